@@ -1,0 +1,59 @@
+import { isAbsolute, relative } from 'node:path';
+import pc from 'picocolors';
+import { type Diagnostic, type Location, place } from './diagnostic.ts';
+
+/** A code frame shows no more than this of a long line. */
+const FRAME_WIDTH = 160;
+
+type Colours = ReturnType<typeof pc.createColors>;
+
+/** Writes a diagnostic to stderr, in colour on a terminal. `program` stands in for a missing location. */
+export function printDiagnostic(diagnostic: Diagnostic, program: string): void {
+  process.stderr.write(formatDiagnostic(diagnostic, program, process.stderr.isTTY && !process.env.NO_COLOR));
+}
+
+/** The one way a diagnostic looks: gcc's, ending in a newline. */
+export function formatDiagnostic(diagnostic: Diagnostic, program: string, inColour = false): string {
+  const colours = pc.createColors(inColour);
+  const { severity, message, location, tool, notes = [], fix } = diagnostic;
+  const paint = { error: colours.red, warning: colours.magenta, note: colours.cyan }[severity];
+  const where = location ? `${colours.bold(shortPlace(location))}: ` : '';
+  const lines = [
+    tool
+      ? `${paint(severity.toUpperCase())}: ${tool}: ${where}${message}`
+      : `${where || `${program}: `}${paint(severity)}: ${message}`,
+    ...codeFrame(location, colours),
+  ];
+  for (const note of notes) {
+    const noteWhere = note.location ? `${shortPlace(note.location)}: ` : '';
+    lines.push(`  ${noteWhere}${colours.cyan('note')}: ${note.message}`, ...codeFrame(note.location, colours));
+  }
+  if (fix) lines.push(`  ${colours.green('fix')}: ${fix.replaceAll('\n', '\n       ')}`);
+  return `${lines.join('\n')}\n`;
+}
+
+/** A path as the user would type it: relative if it lies below the working directory. */
+export function displayPath(path: string): string {
+  if (!isAbsolute(path)) return path;
+  const fromHere = relative(process.cwd(), path);
+  return fromHere.startsWith('..') ? path : fromHere || '.';
+}
+
+function shortPlace(location: Location): string {
+  return place({ ...location, file: displayPath(location.file) });
+}
+
+function codeFrame(location: Location | undefined, colours: Colours): string[] {
+  if (location?.lineText === undefined || location.line === undefined) return [];
+  const { line, column, length = 1, lineText } = location;
+  const skipped = column !== undefined && column > FRAME_WIDTH ? column - FRAME_WIDTH / 2 : 0;
+  const shown = lineText.slice(skipped, skipped + FRAME_WIDTH);
+  const number = String(line).padStart(5);
+  const frame = [`${number} | ${shown}`];
+  if (column !== undefined) {
+    const indent = shown.slice(0, column - 1 - skipped).replace(/[^\t]/g, ' ');
+    const tildes = '~'.repeat(Math.max(0, Math.min(length, shown.length - indent.length) - 1));
+    frame.push(`${' '.repeat(number.length)} | ${indent}${colours.green(`^${tildes}`)}`);
+  }
+  return frame;
+}

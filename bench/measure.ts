@@ -1,0 +1,61 @@
+import { type SpawnSyncOptions, spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { packageRoot } from '../src/ground/package.ts';
+
+/** One figure of ours beside a peer's from the same run. The goal is met if `ours / theirs` is at most `goal`. */
+export interface Row {
+  name: string;
+  unit: 'ms' | 'ns' | 'MB';
+  ours: number;
+  /** What `theirs` measures, such as `conf`, or `limit` for a fixed bound. */
+  peer: string;
+  theirs: number;
+  /** 1.5 for "within 1.5 times", 1 / 8 for "8 times faster". */
+  goal: number;
+}
+
+/** What `bench/<topic>.ts` exports as `run`. It is given an empty directory, which is removed afterwards. */
+export type Benchmark = (directory: string) => AsyncIterable<Row>;
+
+export type Command = readonly [program: string, ...args: string[]];
+
+export function ours(name: 'tkbuild' | 'tkconfig' | 'tkemu', ...args: string[]): Command {
+  return [process.execPath, join(packageRoot, 'bin', `${name}.js`), ...args];
+}
+
+/** Runs a command that must succeed, and returns its output. */
+export function execute([program, ...args]: Command, options: SpawnSyncOptions = {}): string {
+  // Loading extra certificates adds 60 ms to every start of Node.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...options.env };
+  const result = spawnSync(program, args, { maxBuffer: 1 << 30, ...options, env, encoding: 'utf8' });
+  if (result.status !== 0) throw new Error(`${program} ${args.join(' ')} failed:\n${result.error ?? result.stderr}`);
+  return result.stdout;
+}
+
+/** The median wall-clock time of `work`, in milliseconds. `prepare` runs before each try, untimed. */
+export function medianTime(tries: number, work: () => void, prepare?: () => void): number {
+  const times = Array.from({ length: tries }, () => {
+    prepare?.();
+    const start = performance.now();
+    work();
+    return performance.now() - start;
+  });
+  return median(times);
+}
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
+}
+
+/** The peak resident size of a command's largest process, in MB, by GNU time (Debian package `time`). */
+export function peakMemory(command: Command, options?: SpawnSyncOptions): number {
+  const directory = mkdtempSync(join(tmpdir(), 'tkbuild-time-'));
+  try {
+    execute(['/usr/bin/time', '-f', '%M', '-o', join(directory, 'kB'), ...command], options);
+    return Number(readFileSync(join(directory, 'kB'), 'utf8')) / 1024;
+  } finally {
+    rmSync(directory, { recursive: true });
+  }
+}

@@ -1,0 +1,64 @@
+// The type of a symbol, with all that it reaches, as plain data. A CRC is a hash of one, and a mismatch is explained by
+// comparing two.
+
+export interface TypeDescription {
+  /** Unsigned, never 0. Equal for two descriptions that differ only in what no caller can depend on. */
+  crc: number;
+  type: TypeNode;
+  /** Every named type and constant that `type` reaches, by the `text` of its references. */
+  definitions: Definition[];
+}
+
+/** An id is the declared name, with `#2`, `#3`... added where two declarations share one. */
+export type Definition = readonly [id: string, type: TypeNode];
+
+export interface TypeNode {
+  kind: TypeKind;
+  text: string;
+  parts: TypeNode[];
+  /** The name of a parameter or type parameter. It is for messages, and no part of the type. */
+  label?: string;
+}
+
+/**
+ * | kind        | text                                       | parts                                          |
+ * |-------------|--------------------------------------------|------------------------------------------------|
+ * | `atom`      | `number`, `"on"`, `Promise`, `u32`         |                                                |
+ * | `ref`       | the id of a definition                     |                                                |
+ * | `form`      | syntax with `$` for each part: `keyof $`   | in order                                       |
+ * | `set`       | `\|` or `&`                                | in no order                                    |
+ * | `object`    | what its members are called: `field`       | members, in no order                           |
+ * | `record`    | the same                                   | members, in order: the fields of a layout      |
+ * | `member`    | its name and modifiers: `readonly limit?`  | its type or value                              |
+ * | `signature` | empty, `new` or `abstract new`             | parameters, then the result                    |
+ * | `parameter` | empty, `?`, `...` or `this`                | its type                                       |
+ */
+export const TYPE_KINDS = [
+  'atom',
+  'ref',
+  'form',
+  'set',
+  'object',
+  'record',
+  'member',
+  'signature',
+  'parameter',
+] as const;
+
+export type TypeKind = (typeof TYPE_KINDS)[number];
+
+/** How deep the nodes of one definition may nest. */
+export const MAX_TYPE_DEPTH = 200;
+
+export function isUnordered({ kind }: TypeNode): boolean {
+  return kind === 'set' || kind === 'object';
+}
+
+/** The name that a definition was declared with. */
+export function declaredName(id: string): string {
+  return id.replace(/#\d+$/, '');
+}
+
+export function formatCrc(crc: number): string {
+  return `0x${crc.toString(16).padStart(8, '0')}`;
+}

@@ -1,0 +1,124 @@
+// Many symbols' descriptions in one text, with each distinct node stored once. It is the `.tkbuild.types` section and
+// the file Module.symtypes. The JSON is
+//
+//   { "version": 1, "nodes": [[kind, text, [part, ...], label?], ...], "definitions": [[id, node], ...],
+//     "symbols": [[name, crc, node, [definition, ...]], ...] }
+//
+// where nodes and definitions are named by index, and a node's parts come before it.
+import { FormatError } from './format-error.ts';
+import {
+  type Definition,
+  MAX_TYPE_DEPTH,
+  TYPE_KINDS,
+  type TypeDescription,
+  type TypeNode,
+} from './type-description.ts';
+
+/** A `Map<string, TypeDescription>` is one too. */
+export interface TypeTable {
+  get(symbol: string): TypeDescription | undefined;
+}
+
+const VERSION = 1;
+
+export function writeTypeTable(descriptions: Iterable<readonly [string, TypeDescription]>): string {
+  const nodes = new Rows<TypeNode>(({ kind, text, parts, label }): unknown[] => [
+    TYPE_KINDS.indexOf(kind),
+    text,
+    parts.map((part) => nodes.indexOf(part)),
+    ...(label === undefined ? [] : [label]),
+  ]);
+  const definitions = new Rows<Definition>(([id, type]) => [id, nodes.indexOf(type)]);
+  const symbols = Array.from(descriptions, ([name, description]) => [
+    name,
+    description.crc,
+    nodes.indexOf(description.type),
+    description.definitions.map((definition) => definitions.indexOf(definition)),
+  ]);
+  return `{"version":${VERSION},"nodes":${nodes},"definitions":${definitions},"symbols":${JSON.stringify(symbols)}}\n`;
+}
+
+/** Builds a symbol's nodes only when it is asked for, so `get` may throw a FormatError too. */
+export function readTypeTable(text: string): TypeTable {
+  const table = parseJson(text);
+  if (typeof table.version === 'number' && table.version > VERSION) {
+    throw new FormatError(`it has format version ${table.version}, and this tkbuild reads up to version ${VERSION}`);
+  }
+  const symbols = new Map(list(table.symbols).map((row) => [list(row)[0], list(row)]));
+  const built = new Map<unknown, TypeNode>();
+
+  function node(index: unknown, depth: number): TypeNode {
+    const known = built.get(index);
+    if (known) return known;
+    const [kindIndex, text, parts, label] = rowAt(table.nodes, index);
+    const kind = typeof kindIndex === 'number' && TYPE_KINDS[kindIndex];
+    if (!kind || typeof text !== 'string' || depth > MAX_TYPE_DEPTH) throw damaged();
+    const made: TypeNode = { kind, text, parts: list(parts).map((part) => node(part, depth + 1)) };
+    if (typeof label === 'string') made.label = label;
+    built.set(index, made);
+    return made;
+  }
+
+  function definition(index: unknown): Definition {
+    const [id, type] = rowAt(table.definitions, index);
+    if (typeof id !== 'string') throw damaged();
+    return [id, node(type, 0)];
+  }
+
+  return {
+    get(symbol) {
+      const row = symbols.get(symbol);
+      if (!row) return undefined;
+      const [, crc, type, definitions] = row;
+      if (typeof crc !== 'number') throw damaged();
+      return { crc, type: node(type, 0), definitions: list(definitions).map(definition) };
+    },
+  };
+}
+
+/** A JSON array under construction, in which equal items share a row. */
+class Rows<T> {
+  readonly #byItem = new Map<T, number>();
+  readonly #byText = new Map<string, number>();
+  readonly #toRow: (item: T) => unknown[];
+
+  constructor(toRow: (item: T) => unknown[]) {
+    this.#toRow = toRow;
+  }
+
+  indexOf(item: T): number {
+    let index = this.#byItem.get(item);
+    if (index === undefined) {
+      const text = JSON.stringify(this.#toRow(item));
+      index = this.#byText.get(text) ?? this.#byText.size;
+      this.#byText.set(text, index);
+      this.#byItem.set(item, index);
+    }
+    return index;
+  }
+
+  toString(): string {
+    return `[${[...this.#byText.keys()].join(',')}]`;
+  }
+}
+
+function parseJson(text: string): Record<string, unknown> {
+  try {
+    return { ...JSON.parse(text) };
+  } catch {
+    throw damaged();
+  }
+}
+
+function rowAt(rows: unknown, index: unknown): unknown[] {
+  return list(typeof index === 'number' ? list(rows)[index] : undefined);
+}
+
+function list(value: unknown): unknown[] {
+  if (!Array.isArray(value)) throw damaged();
+  return value;
+}
+
+function damaged(): FormatError {
+  return new FormatError('the table of types is damaged');
+}

@@ -1,0 +1,3 @@
+# The kernel's source tree. Initcalls of one level run in this order.
+obj-y += src/kernel/
+obj-y += src/formats/

@@ -1,0 +1,60 @@
+// Call traces. Saving one keeps only the engine's raw frames; the host maps them to `.ts` files and lines when they are
+// printed, which for most is never. A trace follows awaits back to the start of its task.
+import { KERN_WARNING } from 'linux/kern_levels';
+import type { Frame, StackTrace } from '../../formats/boot-protocol';
+import { host } from '../init/host.h';
+import { spend } from '../sched/clock';
+import { printk } from './printk';
+
+export type { Frame, StackTrace };
+
+const FULL_DEPTH = 32;
+/** Nanoseconds of virtual time. It is about the real cost, so that a loop of slow calls is soon found to be stuck. */
+const CAPTURE_COST = 20_000;
+
+/** The stack from the caller of `above` outwards. It takes some microseconds, and one more for each frame. */
+export function stack_trace_save(
+  depth = FULL_DEPTH,
+  above: (...args: never[]) => unknown = stack_trace_save,
+): StackTrace {
+  spend(CAPTURE_COST);
+  return host.captureStack(depth, above);
+}
+
+/** The caller's stack, for a report that may come later, if the kernel is configured to keep such things. */
+export function call_site_save(): StackTrace | null {
+  return CONFIG_DEBUG_CALL_SITES ? stack_trace_save(10, call_site_save) : null;
+}
+
+export function stack_trace_frames(trace: StackTrace | null): Frame[] {
+  return host.frames(trace);
+}
+
+export function stack_trace_print(trace: StackTrace | null, level: string = KERN_WARNING): void {
+  for (const frame of stack_trace_frames(trace)) printk(`${level} %s\n`, format_frame(frame));
+}
+
+/** `hello_init (hello.ts:12) [hello]`. */
+export function format_frame({ function: name, file, line, module }: Frame): string {
+  return `${name} (${file}:${line})${module ? ` [${module}]` : ''}`;
+}
+
+/** The innermost frame that a module's author wrote, as opposed to the kernel's code and its headers. */
+export function module_frame(frames: readonly Frame[]): Frame | undefined {
+  return frames.find(({ file, module }) => (module ? !is_header(file) : file.startsWith('modules/')));
+}
+
+/** The frame to blame: a module's if there is one, else the innermost that is not in a header. */
+export function site_frame(trace: StackTrace | null): Frame | undefined {
+  const frames = stack_trace_frames(trace);
+  return module_frame(frames) ?? frames.find(({ file }) => !is_header(file));
+}
+
+export function format_site(trace: StackTrace | null): string {
+  const frame = site_frame(trace);
+  return frame ? format_frame(frame) : 'an unrecorded place';
+}
+
+function is_header(file: string): boolean {
+  return /(^|\/)include\/linux\/|(^|\/)src\/kernel\//.test(file);
+}

@@ -1,0 +1,2 @@
+// Stopping the machine.
+export { panic } from '../../debug/report';

@@ -1,0 +1,74 @@
+// Logging. Formats are the kernel's: see docs/kernel.md.
+import {
+  KERN_ALERT,
+  KERN_CONT,
+  KERN_CRIT,
+  KERN_DEBUG,
+  KERN_EMERG,
+  KERN_ERR,
+  KERN_INFO,
+  KERN_NOTICE,
+  KERN_WARNING,
+} from 'linux/kern_levels';
+import { __dynamic_pr_debug, printk } from '../../debug/printk';
+
+export {
+  KERN_ALERT,
+  KERN_CONT,
+  KERN_CRIT,
+  KERN_DEBUG,
+  KERN_EMERG,
+  KERN_ERR,
+  KERN_INFO,
+  KERN_NOTICE,
+  KERN_WARNING,
+  printk,
+};
+
+declare const DEBUG: unknown;
+
+/** Logs that the system is unusable. */
+export function pr_emerg(format: string, ...args: unknown[]): void {
+  printk(KERN_EMERG + format, ...args);
+}
+
+/** Logs something that needs action at once. */
+export function pr_alert(format: string, ...args: unknown[]): void {
+  printk(KERN_ALERT + format, ...args);
+}
+
+/** Logs a critical condition. */
+export function pr_crit(format: string, ...args: unknown[]): void {
+  printk(KERN_CRIT + format, ...args);
+}
+
+/** Logs an error. */
+export function pr_err(format: string, ...args: unknown[]): void {
+  printk(KERN_ERR + format, ...args);
+}
+
+/** Logs a warning. Unlike `WARN`, it is not a report. */
+export function pr_warn(format: string, ...args: unknown[]): void {
+  printk(KERN_WARNING + format, ...args);
+}
+
+/** Logs something normal but worth noticing. */
+export function pr_notice(format: string, ...args: unknown[]): void {
+  printk(KERN_NOTICE + format, ...args);
+}
+
+/** Logs information. */
+export function pr_info(format: string, ...args: unknown[]): void {
+  printk(KERN_INFO + format, ...args);
+}
+
+/** Adds to the last message, if that had no newline. */
+export function pr_cont(format: string, ...args: unknown[]): void {
+  printk(KERN_CONT + format, ...args);
+}
+
+/** Logs at debug level, if the file was compiled with `-DDEBUG` or the kernel was booted with `dyndbg`. */
+export function pr_debug(format: string, ...args: unknown[]): void {
+  if (DEBUG !== undefined) printk(KERN_DEBUG + format, ...args);
+  else __dynamic_pr_debug(format, ...args);
+}

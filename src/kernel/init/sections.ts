@@ -1,0 +1,14 @@
+// The tables that the objects of vmlinux fill with `__section`. They are complete only once every top level has run,
+// so they are handed over at boot and must not be read from a top level.
+import type { ImageInstance, SectionEntry } from '../../formats/image';
+
+export let vmlinux: ImageInstance;
+
+export function set_vmlinux(image: ImageInstance): void {
+  vmlinux = image;
+}
+
+/** The entries of one table, in link order. */
+export function section<T>(name: string): readonly (SectionEntry & { value: T })[] {
+  return (vmlinux.sections.get(name) ?? []) as (SectionEntry & { value: T })[];
+}

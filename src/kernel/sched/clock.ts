@@ -1,0 +1,47 @@
+// Virtual time. It passes when every task waits (the clock jumps to the next event), and as code runs: each kernel
+// call costs a fixed amount. Calls are only counted, and are turned into time when someone looks, so that the point at
+// which an interrupt may arrive is one decrement and one branch.
+
+/** What a kernel call costs, in nanoseconds. */
+const CALL_COST = 250;
+/** The most calls between two looks for due interrupts. */
+const LONGEST_GAP = 1024;
+
+/** The time at which `countdown` was `gap`. */
+let base = 0;
+let gap = LONGEST_GAP;
+let countdown = LONGEST_GAP;
+let look_for_interrupts = (): void => {};
+
+/** Marks a place in a kernel call where interrupts may arrive. The caller's own state must be consistent. */
+export function interrupt_point(): void {
+  if (--countdown < 0) countdown_expired();
+}
+
+function countdown_expired(): void {
+  restart_countdown(LONGEST_GAP);
+  look_for_interrupts();
+}
+
+/** Nanoseconds since boot. */
+export function now(): number {
+  return base + (gap - countdown) * CALL_COST;
+}
+
+export function spend(nanoseconds: number): void {
+  base += nanoseconds;
+}
+
+/** Makes sure that interrupts are looked for after at most this many more kernel calls. */
+export function look_within(calls: number): void {
+  if (calls < countdown) restart_countdown(calls);
+}
+
+export function set_interrupt_source(look: () => void): void {
+  look_for_interrupts = look;
+}
+
+function restart_countdown(calls: number): void {
+  base = now();
+  gap = countdown = calls;
+}

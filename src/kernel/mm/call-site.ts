@@ -1,0 +1,74 @@
+// Records who allocates and who frees. Capturing a stack takes longer than all the rest of an allocation, so the
+// compiler makes module code announce the line of each kernel call instead. The first calls from a line still get a
+// whole stack; once it is hot, only the line is kept.
+import { EXPORT_SYMBOL } from 'linux/export';
+import { KERN_ERR } from 'linux/kern_levels';
+import type { ModuleOwner } from 'linux/module_owner';
+import { printk } from '../debug/printk';
+import { type Frame, format_frame, site_frame, stack_trace_frames, stack_trace_save } from '../debug/stacktrace';
+import { now } from '../sched/clock';
+import { current_owner, this_cpu, this_task } from '../sched/context';
+import type { Track } from './region.h';
+
+const WHOLE_STACKS_PER_SITE = 32;
+const DEPTH = 16;
+
+const stacks_taken = new Map<string, number>();
+
+let site: string | null = null;
+let site_module: ModuleOwner | null = null;
+/** An announcement holds only in the context that made it: an interrupt may have come since. */
+let site_context: ModuleOwner | null = null;
+
+/** What the compiler wraps the last argument of a kernel call in. `where` is `function file:line`. */
+export function __call_site<T>(value: T, where: string, module: unknown): T {
+  site = where;
+  site_module = module as ModuleOwner | null;
+  site_context = current_owner;
+  return value;
+}
+EXPORT_SYMBOL(__call_site);
+
+/** The module whose code made the present kernel call. */
+export function calling_module(): ModuleOwner | null {
+  return current_owner && site_context === current_owner ? site_module : current_owner;
+}
+
+/** Records the present kernel call. Call it before anything that may run module code, such as a constructor. */
+export function track_caller(): Track {
+  const announced = current_owner && site_context === current_owner ? site : null;
+  const owner = calling_module();
+  site = null;
+  const where = announced && is_hot(announced) ? announced : stack_trace_save(DEPTH, track_caller);
+  return { owner, comm: this_task.comm, pid: this_task.pid, cpu: this_cpu, time: now(), where };
+}
+
+function is_hot(where: string): boolean {
+  const taken = stacks_taken.get(where) ?? 0;
+  if (taken < WHOLE_STACKS_PER_SITE) stacks_taken.set(where, taken + 1);
+  return taken === WHOLE_STACKS_PER_SITE;
+}
+
+/** The line to blame: a module's, if there is one. */
+export function track_site(track: Track): Frame | undefined {
+  return typeof track.where === 'string' ? track_frames(track)[0] : site_frame(track.where);
+}
+
+export function format_track_site(track: Track): string {
+  const frame = track_site(track);
+  return frame ? format_frame(frame) : 'an unknown place';
+}
+
+export function print_track_frames(track: Track, indent = ' '): void {
+  for (const frame of track_frames(track)) printk(`${KERN_ERR}%s%s\n`, indent, format_frame(frame));
+}
+
+function track_frames({ where, owner }: Track): Frame[] {
+  if (typeof where !== 'string') return stack_trace_frames(where);
+  const space = where.indexOf(' ');
+  const colon = where.lastIndexOf(':');
+  const line = Number(where.slice(colon + 1));
+  return [
+    { function: where.slice(0, space), file: where.slice(space + 1, colon), line, column: 0, module: owner?.name },
+  ];
+}

@@ -1,0 +1,63 @@
+// Says what an address is, for reports and for `whatis`. The allocators lie above this file, so each registers a finder.
+import type { ArrayLayout, Layout, Struct } from 'linux/layout_types';
+import { sprintf } from '../lib/vsprintf';
+import type { Region } from './region.h';
+
+const finders: ((address: number) => Region | undefined)[] = [];
+
+/** A later finder is asked first: it subdivides what an earlier one hands out. */
+export function register_region_finder(finder: (address: number) => Region | undefined): void {
+  finders.unshift(finder);
+}
+
+export function find_region(address: number): Region | undefined {
+  if (!Number.isInteger(address)) return undefined;
+  for (const finder of finders) {
+    const region = finder(address);
+    if (region) return region;
+  }
+  return undefined;
+}
+
+/** Where an address lies in a region, in KASAN's words. `subject` starts each sentence. */
+export function describe_address(subject: string, address: number, region: Region): string[] {
+  const { start, size, live, layout } = region;
+  const end = start + size;
+  const field = layout && address >= start && address < end ? field_at(layout, address - start) : '';
+  let place = `${address - start} bytes inside of`;
+  if (address < start) place = `${start - address} bytes to the left of`;
+  if (address >= end) place = `${address - end} bytes to the right of`;
+  return [
+    ...`${subject} belongs to ${region.description}`.split('\n'),
+    `${subject} is located ${place}`,
+    ` ${live ? 'allocated' : 'freed'} ${size}-byte region [${hex(start)}, ${hex(end)})`,
+    ...(layout && field ? [`${subject} is in ${layout.name}${field}`] : []),
+  ];
+}
+
+/** The path to the field that holds a byte of a layout: `.items[2].id`. It is empty for padding. */
+export function field_at(layout: Layout, offset: number): string {
+  if (is_array(layout) && layout.element.size > 0) {
+    const { element } = layout;
+    return `[${Math.floor(offset / element.size)}]${field_at(element, offset % element.size)}`;
+  }
+  if (!is_struct(layout)) return '';
+  for (const [name, type] of Object.entries(layout.fields)) {
+    const inside = offset - layout.offsets[name];
+    if (inside >= 0 && inside < type.size) return `.${name}${field_at(type, inside)}`;
+  }
+  return '';
+}
+
+/** An address as reports show it. What is no integer is shown as it is. */
+export function hex(address: number): string {
+  return Number.isInteger(address) ? sprintf('%016llx', address) : String(address);
+}
+
+function is_array(layout: Layout): layout is ArrayLayout {
+  return 'element' in layout;
+}
+
+function is_struct(layout: Layout): layout is Struct {
+  return 'fields' in layout;
+}

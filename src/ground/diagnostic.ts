@@ -21,6 +21,8 @@ export interface Diagnostic {
   location?: Location;
   /** Prints `ERROR: modpost: ...`, as Linux's tools do, in place of `file:line: error: ...`. */
   tool?: string;
+  /** Prints the message with no prefix and no frame: for the texts of Linux's that scripts search logs for. */
+  verbatim?: boolean;
   notes?: Note[];
   /** What to do about it. */
   fix?: string;

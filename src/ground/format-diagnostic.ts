@@ -18,12 +18,10 @@ export function formatDiagnostic(diagnostic: Diagnostic, program: string, inColo
   const { severity, message, location, tool, notes = [], fix } = diagnostic;
   const paint = { error: colours.red, warning: colours.magenta, note: colours.cyan }[severity];
   const where = location ? `${colours.bold(shortPlace(location))}: ` : '';
-  const lines = [
-    tool
-      ? `${paint(severity.toUpperCase())}: ${tool}: ${where}${message}`
-      : `${where || `${program}: `}${paint(severity)}: ${message}`,
-    ...codeFrame(location, colours),
-  ];
+  const prefix = tool
+    ? `${paint(severity.toUpperCase())}: ${tool}: ${where}`
+    : `${where || `${program}: `}${paint(severity)}: `;
+  const lines = diagnostic.verbatim ? [message] : [prefix + message, ...codeFrame(location, colours)];
   for (const note of notes) {
     const noteWhere = note.location ? `${shortPlace(note.location)}: ` : '';
     lines.push(`  ${noteWhere}${colours.cyan('note')}: ${note.message}`, ...codeFrame(note.location, colours));

@@ -1,0 +1,54 @@
+// The calls that the emulator's shell makes on modules and files. They are few and general, because a newer tkemu must
+// work with an older vmlinux: a command gets its facts from /proc, /sys and debugfs, as the real tool does. Names,
+// flags and results are Linux's, and a negative number is an errno. Only ever add to this file.
+
+export interface ModuleCalls {
+  /** Loads the bytes of a .ko file. `parameters` is `name=value ...`; `flags` are `MODULE_INIT_*`. */
+  init_module(image: Uint8Array, parameters: string, flags: number): Promise<number>;
+  /** `O_TRUNC` in `flags` forces the unload. */
+  delete_module(name: string, flags: number): Promise<number>;
+}
+
+/** Paths are absolute, and lie under /proc, /sys or /dev. */
+export interface FileCalls {
+  open(path: string, flags: number): Promise<number>;
+  close(fd: number): Promise<number>;
+  /** At most `count` bytes, and none at the end of the file. */
+  read(fd: number, count: number): Promise<Uint8Array | number>;
+  write(fd: number, bytes: Uint8Array): Promise<number>;
+  lseek(fd: number, offset: number, whence: number): Promise<number>;
+  /** The driver sees an array as a pointer to user memory, which it may change in place. */
+  ioctl(fd: number, command: number, argument: number | Uint8Array): Promise<number>;
+  /** Follows links. */
+  stat(path: string): Promise<FileStatus | number>;
+  readdir(path: string): Promise<DirectoryEntry[] | number>;
+}
+
+export interface FileStatus {
+  /** An `S_IF*` type and the permission bits. */
+  mode: number;
+  /** Where a link points. */
+  target?: string;
+  device?: { major: number; minor: number };
+}
+
+export interface DirectoryEntry extends FileStatus {
+  name: string;
+}
+
+export const MODULE_INIT_IGNORE_MODVERSIONS = 1;
+export const MODULE_INIT_IGNORE_VERMAGIC = 2;
+
+export const O_RDONLY = 0;
+export const O_WRONLY = 1;
+export const O_RDWR = 2;
+export const O_ACCMODE = 3;
+export const O_TRUNC = 0o1000;
+export const O_APPEND = 0o2000;
+export const O_NONBLOCK = 0o4000;
+
+export const S_IFMT = 0o170000;
+export const S_IFCHR = 0o020000;
+export const S_IFDIR = 0o040000;
+export const S_IFREG = 0o100000;
+export const S_IFLNK = 0o120000;

@@ -30,7 +30,7 @@ export interface TypeNode {
  * | `object`    | what its members are called: `field`       | members, in no order                           |
  * | `record`    | the same                                   | members, in order: the fields of a layout      |
  * | `member`    | its name and modifiers: `readonly limit?`  | its type or value                              |
- * | `signature` | empty, `new` or `abstract new`             | parameters, then the result                    |
+ * | `signature` | empty, or `new` and its modifier           | parameters, then the result                    |
  * | `parameter` | empty, `?`, `...` or `this`                | its type                                       |
  */
 export const TYPE_KINDS = [
@@ -52,6 +52,16 @@ export const MAX_TYPE_DEPTH = 200;
 
 export function isUnordered({ kind }: TypeNode): boolean {
   return kind === 'set' || kind === 'object';
+}
+
+/** The node itself, or what it refers to. */
+export function resolveReference(node: TypeNode, definitions: ReadonlyMap<string, TypeNode>): TypeNode {
+  let resolved = node;
+  // A chain of names longer than the table has gone round in a circle.
+  for (let left = definitions.size; left > 0 && resolved.kind === 'ref'; left--) {
+    resolved = definitions.get(resolved.text) ?? resolved;
+  }
+  return resolved;
 }
 
 /** The name that a definition was declared with. */

@@ -1,6 +1,6 @@
 // Says how two descriptions of a symbol differ. It walks both at once, through named types, and reports each difference
 // at the innermost named type that holds it: `counter_add > Step: field 'limit: number' added`.
-import { declaredName, type TypeDescription, type TypeNode } from './type-description.ts';
+import { declaredName, resolveReference, type TypeDescription, type TypeNode } from './type-description.ts';
 import { typeText } from './type-text.ts';
 
 interface Place {
@@ -61,8 +61,8 @@ class Comparison {
   }
 
   #compare(pair: Pair): void {
-    const before = resolve(pair.before, this.#before);
-    const after = resolve(pair.after, this.#after);
+    const before = resolveReference(pair.before, this.#before);
+    const after = resolveReference(pair.after, this.#after);
     const named = [pair.after, pair.before].find((node) => node.kind === 'ref');
     const name = named && declaredName(named.text);
     const isReplaced = typeText(pair.before) !== typeText(pair.after);
@@ -166,15 +166,6 @@ class Comparison {
   #report(place: Place, change: string): void {
     this.#found.add(`${pathText(place)}: ${[...place.steps, change].join(', ')}`);
   }
-}
-
-function resolve(node: TypeNode, definitions: Definitions): TypeNode {
-  let resolved = node;
-  // A chain of names longer than the table has gone round in a circle.
-  for (let left = definitions.size; left > 0 && resolved.kind === 'ref'; left--) {
-    resolved = definitions.get(resolved.text) ?? resolved;
-  }
-  return resolved;
 }
 
 /** Whether two nodes are the same sort of thing, so that any difference lies in their parts. */

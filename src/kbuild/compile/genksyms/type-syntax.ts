@@ -1,0 +1,173 @@
+// Describes a type as it is written. Generic types are not instantiated: a description holds the generic definition
+// and its arguments, which between them decide the result.
+import type * as ts from 'oxc-parser';
+import type { TypeNode } from '../../../formats/type-description.ts';
+import { BUILTINS } from './builtins.ts';
+import { describeMembers } from './members.ts';
+import { applied, atom, form, literal, object, setOf, tuple } from './nodes.ts';
+import { dottedName, type Link } from './scopes.ts';
+import { describeSignature, describeTypeParameter, tryToEvaluate } from './signatures.ts';
+import { binding, type Site, Unversionable } from './site.ts';
+import type { Primitive } from './values.ts';
+
+type TypeArguments = ts.TSTypeParameterInstantiation | null | undefined;
+
+export function describeType(node: ts.TSTupleElement, site: Site): TypeNode {
+  const type = (inner: ts.TSTupleElement) => site.describer.type(inner, site);
+  switch (node.type) {
+    case 'TSTypeReference':
+      return describeName(node.typeName, 'type', node.typeArguments, site);
+    case 'TSImportType':
+      return describeName(node, 'type', node.typeArguments, site);
+    case 'TSTypeQuery':
+      return describeName(node.exprName, 'value', node.typeArguments, site);
+    case 'TSLiteralType':
+      return literal(tryToEvaluate(node.literal, site) as Primitive);
+    case 'TSTemplateLiteralType': {
+      const parts = node.quasis.flatMap(({ value }, i) => [
+        literal(value.cooked),
+        ...node.types.slice(i, i + 1).map(type),
+      ]);
+      return form(parts.map(() => '$').join(' + '), ...parts);
+    }
+    case 'TSUnionType':
+      return setOf('|', node.types.map(type));
+    case 'TSIntersectionType':
+      return setOf('&', node.types.map(type));
+    case 'TSTypeLiteral':
+      return objectType(describeMembers(node.members, site));
+    case 'TSFunctionType':
+      return describeSignature(node, site);
+    case 'TSConstructorType':
+      return describeSignature(node, site, node.abstract ? 'abstract new' : 'new');
+    case 'TSArrayType':
+      return form('$[]', type(node.elementType));
+    case 'TSTupleType':
+      return tuple(node.elementTypes.map(type));
+    case 'TSNamedTupleMember':
+      return node.optional ? form('$?', type(node.elementType)) : type(node.elementType);
+    case 'TSOptionalType':
+      return form('$?', type(node.typeAnnotation));
+    case 'TSRestType':
+      return form('...$', type(node.typeAnnotation));
+    case 'TSTypeOperator':
+      return form(`${node.operator} $`, type(node.typeAnnotation));
+    case 'TSIndexedAccessType':
+      return form('$[$]', type(node.objectType), type(node.indexType));
+    case 'TSConditionalType':
+      return describeConditional(node, site);
+    case 'TSInferType':
+      return form('infer $', describeTypeParameter(node.typeParameter, site));
+    case 'TSMappedType':
+      return describeMapped(node, site);
+    case 'TSTypePredicate':
+      return describePredicate(node, site);
+    case 'TSThisType':
+      return atom('this');
+    default: {
+      const keyword = /^TS(\w+)Keyword$/.exec(node.type)?.[1];
+      if (keyword) return atom(keyword.toLowerCase());
+      throw new Unversionable(node, site.scope, 'this is not a TypeScript type', 'write it as one');
+    }
+  }
+}
+
+/** An object type. One that can only be called is the function type. */
+export function objectType(members: TypeNode[]): TypeNode {
+  const [only, ...others] = members;
+  return only?.text === '()' && others.length === 0 ? (only.parts[0] as TypeNode) : object('field', members);
+}
+
+/** The type that a name stands for, or the type of the value that it stands for. */
+export function describeName(node: ts.Node, meaning: 'type' | 'value', args: TypeArguments, site: Site): TypeNode {
+  const parts = args?.params.map((argument) => site.describer.type(argument, site)) ?? [];
+  const target = describeTarget(node, meaning, site);
+  if (target.kind === 'atom' && parts.length === 1) {
+    if (target.text === 'Array') return form('$[]', ...parts);
+    if (target.text === 'ReadonlyArray') return form('readonly $', form('$[]', ...parts));
+  }
+  return applied(target, parts);
+}
+
+function describeTarget(node: ts.Node, meaning: 'type' | 'value', site: Site): TypeNode {
+  const link = linkOf(node, site);
+  const [first = '', ...rest] = link.path;
+  const isPlain = link.from === undefined;
+  const bound = isPlain && (meaning === 'type' ? site.typeParameters : site.parameters).get(first);
+  if (bound) return rest.reduce(indexed, bound);
+
+  const { evaluator } = site.describer;
+  const found = evaluator.names.find(site.scope, link, meaning);
+  if (found) return found.properties.reduce(indexed, site.describer.entity(found.entity, meaning));
+
+  const from = link.from ?? site.scope.imported.get(first)?.from;
+  const name = link.path.join('.');
+  if (from !== undefined) {
+    const message = `cannot find the declaration of '${name}' in '${from}'`;
+    throw new Unversionable(node, site.scope, message, 'import it from a file or a package that declares its type');
+  }
+  if (BUILTINS.has(first)) return atom(meaning === 'type' ? name : `typeof ${name}`);
+  const ambient = meaning === 'value' ? evaluator.ambient(name) : undefined;
+  if (ambient !== undefined) return literal(ambient);
+  const message = `'${name}' is neither declared nor imported here, and is no part of ES2023`;
+  throw new Unversionable(
+    node,
+    site.scope,
+    message,
+    'declare it in a header and import it: global types are not followed',
+  );
+}
+
+function linkOf(node: ts.Node, site: Site): Link {
+  if (node.type === 'TSImportType') {
+    return { from: node.source.value, path: (node.qualifier && dottedName(node.qualifier)) ?? [] };
+  }
+  const path = dottedName(node);
+  if (path) return { path };
+  throw new Unversionable(node, site.scope, 'only running the code would tell this type', 'name a declared type here');
+}
+
+function indexed(type: TypeNode, key: string): TypeNode {
+  return form('$[$]', type, literal(key));
+}
+
+function describeConditional(node: ts.TSConditionalType, outer: Site): TypeNode {
+  const { describer } = outer;
+  const inner = binding(outer, 'typeParameters', [...new Set(inferredNames(node.extendsType))]);
+  return form(
+    '$ extends $ ? $ : $',
+    describer.type(node.checkType, outer),
+    describer.type(node.extendsType, inner),
+    describer.type(node.trueType, inner),
+    describer.type(node.falseType, outer),
+  );
+}
+
+/** The names after `infer`, in order, but for those that a conditional type further in has for its own. */
+function inferredNames(syntax: unknown): string[] {
+  if (typeof syntax !== 'object' || syntax === null) return [];
+  const node = syntax as ts.Node;
+  if (node.type === 'TSInferType') return [node.typeParameter.name.name];
+  const own = node.type === 'TSConditionalType' ? node.extendsType : undefined;
+  return Object.values(node).flatMap((child) => (child === own ? [] : inferredNames(child)));
+}
+
+function describeMapped(node: ts.TSMappedType, outer: Site): TypeNode {
+  const site = binding(outer, 'typeParameters', [node.key.name]);
+  const key = site.typeParameters.get(node.key.name) as TypeNode;
+  const modifier = (operator: ts.TSMappedType['optional'] | null, text: string) =>
+    operator ? `${operator === '-' ? '-' : ''}${text}` : '';
+  return form(
+    `{ ${modifier(node.readonly, 'readonly ')}[$ in $ as $]${modifier(node.optional, '?')}: $ }`,
+    key,
+    outer.describer.type(node.constraint, outer),
+    node.nameType ? site.describer.type(node.nameType, site) : key,
+    node.typeAnnotation ? site.describer.type(node.typeAnnotation, site) : atom('any'),
+  );
+}
+
+function describePredicate({ asserts, parameterName, typeAnnotation }: ts.TSTypePredicate, site: Site): TypeNode {
+  const parameter = (parameterName.type === 'Identifier' && site.parameters.get(parameterName.name)) || atom('this');
+  const subject = asserts ? form('asserts $', parameter) : parameter;
+  return typeAnnotation ? form('$ is $', subject, site.describer.type(typeAnnotation.typeAnnotation, site)) : subject;
+}

@@ -41,3 +41,10 @@ export interface ModinfoFact extends ModinfoEntry {
   modname: string;
   at: SourceLine;
 }
+
+export const VMLINUX = 'vmlinux';
+
+/** `vmlinux` or `provider/counter.ko`. */
+export function imageFile(name: string): string {
+  return name === VMLINUX ? name : `${name}.ko`;
+}

@@ -1,0 +1,43 @@
+// The directory of one release in a sandbox. Every path that installing writes to or removes comes from here, so that no
+// name and no symbolic link leads it outside.
+import { existsSync, lstatSync, mkdirSync, realpathSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
+import { fail } from '../../ground/diagnostic.ts';
+import { displayPath } from '../../ground/format-diagnostic.ts';
+
+export class ReleaseDirectory {
+  /** `<sandbox>/lib/modules/<release>` */
+  readonly path: string;
+  readonly #realSandbox: string;
+
+  constructor(sandbox: string, release: string) {
+    if (/^\.{0,2}$|\//.test(release)) {
+      fail(`the release '${release}' cannot be the name of a directory`, { fix: 'correct CONFIG_LOCALVERSION' });
+    }
+    if (lstatSync(sandbox, { throwIfNoEntry: false })?.isFile()) {
+      fail(`INSTALL_MOD_PATH names ${displayPath(sandbox)}, which is not a directory`);
+    }
+    mkdirSync(sandbox, { recursive: true });
+    this.#realSandbox = realpathSync(sandbox);
+    this.path = join(sandbox, 'lib/modules', release);
+    mkdirSync(dirname(this.file('modules.dep')), { recursive: true });
+  }
+
+  /** The absolute path of a file in it, which need not exist yet. */
+  file(name: string): string {
+    const path = join(this.path, name);
+    let existing = dirname(path);
+    while (!existsSync(existing)) existing = dirname(existing);
+    const real = realpathSync(existing);
+    if (!isWithin(this.path, path) || !isWithin(this.#realSandbox, real)) {
+      fail(`refusing to install ${displayPath(path)}: it would be outside the sandbox's directory for this release`, {
+        notes: real === existing ? [] : [{ message: `${displayPath(existing)} leads to ${real}` }],
+      });
+    }
+    return path;
+  }
+}
+
+export function isWithin(directory: string, path: string): boolean {
+  return join(path, sep).startsWith(join(directory, sep));
+}

@@ -1,0 +1,84 @@
+// Gathers every symbol that the modules being built may use: the kernel's, those of KBUILD_EXTRA_SYMBOLS, and their own.
+import { MAX_NAME_LENGTH } from '../../formats/module-file.ts';
+import { type Diagnostic, fail, type Note, type Report } from '../../ground/diagnostic.ts';
+import { displayPath } from '../../ground/format-diagnostic.ts';
+import type { SourceLine } from '../compile/contract.ts';
+import { type ImageFacts, imageFile, VMLINUX } from './facts.ts';
+import { complaint, type ModpostOptions, noteAt } from './options.ts';
+import { type DumpedSymbol, readSymbolDump } from './symbol-dump.ts';
+
+export interface KnownSymbol extends DumpedSymbol {
+  /** Its EXPORT_SYMBOL, if it is exported by this build. */
+  at?: SourceLine;
+}
+
+export type KnownSymbols = ReadonlyMap<string, KnownSymbol>;
+
+/** The symbols of the kernel that an `M=` build is for. Undefined, after one message, if they cannot be had. */
+export function kernelSymbols(options: ModpostOptions, report: Report): DumpedSymbol[] | undefined {
+  if (options.kernelSymvers === undefined) return [];
+  const symbols = readSymbolDump(options.disk, options.kernelSymvers);
+  if (symbols) return symbols;
+  const message = `${displayPath(options.kernelSymvers)} is missing, so no symbol of the kernel can be resolved`;
+  report(complaint(options.warnOnly ? 'warning' : 'error', message, { fix: 'build the kernel and its modules first' }));
+  return undefined;
+}
+
+export function gatherSymbols(
+  kernel: readonly DumpedSymbol[],
+  images: readonly ImageFacts[],
+  options: ModpostOptions,
+  report: Report,
+): KnownSymbols {
+  const known = new Map<string, KnownSymbol>(kernel.map((symbol) => [symbol.name, symbol]));
+  const extra = (options.extraSymvers ?? []).flatMap((path) => extraSymbols(path, options));
+  for (const symbol of [...extra, ...images.flatMap((image) => exportsOf(image, options))]) {
+    const previous = known.get(symbol.name);
+    if (previous && clashes(previous, symbol)) report(exportedTwice(previous, symbol, options));
+    else known.set(symbol.name, symbol);
+    if (symbol.at && options.config.CONFIG_MODVERSIONS && Buffer.byteLength(symbol.name) > MAX_NAME_LENGTH) {
+      report(tooLong(symbol, options));
+    }
+  }
+  return known;
+}
+
+export function exportsOf(image: ImageFacts, { config }: ModpostOptions): KnownSymbol[] {
+  return image.exports.map(({ description, ...symbol }) => ({
+    ...symbol,
+    module: image.name,
+    crc: config.CONFIG_MODVERSIONS ? description.crc : 0,
+    description: () => description,
+  }));
+}
+
+function extraSymbols(path: string, { disk }: ModpostOptions): DumpedSymbol[] {
+  return (
+    readSymbolDump(disk, path) ??
+    fail(`KBUILD_EXTRA_SYMBOLS names ${displayPath(path)}, which does not exist`, {
+      tool: 'modpost',
+      fix: 'build the modules there first, or correct the path',
+    })
+  );
+}
+
+/** A module may replace one that was built elsewhere, exports and all. Nothing replaces vmlinux. */
+function clashes(previous: KnownSymbol, symbol: KnownSymbol): boolean {
+  return previous.at !== undefined || (previous.module === VMLINUX && symbol.module !== VMLINUX);
+}
+
+function exportedTwice(previous: KnownSymbol, symbol: KnownSymbol, options: ModpostOptions): Diagnostic {
+  const notes: Note[] = [...noteAt(symbol.at, 'exported here', options), ...noteAt(previous.at, 'and here', options)];
+  return complaint(
+    'error',
+    `${symbol.module}: '${symbol.name}' exported twice. Previous export was in ${imageFile(previous.module)}`,
+    { notes, fix: 'all exports share one name space: rename this one, or remove its EXPORT_SYMBOL' },
+  );
+}
+
+function tooLong(symbol: KnownSymbol, options: ModpostOptions): Diagnostic {
+  return complaint('error', `too long symbol "${symbol.name}" [${imageFile(symbol.module)}]`, {
+    notes: noteAt(symbol.at, 'exported here', options),
+    fix: `give it a name of at most ${MAX_NAME_LENGTH} bytes`,
+  });
+}

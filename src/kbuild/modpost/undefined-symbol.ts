@@ -1,0 +1,76 @@
+// The error for a symbol that nothing exports, with its likely cause. The import says which file was meant, and that
+// file says whether the export, the Kbuild line or the other build's symbols are what is missing.
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import type { Diagnostic } from '../../ground/diagnostic.ts';
+import { displayPath } from '../../ground/format-diagnostic.ts';
+import { shellQuote } from '../../ground/shell-quote.ts';
+import { didYouMean } from '../../ground/spelling.ts';
+import { decodeText } from '../../ground/text.ts';
+import type { KnownSymbols } from './exports.ts';
+import { type ImageFacts, imageFile, type UndefinedFact, VMLINUX } from './facts.ts';
+import { complaint, type ModpostOptions, noteAt } from './options.ts';
+
+export function undefinedSymbol(
+  use: UndefinedFact,
+  image: ImageFacts,
+  known: KnownSymbols,
+  options: ModpostOptions,
+): Diagnostic {
+  const severity = options.warnOnly && image.name !== VMLINUX ? 'warning' : 'error';
+  return complaint(severity, `"${use.name}" [${imageFile(image.name)}] undefined!`, {
+    notes: noteAt(use.at, 'used here', options),
+    fix: image.name === VMLINUX ? builtInFix(use, known) : moduleFix(use, image, known, options),
+  });
+}
+
+function builtInFix({ name, source }: UndefinedFact, known: KnownSymbols): string {
+  const provider = known.get(name)?.module;
+  if (provider && provider !== VMLINUX) {
+    return `built-in code cannot use ${imageFile(provider)}: build that in too, or test IS_REACHABLE() before the call`;
+  }
+  return `${source ?? 'the file that defines it'} is not built in: list it in obj-y, or turn on the option that does`;
+}
+
+function moduleFix(use: UndefinedFact, image: ImageFacts, known: KnownSymbols, options: ModpostOptions): string {
+  const { name } = use;
+  const isExternal = options.kernelSymvers !== undefined;
+  if (use.source === undefined) {
+    const elsewhere =
+      "if a module built elsewhere exports it, name that module's Module.symvers in KBUILD_EXTRA_SYMBOLS";
+    return (
+      didYouMean(name, known.keys()) ?? (isExternal ? elsewhere : `add EXPORT_SYMBOL(${name}) where it is defined`)
+    );
+  }
+
+  const source = resolve(options.sourceRoot, use.source);
+  if (source.endsWith('.d.ts') && isExternal) {
+    return 'this kernel does not export it: it is private to the kernel, or its option is off in .config';
+  }
+  const shown = displayPath(source);
+  const isExported = mentionsExport(source, name, options);
+  if (isExternal && relative(options.sourceRoot, source).startsWith('../')) {
+    const assignment = `KBUILD_EXTRA_SYMBOLS=${shellQuote(likelySymvers(source, options))}`;
+    return `${isExported ? '' : `add EXPORT_SYMBOL(${name}) to ${shown}, `}build the module that has ${isExported ? shown : 'it'}, then pass ${assignment}`;
+  }
+  if (isExported)
+    return `${shown} exports it but is not built: list it in a Kbuild file, or turn on the option that does`;
+  const object = relative(dirname(image.name), use.source).replace(/\.ts$/, '.o');
+  return [
+    `if ${shown} is part of this module, add ${object} to ${basename(image.name)}-y;`,
+    `if it is part of another, add EXPORT_SYMBOL(${name}) to it`,
+  ].join('\n');
+}
+
+function mentionsExport(source: string, name: string, { disk }: ModpostOptions): boolean {
+  const text = decodeText(disk.read(source) ?? new Uint8Array());
+  return [...text.matchAll(/^EXPORT_SYMBOL\w*\(\s*([^\s,)]+)/gm)].some((match) => match[1] === name);
+}
+
+/** The nearest Module.symvers above a source file, or else the one that building its directory would make. */
+function likelySymvers(source: string, { disk }: ModpostOptions): string {
+  for (let directory = dirname(source); directory !== dirname(directory); directory = dirname(directory)) {
+    const path = join(directory, 'Module.symvers');
+    if (disk.read(path)) return path;
+  }
+  return join(dirname(source), 'Module.symvers');
+}

@@ -1,0 +1,82 @@
+// Which rule makes a file: its own, or the pattern rule with the shortest stem whose prerequisites can be had.
+import type { Evaluator } from './evaluator.ts';
+import type { RuleText, Target } from './rules.ts';
+import { fillPattern, matchPattern, parsePattern, words } from './words.ts';
+
+/** What the rules say about a file, with the recipe of a pattern rule if it has none of its own. */
+export function findTarget(make: Evaluator, name: string): Target | undefined {
+  const explicit = make.rules.targets.get(name);
+  if (explicit?.recipe || make.rules.patterns.length === 0 || make.rules.marked('.PHONY', name)) return explicit;
+  const implicit = searchPatterns(make, name, []);
+  if (!implicit || !explicit) return implicit ?? explicit;
+  return {
+    ...implicit,
+    prerequisites: [...implicit.prerequisites, ...explicit.prerequisites],
+    orderOnly: [...implicit.orderOnly, ...explicit.orderOnly],
+  };
+}
+
+/** Where an existing file is: here, or in a directory that `vpath` or VPATH names. */
+export function findFile(make: Evaluator, name: string): string | undefined {
+  if (make.world.exists(name)) return name;
+  if (name.startsWith('/')) return undefined;
+  const directories = make.rules.searchPaths
+    .filter(({ pattern }) => matchPattern(parsePattern(pattern), name) !== undefined)
+    .flatMap((path) => path.directories)
+    .concat(words(make.value('VPATH').replaceAll(':', ' ')));
+  return directories
+    .map((directory) => `${directory.replace(/\/$/, '')}/${name}`)
+    .find((path) => make.world.exists(path));
+}
+
+/** `chain` holds the rules that are waiting for this file, none of which may be used again. */
+function searchPatterns(make: Evaluator, name: string, chain: RuleText[]): Target | undefined {
+  const matches = make.rules.patterns
+    .filter((rule) => !chain.includes(rule))
+    .flatMap((rule) => instantiate(make, rule, name) ?? [])
+    .sort((a, b) => a.stem.length - b.stem.length);
+  const isSpecific = chain.length > 0 || matches.some(({ rule }) => !matchesAnything(rule));
+  const candidates = matches.filter(({ rule }) => !isSpecific || !matchesAnything(rule) || isTerminal(rule));
+
+  const isAtHand = (file: string) =>
+    make.rules.targets.has(file) || make.rules.marked('.PHONY', file) || findFile(make, file);
+  const needs = (target: Target) => [...target.prerequisites, ...target.orderOnly];
+  const canBeChained = (target: Target) =>
+    !isTerminal(target.rule) &&
+    needs(target).every((file) => isAtHand(file) || searchPatterns(make, file, [...chain, target.rule]));
+  return candidates.find((target) => needs(target).every(isAtHand)) ?? candidates.find(canBeChained);
+}
+
+function instantiate(make: Evaluator, rule: RuleText, name: string): (Target & { stem: string }) | undefined {
+  for (const target of rule.targets) {
+    // A pattern without a slash is matched against the last part of the name, and the directory is put back after.
+    const directory = target.includes('/') ? '' : name.slice(0, name.lastIndexOf('/') + 1);
+    const stem = matchPattern(parsePattern(target), name.slice(directory.length));
+    if (stem === undefined || directory + stem === '') continue;
+    const fill = (names: string[]) => names.map((each) => make.canonical(fillName(each, directory, stem)));
+    return {
+      prerequisites: fill(rule.prerequisites),
+      orderOnly: fill(rule.orderOnly),
+      recipe: rule.recipe,
+      stem: directory + stem,
+      group: rule.targets.length > 1 ? fill(rule.targets) : undefined,
+      rule,
+    };
+  }
+  return undefined;
+}
+
+/** Make would put the directory before an absolute name too, and `./%.ts: $(src)/%.in` would never reach `sub/x.ts`. */
+function fillName(name: string, directory: string, stem: string): string {
+  const pattern = parsePattern(name);
+  if (pattern.suffix === undefined) return pattern.prefix;
+  return name.startsWith('/') ? fillPattern(pattern, directory + stem) : directory + fillPattern(pattern, stem);
+}
+
+function matchesAnything(rule: RuleText): boolean {
+  return rule.targets.includes('%');
+}
+
+function isTerminal(rule: RuleText): boolean {
+  return rule.separator === '::';
+}

@@ -1,0 +1,55 @@
+// What `clean` may remove, by the word of the Kbuild files. The configuration may have changed since the build, so
+// lists that it switches off count as well.
+import { isAbsolute } from 'node:path';
+import { glob } from '../make/glob.ts';
+import { findTarget } from '../make/search.ts';
+import { unshield } from '../make/shield.ts';
+import { unique } from '../make/words.ts';
+import { isDirectory, listed, pathOf } from './lists.ts';
+import type { CleanPlan, PlanHost, PlanRequest } from './plan.ts';
+import { type Directory, openTree, type Tree } from './tree.ts';
+
+export function planClean(request: PlanRequest, host: PlanHost): CleanPlan {
+  const tree = openTree(request, host);
+  const directories = new Map<string, Directory>();
+  visit(tree, '.', undefined, directories);
+  return {
+    directories: [...directories.keys()].map(unshield),
+    files: unique([...directories.values()].flatMap((directory) => removable(tree, directory))),
+    diagnostics: tree.world.diagnostics,
+  };
+}
+
+function visit(tree: Tree, path: string, parent: Directory | undefined, directories: Map<string, Directory>): void {
+  const directory = directories.has(path) || !isInside(path) ? undefined : tree.evaluate(path, parent);
+  if (!directory) return;
+  directories.set(path, directory);
+  const entries = [...inAnyMode(directory, 'obj').filter(isDirectory), ...inAnyMode(directory, 'subdir')];
+  for (const entry of entries) visit(tree, pathOf(directory, entry), directory, directories);
+}
+
+function removable(tree: Tree, directory: Directory): string[] {
+  const { outputRoot } = tree.request;
+  const matches = (entries: string[]) =>
+    entries.flatMap((entry) => glob(tree.canonical(isAbsolute(entry) ? entry : pathOf(directory, entry)), outputRoot));
+  // A name in these lists that no rule makes is a source, listed by mistake.
+  const generated = [
+    ...listed(directory, 'targets'),
+    ...inAnyMode(directory, 'always'),
+    ...inAnyMode(directory, 'extra'),
+  ];
+  const isMade = (entry: string) => findTarget(directory.make, pathOf(directory, entry))?.recipe;
+  const programs = [...listed(directory, 'hostprogs'), ...inAnyMode(directory, 'hostprogs-always')];
+  const kept = new Set(matches(listed(directory, 'no-clean-files')));
+  return matches([...listed(directory, 'clean-files'), ...generated.filter(isMade), ...programs])
+    .filter((path) => isInside(path) && !/(^|\/)\.\.?\/?$/.test(path) && !kept.has(path))
+    .map(unshield);
+}
+
+function inAnyMode(directory: Directory, list: string): string[] {
+  return listed(directory, `${list}-y`, `${list}-m`, `${list}-`, `${list}-n`);
+}
+
+function isInside(path: string): boolean {
+  return !isAbsolute(path) && !`/${path}/`.includes('/../');
+}

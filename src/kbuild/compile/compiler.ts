@@ -1,0 +1,110 @@
+// The compiler's front door. A source file goes through preprocess/, bundle, relocate and unit, and comes out as an
+// object file. Its types are checked beside that, by typecheck/.
+import { stop } from 'esbuild';
+import { type Diagnostic, error, hasErrors } from '../../ground/diagnostic.ts';
+import { diagnosticsOf } from '../../ground/system-error.ts';
+import { batched } from './batch.ts';
+import { type Bundle, bundleAll } from './bundle.ts';
+import type { CompileJob, CompileResult, CompilerSetup, StepResult } from './contract.ts';
+import { type CompilerOptions, parseFlags } from './flags.ts';
+import { compileHostProgram, type HostProgramResult } from './host-program.ts';
+import { writeObjectFile } from './object-file.ts';
+import { Preprocessor } from './preprocess/preprocessor.ts';
+import { SourceTree } from './source-tree.ts';
+import { Translation } from './translation.ts';
+import { checkTypes } from './typecheck/check.ts';
+import { type InstalledHeaders, installedHeaders } from './typecheck/headers.ts';
+import { buildUnit } from './unit.ts';
+
+/** esbuild's work for each entry point grows with the number of files in its run. */
+const ENTRIES_PER_RUN = 100;
+
+/** What the objects with the same flags share. */
+interface Toolchain {
+  preprocessor: Preprocessor;
+  bundle(translation: Translation): Promise<Bundle>;
+}
+
+/** One for each build. Calls made in the same turn of the event loop share their runs of esbuild and tsc. */
+export class Compiler {
+  readonly #tree: SourceTree;
+  readonly #toolchains = new Map<string, Toolchain>();
+  readonly #check = batched((requests: (readonly CompileJob[])[]) => checkTypes(requests, this.#tree));
+
+  constructor(setup: CompilerSetup) {
+    this.#tree = new SourceTree(setup);
+  }
+
+  async compile(job: CompileJob): Promise<CompileResult> {
+    // A type check that was asked for in this turn starts first: it takes longer, and runs in another process.
+    await new Promise(setImmediate);
+    await new Promise(setImmediate);
+    let translation: Translation | undefined;
+    let diagnostics: Diagnostic[] = [];
+    let object: Uint8Array | undefined;
+    try {
+      const options = parseFlags(job.flags, this.#tree.setup.outputRoot);
+      const { preprocessor, bundle } = this.#toolchain(options, job.isModule);
+      translation = new Translation(job, preprocessor);
+      const { output, bundledFiles, diagnostics: messages } = await bundle(translation.preprocess());
+      for (const path of bundledFiles) translation.read(path);
+      diagnostics = applyWarningFlags(messages, options);
+      if (output && !hasErrors(diagnostics)) object = writeObjectFile([buildUnit(translation, output)]);
+    } catch (thrown) {
+      if (!(thrown instanceof RangeError)) diagnostics.push(...diagnosticsOf(thrown));
+      else
+        diagnostics.push(error('an expression is too long or too deeply nested', { location: { file: job.source } }));
+    }
+    return { object, diagnostics, reads: translation?.reads() ?? { files: [job.source], config: [] } };
+  }
+
+  /** Checks the types of these sources and of all that they import. */
+  typecheck(jobs: readonly CompileJob[]): Promise<StepResult> {
+    return this.#check(jobs);
+  }
+
+  /** The kernel's interface, for `M=` builds. */
+  headers(): Promise<InstalledHeaders> {
+    return installedHeaders(this.#tree);
+  }
+
+  /** A `hostprogs` entry, as a script for Node. */
+  compileHostProgram(source: string, flags: readonly string[]): Promise<HostProgramResult> {
+    return compileHostProgram(source, flags, this.#tree.setup);
+  }
+
+  async close(): Promise<void> {
+    await stop();
+  }
+
+  #toolchain(options: CompilerOptions, isModule: boolean): Toolchain {
+    const key = JSON.stringify([isModule, options.watchLoops, options.includePath, [...options.defines]]);
+    let toolchain = this.#toolchains.get(key);
+    if (!toolchain) {
+      const preprocessor = new Preprocessor(this.#tree, options, isModule);
+      toolchain = { preprocessor, bundle: batched((translations) => bundleInRuns(translations, preprocessor)) };
+      this.#toolchains.set(key, toolchain);
+    }
+    return toolchain;
+  }
+}
+
+async function bundleInRuns(translations: Translation[], preprocessor: Preprocessor): Promise<Bundle[]> {
+  const runs: Promise<Bundle[]>[] = [];
+  for (let start = 0; start < translations.length; start += ENTRIES_PER_RUN) {
+    const run = translations.slice(start, start + ENTRIES_PER_RUN);
+    const entries = run.map(({ entry }) => entry);
+    const bundlesFiles = run.some((translation) => translation.bundlesFiles);
+    runs.push(bundleAll(entries, preprocessor, bundlesFiles));
+  }
+  return (await Promise.all(runs)).flat();
+}
+
+function applyWarningFlags(diagnostics: Diagnostic[], { warnings }: CompilerOptions): Diagnostic[] {
+  return diagnostics.flatMap((diagnostic): Diagnostic[] => {
+    if (diagnostic.severity !== 'warning' || warnings === 'show') return [diagnostic];
+    return warnings === 'hide'
+      ? []
+      : [{ ...diagnostic, severity: 'error', message: `${diagnostic.message} [-Werror]` }];
+  });
+}

@@ -1,0 +1,46 @@
+// Edits generated code and its source map together.
+import { decode, encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec';
+import { Lines } from './lines.ts';
+
+export interface Patch {
+  start: number;
+  end: number;
+  text: string;
+  /** Called with the offset at which `text` ends up. */
+  placed?(offset: number): void;
+}
+
+/** The patches must not overlap. Those at one offset keep their order, insertions first. */
+export function applyPatches(code: string, mappings: string, patches: Patch[]): { code: string; mappings: string } {
+  patches.sort((a, b) => a.start - b.start || a.end - b.end);
+  let patched = '';
+  let done = 0;
+  for (const { start, end, text, placed } of patches) {
+    patched += code.slice(done, start);
+    placed?.(patched.length);
+    patched += text;
+    done = end;
+  }
+  patched += code.slice(done);
+  return { code: patched, mappings: shiftMappings(mappings, patches, new Lines(code), new Lines(patched)) };
+}
+
+function shiftMappings(mappings: string, patches: Patch[], before: Lines, after: Lines): string {
+  const shifted = Array.from({ length: after.count }, (): SourceMapSegment[] => []);
+  let next = 0;
+  let growth = 0;
+  let line = 0;
+  for (const [oldLine, segments] of decode(mappings).entries()) {
+    for (const segment of segments) {
+      const offset = before.startOf(oldLine) + segment[0];
+      let patch = patches[next];
+      for (; patch && patch.end <= offset; patch = patches[++next])
+        growth += patch.text.length - (patch.end - patch.start);
+      const isReplaced = patch && patch.start <= offset && (patch.start < offset || patch.text === '');
+      if (isReplaced || segment.length === 1) continue;
+      while (after.startOf(line + 1) <= offset + growth) line++;
+      shifted[line]?.push([offset + growth - after.startOf(line), segment[1], segment[2], segment[3]]);
+    }
+  }
+  return encode(shifted);
+}

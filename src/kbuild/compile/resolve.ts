@@ -1,0 +1,138 @@
+// What an import names: a header, which is compiled into the importer; a source file, whose values are symbol
+// references; or an npm package, which is bundled.
+import { readdirSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
+import { dirname, resolve } from 'node:path';
+import type { ValueSpan } from 'oxc-parser';
+import type { ResolverFactory } from 'oxc-resolver';
+import { type Diagnostic, DiagnosticError, error } from '../../ground/diagnostic.ts';
+import { didYouMean } from '../../ground/spelling.ts';
+import { isInside, type Source, type SourceTree } from './source-tree.ts';
+
+export type Import =
+  | { kind: 'header' | 'json'; path: string }
+  /** `stem` is the path without `.ts`. The file is not opened, so that editing it does not recompile its importers. */
+  | { kind: 'source'; stem: string }
+  | { kind: 'package' };
+
+/** What marks a file as part of a module, wherever it is found. */
+const MODULE_STATEMENT = /^(EXPORT_SYMBOL\w*|MODULE_LICENSE|module_init)\(/m;
+
+export class Resolver {
+  readonly #tree: SourceTree;
+  /** The kernel's headers come first, as in Linux. */
+  readonly #includePath: string[];
+  #packages?: ResolverFactory;
+
+  constructor(tree: SourceTree, includePath: readonly string[]) {
+    this.#tree = tree;
+    this.#includePath = [tree.kernelInclude, ...includePath];
+  }
+
+  /** Decides how a value import is compiled, and adds the paths that it looked at to `reads`. */
+  classify(request: ValueSpan, importer: Source, importerIsHeader: boolean, reads: Set<string>): Import {
+    const specifier = request.value;
+    const target = isRelative(specifier) ? resolve(dirname(importer.path), specifier) : undefined;
+    if (target && !/\.(h|json)$/.test(stemOf(target)) && !this.#isIncluded(target, importer, importerIsHeader)) {
+      return { kind: 'source', stem: stemOf(target) };
+    }
+    const path = this.findFile(specifier, importer.path, reads);
+    if (path?.endsWith('.json')) return { kind: 'json', path };
+    if (path) {
+      const isSource = path.endsWith('.d.ts') || (!path.endsWith('.h.ts') && this.#isPartOfModule(path));
+      return isSource ? { kind: 'source', stem: stemOf(path) } : { kind: 'header', path };
+    }
+    if (this.findPackage(specifier, importer.path, reads)) return { kind: 'package' };
+    throw new DiagnosticError([this.notFound(request, importer)]);
+  }
+
+  findTypes(specifier: string, importer: string, reads: Set<string>): string | undefined {
+    return this.findFile(specifier, importer, reads) ?? this.findPackage(specifier, importer, reads);
+  }
+
+  /** The file that a relative import, or one on the include path, names. */
+  findFile(specifier: string, importer: string, reads: Set<string>): string | undefined {
+    for (const directory of isRelative(specifier) ? [dirname(importer)] : this.#includePath) {
+      const path = this.findStem(stemOf(resolve(directory, specifier)), reads);
+      if (path) return path;
+    }
+    return undefined;
+  }
+
+  findStem(stem: string, reads: Set<string>): string | undefined {
+    for (const suffix of stem.endsWith('.json') ? [''] : ['.ts', '.d.ts', '/index.ts', '/index.d.ts']) {
+      for (const path of this.#tree.withTwin(stem + suffix)) {
+        reads.add(path);
+        if (this.#tree.setup.disk.read(path)) return path;
+      }
+    }
+    return undefined;
+  }
+
+  /** The file that declares an npm package's types, or failing that its code. */
+  findPackage(specifier: string, importer: string, reads: Set<string>): string | undefined {
+    if (isRelative(specifier) || specifier.startsWith('node:')) return undefined;
+    if (!this.#packages) {
+      const oxc: typeof import('oxc-resolver') = createRequire(import.meta.url)('oxc-resolver');
+      this.#packages = new oxc.ResolverFactory({ conditionNames: ['types', 'import'], nodePath: false });
+    }
+    const { path, packageJsonPath } = this.#packages.resolveDtsSync(importer, specifier);
+    // @types/node declares the built-in modules, but nothing here provides them.
+    if (!path || path.includes('/@types/node/')) return undefined;
+    for (const read of [path, packageJsonPath]) if (read && this.#tree.setup.disk.read(read)) reads.add(read);
+    return path;
+  }
+
+  notFound(request: ValueSpan, importer: Source): Diagnostic {
+    const specifier = request.value;
+    const location = importer.locate(request);
+    if (isBuiltin(specifier)) {
+      return error(`'${specifier}' is part of Node, and a kernel has no Node under it`, {
+        location,
+        fix: "use the kernel's own interfaces (linux/...), or a pure npm package",
+      });
+    }
+    const slash = specifier.lastIndexOf('/') + 1;
+    const prefix = specifier.slice(0, slash);
+    const directories = isRelative(specifier) ? [dirname(importer.path)] : this.#includePath;
+    const neighbours = directories.flatMap((directory) => typeScriptIn(resolve(directory, prefix)));
+    const spellings = neighbours.map((name) => prefix + stemOf(name));
+    let fix = didYouMean(specifier, spellings);
+    if (!isRelative(specifier) && !specifier.startsWith('linux/')) {
+      fix ??= typeScriptIn(dirname(importer.path)).includes(`${specifier}.ts`)
+        ? `write './${specifier}' for the file beside this one`
+        : `add its directory to the Kbuild file (ccflags-y += -I$(src)/DIR), or install the npm package`;
+    }
+    return error(`${specifier}: No such file or directory`, { location, fix });
+  }
+
+  /**
+   * Whether a relative import without `.h` still names a header. Sources often share a directory with `-I$(src)`, so only
+   * the kernel's headers, and the neighbours of a header that was itself found on the include path, count.
+   */
+  #isIncluded(target: string, importer: Source, importerIsHeader: boolean): boolean {
+    if (isInside(target, this.#tree.kernelInclude)) return true;
+    if (!importerIsHeader || importer.path.endsWith('.h.ts')) return false;
+    return this.#includePath.some((directory) => isInside(target, directory) && isInside(importer.path, directory));
+  }
+
+  #isPartOfModule(path: string): boolean {
+    return !isInside(path, this.#tree.kernelInclude) && MODULE_STATEMENT.test(this.#tree.load(path).text);
+  }
+}
+
+export function isRelative(specifier: string): boolean {
+  return /^(\.\.?(\/|$)|\/)/.test(specifier);
+}
+
+export function stemOf(path: string): string {
+  return path.replace(/(\.d\.ts|\.ts|\.js)$/, '');
+}
+
+function typeScriptIn(directory: string): string[] {
+  try {
+    return readdirSync(directory).filter((name) => name.endsWith('.ts'));
+  } catch {
+    return [];
+  }
+}

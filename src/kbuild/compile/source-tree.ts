@@ -1,0 +1,129 @@
+// The files of one build: each is read and parsed once, and has a name that does not depend on where the tree lies.
+import { join, relative } from 'node:path';
+import { type EcmaScriptModule, type Program, parseSync, type Span } from 'oxc-parser';
+import { DiagnosticError, error, fail, type Location, locate } from '../../ground/diagnostic.ts';
+import { decodeText } from '../../ground/text.ts';
+import type { CompilerSetup } from './contract.ts';
+import { INSTALLED_HEADERS, KERNEL_INCLUDE } from './kernel-paths.ts';
+import { Lines } from './lines.ts';
+import type { SourceFile } from './source-files.ts';
+
+export const MAX_SOURCE_BYTES = 16 << 20;
+/** The parser recurses, natively, and would take the process down with it. */
+export const MAX_NESTING = 500;
+
+export class Source implements SourceFile {
+  readonly path: string;
+  /** Relative to its tree. This is what outputs record. */
+  readonly name: string;
+  readonly text: string;
+  /** Its import and export statements, which are far cheaper to get than `program`. */
+  readonly record: EcmaScriptModule;
+  readonly #parsed: { program: Program };
+  #lines?: Lines;
+  #declaresVar?: boolean;
+
+  constructor(path: string, name: string, bytes: Uint8Array) {
+    if (bytes.length > MAX_SOURCE_BYTES) {
+      fail(`the file is larger than the limit of ${MAX_SOURCE_BYTES >> 20} MiB`, { location: { file: path } });
+    }
+    this.path = path;
+    this.name = name;
+    this.text = asLatin1WhereNotUtf8(decodeText(bytes));
+    this.#checkNesting();
+    const parsed = parseSync(path, this.text, { sourceType: 'module', preserveParens: false });
+    const errors = parsed.errors.map(({ message, labels: [label], helpMessage }) =>
+      error(message, { location: this.locate(label ?? { start: 0, end: 0 }), fix: helpMessage ?? undefined }),
+    );
+    if (errors.length > 0) throw new DiagnosticError(errors);
+    this.record = parsed.module;
+    this.#parsed = parsed;
+  }
+
+  get program(): Program {
+    return this.#parsed.program;
+  }
+
+  get declaresVar(): boolean {
+    this.#declaresVar ??= /\bvar\s/.test(this.text);
+    return this.#declaresVar;
+  }
+
+  locate({ start, end }: Span): Location {
+    return locate(this.path, this.text, start, end);
+  }
+
+  lineAt(offset: number): number {
+    this.#lines ??= new Lines(this.text);
+    return this.#lines.indexAt(offset) + 1;
+  }
+
+  #checkNesting(): void {
+    let depth = 0;
+    const tokens = /\/\/.*|\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.){0,9999}"|'(?:[^'\\\n]|\\.){0,9999}'|([([{])|([)\]}])/g;
+    for (const { 1: opens, 2: closes, index } of this.text.matchAll(tokens)) {
+      if (closes && depth > 0) depth--;
+      if (opens && ++depth > MAX_NESTING) {
+        fail(`brackets are nested more than ${MAX_NESTING} deep`, {
+          location: this.locate({ start: index, end: index + 1 }),
+        });
+      }
+    }
+  }
+}
+
+export class SourceTree {
+  readonly setup: CompilerSetup;
+  /** The directory that `linux/...` is found in. */
+  readonly kernelInclude: string;
+  readonly installedHeaders: string;
+  /** Innermost first, since a build directory may lie inside the sources. */
+  readonly #roots: string[];
+  readonly #sources = new Map<string, Source>();
+
+  constructor(setup: CompilerSetup) {
+    this.setup = setup;
+    this.installedHeaders = join(setup.kernelBuild, INSTALLED_HEADERS);
+    this.kernelInclude = join(setup.external ? this.installedHeaders : setup.sourceRoot, KERNEL_INCLUDE);
+    this.#roots = [this.installedHeaders, setup.outputRoot, setup.sourceRoot].sort((a, b) => b.length - a.length);
+  }
+
+  /** Throws if the file is missing or does not parse. */
+  load(path: string): Source {
+    let source = this.#sources.get(path);
+    if (!source) {
+      const bytes = this.setup.disk.read(path) ?? fail('No such file or directory', { location: { file: path } });
+      source = new Source(path, this.nameOf(path), bytes);
+      this.#sources.set(path, source);
+    }
+    return source;
+  }
+
+  /** The text of a file that need not parse. */
+  textOf(path: string): string | undefined {
+    const bytes = path ? this.setup.disk.read(path) : undefined;
+    return bytes && asLatin1WhereNotUtf8(decodeText(bytes));
+  }
+
+  nameOf(path: string): string {
+    const root = this.#roots.find((candidate) => isInside(path, candidate));
+    return root ? path.slice(root.length + 1) : relative(this.setup.sourceRoot, path);
+  }
+
+  /** A path, and then its twin in the other of the source and output trees, where generated files are. */
+  withTwin(path: string): string[] {
+    const { sourceRoot, outputRoot } = this.setup;
+    if (sourceRoot === outputRoot) return [path];
+    const root = this.#roots.find((candidate) => isInside(path, candidate));
+    if (root !== sourceRoot && root !== outputRoot) return [path];
+    return [path, (root === sourceRoot ? outputRoot : sourceRoot) + path.slice(root.length)];
+  }
+}
+
+export function isInside(path: string, directory: string): boolean {
+  return path.startsWith(directory) && path[directory.length] === '/';
+}
+
+function asLatin1WhereNotUtf8(text: string): string {
+  return text.replace(/[\udc80-\udcff]/gu, (escaped) => String.fromCharCode(escaped.charCodeAt(0) & 0xff));
+}

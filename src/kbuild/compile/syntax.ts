@@ -1,0 +1,85 @@
+// Small tools for oxc's syntax trees.
+import { type ModuleExportName, type Node, visitorKeys } from 'oxc-parser';
+
+export function forEachChild(node: Node, visit: (child: Node, key: string) => void): void {
+  for (const key of visitorKeys[node.type] ?? []) {
+    const child = (node as unknown as Record<string, Node | (Node | null)[] | null | undefined>)[key];
+    if (!Array.isArray(child)) {
+      if (child) visit(child, key);
+    } else for (const element of child) if (element) visit(element, key);
+  }
+}
+
+export function someNode(node: Node, test: (node: Node) => boolean): boolean {
+  let found = test(node);
+  forEachChild(node, (child) => {
+    found ||= someNode(child, test);
+  });
+  return found;
+}
+
+export function isFunction(node: Node): node is Extract<Node, { generator: boolean }> {
+  return (
+    node.type === 'FunctionDeclaration' || node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression'
+  );
+}
+
+/** The names that a binding pattern, or the target of an assignment, writes to. */
+export function patternNames(pattern: Node | null | undefined): string[] {
+  switch (pattern?.type) {
+    case 'Identifier':
+      return [pattern.name];
+    case 'ObjectPattern':
+      return pattern.properties.flatMap(patternNames);
+    case 'ArrayPattern':
+      return pattern.elements.flatMap(patternNames);
+    case 'Property':
+      return patternNames(pattern.value);
+    case 'AssignmentPattern':
+      return patternNames(pattern.left);
+    case 'RestElement':
+      return patternNames(pattern.argument);
+    case 'TSParameterProperty':
+      return patternNames(pattern.parameter);
+    default:
+      return [];
+  }
+}
+
+/** The values that a declaration introduces into the scope around it. */
+export function declaredNames(node: Node | null): string[] {
+  switch (node?.type) {
+    case 'VariableDeclaration':
+      return node.declarations.flatMap(({ id }) => patternNames(id));
+    case 'ImportDeclaration':
+      return node.specifiers.map(({ local }) => local.name);
+    case 'ExportNamedDeclaration':
+    case 'ExportDefaultDeclaration':
+      return declaredNames(node.declaration);
+    case 'FunctionDeclaration':
+    case 'TSDeclareFunction':
+    case 'ClassDeclaration':
+    case 'TSEnumDeclaration':
+    case 'TSModuleDeclaration':
+      return patternNames(node.id);
+    default:
+      return [];
+  }
+}
+
+export function exportedName(name: ModuleExportName): string {
+  return name.type === 'Identifier' ? name.name : name.value;
+}
+
+/** The expression inside `as`, `satisfies` and `!`. */
+export function withoutTypes(node: Node): Node {
+  switch (node.type) {
+    case 'TSAsExpression':
+    case 'TSSatisfiesExpression':
+    case 'TSTypeAssertion':
+    case 'TSNonNullExpression':
+      return withoutTypes(node.expression);
+    default:
+      return node;
+  }
+}

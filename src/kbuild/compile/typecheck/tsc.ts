@@ -1,0 +1,67 @@
+// Runs TypeScript's native compiler, directly: its Node wrapper takes longer to start than a small module takes to check.
+import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { type Diagnostic, error, fail } from '../../../ground/diagnostic.ts';
+import { COMPILER_OPTIONS } from '../tsconfig.ts';
+
+/** `collect` may read what tsc wrote into `directory`, which is removed afterwards. */
+export async function runTsc(
+  files: readonly string[],
+  options: object,
+  collect?: (directory: string) => void,
+): Promise<Diagnostic[]> {
+  const directory = mkdtempSync(join(tmpdir(), 'tkbuild-tsc-'));
+  try {
+    const config = { compilerOptions: { ...COMPILER_OPTIONS, ...options }, files };
+    writeFileSync(join(directory, 'tsconfig.json'), JSON.stringify(config));
+    const { succeeded, output } = await execute(['--project', directory, '--pretty', 'false']);
+    const diagnostics = parseDiagnostics(output);
+    if (!succeeded && diagnostics.length === 0) {
+      return [error(`the type checker stopped without a verdict: ${output.split('\n', 1)[0] || 'it was killed'}`)];
+    }
+    collect?.(directory);
+    return diagnostics;
+  } finally {
+    rmSync(directory, { recursive: true, force: true });
+  }
+}
+
+function execute(args: string[]): Promise<{ succeeded: boolean; output: string }> {
+  return new Promise((done, failed) => {
+    // The process is short-lived, so its collector may wait until memory is worth the time.
+    const env = { GOGC: '400', ...process.env };
+    const child = spawn(tscPath(), args, { cwd: '/', env, stdio: ['ignore', 'pipe', 'pipe'] });
+    const chunks: Buffer[] = [];
+    for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk: Buffer) => chunks.push(chunk));
+    child.on('error', failed);
+    child.on('close', (status) => done({ succeeded: status === 0, output: Buffer.concat(chunks).toString() }));
+  });
+}
+
+function tscPath(): string {
+  const name = `@typescript/typescript-${process.platform}-${process.arch}`;
+  try {
+    const fromTypeScript = createRequire(createRequire(import.meta.url).resolve('typescript/package.json'));
+    return join(dirname(fromTypeScript.resolve(`${name}/package.json`)), 'lib/tsc');
+  } catch {
+    fail(`the type checker, npm package ${name}, is not installed`, {
+      fix: 'install tkbuild again, without --omit=optional',
+    });
+  }
+}
+
+function parseDiagnostics(output: string): Diagnostic[] {
+  const entries = output.matchAll(/^(?:(\S.*?)\((\d+),(\d+)\): )?error (TS\d+): (.*)((?:\n +.*)*)/gm);
+  return [...entries].map(([, file, line, column, code, message, elaboration = '']) =>
+    error(`${message} [${code}]`, {
+      location: file ? { file: resolve('/', file), line: Number(line), column: Number(column) } : undefined,
+      notes: elaboration
+        .split('\n')
+        .slice(1)
+        .map((note) => ({ message: note.trim() })),
+    }),
+  );
+}

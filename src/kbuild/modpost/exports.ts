@@ -31,7 +31,7 @@ export function gatherSymbols(
   report: Report,
 ): KnownSymbols {
   const known = new Map<string, KnownSymbol>(kernel.map((symbol) => [symbol.name, symbol]));
-  const extra = (options.extraSymvers ?? []).flatMap((path) => extraSymbols(path, options));
+  const extra: KnownSymbol[] = (options.extraSymvers ?? []).flatMap((path) => extraSymbols(path, options));
   for (const symbol of [...extra, ...images.flatMap((image) => exportsOf(image, options))]) {
     const previous = known.get(symbol.name);
     if (previous && clashes(previous, symbol)) report(exportedTwice(previous, symbol, options));

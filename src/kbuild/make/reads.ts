@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
@@ -39,7 +38,7 @@ export interface Query extends Question {
 }
 
 /** Says which environment variable or query no longer gives what it gave, if any. Files are the caller's to check. */
-export function changedRead(reads: Reads, environment: Environment): string | undefined {
+export function changedRead(reads: Pick<Reads, 'environment' | 'queries'>, environment: Environment): string | undefined {
   for (const [name, value] of Object.entries(reads.environment)) {
     if ((environment[name] ?? null) !== value) return `the environment variable ${name} changed`;
   }
@@ -62,6 +61,8 @@ function runShell(
   { words: [program = '', ...args], directory, exports }: Question,
   environment: Environment,
 ): string[] {
+  // Loaded on demand: this file is on the path of a build with nothing to do.
+  const { spawnSync } = process.getBuiltinModule('node:child_process');
   const variables = Object.entries({ ...environment, ...exports });
   const { stdout, status, error } = spawnSync(program, args, {
     cwd: directory,

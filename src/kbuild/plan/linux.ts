@@ -1,0 +1,54 @@
+// Linux's own tree. Its Kbuild files and the architecture's Makefile are evaluated as they are; this file stands in for
+// the top Makefile, which is mostly about running a C toolchain, and hands them the few variables that they need of it.
+import { spawnSync } from 'node:child_process';
+import { readTextBytes } from '../../ground/text.ts';
+import type { Environment } from '../make/reads.ts';
+import { words } from '../make/words.ts';
+import { listTree } from './list.ts';
+import type { Listing, PlanRequest } from './plan.ts';
+import { Tree } from './tree.ts';
+import type { Probes } from './vocabulary.ts';
+
+const BEFORE_ARCHITECTURE = `
+export CC LD NM OBJCOPY ARCH SRCARCH CROSS_COMPILE
+export UTS_MACHINE := $(ARCH)
+core-y :=
+drivers-y :=
+libs-y := lib/
+`;
+
+/** The root Kbuild file descends into these. */
+const AFTER_ARCHITECTURE = `
+export ARCH_CORE := $(core-y)
+export ARCH_LIB := $(filter %/,$(libs-y))
+export ARCH_DRIVERS := $(drivers-y) $(drivers-m)
+`;
+
+/** `toolchain` has ARCH, SRCARCH, CC and LD, as Linux's top Makefile would set them. */
+export function listLinux(request: PlanRequest, toolchain: Environment): Listing {
+  return listTree(openLinuxTree(request, toolchain));
+}
+
+export function openLinuxTree(request: PlanRequest, toolchain: Environment): Tree {
+  const environment = { ...process.env, ...toolchain };
+  const tree = new Tree(request, { read: readTextBytes, environment, probes: toolProbes(environment) });
+  const { top } = tree;
+  top.evaluate(BEFORE_ARCHITECTURE);
+  top.include(`${tree.sourceRoot}/arch/${top.value('SRCARCH')}/Makefile`, true);
+  top.evaluate(AFTER_ARCHITECTURE);
+  return tree;
+}
+
+function toolProbes({ CC = 'gcc', LD = 'ld' }: Environment): Probes {
+  const answers = new Map<string, boolean>();
+  const succeeds = (tool: string, args: string[]) => {
+    const [program = '', ...rest] = [...words(tool), ...args];
+    const key = [program, ...rest].join(' ');
+    if (!answers.has(key)) answers.set(key, spawnSync(program, rest, { stdio: 'ignore' }).status === 0);
+    return answers.get(key) === true;
+  };
+  return {
+    compiler: (flags) => succeeds(CC, ['-Werror', ...flags, '-S', '-x', 'c', '/dev/null', '-o', '/dev/null']),
+    linker: (flags) => succeeds(LD, [...flags, '-v']),
+  };
+}

@@ -47,6 +47,7 @@ export class Translation implements SourceFiles {
   }
 
   constant(name: string): Constant | undefined {
+    if (name === 'KBUILD_MODNAME') return this.job.modname;
     if (name.startsWith('CONFIG_')) this.#config.add(name);
     return this.preprocessor.ambient(name) ?? this.preprocessor.options.defines.get(name);
   }

@@ -180,10 +180,16 @@ export class Preprocessed {
   }
 
   /** A header's constants cost an importer nothing unless it uses them, whatever their initialisers call. */
-  #makeRemovable(statement: Node | null, edits: Edits): void {
-    if (statement?.type === 'ExportNamedDeclaration') this.#makeRemovable(statement.declaration, edits);
-    if (statement?.type !== 'VariableDeclaration') return;
-    for (const { init } of statement.declarations) {
+  #makeRemovable(statement: Node, edits: Edits): void {
+    const declaration = statement.type === 'ExportNamedDeclaration' ? statement.declaration : statement;
+    if (declaration?.type !== 'VariableDeclaration' || declaration.declare) return;
+    if (declaration !== statement && declaration.kind !== 'const') {
+      fail('a header cannot export a variable: each file that imports it would get a copy of its own', {
+        location: this.source.locate(declaration),
+        fix: "define it in a source file, and re-export it here: export { name } from './file';",
+      });
+    }
+    for (const { init } of declaration.declarations) {
       if (!init || isFunction(withoutTypes(init)) || init.type === 'Literal') continue;
       const known = this.#constants.valueOf(init);
       if (known) edits.replace(init, literal(known.value));

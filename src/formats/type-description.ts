@@ -48,7 +48,7 @@ export const TYPE_KINDS = [
 export type TypeKind = (typeof TYPE_KINDS)[number];
 
 /** How deep the nodes of one definition may nest. */
-export const MAX_TYPE_DEPTH = 200;
+export const MAX_TYPE_DEPTH = 400;
 
 export function isUnordered({ kind }: TypeNode): boolean {
   return kind === 'set' || kind === 'object';

@@ -66,8 +66,7 @@ class Comparison {
     const named = [pair.after, pair.before].find((node) => node.kind === 'ref');
     const name = named && declaredName(named.text);
     const isReplaced = typeText(pair.before) !== typeText(pair.after);
-    const place =
-      name && name !== pair.place.path.at(-1) ? { path: [...pair.place.path, name], steps: [] } : pair.place;
+    const place = name === undefined ? pair.place : inside(pair.place, name);
 
     if (!areAlike(before, after)) {
       // A name that stayed is the place of the change. Otherwise the change is where the name is used.
@@ -128,10 +127,7 @@ class Comparison {
     const added = new Set(after.parts);
     const removed: TypeNode[] = [];
     for (const old of before.parts) {
-      // The member that is written the same is nearly always the one.
-      const text = typeText(old);
-      const candidates = [...added];
-      const match = candidates.find((now) => typeText(now) === text) ?? candidates.find((now) => this.#same(old, now));
+      const match = this.#counterpart(old, [...added]);
       if (match && added.delete(match)) this.#queue.push({ before: old, after: match, place });
       else removed.push(old);
     }
@@ -142,6 +138,13 @@ class Comparison {
     const noun = before.text === '|' ? 'union member' : 'intersection member';
     for (const now of added) this.#report(place, `${noun} '${typeText(now)}' added`);
     for (const old of removed) this.#report(place, `${noun} '${typeText(old)}' removed`);
+  }
+
+  /** The one member that is written the same, as is nearly always the case, or else one that is the same type. */
+  #counterpart(old: TypeNode, candidates: readonly TypeNode[]): TypeNode | undefined {
+    const text = typeText(old);
+    const alike = candidates.filter((now) => typeText(now) === text);
+    return alike.length === 1 ? alike[0] : candidates.find((now) => this.#same(old, now));
   }
 
   #same(before: TypeNode, after: TypeNode): boolean {
@@ -176,6 +179,11 @@ function areAlike(before: TypeNode, after: TypeNode): boolean {
 /** A member's name without the modifiers that may change while it stays the same member. */
 function bareName({ text }: TypeNode): string {
   return text.replace(/^((protected|abstract|readonly) )+|\?$/g, '');
+}
+
+/** A class and the type of its instances have one name, and are one stop on the path. */
+function inside({ path }: Place, name: string): Place {
+  return { path: name === path.at(-1) ? path : [...path, name], steps: [] };
 }
 
 function step(place: Place, text: string): Place {

@@ -8,18 +8,25 @@ import { dottedName, type Entity, type Variable } from './scopes.ts';
 import { describeSignature, spelledType } from './signatures.ts';
 import { type Site, topLevel, Unversionable } from './site.ts';
 import { describeName } from './type-syntax.ts';
-import { Callable, isPrimitive, NotConstant, Symbolic, type Value } from './values.ts';
+import { Callable, isPrimitive, LAYOUT_TYPES, NotConstant, Symbolic, type Value } from './values.ts';
 
 export function describeVariable(entity: Entity, node: Variable, site: Site): TypeNode {
   const { name } = entity;
   const { annotation = assertedType(node.init), init } = node;
   if (isUniqueSymbol(node)) return atom(`unique symbol ${name}`);
   const spelled = () => spelledType({ name, annotation, initial: init, node }, site);
-  if (!node.isConst || !init) return spelled();
+  if (!node.isConst) return spelled();
 
   const value = constantOf(entity, node, site);
-  if (value instanceof NotConstant)
+  if (value instanceof Symbolic && value.parts.length === 0 && annotation) {
+    // One of the scalars themselves: its name stands for its size, and its annotation for what it can do.
+    return form('$ as $', atom(value.form), spelled());
+  }
+  if (!init) return spelled();
+  if (value instanceof NotConstant) {
+    if (annotation && isLayoutType(annotation, site)) throw unknownLayout(entity, value);
     return !annotation && dottedName(init) ? describeName(init, 'value', null, site) : spelled();
+  }
   if (annotation && !holdsLayout(value)) return spelled();
   return describeValue(value, site, init.type === 'TSAsExpression' && isConstAssertion(init.typeAnnotation));
 }
@@ -38,14 +45,24 @@ function constantOf(entity: Entity, node: ts.Span, site: Site): Value | NotConst
     return site.describer.evaluator.valueOf(entity, new NotConstant(node, site.scope));
   } catch (thrown) {
     if (!(thrown instanceof NotConstant)) throw thrown;
-    if (!thrown.inLayout) return thrown;
-    throw new Unversionable(
-      thrown.node,
-      thrown.scope,
-      `the layout '${entity.name}' depends on this, which the build cannot work out`,
-      'make layouts from constants, and from layouts that are defined in a header or in this module',
-    );
+    if (thrown.inLayout) throw unknownLayout(entity, thrown);
+    return thrown;
   }
+}
+
+function unknownLayout({ name }: Entity, { node, scope }: NotConstant): Unversionable {
+  return new Unversionable(
+    node,
+    scope,
+    `the layout '${name}' depends on this, which the build cannot work out`,
+    'make layouts from constants, one-expression functions, and layouts defined in a header or in this module',
+  );
+}
+
+function isLayoutType(type: ts.TSType, { describer, scope }: Site): boolean {
+  const path = type.type === 'TSTypeReference' && dottedName(type.typeName);
+  const entity = path && describer.evaluator.names.find(scope, { path }, 'type')?.entity;
+  return !!entity && LAYOUT_TYPES.has(entity.name) && describer.evaluator.names.isFromLinuxTypes(entity, scope, 'type');
 }
 
 function describeValue(value: Value, site: Site, isReadonly: boolean): TypeNode {

@@ -17,8 +17,8 @@ import { type Entity, scopeOf } from './scopes.ts';
 import { type Describer, type Site, topLevel, Unversionable } from './site.ts';
 import { describeType } from './type-syntax.ts';
 
-/** A level of syntax makes up to four levels of nodes. */
-const MAX_NESTING = MAX_TYPE_DEPTH / 5;
+/** A level of syntax makes up to eight levels of nodes. */
+const MAX_NESTING = MAX_TYPE_DEPTH / 8;
 
 /** The definitions found so far. They depend on an object's include path and constants, so each object has its own. */
 const describers = new WeakMap<SourceFiles, Definitions>();

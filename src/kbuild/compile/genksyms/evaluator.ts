@@ -10,6 +10,7 @@ import {
   type Frame,
   GLOBAL_CONSTANTS,
   isPrimitive,
+  isTooLarge,
   LAYOUT_MAKERS,
   NotConstant,
   OPTION_TESTS,
@@ -50,7 +51,9 @@ export class Evaluator {
     if (this.#depth >= MAX_DEPTH || this.#steps > MAX_STEPS) throw new NotConstant(node, frame.scope);
     this.#depth++;
     try {
-      return this.#expression(node, frame);
+      const value = this.#expression(node, frame);
+      if (isTooLarge(value)) throw new NotConstant(node, frame.scope);
+      return value;
     } finally {
       this.#depth--;
     }
@@ -137,7 +140,8 @@ export class Evaluator {
   }
 
   #declared(entity: Entity, use: NotConstant): Value {
-    if (SCALARS.has(entity.name) && this.#isFromLinuxTypes(entity, use.scope)) return new Symbolic(entity.name);
+    if (SCALARS.has(entity.name) && this.names.isFromLinuxTypes(entity, use.scope, 'value'))
+      return new Symbolic(entity.name);
     const declarations = declarationsOf(entity, 'value');
     const last = declarations.at(-1);
     if (last?.type === 'Variable') return this.#variable(entity, last, use);
@@ -176,7 +180,7 @@ export class Evaluator {
     return elements.flatMap((element): Value[] => {
       if (element?.type !== 'SpreadElement') return [element ? this.evaluate(element, frame) : undefined];
       const spread = this.evaluate(element.argument, frame);
-      if (!Array.isArray(spread) || spread.length > MAX_STEPS) throw new NotConstant(element, frame.scope);
+      if (!Array.isArray(spread)) throw new NotConstant(element, frame.scope);
       return spread;
     });
   }
@@ -200,7 +204,7 @@ export class Evaluator {
       const found = this.names.find(frame.scope, { path }, 'value');
       if (!found) return this.#callGlobal(path.join('.'), args(), refusal);
       const { entity } = found;
-      if (LAYOUT_MAKERS.has(entity.name) && this.#isFromLinuxTypes(entity, frame.scope))
+      if (LAYOUT_MAKERS.has(entity.name) && this.names.isFromLinuxTypes(entity, frame.scope, 'value'))
         return layout(entity.name, args);
     }
     const callee = this.evaluate(node.callee, frame);
@@ -227,10 +231,6 @@ export class Evaluator {
       frame.locals.set(target.name, value);
     }
     return frame;
-  }
-
-  #isFromLinuxTypes(entity: Entity, importer: Scope): boolean {
-    return this.names.find(importer, { from: 'linux/types', path: [entity.name] }, 'value')?.entity === entity;
   }
 }
 

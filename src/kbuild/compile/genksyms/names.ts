@@ -67,6 +67,10 @@ export class Names {
     return values;
   }
 
+  isFromLinuxTypes(entity: Entity, importer: Scope, meaning: Meaning): boolean {
+    return this.find(importer, { from: 'linux/types', path: [entity.name] }, meaning)?.entity === entity;
+  }
+
   #visible(scope: Scope | undefined, name: string, meaning: Meaning): Entity | undefined {
     if (!scope) return undefined;
     const entity = scope.declared.get(name);

@@ -59,6 +59,38 @@ export function isPrimitive(value: Value): value is Primitive {
   return typeof value !== 'object' || value === null;
 }
 
+const MAX_VALUE_SIZE = 1_000_000;
+const MAX_VALUE_DEPTH = 100;
+
+interface Extent {
+  size: number;
+  depth: number;
+}
+
+const extents = new WeakMap<object, Extent>();
+
+/** Values share their parts, so a few lines can make one that is far too large to write out. */
+export function isTooLarge(value: Value): boolean {
+  const { size, depth } = extentOf(value);
+  return size > MAX_VALUE_SIZE || depth > MAX_VALUE_DEPTH;
+}
+
+function extentOf(value: Value): Extent {
+  if (isPrimitive(value) || value instanceof Callable) {
+    return { size: typeof value === 'string' ? value.length + 1 : 1, depth: 0 };
+  }
+  let extent = extents.get(value);
+  if (!extent) {
+    extent = { size: 1, depth: 1 };
+    for (const part of value instanceof Symbolic ? value.parts : value.values()) {
+      const { size, depth } = extentOf(part);
+      extent = { size: extent.size + size, depth: Math.max(extent.depth, depth + 1) };
+    }
+    extents.set(value, extent);
+  }
+  return extent;
+}
+
 // The type check has vouched for the operands, so each operator is typed for numbers and applied to any primitive.
 export const UNARY: Partial<Record<ts.UnaryOperator, (a: number) => Primitive>> = {
   '-': (a) => -a,
@@ -117,4 +149,5 @@ export const OPTION_TESTS = new Map<string, (option: Value, inModule: boolean) =
 
 /** What `linux/types` makes layouts from. Their names stand for them: their code is the kernel's. */
 export const LAYOUT_MAKERS = new Set(['struct', 'union', 'array', 'flex', 'char']);
+export const LAYOUT_TYPES = new Set(['Struct', 'ArrayLayout', 'CharArray']);
 export const SCALARS = new Set(['u8', 'u16', 'u32', 'u64', 's8', 's16', 's32', 's64', 'bool', 'ptr']);

@@ -24,6 +24,7 @@ export const CONFIG_TARGET_HELP: readonly (readonly [target: string, help: strin
   ['syncconfig', 'Bring include/config and include/generated up to date with .config'],
 ];
 
+/** As in Linux, whose architectures add targets of their own, such as `virtconfig`. */
 export function isConfigTarget(name: string): boolean {
-  return /.(_defconfig|\.config)$/.test(name) || CONFIG_TARGET_HELP.some(([target]) => target === name);
+  return name.endsWith('config');
 }

@@ -25,6 +25,8 @@ export interface Output {
   report: Report;
   /** `-s`: leave out the lines that only say what was done. */
   silent?: boolean;
+  /** Where the answers to questions come from, if not from stdin. */
+  input?: NodeJS.ReadableStream;
 }
 
 /** What a result depended on. It holds until one of these changes. */

@@ -1,0 +1,168 @@
+// The line-by-line dialogue of `config` and `oldconfig`, and the lists of new options.
+import { createInterface } from 'node:readline';
+import { fitsType } from './files/apply.ts';
+import { isSubmenu, type MenuNode, pageOf } from './model/menu-tree.ts';
+import { Choice, type Entry, isLogical, NO, type Sym, TRISTATE_NAMES, YES } from './model/model.ts';
+import type { Session } from './session.ts';
+import { describeEntry } from './values/describe.ts';
+import { firstActive, promptLevel } from './values/evaluate.ts';
+import { assignableLevels, exceededBound, isChangeable } from './values/rules.ts';
+
+const SHORT_ANSWERS = new Map(Object.entries({ n: 'n', no: 'n', m: 'm', y: 'y', yes: 'y' }));
+
+/** The visible entries whose options the user could set, and has not. */
+export function* newEntries(session: Session, node: MenuNode = session.project.menus.root): Generator<MenuNode> {
+  if (!isVisible(node, session)) return;
+  const { symbol } = node.entry;
+  if (symbol && !(symbol instanceof Choice) && !session.config.request(symbol) && isChangeable(symbol, session.config))
+    yield node;
+  for (const child of node.children) yield* newEntries(session, child);
+}
+
+export function helpOf(entry: Entry, { config, project }: Session): string {
+  return `\n${describeEntry(entry, config, project.menus, project.prefix)}\n`;
+}
+
+/** Asks about every option, or only about the new ones. When the input ends, the rest keep the values shown. */
+export async function askQuestions(session: Session, scope: 'all' | 'new'): Promise<void> {
+  const { input = process.stdin } = session.project.output;
+  const reader = createInterface({ input, terminal: false });
+  const isEchoed = 'isTTY' in input && input.isTTY === true && process.stdout.isTTY;
+  try {
+    await new Dialogue(session, reader[Symbol.asyncIterator](), isEchoed).run(scope);
+  } finally {
+    reader.close();
+  }
+}
+
+function isVisible({ entry }: MenuNode, { config }: Session): boolean {
+  return entry.kind === 'root' || promptLevel(entry, config) !== NO;
+}
+
+class Dialogue {
+  private asksAll = false;
+  private restarts = 0;
+
+  constructor(
+    private readonly session: Session,
+    private readonly lines: AsyncIterator<string>,
+    private readonly isEchoed: boolean,
+  ) {}
+
+  async run(scope: 'all' | 'new'): Promise<void> {
+    const { root } = this.session.project.menus;
+    this.asksAll = scope === 'all';
+    if (this.asksAll) await this.visit(root, root, 0);
+    this.asksAll = false;
+    // An answer can reveal an option further up, so it takes a pass with no questions to be sure.
+    do {
+      this.restarts = 0;
+      await this.revisit(root, 0);
+    } while (this.restarts > 0);
+  }
+
+  /** Goes through each menu below this node that has a new option. */
+  private async revisit(node: MenuNode, indent: number): Promise<void> {
+    for (const fresh of newEntries(this.session, node)) {
+      if (this.restarts++ === 0) this.print('*\n* Restart config...\n*\n');
+      const page = isSubmenu(fresh) ? fresh : pageOf(fresh);
+      await this.visit(page, page, indent);
+    }
+  }
+
+  private async visit(node: MenuNode, page: MenuNode, indent: number): Promise<void> {
+    if (!isVisible(node, this.session)) return;
+    if (isSubmenu(node) && node !== page && !this.asksAll) return this.revisit(node, indent);
+    const { entry } = node;
+    const { symbol } = entry;
+    const margin = ' '.repeat(indent);
+    const title = entry.prompt?.text ?? this.session.project.model.title;
+    if (isSubmenu(node) || !symbol) this.print(`${margin}*\n${margin}* ${title}\n${margin}*\n`);
+    if (symbol instanceof Choice) return this.visitChoice(node, symbol, page, indent);
+    if (symbol) await this.askValue(entry, symbol, `${margin}${title} (${symbol.name}) `);
+    for (const child of node.children) await this.visit(child, page, symbol ? indent + 2 : indent);
+  }
+
+  private async visitChoice(node: MenuNode, choice: Choice, page: MenuNode, indent: number): Promise<void> {
+    const { config } = this.session;
+    const { mode } = choice;
+    const margin = ' '.repeat(indent);
+    if (mode && (choice.isOptional || mode.type === 'tristate'))
+      await this.askValue(node.entry, mode, `${margin}${node.entry.prompt?.text} `);
+    const choosesOne = !mode || config.verdict(mode).tristate === YES;
+    if (choosesOne) await this.askMember(node, choice, margin);
+    const rest = choosesOne ? node.children.flatMap((member) => member.children) : node.children;
+    for (const child of rest) await this.visit(child, page, indent + 2);
+  }
+
+  private async askValue(entry: Entry, symbol: Sym, label: string): Promise<void> {
+    const { config } = this.session;
+    const current = config.verdict(symbol).text;
+    const levels = assignableLevels(symbol, config).map((level): string => TRISTATE_NAMES[level]);
+    const offer = isLogical(symbol)
+      ? [current.toUpperCase(), ...levels.filter((level) => level !== current), '?'].join('/')
+      : current;
+    const isNew = !config.request(symbol);
+    const question = `${label}[${offer}] ${isNew ? '(NEW) ' : ''}`;
+    if (!isChangeable(symbol, config) || !(isNew || this.asksAll)) return this.print(`${question}${current}\n`);
+    for (;;) {
+      const line = await this.read(question);
+      const reply = symbol.type === 'string' ? line : line.trim();
+      const answer = isLogical(symbol) ? (SHORT_ANSWERS.get(reply.toLowerCase()) ?? '') : reply;
+      if (reply === '') return config.set(symbol, current);
+      if (reply === '?') this.print(helpOf(entry, this.session));
+      else if (isLogical(symbol) ? levels.includes(answer) : this.accepts(symbol, answer))
+        return config.set(symbol, answer);
+    }
+  }
+
+  private accepts(symbol: Sym, text: string): boolean {
+    const { config } = this.session;
+    const range = firstActive(symbol.ranges, config);
+    return fitsType(symbol, text) && !(range && exceededBound(symbol, text, range, config));
+  }
+
+  private async askMember(node: MenuNode, choice: Choice, margin: string): Promise<void> {
+    const { config } = this.session;
+    const shown = node.children.filter((child) => isVisible(child, this.session)).map((child) => child.entry);
+    const entries = shown.filter((entry) => entry.symbol);
+    const members = entries.map((entry) => entry.symbol as Sym);
+    const { selection } = config.verdict(choice);
+    const current = selection ? members.indexOf(selection) + 1 : 0;
+    const lines = shown.map((entry) => {
+      const { symbol, prompt } = entry;
+      const number = entries.indexOf(entry) + 1;
+      if (!symbol) return `${margin}* ${prompt?.text}\n`;
+      return `${margin}${number === current ? '>' : ' '} ${number}. ${prompt?.text} (${symbol.name})${config.request(symbol) ? '' : ' (NEW)'}\n`;
+    });
+    const question = `${margin}${node.entry.prompt?.text}\n${lines.join('')}${margin}choice[1${members.length > 1 ? `-${members.length}?` : ''}]: `;
+    const isOpen = members.length > 1 && (this.asksAll || members.some((member) => !config.request(member)));
+    if (!isOpen) this.print(`${question}${current}\n`);
+    const chosen = members[(isOpen ? await this.readNumber(question, node.entry, entries) : undefined) ?? current - 1];
+    for (const member of members) config.set(member, member === chosen ? 'y' : 'n');
+  }
+
+  /** The index of the entry that the user picks, or undefined for an empty line. */
+  private async readNumber(question: string, choice: Entry, entries: readonly Entry[]): Promise<number | undefined> {
+    for (;;) {
+      const reply = (await this.read(question)).trim();
+      if (reply === '') return undefined;
+      const index = Number.parseInt(reply, 10) - 1;
+      const entry = reply === '?' ? choice : entries[index];
+      if (entry && !reply.endsWith('?')) return index;
+      if (entry) this.print(helpOf(entry, this.session));
+    }
+  }
+
+  private async read(question: string): Promise<string> {
+    this.print(question);
+    const { done, value } = await this.lines.next();
+    const line = done ? '' : value;
+    if (done || !this.isEchoed) this.print(`${line}\n`);
+    return line;
+  }
+
+  private print(text: string): void {
+    this.session.project.output.print(text);
+  }
+}

@@ -1,0 +1,86 @@
+// Turns assignments into requests, checking each value against its symbol's type.
+import { type Diagnostic, type Report, warning } from '../../ground/diagnostic.ts';
+import { nearest } from '../../ground/spelling.ts';
+import { isLogical, type Model, type Sym } from '../model/model.ts';
+import { isWellFormed } from '../model/numbers.ts';
+import type { Configuration } from '../values/configuration.ts';
+import { type Assignment, unquote } from './assignments.ts';
+
+const EXPECTED = {
+  bool: 'a bool is y or n',
+  tristate: 'a tristate is y, m or n',
+  int: 'an int is a decimal number with no leading zeros',
+  hex: 'a hex is a hexadecimal number, such as 0x1f',
+  string: 'a string stands between double quotes, on one line',
+};
+
+export interface Applied {
+  /** The symbols that now have a request from these lines. */
+  symbols: Set<Sym>;
+  /** The lines that name no symbol of this tree. */
+  unknown: Assignment[];
+  /** How many lines had a value that does not fit the type. */
+  invalid: number;
+}
+
+export function applyAssignments(assignments: readonly Assignment[], config: Configuration, report: Report): Applied {
+  const applied: Applied = { symbols: new Set(), unknown: [], invalid: 0 };
+  for (const assignment of assignments) {
+    const { name, value, location } = assignment;
+    const symbol = config.model.option(name);
+    if (!symbol) {
+      applied.unknown.push(assignment);
+      continue;
+    }
+    // Kconfiglib writes a number that has no value as `CONFIG_X=`.
+    if (!isLogical(symbol) && (assignment.isNotSetLine || (value === '' && symbol.type !== 'string'))) {
+      config.unset(symbol);
+      continue;
+    }
+    const text = requestText(symbol, value);
+    if (text === undefined) {
+      applied.invalid++;
+      report(warning(`symbol value '${value}' invalid for ${name}`, { location, fix: expectedValue(symbol) }));
+      continue;
+    }
+    const earlier = applied.symbols.has(symbol) ? config.request(symbol)?.location : undefined;
+    if (earlier) {
+      const notes = [{ message: 'it was first set here', location: earlier }];
+      report(warning(`override: reassigning to symbol ${name}`, { location, notes }));
+    }
+    config.set(symbol, text, location);
+    applied.symbols.add(symbol);
+  }
+  return applied;
+}
+
+/** Whether the text, unquoted, is a value of the symbol's type. */
+export function fitsType(symbol: Sym, text: string): boolean {
+  if (isLogical(symbol)) return text === 'y' || text === 'n' || (text === 'm' && symbol.type === 'tristate');
+  return isWellFormed(text, symbol.type) && !/[\n\r\0]/.test(text);
+}
+
+export function expectedValue(symbol: Sym): string | undefined {
+  return symbol.type && EXPECTED[symbol.type];
+}
+
+export function unknownSymbol(
+  { name, location }: Pick<Assignment, 'name' | 'location'>,
+  model: Model,
+  prefix: string,
+): Diagnostic {
+  const meant = nearest(
+    name,
+    model.options.map((symbol) => symbol.name),
+  );
+  const message = model.named.has(name)
+    ? `${prefix}${name} is mentioned but not defined in this tree`
+    : `unknown symbol: ${prefix}${name}`;
+  return warning(message, { location, fix: meant && `did you mean ${prefix}${meant}?` });
+}
+
+/** As in Linux, only the first letter of a bool or a tristate counts, so `yes` and `no` work. */
+function requestText(symbol: Sym, value: string): string | undefined {
+  const text = isLogical(symbol) ? value.charAt(0).toLowerCase() : symbol.type === 'string' ? unquote(value) : value;
+  return text !== undefined && fitsType(symbol, text) ? text : undefined;
+}

@@ -1,0 +1,30 @@
+// Finds each choice's members, once the whole tree is known.
+import { arrangeMenu } from '../model/menu-tree.ts';
+import { ANONYMOUS, Choice, MODULE, type Model, placeOf } from '../model/model.ts';
+
+export function gatherChoices(model: Model): void {
+  for (const choice of model.choices) {
+    // What hangs under a member, because it depends on it, is an ordinary option.
+    for (const { entry } of choice.entries.flatMap((definition) => arrangeMenu(definition).children)) {
+      const member = entry.symbol;
+      if (!member || member.choice || member instanceof Choice) continue;
+      member.choice = choice;
+      choice.members.push(member);
+    }
+    choice.type ??= choice.members.find((member) => member.type)?.type === 'tristate' ? 'tristate' : 'bool';
+    for (const member of choice.members) member.type ??= choice.type;
+    if (choice.name !== ANONYMOUS || choice.isOptional || choice.type === 'tristate') addMode(choice, model);
+  }
+}
+
+/** Everything inside the choice depends on its mode, which is at least `m` while a choice that is not optional shows. */
+function addMode(choice: Choice, model: Model): void {
+  const mode = model.create(choice.name);
+  choice.mode = mode;
+  mode.type = choice.type;
+  for (const entry of choice.entries) {
+    mode.entries.push(entry);
+    for (const inner of entry.body) inner.dependsOn.unshift({ expression: mode, ...placeOf(entry) });
+    if (entry.prompt && !choice.isOptional) mode.defaults.push({ ...entry.prompt, value: model.tristates[MODULE] });
+  }
+}

@@ -1,0 +1,190 @@
+// Turns statements into the entries of a model, following `source` lines as they come.
+import { fail } from '../../ground/diagnostic.ts';
+import { didYouMean } from '../../ground/spelling.ts';
+import { Entry, type EntryKind, Model, type Place, placeOf, type Sym } from '../model/model.ts';
+import { ATTRIBUTES, type Attribute, readPrompt } from './attributes.ts';
+import { hasTicket, type MacroHost, Macros } from './macros.ts';
+import { Scanner, type Token } from './scanner.ts';
+import { SOURCE_KEYWORDS, type SourceKind, type Sources } from './sources.ts';
+import { MAX_NESTING, Statement } from './statement.ts';
+
+const STRUCTURE = [
+  'config',
+  'menuconfig',
+  'choice',
+  'endchoice',
+  'menu',
+  'endmenu',
+  'if',
+  'endif',
+  'comment',
+  'mainmenu',
+];
+
+export class Parser {
+  readonly model = new Model();
+  /** The constants that stand for probes which were still running, with their answers to come. */
+  readonly placeholders: { constant: Sym; answer(): Promise<string> }[] = [];
+  /** Whether the parser went on past a probe without its answer. */
+  hasRunAhead = false;
+  private readonly macros: Macros;
+  private block = this.model.root;
+  /** The entry that attribute lines belong to. */
+  private entry: Entry | undefined;
+
+  constructor(
+    private readonly sources: Sources,
+    private readonly host: MacroHost,
+  ) {
+    this.macros = new Macros(host);
+  }
+
+  async include(pattern: string, kind: SourceKind, from?: Place): Promise<void> {
+    for (const file of await this.sources.find(pattern, kind, from)) {
+      await this.sources.read(file, from, (text) => this.parseFile(new Scanner(file.name, text, this.host.report)));
+    }
+  }
+
+  private async parseFile(scanner: Scanner): Promise<void> {
+    const outerBlock = this.block;
+    this.entry = undefined;
+    for (let tokens = scanner.statement(); tokens; tokens = scanner.statement()) {
+      if (scanner.hasMacros || tokens[2]?.kind === 'value') tokens = await this.preprocess(tokens, scanner);
+      if (tokens.length === 0) continue;
+      const statement = new Statement(tokens, scanner, this.model, this.placeholder);
+      const keyword = statement.keyword();
+      const attribute = ATTRIBUTES.get(keyword);
+      const source = attribute ? undefined : SOURCE_KEYWORDS.get(keyword);
+      if (attribute) this.describeEntry(statement, keyword, attribute);
+      else if (source) await this.source(statement, source);
+      else this.structure(statement, keyword, outerBlock);
+      statement.end();
+    }
+    this.entry = undefined;
+    if (this.block === outerBlock) return;
+    fail(`this '${this.block.kind}' has no 'end${this.block.kind}' in its file`, { location: placeOf(this.block) });
+  }
+
+  /** Expands the macros, and carries out an assignment. Returns the tokens that are left to parse. */
+  private async preprocess(tokens: Token[], scanner: Scanner): Promise<Token[]> {
+    this.macros.beginStatement(placeOf(scanner));
+    const expanded: Token[] = [];
+    for (const token of tokens) {
+      const result = token.parts ? await this.expand(token, token.parts, expanded.length > 0) : token;
+      if (result.kind !== 'expanded' || result.text !== '') expanded.push(result);
+    }
+    const [name, operator, value] = expanded;
+    if (!name || !operator || value?.kind !== 'value') return expanded;
+    if (name.kind === 'word' && (ATTRIBUTES.has(name.text) || STRUCTURE.includes(name.text))) return expanded;
+    await this.macros.assign(name.text, operator.text, value.text);
+    this.entry = undefined;
+    return [];
+  }
+
+  private async expand(token: Token, parts: string[], mayBeOperand: boolean): Promise<Token> {
+    const text = await this.macros.expandParts(parts);
+    if (token.kind === 'word' && mayBeOperand && hasTicket(text)) {
+      this.hasRunAhead = true;
+      return { ...token, kind: 'pending', text };
+    }
+    return { ...token, kind: token.kind === 'word' ? 'expanded' : 'string', text: await this.macros.redeem(text) };
+  }
+
+  private readonly placeholder = (ticket: string): Sym => {
+    const constant = this.model.create('', true);
+    this.placeholders.push({ constant, answer: () => this.macros.redeem(ticket) });
+    return constant;
+  };
+
+  private describeEntry(statement: Statement, keyword: string, attribute: Attribute): void {
+    const { entry } = this;
+    if (!entry) statement.reject(`syntax error: '${keyword}' does not follow a config, menu, choice or comment line`);
+    if (!attribute.kinds.includes(entry.kind))
+      statement.reject(`syntax error: a ${entry.kind} cannot have '${keyword}'`);
+    attribute.read(statement, entry, this.host);
+  }
+
+  private async source(statement: Statement, kind: SourceKind): Promise<void> {
+    const pattern = this.withOldVariables(statement.text('a path in quotes'), true);
+    statement.end();
+    this.entry = undefined;
+    await this.include(pattern, kind, statement);
+  }
+
+  private structure(statement: Statement, keyword: string, outerBlock: Entry): void {
+    this.entry = undefined;
+    switch (keyword) {
+      case 'config':
+      case 'menuconfig': {
+        const symbol = statement.option();
+        if (symbol.entries.length === 0) this.model.options.push(symbol);
+        this.entry = this.add(keyword, statement, symbol);
+        break;
+      }
+      case 'choice':
+        this.entry = this.open(keyword, statement, this.model.choice(statement.isAtEnd ? undefined : statement.name()));
+        break;
+      case 'menu':
+      case 'comment':
+        this.entry = keyword === 'menu' ? this.open(keyword, statement) : this.add(keyword, statement);
+        readPrompt(statement, this.entry, this.host);
+        break;
+      case 'if':
+        this.open(keyword, statement).dependsOn.push({ expression: statement.condition(), ...placeOf(statement) });
+        break;
+      case 'endchoice':
+      case 'endmenu':
+      case 'endif':
+        this.close(statement, keyword, outerBlock);
+        break;
+      case 'mainmenu':
+        this.model.title = this.withOldVariables(statement.text('a title in quotes'), false);
+        break;
+      default:
+        statement.reject(
+          `syntax error: unknown statement "${keyword.slice(0, 60)}"`,
+          didYouMean(keyword, [...STRUCTURE, ...SOURCE_KEYWORDS.keys(), ...ATTRIBUTES.keys()]),
+        );
+    }
+  }
+
+  private add(kind: EntryKind, { file, line }: Place, symbol?: Sym): Entry {
+    const entry = new Entry(kind, file, line, this.block, symbol);
+    this.block.body.push(entry);
+    symbol?.entries.push(entry);
+    return entry;
+  }
+
+  private open(kind: EntryKind, statement: Statement, symbol?: Sym): Entry {
+    let depth = 0;
+    for (let block = this.block; block.block; block = block.block) depth++;
+    if (depth >= MAX_NESTING) statement.reject(`blocks nest deeper than the limit of ${MAX_NESTING}`);
+    this.block = this.add(kind, statement, symbol);
+    return this.block;
+  }
+
+  private close(statement: Statement, keyword: string, outerBlock: Entry): void {
+    const { kind, line, block } = this.block;
+    if (this.block === outerBlock || !block) {
+      statement.reject(`syntax error: '${keyword}' has no '${keyword.slice(3)}' before it in this file`);
+    }
+    if (keyword !== `end${kind}`) {
+      statement.reject(
+        `syntax error: unexpected '${keyword}'`,
+        `close the '${kind}' of line ${line} with 'end${kind}'`,
+      );
+    }
+    this.block = block;
+  }
+
+  /** Before the macro language, paths and the title said `$NAME` for an `option env` symbol. */
+  private withOldVariables(text: string, orEnvironment: boolean): string {
+    return text.replace(/\$(\w+)|\$\{(\w+)\}/g, (reference, bare, braced) => {
+      const name = bare ?? braced;
+      const symbol = this.model.named.get(name);
+      if (symbol?.role !== 'environment') return (orEnvironment ? this.host.variable(name) : undefined) ?? reference;
+      const value = symbol.defaults[0]?.value;
+      return value?.op === 'symbol' ? value.name : '';
+    });
+  }
+}

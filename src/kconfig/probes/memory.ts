@@ -1,0 +1,51 @@
+// The answers of earlier runs, by fingerprint. Losing the file costs only time, so nothing here ever fails.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeAtomically } from '../../ground/atomic-write.ts';
+import { diagnosticsOf } from '../../ground/system-error.ts';
+
+export const PROBE_CACHE_NAME = '.kconfig-probes.json';
+
+const VERSION = 1;
+const MAX_ANSWERS = 2000;
+
+export class Memory {
+  private readonly path: string;
+  private readonly answers: Map<string, string>;
+  private hasNews = false;
+
+  constructor(directory: string) {
+    this.path = join(directory, PROBE_CACHE_NAME);
+    this.answers = readAnswers(this.path);
+  }
+
+  recall(fingerprint: string): string | undefined {
+    return this.answers.get(fingerprint);
+  }
+
+  remember(fingerprint: string, answer: string): void {
+    this.answers.set(fingerprint, answer);
+    this.hasNews = true;
+  }
+
+  save(): void {
+    if (!this.hasNews) return;
+    try {
+      const answers = Object.fromEntries([...this.answers].slice(-MAX_ANSWERS));
+      writeAtomically(this.path, JSON.stringify({ version: VERSION, answers }));
+    } catch (thrown) {
+      // A read-only directory is no error; a bug of ours is rethrown.
+      diagnosticsOf(thrown);
+    }
+  }
+}
+
+function readAnswers(path: string): Map<string, string> {
+  try {
+    const { version, answers } = JSON.parse(readFileSync(path, 'utf8'));
+    const entries = version === VERSION ? Object.entries<string>(answers) : [];
+    return new Map(entries.filter(([, answer]) => typeof answer === 'string'));
+  } catch {
+    return new Map();
+  }
+}

@@ -1,0 +1,97 @@
+// A tree whose Kconfig files have been read, together with the settings that its environment gives.
+import { resolve } from 'node:path';
+import { loadModel } from './language/load.ts';
+import { isFile } from './language/sources.ts';
+import { linuxEnvironment } from './linux/environment.ts';
+import { MenuTree } from './model/menu-tree.ts';
+import type { Model } from './model/model.ts';
+import { Probes } from './probes/probes.ts';
+import { type ConfigReads, type Output, type Tree, type Variables, variableOf } from './tree.ts';
+
+export class Project {
+  /** What stands before each symbol's name in files. */
+  readonly prefix: string;
+  private menuTree: MenuTree | undefined;
+
+  private constructor(
+    readonly tree: Tree,
+    readonly output: Output,
+    readonly model: Model,
+    /** A variable as Kconfig sees it. */
+    readonly variable: (name: string) => string | undefined,
+    /** Everything that has been read so far. */
+    readonly reads: ConfigReads,
+  ) {
+    this.prefix = (tree.kind === 'foreign' ? variable('CONFIG_') : undefined) ?? 'CONFIG_';
+  }
+
+  static async open(tree: Tree, output: Output): Promise<Project> {
+    const environment = await environmentOf(tree);
+    const reads: ConfigReads = { files: [], variables: {}, volatile: false };
+    const variable = (name: string) => {
+      reads.variables[name] = variableOf(tree, name) ?? null;
+      return Object.hasOwn(environment, name) ? environment[name] : undefined;
+    };
+    const probes = new Probes(tree, environment, output.report);
+    try {
+      const { model, sources } = await loadModel(variable('KBUILD_KCONFIG') || 'Kconfig', rootsOf(tree), {
+        variable,
+        shell: (command) => probes.ask(command),
+        mayOverlap: probes.arePure,
+        print: (text) => output.print(text),
+        report: output.report,
+      });
+      reads.files = [...sources.tried];
+      reads.volatile = sources.hasWildcards || probes.haveRun;
+      return new Project(tree, output, model, variable, reads);
+    } finally {
+      await probes.finish();
+    }
+  }
+
+  /** The same tree with other settings. The Kconfig files are not read again, so they must not depend on these. */
+  withVariables(variables: Variables): Project {
+    return new Project(
+      this.tree,
+      this.output,
+      this.model,
+      (name) => variables[name] ?? this.variable(name),
+      this.reads,
+    );
+  }
+
+  get menus(): MenuTree {
+    this.menuTree ??= new MenuTree(this.model);
+    return this.menuTree;
+  }
+
+  /** `.config`, as messages name it. */
+  get configName(): string {
+    return this.variable('KCONFIG_CONFIG') || '.config';
+  }
+
+  get configPath(): string {
+    return resolve(this.tree.output, this.configName);
+  }
+
+  /** The path of a file in the output directory, or failing that in the sources. */
+  find(name: string): string | undefined {
+    return rootsOf(this.tree)
+      .map((root) => resolve(root, name))
+      .find(isFile);
+  }
+
+  /** Says what was done, in the three comment lines that Linux uses. */
+  announce(message: string): void {
+    if (!this.output.silent) this.output.print(`#\n# ${message}\n#\n`);
+  }
+}
+
+async function environmentOf(tree: Tree): Promise<Variables> {
+  if (tree.kind === 'linux') return linuxEnvironment(tree);
+  return { ...tree.environment, srctree: tree.source, ...tree.variables };
+}
+
+function rootsOf({ source, output }: Tree): string[] {
+  return source === output ? [source] : [output, source];
+}

@@ -1,0 +1,149 @@
+// The configuration targets. Each starts from some files, answers the open questions in its own way, and writes.
+import { join } from 'node:path';
+import { writeIfChanged } from '../ground/atomic-write.ts';
+import { fail } from '../ground/diagnostic.ts';
+import { didYouMean } from '../ground/spelling.ts';
+import { askQuestions, helpOf, newEntries } from './ask.ts';
+import { configFiles, failNoConfigFile, presetFile } from './config-files.ts';
+import { configValue, formatMinimalConfig } from './files/dot-config.ts';
+import { archTarget } from './linux/arch-targets.ts';
+import type { Entry, Sym } from './model/model.ts';
+import { Project } from './project.ts';
+import { Session } from './session.ts';
+import { synchronize } from './sync.ts';
+import type { ConfigReads, Output, Tree } from './tree.ts';
+import { answerAll, answerAtRandom, parseOdds, rewriteAnswers } from './values/fill.ts';
+
+type Target = (session: Session) => void | Promise<void>;
+
+const TARGETS: ReadonlyMap<string, Target> = new Map<string, Target>([
+  ['config', fromCurrent((session) => askQuestions(session, 'all'))],
+  ['oldconfig', fromCurrent((session) => askQuestions(session, 'new'))],
+  ['olddefconfig', fromCurrent()],
+  ['yes2modconfig', fromCurrent(({ config }) => rewriteAnswers(config, 'y', 'm'))],
+  ['mod2yesconfig', fromCurrent(({ config }) => rewriteAnswers(config, 'm', 'y'))],
+  ['mod2noconfig', fromCurrent(({ config }) => rewriteAnswers(config, 'm', 'n'))],
+  ['allnoconfig', fromPreset('no', ({ config }) => answerAll(config, 'n'))],
+  ['allmodconfig', fromPreset('mod', ({ config }) => answerAll(config, 'm'))],
+  ['allyesconfig', fromPreset('yes', ({ config }) => answerAll(config, 'y'))],
+  ['alldefconfig', fromPreset('def')],
+  ['randconfig', fromPreset('random', randomize)],
+  ['defconfig', defconfig],
+  ['tinyconfig', tinyconfig],
+  ['savedefconfig', savedefconfig],
+  ['syncconfig', (session) => synchronize(session, () => askQuestions(session, 'new'))],
+  ['listnewconfig', listNew(assignmentOf)],
+  ['helpnewconfig', listNew((entry, session) => `-----\n${helpOf(entry, session)}-----\n`)],
+]);
+
+export async function runConfigTarget(target: string, tree: Tree, output: Output): Promise<void> {
+  await runTarget(target, await Project.open(tree, output));
+}
+
+/** Writes the generated files from .config, asking nothing. It need not run again until something that it read changes. */
+export async function syncConfig(tree: Tree, output: Output): Promise<ConfigReads> {
+  const project = await Project.open(tree, output);
+  await synchronize(new Session(project));
+  return project.reads;
+}
+
+/** The same as `runConfigTarget`, for a tree that has been read already. */
+export async function runTarget(name: string, project: Project): Promise<void> {
+  const target = TARGETS.get(name) ?? namedTarget(name, project);
+  await target(new Session(project));
+}
+
+function namedTarget(name: string, project: Project): Target {
+  const recipe = project.tree.kind === 'linux' ? archTarget(name, project) : undefined;
+  if (recipe && 'files' in recipe) return fromFiles(recipe.files);
+  if (recipe) {
+    return async () => {
+      for (const step of recipe.targets) await runTarget(step, project.withVariables(recipe.variables));
+    };
+  }
+  if (!/.(_defconfig|\.config)$/.test(name)) {
+    const fix = /^[ngx]config$/.test(name) ? "use 'menuconfig'" : didYouMean(name, TARGETS.keys());
+    fail(`there is no configuration target '${name}'`, { fix: fix ?? "'tkbuild help' lists them" });
+  }
+  const files = configFiles(name, project);
+  if (files.length === 0) failNoConfigFile(name, project);
+  return name.endsWith('.config') ? mergeFragments(files) : fromFiles(files.slice(-1));
+}
+
+function fromCurrent(answer?: Target): Target {
+  return async (session) => {
+    const applied = session.readCurrent();
+    // With other answers to come, what the old file loses is the point of the target, and no surprise.
+    if (answer) await answer(session);
+    else session.checkConfiguration([applied]);
+    session.save();
+  };
+}
+
+function fromPreset(kind: string, answer?: (session: Session) => void): Target {
+  return (session) => {
+    const preset = presetFile(kind, session.project);
+    const applied = preset ? [session.readFile(preset)] : [];
+    answer?.(session);
+    session.checkConfiguration(applied);
+    session.save();
+  };
+}
+
+function fromFiles(paths: readonly string[]): Target {
+  return (session) => {
+    session.checkConfiguration(paths.map((path) => session.readFile(path)));
+    session.save();
+  };
+}
+
+function mergeFragments(paths: readonly string[]): Target {
+  return (session) => {
+    session.readCurrent();
+    session.checkRequests(paths.map((path) => session.readFile(path)));
+    session.save();
+  };
+}
+
+async function defconfig(session: Session): Promise<void> {
+  const { project } = session;
+  const name = project.variable('KBUILD_DEFCONFIG') || 'defconfig';
+  const path = configFiles(name, project).at(-1) ?? (project.tree.kind === 'foreign' ? project.find(name) : undefined);
+  if (!path && name === 'defconfig') failNoConfigFile(name, project);
+  if (!project.output.silent)
+    project.output.print(`*** Default configuration is based on ${path ? '' : 'target '}'${name}'\n`);
+  await (path ? fromFiles([path]) : namedTarget(name, project))(session);
+}
+
+async function tinyconfig({ project }: Session): Promise<void> {
+  const [base] = configFiles('tiny-base.config', project);
+  await runTarget('allnoconfig', base ? project.withVariables({ KCONFIG_ALLCONFIG: base }) : project);
+  if (configFiles('tiny.config', project).length > 0) await runTarget('tiny.config', project);
+}
+
+function savedefconfig(session: Session): void {
+  const { project, config } = session;
+  session.readCurrent();
+  session.checkDependencies();
+  writeIfChanged(join(project.tree.output, 'defconfig'), formatMinimalConfig(config, project.prefix));
+}
+
+function randomize({ project, config, warn }: Session): void {
+  const setting = project.variable('KCONFIG_SEED');
+  const seed = setting ? Number(setting) : Math.floor(Math.random() * 2 ** 32);
+  if (!Number.isSafeInteger(seed)) fail(`KCONFIG_SEED must be an integer, not '${setting}'`);
+  project.output.print(`KCONFIG_SEED=0x${(seed >>> 0).toString(16).toUpperCase()}\n`);
+  answerAtRandom(config, seed >>> 0, parseOdds(project.variable('KCONFIG_PROBABILITY'), warn));
+}
+
+function listNew(describe: (entry: Entry, session: Session) => string): Target {
+  return (session) => {
+    session.readCurrent();
+    session.project.output.print([...newEntries(session)].map(({ entry }) => describe(entry, session)).join(''));
+  };
+}
+
+function assignmentOf(entry: Entry, { project, config }: Session): string {
+  const symbol = entry.symbol as Sym;
+  return `${project.prefix}${symbol.name}=${configValue(symbol, config.verdict(symbol).text)}\n`;
+}

@@ -1,0 +1,205 @@
+// How a symbol gets its value. These are pure functions of the model, the user's requests and other symbols' verdicts.
+import {
+  Choice,
+  type Default,
+  type Entry,
+  isLogical,
+  MODULE,
+  NO,
+  type Push,
+  type Range,
+  type Sym,
+  TRISTATE_NAMES,
+  type Tristate,
+  YES,
+} from '../model/model.ts';
+import { leadingNumber } from '../model/numbers.ts';
+import {
+  dependencyLevel,
+  evaluate,
+  firstActive,
+  least,
+  most,
+  promptLevel,
+  propertyLevel,
+  pushLevel,
+  tristateOf,
+} from './evaluate.ts';
+import { type Values, Verdict } from './verdict.ts';
+
+const UNSET_TEXT = { bool: 'n', tristate: 'n', int: '0', hex: '0x0', string: '' };
+
+/** The verdict on a symbol that nothing has set. For a constant or an undefined name, that is final. */
+export function blankVerdict(symbol: Sym): Verdict {
+  const verdict = new Verdict(symbol.type && !symbol.isConstant ? UNSET_TEXT[symbol.type] : symbol.name);
+  if (symbol.isConstant) verdict.tristate = tristateOf(symbol.name);
+  return verdict;
+}
+
+/** Fills in a blank verdict. */
+export function decide(symbol: Sym, verdict: Verdict, values: Values): void {
+  if (!symbol.type || symbol.isConstant) return;
+  verdict.visibility = visibilityOf(symbol, values);
+  verdict.isWritten = verdict.visibility !== NO;
+  if (symbol instanceof Choice) verdict.selection = selectionOf(symbol, values);
+  else if (!isLogical(symbol)) decideText(symbol, verdict, values);
+  else {
+    if (symbol.choice) decideMember(symbol, symbol.choice, verdict, values);
+    else decideLogical(symbol, verdict, values);
+    verdict.text = TRISTATE_NAMES[verdict.tristate];
+  }
+  if (symbol.role) verdict.isWritten = false;
+}
+
+/** Whether the symbol can be `m` now. Where it cannot, `m` counts as `y`. */
+export function allowsModule(symbol: Sym, values: Values): boolean {
+  return symbol.type === 'tristate' && values.modulesEnabled;
+}
+
+/** Whether the user has any say in the symbol's value now. */
+export function isChangeable(symbol: Sym, values: Values): boolean {
+  const { visibility, selected } = values.verdict(symbol);
+  return visibility > selected && symbol.role !== 'transitional';
+}
+
+/** The values that the user can give a bool or a tristate now, lowest first. */
+export function assignableLevels(symbol: Sym, values: Values): Tristate[] {
+  if (!isChangeable(symbol, values)) return [];
+  const { visibility, selected } = values.verdict(symbol);
+  const levels: Tristate[] = allowsModule(symbol, values) ? [NO, MODULE, YES] : [NO, YES];
+  return levels.filter((level) => level >= selected && level <= visibility);
+}
+
+/** How far the symbol's `depends on` lines are met. `select` ignores this limit; `imply` keeps to it. */
+export function dependencyLimit(symbol: Sym, values: Values): Tristate {
+  const entries = limitingEntries(symbol);
+  const levels = entries.map((entry) => dependencyLevel(entry, values));
+  return round(entries.length > 0 ? levels.reduce(most) : YES, symbol, values);
+}
+
+/** A definition with no dependencies does not lift those of another. */
+export function limitingEntries(symbol: Sym): Entry[] {
+  const isLimited = (entry: Entry | undefined): boolean =>
+    !!entry && (entry.dependsOn.length > 0 || isLimited(entry.block));
+  return symbol.entries.filter(isLimited);
+}
+
+/** The value that a minimal configuration need not mention. */
+export function defaultText(symbol: Sym, values: Values): string {
+  if (symbol.choice)
+    return symbol === defaultMember(symbol.choice, values) && !symbol.choice.isOptional && symbol.type === 'bool'
+      ? 'y'
+      : 'n';
+  const fallback = firstActive(symbol.defaults, values);
+  if (!isLogical(symbol)) return textOfDefault(fallback, values) ?? blankVerdict(symbol).text;
+  const pushed = strongest([...symbol.selectedBy, ...symbol.impliedBy], symbol, values);
+  return TRISTATE_NAMES[round(most(levelOfDefault(fallback, values), pushed), symbol, values)];
+}
+
+/** The end of the range that this number lies beyond, if any. */
+export function exceededBound(symbol: Sym, text: string, range: Range, values: Values): Sym | undefined {
+  const numberOf = (bound: Sym) =>
+    leadingNumber(values.verdict(bound).text, bound.type === 'int' || bound.type === 'hex' ? bound.type : symbol.type);
+  const value = leadingNumber(text, symbol.type);
+  return value < numberOf(range.low) ? range.low : value > numberOf(range.high) ? range.high : undefined;
+}
+
+function round(level: Tristate, symbol: Sym, values: Values): Tristate {
+  return level === MODULE && !allowsModule(symbol, values) ? YES : level;
+}
+
+function visibilityOf(symbol: Sym, values: Values): Tristate {
+  if (symbol.role === 'transitional') return YES;
+  let level: Tristate = NO;
+  for (const entry of symbol.entries) level = most(level, promptLevel(entry, values));
+  const mode = symbol.choice?.mode;
+  if (mode && level !== NO) {
+    // A choice of modules has no room for a bool, and a choice of one none for what can only be a module.
+    const isChoiceOfOne = values.verdict(mode).tristate === YES;
+    if (isChoiceOfOne ? symbol.type === 'tristate' && level === MODULE : symbol.type === 'bool') return NO;
+  }
+  return round(level, symbol, values);
+}
+
+function decideLogical(symbol: Sym, verdict: Verdict, values: Values): void {
+  const request = verdict.visibility === NO ? undefined : values.request(symbol);
+  let level: Tristate;
+  if (request) {
+    level = least(tristateOf(request.text), verdict.visibility);
+    verdict.cause = 'request';
+  } else {
+    verdict.default = firstActive(symbol.defaults, values);
+    level = levelOfDefault(verdict.default, values);
+    if (verdict.default) verdict.cause = 'default';
+    const implied = strongest(symbol.impliedBy, symbol, values);
+    if (implied > level) verdict.cause = 'imply';
+    if (implied !== NO) level = least(most(level, implied), dependencyLimit(symbol, values));
+    verdict.isWritten ||= level !== NO || implied !== NO;
+  }
+  verdict.selected = strongest(symbol.selectedBy, symbol, values);
+  verdict.isWritten ||= verdict.selected !== NO;
+  level = round(level, symbol, values);
+  if (verdict.selected > level) verdict.cause = 'select';
+  verdict.tristate = most(level, verdict.selected);
+}
+
+function levelOfDefault(fallback: Default | undefined, values: Values): Tristate {
+  return fallback ? least(evaluate(fallback.value, values), propertyLevel(fallback, values)) : NO;
+}
+
+function strongest(pushes: readonly Push[], target: Sym, values: Values): Tristate {
+  let level: Tristate = NO;
+  for (const push of pushes) if (level !== YES) level = most(level, pushLevel(push, values));
+  return round(level, target, values);
+}
+
+function decideText(symbol: Sym, verdict: Verdict, values: Values): void {
+  const request = verdict.visibility === NO ? undefined : values.request(symbol);
+  if (!request) verdict.default = firstActive(symbol.defaults, values);
+  const text = request?.text ?? textOfDefault(verdict.default, values);
+  if (text !== undefined) {
+    verdict.text = text;
+    verdict.isWritten = true;
+    verdict.cause = request ? 'request' : 'default';
+  }
+  const range = symbol.type === 'string' ? undefined : firstActive(symbol.ranges, values);
+  const bound = range && exceededBound(symbol, verdict.text, range, values);
+  if (!bound) return;
+  verdict.text = values.verdict(bound).text;
+  verdict.clampedBy = range;
+}
+
+/** As the default of a string or a number, a bool or a tristate option reads `n` whatever its value. */
+function textOfDefault(fallback: Default | undefined, values: Values): string | undefined {
+  if (fallback?.value.op !== 'symbol') return undefined;
+  return isLogical(fallback.value) && !fallback.value.isConstant ? 'n' : values.verdict(fallback.value).text;
+}
+
+/** A member's own defaults, and whatever selects or implies it, count for nothing. */
+function decideMember(member: Sym, choice: Choice, verdict: Verdict, values: Values): void {
+  if (verdict.visibility === NO) return;
+  verdict.cause = 'choice';
+  if (verdict.visibility === YES) verdict.tristate = values.verdict(choice).selection === member ? YES : NO;
+  else verdict.tristate = least(tristateOf(values.request(member)?.text ?? 'n'), MODULE);
+}
+
+/** The member last asked for; else the default, or the first, unless refused; else the one that was refused first. */
+function selectionOf(choice: Choice, values: Values): Sym | undefined {
+  if (choice.mode && values.verdict(choice.mode).tristate !== YES) return undefined;
+  const visible = choice.members.filter((member) => visibilityOf(member, values) !== NO);
+  const sequence = (member: Sym) => values.request(member)?.sequence ?? 0;
+  const answered = visible.filter((member) => values.request(member)).sort((a, b) => sequence(a) - sequence(b));
+  const wanted = answered.findLast((member) => values.request(member)?.text === 'y');
+  const fallback = defaultMember(choice, values);
+  if (wanted || choice.mode) return wanted ?? fallback;
+  return [fallback, ...visible].find((member) => member && !values.request(member)) ?? answered[0];
+}
+
+function defaultMember(choice: Choice, values: Values): Sym | undefined {
+  const isVisible = (member: Sym) => visibilityOf(member, values) !== NO;
+  for (const fallback of choice.defaults) {
+    const { value } = fallback;
+    if (value.op === 'symbol' && propertyLevel(fallback, values) !== NO && isVisible(value)) return value;
+  }
+  return choice.members.find(isVisible);
+}

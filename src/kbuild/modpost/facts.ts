@@ -32,6 +32,8 @@ export interface UndefinedFact {
   at?: SourceLine;
   /** The source file that the import led to, relative like `at.file`. A `declare` leads to none. */
   source?: string;
+  /** Whether it came from the kernel's headers. `source` is then a file of the kernel's tree. */
+  kernel?: boolean;
   /** The type that the `declare` gives it, if it is known by one. */
   declared?: TypeDescription;
 }

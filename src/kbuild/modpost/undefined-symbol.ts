@@ -34,31 +34,31 @@ function builtInFix({ name, source }: UndefinedFact, known: KnownSymbols): strin
 function moduleFix(use: UndefinedFact, image: ImageFacts, known: KnownSymbols, options: ModpostOptions): string {
   const { name } = use;
   const isExternal = options.kernelSymvers !== undefined;
-  if (use.source === undefined) {
-    const elsewhere =
-      "if a module built elsewhere exports it, name that module's Module.symvers in KBUILD_EXTRA_SYMBOLS";
-    return (
-      didYouMean(name, known.keys()) ?? (isExternal ? elsewhere : `add EXPORT_SYMBOL(${name}) where it is defined`)
-    );
-  }
-
-  const source = resolve(options.sourceRoot, use.source);
-  if (source.endsWith('.d.ts') && isExternal) {
+  if (use.kernel && isExternal) {
     return 'this kernel does not export it: it is private to the kernel, or its option is off in .config';
   }
+  if (use.source === undefined) return didYouMean(name, known.keys()) ?? declaredFix(name, isExternal);
+
+  const source = resolve(options.sourceRoot, use.source);
   const shown = displayPath(source);
   const isExported = mentionsExport(source, name, options);
-  if (isExternal && relative(options.sourceRoot, source).startsWith('../')) {
-    const assignment = `KBUILD_EXTRA_SYMBOLS=${shellQuote(likelySymvers(source, options))}`;
-    return `${isExported ? '' : `add EXPORT_SYMBOL(${name}) to ${shown}, `}build the module that has ${isExported ? shown : 'it'}, then pass ${assignment}`;
+  const addExport = `add EXPORT_SYMBOL(${name}) to ${shown}`;
+  if (isExternal && use.source.startsWith('../')) {
+    const pass = `pass KBUILD_EXTRA_SYMBOLS=${shellQuote(likelySymvers(source, options))}`;
+    return isExported
+      ? `build the module that has ${shown}, then ${pass}`
+      : `${addExport}, build its module, then ${pass}`;
   }
-  if (isExported)
-    return `${shown} exports it but is not built: list it in a Kbuild file, or turn on the option that does`;
+  if (isExported) return `${shown} exports it but is not built: list it in Kbuild, or turn on the option that does`;
+  if (use.kernel) return `${addExport}, and turn on the option that builds it`;
   const object = relative(dirname(image.name), use.source).replace(/\.ts$/, '.o');
-  return [
-    `if ${shown} is part of this module, add ${object} to ${basename(image.name)}-y;`,
-    `if it is part of another, add EXPORT_SYMBOL(${name}) to it`,
-  ].join('\n');
+  return `if its file belongs in this module, add ${object} to ${basename(image.name)}-y;\nif not, ${addExport}`;
+}
+
+function declaredFix(name: string, isExternal: boolean): string {
+  return isExternal
+    ? "if a module built elsewhere exports it, name that module's Module.symvers in KBUILD_EXTRA_SYMBOLS"
+    : `add EXPORT_SYMBOL(${name}) where it is defined`;
 }
 
 function mentionsExport(source: string, name: string, { disk }: ModpostOptions): boolean {

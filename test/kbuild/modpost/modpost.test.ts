@@ -70,8 +70,8 @@ describe('an undefined symbol', () => {
     expect(inTree(image('a/m', { uses: [{ name: 'f', source: 'a/sub/more.ts' }] }))).toBe(
       `ERROR: modpost: "f" [a/m.ko] undefined!
   /m/a/m.ts:7: note: used here
-  fix: if /m/a/sub/more.ts is part of this module, add sub/more.o to m-y;
-       if it is part of another, add EXPORT_SYMBOL(f) to it
+  fix: if its file belongs in this module, add sub/more.o to m-y;
+       if not, add EXPORT_SYMBOL(f) to /m/a/sub/more.ts
 `,
     );
   });
@@ -88,7 +88,7 @@ describe('an undefined symbol', () => {
   it('tells a misspelling, a file that is not built and a private symbol of the kernel apart', () => {
     expect(fixFor('prnitk')).toBe("did you mean 'printk'?");
     expect(fixFor({ name: 'f', source: 'x.ts' }, { '/m/x.ts': 'EXPORT_SYMBOL(f);' })).toContain('is not built');
-    expect(fixFor({ name: 'f', source: '../k/mm/slub.d.ts' })).toContain('this kernel does not export it');
+    expect(fixFor({ name: 'f', source: 'mm/slub.ts', kernel: true })).toContain('this kernel does not export it');
   });
 
   it('is a warning under KBUILD_MODPOST_WARN, and stays undefined in the module', () => {

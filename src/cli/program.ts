@@ -1,15 +1,18 @@
 // What the three commands share: their options' manners, VAR=value arguments, and how a failure ends them.
-import { Command, CommanderError, InvalidArgumentError } from 'commander';
+import { createRequire } from 'node:module';
+import type { Command } from 'commander';
 import { printDiagnostic } from '../ground/format-diagnostic.ts';
 import { packageVersion } from '../ground/package.ts';
 import { diagnosticsOf, systemReason } from '../ground/system-error.ts';
+
+export { splitAssignments } from '../ground/assignments.ts';
 
 /** What a shell reports for a program that SIGPIPE ended. */
 const BROKEN_PIPE_STATUS = 141;
 
 /** A command line with --help and --version that throws where commander would exit. Subcommands inherit this. */
 export function createProgram(name: string, description: string): Command {
-  return new Command(name)
+  return new (commander().Command)(name)
     .description(description)
     .version(`${name} ${packageVersion()}`, '--version', 'print the version')
     .helpOption('-h, --help', 'print this help')
@@ -35,22 +38,10 @@ export async function runProgram(name: string, failureStatus: number, body: () =
   try {
     return await body();
   } catch (thrown) {
-    if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? 0 : failureStatus;
+    if (thrown instanceof commander().CommanderError) return thrown.exitCode === 0 ? 0 : failureStatus;
     for (const diagnostic of diagnosticsOf(thrown)) printDiagnostic(diagnostic, name);
     return failureStatus;
   }
-}
-
-/** Separates `VAR=value` arguments from the other words. The last value of a variable wins. */
-export function splitAssignments(args: readonly string[]): { variables: Record<string, string>; words: string[] } {
-  const variables: Record<string, string> = {};
-  const words: string[] = [];
-  for (const arg of args) {
-    const [, name, operator, value = ''] = /^([^\s=:+#]+)(\+|:{0,2})=(.*)$/s.exec(arg) ?? [];
-    if (name === undefined) words.push(arg);
-    else variables[name] = operator === '+' && variables[name] ? `${variables[name]} ${value}` : value;
-  }
-  return { variables, words };
 }
 
 /** A parser for an option that takes a whole number from `least` to `most`. */
@@ -58,6 +49,11 @@ export function integerOption(least: number, most: number): (text: string) => nu
   return (text) => {
     const value = /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : Number.NaN;
     if (value >= least && value <= most) return value;
-    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+    throw new (commander().InvalidArgumentError)(`It must be a whole number from ${least} to ${most}.`);
   };
+}
+
+/** Loaded on first use: a build that has nothing to do should not wait for it. */
+function commander(): typeof import('commander') {
+  return createRequire(import.meta.url)('commander');
 }

@@ -1,0 +1,164 @@
+// Runs steps unless their records still hold. There is no graph here: the build is ordinary async code that awaits one
+// step before it asks for the next, and a step whose output comes out unchanged leaves the later records valid.
+import { type Diagnostic, hasErrors } from '../../ground/diagnostic.ts';
+import { diagnosticsOf } from '../../ground/system-error.ts';
+import type { ConfigValues } from '../compile/contract.ts';
+import { loadRecords, type Observation, type StepRecord, saveRecords } from './records.ts';
+import type { Snapshot } from './snapshot.ts';
+import { changes, type Observer, reasonToRun } from './staleness.ts';
+import { type Outcome, type Step, StepFailure, signatureOf } from './step.ts';
+import type { Storage } from './storage.ts';
+
+/** A killed build loses no more work than this. */
+const CHECKPOINT_MS = 3000;
+
+export interface EngineOptions {
+  storage: Storage;
+  outputRoot: string;
+  /** From the command line or the environment. */
+  variable(name: string): string | undefined;
+  dryRun?: boolean;
+  alwaysMake?: boolean;
+  keepGoing?: boolean;
+  listener: Listener;
+}
+
+export interface Listener {
+  /** `reason` completes "due to". */
+  started(step: Step, reason: string): void;
+  finished(step: Step): void;
+  /** Also given the warnings of steps that did not have to run again. */
+  report(diagnostic: Diagnostic): void;
+  displayPath(path: string): string;
+}
+
+export class Engine {
+  readonly disk: Snapshot;
+  /** Set once the step that brings the configuration up to date has run. */
+  config: ConfigValues = {};
+  private readonly records: Map<string, StepRecord>;
+  private readonly observer: Observer;
+  /** The steps of this build, with their records if they have succeeded. */
+  private readonly asked = new Map<string, StepRecord | undefined>();
+  private savedAt: number;
+  private failed = false;
+
+  constructor(private readonly options: EngineOptions) {
+    const { storage, outputRoot, listener } = options;
+    ({ records: this.records, disk: this.disk } = loadRecords(storage, outputRoot));
+    this.observer = {
+      current: (kind, name) => this.current(kind, name),
+      displayPath: (path) => listener.displayPath(path),
+    };
+    this.savedAt = storage.now();
+  }
+
+  /** Brings a step's outputs up to date, or throws StepFailure. */
+  async run(step: Step): Promise<void> {
+    const { alwaysMake, keepGoing, listener } = this.options;
+    if (this.failed && !keepGoing) throw new StepFailure();
+    this.asked.set(step.name, undefined);
+    let reason: string | undefined;
+    try {
+      reason = alwaysMake ? ' -B' : reasonToRun(step, this.records.get(step.name), this.observer);
+      if (reason !== undefined) await this.execute(step, reason);
+    } catch (thrown) {
+      this.fail(thrown instanceof StepFailure ? [] : diagnosticsOf(thrown));
+    }
+    const record = this.records.get(step.name);
+    this.asked.set(step.name, record);
+    if (reason === undefined) for (const warning of record?.warnings ?? []) listener.report(warning);
+  }
+
+  /** Reports errors and, without -k, lets no further step start. */
+  fail(diagnostics: readonly Diagnostic[]): never {
+    for (const diagnostic of diagnostics) this.options.listener.report(diagnostic);
+    this.failed = true;
+    throw new StepFailure();
+  }
+
+  /** After a whole build: forgets the steps that it did not ask for, and removes and returns their disposable files. */
+  prune(): string[] {
+    const abandoned = [...this.records].filter(([name]) => !this.asked.has(name));
+    if (abandoned.length === 0 || this.options.dryRun) return [];
+    const used = [...this.asked.values()].flatMap((record) => (record ? [...record.inputs, ...record.outputs] : []));
+    const inUse = new Set(used.map(([, name]) => name));
+    for (const [name] of abandoned) this.records.delete(name);
+    return abandoned.flatMap(([, record]) => (record.disposable ? this.removeOutputs(record, inUse) : []));
+  }
+
+  /** Whether running this build again, on the disk as this build saw and left it, would do nothing. */
+  isSettled(): boolean {
+    const holds = (record?: StepRecord): boolean =>
+      record !== undefined && !record.volatile && changes(record.inputs, this.observer).length === 0;
+    return !this.failed && this.disk.isSettled() && [...this.asked.values()].every(holds);
+  }
+
+  save(): void {
+    const { dryRun, storage, outputRoot } = this.options;
+    if (!dryRun) saveRecords(storage, outputRoot, this.records, this.disk);
+    this.savedAt = storage.now();
+  }
+
+  private async execute(step: Step, reason: string): Promise<void> {
+    const { dryRun, listener, storage } = this.options;
+    listener.started(step, reason);
+    try {
+      if (dryRun && !step.essential) {
+        step.rehearse?.();
+        const earlier = this.records.get(step.name)?.outputs.map(([, path]) => path) ?? [];
+        for (const path of [...step.outputs, ...earlier]) this.disk.pretend(path);
+        return;
+      }
+      // A program that the step runs reads these behind the snapshot's back, so they must be seen first.
+      for (const path of step.inputs) this.disk.version(path);
+      const outcome = await step.run();
+      if (hasErrors(outcome.diagnostics ?? [])) this.fail(outcome.diagnostics ?? []);
+      for (const warning of outcome.diagnostics ?? []) listener.report(warning);
+      if (dryRun) for (const [path, content] of outcome.files ?? []) this.disk.pretend(path, content);
+      else this.commit(step, outcome);
+      if (storage.now() - this.savedAt > CHECKPOINT_MS) this.save();
+    } finally {
+      listener.finished(step);
+    }
+  }
+
+  private commit(step: Step, { diagnostics = [], reads, files = [], volatile }: Outcome): void {
+    const observe = (kind: Observation[0], names: Iterable<string> = []): Observation[] =>
+      Array.from(names, (name) => [kind, name, this.current(kind, name)]);
+    const inputs = [
+      ...observe('file', new Set([...step.inputs, ...(reads?.files ?? [])])),
+      ...observe('existence', reads?.existence),
+      ...observe('config', reads?.config),
+      ...observe('variable', reads?.variables),
+    ];
+    const outputs = new Set(step.outputs);
+    for (const [path, content, mode] of files) {
+      this.disk.write(path, content, mode);
+      outputs.add(path);
+    }
+    const earlier = this.records.get(step.name);
+    if (earlier?.disposable) this.removeOutputs(earlier, outputs);
+    this.records.set(step.name, {
+      signature: signatureOf(step),
+      inputs,
+      outputs: observe('file', outputs),
+      warnings: diagnostics.length > 0 ? diagnostics : undefined,
+      disposable: step.disposable,
+      volatile,
+    });
+  }
+
+  /** A file that someone has changed since the step made it is theirs, and stays. */
+  private removeOutputs(record: StepRecord, spared: ReadonlySet<string>): string[] {
+    const ours = record.outputs.filter(([, path, version]) => !spared.has(path) && this.disk.version(path) === version);
+    for (const [, path] of ours) this.disk.remove(path);
+    return ours.map(([, path]) => path);
+  }
+
+  private current(kind: Observation[0], name: string): string {
+    if (kind === 'file') return this.disk.version(name);
+    if (kind === 'existence') return this.disk.exists(name) ? 'present' : 'absent';
+    return JSON.stringify(kind === 'config' ? this.config[name] : this.options.variable(name)) ?? 'undefined';
+  }
+}

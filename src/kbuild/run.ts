@@ -1,0 +1,84 @@
+// Carries out a request: finds the directories, then runs the targets one after another.
+import { existsSync, statSync } from 'node:fs';
+import { fail } from '../ground/diagnostic.ts';
+import { shellQuote } from '../ground/shell-quote.ts';
+import { diagnosticsOf } from '../ground/system-error.ts';
+import type { Context } from './context.ts';
+import { createDefaultKernel, isIncomplete } from './default-kernel.ts';
+import { StepFailure } from './engine/step.ts';
+import { findTarget, TARGETS, type Target } from './targets/table.ts';
+
+/** Reports what goes wrong, and returns whether all went well. */
+export async function runTargets(context: Context): Promise<boolean> {
+  let succeeded = true;
+  for (const job of jobsOf(context)) {
+    try {
+      await job();
+    } catch (thrown) {
+      if (!(thrown instanceof StepFailure)) for (const diagnostic of diagnosticsOf(thrown)) context.report(diagnostic);
+      succeeded = false;
+      if (!context.options.keepGoing) break;
+    }
+  }
+  return succeeded;
+}
+
+/** A name that is not in the table is a file or a directory. Those that stand together are built together. */
+function jobsOf(context: Context): (() => Promise<void>)[] {
+  const names = context.request.targets.length > 0 ? context.request.targets : ['all'];
+  const jobs: (() => Promise<void>)[] = [];
+  let files: string[] | undefined;
+  for (const name of names) {
+    const target = findTarget(name);
+    if (target) {
+      files = undefined;
+      jobs.push(async () => {
+        if (await prepare(context, name, target)) await (await target.load()).run(context, name);
+      });
+    } else if (files) files.push(name);
+    else {
+      const group = [name];
+      files = group;
+      jobs.push(async () => {
+        if (!(await prepare(context, name, {}))) return;
+        await (await import('./targets/files.ts')).run(context, group, Object.keys(TARGETS));
+      });
+    }
+  }
+  return jobs;
+}
+
+/** Checks that a target applies here, and makes ./kernel if it is needed. False if a dry run can go no further. */
+async function prepare(context: Context, name: string, target: Omit<Target, 'help' | 'load'>): Promise<boolean> {
+  const { tree, external, options } = context;
+  if (tree.kind !== 'tkbuild' && !target.anyTree) {
+    fail(
+      `cannot make '${name}': ${context.displayPath(tree.source) === '.' ? 'this' : tree.source} is not a tkbuild kernel`,
+      {
+        fix: 'in other trees, tkbuild offers the configuration targets, list-modules and list-objects',
+      },
+    );
+  }
+  if (external && target.only === 'kernel') fail(`'${name}' is a target of the kernel: run it without M=`);
+  if (!external && target.only === 'external') fail(`'${name}' needs M=DIR, the directory of the module`);
+  if (external && name !== 'new' && name !== 'help') checkModuleDirectory(context);
+
+  if (target.needsNoKernel || !context.isDefaultKernel || !isIncomplete(tree)) return true;
+  if (options.dryRun) context.say(`tkbuild O=${shellQuote(tree.output)} defconfig all modules_install`);
+  else {
+    await createDefaultKernel(tree, (diagnostic) => {
+      if (diagnostic.severity !== 'note' || !options.silent) context.report(diagnostic);
+    });
+  }
+  return !options.dryRun;
+}
+
+function checkModuleDirectory(context: Context): void {
+  const shown = context.displayPath(context.sourceRoot);
+  if (!existsSync(context.sourceRoot)) {
+    fail(`M=${shown}: no such directory`, { fix: `to start a module there, run 'tkbuild M=${shellQuote(shown)} new'` });
+  }
+  if (!statSync(context.sourceRoot).isDirectory()) {
+    fail(`M=${shown}: this is a file`, { fix: "M= names the directory that holds the module's Kbuild file" });
+  }
+}

@@ -1,0 +1,24 @@
+// A build's outer shell. Nearly always nothing has changed, which the seal proves before any of the machinery is loaded.
+import type { Context } from '../context.ts';
+import { filesAreUnchanged, loadSeal } from '../engine/seal.ts';
+import { realStorage } from '../engine/storage.ts';
+import { changedRead } from '../make/reads.ts';
+import type { Goal } from './goals.ts';
+
+/** Throws a DiagnosticError, or a StepFailure once the errors have been reported. */
+export async function build(context: Context, goal: Goal): Promise<void> {
+  const { tree, sourceRoot, request, options } = context;
+  const key = JSON.stringify([goal, tree.source, tree.output, sourceRoot, request.assignments]);
+  const seal = options.alwaysMake ? undefined : loadSeal(realStorage, context.outputRoot);
+  if (
+    seal?.request === key &&
+    filesAreUnchanged(realStorage, seal) &&
+    changedRead(seal.questions, request.environment) === undefined
+  ) {
+    context.footprint = seal;
+    for (const line of seal.lines) context.print(`${line}\n`);
+    for (const warning of seal.warnings) context.report(warning);
+    return;
+  }
+  await (await import('./run-build.ts')).runBuild(context, goal, key);
+}

@@ -1,0 +1,139 @@
+// The compiler's steps: one for each object, a type check for each directory, the installed headers, host programs.
+import { dirname, join } from 'node:path';
+import type { Diagnostic } from '../../ground/diagnostic.ts';
+import { shellQuote } from '../../ground/shell-quote.ts';
+import type { CompileJob } from '../compile/contract.ts';
+import { INSTALLED_HEADERS } from '../compile/kernel-paths.ts';
+import { digest } from '../engine/digest.ts';
+import { finishAll } from '../engine/step.ts';
+import type { FlagSet, HostProgram, PlannedObject } from '../plan/plan.ts';
+import type { Session } from './session.ts';
+
+export type SourceObject = PlannedObject & { source: string };
+
+const EXECUTABLE = 0o777;
+
+export function hasSource(object: PlannedObject): object is SourceObject {
+  return object.source !== undefined;
+}
+
+export class ObjectSteps {
+  /** The absolute paths of the sources that this build compiled. */
+  readonly recompiled: string[] = [];
+  private readonly compiles = new Map<SourceObject, Promise<void>>();
+  /** The lines on which the compiler found errors, where the type check has no need to add its own. */
+  private readonly faultyLines = new Set<string>();
+  private readonly quotedFlags: string[];
+
+  constructor(private readonly session: Session) {
+    this.quotedFlags = session.plan.flagSets.map(({ words }) => words.map((word) => ` ${shellQuote(word)}`).join(''));
+  }
+
+  /** `inputs` are the object's prerequisites, which are up to date, like its source. */
+  compile(object: SourceObject, inputs: readonly string[]): Promise<void> {
+    const { session } = this;
+    const job = this.jobOf(object);
+    const path = session.absolute(object.path);
+    const compiled = session.engine.run({
+      name: path,
+      summary: session.context.summary(object.isModule ? 'CC [M]' : 'CC', path),
+      command: `cc ${this.argumentsOf(object)} -c -o ${shellQuote(object.path)}`,
+      inputs: [...new Set([job.source, ...inputs])],
+      outputs: [path],
+      disposable: true,
+      run: async () => {
+        const { object: bytes, diagnostics, reads } = await (await session.compiler()).compile(job);
+        this.recompiled.push(job.source);
+        if (!bytes) for (const diagnostic of diagnostics) this.faultyLines.add(lineOf(diagnostic));
+        return { diagnostics, reads, files: bytes && [[path, bytes]] };
+      },
+    });
+    this.compiles.set(object, compiled);
+    return compiled;
+  }
+
+  /** Runs beside the compiles, and holds its errors back until theirs are out. */
+  typecheck(objects: readonly SourceObject[]): Promise<void> {
+    const byDirectory = new Map<string, SourceObject[]>();
+    for (const object of objects) {
+      const directory = dirname(object.path);
+      if (!byDirectory.get(directory)?.push(object)) byDirectory.set(directory, [object]);
+    }
+    return finishAll(Array.from(byDirectory, ([directory, group]) => this.typecheckDirectory(directory, group)));
+  }
+
+  installHeaders(): Promise<void> {
+    const { session } = this;
+    const directory = join(session.context.outputRoot, INSTALLED_HEADERS);
+    return session.engine.run({
+      name: directory,
+      summary: session.context.summary('GEN', directory),
+      command: 'tkbuild modules_prepare',
+      settings: session.context.sourceRoot,
+      inputs: [],
+      outputs: [],
+      disposable: true,
+      run: async () => {
+        const { files, directories, diagnostics, reads } = await (await session.compiler()).headers();
+        return {
+          diagnostics,
+          reads: { ...reads, files: [...reads.files, ...directories.map((path) => `${path}/`)] },
+          files: Array.from(files, ([name, content]) => [session.absolute(name), content] as const),
+        };
+      },
+    });
+  }
+
+  compileHostProgram(program: HostProgram, inputs: readonly string[]): Promise<void> {
+    const { session } = this;
+    const path = session.absolute(program.path);
+    const sources = program.sources.map((source) => session.absolute(source));
+    return session.engine.run({
+      name: path,
+      summary: session.context.summary('HOSTCC', path),
+      command: ['hostcc', ...program.flags, '-o', program.path, ...sources].map(shellQuote).join(' '),
+      inputs: [...new Set([...sources, ...inputs])],
+      outputs: [path],
+      run: async () => {
+        const compiler = await session.compiler();
+        const { program: script, ...result } = await compiler.compileHostProgram(sources[0] as string, program.flags);
+        return { ...result, files: script === undefined ? [] : [[path, script, EXECUTABLE]] };
+      },
+    });
+  }
+
+  private typecheckDirectory(directory: string, objects: readonly SourceObject[]): Promise<void> {
+    const { session } = this;
+    const path = session.absolute(directory);
+    return session.engine.run({
+      name: `typecheck ${path}`,
+      summary: session.context.summary('TSC', path),
+      silent: true,
+      command: `tsc ${objects.map(({ source }) => shellQuote(source)).join(' ')}`,
+      settings: digest(objects.map((object) => this.argumentsOf(object)).join('\n')),
+      inputs: [],
+      outputs: [],
+      run: async () => {
+        const { diagnostics, reads } = await (await session.compiler()).typecheck(objects.map((o) => this.jobOf(o)));
+        await Promise.allSettled(objects.map((object) => this.compiles.get(object)));
+        const news = diagnostics.filter((diagnostic) => !this.faultyLines.has(lineOf(diagnostic)));
+        if (news.length < diagnostics.length) session.engine.fail(news);
+        return { diagnostics, reads };
+      },
+    });
+  }
+
+  private jobOf(object: SourceObject): CompileJob {
+    const { source, modname, isModule } = object;
+    const { words } = this.session.plan.flagSets[object.flags] as FlagSet;
+    return { source: this.session.absolute(source), modname, isModule, flags: words };
+  }
+
+  private argumentsOf({ flags, isModule, modname, source }: SourceObject): string {
+    return `-DKBUILD_MODNAME=${modname}${isModule ? ' -DMODULE' : ''}${this.quotedFlags[flags]} ${shellQuote(source)}`;
+  }
+}
+
+function lineOf({ location, message }: Diagnostic): string {
+  return location ? `${location.file}:${location.line}` : message;
+}

@@ -1,0 +1,84 @@
+// The plan is a step like any other: the Kbuild files are evaluated again only when something that they read changes.
+import { existsSync } from 'node:fs';
+import { isAbsolute, join, relative } from 'node:path';
+import { decodeText } from '../../ground/text.ts';
+import { acceptsFlag, acceptsLinkerFlag } from '../compile/flags.ts';
+import type { Context } from '../context.ts';
+import { digest } from '../engine/digest.ts';
+import type { Engine } from '../engine/engine.ts';
+import { STATE_DIRECTORY } from '../engine/state-file.ts';
+import { changedRead } from '../make/reads.ts';
+import type { Plan, PlanHost, PlanRequest } from '../plan/plan.ts';
+import type { Configuration, ReadFile } from './configuration.ts';
+
+export function planRequest(
+  context: Context,
+  { makeVariables, release }: Omit<Configuration, 'values'>,
+  goals?: readonly string[],
+): PlanRequest {
+  const { sourceRoot, outputRoot, tree, external, request } = context;
+  return {
+    sourceRoot,
+    outputRoot,
+    kernelSource: tree.source,
+    kernelBuild: tree.output,
+    external,
+    config: makeVariables,
+    kernelRelease: release,
+    assignments: request.assignments.map((assignment) => rebaseExtraSymbols(context, assignment)),
+    goals,
+  };
+}
+
+/** The plan takes relative paths from the top of the output. Those on the command line start where it was typed. */
+function rebaseExtraSymbols(context: Context, assignment: string): string {
+  const [, variable, value] = /^(KBUILD_EXTRA_SYMBOLS\+?=)([^$]+)$/.exec(assignment) ?? [];
+  if (value === undefined) return assignment;
+  const exists = (path: string): boolean => existsSync(context.path(path));
+  const rebase = (path: string): string =>
+    !isAbsolute(path) && exists(path) ? relative(context.outputRoot, context.path(path)) : path;
+  return `${variable}${exists(value) ? rebase(value) : value.replace(/\S+/g, rebase)}`;
+}
+
+export function planHost(context: Context, read: ReadFile): PlanHost {
+  return { read, environment: context.request.environment, acceptsFlag, acceptsLinkerFlag };
+}
+
+export async function updatePlan(context: Context, engine: Engine, request: PlanRequest): Promise<Plan> {
+  const path = join(context.outputRoot, STATE_DIRECTORY, 'plan.json');
+  let plan: Plan | undefined;
+  const saved = (): Plan => {
+    plan ??= JSON.parse(decodeText(engine.disk.read(path) as Uint8Array)) as Plan;
+    return plan;
+  };
+  await engine.run({
+    name: path,
+    summary: context.summary('PLAN', context.sourceRoot),
+    silent: true,
+    command: '',
+    settings: digest(JSON.stringify(request)),
+    inputs: [],
+    outputs: [path],
+    essential: true,
+    otherReason() {
+      const changed = changedRead(saved().reads, context.request.environment);
+      return changed && `: ${changed}`;
+    },
+    async run() {
+      const { planBuild } = await import('../plan/plan-build.ts');
+      plan = planBuild(
+        request,
+        planHost(context, (file) => engine.disk.read(file)),
+      );
+      const { files, present, absent } = plan.reads;
+      const exists = (file: string): boolean => engine.disk.exists(file);
+      return {
+        reads: { files, existence: [...present, ...absent] },
+        // The records hold the lists of files.
+        files: [[path, JSON.stringify({ ...plan, reads: { ...plan.reads, files: [], present: [], absent: [] } })]],
+        volatile: present.every(exists) && !absent.some(exists) ? undefined : ' a change during the last build',
+      };
+    },
+  });
+  return saved();
+}

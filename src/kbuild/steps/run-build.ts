@@ -1,0 +1,90 @@
+// A build that may have work to do: lock the directory, then configuration, plan and goal, then remember what was done.
+import { join } from 'node:path';
+import { type Diagnostic, fail } from '../../ground/diagnostic.ts';
+import { HEADERS_DIGEST } from '../compile/kernel-paths.ts';
+import type { Context } from '../context.ts';
+import { Engine } from '../engine/engine.ts';
+import { type Footprint, saveSeal } from '../engine/seal.ts';
+import { realStorage } from '../engine/storage.ts';
+import { claimBuildDirectory } from '../locate/build-directory.ts';
+import {
+  type Configuration,
+  failUnbuilt,
+  readConfiguration,
+  requireConfigFile,
+  updateConfiguration,
+} from './configuration.ts';
+import { exclusively } from './exclusively.ts';
+import { type Goal, Goals } from './goals.ts';
+import { Narrator } from './narrator.ts';
+import { planRequest, updatePlan } from './planning.ts';
+import { Session } from './session.ts';
+
+/** `key` is what the seal will know the request by. */
+export async function runBuild(context: Context, goal: Goal, key: string): Promise<void> {
+  if (!context.external) {
+    requireConfigFile(context);
+    if (!context.options.dryRun) claimBuildDirectory(context.tree);
+  }
+  await exclusively(context, context.outputRoot, async () => {
+    const narrator = new Narrator(context);
+    const engine = new Engine({
+      ...context.options,
+      storage: realStorage,
+      outputRoot: context.outputRoot,
+      variable: (name) => context.variable(name),
+      listener: narrator,
+    });
+    let session: Session | undefined;
+    try {
+      session = await prepare(context, engine, goal);
+      for (const line of session.plan.output) context.print(`${line}\n`);
+      for (const diagnostic of session.plan.diagnostics) narrator.report(diagnostic);
+      await new Goals(session).reach(goal);
+      if (goal.kind === 'everything') removeAbandoned(context, engine);
+    } finally {
+      await session?.close();
+      context.footprint = footprintOf(context, engine, session);
+      engine.save();
+    }
+    seal(session, key, narrator.reported);
+  });
+}
+
+async function prepare(context: Context, engine: Engine, goal: Goal): Promise<Session> {
+  const configuration = context.external
+    ? builtKernelConfiguration(context, engine)
+    : await updateConfiguration(context, engine);
+  engine.config = configuration.values;
+  const request = planRequest(context, configuration, goal.kind === 'files' ? goal.paths : undefined);
+  return new Session(context, engine, request, await updatePlan(context, engine, request));
+}
+
+function builtKernelConfiguration(context: Context, { disk }: Engine): Configuration {
+  const configuration = readConfiguration(context, (path) => disk.read(path));
+  if (!disk.exists(join(context.tree.output, HEADERS_DIGEST))) failUnbuilt(context, HEADERS_DIGEST);
+  if (configuration.values.CONFIG_MODULES === false) {
+    fail('the present kernel disabled CONFIG_MODULES, so external modules cannot be built for it', {
+      fix: `run 'tkconfig -C ${context.typed(context.tree.output)} set MODULES=y', then '${context.kernelCommand()}'`,
+    });
+  }
+  return configuration;
+}
+
+function removeAbandoned(context: Context, engine: Engine): void {
+  for (const path of engine.prune()) if (path.endsWith('.ko')) context.announce('CLEAN', path);
+}
+
+function footprintOf(context: Context, engine: Engine, session?: Session): Footprint {
+  const { environment, queries = [] } = session?.plan.reads ?? {};
+  return {
+    sightings: engine.disk.sightings(),
+    questions: { environment: { ...environment, ...context.environmentRead }, queries },
+  };
+}
+
+function seal({ context, engine, plan, sealable }: Session, request: string, warnings: Diagnostic[]): void {
+  if (context.options.dryRun || !sealable || !engine.isSettled()) return;
+  const footprint = context.footprint as Footprint;
+  saveSeal(realStorage, context.outputRoot, { request, ...footprint, lines: plan.output, warnings });
+}

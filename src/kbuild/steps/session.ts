@@ -1,0 +1,49 @@
+// What the steps of one build share.
+import { resolve } from 'node:path';
+import { fail } from '../../ground/diagnostic.ts';
+import { decodeText } from '../../ground/text.ts';
+import type { Compiler } from '../compile/compiler.ts';
+import type { Context } from '../context.ts';
+import type { Engine } from '../engine/engine.ts';
+import type { Plan, PlanRequest } from '../plan/plan.ts';
+
+export class Session {
+  /** False once something has happened that a seal could not vouch for. */
+  sealable = true;
+  private startedCompiler?: Promise<Compiler>;
+
+  constructor(
+    readonly context: Context,
+    readonly engine: Engine,
+    readonly request: PlanRequest,
+    readonly plan: Plan,
+  ) {}
+
+  /** The absolute form of a path in the plan. */
+  absolute(path: string): string {
+    return resolve(this.context.outputRoot, path);
+  }
+
+  /** A file that an earlier step made, and so can only be missing if someone has just removed it. */
+  read(path: string): Uint8Array {
+    return this.engine.disk.read(path) ?? fail('the file was removed during the build', { location: { file: path } });
+  }
+
+  readJson<T>(path: string): T {
+    return JSON.parse(decodeText(this.read(path)));
+  }
+
+  /** Loading the compiler is the dearest part of a small build, so only a step that runs asks for it. */
+  compiler(): Promise<Compiler> {
+    const { sourceRoot, outputRoot, kernelBuild, external } = this.request;
+    const { disk, config } = this.engine;
+    this.startedCompiler ??= import('../compile/compiler.ts').then(
+      ({ Compiler }) => new Compiler({ disk, config, sourceRoot, outputRoot, kernelBuild, external }),
+    );
+    return this.startedCompiler;
+  }
+
+  async close(): Promise<void> {
+    await (await this.startedCompiler)?.close();
+  }
+}

@@ -1,0 +1,20 @@
+// Single targets: `foo.o`, `foo.ko`, `dir/`, and whatever a Kbuild file has a rule for.
+import { existsSync } from 'node:fs';
+import { dirname, isAbsolute, join, normalize, relative } from 'node:path';
+import { type Context, isInside } from '../context.ts';
+import { build } from '../steps/build.ts';
+
+/** `targetNames` are the named targets, one of which a misspelling may mean. */
+export function run(context: Context, names: readonly string[], targetNames: readonly string[]): Promise<void> {
+  return build(context, { kind: 'files', paths: names.map((name) => fromTop(context, name)), targetNames });
+}
+
+/** Linux takes a name from the top of the build. One that the shell completed, from where it was typed, works too. */
+function fromTop(context: Context, name: string): string {
+  const { sourceRoot, outputRoot } = context;
+  const typed = context.path(name);
+  const root = [outputRoot, sourceRoot].find((root) => isInside(root, typed));
+  const isFromTop = !isAbsolute(name) && existsSync(join(sourceRoot, name.endsWith('/') ? name : dirname(name)));
+  const path = root === undefined || isFromTop ? normalize(name) : relative(root, typed);
+  return path === '.' || path === './' ? '' : path;
+}

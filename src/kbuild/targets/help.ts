@@ -1,0 +1,39 @@
+import { CONFIG_TARGET_HELP } from '../../kconfig/target-names.ts';
+
+type Rows = readonly (readonly [name: string, help: string])[];
+
+const SINGLE_TARGETS: Rows = [
+  ['dir/', 'Compile the objects in dir and below'],
+  ['dir/file.o', 'Compile one object'],
+  ['dir/file.ko', 'Build one module'],
+];
+
+const VARIABLES: Rows = [
+  ['M=DIR', 'Build the external module in DIR'],
+  ['MO=DIR', 'Put its outputs in DIR'],
+  ['O=DIR', "Put the kernel's outputs in DIR (default: ./kernel)"],
+  ['V=1, V=2', 'Show full commands; say why each step runs'],
+  ['KCFLAGS=', 'More compiler flags; CFLAGS_MODULE= for modules only'],
+  ['INSTALL_MOD_PATH=', 'The sandbox that modules_install writes to'],
+  ['INSTALL_MOD_DIR=', 'Its folder for external modules (default: updates)'],
+  ['INSTALL_MOD_STRIP=1', 'Install modules without their source maps'],
+  ['KBUILD_EXTRA_SYMBOLS=', 'Module.symvers files of other external modules'],
+  ['KBUILD_MODPOST_WARN=1', 'Only warn of undefined symbols'],
+];
+
+export function helpText(targets: Readonly<Record<string, { help: string }>>): string {
+  return [
+    section(
+      'Targets',
+      Object.entries(targets).map(([name, { help }]) => [name, help]),
+    ),
+    section('Single targets', SINGLE_TARGETS),
+    section('Configuration targets', CONFIG_TARGET_HELP),
+    section('Variables', VARIABLES),
+    "'tkbuild --help' lists the options.\n",
+  ].join('\n');
+}
+
+function section(title: string, rows: Rows): string {
+  return `${title}:\n${rows.map(([name, help]) => `  ${name.padEnd(21)} - ${help}\n`).join('')}`;
+}

@@ -1,0 +1,75 @@
+// Every named target. Each is one file, loaded only when it is asked for.
+import { isConfigTarget } from '../../kconfig/target-names.ts';
+import type { Context } from '../context.ts';
+
+export interface Target {
+  help: string;
+  /** `run` throws a DiagnosticError, or a StepFailure once it has reported why. */
+  load(): Promise<{ run(context: Context, name: string): void | Promise<void> }>;
+  /** Whether it makes sense only with M=, or only without. */
+  only?: 'external' | 'kernel';
+  /** Whether it also works in a foreign tree, such as Linux. */
+  anyTree?: boolean;
+  /** Whether a missing ./kernel is left missing. */
+  needsNoKernel?: boolean;
+}
+
+export const TARGETS: Readonly<Record<string, Target>> = {
+  all: { help: 'Build vmlinux and the modules; with M=, its modules (the default)', load: () => import('./all.ts') },
+  vmlinux: { help: 'Build the kernel alone', only: 'kernel', load: () => import('./vmlinux.ts') },
+  modules: { help: 'Build the modules', load: () => import('./all.ts') },
+  modules_prepare: {
+    help: 'Make what external modules compile against',
+    only: 'kernel',
+    load: () => import('./modules-prepare.ts'),
+  },
+  modules_install: {
+    help: 'Install the modules into INSTALL_MOD_PATH (default: rootfs in the build directory)',
+    load: () => import('./modules-install.ts'),
+  },
+  new: { help: 'Start a module in M=', only: 'external', load: () => import('./new.ts') },
+  'list-modules': {
+    help: 'Print the .ko files that a build would make',
+    anyTree: true,
+    load: () => import('./list.ts'),
+  },
+  'list-objects': { help: 'Print the objects that a build would make', anyTree: true, load: () => import('./list.ts') },
+  kernelrelease: { help: 'Print the release, as in `uname -r`', load: () => import('./kernelrelease.ts') },
+  abidiff: {
+    help: 'Compare the exports of the builds in OLD= and NEW=, and fail on a break',
+    anyTree: true,
+    needsNoKernel: true,
+    load: () => import('./abidiff.ts'),
+  },
+  namespacecheck: {
+    help: 'List the exports that no module of the build uses',
+    load: () => import('./namespacecheck.ts'),
+  },
+  clean: {
+    help: 'Remove what was built, but keep what external modules need',
+    needsNoKernel: true,
+    load: () => import('./clean.ts'),
+  },
+  mrproper: {
+    help: 'Remove all that was built, and the configuration',
+    only: 'kernel',
+    needsNoKernel: true,
+    load: () => import('./mrproper.ts'),
+  },
+  help: {
+    help: 'Print this',
+    anyTree: true,
+    needsNoKernel: true,
+    async load() {
+      const { helpText } = await import('./help.ts');
+      return { run: (context) => context.print(helpText(TARGETS)) };
+    },
+  },
+};
+
+const CONFIGURE: Target = { help: '', only: 'kernel', anyTree: true, load: () => import('./configure.ts') };
+
+export function findTarget(name: string): Target | undefined {
+  if (Object.hasOwn(TARGETS, name)) return TARGETS[name];
+  return isConfigTarget(name) ? CONFIGURE : undefined;
+}

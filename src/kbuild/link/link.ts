@@ -51,12 +51,13 @@ function bindInput({ objects, libraries = [] }: LinkInput): BoundImage {
 function undefinedSymbols(user: Unit, { bindings }: BoundImage): UndefinedFact[] {
   return [...(bindings.get(user)?.values() ?? [])].flatMap((binding) => {
     if (isDefined(binding)) return [];
-    const { name, from, line, declared } = binding.reference;
+    const { name, from, line, declared, kernel } = binding.reference;
     return {
       name,
       at: line === undefined ? undefined : { file: binding.unit.source, line },
       source: from && `${from}.ts`,
       declared: declared && binding.unit.describe(name),
+      kernel,
     };
   });
 }

@@ -2,10 +2,15 @@
 // compiler makes module code announce the line of each kernel call instead. The first calls from a line still get a
 // whole stack; once it is hot, only the line is kept.
 import { EXPORT_SYMBOL } from 'linux/export';
-import { KERN_ERR } from 'linux/kern_levels';
 import type { ModuleOwner } from 'linux/module_owner';
-import { printk } from '../debug/printk';
-import { type Frame, format_frame, site_frame, stack_trace_frames, stack_trace_save } from '../debug/stacktrace';
+import {
+  type Frame,
+  format_frame,
+  type StackTrace,
+  site_frame,
+  stack_trace_frames,
+  stack_trace_save,
+} from '../debug/stacktrace';
 import { now } from '../sched/clock';
 import { current_owner, this_cpu, this_task } from '../sched/context';
 import type { Track } from './region.h';
@@ -50,17 +55,21 @@ function is_hot(where: string): boolean {
 }
 
 /** The line to blame: a module's, if there is one. */
-export function track_site(track: Track): Frame | undefined {
-  return typeof track.where === 'string' ? track_frames(track)[0] : site_frame(track.where);
-}
-
 export function format_track_site(track: Track): string {
-  const frame = track_site(track);
+  const frame = typeof track.where === 'string' ? track_frames(track)[0] : site_frame(track.where);
   return frame ? format_frame(frame) : 'an unknown place';
 }
 
-export function print_track_frames(track: Track, indent = ' '): void {
-  for (const frame of track_frames(track)) printk(`${KERN_ERR}%s%s\n`, indent, format_frame(frame));
+export function format_track_frames(track: Track): string[] {
+  return track_frames(track).map(format_frame);
+}
+
+export function track_trace({ where }: Track): StackTrace | null {
+  return typeof where === 'string' ? null : where;
+}
+
+export function track_jiffies({ time }: Pick<Track, 'time'>): number {
+  return Math.floor((time * CONFIG_HZ) / 1e9);
 }
 
 function track_frames({ where, owner }: Track): Frame[] {

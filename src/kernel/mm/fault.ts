@@ -5,9 +5,8 @@ import { MAX_ERRNO } from 'linux/err';
 import { POISON_FREE, POISON_INUSE, SLUB_RED_ACTIVE } from 'linux/poison';
 import { die, warn_slowpath_fmt } from '../debug/bug';
 import { errname } from '../lib/errname';
-import { format_track_site } from './call-site';
-import { CACHE_HANDLES, PAGE_HANDLES, PERCPU_HANDLES, VMALLOC_START } from './memory-map.h';
-import { describe_address, find_region, hex } from './region';
+import { CACHE_HANDLES, PAGE_HANDLES, PERCPU_HANDLES, USER_START, VMALLOC_START } from './memory-map.h';
+import { describe_address, describe_history, find_region, hex } from './region';
 import type { Access } from './region.h';
 
 /** x86-64 addresses have 48 bits. */
@@ -56,15 +55,10 @@ function explain(address: number): string[] {
   if (address < 0 && address >= -MAX_ERRNO) {
     return [`The address is at or just past an ERR_PTR (${errname(address) ?? address} is nearest): check IS_ERR()`];
   }
+  if (address >= USER_START) return ['The address is a user pointer: use copy_from_user() or copy_to_user()'];
   if (address >= PERCPU_HANDLES && address < VMALLOC_START) return [explain_handle(address)];
   const region = find_region(address);
-  if (!region) return [];
-  const { allocated, freed } = region.history ?? {};
-  return [
-    ...describe_address('The address', address, region),
-    ...(allocated ? [`Allocated in ${format_track_site(allocated)}`] : []),
-    ...(freed ? [`Freed in ${format_track_site(freed)}`] : []),
-  ];
+  return region ? [...describe_address('The address', address, region), ...describe_history(region)] : [];
 }
 
 function explain_handle(address: number): string {

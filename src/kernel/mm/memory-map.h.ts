@@ -1,4 +1,4 @@
-// The address space. Every address is below 2^31, so that V8 keeps pointers as small integers and never boxes one.
+// The address space. Every kernel address is below 2^31, so that V8 keeps pointers as small integers and never boxes one.
 // The low 128M are never mapped: a small number that is mistaken for a pointer faults.
 //
 //   0x00000000  NULL, ZERO_SIZE_PTR and whatever is a field's offset away from them
@@ -16,3 +16,5 @@ export const VMALLOC_START = 0x0800_0000;
 export const VMALLOC_END = 0x3f00_0000;
 export const STATIC_START = 0x3f00_0000;
 export const RAM_START = 0x4000_0000;
+/** User pointers lie from here up. Only copy_from_user and its kin can follow one. */
+export const USER_START = 0x7ffc_0000_0000;

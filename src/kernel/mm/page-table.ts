@@ -1,6 +1,7 @@
 // The page table of vmalloc space: for each virtual page, the address of the page of RAM behind it, or 0. The rest of
 // the address space is mapped linearly, and needs no table.
 import { offset_in_page, PAGE_SHIFT } from 'asm/page';
+import { EXPORT_SYMBOL } from 'linux/export';
 import { zeroes } from './memory';
 import { VMALLOC_END, VMALLOC_START } from './memory-map.h';
 
@@ -10,6 +11,7 @@ const entries = new Int32Array(zeroes(((VMALLOC_END - VMALLOC_START) >> PAGE_SHI
 export function is_vmalloc_addr(address: number): boolean {
   return address >= VMALLOC_START && address < VMALLOC_END;
 }
+EXPORT_SYMBOL(is_vmalloc_addr);
 
 export function map_page(virtual: number, linear: number): void {
   entries[(virtual - VMALLOC_START) >> PAGE_SHIFT] = linear;

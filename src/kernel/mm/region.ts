@@ -1,6 +1,7 @@
 // Says what an address is, for reports and for `whatis`. The allocators lie above this file, so each registers a finder.
 import type { ArrayLayout, Layout, Struct } from 'linux/layout_types';
 import { sprintf } from '../lib/vsprintf';
+import { format_track_site } from './call-site';
 import type { Region } from './region.h';
 
 const finders: ((address: number) => Region | undefined)[] = [];
@@ -33,6 +34,13 @@ export function describe_address(subject: string, address: number, region: Regio
     ` ${live ? 'allocated' : 'freed'} ${size}-byte region [${hex(start)}, ${hex(end)})`,
     ...(layout && field ? [`${subject} is in ${layout.name}${field}`] : []),
   ];
+}
+
+/** Where a region was allocated and freed, as far as that is known, in a line each. */
+export function describe_history({ history }: Region): string[] {
+  if (!history) return [];
+  const lines = [`Allocated by ${history.allocator}() in ${format_track_site(history.allocated)}`];
+  return history.freed ? [...lines, `Freed in ${format_track_site(history.freed)}`] : lines;
 }
 
 /** The path to the field that holds a byte of a layout: `.items[2].id`. It is empty for padding. */

@@ -8,7 +8,7 @@ import { report } from '../../debug/report';
 import { format_site, stack_trace_save } from '../../debug/stacktrace';
 import { sprintf } from '../../lib/vsprintf';
 import { this_task } from '../../sched/context';
-import { print_track_frames } from '../call-site';
+import { format_track_frames } from '../call-site';
 import { is_linear } from '../memory';
 import { RAM_START } from '../memory-map.h';
 import { is_vmalloc_addr, translate } from '../page-table';
@@ -37,9 +37,8 @@ export function kasan_report_access({ address, size, direction, field }: Access,
 }
 
 /** Reports a call that frees what is not allocated. `advice` says what would have been right. */
-export function kasan_report_free(bug: 'double-free' | 'invalid-free', address: number, advice?: string): void {
-  const lines = [`Free of addr ${hex(address)} by task ${this_task.comm}/${this_task.pid}`];
-  kasan_report(bug, address, advice ? [...lines, advice] : lines);
+export function kasan_report_free(bug: 'double-free' | 'invalid-free', address: number, advice: string): void {
+  kasan_report(bug, address, [`Free of addr ${hex(address)} by task ${this_task.comm}/${this_task.pid}`, advice]);
 }
 
 function bug_type(address: number): string {
@@ -79,7 +78,7 @@ function print_region(address: number): void {
 function print_track(verb: string, track: Track | undefined): void {
   if (!track) return;
   pr_err('\n%s by task %d:\n', verb, track.pid);
-  print_track_frames(track);
+  for (const frame of format_track_frames(track)) pr_err(' %s\n', frame);
 }
 
 function print_shadow(address: number): void {

@@ -1,0 +1,79 @@
+// Text to numbers. Each `kstrto` function returns 0, -EINVAL or -ERANGE, and stores into its last argument:
+//
+//   const count = { value: 0 };
+//   const error = kstrtoint(text, 0, count);
+import type { Ptr } from 'linux/layout_types';
+import { __kstrto, type Result } from '../../lib/kstrtox';
+import { s8, s16, s32, s64, u8, u16, u32, u64 } from '../../mm/scalars';
+
+export { kstrtobool, type Result, simple_strtoul } from '../../lib/kstrtox';
+
+/** Parses an `int`. */
+export function kstrtoint(text: Ptr | string, base: number, result: Result<number>): number {
+  return __kstrto(s32, Number, text, base, result);
+}
+
+/** Parses an `unsigned int`. */
+export function kstrtouint(text: Ptr | string, base: number, result: Result<number>): number {
+  return __kstrto(u32, Number, text, base, result);
+}
+
+/** Parses a `long`, as a `bigint`. */
+export function kstrtol(text: Ptr | string, base: number, result: Result<bigint>): number {
+  return __kstrto(s64, BigInt, text, base, result);
+}
+
+/** Parses an `unsigned long`, as a `bigint`. */
+export function kstrtoul(text: Ptr | string, base: number, result: Result<bigint>): number {
+  return __kstrto(u64, BigInt, text, base, result);
+}
+
+/** Parses a `long long`, as a `bigint`. */
+export function kstrtoll(text: Ptr | string, base: number, result: Result<bigint>): number {
+  return __kstrto(s64, BigInt, text, base, result);
+}
+
+/** Parses an `unsigned long long`, as a `bigint`. */
+export function kstrtoull(text: Ptr | string, base: number, result: Result<bigint>): number {
+  return __kstrto(u64, BigInt, text, base, result);
+}
+
+/** Parses an s8. */
+export function kstrtos8(text: Ptr | string, base: number, result: Result<number>): number {
+  return __kstrto(s8, Number, text, base, result);
+}
+
+/** Parses a u8. */
+export function kstrtou8(text: Ptr | string, base: number, result: Result<number>): number {
+  return __kstrto(u8, Number, text, base, result);
+}
+
+/** Parses an s16. */
+export function kstrtos16(text: Ptr | string, base: number, result: Result<number>): number {
+  return __kstrto(s16, Number, text, base, result);
+}
+
+/** Parses a u16. */
+export function kstrtou16(text: Ptr | string, base: number, result: Result<number>): number {
+  return __kstrto(u16, Number, text, base, result);
+}
+
+/** Parses an s32. */
+export function kstrtos32(text: Ptr | string, base: number, result: Result<number>): number {
+  return __kstrto(s32, Number, text, base, result);
+}
+
+/** Parses a u32. */
+export function kstrtou32(text: Ptr | string, base: number, result: Result<number>): number {
+  return __kstrto(u32, Number, text, base, result);
+}
+
+/** Parses an s64. */
+export function kstrtos64(text: Ptr | string, base: number, result: Result<bigint>): number {
+  return __kstrto(s64, BigInt, text, base, result);
+}
+
+/** Parses a u64. */
+export function kstrtou64(text: Ptr | string, base: number, result: Result<bigint>): number {
+  return __kstrto(u64, BigInt, text, base, result);
+}

@@ -1,0 +1,37 @@
+// Pages and their addresses.
+import { PAGE_SHIFT } from 'asm/page';
+import type { Ptr } from 'linux/layout_types';
+import { RAM_START } from '../../mm/memory-map.h';
+import { type page, page_to_pfn } from '../../mm/page/pages';
+
+export * from 'asm/page';
+export * from 'linux/gfp';
+export { kvcalloc, kvfree, kvmalloc, kvmalloc_array, kvzalloc } from 'linux/slab';
+export {
+  get_page,
+  page_address,
+  page_ref_count,
+  page_to_pfn,
+  pfn_to_page,
+  put_page,
+  totalram_pages,
+  virt_to_page,
+} from '../../mm/page/pages';
+export { nr_free_pages } from '../../mm/page/zone';
+export { is_vmalloc_addr } from '../../mm/page-table';
+export { vmalloc_to_page } from '../../mm/vmalloc';
+
+/** The physical address of memory from `kmalloc` or the page allocator. */
+export function virt_to_phys(address: Ptr): number {
+  return address - RAM_START;
+}
+
+/** The address at which the kernel sees a physical address. */
+export function phys_to_virt(physical: number): Ptr {
+  return physical + RAM_START;
+}
+
+/** The physical address of a page. */
+export function page_to_phys(page: page): number {
+  return page_to_pfn(page) << PAGE_SHIFT;
+}

@@ -1,0 +1,28 @@
+// Bytes and C strings in simulated memory. What is only read may also be a JavaScript string.
+import type { Ptr } from 'linux/layout_types';
+import { memset } from '../../lib/string';
+
+export {
+  memchr,
+  memchr_inv,
+  memcmp,
+  memcpy,
+  memmove,
+  memset,
+  strcmp,
+  strcpy,
+  strlcpy,
+  strlen,
+  strncmp,
+  strncpy,
+  strnlen,
+  strscpy,
+  strscpy_pad,
+} from '../../lib/string';
+export { kmemdup, kstrdup, kstrndup } from '../../mm/duplicate';
+export { read_bytes, read_string, write_bytes } from '../../mm/text';
+
+/** Zeroes memory that held a secret. */
+export function memzero_explicit(address: Ptr, size: number): void {
+  memset(address, 0, size);
+}

@@ -1,0 +1,128 @@
+// How hard to try for pages. A request is served at once while its zone stays above the low watermark. Below that it
+// wakes kswapd and may go down to the minimum; past the minimum, the flags decide: an atomic caller takes part of the
+// reserve, one that may sleep reclaims, and any other fails. There is no process to kill, so there is no OOM killer.
+import { PAGE_SIZE } from 'asm/page';
+import {
+  __GFP_DIRECT_RECLAIM,
+  __GFP_DMA,
+  __GFP_FS,
+  __GFP_HIGH,
+  __GFP_IO,
+  __GFP_MEMALLOC,
+  __GFP_NOFAIL,
+  __GFP_NOMEMALLOC,
+  __GFP_NORETRY,
+  __GFP_NOWARN,
+  __GFP_RETRY_MAYFAIL,
+  __GFP_ZERO,
+  type gfp_t,
+  MAX_PAGE_ORDER,
+  PAGE_ALLOC_COSTLY_ORDER,
+} from 'linux/gfp_types';
+import { in_task } from 'linux/preempt';
+import { PF_MEMALLOC, PF_MEMALLOC_NOFS, PF_MEMALLOC_NOIO } from 'linux/sched_types';
+import { warn_slowpath_fmt } from '../../debug/bug';
+import { panic } from '../../debug/report';
+import { this_task } from '../../sched/context';
+import { should_fail_page_alloc } from '../fault-inject';
+import { PAGE_FREE } from '../kasan/codes.h';
+import { poison, unpoison } from '../kasan/shadow';
+import { fill } from '../memory';
+import type { Allocation } from '../region.h';
+import { frame_order, frame_use } from './frames';
+import { frame_address, NO_FRAME } from './frames.h';
+import { reclaim } from './reclaim';
+import { warn_alloc } from './warn-alloc';
+import { dma_zone, normal_zone, type Zone, zone_of } from './zone';
+
+/** What a request that could use the normal zone must leave in the DMA zone, beyond its watermark. */
+const DMA_PROTECTION = normal_zone.pages >> 8;
+
+/** How many frames are in use for each purpose, by `FOR_` constant. */
+export const frames_used: number[] = new Array(8).fill(0);
+
+/** What each frame of a caller's block is, or last was, part of. It is forgotten when the frame is used again. */
+export const frame_history = new Map<number, Allocation>();
+
+/** The first frame of a block of 2^order, marked with `use`, or NO_FRAME. */
+export function allocate_frames(flags: gfp_t, order: number, use: number): number {
+  const gfp = current_gfp_context(flags);
+  if (order > MAX_PAGE_ORDER) return refuse_order(gfp, order);
+  if (CONFIG_FAIL_PAGE_ALLOC && should_fail_page_alloc(gfp, order)) return NO_FRAME;
+
+  let pfn = take_above(low_watermark, gfp, order, use);
+  if (pfn === NO_FRAME) pfn = allocate_under_pressure(gfp, order, use);
+  if (pfn === NO_FRAME) {
+    warn_alloc(gfp, `page allocation failure: order:${order}`);
+    return NO_FRAME;
+  }
+  frames_used[use] += 1 << order;
+  if (CONFIG_CALL_SITES) for (let i = 0; i < 1 << order; i++) frame_history.delete(pfn + i);
+  if (CONFIG_KASAN) unpoison(frame_address(pfn), PAGE_SIZE << order);
+  if (gfp & __GFP_ZERO) fill(frame_address(pfn), PAGE_SIZE << order, 0);
+  return pfn;
+}
+
+export function free_frames(pfn: number): void {
+  frames_used[frame_use[pfn]] -= 1 << frame_order[pfn];
+  if (CONFIG_KASAN) poison(frame_address(pfn), PAGE_SIZE << frame_order[pfn], PAGE_FREE);
+  zone_of(pfn).give(pfn);
+}
+
+/** The flags, less what the task's `memalloc_no*_save` scopes forbid. */
+function current_gfp_context(gfp: gfp_t): gfp_t {
+  if (this_task.flags & PF_MEMALLOC_NOIO) return gfp & ~(__GFP_IO | __GFP_FS);
+  return this_task.flags & PF_MEMALLOC_NOFS ? gfp & ~__GFP_FS : gfp;
+}
+
+function refuse_order(gfp: gfp_t, order: number): number {
+  const message = 'an allocation of order %d is larger than any block of pages (4M): use vmalloc() or kvmalloc()';
+  if (!(gfp & __GFP_NOWARN)) warn_slowpath_fmt(true, message, order);
+  return NO_FRAME;
+}
+
+function allocate_under_pressure(gfp: gfp_t, order: number, use: number): number {
+  const reclaiming = in_task() && (this_task.flags & PF_MEMALLOC) !== 0;
+  const privileged = !(gfp & __GFP_NOMEMALLOC) && (reclaiming || (gfp & __GFP_MEMALLOC) !== 0);
+  let pfn = take_above(privileged ? no_watermark : min_watermark, gfp, order, use);
+  if (pfn !== NO_FRAME || reclaiming || !(gfp & __GFP_DIRECT_RECLAIM)) return pfn;
+
+  const costly = order > PAGE_ALLOC_COSTLY_ORDER && !(gfp & (__GFP_RETRY_MAYFAIL | __GFP_NOFAIL));
+  reclaim(gfp, gfp & __GFP_NORETRY || costly ? 'one round' : 'all', () => {
+    pfn = take_above(min_watermark, gfp, order, use);
+    return pfn !== NO_FRAME;
+  });
+  if (pfn !== NO_FRAME || !(gfp & __GFP_NOFAIL)) return pfn;
+
+  pfn = take_above(no_watermark, gfp, order, use);
+  if (pfn === NO_FRAME) panic('System is deadlocked on memory: a __GFP_NOFAIL request of order %d', order);
+  return pfn;
+}
+
+/** How many free pages a request must leave in a zone. */
+type Floor = (zone: Zone, gfp: gfp_t) => number;
+
+function take_above(floor: Floor, gfp: gfp_t, order: number, use: number): number {
+  const size = 1 << order;
+  if (!(gfp & __GFP_DMA) && normal_zone.free_pages - size >= floor(normal_zone, gfp)) {
+    const pfn = normal_zone.take(order, use);
+    if (pfn !== NO_FRAME) return pfn;
+  }
+  const protection = gfp & __GFP_DMA ? 0 : DMA_PROTECTION;
+  return dma_zone.free_pages - size >= floor(dma_zone, gfp) + protection ? dma_zone.take(order, use) : NO_FRAME;
+}
+
+function low_watermark(zone: Zone): number {
+  return zone.watermark.low;
+}
+
+/** __GFP_HIGH may take half of the reserve, and a quarter of the rest if it cannot reclaim. */
+function min_watermark(zone: Zone, gfp: gfp_t): number {
+  const { min } = zone.watermark;
+  if (!(gfp & __GFP_HIGH)) return min;
+  return gfp & __GFP_DIRECT_RECLAIM ? min >> 1 : (min * 3) >> 3;
+}
+
+function no_watermark(): number {
+  return Number.NEGATIVE_INFINITY;
+}

@@ -1,0 +1,61 @@
+// Allocating and freeing one object. When nobody watches the cache, this is a few loads and stores and makes no garbage.
+import { EXPORT_SYMBOL } from 'linux/export';
+import { __GFP_ACCOUNT, __GFP_ZERO, type gfp_t } from 'linux/gfp_types';
+import type { Ptr } from 'linux/layout_types';
+import { might_alloc } from 'linux/sched/mm';
+import type { kmem_cache } from 'linux/slab_types';
+import { interrupt_point } from '../../sched/clock';
+import { report_bad_free } from '../bad-free';
+import { fill } from '../memory';
+import type { Track } from '../region.h';
+import type { Cache, Slab } from './cache';
+import { put_local, put_object, take_object } from './objects';
+import { cache_of } from './registry';
+import { report_wrong_cache } from './report';
+import { slab_of } from './slabs';
+import { allocate_watched, free_watched, injected_failure, track_for } from './watched';
+
+/** An object from a cache, or NULL. */
+export function kmem_cache_alloc(cache: kmem_cache, gfp: gfp_t): Ptr {
+  const from = cache_of(cache);
+  return slab_alloc(from, gfp, from.geometry.object_size);
+}
+EXPORT_SYMBOL(kmem_cache_alloc);
+
+/** An object of which `size` bytes will be used, or NULL. */
+export function slab_alloc(cache: Cache, gfp: gfp_t, size: number): Ptr {
+  might_alloc(gfp);
+  let object: Ptr;
+  if (cache.watched || gfp & __GFP_ACCOUNT) {
+    object = injected_failure(cache, gfp) ? 0 : allocate_watched(cache, gfp, size, track_for(cache));
+  } else {
+    object = take_object(cache, gfp);
+    if (gfp & __GFP_ZERO && object) fill(object, cache.geometry.object_size, 0);
+  }
+  interrupt_point();
+  return object;
+}
+
+/** Gives an object back to the cache that it came from. */
+export function kmem_cache_free(cache: kmem_cache, object: Ptr): void {
+  const to = cache_of(cache);
+  if (to.watched || !put_local(to, object)) free_to_cache('kmem_cache_free', to, object, track_for(to));
+  interrupt_point();
+}
+EXPORT_SYMBOL(kmem_cache_free);
+
+/** Frees an object that should be the cache's. One from another cache is reported, and goes back to its own. */
+export function free_to_cache(caller: string, cache: Cache, object: Ptr, track: Track | undefined): void {
+  const slab = slab_of(object);
+  if (!slab) {
+    report_bad_free(caller, ['slab'], object);
+    return;
+  }
+  if (slab.cache !== cache) report_wrong_cache(cache, slab, object);
+  free_to_slab(caller, slab, object, track ?? track_for(slab.cache));
+}
+
+export function free_to_slab(caller: string, slab: Slab, object: Ptr, track: Track | undefined): void {
+  if (slab.cache.watched) free_watched(caller, slab, object, track);
+  else put_object(slab, object);
+}

@@ -1,0 +1,141 @@
+// Making slabs from pages, giving them back, and finding the slab that an address is in.
+import { PAGE_SIZE } from 'asm/page';
+import {
+  __GFP_DIRECT_RECLAIM,
+  __GFP_DMA,
+  __GFP_NOFAIL,
+  __GFP_NORETRY,
+  __GFP_NOWARN,
+  __GFP_ZERO,
+  type gfp_t,
+} from 'linux/gfp_types';
+import { pr_warn } from 'linux/printk';
+import { SLAB_CACHE_DMA } from 'linux/slab_types';
+import { format_gfp } from '../gfp-names';
+import { SLAB_REDZONE } from '../kasan/codes.h';
+import { poison, unpoison } from '../kasan/shadow';
+import { allocate_frames, free_frames } from '../page/allocate';
+import { frame_order, frame_slab, is_ram } from '../page/frames';
+import { FOR_SLAB, frame_address, frame_of, NO_FRAME } from '../page/frames.h';
+import { warn_alloc } from '../page/warn-alloc';
+import { hex, register_region_finder } from '../region';
+import { type Cache, SLAB_KMALLOC, Slab, slab_random } from './cache';
+import { FREE_OBJECT, paint_object, validate_slab } from './debug';
+import { free_objects, set_next_free } from './freelist';
+
+/** By the numbers that `frame_slab` holds. 0 is no slab's. */
+const slabs: (Slab | null)[] = [null];
+const spare_numbers: number[] = [];
+
+export function slab_of(address: number): Slab | null {
+  return is_ram(address) ? slabs[frame_slab[frame_of(address)]] : null;
+}
+
+/** A slab that is on no list and whose objects are all free, or null. */
+export function new_slab(cache: Cache, gfp: gfp_t): Slab | null {
+  const pfn = allocate_slab_frames(cache, gfp);
+  if (pfn === NO_FRAME) return null;
+  const slab = new Slab(cache, frame_address(pfn), frame_order[pfn]);
+  const number = spare_numbers.pop() ?? slabs.length;
+  slabs[number] = slab;
+  frame_slab.fill(number, pfn, pfn + (1 << slab.order));
+  cache.slabs.add(slab);
+
+  if (CONFIG_KASAN) poison(slab.start, slab.end - slab.start, SLAB_REDZONE);
+  if (cache.debugged || cache.ctor) for (let i = 0; i < slab.objects; i++) prepare_object(cache, slab.object_at(i));
+  chain_objects(slab);
+  return slab;
+}
+
+/** The preferred order is not worth reclaiming for while a smaller slab would do. */
+function allocate_slab_frames({ name, geometry, flags }: Cache, asked: gfp_t): number {
+  const { object_size, size, order, min_order } = geometry;
+  const gfp = (asked & ~(__GFP_ZERO | __GFP_DMA)) | (flags & SLAB_CACHE_DMA ? __GFP_DMA : 0);
+  const gently = (gfp | __GFP_NOWARN | __GFP_NORETRY) & ~(__GFP_NOFAIL | __GFP_DIRECT_RECLAIM);
+  let pfn = order > min_order ? allocate_frames(gently, order, FOR_SLAB) : NO_FRAME;
+  if (pfn === NO_FRAME) pfn = allocate_frames(gfp | __GFP_NOWARN, min_order, FOR_SLAB);
+  if (pfn === NO_FRAME && warn_alloc(gfp, `page allocation failure: order:${min_order}`)) {
+    pr_warn('SLUB: Unable to allocate memory on node -1, gfp=%s\n', format_gfp(asked));
+    const format = '  cache: %s, object size: %u, buffer size: %u, default order: %u, min order: %u\n';
+    pr_warn(format, name, object_size, size, order, min_order);
+  }
+  return pfn;
+}
+
+function prepare_object(cache: Cache, object: number): void {
+  const { ctor, geometry } = cache;
+  if (CONFIG_SLUB_DEBUG && cache.debugged) paint_object(cache, object, FREE_OBJECT);
+  if (!ctor) return;
+  if (CONFIG_KASAN) unpoison(object, geometry.object_size);
+  ctor(object);
+  if (CONFIG_KASAN) poison(object, geometry.object_size, SLAB_REDZONE);
+}
+
+/** Each cache has one shuffled order, and each slab starts at a random place in it. */
+function chain_objects(slab: Slab): void {
+  const { cache } = slab;
+  const count = cache.objects_per_slab;
+  if (CONFIG_SLAB_FREELIST_RANDOM) cache.sequence ??= shuffled(count);
+  const first = CONFIG_SLAB_FREELIST_RANDOM ? slab_random.below(count) : 0;
+  for (let i = count - 1; i >= 0; i--) {
+    const index = cache.sequence ? cache.sequence[(first + i) % count] : i;
+    if (index >= slab.objects) continue;
+    set_next_free(cache, slab.object_at(index), slab.freelist);
+    slab.freelist = slab.object_at(index);
+  }
+}
+
+/** The numbers below `count`, in an order drawn by Fisher and Yates's method. */
+function shuffled(count: number): number[] {
+  const order = Array.from({ length: count }, (_, index) => index);
+  for (let i = count - 1; i > 0; i--) {
+    const j = slab_random.below(i + 1);
+    [order[i], order[j]] = [order[j], order[i]];
+  }
+  return order;
+}
+
+/** Gives back a slab that is no CPU's and has no objects in use. */
+export function discard_slab(slab: Slab): void {
+  const { cache } = slab;
+  if (CONFIG_SLUB_DEBUG && cache.debugged) validate_slab(slab);
+  slab.list?.remove(slab);
+  cache.slabs.delete(slab);
+  release_frames(slab);
+}
+
+function release_frames({ start, end }: Slab): void {
+  const pfn = frame_of(start);
+  slabs[frame_slab[pfn]] = null;
+  spare_numbers.push(frame_slab[pfn]);
+  frame_slab.fill(0, pfn, pfn + (end - start) / PAGE_SIZE);
+  free_frames(pfn);
+}
+
+register_region_finder((address) => {
+  const slab = slab_of(address);
+  if (!slab) return undefined;
+  const { name, geometry, flags, layout, checked } = slab.cache;
+  const index = nearest_object(slab, address);
+  const start = slab.object_at(index);
+  const history = slab.history[index];
+  return {
+    kind: 'slab',
+    description: `the object at ${hex(start)}\n which belongs to the cache ${name} of size ${geometry.object_size}`,
+    start,
+    size: history?.size ?? geometry.object_size,
+    live: checked ? history !== undefined && !history.freed : !free_objects(slab).has(start),
+    freed_by: flags & SLAB_KMALLOC ? 'kfree' : 'kmem_cache_free',
+    cache: name,
+    layout,
+    history,
+  };
+});
+
+/** An access that lands in a slot which was never used has most likely run over from a neighbour that was. */
+function nearest_object(slab: Slab, address: number): number {
+  const index = slab.index_of(address);
+  const inside = address >= slab.object_at(index) && address < slab.object_at(index) + slab.cache.geometry.object_size;
+  if (inside || slab.history[index]) return index;
+  return [index - 1, index + 1].find((neighbour) => slab.history[neighbour]) ?? index;
+}

@@ -1,0 +1,124 @@
+// Allocating and freeing with someone watching: the slab debugger, KASAN, the leak checker, fault injection, accounting
+// or a free hook. This is the one place that says in which order they see an object.
+import { __GFP_ACCOUNT, __GFP_ZERO, type gfp_t } from 'linux/gfp_types';
+import { SLAB_ACCOUNT, SLAB_DEBUG_OBJECTS, SLAB_NOLEAKTRACE, SLAB_TYPESAFE_BY_RCU } from 'linux/slab_types';
+import { charge, uncharge } from '../account';
+import { report_bad_free } from '../bad-free';
+import { track_caller } from '../call-site';
+import { should_fail_module_call, should_failslab } from '../fault-inject';
+import { notify_free } from '../free-hooks';
+import { record_allocation, record_free } from '../history';
+import { SLAB_FREE, SLAB_REDZONE } from '../kasan/codes.h';
+import { poison, unpoison } from '../kasan/shadow';
+import { kmemleak_free } from '../kmemleak';
+import { fill } from '../memory';
+import { hex } from '../region';
+import type { Allocation, Track } from '../region.h';
+import { type Cache, SLAB_KMALLOC, type Slab } from './cache';
+import { check_allocation, check_object, FREE_OBJECT, paint_object, trace_object } from './debug';
+import { put_object, take_object } from './objects';
+import { quarantine_object } from './quarantine';
+import { print_object, print_slab, slab_bug } from './report';
+import { slab_of } from './slabs';
+
+/** The caller, if the cache keeps histories. */
+export function track_for(cache: Cache): Track | undefined {
+  return cache.checked ? track_caller() : undefined;
+}
+
+export function injected_failure(cache: Cache, gfp: gfp_t): boolean {
+  if (CONFIG_FAULT_INJECTION && should_fail_module_call(gfp)) return true;
+  return CONFIG_FAILSLAB && should_failslab(gfp, cache.geometry.object_size, cache.flags);
+}
+
+/** An object of which `size` bytes may be used, or NULL. */
+export function allocate_watched(cache: Cache, gfp: gfp_t, size: number, track: Track | undefined): number {
+  const object = take_sound_object(cache, gfp);
+  const slab = slab_of(object);
+  if (!slab) return 0;
+
+  if (gfp & __GFP_ZERO) fill(object, cache.geometry.object_size, 0);
+  if (track) {
+    const history = record_allocation(cache.flags & SLAB_KMALLOC ? 'kmalloc' : 'kmem_cache_alloc', object, size, track);
+    slab.history[slab.index_of(object)] = history;
+    resize_object(cache, history, size);
+    if (CONFIG_DEBUG_KMEMLEAK && cache.flags & SLAB_NOLEAKTRACE) kmemleak_free(history);
+  }
+  if (CONFIG_SLUB_DEBUG && cache.debugged) trace_object(slab, object, 'alloc');
+  if (gfp & __GFP_ACCOUNT || cache.flags & SLAB_ACCOUNT) {
+    charge(object, cache.geometry.size);
+    // From now on, any object that is freed may be a charged one.
+    cache.watched = true;
+  }
+  return object;
+}
+
+function take_sound_object(cache: Cache, gfp: gfp_t): number {
+  for (;;) {
+    const object = take_object(cache, gfp);
+    const slab = cache.debugged ? slab_of(object) : null;
+    if (!CONFIG_SLUB_DEBUG || !slab || check_allocation(slab, object)) return object;
+  }
+}
+
+/** Says how much of an object its holder may touch. */
+export function resize_object(cache: Cache, history: Allocation, size: number): void {
+  history.size = size;
+  if (CONFIG_SLUB_DEBUG && cache.debugged) paint_object(cache, history.address, size);
+  if (CONFIG_KASAN) {
+    poison(history.address, cache.geometry.object_size, SLAB_REDZONE);
+    unpoison(history.address, size);
+  }
+}
+
+/** The history of the object that starts at an address, if it is in use. */
+export function live_history(slab: Slab, object: number): Allocation | undefined {
+  const history = slab.history[slab.index_of(object)];
+  return history?.address === object && !history.freed ? history : undefined;
+}
+
+export function free_watched(caller: string, slab: Slab, object: number, track: Track | undefined): void {
+  const { cache } = slab;
+  const history = live_history(slab, object);
+  if (cache.checked && !history) {
+    refuse_free(caller, slab, object);
+    return;
+  }
+  if (!(cache.flags & SLAB_DEBUG_OBJECTS)) notify_free(object, cache.geometry.object_size);
+  uncharge(object);
+  if (history && track && !retire(slab, history, track)) return;
+
+  // An RCU reader may still look at such an object, and must find it or its successor.
+  if (CONFIG_KASAN && !(cache.flags & SLAB_TYPESAFE_BY_RCU)) {
+    poison(object, cache.geometry.object_size, SLAB_FREE);
+    quarantine_object(slab, object);
+  } else {
+    put_object(slab, object);
+  }
+}
+
+/** Ends an object's life. It is false if the debugger found it damaged, and it must not be used again. */
+function retire(slab: Slab, history: Allocation, track: Track): boolean {
+  const { address, size } = history;
+  const { debugged } = slab.cache;
+  const sound = !CONFIG_SLUB_DEBUG || !debugged || check_object(slab, address, size, not_freed);
+  record_free(history, track);
+  if (CONFIG_SLUB_DEBUG && debugged) {
+    trace_object(slab, address, 'free');
+    paint_object(slab.cache, address, FREE_OBJECT);
+  }
+  if (CONFIG_KASAN && !sound) poison(address, slab.cache.geometry.object_size, SLAB_FREE);
+  return sound;
+}
+
+function refuse_free(caller: string, slab: Slab, object: number): void {
+  const outcome = not_freed(object);
+  if (CONFIG_KASAN || !slab.cache.debugged) report_bad_free(caller, ['slab'], object);
+  else if (slab.has_object(object))
+    slab_bug(slab.cache, 'Object already free', () => print_object(slab, object), outcome);
+  else slab_bug(slab.cache, `Invalid object pointer 0x${hex(object)}`, () => print_slab(slab), outcome);
+}
+
+function not_freed(object: number): string {
+  return `Object at 0x${hex(object)} not freed`;
+}

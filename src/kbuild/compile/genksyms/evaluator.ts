@@ -1,11 +1,11 @@
 // Works out expressions without running anything: constants across files, enums, layouts, and calls of functions that
 // are one expression. Whatever else it meets, it throws NotConstant.
 import type * as ts from 'oxc-parser';
+import { BINARY, CONFIG_TESTS, UNARY } from '../operators.ts';
 import type { SourceFiles } from '../source-files.ts';
 import { declarationsOf, Names } from './names.ts';
 import { dottedName, type Entity, isDeclarationFile, type Scope, type Variable } from './scopes.ts';
 import {
-  BINARY,
   Callable,
   type Frame,
   GLOBAL_CONSTANTS,
@@ -13,18 +13,16 @@ import {
   isTooLarge,
   LAYOUT_MAKERS,
   NotConstant,
-  OPTION_TESTS,
   type Primitive,
   PURE_FUNCTIONS,
   SCALARS,
   Symbolic,
-  UNARY,
   type Value,
 } from './values.ts';
 
 /** Expressions within expressions, constants within constants and calls within calls, all counted together. */
 const MAX_DEPTH = 400;
-const MAX_STEPS = 1_000_000;
+const MAX_STEPS = 300_000;
 
 const evaluators = new WeakMap<SourceFiles, Evaluator>();
 
@@ -214,7 +212,7 @@ export class Evaluator {
   }
 
   #callGlobal(name: string, args: Value[], refusal: NotConstant): Value {
-    const test = OPTION_TESTS.get(name);
+    const test = Object.hasOwn(CONFIG_TESTS, name) && CONFIG_TESTS[name];
     if (test) return test(args[0], this.ambient('MODULE') === true);
     return operate(callForm(name, args), args, PURE_FUNCTIONS.get(name), refusal);
   }

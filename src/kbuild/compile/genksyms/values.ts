@@ -91,36 +91,6 @@ function extentOf(value: Value): Extent {
   return extent;
 }
 
-// The type check has vouched for the operands, so each operator is typed for numbers and applied to any primitive.
-export const UNARY: Partial<Record<ts.UnaryOperator, (a: number) => Primitive>> = {
-  '-': (a) => -a,
-  '+': (a) => +a,
-  '~': (a) => ~a,
-  '!': (a) => !a,
-  typeof: (a) => typeof a,
-};
-
-export const BINARY: Partial<Record<ts.BinaryOperator, (a: number, b: number) => Primitive>> = {
-  '+': (a, b) => a + b,
-  '-': (a, b) => a - b,
-  '*': (a, b) => a * b,
-  '/': (a, b) => a / b,
-  '%': (a, b) => a % b,
-  '**': (a, b) => a ** b,
-  '<<': (a, b) => a << b,
-  '>>': (a, b) => a >> b,
-  '>>>': (a, b) => a >>> b,
-  '&': (a, b) => a & b,
-  '|': (a, b) => a | b,
-  '^': (a, b) => a ^ b,
-  '<': (a, b) => a < b,
-  '<=': (a, b) => a <= b,
-  '>': (a, b) => a > b,
-  '>=': (a, b) => a >= b,
-  '===': (a, b) => a === b,
-  '!==': (a, b) => a !== b,
-};
-
 /** The global functions whose result depends on their arguments alone. */
 export const PURE_FUNCTIONS = new Map<string, (...args: number[]) => Primitive>([
   ['BigInt', BigInt],
@@ -137,14 +107,6 @@ export const GLOBAL_CONSTANTS = new Map<string, Primitive>([
   ['Infinity', Number.POSITIVE_INFINITY],
   ['Number.MAX_SAFE_INTEGER', Number.MAX_SAFE_INTEGER],
   ['Number.MIN_SAFE_INTEGER', Number.MIN_SAFE_INTEGER],
-]);
-
-/** The compiler's tests of a Kconfig option. */
-export const OPTION_TESTS = new Map<string, (option: Value, inModule: boolean) => boolean>([
-  ['IS_ENABLED', (option) => Boolean(option)],
-  ['IS_BUILTIN', (option) => option === true || option === 'y'],
-  ['IS_MODULE', (option) => option === 'm'],
-  ['IS_REACHABLE', (option, inModule) => (option === 'm' ? inModule : Boolean(option))],
 ]);
 
 /** What `linux/types` makes layouts from. Their names stand for them: their code is the kernel's. */

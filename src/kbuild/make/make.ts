@@ -46,6 +46,7 @@ export class Make extends Evaluator {
     this.#options = options;
     this.variables.globals.set('CURDIR', simple(shield(world.directory), 'file'));
     this.variables.globals.set('MAKEFILE_LIST', simple('', 'file'));
+    this.variables.globals.set('.DEFAULT_GOAL', { ...simple('', 'file'), compute: () => this.rules.firstGoal() });
   }
 
   /** Takes a `NAME=value` word from the command line, and returns the name. */

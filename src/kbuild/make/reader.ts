@@ -22,6 +22,8 @@ export class Reader {
   #next = 0;
   /** The rule that recipe lines belong to. */
   #rule?: RuleText;
+  /** The last line that followed a rule and started with a space. */
+  #indented?: Line;
 
   constructor(
     readonly make: Evaluator,
@@ -52,7 +54,7 @@ export class Reader {
     if (this.#rule && this.#startsWithTab(line)) {
       if (skipping) return;
       this.#rule.recipe ??= [];
-      this.#rule.recipe.push({ ...line, text: line.text.slice(1) });
+      this.#rule.recipe.push({ ...line, text: line.text.slice(1).replaceAll(`\n${line.text[0]}`, '\n') });
       return;
     }
     const statement = statementOf(line);
@@ -64,6 +66,8 @@ export class Reader {
       if (statement.kind === 'define') this.#defineBody();
     } else if (this.#rule && line.text.startsWith(' ')) {
       this.#rule.indented = line;
+      this.#indented = line;
+      this.#endRule();
       withTabAdvice(() => this.#execute(statement, line));
     } else {
       this.#execute(statement, line);
@@ -106,7 +110,10 @@ export class Reader {
   #endRule(): void {
     const rule = this.#rule;
     this.#rule = undefined;
-    if (rule) this.make.at(rule.line, () => this.make.rules.add(rule));
+    if (!rule) return;
+    const add = () => this.make.at(rule.line, () => this.make.rules.add(rule));
+    if (rule.line === this.#indented) withTabAdvice(add);
+    else add();
   }
 
   #define(statement: Define): void {
@@ -149,7 +156,7 @@ function withTabAdvice(action: () => void): void {
 }
 
 function followDirective(make: Evaluator, { name, operand }: Directive): void {
-  if (name === 'endef') fail("extraneous 'endef'");
+  if (name === 'endef') fail('missing separator', { fix: "no 'define' is open: remove this 'endef'" });
   if (name === 'load' || name === '-load') fail("the 'load' directive is not supported");
   const text = make.expand(operand);
   if (name === 'vpath') {

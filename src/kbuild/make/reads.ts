@@ -38,7 +38,10 @@ export interface Query extends Question {
 }
 
 /** Says which environment variable or query no longer gives what it gave, if any. Files are the caller's to check. */
-export function changedRead(reads: Pick<Reads, 'environment' | 'queries'>, environment: Environment): string | undefined {
+export function changedRead(
+  reads: Pick<Reads, 'environment' | 'queries'>,
+  environment: Environment,
+): string | undefined {
   for (const [name, value] of Object.entries(reads.environment)) {
     if ((environment[name] ?? null) !== value) return `the environment variable ${name} changed`;
   }

@@ -15,11 +15,12 @@ export interface RecipeCommand {
 
 /** The variables of a target and of the patterns that it matches, over those of the target that needs it. */
 export function targetScope(make: Evaluator, name: string, neededBy?: Scope): Scope {
-  const fromPatterns: Scope = { variables: new Map(), parent: neededBy, inherits: true };
+  const variables: Scope['variables'] = new Map();
   const generalFirst = make.rules.patternVariables
     .filter(({ pattern }) => matchPattern(pattern, name))
     .sort((a, b) => fillPattern(a.pattern, '').length - fillPattern(b.pattern, '').length);
-  for (const { definition, line } of generalFirst) make.at(line, () => assignInScope(make, definition, fromPatterns));
+  for (const { definition, line } of generalFirst) make.at(line, () => assignInScope(make, definition, { variables }));
+  const fromPatterns = { variables, parent: neededBy, inherits: true };
   const own = make.rules.targetVariables.get(name);
   return own ? { variables: own, parent: fromPatterns } : fromPatterns;
 }
@@ -56,7 +57,7 @@ export function expandRecipe(make: Evaluator, name: string, target: Target): Rec
     make.rules.targets.get(special)?.prerequisites.length === 0 || make.rules.marked(special, name);
   const forAll = (applies('.SILENT') ? '@' : '') + (applies('.IGNORE') ? '-' : '');
   return (target.recipe ?? []).flatMap((line) => {
-    const expanded = make.at(line, () => make.expandText(joinWithinReferences(line.text.replaceAll('\n\t', '\n'))));
+    const expanded = make.at(line, () => make.expandText(joinWithinReferences(line.text)));
     return splitLines(line.file, expanded).flatMap(({ text }) => {
       const prefix = prefixOf(text);
       const flags = forAll + prefixOf(line.text) + prefix;

@@ -44,7 +44,7 @@ export function readRuleLine(make: Evaluator, statement: RuleLine, line: Line): 
     prerequisites: make.fileNames(prerequisites),
     orderOnly: make.fileNames(orderOnly),
     separator: head.separator,
-    recipe: recipe === undefined ? undefined : [{ ...line, text: recipe }],
+    recipe: recipe === undefined ? undefined : [{ ...line, text: recipe.replaceAll('\n\t', '\n') }],
     line,
   };
 }

@@ -28,6 +28,8 @@ export interface Target {
   stem?: string;
   /** The targets that one run of the recipe makes, if it makes several. */
   group?: string[];
+  /** A second double-colon rule. Wrapper Makefiles may have them, so it is refused only if the target is wanted. */
+  repeated?: Line;
   /** The rule with the recipe, or else the first. */
   rule: RuleText;
 }
@@ -47,6 +49,10 @@ export class Rules {
   /** Whether a special target such as `.PHONY` lists this one. */
   marked(special: string, name: string): boolean {
     return this.targets.get(special)?.prerequisites.includes(name) ?? false;
+  }
+
+  firstGoal(): string {
+    return [...this.targets.keys()].find((name) => !name.startsWith('.') || name.includes('/')) ?? '';
   }
 
   add(rule: RuleText): void {
@@ -72,15 +78,18 @@ export class Rules {
       this.targets.set(name, added);
       return;
     }
-    const isDoubleColon = rule.separator === '::';
-    if (isDoubleColon !== (old.rule.separator === '::')) fail(`target file '${name}' has both : and :: entries`);
-    if (old.recipe && added.recipe && !isDoubleColon) this.warn(`overriding recipe for target '${name}'`);
+    if ((rule.separator === '::') !== (old.rule.separator === '::'))
+      fail(`target file '${name}' has both : and :: entries`);
+    if (rule.separator === '::') {
+      old.repeated ??= rule.line;
+      return;
+    }
+    if (old.recipe && added.recipe) this.warn(`overriding recipe for target '${name}'`);
     // The prerequisites of the rule with the recipe come first, which is what makes `$<` useful.
-    const [first, second] = added.recipe && !isDoubleColon ? [added, old] : [old, added];
+    const [first, second] = added.recipe ? [added, old] : [old, added];
     this.targets.set(name, {
       ...first,
       stem: added.stem ?? old.stem,
-      recipe: isDoubleColon && added.recipe ? [...(old.recipe ?? []), ...added.recipe] : first.recipe,
       prerequisites: first.prerequisites.concat(second.prerequisites),
       orderOnly: first.orderOnly.concat(second.orderOnly),
     });

@@ -1,11 +1,19 @@
 // Which rule makes a file: its own, or the pattern rule with the shortest stem whose prerequisites can be had.
+import { fail } from '../../ground/diagnostic.ts';
 import type { Evaluator } from './evaluator.ts';
+import { locationOf } from './lines.ts';
 import type { RuleText, Target } from './rules.ts';
 import { fillPattern, matchPattern, parsePattern, words } from './words.ts';
 
 /** What the rules say about a file, with the recipe of a pattern rule if it has none of its own. */
 export function findTarget(make: Evaluator, name: string): Target | undefined {
   const explicit = make.rules.targets.get(name);
+  if (explicit?.repeated) {
+    fail('several double-colon rules for one target are not supported', {
+      location: locationOf(explicit.repeated),
+      fix: 'merge them into one rule',
+    });
+  }
   if (explicit?.recipe || make.rules.patterns.length === 0 || make.rules.marked('.PHONY', name)) return explicit;
   const implicit = searchPatterns(make, name, []);
   if (!implicit || !explicit) return implicit ?? explicit;

@@ -3,10 +3,10 @@ import { fail } from '../../ground/diagnostic.ts';
 import type { FunctionName } from './expression.ts';
 import {
   fillPattern,
+  isSpace,
   matchPattern,
   type Pattern,
   parsePattern,
-  replaceWords,
   sliceWords,
   trim,
   unique,
@@ -54,8 +54,7 @@ export function filterOut(patterns: string, text: string): string {
 }
 
 function substitute(from: Pattern, to: Pattern, text: string): string {
-  if (from.suffix === undefined)
-    return replaceWords(text, (word) => (word === from.prefix ? fillPattern(to, '%') : word));
+  if (from.suffix === undefined) return replacePhrase(from.prefix, fillPattern(to, '%'), text);
   const deletes = to.prefix === '' && to.suffix === undefined;
   const results = words(text).flatMap((word) => {
     const stem = matchPattern(from, word);
@@ -63,6 +62,15 @@ function substitute(from: Pattern, to: Pattern, text: string): string {
     return deletes ? [] : fillPattern(to, stem);
   });
   return results.join(' ');
+}
+
+/** Replaces `phrase` where it stands between spaces, and leaves those as they are. */
+function replacePhrase(phrase: string, replacement: string, text: string): string {
+  const isBoundary = (at: number) => text[at] === undefined || isSpace(text[at]);
+  if (phrase === '') return isBoundary(text.length - 1) ? text + replacement : text;
+  return text.replaceAll(phrase, (_, at: number) =>
+    isBoundary(at - 1) && isBoundary(at + phrase.length) ? replacement : phrase,
+  );
 }
 
 function matcherOf(text: string): (word: string) => boolean {

@@ -6,11 +6,6 @@ export function words(text: string): string[] {
   return text.match(WORD) ?? [];
 }
 
-/** Replaces each word, and leaves the space between words as it is. */
-export function replaceWords(text: string, replace: (word: string) => string): string {
-  return text.replace(WORD, replace);
-}
-
 /** The text from the start of word `first` to the end of word `last`, counting from 1. */
 export function sliceWords(text: string, first: number, last: number): string {
   const found = [...text.matchAll(WORD)].slice(first - 1, last);

@@ -2,7 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { writeIfChanged } from '../../ground/atomic-write.ts';
-import { type Diagnostic, fail } from '../../ground/diagnostic.ts';
+import { type Diagnostic, DiagnosticError, fail } from '../../ground/diagnostic.ts';
 import { decodeText, MAX_TEXT_BYTES } from '../../ground/text.ts';
 import { exists } from './glob.ts';
 import { type Line, splitLines } from './lines.ts';
@@ -88,6 +88,17 @@ export class World {
     return { result, diagnostics: this.diagnostics.splice(warned), output: this.output.splice(printed) };
   }
 
+  /** An `$(info)` just before an `$(error)` is how people debug a makefile, so a failure carries what came before it. */
+  withMessagesOnFailure<T>(action: () => T): T {
+    try {
+      return action();
+    } catch (thrown) {
+      if (!(thrown instanceof DiagnosticError)) throw thrown;
+      const notes = this.output.map((message): Diagnostic => ({ severity: 'note', message }));
+      throw new DiagnosticError([...notes, ...this.diagnostics, ...thrown.diagnostics]);
+    }
+  }
+
   reads(): Reads {
     const probed = [...this.#existence.keys()];
     return {
@@ -106,5 +117,6 @@ function makefileText(file: string, bytes: Uint8Array): string {
     fail(`the file is larger than the limit of ${MAX_TEXT_BYTES >> 20} MiB`, { location });
   const text = decodeText(bytes);
   if (text.includes('\0')) fail('this is not a makefile: it holds NUL bytes', { location });
-  return text;
+  // Blanks after a backslash are invisible, and an indented line below shows that it was meant to continue.
+  return text.replace(/\\[ \t]+(?=\n[ \t])/g, '\\');
 }

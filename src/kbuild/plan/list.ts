@@ -11,7 +11,7 @@ export function listBuild(request: PlanRequest, host: PlanHost): Listing {
 }
 
 export function listTree(tree: Tree): Listing {
-  const selection = select(tree);
+  const selection = tree.world.withMessagesOnFailure(() => select(tree));
   const { builtIn, library, modules } = selection;
   const objects = [...builtIn, ...library, ...modules].flatMap((unit) =>
     objectsOf(unit).map((entry) => unshield(pathOf(unit.directory, entry))),

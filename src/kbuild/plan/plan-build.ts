@@ -15,6 +15,10 @@ import { type Directory, openTree, type Tree } from './tree.ts';
 
 export function planBuild(request: PlanRequest, host: PlanHost): Plan {
   const tree = openTree(request, host);
+  return tree.world.withMessagesOnFailure(() => planTree(tree));
+}
+
+function planTree(tree: Tree): Plan {
   const { selection, resolver, always } = resolveTree(tree);
   const names = [...resolver.listedObjects.keys()].filter((name) => resolver.objects.has(name));
   const indexes = new Map(names.map((name, index) => [name, index]));

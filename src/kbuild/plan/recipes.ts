@@ -5,19 +5,16 @@ import type { Target } from '../make/rules.ts';
 import type { Recipe } from './plan.ts';
 import { digestCommand } from './vocabulary.ts';
 
-/** These steer one run of tkbuild. In a recipe's environment they would make it look changed. */
-const RUN_OPTIONS = /^([CMOVW]|MO|CF|CHECK|INSTALL_\w+)$/;
-
 class TooEarly extends Error {}
 
 /** Expands with the variables in sight. `forced` says that the target depends on something that is never up to date. */
 export function recipeOf(make: Make, name: string, target: Target, forced: boolean): Recipe {
   const digested = expandRecipe(make, name, target).map(digestCommand);
-  const environment = Object.entries(make.exports()).filter(([variable]) => !RUN_OPTIONS.test(variable));
+
   return {
     commands: digested.map(({ command }) => command),
     shell: make.shell(),
-    environment: Object.fromEntries(environment),
+    environment: make.exports(),
     always: isPhony(make, name) || (forced && !digested.some(({ ifChanged }) => ifChanged)),
   };
 }

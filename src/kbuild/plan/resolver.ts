@@ -89,7 +89,9 @@ export class Resolver {
       return { ...made, spelling: name.includes('/') ? name : `./${name}` };
     }
     const [directory, target] = this.#ruleFor(name, from);
-    if (target?.recipe) return { ...made, forces: this.#planRule(name, directory, target, neededBy).phony };
+    // Another directory is another make, which knows nothing of this one's targets.
+    const inherited = directory.make === from.make ? neededBy : undefined;
+    if (target?.recipe) return { ...made, forces: this.#planRule(name, directory, target, inherited).phony };
 
     const file = isPhony(directory.make, name) ? undefined : findFile(directory.make, name);
     if (file !== undefined) {
@@ -98,7 +100,7 @@ export class Resolver {
     }
     if (!target) return made;
     refuseIndented(name, target);
-    this.#planRule(name, directory, target, neededBy);
+    this.#planRule(name, directory, target, inherited);
     return { ...made, forces: true };
   }
 
@@ -117,8 +119,7 @@ export class Resolver {
   #planRule(name: string, directory: Directory, target: Target, neededBy?: Scope): Rule {
     const { make } = directory;
     const targets = target.group ?? [name];
-    const scope = targetScope(make, name, neededBy && this.#scopeOwners.get(neededBy) === make ? neededBy : undefined);
-    this.#scopeOwners.set(scope, make);
+    const scope = targetScope(make, name, neededBy);
     const [normal, orderOnly] = [target.prerequisites, target.orderOnly].map((names) =>
       names.map((each) => this.need(each, directory, scope)),
     ) as [Resolved[], Resolved[]];
@@ -141,8 +142,6 @@ export class Resolver {
     this.rules.push(rule);
     return rule;
   }
-
-  readonly #scopeOwners = new WeakMap<Scope, unknown>();
 
   #planObject(name: string, { directory, entry, modname, isModule }: ListedObject): PlannedObject {
     const { make } = directory;
@@ -217,7 +216,7 @@ export class Resolver {
   #prerequisitesOf(name: string, directory: Directory, target: Target | undefined): string[] {
     if (!target) return [];
     const scope = targetScope(directory.make, name);
-    this.#scopeOwners.set(scope, directory.make);
+
     return inputs([...target.prerequisites, ...target.orderOnly].map((each) => this.need(each, directory, scope)));
   }
 

@@ -21,6 +21,9 @@ export interface Directory {
 
 export type Toolchain = Pick<PlanHost, 'read' | 'environment'> & { probes: Probes };
 
+/** These steer one run of tkbuild. In a recipe's environment they would make it look changed. */
+const RUN_OPTION = /^([COVW]|MO|CF|CHECK|INSTALL_\w+)$/;
+
 export function openTree(request: PlanRequest, host: PlanHost): Tree {
   const probes = {
     compiler: (flags: string[]) => flags.every((flag) => host.acceptsFlag(flag)),
@@ -92,6 +95,7 @@ export class Tree {
     for (const word of request.assignments) {
       const name = top.assignFromCommandLine(word);
       this.common.set(name, top.variables.global(name) as Variable);
+      if (RUN_OPTION.test(name)) top.variables.globals.delete(name);
     }
     const [version = '', patchLevel = '', subLevel = ''] = request.kernelRelease.match(/\d+/g) ?? [];
     const facts = {

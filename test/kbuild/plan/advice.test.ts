@@ -1,0 +1,97 @@
+import { describe, expect, it } from 'vitest';
+import { failureOf, planOf, shown } from './fixture.ts';
+
+const warningsOf = (files, changes) => shown(planOf(files, '', changes).diagnostics);
+
+describe('when nothing is selected', () => {
+  it('names the symbol', () => {
+    expect(warningsOf({ Kbuild: '\nobj-$(CONFIG_FOO) += foo.o' })).toBe(
+      `Kbuild: warning: nothing was selected, so there is nothing to build
+  Kbuild:2: note: foo.o is left out because CONFIG_FOO is not set
+    2 | obj-$(CONFIG_FOO) += foo.o
+  fix: add CONFIG_FOO=m to the command line, or set it in the kernel's configuration
+`,
+    );
+  });
+
+  it.each([
+    ['ifdef CONFIG_A\nobj-m := a.o\nendif', 'Kbuild:1: note: a.o is left out because CONFIG_A is not set'],
+    ['ifeq ($(CONFIG_ON),y)\nelse\nobj-m := a.o\nendif', 'Kbuild:1: note: a.o is left out because CONFIG_ON=y'],
+    ['mode := $(CONFIG_A)\nobj-$(mode) := a.o', 'Kbuild:2: note: a.o is left out because CONFIG_A is not set'],
+    ['ifdef CONFIG_A\nmode := m\nendif\nobj-$(mode) := a.o', 'because CONFIG_A is not set'],
+    ['obj-m := $(if $(CONFIG_A),a.o)', 'a.o is left out because CONFIG_A is not set'],
+    ['obj-$(CONFIG_A) := d/', 'd/ is left out because CONFIG_A is not set'],
+    ['obj-$(CONFIG_ON) := a.o', 'a.o is in obj-y because CONFIG_ON=y, and only obj-m is built outside the kernel'],
+    ['obj_m := a.o', "did you mean 'obj-m' for 'obj_m'?"],
+    ['', "add a line such as 'obj-m := foo.o'"],
+  ])('explains %j', (Kbuild, explanation) => {
+    expect(warningsOf({ Kbuild }, { config: { CONFIG_ON: 'y' } })).toContain(explanation);
+  });
+
+  it('runs nothing in a branch that make skips, and prints nothing twice', () => {
+    const plan = planOf({ Kbuild: '$(info once)\nifdef CONFIG_A\nobj-m := $(shell touch x)$(error no)\nendif' });
+    expect([plan.output, plan.reads.queries]).toEqual([['once'], []]);
+  });
+});
+
+describe('mistakes', () => {
+  it.each([
+    '    echo hello > $@',
+    '        $(call if_changed,gen)',
+    '    $(NODE) gen.js $< > $@',
+    '    echo "const x: number = 1" > $@',
+    '    A=1 ./gen > $@',
+  ])('a recipe indented with spaces: %s', (line) => {
+    const failure = failureOf({ Kbuild: `obj-m := t.o\ncmd_gen = date +%H:%M\n$(obj)/t.ts: FORCE\n${line}\n` });
+    expect(failure).toMatch(/^Kbuild:4: error: .*fix: .* a tab, not with spaces/s);
+  });
+
+  it.each([
+    ['obj-m := a.ts', "Kbuild:1: error: 'a.ts' is not the name of an object", 'write a.o'],
+    ['obj-m := d', "Kbuild:1: error: 'd' is not the name of an object", 'as d/'],
+    ['\nobj-m := none/', 'Kbuild:2: error: there is no Kbuild or Makefile in none', ''],
+    ['obj-m := ./', "Kbuild:1: error: './' leads back to a directory that is being read", ''],
+    ['obj-m := a.o\na-y := a.o b.o', 'Kbuild:2: error: a.o is listed as a part of itself', 'a-main.o'],
+    ['obj-m := a.o\na-$(CONFIG_B) := b.o', 'no part of the module a.ko was selected', 'CONFIG_B is not set'],
+    ['obj-m = $(obj-m) a.o', "Kbuild:1: error: Recursive variable 'obj-m'", '+='],
+    ['$(info seen)\n$(error stop)', 'note: seen', 'Kbuild:2: error: stop'],
+  ])('%j', (Kbuild, message, advice) => {
+    const failure = failureOf({ Kbuild, 'd/Kbuild': '' });
+    expect(failure).toContain(message);
+    expect(failure).toContain(advice);
+  });
+
+  it.each([
+    ['helo.ts', "did you mean 'helo.ts'?"],
+    ['hello.c', 'rename hello.c to hello.ts'],
+    ['', 'create it, or list the parts in hello-y'],
+  ])('a missing source beside %j', (sources, advice) => {
+    const problem = shown([planOf({ Kbuild: '\nobj-m := hello.o' }, sources).objects[0].problem]);
+    expect(problem).toContain("Kbuild:2: error: No rule to make target 'hello.o'");
+    expect(problem).toContain(advice);
+  });
+
+  it.each([
+    'load plugin.so',
+    '$(guile 1)',
+    '$(let a,1,$a)',
+    '$(info $(.VARIABLES))',
+    '.ONESHELL:',
+    '.SECONDEXPANSION:',
+    'lib.a(a.o): ; true',
+    't:: ; true',
+  ])('what is not supported is a located error: %s', (line) => {
+    expect(failureOf({ Kbuild: `always-y := t\nt:: ; true\n${line}` })).toMatch(/^Kbuild:3: error: .* not supported/);
+  });
+
+  it.each([
+    ['f = $(call f)\n$(f)', 'nested deeper than the limit'],
+    ['include Kbuild', 'nested deeper than the limit'],
+    ['f = $(eval $(value g))\ng = $(call f)\n$(call f)', 'nested deeper than the limit'],
+    [`a := ${'$('.repeat(2000)}${')'.repeat(2000)}`, 'nested deeper than the limit'],
+    [`a := x\n${'a := $a$a\n'.repeat(40)}`, 'larger than the limit'],
+    ['a := \0', 'NUL bytes'],
+  ])('a runaway is stopped: case %#', (Kbuild, message) => {
+    expect(failureOf({ Kbuild })).toMatch(new RegExp(`^Kbuild(:\\d+)?: error: .*${message}`));
+  });
+});

@@ -1,5 +1,6 @@
 // Carries out a request: finds the directories, then runs the targets one after another.
 import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { fail } from '../ground/diagnostic.ts';
 import { shellQuote } from '../ground/shell-quote.ts';
 import { diagnosticsOf } from '../ground/system-error.ts';
@@ -64,6 +65,7 @@ async function prepare(context: Context, name: string, target: Omit<Target, 'hel
   if (external && name !== 'new' && name !== 'help') checkModuleDirectory(context);
 
   if (target.needsNoKernel || !context.isDefaultKernel || !isIncomplete(tree)) return true;
+  refuseForgottenM(context, name);
   if (options.dryRun) context.say(`tkbuild O=${shellQuote(tree.output)} defconfig all modules_install`);
   else {
     await createDefaultKernel(tree, (diagnostic) => {
@@ -71,6 +73,15 @@ async function prepare(context: Context, name: string, target: Omit<Target, 'hel
     });
   }
   return !options.dryRun;
+}
+
+/** In a module's directory, a bare `tkbuild` would build a kernel there and say nothing of the module. */
+function refuseForgottenM({ external, request }: Context, name: string): void {
+  if (external || request.directory !== undefined || !/^(all|modules|modules_install)$|\.k?o$/.test(name)) return;
+  if (!existsSync(join(request.cwd, 'Kbuild')) || existsSync(join(request.cwd, 'Kconfig'))) return;
+  fail('this directory holds a module, but there is no M=', {
+    fix: "run 'tkbuild M=.', with -C DIR if you have a kernel elsewhere",
+  });
 }
 
 function checkModuleDirectory(context: Context): void {

@@ -1,7 +1,10 @@
 // A kernel of three small files, for tests of the build that have no need to boot anything.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { repository } from './files.ts';
+import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, relative } from 'node:path';
+import { beforeAll, expect } from 'vitest';
+import { build } from '../../src/kbuild/index.ts';
+import { repository, writeFiles } from './files.ts';
 
 const header = (name) => {
   const path = join('src/kernel/include', name);
@@ -51,4 +54,30 @@ ${body}
 MODULE_DESCRIPTION('A test');
 MODULE_LICENSE('GPL');
 `;
+}
+
+/** Builds the tiny kernel once for a test file, and returns a function that gives its build directory. */
+export function sharedTinyKernel() {
+  let directory;
+  beforeAll(async () => {
+    directory = realpathSync(mkdtempSync(join(tmpdir(), 'tkbuild-test-')));
+    writeFiles(join(directory, 'tree'), TINY_KERNEL);
+    const request = {
+      cwd: directory,
+      directory: 'tree',
+      variables: { O: 'the kernel' },
+      targets: ['defconfig', 'all'],
+    };
+    expect(await build(request)).toMatchObject({ ok: true, diagnostics: [] });
+    return () => rmSync(directory, { recursive: true });
+  });
+  return () => join(directory, 'the kernel');
+}
+
+/** The contents of the files below a directory, less tkbuild's own state, by relative path. */
+export function contentsOf(directory) {
+  const entries = readdirSync(directory, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+  const names = entries.map((entry) => relative(directory, join(entry.parentPath, entry.name))).sort();
+  const visible = names.filter((name) => !/^(\.tkbuild|source)\//.test(name));
+  return Object.fromEntries(visible.map((name) => [name, readFileSync(join(directory, name), 'latin1')]));
 }

@@ -137,8 +137,6 @@ export class Engine {
       this.disk.write(path, content, mode);
       outputs.add(path);
     }
-    const earlier = this.records.get(step.name);
-    if (earlier?.disposable) this.removeOutputs(earlier, outputs);
     this.records.set(step.name, {
       signature: signatureOf(step),
       inputs,

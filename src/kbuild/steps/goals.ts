@@ -60,6 +60,7 @@ export class Goals {
     await finishAll([this.compile(plan.objects), this.installHeaders()]);
     await this.link(plan.modules, 'Module.symvers');
     await writeModulesOrder(this.session);
+    this.maker.requireAll(plan.always, 'always-y');
     await this.maker.makeAll(plan.always);
   }
 

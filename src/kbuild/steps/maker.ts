@@ -1,5 +1,5 @@
 // Makes the files that a plan names, each once, after its prerequisites.
-import { DiagnosticError, error } from '../../ground/diagnostic.ts';
+import { DiagnosticError, error, fail, type Location } from '../../ground/diagnostic.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { finishAll, StepFailure } from '../engine/step.ts';
 import type { HostProgram, PlannedModule, PlannedObject, Rule } from '../plan/plan.ts';
@@ -61,6 +61,14 @@ export class Maker {
 
   makesObject(path: string): boolean {
     return this.producers.get(path)?.makesObject === true;
+  }
+
+  /** Fails if one of these is neither there nor made by anything. */
+  requireAll(paths: readonly string[], neededBy: string, location?: Location): void {
+    const missing = paths.find((path) => !this.producers.has(path) && !this.exists(path));
+    if (missing === undefined) return;
+    const shown = this.session.context.displayPath(missing);
+    fail(`No rule to make target '${shown}', needed by '${neededBy}'`, { location });
   }
 
   /** The descent through prerequisites does not wait, so all compiles that can start do so in one tick. */
@@ -138,13 +146,6 @@ export class Maker {
   private mergeProducer(module: PlannedModule): Producer {
     const needs = module.objects.map((index) => (this.session.plan.objects[index] as PlannedObject).path);
     return { makesObject: true, needs, produce: () => mergeComposite(this.session, module) };
-  }
-
-  private requireAll(paths: readonly string[], neededBy: string, location?: Rule['location']): void {
-    const missing = paths.find((path) => !this.producers.has(path) && !this.exists(path));
-    if (missing === undefined) return;
-    const shown = this.session.context.displayPath(missing);
-    throw new DiagnosticError([error(`No rule to make target '${shown}', needed by '${neededBy}'`, { location })]);
   }
 
   private exists(path: string): boolean {

@@ -1,11 +1,12 @@
 // The compiler's steps: one for each object, a type check for each directory, the installed headers, host programs.
 import { dirname, join } from 'node:path';
-import type { Diagnostic } from '../../ground/diagnostic.ts';
+import { type Diagnostic, hasErrors } from '../../ground/diagnostic.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import type { CompileJob } from '../compile/contract.ts';
 import { INSTALLED_HEADERS } from '../compile/kernel-paths.ts';
 import { digest } from '../engine/digest.ts';
 import { finishAll } from '../engine/step.ts';
+import { filesBelow } from '../locate/output-files.ts';
 import type { FlagSet, HostProgram, PlannedObject } from '../plan/plan.ts';
 import type { Session } from './session.ts';
 
@@ -72,13 +73,15 @@ export class ObjectSteps {
       settings: session.context.sourceRoot,
       inputs: [],
       outputs: [],
-      disposable: true,
       run: async () => {
         const { files, directories, diagnostics, reads } = await (await session.compiler()).headers();
+        const wanted = new Map(Array.from(files, ([name, content]) => [session.absolute(name), content]));
+        const withdrawn = hasErrors(diagnostics) ? [] : filesBelow(directory, /./).filter((path) => !wanted.has(path));
+        for (const path of withdrawn) session.engine.disk.remove(path);
         return {
           diagnostics,
           reads: { ...reads, files: [...reads.files, ...directories.map((path) => `${path}/`)] },
-          files: Array.from(files, ([name, content]) => [session.absolute(name), content] as const),
+          files: wanted,
         };
       },
     });

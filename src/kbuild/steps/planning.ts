@@ -11,6 +11,9 @@ import { changedRead } from '../make/reads.ts';
 import type { Plan, PlanHost, PlanRequest } from '../plan/plan.ts';
 import type { Configuration, ReadFile } from './configuration.ts';
 
+/** These have had their whole effect by now, so another spelling of them is no reason for a new plan. */
+const SPENT_ASSIGNMENT = /^((M|MO|O|SUBDIRS)=|V=[02]?$)/;
+
 export function planRequest(
   context: Context,
   { makeVariables, release }: Omit<Configuration, 'values'>,
@@ -25,7 +28,9 @@ export function planRequest(
     external,
     config: makeVariables,
     kernelRelease: release,
-    assignments: request.assignments.map((assignment) => rebaseExtraSymbols(context, assignment)),
+    assignments: request.assignments
+      .filter((assignment) => !SPENT_ASSIGNMENT.test(assignment))
+      .map((assignment) => rebaseExtraSymbols(context, assignment)),
     goals,
   };
 }

@@ -1,0 +1,128 @@
+// Building: a one-file module beside Linux's kbuild, and a tree of 5,000 objects beside ninja, esbuild and tsc.
+import { appendFileSync, cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { linuxHeaders } from '../conformance/references.ts';
+import { packageRoot } from '../src/ground/package.ts';
+import { editorConfig } from '../src/kbuild/compile/tsconfig.ts';
+import { generateTree } from './build/generated-tree.ts';
+import { type Command, execute, medianTime, ours, peakMemory, type Row } from './measure.ts';
+
+const C_MODULE = `#include <linux/module.h>
+
+static int __init mymod_init(void)
+{
+	pr_info("loaded\\n");
+	return 0;
+}
+
+static void __exit mymod_exit(void)
+{
+	pr_info("unloaded\\n");
+}
+
+module_init(mymod_init);
+module_exit(mymod_exit);
+MODULE_DESCRIPTION("Says when it is loaded and unloaded");
+MODULE_LICENSE("GPL");
+`;
+
+let edits = 0;
+
+export async function* run(cwd: string): AsyncIterable<Row> {
+  const first = medianTime(
+    3,
+    () => execute(ours('tkbuild', 'M=mymod', 'new'), { cwd }),
+    () => remove(cwd, 'kernel', 'mymod'),
+  );
+  yield { name: 'First command ever, with the kernel', unit: 'ms', ours: first, peer: 'limit', theirs: 3000, goal: 1 };
+  yield* oneFileModule(cwd);
+  yield* largeTree(cwd);
+}
+
+function* oneFileModule(cwd: string): Iterable<Row> {
+  mkdirSync(join(cwd, 'c'));
+  cpSync(join(cwd, 'mymod/Kbuild'), join(cwd, 'c/Kbuild'));
+  writeFileSync(join(cwd, 'c/mymod.c'), C_MODULE);
+  const tkbuild = timeBuilds(cwd, ours('tkbuild', '-C', 'kernel', 'M=mymod'), 9, () =>
+    editTypeScript(cwd, 'mymod/mymod.ts'),
+  );
+  const kbuild = timeBuilds(cwd, ['make', '-C', linuxHeaders(), `M=${join(cwd, 'c')}`], 5, () =>
+    appendFileSync(join(cwd, 'c/mymod.c'), `int edit${++edits} = 1;\n`),
+  );
+  const row = (name: string, kind: keyof Times, speedUp: number): Row => ({
+    name: `One-file module: ${name}`,
+    unit: 'ms',
+    ours: tkbuild[kind],
+    peer: "Linux's kbuild",
+    theirs: kbuild[kind],
+    goal: 1 / speedUp,
+  });
+  yield* [row('clean build', 'full', 8), row('after an edit', 'edit', 7), row('no-op', 'noop', 10)];
+}
+
+function* largeTree(cwd: string): Iterable<Row> {
+  const command = (tree: string): Command => ours('tkbuild', '-C', 'kernel', `M=${tree}`);
+  const sources = generateTree(join(cwd, 'large'), 5000);
+  const { full, edit, noop } = timeBuilds(cwd, command('large'), 3, () => editTypeScript(cwd, 'large/m250/part0.ts'));
+  const row = (name: string, time: number, peer: string, theirs: number, goal: number): Row => ({
+    name: `5,000 objects: ${name}`,
+    unit: 'ms',
+    ours: time,
+    peer,
+    theirs,
+    goal,
+  });
+  yield row('no-op', noop, 'ninja', ninjaNoop(join(cwd, 'large')), 4);
+  yield row('after one edit', edit, 'our full build', full, 1 / 10);
+  yield row('full build', full, 'bare esbuild + bare tsc', bareTools(cwd, join(cwd, 'large'), sources), 1.5);
+
+  generateTree(join(cwd, 'small'), 500);
+  const small = timeBuilds(cwd, command('small'), 3, () => editTypeScript(cwd, 'small/m25/part0.ts'));
+  yield row('full build, for linearity', full, '10 times our 500 objects', 10 * small.full, 1);
+
+  execute([...command('large'), 'clean'], { cwd });
+  yield { ...row('peak memory', peakMemory(command('large'), { cwd }), 'limit', 1500, 1), unit: 'MB' };
+}
+
+interface Times {
+  full: number;
+  edit: number;
+  noop: number;
+}
+
+function timeBuilds(cwd: string, command: Command, tries: number, edit: () => void): Times {
+  const build = (): string => execute(command, { cwd });
+  const buildAfterEdit = (): void => {
+    if (!build().includes('LD [M]')) throw new Error(`${command.join(' ')} linked nothing after an edit`);
+  };
+  return {
+    full: medianTime(tries, build, () => execute([...command, 'clean'], { cwd })),
+    edit: medianTime(tries, buildAfterEdit, edit),
+    noop: medianTime(9, build),
+  };
+}
+
+/** An edit that changes the code, so that the module has to be linked again. */
+function editTypeScript(cwd: string, file: string): void {
+  appendFileSync(join(cwd, file), `pr_info('edit ${++edits}\\n');\n`);
+}
+
+function ninjaNoop(cwd: string): number {
+  execute(['ninja'], { cwd });
+  return medianTime(9, () => execute(['ninja'], { cwd }));
+}
+
+/** Stripping each source's types into a file with a source map, then checking them all, with nothing in between. */
+function bareTools(top: string, cwd: string, sources: readonly string[]): number {
+  const tool = (name: string): string => join(packageRoot, 'node_modules/.bin', name);
+  writeFileSync(join(cwd, 'tsconfig.json'), editorConfig(cwd, join(top, 'kernel')));
+  const both = (): void => {
+    execute([tool('esbuild'), ...sources, '--outdir=bare', '--sourcemap=inline', '--log-level=error'], { cwd });
+    execute([tool('tsc'), '-p', '.'], { cwd });
+  };
+  return medianTime(3, both, () => remove(cwd, 'bare'));
+}
+
+function remove(cwd: string, ...names: string[]): void {
+  for (const name of names) rmSync(join(cwd, name), { recursive: true, force: true });
+}

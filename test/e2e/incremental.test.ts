@@ -1,0 +1,163 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync, rmSync, statSync, truncateSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import fc from 'fast-check';
+import { expect, it, onTestFinished } from 'vitest';
+import { build } from '../../src/kbuild/index.ts';
+import { repository, scratch, writeFiles } from '../support/files.ts';
+import { contentsOf, moduleSource, sharedTinyKernel, TINY_KERNEL } from '../support/tiny-kernel.ts';
+
+const kernel = sharedTinyKernel();
+
+function start(args, cwd) {
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+  return spawn(process.execPath, [join(repository, 'bin/tkbuild.js'), ...args], { cwd, env });
+}
+
+const kbuild = (flags, more = '') => `obj-$(CONFIG_DEMO) += demo.o pair.o
+pair-y := left.o $(notdir $(patsubst %.ts,%.o,$(wildcard $(src)/extra*.ts)))
+ccflags-y := -I$(src)/first -I$(src)/second ${flags}
+always-y := table.h.ts
+$(obj)/table.h.ts: $(src)/table.txt
+	@printf 'export const TABLE = ' > $@; cat $< >> $@
+${more}`;
+
+/** For each file, the contents that it may have; null is for none. The first is the one to start with. */
+const VERSIONS = {
+  'drivers/Kbuild': [kbuild(''), kbuild('-DBONUS=1'), kbuild('', 'obj-m += spare.o\n')],
+  'drivers/demo.ts': [
+    moduleSource('export function give(a: number): number { return a + LEVEL; }\nEXPORT_SYMBOL(give);'),
+    moduleSource('export function give(a: number): number { return a - LEVEL; }\nEXPORT_SYMBOL(give);'),
+    moduleSource('export function give(a: number, b?: 1): number { return CONFIG_LIMIT; }\nEXPORT_SYMBOL(give);'),
+  ],
+  'drivers/left.ts': ['give(SHADE + TABLE)', 'give(BONUS ?? 0)'].map((call) =>
+    moduleSource(`import { SHADE } from 'shade.h';
+import { give } from './demo';
+import { TABLE } from './table.h';
+declare const BONUS: number | undefined;
+log(${call});`),
+  ),
+  'drivers/spare.ts': [moduleSource('log(1);'), moduleSource("log('a type error');")],
+  'drivers/extra.ts': [null, 'export const extra = 1;\n'],
+  'drivers/table.txt': ['1\n', '2\n'],
+  'drivers/first/shade.h.ts': [null, 'export const SHADE = 1;\n'],
+  'drivers/second/shade.h.ts': ['export const SHADE = 2;\n', 'export const SHADE = 3;\n'],
+  'src/kernel/include/linux/log.ts': [1, 2].map((n) => TINY_KERNEL['src/kernel/include/linux/log.ts'].replace('1', n)),
+};
+
+const OUTPUTS = [
+  'drivers/left.o',
+  'drivers/table.h.ts',
+  'vmlinux',
+  'include/generated/autoconf.json',
+  'headers/digest',
+];
+const STATE = ['records', 'seal', 'plan.json', 'images/vmlinux.facts'].map((name) => `.tkbuild/${name}`);
+const SETTINGS = ['DEMO=m', 'DEMO=y', 'LIMIT=4', 'LIMIT=9', 'MODVERSIONS=n', 'MODVERSIONS=y', 'LOCALVERSION="-x"'];
+
+const edit = fc.record({ edit: fc.constantFrom(...Object.keys(VERSIONS)), step: fc.nat(1), backdated: fc.boolean() });
+const change = fc.oneof(
+  { weight: 4, arbitrary: edit },
+  { weight: 2, arbitrary: fc.record({ setting: fc.constantFrom(...SETTINGS) }) },
+  { weight: 1, arbitrary: fc.record({ spoil: fc.constantFrom(...OUTPUTS, ...STATE), remove: fc.boolean() }) },
+);
+/** Some changes, and then a build, which may be killed or see one more edit once it has printed so many lines. */
+const round = fc.record({
+  changes: fc.array(change, { minLength: 1, maxLength: 3 }),
+  interruption: fc.option(fc.record({ afterLines: fc.nat(4), by: fc.oneof(fc.constant('kill'), edit) }), { freq: 2 }),
+});
+
+class History {
+  cwd = scratch();
+  chosen = new Map();
+
+  constructor() {
+    writeFiles(join(this.cwd, 'tree'), TINY_KERNEL);
+    for (const name in VERSIONS) this.choose(name, 0);
+  }
+
+  build(O, targets) {
+    return build({ cwd: this.cwd, directory: 'tree', variables: { O }, targets });
+  }
+
+  choose(name, index) {
+    this.chosen.set(name, index);
+    if (VERSIONS[name][index] === null) rmSync(join(this.cwd, 'tree', name), { force: true });
+    else writeFiles(join(this.cwd, 'tree'), { [name]: VERSIONS[name][index] });
+  }
+
+  apply({ edit, step, backdated, setting, spoil, remove }) {
+    if (edit) {
+      const path = join(this.cwd, 'tree', edit);
+      const before = statSync(path, { throwIfNoEntry: false });
+      this.choose(edit, (this.chosen.get(edit) + 1 + step) % VERSIONS[edit].length);
+      if (backdated && before && existsSync(path)) utimesSync(path, before.atime, before.mtime);
+    } else if (setting) {
+      const line = new RegExp(`^(# )?CONFIG_${setting.split('=')[0]}\\b.*`, 'm');
+      const config = readFileSync(join(this.cwd, 'out/.config'), 'utf8');
+      writeFiles(this.cwd, { 'out/.config': config.replace(line, `CONFIG_${setting}`) });
+    } else if (existsSync(join(this.cwd, 'out', spoil))) {
+      const path = join(this.cwd, 'out', spoil);
+      if (remove) rmSync(path);
+      else truncateSync(path, statSync(path).size >> 1);
+    }
+  }
+
+  async buildInterrupted({ afterLines, by }) {
+    const child = start(['-C', 'out', '--explain'], this.cwd);
+    let lines = 0;
+    createInterface(child.stdout).on('line', () => {
+      if (lines++ !== afterLines) return;
+      if (by === 'kill') child.kill('SIGKILL');
+      else this.apply(by);
+    });
+    child.stderr.resume();
+    await once(child, 'close');
+  }
+}
+
+// FC_RUNS=200 is a thorough run.
+it('after any edits, changes of configuration and kills, an incremental build equals a clean one', {
+  timeout: 0,
+}, () => {
+  const property = fc.asyncProperty(fc.array(round, { minLength: 2, maxLength: 4 }), async (rounds) => {
+    const history = new History();
+    expect(await history.build('out', ['defconfig', 'all'])).toMatchObject({ ok: true });
+    for (const { changes, interruption } of rounds) {
+      for (const next of changes) history.apply(next);
+      await (interruption ? history.buildInterrupted(interruption) : history.build('out'));
+    }
+    const incremental = await history.build('out');
+    writeFiles(history.cwd, { 'clean/.config': readFileSync(join(history.cwd, 'out/.config')) });
+    expect(incremental.ok).toBe((await history.build('clean')).ok);
+    if (!incremental.ok) return;
+    const [actual, expected] = ['out', 'clean'].map((name) => contentsOf(join(history.cwd, name)));
+    // A build that was killed may have had no time to note an object that no later one wants.
+    const withoutSpares = Object.entries(actual).filter(([name]) => name in expected || !/\.k?o$|\.old$/.test(name));
+    expect(Object.fromEntries(withoutSpares)).toEqual(expected);
+  });
+  return fc.assert(property, { numRuns: Number(process.env.FC_RUNS ?? 3), endOnFailure: true });
+});
+
+it('--watch builds again after an edit, an error, a new source and a new Kbuild file', async () => {
+  const cwd = scratch({ Kbuild: 'obj-m := a.o\n', 'a.ts': moduleSource('log(1);') });
+  const child = start(['-C', kernel(), 'M=.', '-s', '--watch'], cwd);
+  onTestFinished(() => child.kill());
+  const lines = createInterface(child.stderr)[Symbol.asyncIterator]();
+  async function after(files) {
+    writeFiles(cwd, files);
+    for (;;) {
+      const verdict = /^tkbuild: (.*); watching/.exec((await lines.next()).value ?? 'tkbuild: ended; watching');
+      if (verdict) return verdict[1];
+    }
+  }
+  expect(await after({})).toBe('up to date');
+  expect(await after({ 'a.ts': 'const = ;' })).toBe('the build failed');
+  expect(await after({ 'a.ts': moduleSource('log(4242);') })).toBe('up to date');
+  expect(readFileSync(join(cwd, 'a.ko'), 'latin1')).toContain('4242');
+  expect(await after({ Kbuild: 'obj-m := a.o sub/b.o\n' })).toBe('the build failed');
+  expect(await after({ 'sub/b.ts': moduleSource() })).toBe('up to date');
+  expect(existsSync(join(cwd, 'sub/b.ko'))).toBe(true);
+});

@@ -1,0 +1,114 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { build } from '../../src/kbuild/index.ts';
+import { scratch, writeFiles } from '../support/files.ts';
+import { contentsOf, moduleSource, sharedTinyKernel } from '../support/tiny-kernel.ts';
+
+const kernel = sharedTinyKernel();
+
+function project(files) {
+  const cwd = scratch(files);
+  const make = (targets = [], { variables, ...options } = {}) =>
+    build({ cwd, directory: kernel(), targets, variables: { M: '.', ...variables }, ...options });
+  return { cwd, make, read: (name) => readFileSync(join(cwd, name), 'utf8') };
+}
+
+it('generates a header with a host program, and stops the ripple where an output is unchanged', async () => {
+  const generator = (value, note = '') => `console.log('export const SIZE = ${value};');${note}\n`;
+  const { cwd, make } = project({
+    Kbuild: `obj-m := a.o
+hostprogs := gen
+targets += table.h.ts
+quiet_cmd_table = GEN     $@
+      cmd_table = $(obj)/gen > $@
+$(obj)/table.h.ts: $(obj)/gen FORCE
+	$(call if_changed,table)
+$(obj)/a.o: $(obj)/table.h.ts
+`,
+    'gen.ts': generator(1),
+    'a.ts': moduleSource("import { SIZE } from './table.h';\nlog(SIZE);"),
+  });
+  const sources = Object.keys(contentsOf(cwd));
+  expect((await make()).stdout).toMatch(/^ {2}HOSTCC {2}gen\n {2}GEN {5}table.h.ts\n {2}CC \[M\] {2}a.o\n/);
+  expect((await make([], { variables: { V: '1' } })).stdout).toBe('');
+  writeFiles(cwd, { 'gen.ts': generator(1, 'process.exitCode = 0;') });
+  expect((await make()).stdout).toBe('  HOSTCC  gen\n  GEN     table.h.ts\n');
+  writeFiles(cwd, { 'gen.ts': generator(2) });
+  expect((await make()).stdout).toContain('LD [M]  a.ko');
+  await make(['clean']);
+  expect(Object.keys(contentsOf(cwd))).toEqual(sources);
+});
+
+it('runs a filechk every time, and updates its file only if it differs', async () => {
+  const { make, read } = project({
+    Kbuild: 'always-y := stamp\nfilechk_stamp = echo $(WORD)\n$(obj)/stamp: FORCE\n\t$(call filechk,stamp)\n',
+  });
+  const update = async (WORD) => (await make([], { variables: { WORD } })).stdout.includes('  UPD     stamp');
+  expect([await update('a'), await update('a'), await update('b')]).toEqual([true, false, true]);
+  expect(read('stamp')).toBe('b\n');
+});
+
+it('links a shipped object', async () => {
+  const { cwd, make } = project({ Kbuild: 'obj-m := blob.o\n', 'blob.ts': moduleSource('log(7);') });
+  await make();
+  const shipped = project({ Kbuild: 'obj-m := blob.o\n', 'blob.o_shipped': readFileSync(join(cwd, 'blob.o')) });
+  expect((await shipped.make()).stdout).toContain('  COPY    blob.o');
+  expect(shipped.read('blob.ko')).toBe(readFileSync(join(cwd, 'blob.ko'), 'utf8'));
+});
+
+it('runs a rule that wants a module after the link', async () => {
+  const { make, read } = project({
+    Kbuild: 'obj-m := a.o\nalways-y := size\n$(obj)/size: $(obj)/a.ko\n\twc -c < $< > $@\n',
+    'a.ts': moduleSource(),
+  });
+  expect(await make(['size'])).toMatchObject({ ok: true, diagnostics: [] });
+  expect(Number(read('size'))).toBeGreaterThan(500);
+});
+
+it('removes the target of a recipe that fails, and with -k goes on to the others', async () => {
+  const { cwd, make } = project({
+    Kbuild: 'always-y := bad good\n$(obj)/bad:\n\t@echo half > $@; echo oops >&2; exit 3\n$(obj)/good:\n\t@touch $@\n',
+  });
+  const failure = { message: "recipe for 'bad' failed: Error 3", location: { line: 2 } };
+  expect(await make([], { jobs: 1 })).toMatchObject({ ok: false, stderr: 'oops\n', diagnostics: [failure] });
+  expect(Object.keys(contentsOf(cwd))).toEqual(['Kbuild']);
+  expect(await make([], { jobs: 1, keepGoing: true })).toMatchObject({ ok: false });
+  expect(existsSync(join(cwd, 'good'))).toBe(true);
+});
+
+it('runs as many recipes at once as -j says', async () => {
+  const meet =
+    '@touch $@.here; for i in $$(seq $(TRIES)); do [ -e a.here -a -e b.here ] && break; sleep .02; done; ls *.here > $@';
+  const files = { Kbuild: `always-y := a b\n$(obj)/a $(obj)/b:\n\t${meet}\n` };
+  const [serial, parallel] = [project(files), project(files)];
+  await serial.make([], { jobs: 1, variables: { TRIES: '5' } });
+  await parallel.make([], { jobs: 2, variables: { TRIES: '1000' } });
+  expect([serial.read('a'), parallel.read('a')]).toEqual(['a.here\n', 'a.here\nb.here\n']);
+});
+
+it('runs a recipe again if its prerequisite was edited while it ran', async () => {
+  const { cwd, make, read } = project({
+    Kbuild: 'always-y := out\n$(obj)/out: $(src)/in\n\t@[ -e once ] || echo edited > $<; touch once; cp $< $@\n',
+    in: 'first\n',
+  });
+  await make();
+  writeFiles(cwd, { in: 'first\n' });
+  await make();
+  expect(read('out')).toBe('first\n');
+});
+
+it('runs a phony rule by name every time, and only prints it under -n', async () => {
+  const { make } = project({ Kbuild: 'PHONY += greet\n.PHONY: greet\ngreet:\n\techo hello\n' });
+  for (const _ of [1, 2]) expect((await make(['greet'])).stdout).toBe('echo hello\nhello\n');
+  expect((await make(['greet'], { dryRun: true })).stdout).toBe('echo hello\n');
+});
+
+it.each([
+  ['obj-m := m.o\nm-y := x.o\n$(obj)/x.ts $(obj)/a: $(obj)/m.o\n\ttouch $@\n', /circular.*x.o -> x.ts -> m.o/],
+  ['$(obj)/a: $(obj)/gone\n\ttouch $@\n', /No rule to make target 'gone', needed by 'a'/],
+  ['', /No rule to make target 'a'/],
+])('refuses a graph that cannot be built: %j', async (rules, message) => {
+  const { ok, diagnostics } = await project({ Kbuild: `always-y := a\n${rules}` }).make();
+  expect([ok, diagnostics.at(-1).message]).toEqual([false, expect.stringMatching(message)]);
+});

@@ -1,12 +1,15 @@
 // What `clean` may remove, by the word of the Kbuild files. The configuration may have changed since the build, so
 // lists that it switches off count as well.
+
+import { lstatSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { glob } from '../make/glob.ts';
-import { findTarget } from '../make/search.ts';
+import { findFile, findTarget } from '../make/search.ts';
 import { unshield } from '../make/shield.ts';
 import { unique } from '../make/words.ts';
 import { isDirectory, listed, pathOf } from './lists.ts';
 import type { CleanPlan, PlanHost, PlanRequest } from './plan.ts';
+import { isPhony } from './recipes.ts';
 import { type Directory, openTree, type Tree } from './tree.ts';
 
 export function planClean(request: PlanRequest, host: PlanHost): CleanPlan {
@@ -32,16 +35,24 @@ function removable(tree: Tree, directory: Directory): string[] {
   const { outputRoot } = tree.request;
   const matches = (entries: string[]) =>
     entries.flatMap((entry) => glob(tree.canonical(isAbsolute(entry) ? entry : pathOf(directory, entry)), outputRoot));
-  // A name in these lists that no rule makes is a source, listed by mistake.
-  const generated = [
+  // A name that nothing makes is a source, listed by mistake. Only clean-files may name a directory.
+  const { make } = directory;
+  const targets = [
     ...listed(directory, 'targets'),
     ...inAnyMode(directory, 'always'),
     ...inAnyMode(directory, 'extra'),
   ];
-  const isMade = (entry: string) => findTarget(directory.make, pathOf(directory, entry))?.recipe;
+  const hasRule = (entry: string) =>
+    findTarget(make, pathOf(directory, entry))?.recipe && !isPhony(make, pathOf(directory, entry));
   const programs = [...listed(directory, 'hostprogs'), ...inAnyMode(directory, 'hostprogs-always')];
+  const hasSource = (entry: string) =>
+    listed(directory, `${entry}-objs`).length > 0 || findFile(make, `${pathOf(directory, entry)}.ts`);
+  const made = matches([...targets.filter(hasRule), ...programs.filter(hasSource)]);
   const kept = new Set(matches(listed(directory, 'no-clean-files')));
-  return matches([...listed(directory, 'clean-files'), ...generated.filter(isMade), ...programs])
+  return [
+    ...matches(listed(directory, 'clean-files')),
+    ...made.filter((path) => lstatSync(tree.world.path(path)).isFile()),
+  ]
     .filter((path) => isInside(path) && !/(^|\/)\.\.?\/?$/.test(path) && !kept.has(path))
     .map(unshield);
 }

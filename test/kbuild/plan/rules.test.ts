@@ -186,6 +186,11 @@ describe('clean', () => {
     expect(cleanOf({ Kbuild }, 'a.tmp keep.tmp gen gen.ts t u').files).toEqual(['a.tmp', 't', 'u', 'gen']);
   });
 
+  it('spares a source or a directory that is listed as a program or a phony target', () => {
+    const Kbuild = 'hostprogs := gen gen.ts\nalways-y := notes\n.PHONY: notes\nnotes: ; true';
+    expect(cleanOf({ Kbuild }, 'gen.ts gen/part.ts notes').files).toEqual([]);
+  });
+
   it('spares sources, the directory itself and all outside it', () => {
     const root = treeOf(
       { 'm/Kbuild': 'targets := a.ts\nclean-files := ../other $(src)/../other . ./ $(src) .* /etc' },

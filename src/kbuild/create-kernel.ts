@@ -9,6 +9,9 @@ import { withLock } from './engine/lock.ts';
 import { STATE_DIRECTORY } from './engine/state-file.ts';
 import { StepFailure } from './engine/step.ts';
 import { DEFAULT_BUILD_DIRECTORY, isIncomplete, UNFINISHED } from './locate/tree.ts';
+import { run as buildAll } from './targets/all.ts';
+import { run as configure } from './targets/configure.ts';
+import { run as install } from './targets/modules-install.ts';
 
 export async function createDefaultKernel(tree: Tree, report: Report): Promise<void> {
   await withLock(join(tree.output, STATE_DIRECTORY, 'creation-lock'), { waiting: () => {} }, async () => {
@@ -40,5 +43,5 @@ async function configureBuildAndInstall({ source, output, environment }: Tree, r
   );
   if (!existsSync(configPath(context.tree))) await configure(context, 'defconfig');
   await buildAll(context);
-  await instbuildAll(context);
+  await install(context);
 }

@@ -5,8 +5,8 @@ import { fail } from '../ground/diagnostic.ts';
 import { shellQuote } from '../ground/shell-quote.ts';
 import { diagnosticsOf } from '../ground/system-error.ts';
 import type { Context } from './context.ts';
-import { createDefaultKernel, isIncomplete } from './default-kernel.ts';
 import { StepFailure } from './engine/step.ts';
+import { isIncomplete } from './locate/tree.ts';
 import { findTarget, TARGETS, type Target } from './targets/table.ts';
 
 /** Reports what goes wrong, and returns whether all went well. */
@@ -68,6 +68,7 @@ async function prepare(context: Context, name: string, target: Omit<Target, 'hel
   refuseForgottenM(context, name);
   if (options.dryRun) context.say(`tkbuild O=${shellQuote(tree.output)} defconfig all modules_install`);
   else {
+    const { createDefaultKernel } = await import('./create-kernel.ts');
     await createDefaultKernel(tree, (diagnostic) => {
       if (diagnostic.severity !== 'note' || !options.silent) context.report(diagnostic);
     });

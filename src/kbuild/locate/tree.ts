@@ -12,7 +12,10 @@ import { hasForwardingMakefile, SOURCE_LINK } from './build-directory.ts';
 
 export const DEFAULT_BUILD_DIRECTORY = 'kernel';
 
-export interface Whereabouts {
+/** Stands in ./kernel until it is complete, so that the next command finishes what a killed one began. */
+export const UNFINISHED = join(STATE_DIRECTORY, 'unfinished');
+
+interface Whereabouts {
   cwd: string;
   /** `-C`. */
   directory?: string;
@@ -20,7 +23,7 @@ export interface Whereabouts {
   environment: Variables;
 }
 
-export interface Located {
+interface Located {
   tree: Tree;
   /** Whether the build directory is ./kernel, which is made on demand. */
   isDefault: boolean;
@@ -56,8 +59,12 @@ export function typedPath(cwd: string, path: string): string {
   return /^~(\/|$)/.test(path) ? join(homedir(), path.slice(1)) : resolve(cwd, path);
 }
 
+export function isIncomplete({ output }: Tree): boolean {
+  return isVacant(output) || existsSync(join(output, UNFINISHED));
+}
+
 /** Whether nothing has been built in a directory, nor put there by anyone else. */
-export function isVacant(directory: string): boolean {
+function isVacant(directory: string): boolean {
   return !existsSync(directory) || readdirSync(directory).every((name) => name.startsWith(STATE_DIRECTORY));
 }
 

@@ -20,6 +20,7 @@ const entryPoints = {
   kconfig: 'src/kconfig/index.ts',
   kbuild: 'src/kbuild/index.ts',
   emulator: 'src/emulator/index.ts',
+  'cocci-worker': 'src/cocci/worker.ts',
 };
 for (const [name, path] of Object.entries(entryPoints)) if (!existsSync(join(root, path))) delete entryPoints[name];
 

@@ -1,4 +1,5 @@
 // A build's outer shell. Nearly always nothing has changed, which the seal proves before any of the machinery is loaded.
+import { checkLevel } from '../check/check-sources.ts';
 import type { Context } from '../context.ts';
 import { filesAreUnchanged, loadSeal } from '../engine/seal.ts';
 import { realStorage } from '../engine/storage.ts';
@@ -9,7 +10,7 @@ import type { Goal } from './goals.ts';
 export async function build(context: Context, goal: Goal): Promise<void> {
   const { tree, sourceRoot, request, options } = context;
   const key = JSON.stringify([goal, tree.source, tree.output, sourceRoot, request.assignments]);
-  const seal = options.alwaysMake ? undefined : loadSeal(realStorage, context.outputRoot);
+  const seal = checkLevel(context) === 2 || options.alwaysMake ? undefined : loadSeal(realStorage, context.outputRoot);
   if (
     seal?.request === key &&
     filesAreUnchanged(realStorage, seal) &&

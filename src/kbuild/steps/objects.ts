@@ -21,6 +21,8 @@ export function hasSource(object: PlannedObject): object is SourceObject {
 export class ObjectSteps {
   /** The absolute paths of the sources that this build compiled. */
   readonly recompiled: string[] = [];
+  /** Likewise, of all that it needed, stale or not. */
+  readonly needed: string[] = [];
   private readonly compiles = new Map<SourceObject, Promise<void>>();
   /** The lines on which the compiler found errors, where the type check has no need to add its own. */
   private readonly faultyLines = new Set<string>();
@@ -35,6 +37,7 @@ export class ObjectSteps {
     const { session } = this;
     const job = this.jobOf(object);
     const path = session.absolute(object.path);
+    this.needed.push(job.source);
     const compiled = session.engine.run({
       name: path,
       summary: session.context.summary(object.isModule ? 'CC [M]' : 'CC', path),

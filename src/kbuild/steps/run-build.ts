@@ -1,6 +1,7 @@
 // A build that may have work to do: lock the directory, then configuration, plan and goal, then remember what was done.
 import { join } from 'node:path';
 import { type Diagnostic, fail } from '../../ground/diagnostic.ts';
+import { checkSources } from '../check/check-sources.ts';
 import { HEADERS_DIGEST } from '../compile/kernel-paths.ts';
 import type { Context } from '../context.ts';
 import { Engine } from '../engine/engine.ts';
@@ -40,7 +41,9 @@ export async function runBuild(context: Context, goal: Goal, key: string): Promi
       session = await prepare(context, engine, goal);
       for (const line of session.plan.output) context.print(`${line}\n`);
       for (const diagnostic of session.plan.diagnostics) narrator.report(diagnostic);
-      await new Goals(session).reach(goal);
+      const goals = new Goals(session);
+      await goals.reach(goal);
+      await checkSources(context, goals.maker.objects);
       if (goal.kind === 'everything') removeAbandoned(context, engine);
     } finally {
       await session?.close();

@@ -13,6 +13,8 @@ const VARIABLES: Rows = [
   ['MO=DIR', 'Put its outputs in DIR'],
   ['O=DIR', "Put the kernel's outputs in DIR (default: ./kernel)"],
   ['V=1, V=2', 'Show full commands; say why each step runs'],
+  ['C=1, C=2', 'Check the sources that are recompiled; check them all'],
+  ['CHECK=', 'The checker that C= runs (default: coccicheck)'],
   ['KCFLAGS=', 'More compiler flags; CFLAGS_MODULE= for modules only'],
   ['INSTALL_MOD_PATH=', 'The sandbox that modules_install writes to'],
   ['INSTALL_MOD_DIR=', 'Its folder for external modules (default: updates)'],

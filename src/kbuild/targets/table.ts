@@ -45,6 +45,11 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     help: 'List the exports that no module of the build uses',
     load: () => import('./namespacecheck.ts'),
   },
+  coccicheck: {
+    help: 'Check the sources with semantic patches (MODE=, COCCI=, J=, SPFLAGS=, DEBUG_FILE=)',
+    needsNoKernel: true,
+    load: () => import('./coccicheck.ts'),
+  },
   clean: {
     help: 'Remove what was built, but keep what external modules need',
     needsNoKernel: true,

@@ -1,0 +1,128 @@
+// What patterns and checked code both need to know about oxc's trees, without caring for the kind of node.
+import { type Node, type Span, visitorKeys } from 'oxc-parser';
+
+export type { Node, Span };
+
+export const PARENTHESES = ['ParenthesizedExpression', 'TSParenthesizedType', 'ChainExpression'];
+export const CASTS = ['TSAsExpression', 'TSSatisfiesExpression', 'TSNonNullExpression', 'TSTypeAssertion'];
+export const EXPORTS = ['ExportNamedDeclaration', 'ExportDefaultDeclaration'];
+
+const MEANINGLESS_WRAPPERS = new Set([...PARENTHESES, ...CASTS]);
+
+/** Properties that say where and how a node was spelt, not what it is. */
+const SPELLING = new Set(['type', 'start', 'end', 'raw', 'directive', 'shorthand', 'expression', 'tail']);
+
+export function childNames(node: Node): readonly string[] {
+  return visitorKeys[node.type] ?? [];
+}
+
+export function child(node: Node, name: string): Node | null | (Node | null)[] {
+  return Reflect.get(node, name) ?? null;
+}
+
+export function children(node: Node): Node[] {
+  return childNames(node)
+    .flatMap((name) => child(node, name))
+    .filter((part) => part !== null);
+}
+
+/** Calls `visit` on a node and all below it, parents first. Returning false keeps it out of that node. */
+export function walk(node: Node, visit: (node: Node, parent?: Node, role?: string) => unknown): void {
+  const enter = (current: Node, parent?: Node, role?: string): void => {
+    if (visit(current, parent, role) === false) return;
+    for (const name of childNames(current)) {
+      const part = child(current, name);
+      if (Array.isArray(part)) {
+        for (const element of part) if (element) enter(element, current, name);
+      } else if (part) enter(part, current, name);
+    }
+  };
+  enter(node);
+}
+
+/** The names of the properties, other than children, that tell nodes of one type apart: operator, name, value... */
+export function scalarNames(node: Node): string[] {
+  const parts = childNames(node);
+  return Object.keys(node).filter((name) => !SPELLING.has(name) && !parts.includes(name));
+}
+
+export function scalar(node: Node, name: string): unknown {
+  const value: unknown = Reflect.get(node, name);
+  if (value instanceof RegExp) return String(value);
+  return typeof value === 'object' && value !== null ? JSON.stringify(value) : value;
+}
+
+/** What a wrapper (parentheses, a cast, `await`, `export`) is wrapped around. */
+export function wrapped(node: Node): Node | undefined {
+  const inner = ['expression', 'argument', 'declaration', 'typeAnnotation']
+    .map((name) => child(node, name))
+    .find(Boolean);
+  return Array.isArray(inner) || !inner ? undefined : inner;
+}
+
+export function unwrap(node: Node, wrappers: ReadonlySet<string> = MEANINGLESS_WRAPPERS): Node {
+  const inner = wrappers.has(node.type) ? wrapped(node) : undefined;
+  return inner ? unwrap(inner, wrappers) : node;
+}
+
+const keys = new WeakMap<Node, string>();
+
+/** Equal for code that differs only in layout, comments, parentheses and casts. An identifier's key is its name. */
+export function keyOf(outer: Node): string {
+  const node = unwrap(outer);
+  if (node.type === 'Identifier') return node.name;
+  let key = keys.get(node);
+  if (key === undefined) {
+    const scalars = scalarNames(node).map((name) => scalar(node, name));
+    const parts = childNames(node).map((name) => [child(node, name)].flat().map((part) => part && keyOf(part)));
+    key = `${node.type}(${scalars.map((value) => (typeof value === 'string' ? JSON.stringify(value) : value))};${parts.join(';')})`;
+    keys.set(node, key);
+  }
+  return key;
+}
+
+export function isStatement(node: Node): boolean {
+  return /(Statement|Declaration|DeclareFunction|SwitchCase)$/.test(node.type);
+}
+
+/** Whether the child in this role is only tested for truth. */
+export function isTestRole(parent: Node, role: string): boolean {
+  if (parent.type === 'UnaryExpression') return parent.operator === '!';
+  if (parent.type === 'LogicalExpression') return parent.operator !== '??';
+  return role === 'test' && parent.type !== 'SwitchCase';
+}
+
+/** Whether the child in this role is the body of an `if`, an `else` or a loop. */
+export function isBodyRole(parent: Node, role: string): boolean {
+  if (parent.type === 'IfStatement') return role !== 'test';
+  return role === 'body' && /^(While|DoWhile|For|ForIn|ForOf)Statement$/.test(parent.type);
+}
+
+/** The identifiers that a declaration's left side, destructuring and all, gives values to. */
+export function boundIdentifiers(target: Node): Extract<Node, { type: 'Identifier' }>[] {
+  switch (target.type) {
+    case 'Identifier':
+      return [target];
+    case 'Property':
+      return boundIdentifiers(target.value);
+    case 'AssignmentPattern':
+      return boundIdentifiers(target.left);
+    case 'ArrayPattern':
+    case 'ObjectPattern':
+    case 'RestElement':
+    case 'TSParameterProperty':
+      return children(target).flatMap(boundIdentifiers);
+    default:
+      return [];
+  }
+}
+
+/** Whether an identifier in this role is the name of a member or a label, so refers to nothing in scope. */
+export function isMemberName(parent: Node, role: string): boolean {
+  if (role === 'property' || role === 'key') return !Reflect.get(parent, 'computed');
+  return role === 'label' || (role === 'right' && parent.type === 'TSQualifiedName');
+}
+
+export function encloses(outer: Span, inner: Span): boolean {
+  return outer.start <= inner.start && inner.end <= outer.end;
+}

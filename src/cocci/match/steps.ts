@@ -1,0 +1,112 @@
+// Walks a rule's Steps over the control flow of one file.
+import type { Point, Region } from '../code/flow-graph.ts';
+import type { Routine, Source } from '../code/source.ts';
+import { type Atom, firstSteps, type Quantifier, type Step } from '../smpl/pattern.ts';
+import type { History } from './metavariables.ts';
+import { candidates } from './needs.ts';
+import { followPath, type Scope, type Stepper } from './paths.ts';
+import { NO_MATCH, type State } from './state.ts';
+import { each, TreeMatcher } from './tree.ts';
+
+type States = readonly State[];
+
+/** Where a walk has got to. After a jump, the next point in the text is not where control goes. */
+interface Place {
+  flow: readonly Point[];
+  text?: Point;
+}
+
+export class StepMatcher implements Stepper {
+  private readonly source: Source;
+  private readonly quantifier: Quantifier;
+  private readonly trees: TreeMatcher;
+  /** The joins that a branch of their disjunction has got as far as. */
+  private readonly joined = new Set<Step>();
+
+  constructor(source: Source, quantifier: Quantifier, history: History) {
+    this.source = source;
+    this.quantifier = quantifier;
+    this.trees = new TreeMatcher(source, history, (first, region, state) =>
+      this.runAt(first, region.first, state, this.scopeOf(region)),
+    );
+  }
+
+  /** The matches in a function, grouped by the point where they start. */
+  matchRoutine(first: Step, routine: Routine, state: State): States[] {
+    const fromEntry = firstSteps(first).some((step) => step.kind === 'path');
+    const starts = fromEntry
+      ? [routine.first]
+      : [...new Set(candidates(first, routine, state).flat())].sort((a, b) => a.at - b.at);
+    const scope = { routine, region: routine, quantifier: this.quantifier };
+    // A jump through `finally` has a second point, where only paths see it.
+    const seen = new Set<Point | undefined>();
+    return starts.flatMap((point) => {
+      seen.add(point.completion);
+      const states = seen.has(point) ? NO_MATCH : this.runAt(first, point, state, scope);
+      return states.length > 0 ? [states] : [];
+    });
+  }
+
+  runAt(step: Step, point: Point, state: State, scope: Scope): States {
+    return this.run(step, { flow: [point], text: point }, state, scope);
+  }
+
+  begins(step: Step, point: Point, state: State, scope: Scope): boolean {
+    switch (step.kind) {
+      case 'atom':
+        return this.matchAtom(step, point, state).length > 0;
+      case 'fork':
+        return step.branches.some((branch) => this.begins(branch, point, state, scope));
+      case 'join':
+        return this.begins(step.next, point, state, scope);
+      default:
+        return this.runAt(step, point, state, scope).length > 0;
+    }
+  }
+
+  private run(step: Step, place: Place, state: State, scope: Scope): States {
+    switch (step.kind) {
+      case 'atom':
+        return each(place.flow, (point) =>
+          each(this.matchAtom(step, point, state), (next) => this.run(step.next, placeAfter(step, point), next, scope)),
+        );
+      case 'path':
+        return followPath(this, step, place.flow, state, scope);
+      case 'fork':
+        for (const branch of step.branches) {
+          this.joined.delete(step.join);
+          const states = this.run(branch, place, state, scope);
+          if (this.joined.has(step.join)) return states;
+        }
+        return NO_MATCH;
+      case 'join': {
+        const states = this.run(step.next, place, state, scope);
+        this.joined.add(step);
+        return states;
+      }
+      case 'end':
+        return !step.closes || place.text === scope.region.close ? [state] : NO_MATCH;
+    }
+  }
+
+  private matchAtom({ pattern, isStatement }: Atom, point: Point, state: State): States {
+    if (!isStatement) {
+      const expressions = this.source.flow.expressions.get(point);
+      return expressions ? this.trees.search(pattern, expressions, state) : NO_MATCH;
+    }
+    const isImplicitReturn = point.sibling === point;
+    const canMatch = !isImplicitReturn || (point.live && pattern.kind !== 'variable' && !pattern.effect?.removes);
+    return point.statement && canMatch ? this.trees.matchMostLiterally(pattern, point.statement, state) : NO_MATCH;
+  }
+
+  private scopeOf(region: Region): Scope {
+    return { routine: this.source.routineAt(region.first.at), region, quantifier: this.quantifier };
+  }
+}
+
+/** An expression is followed by wherever control goes from it, into a branch even; a statement, by what follows it all. */
+function placeAfter({ isStatement }: Atom, point: Point): Place {
+  const { done, successors, sibling, handler } = point;
+  if (done && isStatement) return { flow: done.live ? done.successors : [], text: sibling };
+  return { flow: handler ? [...successors, handler] : successors, text: done ? undefined : sibling };
+}

@@ -1,0 +1,163 @@
+// Applies all the matches of one rule to a file's text. Whatever no match touches is copied as it stands.
+import { fail, locate } from '../../ground/diagnostic.ts';
+import { lastAtMost, type Source } from '../code/source.ts';
+import { encloses, type Node, type Span } from '../code/syntax.ts';
+import { identityOf, lookUp, type State, textOf, type Value } from '../match/state.ts';
+import type { Addition, Metavariable } from '../smpl/pattern.ts';
+import { type Edit, editsOf } from './edits.ts';
+import { braced, closeGaps, indentAt, indented, lineStart, outdented, place, type Splice } from './layout.ts';
+import { fenced, resolveFences } from './parentheses.ts';
+
+/** Stands for a list with no elements, which takes one comma beside it along. */
+const EMPTY_LIST = '\ufdd3';
+
+/** Edits that must be applied together: one, or all those that give one body its braces. */
+interface Change extends Span {
+  edits: Edit[];
+  body?: Node;
+}
+
+export function rewrite(source: Source, matches: readonly State[]): string {
+  const changes = changesOf(
+    distinct(
+      matches.flatMap((state) => editsOf(state, source)),
+      source,
+    ),
+  );
+  const text = new Renderer(source, changes).render({ start: 0, end: source.text.length }, []);
+  return resolveFences(source.path, closeGaps(text));
+}
+
+/** Paths that share a statement make the same edit there, which is fine. Different edits of one place are not. */
+function distinct(edits: Edit[], source: Source): Edit[] {
+  const seen = new Map<string, string>();
+  return edits.filter((edit) => {
+    const { start, end, additions, state } = edit;
+    const parts = additions.flatMap((addition) =>
+      addition.parts.map((part) => (typeof part === 'string' ? part : identityOf(requireValue(state, part, addition)))),
+    );
+    const where = `${start}-${end}:${start === end ? additions.map(({ location }) => location.line) : ''}`;
+    const earlier = seen.get(where);
+    if (earlier !== undefined && earlier !== parts.join('\0')) conflict(source, edit);
+    seen.set(where, parts.join('\0'));
+    return earlier === undefined;
+  });
+}
+
+function changesOf(edits: Edit[]): Change[] {
+  const changes: Change[] = [];
+  const ofBody = new Map<Node, Change>();
+  for (const edit of edits) {
+    const { start, end, body } = edit;
+    const known = body && ofBody.get(body);
+    if (known) known.edits.push(edit);
+    else if (body && needsBraces(edit)) ofBody.set(body, { start: body.start, end: body.end, body, edits: [edit] });
+    else changes.push({ start, end, edits: [edit] });
+  }
+  return [...changes, ...ofBody.values()].sort(
+    (a, b) => a.start - b.start || Number(a.start < a.end) - Number(b.start < b.end) || b.end - a.end,
+  );
+}
+
+function needsBraces({ layout, start, end, additions }: Edit): boolean {
+  const text = additions
+    .flatMap(({ parts }) => [...parts, '\n'])
+    .map((part) => (typeof part === 'string' ? part : part.kind === 'statement list' ? ';;' : ''))
+    .join('');
+  const isBalanced = text.split('{').length === text.split('}').length;
+  if (layout !== 'within') return isBalanced;
+  return (
+    start < end &&
+    isBalanced &&
+    (additions.length === 0 || /;\s*\S|\n\S/.test(text.trim()) || /^(const|let|if)\b/.test(text))
+  );
+}
+
+class Renderer {
+  private readonly source: Source;
+  private readonly changes: Change[];
+
+  constructor(source: Source, changes: Change[]) {
+    this.source = source;
+    this.changes = changes;
+  }
+
+  /** The text of a span, changed. A metavariable's code may be moved by one match, the `mover`, and changed by another. */
+  render(span: Span, inProgress: Change[], mover?: State): string {
+    const { text } = this.source;
+    let rendered = '';
+    let at = span.start;
+    let outer: Change | undefined;
+    for (const change of this.changesIn(span)) {
+      if (mover && change.edits[0]?.state === mover) continue;
+      if (inProgress.includes(change) || (outer && change.start < outer.end && encloses(outer, change))) continue;
+      if (outer && change.start < outer.end) conflict(this.source, change);
+      const splice = this.splice(change, [...inProgress, change]);
+      const start = Math.min(Math.max(at, splice.start), span.end);
+      rendered += text.slice(at, start) + splice.text;
+      at = Math.min(Math.max(start, splice.end), span.end);
+      outer = change;
+    }
+    return rendered + text.slice(at, span.end);
+  }
+
+  private *changesIn(span: Span): Generator<Change> {
+    const isWholeFile = span.end - span.start === this.source.text.length;
+    const first = lastAtMost(span.start - 1, this.changes.length, (index) => this.changes[index]?.start ?? 0);
+    for (let index = first; index < this.changes.length; index++) {
+      const change = this.changes[index] as Change;
+      if (change.start > span.end) return;
+      const isAtEdge = change.start === change.end && (change.start === span.start || change.end === span.end);
+      if (encloses(span, change) && (isWholeFile || !isAtEdge)) yield change;
+    }
+  }
+
+  private splice({ edits, body }: Change, inProgress: Change[]): Splice {
+    const { text } = this.source;
+    const added = (edit: Edit): string => this.added(edit, inProgress);
+    if (!body) return place(text, edits[0] as Edit, added(edits[0] as Edit));
+    const replacement = edits.find(({ start, end }) => start < end);
+    const own = replacement ? added(replacement) : outdented(this.render(body, inProgress), indentAt(text, body.start));
+    const beside = (layout: Edit['layout']): string[] => edits.filter((edit) => edit.layout === layout).map(added);
+    return braced(text, body, [...beside('above'), own, ...beside('below')]);
+  }
+
+  private added({ additions, state, replacesExpression }: Edit, inProgress: Change[]): string {
+    const texts = additions.map((addition) =>
+      addition.parts.reduce<string>((line, part) => {
+        if (typeof part === 'string') return line + part;
+        return (
+          line +
+          indented(
+            this.substitute(state, part, addition, inProgress),
+            indentAt(line, Math.max(lineStart(line, line.length), line.length - 1)),
+          )
+        );
+      }, ''),
+    );
+    const joined = texts
+      .join(additions.every(({ shape }) => shape === 'statements') ? '\n' : ' ')
+      .replace(/,\s*\ufdd3|\ufdd3(,\s*)?/g, '');
+    return replacesExpression && additions.length === 1 && additions[0]?.shape === 'expression'
+      ? fenced(joined)
+      : joined;
+  }
+
+  private substitute(state: State, variable: Metavariable, addition: Addition, inProgress: Change[]): string {
+    const value = requireValue(state, variable, addition);
+    if (value.kind !== 'code') return textOf(value);
+    if (value.nodes.length === 0) return EMPTY_LIST;
+    const code = value.source === this.source ? this.render(value.span, inProgress, state) : textOf(value);
+    const lines = code.includes('`') ? code : outdented(code, indentAt(value.source.text, value.span.start));
+    return /^(expression|constant|type)$/.test(variable.kind) ? fenced(lines) : lines;
+  }
+}
+
+function requireValue(state: State, variable: Metavariable, { location }: Addition): Value {
+  const fix = 'move the added line into the branch or nest that matches it';
+  return lookUp(state, variable) ?? fail(`'${variable.name}' has no value in this match`, { location, fix });
+}
+
+function conflict({ path, text }: Source, { start, end }: Span): never {
+  fail('two matches of one rule change this code in different ways', { location: locate(path, text, start, end) });
+}

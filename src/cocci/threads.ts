@@ -1,0 +1,47 @@
+// `J=`. Threads take the next unchecked file from a shared counter, so that none waits while another has a backlog.
+import { once } from 'node:events';
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { packageRoot } from '../ground/package.ts';
+import type { FileChecker, FileResult } from './check-file.ts';
+import type { Setup } from './passes.ts';
+
+/** A thread takes about as long to start and warm up as this much source takes to check. */
+const BYTES_PER_THREAD = 1 << 19;
+
+export interface Work {
+  setup: Setup;
+  files: string[];
+  /** Its one element is the index of the next file. */
+  counter: Int32Array;
+}
+
+/** The results, in the order of the files. */
+export async function checkFiles(
+  setup: Setup,
+  files: string[],
+  checker: FileChecker,
+  jobs: number,
+): Promise<FileResult[]> {
+  const work = { setup, files, counter: new Int32Array(new SharedArrayBuffer(4)) };
+  const bytes = files.reduce((sum, file) => sum + (statSync(file, { throwIfNoEntry: false })?.size ?? 0), 0);
+  const threads = Math.min(jobs, files.length, Math.ceil(bytes / BYTES_PER_THREAD));
+  const helpers = Array.from({ length: threads - 1 }, async (): Promise<[number, FileResult][]> => {
+    const [results] = await once(
+      new Worker(join(packageRoot, 'dist/cocci-worker.js'), { workerData: work }),
+      'message',
+    );
+    return results;
+  });
+  const results = [takeFiles(work, checker), ...(await Promise.all(helpers))].flat();
+  return results.sort(([a], [b]) => a - b).map(([, result]) => result);
+}
+
+export function takeFiles({ files, counter }: Work, checker: FileChecker): [number, FileResult][] {
+  const results: [number, FileResult][] = [];
+  for (let index = Atomics.add(counter, 0, 1); index < files.length; index = Atomics.add(counter, 0, 1)) {
+    results.push([index, checker.check(files[index] as string)]);
+  }
+  return results;
+}

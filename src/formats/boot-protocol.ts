@@ -2,7 +2,8 @@
 // `entry` section, and from then on drives it: the kernel runs only inside `Kernel.run`. A newer emulator must boot an
 // older vmlinux, so members are only ever added, and each addition raises BOOT_PROTOCOL.
 import type { ImageFactory, ImageInstance } from './image.ts';
-import type { SystemCalls } from './system-calls.ts';
+import type { ModuleFile } from './module-file.ts';
+import type { FileCalls, ModuleCalls } from './system-calls.ts';
 
 export const BOOT_PROTOCOL = 1;
 
@@ -13,6 +14,8 @@ export interface Host {
   readonly memory: number;
   readonly seed: number;
   readonly commandLine: string;
+  /** The file that was booted. */
+  readonly vmlinux: ModuleFile;
 
   log(record: LogRecord): void;
   report(report: KernelReport): void;
@@ -31,21 +34,17 @@ export interface Host {
 
   /** Starts a user program, such as modprobe. Until it is done, the kernel runs only to serve its system calls. */
   runProgram(argv: string[], done: (status: number) => void): void;
-  gzip(bytes: Uint8Array): Uint8Array;
 }
 
 /** The one value in the `entry` section of vmlinux. */
 export interface Kernel {
   readonly protocol: number;
+  /** Whether the kernel wants code that never returns to be stopped. */
+  watched(): boolean;
   /** Starts the init task, which runs the initcalls. */
   boot(image: ImageInstance, done: (outcome: Outcome) => void): RunningCall;
   /** Starts a system call in a task of its own. */
-  call(
-    caller: Caller,
-    name: keyof SystemCalls | keyof CoreCalls,
-    args: unknown[],
-    done: (outcome: Outcome) => void,
-  ): RunningCall;
+  call(caller: Caller, name: keyof Calls, args: unknown[], done: (outcome: Outcome) => void): RunningCall;
   /** Runs one task until it waits, or else moves the clock to the next event. */
   run(): void;
   /** Reports an exception that left a promise which nobody awaited. */
@@ -67,12 +66,16 @@ export interface Caller {
 }
 
 export interface RunningCall {
+  /** Says that the host is waiting for it, so that it must not be left to sleep for ever. */
+  foreground(): void;
   /** Sends SIGINT. A task that does not return soon after it is killed. */
   interrupt(): void;
 }
 
 export type Outcome = { value: unknown } | { killed: KillReason };
 export type KillReason = 'oops' | 'hung' | 'interrupt' | 'panic';
+
+export type Calls = CoreCalls & ModuleCalls & FileCalls;
 
 /** The system calls that need no file. A failure is a negative errno. */
 export interface CoreCalls {

@@ -63,8 +63,8 @@ export function die(title: string, ...lines: string[]): never {
 /** Reports what a `catch` caught as an oops, unless it has been reported. Throw the result to go on unwinding. */
 export function report_exception(thrown: unknown): Killed {
   if (thrown instanceof Killed) return thrown;
-  if (!(thrown instanceof Error)) return oops(`BUG: unhandled exception: ${describe(thrown)}`, [], stack_trace_save());
-  const overflow = thrown instanceof RangeError && thrown.message.includes('call stack');
+  if (!is_error(thrown)) return oops(`BUG: unhandled exception: ${describe(thrown)}`, [], stack_trace_save());
+  const overflow = thrown.name === 'RangeError' && thrown.message.includes('call stack');
   return oops(overflow ? 'BUG: TASK stack guard page was hit' : `BUG: unhandled exception: ${thrown}`, [], thrown);
 }
 
@@ -87,6 +87,11 @@ function oops(title: string, lines: string[], trace: StackTrace, opening?: strin
     },
   });
   return new Killed();
+}
+
+/** The host's errors are not instances of this realm's Error. */
+function is_error(thrown: unknown): thrown is Error {
+  return Object.prototype.toString.call(thrown) === '[object Error]';
 }
 
 function describe(thrown: unknown): string {

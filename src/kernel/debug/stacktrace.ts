@@ -3,27 +3,23 @@
 import { KERN_WARNING } from 'linux/kern_levels';
 import type { Frame, StackTrace } from '../../formats/boot-protocol';
 import { host } from '../init/host.h';
-import { spend } from '../sched/clock';
 import { printk } from './printk';
 
 export type { Frame, StackTrace };
 
+export type Callee = (...args: never[]) => unknown;
+
 const FULL_DEPTH = 32;
-/** Nanoseconds of virtual time. It is about the real cost, so that a loop of slow calls is soon found to be stuck. */
-const CAPTURE_COST = 20_000;
+const SITE_DEPTH = 8;
 
 /** The stack from the caller of `above` outwards. It takes some microseconds, and one more for each frame. */
-export function stack_trace_save(
-  depth = FULL_DEPTH,
-  above: (...args: never[]) => unknown = stack_trace_save,
-): StackTrace {
-  spend(CAPTURE_COST);
+export function stack_trace_save(depth = FULL_DEPTH, above: Callee = stack_trace_save): StackTrace {
   return host.captureStack(depth, above);
 }
 
-/** The caller's stack, for a report that may come later, if the kernel is configured to keep such things. */
-export function call_site_save(): StackTrace | null {
-  return CONFIG_DEBUG_CALL_SITES ? stack_trace_save(10, call_site_save) : null;
+/** The same, for a report that may come later, if the kernel is configured to keep such things. */
+export function call_site_save(above: Callee, depth = SITE_DEPTH): StackTrace | null {
+  return CONFIG_DEBUG_CALL_SITES ? stack_trace_save(depth, above) : null;
 }
 
 export function stack_trace_frames(trace: StackTrace | null): Frame[] {
@@ -56,5 +52,5 @@ export function format_site(trace: StackTrace | null): string {
 }
 
 function is_header(file: string): boolean {
-  return /(^|\/)include\/linux\/|(^|\/)src\/kernel\//.test(file);
+  return /(^|\/)include\/linux\//.test(file);
 }

@@ -1,7 +1,6 @@
-import type { CoreCalls } from '../../formats/boot-protocol';
-import type { SystemCalls } from '../../formats/system-calls';
+import type { Calls } from '../../formats/boot-protocol';
 
 /** Serves system calls. Each runs in a task that has the calling process's name and pid. */
-export function define_syscalls(calls: Partial<SystemCalls & CoreCalls>): void {
+export function define_syscalls(calls: Partial<Calls>): void {
   __section('syscalls', calls);
 }

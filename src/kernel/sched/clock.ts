@@ -1,17 +1,22 @@
 // Virtual time. It passes when every task waits (the clock jumps to the next event), and as code runs: each kernel
-// call costs a fixed amount. Calls are only counted, and are turned into time when someone looks, so that the point at
-// which an interrupt may arrive is one decrement and one branch.
+// call costs a fixed amount. Calls are only counted down, and are turned into time when someone looks, so that the
+// point at which an interrupt may arrive is one decrement and one branch.
 
 /** What a kernel call costs, in nanoseconds. */
-const CALL_COST = 250;
-/** The most calls between two looks for due interrupts. */
-const LONGEST_GAP = 1024;
+const CALL_COST = 50;
+/** Keeps the countdown a small integer. */
+const LONGEST_GAP = 1 << 20;
 
 /** The time at which `countdown` was `gap`. */
 let base = 0;
 let gap = LONGEST_GAP;
 let countdown = LONGEST_GAP;
+/** When the next event is due. */
+let alarm = Number.POSITIVE_INFINITY;
 let look_for_interrupts = (): void => {};
+
+/** When the scheduler last had control. */
+export let slice_started = 0;
 
 /** Marks a place in a kernel call where interrupts may arrive. The caller's own state must be consistent. */
 export function interrupt_point(): void {
@@ -21,6 +26,7 @@ export function interrupt_point(): void {
 function countdown_expired(): void {
   restart_countdown(LONGEST_GAP);
   look_for_interrupts();
+  heed_alarm();
 }
 
 /** Nanoseconds since boot. */
@@ -30,6 +36,21 @@ export function now(): number {
 
 export function spend(nanoseconds: number): void {
   base += nanoseconds;
+  heed_alarm();
+}
+
+export function advance_to(time: number): void {
+  restart_countdown(0);
+  base = Math.max(base, time);
+}
+
+export function begin_slice(): void {
+  slice_started = now();
+}
+
+export function set_alarm(time: number): void {
+  alarm = time;
+  heed_alarm();
 }
 
 /** Makes sure that interrupts are looked for after at most this many more kernel calls. */
@@ -39,6 +60,11 @@ export function look_within(calls: number): void {
 
 export function set_interrupt_source(look: () => void): void {
   look_for_interrupts = look;
+}
+
+function heed_alarm(): void {
+  const calls = (alarm - now()) / CALL_COST;
+  if (calls < countdown) restart_countdown(Math.max(calls, 0) | 0);
 }
 
 function restart_countdown(calls: number): void {

@@ -5,7 +5,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { task_struct } from 'linux/sched_types';
 import { host } from '../init/host.h';
-import { idle_task, type Task } from './task';
+import { type Context, idle_task, type Task } from './task';
 
 /** How many CPUs the machine has, online or not. They are numbered from 0. */
 export const nr_cpu_ids: number = Math.min(host.cpus, CONFIG_NR_CPUS);
@@ -22,25 +22,27 @@ export let preempt = 0;
 export let irqs_off = false;
 /** How deeply RCU read-side sections are nested. */
 export let rcu_depth = 0;
+/** How many spinlocks are held by this context and by those that it interrupted. */
+export let spin_depth = 0;
 /** The module whose init, exit, callback or thread is running, or null for the kernel's own. */
 export let current_owner: ModuleOwner | null = null;
 
-export interface Context {
-  cpu: number;
-  task: Task;
-  preempt: number;
-  irqs_off: boolean;
-  rcu_depth: number;
-  owner: ModuleOwner | null;
-}
-
 export function save_context(): Context {
-  return { cpu: this_cpu, task: this_task, preempt, irqs_off, rcu_depth, owner: current_owner };
+  return { cpu: this_cpu, task: this_task, preempt, irqs_off, rcu_depth, spin_depth, owner: current_owner };
 }
 
 export function load_context(context: Context): void {
-  ({ cpu: this_cpu, task: this_task, preempt, irqs_off, rcu_depth, owner: current_owner } = context);
+  ({ cpu: this_cpu, task: this_task, preempt, irqs_off, rcu_depth, spin_depth, owner: current_owner } = context);
   current = this_task;
+}
+
+/** Whether the running code is a task's that is allowed to sleep. */
+export function may_sleep(): boolean {
+  return preempt === 0 && !irqs_off && rcu_depth === 0;
+}
+
+export function spin_depth_add(amount: number): void {
+  spin_depth += amount;
 }
 
 export function preempt_add(amount: number): void {

@@ -6,13 +6,12 @@ import { first_time_at } from '../debug/bug';
 import { printk } from '../debug/printk';
 import { report } from '../debug/report';
 import { site_frame, stack_trace_save } from '../debug/stacktrace';
-import { irqs_off, preempt, rcu_depth, this_task } from './context';
-
-let explain_atomic = (): void => {};
+import { print_held_locks } from '../locking/held';
+import { irqs_off, may_sleep, preempt, rcu_depth, this_task } from './context';
 
 /** Reports if the caller must not sleep. Call it at the top of a function that sometimes does. */
 export function might_sleep(): void {
-  if (CONFIG_DEBUG_ATOMIC_SLEEP && (preempt !== 0 || irqs_off || rcu_depth !== 0)) report_invalid_context(0);
+  if (CONFIG_DEBUG_ATOMIC_SLEEP && !may_sleep()) report_invalid_context(0);
 }
 EXPORT_SYMBOL(might_sleep);
 
@@ -29,12 +28,7 @@ export function report_invalid_context(allowed_rcu_depth: number): void {
       printk(KERN_ERR + format, preempt !== 0, irqs_off, this_task.pid, this_task.comm);
       printk(`${KERN_ERR}preempt_count: %x, expected: 0\n`, preempt);
       printk(`${KERN_ERR}RCU nest depth: %d, expected: %d\n`, rcu_depth, allowed_rcu_depth);
-      explain_atomic();
+      print_held_locks(this_task);
     },
   });
-}
-
-/** Lets the lock code list the locks that are held. */
-export function set_atomic_explainer(explain: () => void): void {
-  explain_atomic = explain;
 }

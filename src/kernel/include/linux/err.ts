@@ -31,3 +31,8 @@ export function IS_ERR_OR_NULL(pointer: unknown): pointer is ErrPtr | 0 | null |
 export function PTR_ERR_OR_ZERO(pointer: unknown): number {
   return IS_ERR(pointer) ? pointer : 0;
 }
+
+/** Passes an error pointer on as a pointer of another type. */
+export function ERR_CAST(pointer: number): ErrPtr {
+  return pointer as ErrPtr;
+}

@@ -1,0 +1,98 @@
+// Compiles vmlinux and modules in the realm, once each, and turns the engine's stack frames back into their sources.
+import type { Frame, StackTrace } from '../../formats/boot-protocol.ts';
+import type { ImageFactory } from '../../formats/image.ts';
+import type { Realm } from './realm.ts';
+import { ImageMap } from './source-map.ts';
+
+interface Image {
+  module: string | undefined;
+  map: ImageMap;
+  stripped: () => boolean;
+  /** By offset in the code. Null for a place that has no source. */
+  frames: Map<number, Frame | null>;
+}
+
+interface CompiledModule {
+  code: string;
+  sourceMap: string | undefined;
+  factory: ImageFactory;
+}
+
+const ERROR_DEPTH = 32;
+
+class CapturedStack implements StackTrace {
+  declare readonly stack?: unknown;
+}
+
+export class Images {
+  /** By the file name that the engine knows the code by. */
+  private readonly images = new Map<string, Image>();
+  /** The latest of each name. */
+  private readonly modules = new Map<string, CompiledModule>();
+  private readonly callSites = new WeakMap<object, NodeJS.CallSite[]>();
+
+  constructor(private readonly realm: Realm) {
+    realm.globals.Error.stackTraceLimit = ERROR_DEPTH;
+    realm.globals.Error.prepareStackTrace = (error, sites) => {
+      this.callSites.set(error, sites);
+      if (error instanceof CapturedStack) return '';
+      const lines = this.resolve(sites).map((frame) => `\n    at ${frame.function} (${frame.file}:${frame.line})`);
+      return `${error.name}: ${error.message}${lines.join('')}`;
+    };
+  }
+
+  /** `module` is undefined for vmlinux. */
+  compile(module: string | undefined, code: string, sourceMap: () => string | undefined): ImageFactory {
+    const filename = `tkemu:${this.images.size}/${module ?? 'vmlinux'}`;
+    const factory = this.realm.evaluate(code, filename);
+    if (typeof factory !== 'function') throw new TypeError('its code is not an image');
+    this.images.set(filename, {
+      module,
+      map: new ImageMap(sourceMap),
+      stripped: () => !sourceMap(),
+      frames: new Map(),
+    });
+    return factory as ImageFactory;
+  }
+
+  compileModule(name: string, code: string, sourceMap: string | undefined): ImageFactory {
+    const known = this.modules.get(name);
+    if (known?.code === code && known.sourceMap === sourceMap) return known.factory;
+    const factory = this.compile(name, code, () => sourceMap);
+    this.modules.set(name, { code, sourceMap, factory });
+    return factory;
+  }
+
+  captureStack(depth: number, above: (...args: never[]) => unknown): StackTrace {
+    const { Error: RealmError } = this.realm.globals;
+    const trace = new CapturedStack();
+    RealmError.stackTraceLimit = depth;
+    RealmError.captureStackTrace(trace, above);
+    RealmError.stackTraceLimit = ERROR_DEPTH;
+    return trace;
+  }
+
+  frames(trace: unknown): Frame[] {
+    if (typeof trace !== 'object' || trace === null) return [];
+    // The engine hands over its frames when `stack` is first read.
+    void (trace as StackTrace).stack;
+    return this.resolve(this.callSites.get(trace) ?? []);
+  }
+
+  private resolve(sites: NodeJS.CallSite[]): Frame[] {
+    return sites.flatMap((site) => {
+      const image = this.images.get(site.getFileName() ?? '');
+      if (!image) return [];
+      if (!image.frames.has(site.getPosition())) image.frames.set(site.getPosition(), frameOf(site, image));
+      return image.frames.get(site.getPosition()) ?? [];
+    });
+  }
+}
+
+function frameOf(site: NodeJS.CallSite, { module, map, stripped }: Image): Frame | null {
+  const position = stripped()
+    ? { file: `${module}.ko`, line: 0, column: 0 }
+    : map.find(site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1);
+  if (!position) return null;
+  return { function: site.getFunctionName() || '<anonymous>', ...position, ...(module && { module }) };
+}

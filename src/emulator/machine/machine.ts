@@ -1,0 +1,215 @@
+// A simulated machine: one instance of a vmlinux, and the Host that it runs on. The kernel runs only while a system
+// call is outstanding, in turns of a fixed number of steps, with the event loop let in between so that Ctrl-C is heard.
+import { setImmediate } from 'node:timers/promises';
+import {
+  BOOT_PROTOCOL,
+  type Caller,
+  type Calls,
+  type Host,
+  type Kernel,
+  type KernelReport,
+  type LogRecord,
+  type Outcome,
+  type RunningCall,
+} from '../../formats/boot-protocol.ts';
+import { fail } from '../../ground/diagnostic.ts';
+import type { KernelImage } from './kernel-image.ts';
+import { ProcessKilled, systemCalls } from './process.ts';
+import { blameRejectionsOn, catchingRejections } from './rejections.ts';
+import { hardLockupTimeout, StepTimer } from './step-timer.ts';
+
+export { type KernelImage, loadKernel } from './kernel-image.ts';
+
+export interface MachineOptions {
+  cpus?: number;
+  /** In bytes. */
+  memory?: number;
+  seed?: number;
+  commandLine?: string;
+  onLog?(record: LogRecord): void;
+  onReport?(report: KernelReport): void;
+  /** Runs a user program that the kernel asks for, and returns its exit status. */
+  runProgram?(argv: string[]): Promise<number>;
+}
+
+export const DEFAULTS = { cpus: 4, memory: 128 << 20, seed: 1 };
+
+const STEPS_PER_TURN = 1000;
+/** Milliseconds after which a turn of slow steps is cut short. */
+const LONGEST_TURN = 250;
+/** The log keeps at least this many of the latest lines. */
+const LOG_LINES = 65_536;
+/** Reports after this many are logged, and not kept as data. */
+const MOST_REPORTS = 10_000;
+const COMMAND_NOT_FOUND = 127;
+
+export class Machine {
+  readonly log: LogRecord[] = [];
+  readonly reports: KernelReport[] = [];
+  panicked = false;
+
+  private readonly image: KernelImage;
+  private readonly options: MachineOptions;
+  private kernel: Kernel | undefined;
+  /** The outstanding calls, and whether each is in the foreground. */
+  private readonly running = new Map<RunningCall, boolean>();
+  /** How many calls of runUntil are outstanding. */
+  private waiting = 0;
+  private readonly programs: { argv: string[]; done: (status: number) => void }[] = [];
+  private readonly timer = new StepTimer();
+
+  private constructor(image: KernelImage, options: MachineOptions) {
+    this.image = image;
+    this.options = options;
+  }
+
+  /** A kernel that panics while it boots still gives a Machine, with `panicked` set. */
+  static async boot(image: KernelImage, options: MachineOptions = {}): Promise<Machine> {
+    const machine = new Machine(image, options);
+    const instance = image.factory({ host: machine.host() }, null);
+    const kernel = instance.sections.get('entry')?.[0]?.value as Kernel | undefined;
+    if (!kernel || kernel.protocol > BOOT_PROTOCOL) {
+      const reason = kernel ? 'it was built by a newer tkbuild' : 'it has no entry point';
+      fail(`cannot boot: ${reason}`, { location: { file: image.path }, fix: 'build the kernel with this tkbuild' });
+    }
+    machine.kernel = kernel;
+    await machine.start((done) => kernel.boot(instance, done));
+    return machine;
+  }
+
+  /**
+   * The system calls of a new process. They reject with ProcessKilled. A background process does not make time pass:
+   * its calls advance only while the machine runs for someone else.
+   */
+  process(comm: string, cpus?: readonly number[], isBackground = false): Calls {
+    const caller: Caller = { comm, cpus };
+    return systemCalls(async (name, args) => {
+      const outcome = await this.start((done) => this.live().call(caller, name, args, done), isBackground);
+      if ('killed' in outcome) throw new ProcessKilled(outcome.killed);
+      return outcome.value;
+    });
+  }
+
+  /** Runs the machine, with every background process brought to the foreground, until a promise settles. */
+  async runUntil<T>(promise: Promise<T>): Promise<T> {
+    this.waiting++;
+    for (const call of this.running.keys()) this.bringForward(call);
+    try {
+      return await this.drive(promise);
+    } finally {
+      this.waiting--;
+    }
+  }
+
+  /** Ctrl-C: signals every system call in the foreground. */
+  interrupt(): void {
+    for (const [call, inForeground] of this.running) if (inForeground) call.interrupt();
+  }
+
+  clearLog(): void {
+    this.log.length = 0;
+  }
+
+  /** Lets go of the kernel and its memory. The log and the reports stay. */
+  dispose(): void {
+    this.kernel = undefined;
+  }
+
+  private live(): Kernel {
+    if (!this.kernel) throw new Error('the machine has been disposed of');
+    return this.kernel;
+  }
+
+  private start(begin: (done: (outcome: Outcome) => void) => RunningCall, isBackground = false): Promise<Outcome> {
+    const outcome = new Promise<Outcome>((resolve) => {
+      const call = begin((result) => {
+        this.running.delete(call);
+        resolve(result);
+      });
+      this.running.set(call, false);
+      if (!isBackground || this.waiting > 0) this.bringForward(call);
+    });
+    return isBackground ? outcome : this.drive(outcome);
+  }
+
+  private bringForward(call: RunningCall): void {
+    this.running.set(call, true);
+    call.foreground();
+  }
+
+  private drive<T>(promise: Promise<T>): Promise<T> {
+    let settled = false;
+    const settle = (): void => {
+      settled = true;
+    };
+    promise.then(settle, settle);
+    return catchingRejections(async () => {
+      await setImmediate();
+      while (!settled) {
+        if (this.running.size > 0) this.takeTurn();
+        await setImmediate();
+        await this.runPrograms();
+      }
+      return promise;
+    });
+  }
+
+  /** A turn ends early when any call does, so that its process can make the next one at the same virtual instant. */
+  private takeTurn(): void {
+    const outstanding = this.running.size;
+    const kernel = this.live();
+    const { realm } = this.image;
+    const end = performance.now() + LONGEST_TURN;
+    const turn = (): void => {
+      for (let steps = 0; steps < STEPS_PER_TURN && this.running.size === outstanding && this.programs.length === 0; steps++) {
+        this.timer.restart();
+        kernel.run();
+        if (performance.now() > end) break;
+      }
+    };
+    blameRejectionsOn({ realm, blame: kernel.uncaught });
+    if (!realm.run(kernel, turn, kernel.watched() ? hardLockupTimeout() : undefined)) kernel.stopped();
+  }
+
+  private async runPrograms(): Promise<void> {
+    for (let program = this.programs.shift(); program; program = this.programs.shift()) {
+      program.done((await this.options.runProgram?.(program.argv)) ?? COMMAND_NOT_FOUND);
+      await setImmediate();
+    }
+  }
+
+  private host(): Host {
+    const { file, realm, images } = this.image;
+    const { cpus = DEFAULTS.cpus, memory = DEFAULTS.memory, seed = DEFAULTS.seed, commandLine = '' } = this.options;
+    return {
+      cpus,
+      memory,
+      seed,
+      commandLine,
+      vmlinux: file,
+      log: (record) => this.addLog(record),
+      report: (report) => this.addReport(report),
+      evaluate: (name, code, sourceMap) => images.compileModule(name, code, sourceMap()),
+      drain: () => realm.drain(),
+      overran: () => this.timer.overran(),
+      captureStack: (depth, above) => images.captureStack(depth, above),
+      frames: (trace) => images.frames(trace),
+      runProgram: (argv, done) => this.programs.push({ argv: [...argv], done }),
+    };
+  }
+
+  // Records and reports are copied out of the realm, so that they compare equal to a caller's own objects.
+  private addLog({ level, time, text }: LogRecord): void {
+    if (this.panicked) return;
+    const record = { level, time, text };
+    if (this.log.push(record) >= 2 * LOG_LINES) this.log.splice(0, LOG_LINES);
+    this.options.onLog?.(record);
+  }
+
+  private addReport(original: KernelReport): void {
+    const report = { ...original };
+    if (report.kind === 'panic') this.panicked = true;
+    if (this.reports.length < MOST_REPORTS) this.reports.push(report);
+    this.options.onReport?.(report);
+  }
+}

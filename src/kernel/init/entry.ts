@@ -1,0 +1,107 @@
+// The kernel's side of the boot protocol. Each system call is a task. Its result goes back to the host only once what
+// the call set going has had a chance to run, as it would have while a user typed the next command.
+import { ENOSYS } from 'linux/errno';
+import { TAINT_SOFTLOCKUP } from 'linux/taint';
+import {
+  BOOT_PROTOCOL,
+  type Caller,
+  type Calls,
+  type Kernel,
+  type Outcome,
+  type RunningCall,
+} from '../../formats/boot-protocol';
+import { report_exception } from '../debug/bug';
+import { printk } from '../debug/printk';
+import { Killed, panic, panicked, report } from '../debug/report';
+import { watchdog_thresh } from '../debug/watchdog';
+import { get_random_u32 } from '../lib/random';
+import { now } from '../sched/clock';
+import { this_cpu, this_task } from '../sched/context';
+import { alloc_pid, create_task, kill_task, send_signal, wake_task } from '../sched/core';
+import { watch_task } from '../sched/hung';
+import { is_idle, step } from '../sched/step';
+import type { Task } from '../sched/task';
+import { add_event } from '../time/events';
+import { start_kernel } from './main';
+import { section, set_vmlinux } from './sections';
+
+/** The most steps for which a finished call waits for the machine to go idle. */
+const SETTLING_STEPS = 200;
+/** Nanoseconds between a signal and the kill that follows if it is ignored. */
+const SIGNAL_GRACE = 100_000_000;
+
+/** The calls that the host is waiting for. */
+const calls = new Map<Task, { done: (outcome: Outcome) => void; patience: number }>();
+
+const kernel: Kernel = {
+  protocol: BOOT_PROTOCOL,
+  watched: () => watchdog_thresh > 0,
+  boot(image, done) {
+    set_vmlinux(image);
+    return start_call({ comm: 'swapper/0', cpus: [0] }, start_kernel, done);
+  },
+  call: (caller, name, args, done) => start_call(caller, () => serve(name, args), done),
+  run: () => enter(step),
+  uncaught: (thrown) => enter(() => report_exception(thrown)),
+  stopped: () => enter(hard_lockup),
+  now,
+  random: () => get_random_u32() / 2 ** 32,
+};
+__section('entry', kernel);
+
+function start_call(caller: Caller, body: () => unknown, done: (outcome: Outcome) => void): RunningCall {
+  caller.pid ??= alloc_pid();
+  const task = create_task(caller.comm, 0, body, caller.pid);
+  task.cpus = caller.cpus ?? null;
+  calls.set(task, { done, patience: SETTLING_STEPS });
+  wake_task(task);
+  return {
+    foreground() {
+      task.foreground = true;
+      watch_task(task);
+    },
+    interrupt() {
+      send_signal(task);
+      add_event(now() + SIGNAL_GRACE, () => kill_task(task, 'interrupt'));
+    },
+  };
+}
+
+function serve(name: keyof Calls, args: unknown[]): unknown {
+  const handler = section<Partial<Calls>>('syscalls').find(({ value }) => name in value)?.value[name];
+  return handler ? Reflect.apply(handler, undefined, args) : -ENOSYS;
+}
+
+function enter(action: () => void): void {
+  try {
+    if (!panicked) action();
+  } catch (thrown) {
+    // Outside any task, only a panic throws Killed. Anything else is a fault in the scheduler itself.
+    if (!(thrown instanceof Killed)) throw thrown;
+  }
+  for (const [task, call] of calls) {
+    const outcome: Outcome | null = panicked ? { killed: 'panic' } : task.outcome;
+    if (outcome && (panicked || is_idle() || --call.patience <= 0)) {
+      calls.delete(task);
+      call.done(outcome);
+    }
+  }
+}
+
+function hard_lockup(): void {
+  report({
+    kind: 'lockup',
+    title: `watchdog: Watchdog detected hard LOCKUP on cpu ${this_cpu}`,
+    trace: null,
+    bare: true,
+    taint: TAINT_SOFTLOCKUP,
+    details() {
+      printk(
+        '%s[%d] was stuck outside any loop, as in a regular expression or in endless async recursion.\n',
+        this_task.comm,
+        this_task.pid,
+      );
+    },
+  });
+  panic('Hard LOCKUP');
+}

@@ -1,0 +1,178 @@
+// The scheduler. A task waits by awaiting the promise of `switch_out`. To run it, the scheduler loads its context,
+// resolves that promise, and has the host run continuations until there are none: the task has then either ended or
+// called `switch_out` again. No other task's code can run in between, which is how `current` stays right across an
+// await. There is one run queue; a task is given a CPU each time that it is picked.
+import { TASK_IDLE, TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
+import type { KillReason, Outcome } from '../../formats/boot-protocol';
+import { report_exception } from '../debug/bug';
+import { printk_flush } from '../debug/printk';
+import { Killed } from '../debug/report';
+import { host } from '../init/host.h';
+import { abandon_locks, check_balance, mark_balance } from '../locking/held';
+import { now } from './clock';
+import { load_context, may_sleep, save_context, this_cpu, this_task } from './context';
+import { cpu_online, online_cpus } from './cpus';
+import { report_atomic_sleep, report_foreign_promise, report_forked, report_unawaited_calls } from './misuse';
+import { choose_cpu, choose_task, choose_to_migrate } from './policy';
+import { Task, task_name } from './task';
+
+/** Every task that has not ended, oldest first. */
+export const tasks = new Set<Task>();
+const runnable: Task[] = [];
+/** Tasks that have been killed, and have not run since. */
+const to_unwind = new WeakSet<Task>();
+let last_pid = 0;
+
+export function alloc_pid(): number {
+  return ++last_pid;
+}
+
+/** A task that will call `body` once it is woken. */
+export function create_task(comm: string, flags: number, body: () => unknown, pid = alloc_pid()): Task {
+  const task = new Task(pid, comm.slice(0, 15), flags, this_cpu);
+  task.state = TASK_IDLE;
+  task.continuations.push({
+    resume: () => void run_body(task, body),
+    unwind: () => {
+      task.outcome = { killed: task.doom ?? 'oops' };
+    },
+    call: null,
+  });
+  tasks.add(task);
+  return task;
+}
+
+async function run_body(task: Task, body: () => unknown): Promise<void> {
+  const balance = mark_balance();
+  try {
+    const value = await body();
+    check_balance(balance, () => task_name(task));
+    task.outcome = { value };
+  } catch (thrown) {
+    task.outcome = { killed: task.doom ?? 'oops' };
+    report_exception(thrown);
+  }
+}
+
+/** Makes a task runnable, if it sleeps in one of these states. Returns whether it did. */
+export function wake_task(task: Task, states: number = TASK_INTERRUPTIBLE | TASK_UNINTERRUPTIBLE): boolean {
+  if (!(task.state & states) || task.outcome) return false;
+  task.state = TASK_RUNNING;
+  if (task.continuations.length > 0) enqueue(task);
+  return true;
+}
+
+/** Gives up the CPU. The task comes back when it is woken, or in its turn if its state is TASK_RUNNING. */
+export function switch_out(): Promise<void> {
+  const task = this_task;
+  if (task.continuations.length > 0) report_forked(task.continuations[0].call);
+  if (!may_sleep()) report_atomic_sleep(task.call);
+  if (signal_ends(task, task.state)) task.state = TASK_RUNNING;
+  if (task.state === TASK_RUNNING) enqueue(task);
+  return new Promise((resume, unwind) => task.continuations.push({ resume, unwind, call: task.call }));
+}
+
+export function others_runnable(): boolean {
+  return runnable.length > 0;
+}
+
+/** Runs one task until it waits or ends, and returns it. There must be one to run. */
+export function run_next_task(): Task {
+  const [task] = runnable.splice(choose_task(runnable), 1);
+  const idle = save_context();
+  task.queued = false;
+  load_context({ ...task.saved, cpu: place(task) });
+  const unwinds = to_unwind.delete(task);
+  for (const { resume, unwind } of task.continuations.splice(0)) {
+    if (unwinds) unwind(new Killed());
+    else resume();
+  }
+  host.drain();
+
+  report_unawaited_calls();
+  if (task.outcome) drop_forks();
+  if (!task.outcome && task.continuations.length === 0) {
+    report_foreign_promise();
+    task.outcome = { killed: 'hung' };
+  }
+  printk_flush();
+  task.saved = save_context();
+  task.switches++;
+  task.switched_at = now();
+  load_context(idle);
+  if (task.outcome) end_task(task, task.outcome);
+  return task;
+}
+
+/** Reports any part of the running task that is still asleep, and makes sure that it never wakes. */
+export function drop_forks(): void {
+  const task = this_task;
+  if (task.continuations.length === 0) return;
+  const [fork] = task.continuations.splice(0);
+  dequeue(task);
+  task.state = TASK_RUNNING;
+  task.call = null;
+  report_forked(fork.call);
+}
+
+export function send_signal(task: Task): void {
+  task.signalled = true;
+  if (signal_ends(task, task.state)) wake_task(task);
+}
+
+/** Whether the task has a signal that ends a sleep in this state. */
+export function signal_ends(task: Task, state: number): boolean {
+  return task.signalled && is_interruptible(state);
+}
+
+/** The only signal is a fatal one, so it ends a killable sleep too. */
+export function is_interruptible(state: number): boolean {
+  return state === TASK_INTERRUPTIBLE || state === TASK_KILLABLE;
+}
+
+/** Makes the task's wait throw, so that it unwinds. If it survives that, a second call ends it where it stands. */
+export function kill_task(task: Task, reason: KillReason): void {
+  if (task.doom && task !== this_task) {
+    end_task(task, { killed: reason });
+    return;
+  }
+  task.doom = reason;
+  to_unwind.add(task);
+  wake_task(task);
+}
+
+/** Ends a task that is not running. None of its code runs again. */
+export function end_task(task: Task, outcome: Outcome): void {
+  if (!tasks.delete(task)) return;
+  task.outcome = outcome;
+  task.continuations = [];
+  dequeue(task);
+  abandon_locks(task, 0);
+  task.on_exit?.(outcome);
+}
+
+/** Moves the running task to another CPU at once. */
+export function migrate_to(cpu: number): void {
+  load_context({ ...save_context(), cpu });
+}
+
+function enqueue(task: Task): void {
+  if (task.queued) return;
+  task.queued = true;
+  runnable.push(task);
+}
+
+function dequeue(task: Task): void {
+  if (task.queued) runnable.splice(runnable.indexOf(task), 1);
+  task.queued = false;
+}
+
+function place(task: Task): number {
+  const { cpu, preempt, irqs_off } = task.saved;
+  if (cpu_online(cpu)) {
+    if (task.pinned > 0 || preempt !== 0 || irqs_off) return cpu;
+    if (task.switches > 0 && (task.cpus?.includes(cpu) ?? true) && !choose_to_migrate()) return cpu;
+  }
+  const allowed = task.cpus?.filter(cpu_online);
+  return choose_cpu(allowed?.length ? allowed : online_cpus);
+}

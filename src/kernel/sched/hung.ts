@@ -1,0 +1,98 @@
+// Tasks that will never wake. One that sleeps uninterruptibly for two minutes, with no timeout, is reported with what
+// it waits for. The shell cannot go on while its system call is stuck, so a foreground task is then killed; one that sleeps
+// interruptibly is sent the signal that a user would have sent by then.
+import { __setup } from 'linux/init';
+import { KERN_ERR, KERN_NOTICE } from 'linux/kern_levels';
+import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
+import { printk } from '../debug/printk';
+import { report, show_trace } from '../debug/report';
+import { format_site } from '../debug/stacktrace';
+import { print_held_locks } from '../locking/held';
+import { add_event } from '../time/events';
+import { now } from './clock';
+import { is_interruptible, kill_task, send_signal, tasks } from './core';
+import type { Task } from './task';
+
+/** How often a system call may wait and go on before it counts as one that will never return. */
+const MOST_SWITCHES = 1_000_000;
+
+let timeout_secs = 120;
+let check_is_due = false;
+/** The `switches` of each task when it was last dealt with, so that one sleep is reported once. */
+const dealt_with = new WeakMap<Task, number>();
+
+__setup('hung_task_timeout_secs', (value) => {
+  if (/^[1-9]\d*$/.test(value)) timeout_secs = Number(value);
+  return /^[1-9]\d*$/.test(value);
+});
+
+/** Called whenever a task has left its CPU. */
+export function watch_task(task: Task): void {
+  if (task.outcome) return;
+  if (task.foreground && (task.switches + 1) % MOST_SWITCHES === 0) {
+    report_hung(task, `has not returned after ${MOST_SWITCHES} context switches`);
+  } else if (!check_is_due && may_hang(task)) {
+    check_is_due = true;
+    add_event(deadline(task), check_hung_tasks);
+  }
+}
+
+function check_hung_tasks(): void {
+  check_is_due = false;
+  // Oldest first, so that the check which is added again is the earliest.
+  for (const task of [...tasks].filter(may_hang).sort((a, b) => a.switched_at - b.switched_at)) {
+    if (deadline(task) > now()) {
+      watch_task(task);
+      return;
+    }
+    dealt_with.set(task, task.switches);
+    if (is_interruptible(task.state)) interrupt_sleeper(task);
+    else report_hung(task, `blocked for more than ${timeout_secs} seconds`);
+  }
+}
+
+function report_hung(task: Task, what: string): void {
+  const { call, comm, pid } = task;
+  const trace = call?.trace ?? null;
+  report({
+    kind: 'lockup',
+    title: `INFO: task ${comm}:${pid} ${what}.`,
+    trace,
+    bare: true,
+    details() {
+      printk(
+        `${KERN_ERR}It is in %s()%s.\n`,
+        call?.name ?? 'schedule',
+        call?.awaited ? `, waiting for ${call.awaited()}` : '',
+      );
+      show_trace(trace);
+      const holders = [...tasks].filter(({ held }) => held.length > 0);
+      if (holders.length > 0) printk('Showing all locks held in the system:\n');
+      holders.forEach(print_held_locks);
+    },
+  });
+  if (task.foreground) kill_task(task, 'hung');
+}
+
+function interrupt_sleeper(task: Task): void {
+  const { call } = task;
+  const place = `${call?.name ?? 'schedule'}()${call?.trace ? ` at ${format_site(call.trace)}` : ''}`;
+  printk(
+    `${KERN_NOTICE}%s[%d]: nothing woke it from %s in %d seconds: sending SIGINT\n`,
+    task.comm,
+    task.pid,
+    place,
+    timeout_secs,
+  );
+  send_signal(task);
+}
+
+function may_hang(task: Task): boolean {
+  if (task.state === TASK_RUNNING || task.timed || task.continuations.length === 0) return false;
+  if (dealt_with.get(task) === task.switches) return false;
+  return task.state === TASK_UNINTERRUPTIBLE || task.foreground;
+}
+
+function deadline(task: Task): number {
+  return task.switched_at + timeout_secs * 1e9;
+}

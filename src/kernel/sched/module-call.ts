@@ -1,0 +1,32 @@
+// Calling into a module from a task. Whatever the module's function locks or disables it must undo before it returns.
+// If it does not, or if it oopses, that is undone for it, so that the kernel code which called it can go on.
+import type { ModuleOwner } from 'linux/module_owner';
+import { report_exception } from '../debug/bug';
+import { check_balance, mark_balance, restore_balance } from '../locking/held';
+import { set_current_owner } from './context';
+import { drop_forks } from './core';
+import { report_unawaited_calls } from './misuse';
+
+/** Runs `call` as `owner`'s code; `name` is for reports. An exception is reported as an oops, and rethrown as Killed. */
+export async function call_module<T>(
+  owner: ModuleOwner | null,
+  name: string,
+  call: () => T | Promise<T>,
+  leak_title?: () => string,
+): Promise<T> {
+  const balance = mark_balance();
+  const previous = set_current_owner(owner);
+  try {
+    const result = await call();
+    report_unawaited_calls();
+    drop_forks();
+    check_balance(balance, () => name, leak_title);
+    return result;
+  } catch (thrown) {
+    const killed = report_exception(thrown);
+    restore_balance(balance);
+    throw killed;
+  } finally {
+    set_current_owner(previous);
+  }
+}

@@ -1,0 +1,24 @@
+// One step of the machine: run a task, or take the pending interrupts, or, if all is idle, jump to the next event.
+import { deliver_interrupts, interrupts_pending } from '../irq/dispatch';
+import { fire_due_events, next_event_time } from '../time/events';
+import { advance_to, begin_slice, spend } from './clock';
+import { others_runnable, run_next_task } from './core';
+import { watch_task } from './hung';
+import { choose_to_preempt } from './policy';
+
+/** Nanoseconds. */
+const STEP_COST = 5_000;
+
+export function step(): void {
+  if (is_idle() && Number.isFinite(next_event_time())) advance_to(next_event_time());
+  else spend(STEP_COST);
+  fire_due_events();
+  begin_slice();
+  // An interrupt that is not taken here arrives in the middle of the task that runs instead.
+  if (interrupts_pending() && (!others_runnable() || choose_to_preempt())) deliver_interrupts();
+  else if (others_runnable()) watch_task(run_next_task());
+}
+
+export function is_idle(): boolean {
+  return !others_runnable() && !interrupts_pending();
+}

@@ -1,0 +1,39 @@
+// The system calls behind `sleep`, `ps` and `uname`.
+import { EINTR, EINVAL } from 'linux/errno';
+import { PF_KTHREAD, TASK_IDLE, TASK_INTERRUPTIBLE, TASK_RUNNING } from 'linux/sched_types';
+import type { TaskStatus } from '../../formats/boot-protocol';
+import { define_syscalls } from '../init/syscall.h';
+import { utsname } from '../init/version';
+import { now } from './clock';
+import { this_cpu, this_task } from './context';
+import { tasks } from './core';
+import type { Task } from './task';
+import { WaitList } from './wait-list';
+
+const STATE_LETTERS: Record<number, TaskStatus['state']> = {
+  [TASK_RUNNING]: 'R',
+  [TASK_INTERRUPTIBLE]: 'S',
+  [TASK_IDLE]: 'I',
+};
+
+define_syscalls({
+  async nanosleep(nanoseconds) {
+    if (!(nanoseconds >= 0 && Number.isFinite(nanoseconds))) return -EINVAL;
+    const result = await new WaitList().wait(() => false, TASK_INTERRUPTIBLE, now() + nanoseconds);
+    return result === 'signal' ? -EINTR : 0;
+  },
+  tasks: async () => [...tasks].map(status),
+  uname: async () => utsname(),
+});
+
+function status(task: Task): TaskStatus {
+  return {
+    pid: task.pid,
+    comm: task.comm,
+    state: STATE_LETTERS[task.state] ?? 'D',
+    cpu: task === this_task ? this_cpu : task.saved.cpu,
+    kthread: (task.flags & PF_KTHREAD) !== 0,
+    wchan: task.call?.name,
+    module: task.saved.owner?.name,
+  };
+}

@@ -1,0 +1,19 @@
+// Running a user program, such as modprobe, from the kernel.
+import { host } from '../init/host.h';
+import { blocking } from './blocking';
+import { WaitList } from './wait-list';
+
+/** Returns the program's exit status. */
+export function call_usermodehelper(argv: string[]): Promise<number> {
+  const exited = new WaitList();
+  let status: number | undefined;
+  const run = async (): Promise<number> => {
+    host.runProgram(argv, (result) => {
+      status = result;
+      exited.wake_all();
+    });
+    await exited.wait(() => status !== undefined);
+    return status as number;
+  };
+  return blocking('call_usermodehelper', run, () => argv.join(' '));
+}

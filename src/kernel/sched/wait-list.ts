@@ -1,0 +1,68 @@
+// The one way in which the kernel waits for a condition: join a list, and sleep until the condition holds. The task's
+// state is set before the condition is tested, so a wake-up from an interrupt in between is not lost.
+import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
+import { add_event, cancel_event } from '../time/events';
+import { now, slice_started } from './clock';
+import { may_sleep, this_task } from './context';
+import { others_runnable, signal_ends, switch_out, wake_task } from './core';
+import { choose_to_preempt } from './policy';
+import type { Task } from './task';
+
+export const NEVER = Number.POSITIVE_INFINITY;
+/** Nanoseconds after which a task gives way at its next chance, even if it is alone. */
+const TIME_SLICE = 3_000_000;
+
+export type WaitResult = 'ready' | 'signal' | 'timeout';
+
+export class WaitList {
+  private readonly waiters: Task[] = [];
+
+  get active(): boolean {
+    return this.waiters.some((task) => !task.outcome);
+  }
+
+  /** Nothing else runs between the test that succeeds and the caller's next statement, so the test may take what it finds. */
+  async wait(condition: () => unknown, state = TASK_UNINTERRUPTIBLE, deadline = NEVER): Promise<WaitResult> {
+    const task = this_task;
+    this.waiters.push(task);
+    try {
+      for (;;) {
+        task.state = state;
+        if (condition()) return 'ready';
+        if (signal_ends(task, state)) return 'signal';
+        if (!(now() < deadline)) return 'timeout';
+        await sleep_until(deadline);
+      }
+    } finally {
+      task.state = TASK_RUNNING;
+      this.waiters.splice(this.waiters.indexOf(task), 1);
+    }
+  }
+
+  wake_all(states?: number): void {
+    for (const task of this.waiters) wake_task(task, states);
+  }
+
+  /** Wakes the sleeper that has waited longest. */
+  wake_one(): void {
+    this.waiters.some((task) => wake_task(task));
+  }
+}
+
+/** Sleeps, in the state that the task has set, until it is woken or the time comes. */
+export async function sleep_until(deadline: number): Promise<void> {
+  const task = this_task;
+  const alarm = deadline === NEVER ? null : add_event(deadline, () => wake_task(task));
+  task.timed = alarm !== null;
+  try {
+    await switch_out();
+  } finally {
+    if (alarm) cancel_event(alarm);
+  }
+}
+
+/** Lets another task in, sometimes, at a blocking call that has no need to wait. Races show at these points. */
+export async function preemption_point(): Promise<void> {
+  if (!may_sleep() || this_task.state !== TASK_RUNNING) return;
+  if (now() - slice_started > TIME_SLICE || (others_runnable() && choose_to_preempt())) await switch_out();
+}

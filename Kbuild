@@ -1,3 +1,4 @@
 # The kernel's source tree. Initcalls of one level run in this order.
 obj-y += src/kernel/
 obj-y += src/formats/
+obj-y += modules/

@@ -1,0 +1,142 @@
+// tkemu: boots a built kernel, and runs a shell on it.
+import { existsSync, readSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { isatty } from 'node:tty';
+import { type Command, InvalidArgumentError } from 'commander';
+import { formatLogRecord } from '../emulator/machine/log.ts';
+import { DEFAULTS, loadKernel } from '../emulator/machine/machine.ts';
+import { Shell, type ShellOptions } from '../emulator/shell/shell.ts';
+import { fail } from '../ground/diagnostic.ts';
+import { displayPath, printDiagnostic } from '../ground/format-diagnostic.ts';
+import { shellQuote } from '../ground/shell-quote.ts';
+import { readText } from '../ground/text.ts';
+import { findKernel } from '../kbuild/default-kernel.ts';
+import { createProgram, integerOption, runProgram } from './program.ts';
+
+interface Flags {
+  C?: string;
+  c?: string;
+  root?: string;
+  smp?: number;
+  mem?: number;
+  seed?: number;
+  append?: string;
+}
+
+const COMMAND_FAILED = 1;
+const KERNEL_REPORTED = 2;
+const DEBUG_LEVEL = 7;
+const NEWLINE = 10;
+const MEMORY = { least: 16 << 20, most: 1 << 30 };
+
+export function main(args: string[]): Promise<number> {
+  return runProgram('tkemu', COMMAND_FAILED, async () => {
+    const program = commandLine().parse(args, { from: 'user' });
+    const flags = program.opts<Flags>();
+    const [file] = program.args;
+    if (file !== undefined && flags.c !== undefined) fail('give either -c or a script, not both');
+    const commands = file === undefined ? flags.c : readScript(file);
+
+    const kernel = await buildDirectory(flags.C);
+    const root = sandbox(flags.root, kernel);
+    const output = new Output();
+    const shell = await Shell.boot(loadKernel(join(kernel, 'vmlinux')), {
+      ...output.streams(),
+      root,
+      cpus: flags.smp,
+      memory: flags.mem,
+      seed: flags.seed,
+      commandLine: flags.append,
+      stdin: commands === undefined || isatty(0) ? undefined : readStdin,
+    });
+
+    let isParsed = true;
+    if (!shell.machine.panicked) {
+      if (commands !== undefined) await shell.run(commands, { file });
+      else isParsed = await (await import('../emulator/shell/repl.ts')).repl(shell, { root, output });
+    }
+    if (shell.machine.reports.length > 0) return KERNEL_REPORTED;
+    return shell.hasFailed || !isParsed ? COMMAND_FAILED : 0;
+  });
+}
+
+function commandLine(): Command {
+  return createProgram('tkemu', "Boot a tkbuild kernel and run a shell on it. In the shell, 'help' lists the commands.")
+    .argument('[script]', 'run the commands in this file, up to the first that fails')
+    .option('-C <dir>', 'the build directory (default: ./kernel, built on first use)')
+    .option('-c <commands>', 'run these commands, up to the first that fails')
+    .option('--root <dir>', 'the sandbox that holds lib/modules (default: <build directory>/rootfs)')
+    .option('--smp <n>', `the number of CPUs (default: ${DEFAULTS.cpus})`, integerOption(1, 1024))
+    .option('--mem <size>', `the memory, from 16M to 1G (default: ${DEFAULTS.memory >> 20}M)`, memorySize)
+    .option(
+      '--seed <n>',
+      `decides every choice, so a run replays (default: ${DEFAULTS.seed})`,
+      integerOption(0, 2 ** 32 - 1),
+    )
+    .option('--append <cmdline>', "the kernel's command line", (text, earlier?: string) =>
+      earlier ? `${earlier} ${text}` : text,
+    )
+    .addHelpText(
+      'after',
+      '\nExit status: 0; 1 if a command failed; 2 if the kernel made a report (a BUG, WARNING, oops, leak or lockup).',
+    );
+}
+
+/** A bare number is in mebibytes, as for QEMU. */
+function memorySize(text: string): number {
+  const [, amount, unit = 'M'] = /^(\d+(?:\.\d+)?)(?:([KMG])(?:i?B)?)?$/i.exec(text) ?? [];
+  const bytes = Number(amount) * 1024 ** ('KMG'.indexOf(unit.toUpperCase()) + 1);
+  if (bytes >= MEMORY.least && bytes <= MEMORY.most && bytes % (1 << 20) === 0) return bytes;
+  throw new InvalidArgumentError('It must be a whole number of mebibytes from 16M to 1G.');
+}
+
+function readScript(file: string): string {
+  const fix = /\.ko$/.test(file)
+    ? `to load a module, run: tkemu -c ${shellQuote(`insmod ${shellQuote(file)}`)}`
+    : undefined;
+  const text = readText(file) ?? fail('there is no such script', { location: { file }, fix: 'give commands with -c' });
+  return text.includes('\0') ? fail('this is a binary file, not a script', { location: { file }, fix }) : text;
+}
+
+async function buildDirectory(directory: string | undefined): Promise<string> {
+  const { kind, output } = await findKernel(directory, {}, (diagnostic) => printDiagnostic(diagnostic, 'tkemu'));
+  const shown = displayPath(output);
+  if (kind !== 'tkbuild') fail(`${shown} is not a tkbuild kernel, so it cannot be booted`);
+  if (!existsSync(join(output, 'vmlinux'))) {
+    fail(`${shown} has no vmlinux`, { fix: `build it: tkbuild -C ${shellQuote(shown)} all modules_install` });
+  }
+  return output;
+}
+
+function sandbox(named: string | undefined, kernel: string): string {
+  if (named === undefined) return resolve(process.env.INSTALL_MOD_PATH || join(kernel, 'rootfs'));
+  if (statSync(named, { throwIfNoEntry: false })?.isDirectory()) return resolve(named);
+  const fix = `make it with: tkbuild INSTALL_MOD_PATH=${shellQuote(named)} modules_install`;
+  return fail(`--root ${named}: no such directory`, { fix });
+}
+
+function readStdin(count: number): Uint8Array | undefined {
+  const buffer = Buffer.alloc(count);
+  const length = readSync(0, buffer);
+  return length > 0 ? buffer.subarray(0, length) : undefined;
+}
+
+/** Results go to stdout. The shell's complaints and the kernel's console go to stderr. */
+class Output {
+  isAtLineStart = true;
+
+  streams(): Pick<ShellOptions, 'stdout' | 'stderr' | 'onLog'> {
+    const writer = (stream: NodeJS.WriteStream) => (bytes: Uint8Array) => {
+      stream.write(bytes);
+      this.isAtLineStart = bytes.at(-1) === NEWLINE;
+    };
+    const stderr = writer(process.stderr);
+    return {
+      stdout: writer(process.stdout),
+      stderr,
+      onLog(record) {
+        if (record.level < DEBUG_LEVEL) stderr(Buffer.from(`${formatLogRecord(record)}\n`));
+      },
+    };
+  }
+}

@@ -1,0 +1,111 @@
+import { formatDiagnostic } from '../../ground/format-diagnostic.ts';
+import type { Call, Command } from '../shell/command.ts';
+import { EEXIST, ENOENT, ENOSYS, strerror } from '../shell/command-error.ts';
+import { Catalog, type Found } from './catalog.ts';
+import { type LoadStep, loadOrder } from './load-order.ts';
+import { loadedModules } from './loaded.ts';
+import { removeWithDependencies } from './modprobe-remove.ts';
+import { FORCE_FLAGS, joinParameters, parameterNames, readModuleImage } from './module-image.ts';
+
+const REASONS: Record<number, string> = {
+  [ENOENT]: 'Unknown symbol in module, or unknown parameter (see dmesg)',
+  [EEXIST]: 'Module already in kernel',
+  [ENOSYS]: 'Function not implemented (this kernel has no CONFIG_MODULES)',
+};
+
+export const modprobe: Command = {
+  operands: 'MODULE [NAME=VALUE...]',
+  summary: 'load an installed module and what it needs, or unload them',
+  arity: [1, Number.POSITIVE_INFINITY],
+  options: {
+    remove: { short: 'r', help: 'unload the modules, and what they alone needed' },
+    all: { short: 'a', help: 'take every operand as a module to load' },
+    'dry-run': { short: 'n', help: 'load and unload nothing' },
+    verbose: { short: 'v', help: 'print each insmod and rmmod' },
+    quiet: { short: 'q', help: 'fail in silence if there is no such module' },
+    force: { short: 'f', help: 'ignore version magic and symbol versions' },
+    'use-blacklist': { short: 'b', help: 'heed the blacklist for names too, not only for aliases' },
+    'first-time': { help: 'fail if there is nothing to do' },
+    'show-depends': { short: 'D', help: 'print what it takes to load the module, and load nothing' },
+    'resolve-alias': { short: 'R', help: 'print the modules that a name stands for' },
+  },
+  async complete({ args, files, sys }) {
+    if (args.some((arg) => /^-\w*r|^--remove/.test(arg))) return [...(await loadedModules(files)).keys()];
+    const catalog = await Catalog.open(files, sys);
+    const [module] = catalog.lookup(args.find((arg) => !arg.startsWith('-')) ?? '');
+    const path = module && !args.includes('-a') && catalog.pathOf(module.name);
+    return path ? parameterNames(path) : catalog.names();
+  },
+  async run(call) {
+    const { args, options } = call;
+    const catalog = await Catalog.open(call.files, call.sys);
+    for (const warning of catalog.config.warnings) call.warn(formatDiagnostic(warning, 'modprobe'));
+    const count = options.has('all') || options.has('remove') ? args.length : 1;
+    let status = 0;
+    for (const name of args.slice(0, count)) {
+      const modules = await find(name, catalog, call);
+      if (modules.length === 0) status = 1;
+      for (const module of modules) {
+        if (options.has('resolve-alias')) await call.print(`${module.name}\n`);
+        else if (options.has('remove')) await removeWithDependencies(module.name, catalog, call);
+        else await load(module, args.slice(count), catalog, call);
+      }
+    }
+    return status;
+  },
+};
+
+async function find(name: string, catalog: Catalog, { options, files, complain }: Call): Promise<Found[]> {
+  const modules = catalog.lookup(name);
+  if (modules.length > 0) return modules;
+  const own = name.replaceAll('-', '_');
+  if (options.has('remove') && (await loadedModules(files)).has(own)) return [{ name: own }];
+  const where = options.has('remove') ? '.' : ` in directory ${catalog.directory}`;
+  if (!options.has('quiet')) complain(`FATAL: Module ${name} not found${where}`, catalog.adviceFor(name));
+  return [];
+}
+
+async function load(target: Found, parameters: string[], catalog: Catalog, call: Call): Promise<void> {
+  const { options, files, complain } = call;
+  const { blacklist } = catalog.config;
+  const isListing = options.has('show-depends');
+  const present = new Set(isListing ? [] : (await loadedModules(files)).keys());
+  const refuse = (reason: string): void => complain(`ERROR: could not insert '${target.name}': ${reason}`);
+
+  if (present.has(target.name) || (!isListing && catalog.isBuiltIn(target.name))) {
+    if (options.has('first-time')) refuse(REASONS[EEXIST] as string);
+    else if (parameters.length > 0)
+      call.warn(`modprobe: WARNING: ${target.name} is already in the kernel, so its parameters stay as they are\n`);
+    return;
+  }
+  if (blacklist.has(target.name) && (target.alias || options.has('use-blacklist'))) {
+    if (!options.has('quiet')) call.warn(`modprobe: WARNING: ${target.name} is blacklisted, so it is not loaded\n`);
+    return;
+  }
+  for (const step of loadOrder(catalog, target)) {
+    if (present.has(step.name) || (options.has('use-blacklist') && blacklist.has(step.name))) continue;
+    const own = step.name === target.name && parameters.length > 0 ? [joinParameters(parameters)] : [];
+    const result = await insert(step, [...catalog.optionsOf(step), ...own].join(' '), catalog, call);
+    if (result < 0 && result !== -EEXIST && step.isRequired) return refuse(REASONS[-result] ?? strerror(result));
+    if (!isListing && !options.has('dry-run')) present.add(step.name);
+  }
+}
+
+/** Returns 0 or a negative errno. */
+async function insert({ name }: LoadStep, parameters: string, catalog: Catalog, call: Call): Promise<number> {
+  const { options, print, sys } = call;
+  const path = catalog.pathOf(name);
+  const isShown = options.has('show-depends') || options.has('verbose');
+  if (!path) {
+    if (!catalog.isBuiltIn(name)) {
+      call.warn(`modprobe: ERROR: could not find module by name='${name}'\n`);
+      return -ENOENT;
+    }
+    if (options.has('show-depends')) await print(`builtin ${name}\n`);
+    return 0;
+  }
+  if (isShown) await print(`insmod ${path} ${parameters}\n`);
+  if (options.has('show-depends') || options.has('dry-run')) return 0;
+  const image = readModuleImage(path, `ERROR: could not insert '${name}': ${path}`);
+  return sys.init_module(image, parameters, options.has('force') ? FORCE_FLAGS : 0);
+}

@@ -1,0 +1,48 @@
+// A module's file on its way into the kernel.
+import { readFileSync, statSync } from 'node:fs';
+import { FormatError } from '../../formats/format-error.ts';
+import type { ModinfoEntry } from '../../formats/modinfo.ts';
+import { readModuleFile } from '../../formats/module-file.ts';
+import { MODULE_INIT_IGNORE_MODVERSIONS, MODULE_INIT_IGNORE_VERMAGIC } from '../../formats/system-calls.ts';
+import { CommandError } from '../shell/command-error.ts';
+import { gunzip } from '../shell/commands/cat.ts';
+import { onHost } from '../shell/host-files.ts';
+
+const MAX_MODULE_BYTES = 256 << 20;
+
+/** What `-f` asks of init_module. */
+export const FORCE_FLAGS = MODULE_INIT_IGNORE_MODVERSIONS | MODULE_INIT_IGNORE_VERMAGIC;
+
+/** The bytes of the module at a path on the host, decompressed. A failure's message begins with `subject`. */
+export function readModuleImage(path: string, subject: string): Uint8Array {
+  const status = onHost(subject, () => statSync(path));
+  if (!status.isFile())
+    throw new CommandError(`${subject}: ${status.isDirectory() ? 'Is a directory' : 'Not a regular file'}`);
+  if (status.size > MAX_MODULE_BYTES)
+    throw new CommandError(`${subject}: larger than the limit of ${MAX_MODULE_BYTES >> 20} MiB`);
+  const bytes = onHost(subject, () => readFileSync(path));
+  const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
+  return isGzip ? gunzip(bytes, `${subject}: Invalid module format`, MAX_MODULE_BYTES) : bytes;
+}
+
+export function modinfoOf(path: string, subject: string): readonly ModinfoEntry[] {
+  try {
+    return readModuleFile(readModuleImage(path, subject)).modinfo;
+  } catch (thrown) {
+    if (!(thrown instanceof FormatError)) throw thrown;
+    throw new CommandError(`${subject}: Invalid module format: ${thrown.message}`);
+  }
+}
+
+/** Arguments as the one string that the kernel splits again, so a value with blanks needs quotes once more. */
+export function joinParameters(words: readonly string[]): string {
+  return words
+    .map((word) => (/\s/.test(word) && !word.includes('"') ? word.replace(/=(.*)/s, '="$1"') : word))
+    .join(' ');
+}
+
+/** What Tab offers after a module: `name=` for each of its parameters. */
+export function parameterNames(path: string): string[] {
+  const entries = modinfoOf(path, path).filter(({ tag }) => tag === 'parmtype');
+  return entries.map(({ value }) => `${value.split(':')[0]}=`);
+}

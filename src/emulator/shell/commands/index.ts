@@ -1,0 +1,56 @@
+import { insmod } from '../../kmod/insmod.ts';
+import { lsmod } from '../../kmod/lsmod.ts';
+import { modinfo } from '../../kmod/modinfo.ts';
+import { modprobe } from '../../kmod/modprobe.ts';
+import { rmmod } from '../../kmod/rmmod.ts';
+import type { Command } from '../command.ts';
+import { cd, exec, exit, fail, help, pwd, source, succeed, wait } from './builtins.ts';
+import { cat, zcat } from './cat.ts';
+import { dd } from './dd.ts';
+import { dmesg } from './dmesg.ts';
+import { echo, seq } from './echo.ts';
+import { grep } from './grep.ts';
+import { head, tail } from './head-tail.ts';
+import { ioctl } from './ioctl.ts';
+import { ls } from './ls.ts';
+import { irq, ps, sleep, taskset } from './tasks.ts';
+import { uname } from './uname.ts';
+import { wc } from './wc.ts';
+
+/** In the order in which `help` lists them. */
+export const commands: Readonly<Record<string, Command>> = {
+  insmod,
+  rmmod,
+  modprobe,
+  lsmod,
+  modinfo,
+
+  dmesg,
+  uname,
+  ps,
+  sleep,
+  taskset,
+  irq,
+
+  ls,
+  cat,
+  zcat,
+  echo,
+  dd,
+  ioctl,
+  grep,
+  head,
+  tail,
+  wc,
+  seq,
+
+  cd,
+  pwd,
+  exec,
+  wait,
+  source,
+  true: succeed,
+  false: fail,
+  help,
+  exit,
+};

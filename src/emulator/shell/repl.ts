@@ -1,0 +1,136 @@
+// Reads commands a line at a time, and carries on whatever becomes of them. On a terminal there is a prompt, history,
+// completion and Ctrl-C; from a pipe there is only the output.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface, type Interface } from 'node:readline/promises';
+import { writeAtomically } from '../../ground/atomic-write.ts';
+import { DiagnosticError } from '../../ground/diagnostic.ts';
+import { printDiagnostic } from '../../ground/format-diagnostic.ts';
+import { decodeText, readText } from '../../ground/text.ts';
+import { IncompleteScript } from './parser.ts';
+import type { Shell } from './shell.ts';
+
+const HISTORY_LINES = 1000;
+
+export interface Terminal {
+  /** The sandbox, where the history is kept. */
+  root: string;
+  /** Whether the last output ended with a newline. The prompt would wipe out a line that did not. */
+  output: { isAtLineStart: boolean };
+}
+
+/** Returns whether every line could be parsed. */
+export async function repl(shell: Shell, { root, output }: Terminal): Promise<boolean> {
+  const editor = process.stdin.isTTY ? lineEditor(shell, root) : undefined;
+  const reader = new CommandReader(shell);
+  const prompt = (): void => {
+    if (!output.isAtLineStart) process.stderr.write('\n');
+    output.isAtLineStart = true;
+    editor?.setPrompt(reader.isWaitingForMore ? '> ' : `tkemu${shell.directory ? `:${shell.directory}` : ''}# `);
+    editor?.prompt();
+  };
+  editor?.on('SIGINT', () => {
+    editor.write(null, { ctrl: true, name: 'e' });
+    process.stderr.write('^C\n');
+    editor.write(null, { ctrl: true, name: 'u' });
+    if (reader.isRunning) return shell.interrupt();
+    reader.discard();
+    prompt();
+  });
+
+  if (editor) prompt();
+  for await (const line of editor ?? pipedLines()) {
+    editor?.setPrompt('');
+    await reader.take(line);
+    if (shell.hasExited || shell.machine.panicked) break;
+    if (editor) prompt();
+  }
+  if (editor && !shell.hasExited && !shell.machine.panicked) process.stderr.write('exit\n');
+  editor?.close();
+  return reader.finish();
+}
+
+/** Gathers lines until they make whole commands, and runs those. */
+class CommandReader {
+  readonly #shell: Shell;
+  #text = '';
+  #unfinished: IncompleteScript | undefined;
+  #isFaultless = true;
+  isRunning = false;
+
+  constructor(shell: Shell) {
+    this.#shell = shell;
+  }
+
+  get isWaitingForMore(): boolean {
+    return this.#unfinished !== undefined;
+  }
+
+  async take(line: string): Promise<void> {
+    const text = this.#text + line;
+    this.discard();
+    this.isRunning = true;
+    try {
+      await this.#shell.run(text, { keepGoing: true });
+    } catch (thrown) {
+      if (thrown instanceof IncompleteScript) [this.#text, this.#unfinished] = [`${text}\n`, thrown];
+      else if (thrown instanceof DiagnosticError) this.#refuse(thrown);
+      else throw thrown;
+    } finally {
+      this.isRunning = false;
+    }
+  }
+
+  discard(): void {
+    this.#text = '';
+    this.#unfinished = undefined;
+  }
+
+  finish(): boolean {
+    if (this.#unfinished) this.#refuse(this.#unfinished);
+    return this.#isFaultless;
+  }
+
+  #refuse({ diagnostics }: DiagnosticError): void {
+    for (const diagnostic of diagnostics) printDiagnostic(diagnostic, 'tkemu');
+    this.#isFaultless = false;
+  }
+}
+
+function lineEditor(shell: Shell, root: string): Interface {
+  const historyFile = join(root, 'root/.sh_history');
+  const editor = createInterface({
+    input: process.stdin,
+    output: process.stderr,
+    terminal: true,
+    completer: (line) => shell.complete(line),
+    history: ignoringErrors(() => readText(historyFile)?.split('\n').filter(Boolean).reverse()),
+    historySize: HISTORY_LINES,
+    removeHistoryDuplicates: true,
+  });
+  return editor.on('history', (history) => {
+    if (existsSync(root)) ignoringErrors(() => writeAtomically(historyFile, `${history.toReversed().join('\n')}\n`));
+  });
+}
+
+/** A line runs as soon as it comes, so that another program can hold a conversation. */
+async function* pipedLines(): AsyncGenerator<string> {
+  let held = Buffer.alloc(0);
+  for await (const chunk of process.stdin) {
+    held = Buffer.concat([held, chunk]);
+    // UTF-16 cannot be cut at a byte that looks like a newline: it waits for the end.
+    const end = held[0] === 0xff || held[0] === 0xfe ? 0 : held.lastIndexOf('\n') + 1;
+    yield* decodeText(held.subarray(0, end)).split('\n').slice(0, -1);
+    held = held.subarray(end);
+  }
+  yield* decodeText(held).split('\n');
+}
+
+/** A sandbox that cannot be read or written only costs the history. */
+function ignoringErrors<T>(act: () => T): T | undefined {
+  try {
+    return act();
+  } catch {
+    return undefined;
+  }
+}

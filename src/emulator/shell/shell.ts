@@ -1,0 +1,113 @@
+// A booted machine with a shell on it.
+import { type KernelImage, Machine, type MachineOptions } from '../machine/machine.ts';
+import type { Channel } from './channel.ts';
+import { Unwind } from './command.ts';
+import { commands } from './commands/index.ts';
+import { complete } from './complete.ts';
+import { Files } from './files.ts';
+import { Interpreter, type Scope, type Session } from './interpreter.ts';
+import { parseScript } from './parser.ts';
+
+export interface ShellOptions extends Omit<MachineOptions, 'runProgram'> {
+  /** The sandbox. */
+  root: string;
+  /** Where relative paths start on the host. The default is the working directory. */
+  hostDirectory?: string;
+  /** At most `count` bytes of input, or undefined at its end. By default there is none. */
+  stdin?(count: number): Uint8Array | undefined;
+  stdout(bytes: Uint8Array): void;
+  stderr(bytes: Uint8Array): void;
+}
+
+export interface RunOptions {
+  /** The script file that the text came from. */
+  file?: string;
+  /** Whether to go on after a command fails, as at a prompt. */
+  keepGoing?: boolean;
+}
+
+const INTERRUPTED = 130;
+
+export class Shell {
+  readonly machine: Machine;
+  /** Whether `exit` has run. */
+  hasExited = false;
+  readonly #session: Session;
+  readonly #scope: Scope;
+
+  private constructor(machine: Machine, options: ShellOptions) {
+    this.machine = machine;
+    this.#session = newSession(machine);
+    this.#scope = newScope(options);
+  }
+
+  static async boot(image: KernelImage, options: ShellOptions): Promise<Shell> {
+    let booted: Machine | undefined;
+    // The kernel's own modprobe has no terminal, and shares nothing with the user's shell.
+    const runProgram = async (argv: string[], machine = booted): Promise<number> => {
+      if (!machine) return 127;
+      const scope = newScope({ root: options.root, stdout() {}, stderr() {} });
+      return new Interpreter(newSession(machine), scope).command(argv);
+    };
+    booted = await Machine.boot(image, { ...options, runProgram });
+    return new Shell(booted, options);
+  }
+
+  /** Whether any command has failed, other than one that `||` or `!` dealt with. */
+  get hasFailed(): boolean {
+    return this.#session.hasFailed;
+  }
+
+  /** Runs commands until one fails, and returns the last status. Bad syntax throws a DiagnosticError, and runs nothing. */
+  async run(text: string, { file, keepGoing }: RunOptions = {}): Promise<number> {
+    const script = parseScript(text, file ?? '<command>');
+    this.#session.isInterrupted = false;
+    try {
+      return await new Interpreter(this.#session, { ...this.#scope, file, stopsAtFailure: !keepGoing }).script(script);
+    } catch (thrown) {
+      if (!(thrown instanceof Unwind)) throw thrown;
+      if (thrown.reason === 'interrupt') return INTERRUPTED;
+      this.hasExited = true;
+      if (thrown.status !== undefined) this.#session.hasFailed = thrown.status !== 0;
+      return thrown.status ?? 0;
+    }
+  }
+
+  /** Ctrl-C: ends the command that is running, and the rest of its line. */
+  interrupt(): void {
+    this.#session.isInterrupted = true;
+    this.machine.interrupt();
+  }
+
+  /** The directory that `cd` went to, if it has. */
+  get directory(): string | undefined {
+    return this.#scope.place.directory;
+  }
+
+  /** What the last word of a line could become, and that word. */
+  complete(line: string): Promise<[string[], string]> {
+    const sys = this.machine.process('sh');
+    return complete(line, commands, { sys, files: new Files(sys, this.#scope.place) });
+  }
+}
+
+function newSession(machine: Machine): Session {
+  return { machine, commands, jobs: [], isInterrupted: false, hasFailed: false };
+}
+
+function newScope({ root, hostDirectory = process.cwd(), stdin, stdout, stderr }: ShellOptions): Scope {
+  const writer = (write: (bytes: Uint8Array) => void): Channel => ({
+    async write(_sys, bytes) {
+      write(bytes);
+      return true;
+    },
+  });
+  const channels: Channel[] = [{ read: async (_sys, count) => stdin?.(count) }, writer(stdout), writer(stderr)];
+  return {
+    descriptors: new Map(channels.entries()),
+    variables: new Map([['?', '0']]),
+    place: { root, hostDirectory },
+    stopsAtFailure: true,
+    depth: 0,
+  };
+}

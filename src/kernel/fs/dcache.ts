@@ -1,0 +1,81 @@
+// The tree of names under /proc, /sys and /dev. There is no disk behind it and no hard link, so one object is both the
+// name and the file. procfs, sysfs, debugfs and /dev differ only in where they hang their entries and in how they
+// complain. An entry remembers the module that made it, because it must not outlive that module's code.
+import type { file_operations, inode } from 'linux/fs_types';
+import type { ModuleOwner } from 'linux/module_owner';
+import type { Listing } from 'linux/publish';
+import { S_IFCHR, S_IFDIR, S_IFLNK, S_IFREG } from 'linux/stat';
+import { call_site_save, type StackTrace } from '../debug/stacktrace';
+
+/** What an entry is: a file if it has `fops`, a link if it has a `target`, and otherwise a directory. */
+export interface Contents {
+  mode?: number;
+  fops?: file_operations;
+  data?: unknown;
+  device?: { major: number; minor: number };
+  target?: string;
+}
+
+export const NAME_MAX = 255;
+
+/** The entries that modules have made and not yet removed, oldest first. */
+export const module_entries = new Set<Dentry>();
+
+export class Dentry implements inode {
+  readonly mode: number;
+  readonly i_private: unknown;
+  readonly children = new Map<string, Dentry>();
+  /** More children, which built-in code computes when they are asked for. */
+  readonly listings: Listing[] = [];
+  owner: ModuleOwner | null = null;
+  created_at: StackTrace | null = null;
+  removed = false;
+
+  constructor(
+    readonly name: string,
+    readonly parent: Dentry | null,
+    readonly contents: Contents,
+  ) {
+    this.mode = mode_of(contents);
+    this.i_private = contents.data;
+  }
+
+  get is_directory(): boolean {
+    return !this.contents.fops && this.contents.target === undefined;
+  }
+
+  get path(): string {
+    return this.parent ? `${this.parent.path}/${this.name}` : '';
+  }
+
+  /** The name must be free. */
+  add(name: string, contents: Contents, owner: ModuleOwner | null = null): Dentry {
+    const child = new Dentry(name, this, contents);
+    this.children.set(name, child);
+    if (owner) {
+      child.owner = owner;
+      child.created_at = call_site_save(this.add);
+      module_entries.add(child);
+    }
+    return child;
+  }
+
+  /** Removes this entry and all below it. Removing it again does nothing. */
+  remove(): void {
+    if (this.removed) return;
+    this.removed = true;
+    for (const child of this.children.values()) child.remove();
+    this.parent?.children.delete(this.name);
+    module_entries.delete(this);
+  }
+}
+
+export function is_valid_name(name: string): boolean {
+  return name !== '' && name !== '.' && name !== '..' && name.length <= NAME_MAX && !/[/\0]/.test(name);
+}
+
+function mode_of({ mode = 0, fops, device, target }: Contents): number {
+  if (target !== undefined) return S_IFLNK | 0o777;
+  if (!fops) return S_IFDIR | 0o755;
+  return (device ? S_IFCHR : S_IFREG) | (mode & 0o777);
+}

@@ -1,0 +1,38 @@
+// The devices that every Unix has: /dev/null, /dev/zero, /dev/full and /dev/urandom, and /dev/kmsg for writing.
+import { ENOSPC } from 'linux/errno';
+import type { file_operations, UserPtr } from 'linux/fs_types';
+import { decodeUtf8 } from '../../formats/utf8';
+import { printk } from '../debug/printk';
+import { RandomStream } from '../lib/random';
+import type { Dentry } from './dcache';
+import { noop_llseek } from './libfs';
+import { user_bytes } from './uaccess';
+
+const MEM_MAJOR = 1;
+
+export function add_mem_devices(dev: Dentry): void {
+  const random = new RandomStream('urandom');
+  const add = (name: string, minor: number, fops: file_operations): void => {
+    const discarding: file_operations = { write: (_file, _from, count) => count, llseek: noop_llseek };
+    dev.add(name, { mode: 0o666, device: { major: MEM_MAJOR, minor }, fops: { ...discarding, ...fops } });
+  };
+  const zeroes = (_file: unknown, to: UserPtr, count: number): number => user_bytes(to, count).fill(0).length;
+
+  add('null', 3, { read: () => 0 });
+  add('zero', 5, { read: zeroes });
+  add('full', 7, { read: zeroes, write: () => -ENOSPC });
+  add('urandom', 9, {
+    read(_file, to, count) {
+      const bytes = user_bytes(to, count);
+      for (let at = 0; at < bytes.length; at++) bytes[at] = random.below(256);
+      return bytes.length;
+    },
+  });
+  add('kmsg', 11, {
+    write(_file, from, count) {
+      const [, level = '4', text] = /^(?:<([0-7])>)?(.*?)\n?$/s.exec(decodeUtf8(user_bytes(from, count))) ?? [];
+      printk(`\x01${level}%s\n`, text);
+      return count;
+    },
+  });
+}

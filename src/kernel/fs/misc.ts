@@ -1,0 +1,90 @@
+// Misc character devices: a name in /dev, a minor number under major 10, and the driver's operations.
+import { EBUSY, EEXIST, EINVAL } from 'linux/errno';
+import { EXPORT_SYMBOL } from 'linux/export';
+import type { file_operations } from 'linux/fs_types';
+import type { ModuleOwner } from 'linux/module_owner';
+import { pr_err } from 'linux/printk';
+import { publish } from 'linux/publish';
+import { warn_slowpath_fmt } from '../debug/bug';
+import { on_module } from '../init/module-notifier';
+import { sprintf } from '../lib/vsprintf';
+import { might_sleep } from '../sched/might-sleep';
+import { type Dentry, is_valid_name } from './dcache';
+import { child_of, kernel_directory } from './namei';
+
+/** A character device. When its `open` is called, `file.private_data` is this object. */
+export interface miscdevice<T = unknown> {
+  /** `MISC_DYNAMIC_MINOR`, which `misc_register` replaces, or a number of the driver's own. */
+  minor: number;
+  name: string;
+  fops: file_operations<T>;
+  /** The default is 0o600. */
+  mode?: number;
+}
+
+const MISC_MAJOR = 10;
+const DYNAMIC = 255;
+/** Dynamic numbers count down from here to 0, and then up from above DYNAMIC. */
+const FIRST_DYNAMIC = 127;
+
+const devices = new Map<miscdevice, { node: Dentry; is_dynamic: boolean }>();
+
+export function __misc_register(owner: ModuleOwner | null, misc: miscdevice): number {
+  might_sleep();
+  const dev = kernel_directory('/dev');
+  const is_dynamic = misc.minor === DYNAMIC;
+  if (!is_valid_name(misc.name)) return refuse(misc, -EINVAL, 'that is not a valid name');
+  if (child_of(dev, misc.name)) return refuse(misc, -EEXIST, 'the name is taken');
+  if (is_taken(misc.minor)) return refuse(misc, -EBUSY, `minor ${misc.minor} is taken`);
+
+  if (is_dynamic) misc.minor = free_minor();
+  const device = { major: MISC_MAJOR, minor: misc.minor };
+  const node = dev.add(misc.name, { mode: misc.mode || 0o600, fops: misc.fops, data: misc, device }, owner);
+  devices.set(misc, { node, is_dynamic });
+  return 0;
+}
+EXPORT_SYMBOL(__misc_register);
+
+/** Removes the device from /dev. Files that are open on it stay open. */
+export function misc_deregister(misc: miscdevice): void {
+  might_sleep();
+  const registered = devices.get(misc);
+  if (!registered) {
+    warn_slowpath_fmt(false, "misc_deregister: '%s' is not registered", misc.name);
+    return;
+  }
+  devices.delete(misc);
+  registered.node.remove();
+  if (registered.is_dynamic) misc.minor = DYNAMIC;
+}
+EXPORT_SYMBOL(misc_deregister);
+
+// By now a device that its module left behind has been reported.
+on_module('gone', (module) => {
+  for (const [misc, { node }] of devices) if (node.owner === module) devices.delete(misc);
+});
+
+publish('/proc/misc', {
+  show: () => [...devices.keys()].reduce((text, { minor, name }) => sprintf('%3d %s\n', minor, name) + text, ''),
+});
+
+publish('/sys/class/misc', () =>
+  Object.fromEntries(
+    [...devices.keys()].map(({ name, minor }) => [name, () => ({ dev: { show: () => `${MISC_MAJOR}:${minor}\n` } })]),
+  ),
+);
+
+function refuse(misc: miscdevice, error: number, reason: string): number {
+  pr_err("misc: cannot register '%s': %s\n", misc.name, reason);
+  return error;
+}
+
+function free_minor(): number {
+  let minor = FIRST_DYNAMIC;
+  while (is_taken(minor)) minor = minor === 0 ? DYNAMIC + 1 : minor + (minor < DYNAMIC ? -1 : 1);
+  return minor;
+}
+
+function is_taken(minor: number): boolean {
+  return [...devices.keys()].some((misc) => misc.minor === minor);
+}

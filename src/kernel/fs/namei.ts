@@ -1,0 +1,84 @@
+// From a path to an entry. The tree is made when it is first needed, from what built-in code has published, so a boot
+// that touches no file pays for none.
+import { ELOOP, ENOENT, ENOTDIR } from 'linux/errno';
+import type { Publication, Published } from 'linux/publish';
+import { section } from '../init/sections';
+import { Dentry } from './dcache';
+import { add_mem_devices } from './mem-devices';
+import { text_file } from './text-file';
+
+const MAX_LINKS = 40;
+
+let root: Dentry | undefined;
+
+/** The entry at an absolute path, with links followed, or a negative errno. */
+export function lookup(path: string): Dentry | number {
+  let at = root_directory();
+  let links = 0;
+  const names = components(path);
+  for (let name = names.shift(); name !== undefined; name = names.shift()) {
+    if (!at.is_directory) return -ENOTDIR;
+    const next = name === '..' ? (at.parent ?? at) : child_of(at, name);
+    if (!next) return -ENOENT;
+    const { target } = next.contents;
+    if (target === undefined) {
+      at = next;
+    } else {
+      if (++links > MAX_LINKS) return -ELOOP;
+      if (target.startsWith('/')) at = root_directory();
+      names.unshift(...components(target));
+    }
+  }
+  return at;
+}
+
+/** A directory of the kernel's own, such as /proc. It is made if it is missing. */
+export function kernel_directory(path: string): Dentry {
+  return components(path).reduce((at, name) => at.children.get(name) ?? at.add(name, {}), root_directory());
+}
+
+export function child_of(directory: Dentry, name: string): Dentry | undefined {
+  return directory.children.get(name) ?? listed_in(directory).find((child) => child.name === name);
+}
+
+export function children_of(directory: Dentry): Dentry[] {
+  return [...directory.children.values(), ...listed_in(directory).filter(({ name }) => !directory.children.has(name))];
+}
+
+export function components(path: string): string[] {
+  return path.split('/').filter((name) => name !== '' && name !== '.');
+}
+
+function root_directory(): Dentry {
+  if (root) return root;
+  root = new Dentry('', null, {});
+  add_mem_devices(kernel_directory('/dev'));
+  kernel_directory('/sys/kernel/debug');
+  for (const { value } of section<Publication>('__published')) mount(value);
+  return root;
+}
+
+function mount({ path, content }: Publication): void {
+  if (typeof content === 'function') {
+    kernel_directory(path).listings.push(content);
+  } else {
+    const slash = path.lastIndexOf('/');
+    const entry = entry_for(path.slice(slash + 1), kernel_directory(path.slice(0, slash)), content);
+    entry.parent?.children.set(entry.name, entry);
+  }
+}
+
+/** These entries are not kept: the next lookup lists the directory again. */
+function listed_in(directory: Dentry): Dentry[] {
+  return directory.listings.flatMap((list) =>
+    Object.entries(list()).map(([name, content]) => entry_for(name, directory, content)),
+  );
+}
+
+function entry_for(name: string, parent: Dentry, content: Published): Dentry {
+  if (typeof content !== 'function')
+    return new Dentry(name, parent, 'target' in content ? content : text_file(content));
+  const directory = new Dentry(name, parent, {});
+  directory.listings.push(content);
+  return directory;
+}

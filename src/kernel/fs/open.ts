@@ -1,0 +1,167 @@
+// Open files, and the system calls that use them. Descriptors belong to the machine and not to a process, so that the
+// shell can open a file for a command. While a file is open, neither the module that created it nor the owner of its
+// operations can be unloaded. What a driver returns is checked here, before the caller believes it.
+import {
+  EBADF,
+  EINTR,
+  EINVAL,
+  EIO,
+  EISDIR,
+  EMFILE,
+  ENODEV,
+  ENOIOCTLCMD,
+  ENOTTY,
+  ERESTARTSYS,
+  ESPIPE,
+} from 'linux/errno';
+import { O_ACCMODE } from 'linux/fcntl';
+import { FMODE_LSEEK, FMODE_READ, FMODE_WRITE, type file, type file_operations } from 'linux/fs_types';
+import type { ModuleOwner } from 'linux/module_owner';
+import { warn_slowpath_fmt } from '../debug/bug';
+import { linked_modules } from '../init/module-notifier';
+import { define_syscalls } from '../init/syscall.h';
+import { pin_module } from '../module/refcount';
+import { call_module } from '../sched/module-call';
+import type { Dentry } from './dcache';
+import { lookup } from './namei';
+import { lend_user_buffer, MAX_RW_COUNT } from './uaccess';
+
+const FIRST_FD = 3;
+const MAX_FILES = 1024;
+
+const open_files = new Map<number, OpenFile>();
+
+class OpenFile implements file {
+  f_mode: number;
+  f_pos = 0;
+  private_data: unknown;
+  /** Whose code the operations are. */
+  readonly owner: ModuleOwner | null;
+  readonly unpins: (() => void)[] = [];
+
+  constructor(
+    readonly f_inode: Dentry,
+    readonly f_op: file_operations,
+    public f_flags: number,
+  ) {
+    this.f_mode = ((f_flags + 1) & O_ACCMODE) | FMODE_LSEEK;
+    this.private_data = f_inode.contents.device ? f_inode.i_private : null;
+    this.owner = f_op.owner ?? f_inode.owner;
+  }
+
+  /** Only a forced unload or a failed init takes a module from under its files. */
+  get is_orphan(): boolean {
+    return this.owner !== null && !linked_modules.has(this.owner);
+  }
+}
+
+define_syscalls({
+  async open(path, flags) {
+    const entry = lookup(path);
+    if (typeof entry === 'number') return entry;
+    if (!entry.contents.fops) return -EISDIR;
+    if (open_files.size >= MAX_FILES) return -EMFILE;
+
+    const file = new OpenFile(entry, entry.contents.fops, flags);
+    let error = -ENODEV;
+    try {
+      if (pin(file)) error = await call(file, 'open', (ops) => ops.open?.(entry, file) ?? 0);
+    } finally {
+      if (error < 0) unpin(file);
+    }
+    return error < 0 ? error : install(file);
+  },
+
+  async close(fd) {
+    const file = open_files.get(fd);
+    if (!file) return -EBADF;
+    open_files.delete(fd);
+    try {
+      if (!file.is_orphan) await call(file, 'release', (ops) => ops.release?.(file.f_inode, file) ?? 0);
+    } finally {
+      unpin(file);
+    }
+    return 0;
+  },
+
+  async read(fd, count) {
+    if (!(count >= 0)) return -EINVAL;
+    const bytes = new Uint8Array(Math.min(count, MAX_RW_COUNT));
+    const length = await transfer(fd, 'read', bytes);
+    return length < 0 ? length : bytes.subarray(0, length);
+  },
+
+  write: (fd, bytes) => transfer(fd, 'write', bytes.subarray(0, MAX_RW_COUNT)),
+
+  async lseek(fd, offset, whence) {
+    const file = usable_file(fd, 0);
+    if (typeof file === 'number') return file;
+    if (!file.f_op.llseek || !(file.f_mode & FMODE_LSEEK)) return -ESPIPE;
+    return call(file, 'llseek', (ops) => ops.llseek?.(file, offset, whence));
+  },
+
+  async ioctl(fd, command, argument) {
+    const file = usable_file(fd, 0);
+    if (typeof file === 'number') return file;
+    if (!file.f_op.unlocked_ioctl) return -ENOTTY;
+    const value = typeof argument === 'number' ? argument : lend_user_buffer(argument);
+    const result = await call(file, 'ioctl', (ops) => ops.unlocked_ioctl?.(file, command, value));
+    return result === -ENOIOCTLCMD ? -ENOTTY : result;
+  },
+});
+
+async function transfer(fd: number, operation: 'read' | 'write', bytes: Uint8Array): Promise<number> {
+  const file = usable_file(fd, operation === 'read' ? FMODE_READ : FMODE_WRITE);
+  if (typeof file === 'number') return file;
+  if (!file.f_op[operation]) return file.f_inode.path.startsWith('/proc/') ? -EIO : -EINVAL;
+
+  const position = { value: file.f_pos };
+  const [buffer, count] = [lend_user_buffer(bytes), bytes.length];
+  const length = await call(file, operation, (ops) => ops[operation]?.(file, buffer, count, position), count);
+  if (length >= 0) file.f_pos = position.value;
+  return length;
+}
+
+function usable_file(fd: number, mode: number): OpenFile | number {
+  const file = open_files.get(fd);
+  if (!file || (file.f_mode & mode) !== mode) return -EBADF;
+  if (file.is_orphan) return -ENODEV;
+  // A device outlives its name, but the data behind any other file may be freed as soon as it is removed.
+  return file.f_inode.removed && !file.f_inode.contents.device ? -EIO : file;
+}
+
+/** Calls one of the driver's operations, which must give an integer of at most `most`. */
+async function call(
+  file: OpenFile,
+  operation: string,
+  run: (ops: file_operations) => unknown,
+  most = Number.POSITIVE_INFINITY,
+): Promise<number> {
+  const name = `${operation} of ${file.f_inode.path}`;
+  const result = await call_module(file.owner, name, () => run(file.f_op));
+  if (result === -ERESTARTSYS) return -EINTR;
+  if (typeof result === 'number' && Number.isInteger(result) && result <= most) return result;
+  const fault = Number.isInteger(result) ? `more than the ${most} bytes asked for` : 'which is not an integer';
+  warn_slowpath_fmt(false, '%s returned %s, %s', name, String(result), fault);
+  return -EIO;
+}
+
+function install(file: OpenFile): number {
+  let fd = FIRST_FD;
+  while (open_files.has(fd)) fd++;
+  open_files.set(fd, file);
+  return fd;
+}
+
+function pin(file: OpenFile): boolean {
+  for (const module of new Set([file.owner, file.f_inode.owner])) {
+    const unpin = pin_module(module, () => `${file.f_inode.path} is open`);
+    if (!unpin) return false;
+    file.unpins.push(unpin);
+  }
+  return true;
+}
+
+function unpin(file: OpenFile): void {
+  for (const undo of file.unpins) undo();
+}

@@ -1,0 +1,93 @@
+// Files in /sys/kernel/debug, for which a `parent` of null stands. No result needs checking: a failure is logged, and
+// gives a dentry that the other functions quietly accept. A module must remove what it created before it is unloaded.
+import type { file_operations } from 'linux/fs_types';
+import type { Ptr } from 'linux/layout_types';
+import { this_module } from 'linux/module_owner';
+import {
+  __debugfs_create,
+  __debugfs_value_fops,
+  type DebugfsValue,
+  debugfs_remove,
+  type dentry,
+} from '../../fs/debugfs';
+
+export { debugfs_lookup } from '../../fs/debugfs';
+export type { dentry };
+export { debugfs_remove };
+
+type Parent = dentry | null;
+
+/** Creates a directory. */
+export function debugfs_create_dir(name: string, parent: Parent): dentry {
+  return __debugfs_create(this_module(), name, parent, {});
+}
+
+/** Creates a file. `data` becomes `inode.i_private`. */
+export function debugfs_create_file<T>(
+  name: string,
+  mode: number,
+  parent: Parent,
+  data: unknown,
+  fops: file_operations<T>,
+): dentry {
+  return __debugfs_create(this_module(), name, parent, { mode, fops, data });
+}
+
+/** Creates a symbolic link. */
+export function debugfs_create_symlink(name: string, parent: Parent, target: string): dentry {
+  return __debugfs_create(this_module(), name, parent, { target });
+}
+
+/** The same as `debugfs_remove`. */
+export function debugfs_remove_recursive(dentry: dentry | null): void {
+  debugfs_remove(dentry);
+}
+
+/** Creates a file that shows and sets the `u8` at an address, in decimal. */
+export function debugfs_create_u8(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('u8', name, mode, parent, value);
+}
+
+/** Creates a file that shows and sets the `u16` at an address, in decimal. */
+export function debugfs_create_u16(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('u16', name, mode, parent, value);
+}
+
+/** Creates a file that shows and sets the `u32` at an address, in decimal. */
+export function debugfs_create_u32(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('u32', name, mode, parent, value);
+}
+
+/** Creates a file that shows and sets the `u64` at an address, in decimal. */
+export function debugfs_create_u64(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('u64', name, mode, parent, value);
+}
+
+/** Creates a file that shows and sets the `u8` at an address, in hexadecimal. */
+export function debugfs_create_x8(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('x8', name, mode, parent, value);
+}
+
+/** Creates a file that shows and sets the `u16` at an address, in hexadecimal. */
+export function debugfs_create_x16(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('x16', name, mode, parent, value);
+}
+
+/** Creates a file that shows and sets the `u32` at an address, in hexadecimal. */
+export function debugfs_create_x32(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('x32', name, mode, parent, value);
+}
+
+/** Creates a file that shows and sets the `u64` at an address, in hexadecimal. */
+export function debugfs_create_x64(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('x64', name, mode, parent, value);
+}
+
+/** Creates a file that shows and sets the `bool` at an address, as Y or N. */
+export function debugfs_create_bool(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('bool', name, mode, parent, value);
+}
+
+function create_value(type: DebugfsValue, name: string, mode: number, parent: Parent, value: Ptr): void {
+  debugfs_create_file(name, mode, parent, value, __debugfs_value_fops(type, value, mode));
+}

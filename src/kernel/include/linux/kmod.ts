@@ -1,0 +1,2 @@
+// Loading modules on demand.
+export { request_module } from '../../module/kmod';

@@ -1,0 +1,37 @@
+// Everything that a module says about itself, and references to modules. The same source works built in (`obj-y`),
+// where `THIS_MODULE` is null, `module_init` is an initcall and `module_exit` is dropped.
+import { type ModuleOwner, this_module } from 'linux/module_owner';
+
+export { EXPORT_SYMBOL, EXPORT_SYMBOL_GPL, EXPORT_SYMBOL_NS, EXPORT_SYMBOL_NS_GPL } from 'linux/export';
+export { module_exit, module_init } from 'linux/init';
+export { request_module } from 'linux/kmod';
+export {
+  MODULE_ALIAS,
+  MODULE_AUTHOR,
+  MODULE_DESCRIPTION,
+  MODULE_FIRMWARE,
+  MODULE_IMPORT_NS,
+  MODULE_INFO,
+  MODULE_LICENSE,
+  MODULE_PARM_DESC,
+  MODULE_SOFTDEP,
+  MODULE_VERSION,
+} from 'linux/modinfo';
+export { module_param, module_param_array, module_param_cb, module_param_string } from 'linux/moduleparam';
+export {
+  __module_get,
+  module_put,
+  module_refcount,
+  symbol_get,
+  symbol_put,
+  try_module_get,
+} from '../../module/refcount';
+export type { ModuleOwner };
+
+/** The module that this code is linked into, or null if it is built in. */
+export const THIS_MODULE: ModuleOwner | null = this_module();
+
+/** A module's name, or `kernel` for built-in code. */
+export function module_name(module: ModuleOwner | null): string {
+  return module?.name ?? 'kernel';
+}

@@ -1,0 +1,58 @@
+// delete_module. A module that others link to never goes. One that is only referenced, or has no exit function, goes if
+// it is forced. After its exit the layers below look for what it left behind, even if the exit oopsed.
+import { EAGAIN, EBUSY, ENOENT, ENOSYS } from 'linux/errno';
+import { O_TRUNC } from 'linux/fcntl';
+import type { exitcall_t } from 'linux/init';
+import { pr_warn } from 'linux/printk';
+import { TAINT_FORCED_RMMOD } from 'linux/taint';
+import { moduleName } from '../../formats/modinfo';
+import { add_taint } from '../debug/taint';
+import { notify_module } from '../init/module-notifier';
+import { define_syscalls } from '../init/syscall.h';
+import { call_module } from '../sched/module-call';
+import { type Module, modules } from './module';
+
+define_syscalls({ delete_module });
+
+async function delete_module(name: string, flags: number): Promise<number> {
+  if (!CONFIG_MODULE_UNLOAD) {
+    pr_warn('%s: cannot be unloaded: this kernel has no CONFIG_MODULE_UNLOAD\n', name);
+    return -ENOSYS;
+  }
+  const module = modules.get(moduleName(name));
+  if (!module) return -ENOENT;
+  if (module.users.size > 0) return -EAGAIN;
+  if (module.state !== 'live') return -EBUSY;
+  if (module.is_permanent && !try_force_unload(module, flags, 'it has no module_exit function')) return -EBUSY;
+  if (module.refcount > 0 && !try_force_unload(module, flags, 'it is in use')) return -EAGAIN;
+
+  module.state = 'going';
+  try {
+    for (const exit of module.table<exitcall_t>('module_exit').reverse()) {
+      await call_module(module, exit.name || `the exit of ${module.name}`, exit);
+    }
+  } finally {
+    free_module(module);
+  }
+  return 0;
+}
+
+/** Takes out a module whose exit has run or whose init has failed. */
+export function free_module(module: Module): void {
+  module.state = 'going';
+  notify_module('going', module);
+  notify_module('gone', module);
+  for (const provider of module.uses) provider.users.delete(module);
+  modules.delete(module.name);
+}
+
+function try_force_unload(module: Module, flags: number, obstacle: string): boolean {
+  const is_asked = (flags & O_TRUNC) !== 0;
+  if (is_asked && CONFIG_MODULE_FORCE_UNLOAD) {
+    add_taint(TAINT_FORCED_RMMOD);
+    return true;
+  }
+  const why_not = is_asked ? ', and this kernel has no CONFIG_MODULE_FORCE_UNLOAD' : '';
+  pr_warn('%s: cannot be unloaded: %s%s\n', module.name, obstacle, why_not);
+  return false;
+}

@@ -71,7 +71,9 @@ export class Resolver {
 
   /** The file that declares an npm package's types, or failing that its code. */
   findPackage(specifier: string, importer: string, reads: Set<string>): string | undefined {
-    if (isRelative(specifier) || specifier.startsWith('node:')) return undefined;
+    const staysInPackage =
+      isRelative(specifier) && importer.includes('/node_modules/') && /\.d\.[cm]?ts$/.test(importer);
+    if ((isRelative(specifier) && !staysInPackage) || specifier.startsWith('node:')) return undefined;
     if (!this.#packages) {
       const oxc: typeof import('oxc-resolver') = createRequire(import.meta.url)('oxc-resolver');
       this.#packages = new oxc.ResolverFactory({ conditionNames: ['types', 'import'], nodePath: false });

@@ -29,7 +29,7 @@ export interface MachineOptions {
   onLog?(record: LogRecord): void;
   onReport?(report: KernelReport): void;
   /** Runs a user program that the kernel asks for, and returns its exit status. */
-  runProgram?(argv: string[]): Promise<number>;
+  runProgram?(argv: string[], machine: Machine): Promise<number>;
 }
 
 export const DEFAULTS = { cpus: 4, memory: 128 << 20, seed: 1 };
@@ -173,7 +173,7 @@ export class Machine {
 
   private async runPrograms(): Promise<void> {
     for (let program = this.programs.shift(); program; program = this.programs.shift()) {
-      program.done((await this.options.runProgram?.(program.argv)) ?? COMMAND_NOT_FOUND);
+      program.done((await this.options.runProgram?.(program.argv, this)) ?? COMMAND_NOT_FOUND);
       await setImmediate();
     }
   }

@@ -35,6 +35,10 @@ export function format_frame({ function: name, file, line, module }: Frame): str
   return `${name} (${file}:${line})${module ? ` [${module}]` : ''}`;
 }
 
+export function function_name(fn: Callee): string {
+  return fn.name || '<anonymous>';
+}
+
 /** The innermost frame that a module's author wrote, as opposed to the kernel's code and its headers. */
 export function module_frame(frames: readonly Frame[]): Frame | undefined {
   return frames.find(({ file, module }) => (module ? !is_header(file) : file.startsWith('modules/')));

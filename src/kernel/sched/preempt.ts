@@ -1,12 +1,9 @@
-// Turning preemption and interrupts off and on. Turning either back on is a point at which interrupts arrive.
+// Turning preemption off and on. Turning it back on is a point at which interrupts arrive.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { PREEMPT_MASK } from 'linux/preempt_types';
 import { warn_slowpath_fmt } from '../debug/bug';
 import { interrupt_point } from './clock';
-import { irqs_off, preempt, preempt_add, set_irqs_off } from './context';
-
-/** The interrupt flag, where x86 keeps it. */
-const IRQS_ON = 0x200;
+import { preempt, preempt_add, this_task } from './context';
 
 /** The count of reasons why this context cannot be preempted; 0 in a plain task. */
 export function preempt_count(): number {
@@ -28,35 +25,15 @@ export function preempt_enable(): void {
 }
 EXPORT_SYMBOL(preempt_enable);
 
-/** Whether interrupts are off on this CPU. */
-export function irqs_disabled(): boolean {
-  return irqs_off;
+/** Keeps the task on this CPU until `migrate_enable`. It may still sleep. Calls nest. */
+export function migrate_disable(): void {
+  this_task.pinned++;
 }
-EXPORT_SYMBOL(irqs_disabled);
+EXPORT_SYMBOL(migrate_disable);
 
-/** Turns interrupts off on this CPU. Calls do not nest. */
-export function local_irq_disable(): void {
-  set_irqs_off(true);
+/** Undoes one `migrate_disable`. */
+export function migrate_enable(): void {
+  if (this_task.pinned > 0) this_task.pinned--;
+  else warn_slowpath_fmt(true, 'migrate_enable() without a migrate_disable()');
 }
-EXPORT_SYMBOL(local_irq_disable);
-
-/** Turns interrupts on on this CPU. */
-export function local_irq_enable(): void {
-  set_irqs_off(false);
-  interrupt_point();
-}
-EXPORT_SYMBOL(local_irq_enable);
-
-/** Turns interrupts off, and returns the flags to pass to `local_irq_restore`. */
-export function local_irq_save(): number {
-  const flags = irqs_off ? 0 : IRQS_ON;
-  set_irqs_off(true);
-  return flags;
-}
-EXPORT_SYMBOL(local_irq_save);
-
-/** Turns interrupts on again if they were on at the matching `local_irq_save`. */
-export function local_irq_restore(flags: number): void {
-  if (flags & IRQS_ON) local_irq_enable();
-}
-EXPORT_SYMBOL(local_irq_restore);
+EXPORT_SYMBOL(migrate_enable);

@@ -8,7 +8,7 @@ import { now } from './clock';
 import { this_cpu, this_task } from './context';
 import { tasks } from './core';
 import type { Task } from './task';
-import { WaitList } from './wait-list';
+import { sleep_through } from './wait-list';
 
 const STATE_LETTERS: Record<number, TaskStatus['state']> = {
   [TASK_RUNNING]: 'R',
@@ -19,7 +19,7 @@ const STATE_LETTERS: Record<number, TaskStatus['state']> = {
 define_syscalls({
   async nanosleep(nanoseconds) {
     if (!(nanoseconds >= 0 && Number.isFinite(nanoseconds))) return -EINVAL;
-    const result = await new WaitList().wait(() => false, TASK_INTERRUPTIBLE, now() + nanoseconds);
+    const result = await sleep_through(TASK_INTERRUPTIBLE, now() + nanoseconds);
     return result === 'signal' ? -EINTR : 0;
   },
   tasks: async () => [...tasks].map(status),

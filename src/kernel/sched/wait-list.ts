@@ -49,6 +49,11 @@ export class WaitList {
   }
 }
 
+/** Sleeps until the time comes, or a signal if the state allows. Other wake-ups are ignored. */
+export function sleep_through(state: number, deadline: number): Promise<WaitResult> {
+  return new WaitList().wait(() => false, state, deadline);
+}
+
 /** Sleeps, in the state that the task has set, until it is woken or the time comes. */
 export async function sleep_until(deadline: number): Promise<void> {
   const task = this_task;

@@ -5,4 +5,4 @@ export {
   local_irq_enable,
   local_irq_restore,
   local_irq_save,
-} from '../../sched/preempt';
+} from '../../irq/mask';

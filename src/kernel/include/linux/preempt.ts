@@ -1,8 +1,9 @@
 // Which context the code is in, and keeping a task on its CPU.
 import { HARDIRQ_MASK, SOFTIRQ_MASK, SOFTIRQ_OFFSET } from 'linux/preempt_types';
-import { irqs_disabled, preempt_count } from '../../sched/preempt';
+import { irqs_disabled } from '../../irq/mask';
+import { preempt_count } from '../../sched/preempt';
 
-export { preempt_count, preempt_disable, preempt_enable } from '../../sched/preempt';
+export { migrate_disable, migrate_enable, preempt_count, preempt_disable, preempt_enable } from '../../sched/preempt';
 
 /** Whether this is an interrupt handler. */
 export function in_hardirq(): boolean {

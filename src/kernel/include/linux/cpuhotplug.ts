@@ -1,0 +1,27 @@
+// Callbacks for CPUs that come and go, as they do at a write to /sys/devices/system/cpu/cpuN/online.
+import type { cpuhp_callback_t } from 'linux/cpuhotplug_types';
+import { this_module } from 'linux/module_owner';
+import { __cpuhp_add_state, __cpuhp_setup_state } from '../../sched/hotplug';
+
+export { CPUHP_AP_ONLINE_DYN, CPUHP_BP_PREPARE_DYN, type cpuhp_callback_t } from 'linux/cpuhotplug_types';
+export { cpuhp_remove_state, cpuhp_remove_state_nocalls } from '../../sched/hotplug';
+
+/** Adds callbacks to a stage, and calls `startup` for each online CPU. Returns the state to remove, or a negative errno. */
+export function cpuhp_setup_state(
+  stage: number,
+  name: string,
+  startup: cpuhp_callback_t,
+  teardown: cpuhp_callback_t,
+): Promise<number> {
+  return __cpuhp_setup_state(stage, { name, startup, teardown, owner: this_module() });
+}
+
+/** As `cpuhp_setup_state`, but calls nothing now, and so need not be awaited. */
+export function cpuhp_setup_state_nocalls(
+  stage: number,
+  name: string,
+  startup: cpuhp_callback_t,
+  teardown: cpuhp_callback_t,
+): number {
+  return __cpuhp_add_state(stage, { name, startup, teardown, owner: this_module() });
+}

@@ -1,0 +1,20 @@
+// Interrupt handlers, and what they answer.
+
+/** The interrupt was not from this device. */
+export const IRQ_NONE = 0;
+/** The interrupt has been dealt with. */
+export const IRQ_HANDLED = 1;
+/** The handler's thread is to do the rest. */
+export const IRQ_WAKE_THREAD = 2;
+
+/** `IRQ_NONE`, `IRQ_HANDLED` or `IRQ_WAKE_THREAD`. */
+export type irqreturn_t = number;
+
+/** Several handlers may have the line, if each says so and has its own `dev_id`. */
+export const IRQF_SHARED = 0x80;
+/** Accepted; a line is never raised again behind its thread's back. */
+export const IRQF_ONESHOT = 0x2000;
+/** The handler runs in hard interrupt context even with CONFIG_PREEMPT_RT. */
+export const IRQF_NO_THREAD = 0x10000;
+/** Interrupt lines are numbered from 0 up to this. */
+export const NR_IRQS = 256;

@@ -1,0 +1,229 @@
+// Interrupt lines and their handlers. A raised line goes to a CPU of the scheduler's choosing, where each of its
+// handlers is called in turn. A handler may ask for its thread, which is started for the occasion.
+import { EBUSY, EINVAL, ENODEV } from 'linux/errno';
+import { EXPORT_SYMBOL } from 'linux/export';
+import { IRQ_WAKE_THREAD, IRQF_NO_THREAD, IRQF_SHARED, type irqreturn_t, NR_IRQS } from 'linux/irqreturn';
+import type { ModuleOwner } from 'linux/module_owner';
+import { pr_err } from 'linux/printk';
+import { PF_KTHREAD } from 'linux/sched_types';
+import { warn_slowpath_fmt } from '../debug/bug';
+import { report_leftover } from '../debug/leftover';
+import { call_site_save, type StackTrace } from '../debug/stacktrace';
+import { on_module } from '../init/module-notifier';
+import { define_syscalls } from '../init/syscall.h';
+import { blocking } from '../sched/blocking';
+import { interrupt_point } from '../sched/clock';
+import { create_task, end_task, wake_task } from '../sched/core';
+import { online_cpus } from '../sched/cpus';
+import { might_sleep } from '../sched/might-sleep';
+import { call_module } from '../sched/module-call';
+import { choose_cpu } from '../sched/policy';
+import type { Task } from '../sched/task';
+import { WaitList } from '../sched/wait-list';
+import { type Interrupt, raise, withdraw } from './dispatch';
+
+/** What `request_threaded_irq` passes on, with `dev_id` already bound into the functions. */
+export interface irqaction {
+  readonly name: string;
+  readonly flags: number;
+  readonly dev_id: unknown;
+  readonly owner: ModuleOwner | null;
+  readonly handler: () => irqreturn_t;
+  readonly thread_fn: (() => unknown) | null;
+}
+
+interface Action extends irqaction {
+  readonly irq: number;
+  readonly site: StackTrace | null;
+  pending: Interrupt | null;
+  /** Whether its handler is on the stack. */
+  running: boolean;
+  thread: Task | null;
+  thread_wanted: boolean;
+}
+
+export interface Line {
+  actions: Action[];
+  /** How many `disable_irq` calls have not been undone. */
+  depth: number;
+  /** Whether it was raised while it was disabled, or while its handlers ran. */
+  latched: boolean;
+  /** By CPU. */
+  counts: number[];
+}
+
+/** Only those that have a handler. */
+export const lines = new Map<number, Line>();
+const progress = new WaitList();
+
+/** What `request_irq` and `request_threaded_irq` call. */
+export function __request_irq(irq: number, request: irqaction): number {
+  might_sleep();
+  const shared = request.flags & IRQF_SHARED;
+  if (!is_line(irq) || (shared && !request.dev_id)) return -EINVAL;
+  const line = lines.get(irq) ?? { actions: [], depth: 0, latched: false, counts: [] };
+  const [first] = line.actions;
+  if (first && !(shared & first.flags)) {
+    pr_err(
+      'genirq: Flags mismatch irq %d. %08x (%s) vs. %08x (%s)\n',
+      irq,
+      request.flags,
+      request.name,
+      first.flags,
+      first.name,
+    );
+    return -EBUSY;
+  }
+  const site = call_site_save(__request_irq);
+  line.actions.push({ ...request, irq, site, pending: null, running: false, thread: null, thread_wanted: false });
+  lines.set(irq, line);
+  return 0;
+}
+EXPORT_SYMBOL(__request_irq);
+
+/** Removes the handler that was requested with `dev_id`. If it has a thread, await this, to wait for that to finish. */
+export function free_irq(irq: number, dev_id: unknown): Promise<unknown> {
+  might_sleep();
+  interrupt_point();
+  const action = lines.get(irq)?.actions.find((candidate) => (candidate.dev_id || null) === (dev_id || null));
+  if (action) remove(action);
+  else warn_slowpath_fmt(false, 'Trying to free already-free IRQ %d', irq);
+  if (!action?.thread_fn) return Promise.resolve();
+  return blocking(
+    'free_irq',
+    () => progress.wait(() => !action.thread),
+    () => `the thread of IRQ ${irq}`,
+  );
+}
+EXPORT_SYMBOL(free_irq);
+
+/** Holds a line's interrupts back until `enable_irq`. Calls nest. */
+export function disable_irq_nosync(irq: number): void {
+  interrupt_point();
+  const line = lines.get(irq);
+  if (!line) return;
+  line.depth++;
+  for (const action of line.actions) if (cancel(action)) line.latched = true;
+}
+EXPORT_SYMBOL(disable_irq_nosync);
+
+/** Undoes one `disable_irq`. An interrupt that was held back then arrives. */
+export function enable_irq(irq: number): void {
+  const line = lines.get(irq);
+  if (!line?.depth) warn_slowpath_fmt(false, 'Unbalanced enable for IRQ %d', irq);
+  else if (--line.depth === 0 && line.latched) trigger(line);
+  interrupt_point();
+}
+EXPORT_SYMBOL(enable_irq);
+
+/** Sleeps until no handler or thread of the line is pending or running. */
+export function synchronize_irq(irq: number): Promise<unknown> {
+  return blocking(
+    'synchronize_irq',
+    () => progress.wait(() => is_quiet(irq)),
+    () => `the handlers of IRQ ${irq}`,
+  );
+}
+EXPORT_SYMBOL(synchronize_irq);
+
+/** Raises a line, as its device would; the handlers run a few kernel calls later. Returns -ENODEV if it has none. */
+export function irq_inject_interrupt(irq: number): number {
+  const line = lines.get(irq);
+  if (line) trigger(line);
+  return line ? 0 : is_line(irq) ? -ENODEV : -EINVAL;
+}
+EXPORT_SYMBOL(irq_inject_interrupt);
+
+define_syscalls({
+  async raise_irq(irq) {
+    const result = irq_inject_interrupt(irq);
+    await progress.wait(() => !lines.get(irq)?.actions.some(({ pending }) => pending));
+    return result;
+  },
+});
+
+function trigger(line: Line): void {
+  line.latched = line.depth > 0 || line.actions.some(({ running }) => running);
+  if (line.latched || line.actions.some(({ pending }) => pending)) return;
+  const cpu = choose_cpu(online_cpus);
+  line.counts[cpu] = (line.counts[cpu] ?? 0) + 1;
+  for (const action of line.actions) {
+    const threaded = CONFIG_PREEMPT_RT && !(action.flags & IRQF_NO_THREAD);
+    const name = `the handler of IRQ ${action.irq} (${action.name})`;
+    action.pending = {
+      kind: threaded ? 'softirq' : 'hardirq',
+      cpu,
+      owner: action.owner,
+      name,
+      run: () => handle(line, action),
+    };
+    raise(action.pending);
+  }
+}
+
+function handle(line: Line, action: Action): unknown {
+  action.pending = null;
+  action.running = true;
+  try {
+    const result = action.handler();
+    if (result === IRQ_WAKE_THREAD) wake_thread(action);
+    return result;
+  } finally {
+    action.running = false;
+    progress.wake_all();
+    if (line.latched) trigger(line);
+  }
+}
+
+function wake_thread(action: Action): void {
+  const { irq, name, owner, thread_fn } = action;
+  if (!thread_fn) {
+    warn_slowpath_fmt(true, 'IRQ %d device %s returned IRQ_WAKE_THREAD but no thread function available.', irq, name);
+    return;
+  }
+  action.thread_wanted = true;
+  if (action.thread) return;
+  action.thread = create_task(`irq/${irq}-${name}`, PF_KTHREAD, async () => {
+    while (action.thread_wanted) {
+      action.thread_wanted = false;
+      await call_module(owner, `the thread of IRQ ${irq} (${name})`, thread_fn);
+    }
+  });
+  action.thread.on_exit = () => {
+    action.thread = null;
+    progress.wake_all();
+  };
+  wake_task(action.thread);
+}
+
+function remove(action: Action): void {
+  const line = lines.get(action.irq) as Line;
+  cancel(action);
+  line.actions = line.actions.filter((other) => other !== action);
+  if (line.actions.length === 0) lines.delete(action.irq);
+}
+
+/** Returns whether its handler was about to run. */
+function cancel(action: Action): boolean {
+  const { pending } = action;
+  action.pending = null;
+  progress.wake_all();
+  return pending !== null && withdraw(pending);
+}
+
+function is_quiet(irq: number): boolean {
+  return !lines.get(irq)?.actions.some(({ pending, thread }) => pending || thread);
+}
+
+function is_line(irq: number): boolean {
+  return Number.isInteger(irq) && irq >= 0 && irq < NR_IRQS;
+}
+
+on_module('going', (module) => {
+  for (const action of [...lines.values()].flatMap(({ actions }) => actions)) {
+    if (action.owner !== module) continue;
+    remove(action);
+    if (action.thread) end_task(action.thread, { killed: 'oops' });
+    report_leftover(module, `interrupt handler ${action.name} on IRQ ${action.irq}`, action.site, 'free_irq()');
+  }
+});

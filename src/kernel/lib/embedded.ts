@@ -1,0 +1,88 @@
+// Locks, timers and their kin are embedded in a module's structs, and so live in simulated memory; but their state
+// holds functions and tasks, which cannot. So the state is kept here by address, and the first word of the object holds
+// a cookie that ties the two together. Every use loads that word, which is how KASAN sees a lock in freed memory, and
+// how one that was never initialised, or was copied or overwritten, is told from a good one.
+import { KERN_ERR } from 'linux/kern_levels';
+import { u32 } from 'linux/types';
+import { first_time_at } from '../debug/bug';
+import { printk } from '../debug/printk';
+import { report } from '../debug/report';
+import { type StackTrace, stack_trace_save } from '../debug/stacktrace';
+import { static_name } from '../mm/static';
+import { sprintf } from './vsprintf';
+
+/** Cookies are unlike zero, small numbers and poison, and stay small integers. */
+const COOKIE_BASE = 0x2ead0000;
+let cookies_made = 0;
+
+export class Embedded<State> {
+  private readonly objects = new Map<number, { cookie: number; state: State }>();
+
+  /** `type` and `initialiser` are for reports: `spinlock` and `spin_lock_init`. */
+  constructor(
+    private readonly type: string,
+    private readonly initialiser: string,
+  ) {}
+
+  attach(address: number, state: State): State {
+    const cookie = COOKIE_BASE + (cookies_made++ & 0xfffffff);
+    u32.store(address, cookie);
+    this.objects.set(address, { cookie, state });
+    return state;
+  }
+
+  /** Undefined if there is no initialised object at the address. */
+  peek(address: number): State | undefined {
+    const cookie = u32.load(address);
+    const object = this.objects.get(address);
+    return object?.cookie === cookie ? object.state : undefined;
+  }
+
+  /** As `peek`, but a missing object is reported. */
+  find(address: number): State | undefined {
+    return this.peek(address) ?? this.report_missing(address);
+  }
+
+  /** As `find`, but after the report the object is initialised, so that the caller can go on. */
+  get(address: number, make: () => State): State {
+    return this.find(address) ?? this.attach(address, make());
+  }
+
+  /** Whether an object that was queued is still there now that its turn has come. If not, that is reported. */
+  survives(address: number, state: State, name: string, site: StackTrace | null): boolean {
+    if (this.peek(address) === state) return true;
+    report({
+      kind: 'bug',
+      title: `BUG: ${name} was freed, overwritten or initialised again while it was pending`,
+      trace: site,
+      details: () => printk(`${KERN_ERR}It has not been run. The trace is of its %s().\n`, this.initialiser),
+    });
+    return false;
+  }
+
+  detach(address: number): void {
+    u32.store(address, 0);
+    this.objects.delete(address);
+  }
+
+  private report_missing(address: number): undefined {
+    const trace = stack_trace_save();
+    if (!first_time_at(trace, 'bad magic')) return;
+    report({
+      kind: 'bug',
+      title: `BUG: ${this.type} bad magic: ${describe_embedded(this.type, address)} is not initialised`,
+      trace,
+      details: () => {
+        printk(
+          `${KERN_ERR}Call %s() first. If that was done, it has since been freed, moved or overwritten.\n`,
+          this.initialiser,
+        );
+      },
+    });
+  }
+}
+
+/** `the completion ready` if it is in a static variable, and else `the completion at` its address. */
+export function describe_embedded(type: string, address: number): string {
+  return `the ${type} ${static_name(address) ?? sprintf('at %px', address)}`;
+}

@@ -1,0 +1,63 @@
+// Reference counts. After any misuse the count is set far from zero and stays there, so nothing frees the object.
+import type { refcount_t } from 'linux/atomic_types';
+import { EXPORT_SYMBOL } from 'linux/export';
+import { type Ptr, s32 } from 'linux/types';
+import { warn_slowpath_fmt } from '../debug/bug';
+import { interrupt_point } from '../sched/clock';
+
+type Refcount = Ptr<typeof refcount_t>;
+
+const SATURATED = -(2 ** 30);
+const LARGEST = 2 ** 31 - 1;
+
+/** Sets the count, normally to 1 for a new object. */
+export function refcount_set(r: Refcount, count: number): void {
+  s32.store(r, count);
+}
+EXPORT_SYMBOL(refcount_set);
+
+/** The count. */
+export function refcount_read(r: Refcount): number {
+  return load(r) >>> 0;
+}
+EXPORT_SYMBOL(refcount_read);
+
+/** Takes `i` references unless there are none. Returns whether it did. */
+export function refcount_add_not_zero(i: number, r: Refcount): boolean {
+  const old = load(r);
+  if (old > 0 && old + i > LARGEST) saturate(r, 'saturated; leaking memory');
+  else if (old > 0) s32.store(r, old + i);
+  return old !== 0;
+}
+EXPORT_SYMBOL(refcount_add_not_zero);
+
+/** Takes `i` references. The caller must have one already. */
+export function refcount_add(i: number, r: Refcount): void {
+  if (!refcount_add_not_zero(i, r)) saturate(r, 'addition on 0; use-after-free');
+}
+EXPORT_SYMBOL(refcount_add);
+
+/** Drops `i` references. Returns whether they were the last. */
+export function refcount_sub_and_test(i: number, r: Refcount): boolean {
+  const old = load(r);
+  if (old >= i) s32.store(r, old - i);
+  else if (old !== SATURATED) saturate(r, 'underflow; use-after-free');
+  return old === i;
+}
+EXPORT_SYMBOL(refcount_sub_and_test);
+
+/** Drops a reference that cannot be the last. */
+export function refcount_dec(r: Refcount): void {
+  if (refcount_sub_and_test(1, r)) saturate(r, 'decrement hit 0; leaking memory');
+}
+EXPORT_SYMBOL(refcount_dec);
+
+function load(r: Refcount): number {
+  interrupt_point();
+  return s32.load(r);
+}
+
+function saturate(r: Refcount, what: string): void {
+  s32.store(r, SATURATED);
+  warn_slowpath_fmt(true, 'refcount_t: %s.', what);
+}

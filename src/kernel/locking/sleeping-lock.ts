@@ -1,0 +1,81 @@
+// What mutexes and read-write semaphores are made of: a lock that has one writer or many readers, and sleeps until it
+// can be had. Taking it is a point at which another task may run first, even if it is free.
+import { EINTR } from 'linux/errno';
+import { TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
+import { call_site_save, type StackTrace } from '../debug/stacktrace';
+import { blocking } from '../sched/blocking';
+import { interrupt_point } from '../sched/clock';
+import { tasks } from '../sched/core';
+import { task_name } from '../sched/task';
+import { preemption_point, WaitList } from '../sched/wait-list';
+import { LOCK_SITE_DEPTH, release, TRYING, will_acquire } from './acquire';
+import { hold, lock_name } from './held';
+import type { Lock, LockOrigin, LockUse } from './lock.h';
+
+export interface Request {
+  shared?: boolean;
+  subclass?: number;
+  /** The state to sleep in. */
+  state?: number;
+}
+
+export class SleepingLock implements Lock {
+  private holders = 0;
+  private shared = false;
+  private readonly waiters = new WaitList();
+
+  constructor(readonly origin: LockOrigin) {}
+
+  get locked(): boolean {
+    return this.holders > 0;
+  }
+
+  /** `name` is the blocking call's. Returns 0, or -EINTR if the sleep can be interrupted and was. */
+  acquire(name: string, { shared = false, subclass, state = TASK_UNINTERRUPTIBLE }: Request = {}): Promise<number> {
+    const use = { subclass };
+    return blocking(
+      name,
+      async ({ trace }) => {
+        await preemption_point();
+        will_acquire(this, use, trace);
+        const take = (): boolean => this.take(shared, use, trace);
+        try {
+          return take() || (await this.waiters.wait(take, state)) === 'ready' ? 0 : -EINTR;
+        } finally {
+          // The next waiter may be a reader too; or this one was woken in vain, and that wake-up must not be lost.
+          if (!this.locked || this.shared) this.waiters.wake_one();
+        }
+      },
+      () => this.describe(),
+    );
+  }
+
+  try_acquire(shared: boolean): boolean {
+    interrupt_point();
+    const site = call_site_save(this.try_acquire, LOCK_SITE_DEPTH);
+    will_acquire(this, TRYING, site);
+    return this.take(shared, TRYING, site);
+  }
+
+  release(): void {
+    if (release(this)) this.abandon();
+    interrupt_point();
+  }
+
+  abandon(): void {
+    if (--this.holders === 0) this.waiters.wake_one();
+  }
+
+  private take(shared: boolean, use: LockUse, site: StackTrace | null): boolean {
+    if (this.locked && !(shared && this.shared)) return false;
+    this.holders++;
+    this.shared = shared;
+    hold(this, use, site);
+    return true;
+  }
+
+  private describe(): string {
+    const holders = [...tasks].filter(({ held }) => held.some(({ lock }) => lock === this));
+    return `the ${this.origin.type} (${lock_name(this.origin)}), held by ${holders.map(task_name).join(', ')}`;
+  }
+}

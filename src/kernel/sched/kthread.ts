@@ -1,0 +1,98 @@
+// Kernel threads: tasks that run a module's async function until it returns. They are asked to stop, never forced to.
+import { EINTR } from 'linux/errno';
+import { EXPORT_SYMBOL } from 'linux/export';
+import type { ModuleOwner } from 'linux/module_owner';
+import { PF_KTHREAD, type task_struct } from 'linux/sched_types';
+import { warn_slowpath_fmt } from '../debug/bug';
+import { report_leftover } from '../debug/leftover';
+import { call_site_save, format_site, type StackTrace } from '../debug/stacktrace';
+import { on_module } from '../init/module-notifier';
+import { blocking } from './blocking';
+import { interrupt_point } from './clock';
+import { this_task } from './context';
+import { create_task, end_task, send_signal, tasks, wake_task } from './core';
+import { cpu_possible } from './cpus';
+import { might_sleep } from './might-sleep';
+import { call_module } from './module-call';
+import { as_task } from './schedule';
+import { type Task, task_name } from './task';
+import { WaitList } from './wait-list';
+
+/** What it returns is the result of `kthread_stop`. */
+export type ThreadFunction = () => number | Promise<number>;
+
+interface Kthread {
+  readonly owner: ModuleOwner | null;
+  readonly site: StackTrace | null;
+  readonly exited: WaitList;
+  should_stop: boolean;
+}
+
+const kthreads = new WeakMap<Task, Kthread>();
+
+/** What `kthread_create` and `kthread_run` call. `name` is that of the function, for reports. */
+export function __kthread_create(
+  fn: ThreadFunction,
+  name: string,
+  comm: string,
+  owner: ModuleOwner | null,
+): task_struct {
+  might_sleep();
+  interrupt_point();
+  const kthread = { owner, site: call_site_save(__kthread_create), exited: new WaitList(), should_stop: false };
+  const task = create_task(comm, PF_KTHREAD, () => (kthread.should_stop ? -EINTR : call_module(owner, name, fn)));
+  task.on_exit = () => kthread.exited.wake_all();
+  kthreads.set(task, kthread);
+  return task;
+}
+EXPORT_SYMBOL(__kthread_create);
+
+/** Ties a thread that has not been woken yet to one CPU. */
+export function kthread_bind(thread: task_struct, cpu: number): void {
+  const task = as_task(thread);
+  if (!cpu_possible(cpu)) warn_slowpath_fmt(false, 'kthread_bind(): there is no CPU %d', cpu);
+  else if (task.switches > 0 || task.queued) warn_slowpath_fmt(false, 'kthread_bind(): the thread has been started');
+  else task.cpus = [cpu];
+}
+EXPORT_SYMBOL(kthread_bind);
+
+/** Whether `kthread_stop` has been called for the running thread. */
+export function kthread_should_stop(): boolean {
+  interrupt_point();
+  const kthread = kthreads.get(this_task);
+  if (!kthread) warn_slowpath_fmt(true, 'kthread_should_stop() outside a thread from kthread_create()');
+  return kthread?.should_stop ?? true;
+}
+EXPORT_SYMBOL(kthread_should_stop);
+
+/** Asks a thread to stop, wakes it, and sleeps until it has. Returns its result, or -EINTR if it never started. */
+export function kthread_stop(thread: task_struct): Promise<number> {
+  const task = as_task(thread);
+  const kthread = kthreads.get(task);
+  if (!kthread) throw new TypeError(`${task_name(task)} is not a thread from kthread_create()`);
+  const stop = async (): Promise<number> => {
+    kthread.should_stop = true;
+    // As in Linux, this ends an interruptible wait whatever its condition.
+    send_signal(task);
+    wake_task(task);
+    await kthread.exited.wait(() => !tasks.has(task));
+    return task.outcome && 'value' in task.outcome ? (task.outcome.value as number) : -EINTR;
+  };
+  return blocking('kthread_stop', stop, () => describe(task));
+}
+EXPORT_SYMBOL(kthread_stop);
+
+function describe(task: Task): string {
+  const { call } = task;
+  const place = call ? `, which is in ${call.name}() at ${format_site(call.trace)}` : '';
+  return `the thread ${task_name(task)}${place}`;
+}
+
+on_module('going', (module) => {
+  for (const task of tasks) {
+    const kthread = kthreads.get(task);
+    if (kthread?.owner !== module) continue;
+    end_task(task, { killed: 'oops' });
+    report_leftover(module, `thread ${task.comm} running`, kthread.site, 'kthread_stop()');
+  }
+});

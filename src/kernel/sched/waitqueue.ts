@@ -1,0 +1,88 @@
+// Wait queues: a task sleeps on one until a condition holds, and whoever may have made it hold wakes the queue.
+import { ERESTARTSYS } from 'linux/errno';
+import { EXPORT_SYMBOL } from 'linux/export';
+import { TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
+import { type Ptr, static_alloc } from 'linux/types';
+import { wait_queue_head_t } from 'linux/wait_types';
+import { describe_embedded, Embedded } from '../lib/embedded';
+import { interrupt_point } from './clock';
+import { wait_for } from './wait-for';
+import { WaitList } from './wait-list';
+
+type Queue = Ptr<typeof wait_queue_head_t>;
+type Condition = () => unknown;
+
+const queues = new Embedded<WaitList>('wait queue', 'init_waitqueue_head');
+
+/** Initialises a wait queue, empty. */
+export function init_waitqueue_head(queue: Queue): void {
+  queues.attach(queue, new WaitList());
+}
+EXPORT_SYMBOL(init_waitqueue_head);
+
+/** The address of a new static wait queue. */
+export function DECLARE_WAIT_QUEUE_HEAD(name: string): Queue {
+  const queue = static_alloc(wait_queue_head_t, name);
+  init_waitqueue_head(queue);
+  return queue;
+}
+EXPORT_SYMBOL(DECLARE_WAIT_QUEUE_HEAD);
+
+/** Sleeps until `condition()` is true. It is tested at once, and again whenever the queue is woken. */
+export function wait_event(queue: Queue, condition: Condition): Promise<unknown> {
+  return wait('wait_event', queue, condition, TASK_UNINTERRUPTIBLE);
+}
+EXPORT_SYMBOL(wait_event);
+
+/** As `wait_event`. Returns 0, or -ERESTARTSYS if a signal came first. */
+export function wait_event_interruptible(queue: Queue, condition: Condition): Promise<number> {
+  return wait('wait_event_interruptible', queue, condition, TASK_INTERRUPTIBLE);
+}
+EXPORT_SYMBOL(wait_event_interruptible);
+
+/** As `wait_event`. Returns 0, or -ERESTARTSYS if a fatal signal came first. */
+export function wait_event_killable(queue: Queue, condition: Condition): Promise<number> {
+  return wait('wait_event_killable', queue, condition, TASK_KILLABLE);
+}
+EXPORT_SYMBOL(wait_event_killable);
+
+/** As `wait_event`, for at most `timeout` jiffies. Returns 0 if they ran out, else how many were left, at least 1. */
+export function wait_event_timeout(queue: Queue, condition: Condition, timeout: number): Promise<number> {
+  return wait('wait_event_timeout', queue, condition, TASK_UNINTERRUPTIBLE, timeout);
+}
+EXPORT_SYMBOL(wait_event_timeout);
+
+/** As `wait_event_timeout`, or -ERESTARTSYS if a signal came first. */
+export function wait_event_interruptible_timeout(queue: Queue, condition: Condition, timeout: number): Promise<number> {
+  return wait('wait_event_interruptible_timeout', queue, condition, TASK_INTERRUPTIBLE, timeout);
+}
+EXPORT_SYMBOL(wait_event_interruptible_timeout);
+
+/** Wakes every task on the queue, to test its condition. */
+export function wake_up(queue: Queue): void {
+  interrupt_point();
+  list_of(queue).wake_all();
+}
+EXPORT_SYMBOL(wake_up);
+
+/** Wakes only the tasks that are in an interruptible wait. */
+export function wake_up_interruptible(queue: Queue): void {
+  interrupt_point();
+  list_of(queue).wake_all(TASK_INTERRUPTIBLE);
+}
+EXPORT_SYMBOL(wake_up_interruptible);
+
+/** Whether any task is waiting on the queue. */
+export function waitqueue_active(queue: Queue): boolean {
+  return list_of(queue).active;
+}
+EXPORT_SYMBOL(waitqueue_active);
+
+function wait(name: string, queue: Queue, condition: Condition, state: number, timeout?: number): Promise<number> {
+  const awaited = (): string => describe_embedded('wait queue', queue);
+  return wait_for({ name, list: list_of(queue), condition, state, timeout, interrupted: -ERESTARTSYS, awaited });
+}
+
+function list_of(queue: Queue): WaitList {
+  return queues.get(queue, () => new WaitList());
+}

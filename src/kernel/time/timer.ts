@@ -1,0 +1,136 @@
+// Timers: a module's function, called in a softirq on the CPU that armed it, at the start of a given jiffy.
+import { EXPORT_SYMBOL } from 'linux/export';
+import type { ModuleOwner } from 'linux/module_owner';
+import { type timer_func_t, timer_list } from 'linux/timer_types';
+import { offsetof, type Ptr, ptr } from 'linux/types';
+import { die, warn_slowpath_fmt } from '../debug/bug';
+import { report_leftover } from '../debug/leftover';
+import { call_site_save, function_name, type StackTrace } from '../debug/stacktrace';
+import { on_module } from '../init/module-notifier';
+import { Embedded } from '../lib/embedded';
+import { type CallbackLock, callback_lock } from '../locking/acquire';
+import { interrupt_point } from '../sched/clock';
+import { this_cpu } from '../sched/context';
+import { Alarm } from './alarm';
+
+const EXPIRES = offsetof(timer_list, 'expires');
+
+interface Timer {
+  readonly address: Ptr<typeof timer_list>;
+  readonly fn: timer_func_t;
+  readonly site: StackTrace | null;
+  readonly alarm: Alarm;
+  readonly lock: CallbackLock;
+  running: boolean;
+  shut_down: boolean;
+}
+
+const timers = new Embedded<Timer>('timer', 'timer_setup');
+const armed = new Set<Timer>();
+
+/** What `timer_setup` calls. */
+export function init_timer_key(address: Ptr<typeof timer_list>, fn: timer_func_t, owner: ModuleOwner | null): void {
+  const timer: Timer = {
+    address,
+    fn,
+    site: call_site_save(init_timer_key),
+    alarm: new Alarm(`timer ${function_name(fn)}`, owner, () => expire(timer)),
+    lock: callback_lock('timer', fn),
+    running: false,
+    shut_down: false,
+  };
+  timers.attach(address, timer);
+}
+EXPORT_SYMBOL(init_timer_key);
+
+/** Arms a timer, or moves it if it is pending, to expire at a value of `jiffies()`. Returns 1 if it was pending. */
+export function mod_timer(timer: Ptr<typeof timer_list>, expires: number): number {
+  return arm(timer, expires, this_cpu);
+}
+EXPORT_SYMBOL(mod_timer);
+
+/** Arms a timer that is not pending, to expire on the given CPU at its `expires` field. */
+export function add_timer_on(timer: Ptr<typeof timer_list>, cpu: number): void {
+  if (timer_pending(timer)) warn_slowpath_fmt(true, 'add_timer() of a timer that is pending: use mod_timer()');
+  else arm(timer, ptr.load(timer + EXPIRES), cpu);
+}
+EXPORT_SYMBOL(add_timer_on);
+
+/** Arms a timer that is not pending, to expire at its `expires` field. */
+export function add_timer(timer: Ptr<typeof timer_list>): void {
+  add_timer_on(timer, this_cpu);
+}
+EXPORT_SYMBOL(add_timer);
+
+/** Whether a timer is armed, and its function has not started. */
+export function timer_pending(timer: Ptr<typeof timer_list>): boolean {
+  interrupt_point();
+  return timers.peek(timer)?.alarm.pending ?? false;
+}
+EXPORT_SYMBOL(timer_pending);
+
+/** Disarms a timer. Returns 1 if it was pending. */
+export function timer_delete(timer: Ptr<typeof timer_list>): number {
+  interrupt_point();
+  const state = timers.find(timer);
+  return state ? disarm(state) : 0;
+}
+EXPORT_SYMBOL(timer_delete);
+
+/** Disarms a timer, and makes sure that its function is not running. It does not sleep. Returns 1 if it was pending. */
+export function timer_delete_sync(timer: Ptr<typeof timer_list>): number {
+  const state = timers.peek(timer);
+  if (state?.running) {
+    die(
+      `BUG: timer_delete_sync() would wait for ever for ${state.alarm.name}`,
+      'It was called from that function, or from an interrupt of it. Use timer_delete().',
+    );
+  }
+  state?.lock.will_wait(null);
+  return timer_delete(timer);
+}
+EXPORT_SYMBOL(timer_delete_sync);
+
+/** As `timer_delete_sync`, and any later attempt to arm the timer is ignored. */
+export function timer_shutdown_sync(timer: Ptr<typeof timer_list>): number {
+  const was_pending = timer_delete_sync(timer);
+  const state = timers.peek(timer);
+  if (state) state.shut_down = true;
+  return was_pending;
+}
+EXPORT_SYMBOL(timer_shutdown_sync);
+
+function arm(address: Ptr<typeof timer_list>, expires: number, cpu: number): number {
+  interrupt_point();
+  const timer = timers.find(address);
+  if (!timer || timer.shut_down) return 0;
+  ptr.store(address + EXPIRES, expires);
+  armed.add(timer);
+  return Number(timer.alarm.set(expires, cpu));
+}
+
+function disarm(timer: Timer): number {
+  armed.delete(timer);
+  return Number(timer.alarm.cancel());
+}
+
+function expire(timer: Timer): unknown {
+  armed.delete(timer);
+  if (!timers.survives(timer.address, timer, timer.alarm.name, timer.site)) return;
+  timer.running = true;
+  timer.lock.enter(timer.site);
+  try {
+    return timer.fn(timer.address);
+  } finally {
+    timer.lock.leave();
+    timer.running = false;
+  }
+}
+
+on_module('going', (module) => {
+  for (const timer of armed) {
+    if (timer.alarm.owner !== module) continue;
+    disarm(timer);
+    report_leftover(module, `${timer.alarm.name} pending`, timer.site, 'timer_delete_sync()');
+  }
+});

@@ -1,6 +1,6 @@
 // Edits generated code and its source map together.
 import { decode, encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec';
-import { Lines } from './lines.ts';
+import { Lines } from '../../ground/lines.ts';
 
 export interface Patch {
   start: number;

@@ -3,12 +3,12 @@
 // identifier's spelling says what it refers to.
 import { type Node, parseSync, type Span } from 'oxc-parser';
 import { fail } from '../../ground/diagnostic.ts';
+import { declaredNames, exportedName, forEachChild, isFunction, patternNames } from '../../ground/syntax-tree.ts';
 import { type Definition, FUEL, LINKER_PREFIX, placeholder, type Unit } from './object-file.ts';
 import { applyPatches, type Patch } from './patch.ts';
 import { KSYMTAB_PREFIX } from './preprocess/build-statements.ts';
 import { CALL_SITE } from './preprocess/call-sites.ts';
 import { MARKER, NAMESPACE, type SymbolReference } from './preprocess/symbol-references.ts';
-import { declaredNames, exportedName, forEachChild, isFunction, patternNames } from './syntax.ts';
 
 const LOOP_WATCHDOG = '__loop_watchdog';
 

@@ -2,15 +2,14 @@
 import { join, relative } from 'node:path';
 import { type EcmaScriptModule, type Program, parseSync, type Span } from 'oxc-parser';
 import { DiagnosticError, error, fail, type Location, locate } from '../../ground/diagnostic.ts';
+import { Lines } from '../../ground/lines.ts';
+import { refuseDeepNesting } from '../../ground/nesting.ts';
 import { decodeText } from '../../ground/text.ts';
 import type { CompilerSetup } from './contract.ts';
 import { INSTALLED_HEADERS, KERNEL_INCLUDE } from './kernel-paths.ts';
-import { Lines } from './lines.ts';
 import type { SourceFile } from './source-files.ts';
 
-export const MAX_SOURCE_BYTES = 16 << 20;
-/** The parser recurses, natively, and would take the process down with it. */
-export const MAX_NESTING = 500;
+const MAX_SOURCE_BYTES = 16 << 20;
 
 export class Source implements SourceFile {
   readonly path: string;
@@ -30,7 +29,7 @@ export class Source implements SourceFile {
     this.path = path;
     this.name = name;
     this.text = asLatin1WhereNotUtf8(decodeText(bytes));
-    this.#checkNesting();
+    refuseDeepNesting(path, this.text);
     const parsed = parseSync(path, this.text, { sourceType: 'module', preserveParens: false });
     const errors = parsed.errors.map(({ message, labels: [label], helpMessage }) =>
       error(message, { location: this.locate(label ?? { start: 0, end: 0 }), fix: helpMessage ?? undefined }),
@@ -56,19 +55,6 @@ export class Source implements SourceFile {
   lineAt(offset: number): number {
     this.#lines ??= new Lines(this.text);
     return this.#lines.indexAt(offset) + 1;
-  }
-
-  #checkNesting(): void {
-    let depth = 0;
-    const tokens = /\/\/.*|\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.){0,9999}"|'(?:[^'\\\n]|\\.){0,9999}'|([([{])|([)\]}])/g;
-    for (const { 1: opens, 2: closes, index } of this.text.matchAll(tokens)) {
-      if (closes && depth > 0) depth--;
-      if (opens && ++depth > MAX_NESTING) {
-        fail(`brackets are nested more than ${MAX_NESTING} deep`, {
-          location: this.locate({ start: index, end: index + 1 }),
-        });
-      }
-    }
   }
 }
 

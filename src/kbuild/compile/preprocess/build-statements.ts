@@ -1,8 +1,8 @@
 // The top-level statements that the build reads without running the module: EXPORT_SYMBOL, MODULE_*, module_param.
 import type { CallExpression, Node } from 'oxc-parser';
 import { fail } from '../../../ground/diagnostic.ts';
+import { declaredNames, withoutTypes } from '../../../ground/syntax-tree.ts';
 import type { Source } from '../source-tree.ts';
-import { declaredNames, withoutTypes } from '../syntax.ts';
 import type { Edits } from './edits.ts';
 
 /** The object exports each EXPORT_SYMBOL's value under this prefix, whether or not the file says `export`. */

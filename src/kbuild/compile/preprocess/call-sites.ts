@@ -2,8 +2,8 @@
 // `kfree(__call_site(p, "my_exit my.ts:28", __this_module))`. Capturing a stack instead would cost an allocation several microseconds.
 // It wraps the last argument because that is evaluated just before the call.
 import type { Node } from 'oxc-parser';
+import { forEachChild, isFunction } from '../../../ground/syntax-tree.ts';
 import type { Source } from '../source-tree.ts';
-import { forEachChild, isFunction } from '../syntax.ts';
 import { literal } from './constants.ts';
 import type { Edits } from './edits.ts';
 

@@ -1,8 +1,9 @@
 // Which expressions of a file are known at compile time. There is no scope analysis: a name counts as a constant only
 // if the file binds it exactly once, or, for the ambient ones, not at all.
 import type { Node, Program, Span } from 'oxc-parser';
+import { declaredNames, forEachChild, isFunction, patternNames, withoutTypes } from '../../../ground/syntax-tree.ts';
 import type { Constant } from '../flags.ts';
-import { declaredNames, forEachChild, isFunction, patternNames, withoutTypes } from '../syntax.ts';
+import { BINARY, CONFIG_TESTS, UNARY } from '../operators.ts';
 
 /** Wrapped, since `undefined` is a value too. */
 export type Known = { value: Constant | undefined } | undefined;
@@ -16,41 +17,6 @@ export interface Surroundings {
   external(name: string): Known;
 }
 
-export const CONFIG_TESTS: Record<string, (option: unknown, isModule: boolean) => boolean> = {
-  IS_ENABLED: (option) => option === true || option === 'y' || option === 'm',
-  IS_BUILTIN: (option) => option === true || option === 'y',
-  IS_MODULE: (option) => option === 'm',
-  IS_REACHABLE: (option, isModule) => option === true || option === 'y' || (option === 'm' && isModule),
-};
-
-// The operands are cast to one type only to satisfy the checker: these are JavaScript's operators on any constants.
-const BINARY: Record<string, (a: number, b: number) => Constant> = {
-  '===': (a, b) => a === b,
-  '!==': (a, b) => a !== b,
-  '<': (a, b) => a < b,
-  '<=': (a, b) => a <= b,
-  '>': (a, b) => a > b,
-  '>=': (a, b) => a >= b,
-  '+': (a, b) => a + b,
-  '-': (a, b) => a - b,
-  '*': (a, b) => a * b,
-  '/': (a, b) => a / b,
-  '%': (a, b) => a % b,
-  '**': (a, b) => a ** b,
-  '&': (a, b) => a & b,
-  '|': (a, b) => a | b,
-  '^': (a, b) => a ^ b,
-  '<<': (a, b) => a << b,
-  '>>': (a, b) => a >> b,
-  '>>>': (a, b) => a >>> b,
-};
-const UNARY: Record<string, (a: number) => Constant> = {
-  '!': (a) => !a,
-  '-': (a) => -a,
-  '+': (a) => +a,
-  '~': (a) => ~a,
-  typeof: (a) => typeof a,
-};
 const MAX_FOLDED_STRING = 256;
 
 export class Constants {

@@ -1,6 +1,6 @@
 // Removes the branches that the configuration rules out, so that they need no symbols and leave nothing in the image.
 import type { Node } from 'oxc-parser';
-import { forEachChild, someNode } from '../syntax.ts';
+import { forEachChild, someNode } from '../../../ground/syntax-tree.ts';
 import { type Constants, shortCircuits } from './constants.ts';
 import type { Edits } from './edits.ts';
 

@@ -2,8 +2,8 @@
 // `import { kfree } from './slub'` becomes `const kfree = __symbol(7)`. The bundler then drops the unused ones like any
 // other dead declaration, and those that survive are the object's undefined symbols.
 import type { Node, Span } from 'oxc-parser';
+import { declaredNames, exportedName } from '../../../ground/syntax-tree.ts';
 import type { Source } from '../source-tree.ts';
-import { declaredNames, exportedName } from '../syntax.ts';
 import { literal } from './constants.ts';
 import type { Edits } from './edits.ts';
 

@@ -2,12 +2,12 @@
 // of tsc: all of them, unless one specifier means two different headers.
 import { join } from 'node:path';
 import { type Diagnostic, locate } from '../../../ground/diagnostic.ts';
+import { Lines } from '../../../ground/lines.ts';
 import { didYouMean } from '../../../ground/spelling.ts';
 import { diagnosticsOf } from '../../../ground/system-error.ts';
 import type { CompileJob, StepResult } from '../contract.ts';
 import { parseFlags } from '../flags.ts';
 import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST } from '../kernel-paths.ts';
-import { Lines } from '../lines.ts';
 import { isInside, type SourceTree } from '../source-tree.ts';
 import { ImportGraph, type ImportNode } from './import-graph.ts';
 import { runTsc } from './tsc.ts';

@@ -8,6 +8,8 @@ export interface LoadedModule {
   /** The modules that use its symbols. */
   holders: string[];
   isPermanent: boolean;
+  /** False while its init or its exit runs. */
+  isLive: boolean;
 }
 
 /** By name, newest first. */
@@ -15,10 +17,17 @@ export async function loadedModules(files: Files): Promise<Map<string, LoadedMod
   const text = (await files.stat('/proc/modules')) ? await files.readText('/proc/modules') : '';
   const modules = new Map<string, LoadedModule>();
   for (const line of text.split('\n').filter(Boolean)) {
-    const [name = '', size, refcount, users = ''] = line.split(' ');
+    const [name = '', size, refcount, users = '', state] = line.split(' ');
     const holders = users.split(',').filter((user) => !['', '-', '[permanent]'].includes(user));
     const isPermanent = users.includes('[permanent]');
-    modules.set(name, { name, size: Number(size), refcount: Number(refcount) || 0, holders, isPermanent });
+    modules.set(name, {
+      name,
+      size: Number(size),
+      refcount: Number(refcount) || 0,
+      holders,
+      isPermanent,
+      isLive: state === 'Live',
+    });
   }
   return modules;
 }

@@ -69,7 +69,8 @@ async function load(target: Found, parameters: string[], catalog: Catalog, call:
   const { options, files, complain } = call;
   const { blacklist } = catalog.config;
   const isListing = options.has('show-depends');
-  const present = new Set(isListing ? [] : (await loadedModules(files)).keys());
+  const loaded = isListing ? [] : [...(await loadedModules(files)).values()];
+  const present = new Set(loaded.filter(({ isLive }) => isLive).map(({ name }) => name));
   const refuse = (reason: string): void => complain(`ERROR: could not insert '${target.name}': ${reason}`);
 
   if (present.has(target.name) || (!isListing && catalog.isBuiltIn(target.name))) {

@@ -42,15 +42,12 @@ export class Shell {
   }
 
   static async boot(image: KernelImage, options: ShellOptions): Promise<Shell> {
-    let booted: Machine | undefined;
     // The kernel's own modprobe has no terminal, and shares nothing with the user's shell.
-    const runProgram = async (argv: string[], machine = booted): Promise<number> => {
-      if (!machine) return 127;
+    const runProgram = (argv: string[], machine: Machine): Promise<number> => {
       const scope = newScope({ root: options.root, stdout() {}, stderr() {} });
       return new Interpreter(newSession(machine), scope).command(argv);
     };
-    booted = await Machine.boot(image, { ...options, runProgram });
-    return new Shell(booted, options);
+    return new Shell(await Machine.boot(image, { ...options, runProgram }), options);
   }
 
   /** Whether any command has failed, other than one that `||` or `!` dealt with. */

@@ -1,7 +1,6 @@
 // A file that outlives its module would run code that is gone. Linux finds out at the next open, with an oops; here
 // the unload says which files were left and where each was made, and removes them.
-import { pr_err } from 'linux/printk';
-import { report } from '../debug/report';
+import { report_leftover } from '../debug/leftover';
 import { on_module } from '../init/module-notifier';
 import { type Dentry, module_entries } from './dcache';
 
@@ -15,12 +14,7 @@ on_module('going', (module) => {
   // A directory is older than what is in it, and takes that along: one report covers both.
   for (const entry of module_entries) {
     if (entry.owner !== module) continue;
-    report({
-      kind: 'bug',
-      title: `BUG: module ${module.name} left ${entry.path} behind`,
-      trace: entry.created_at,
-      details: () => pr_err('Call %s before the module goes. It was created here:\n', remover_of(entry)),
-    });
+    report_leftover(module, `${entry.path} still in place`, entry.created_at, remover_of(entry));
     entry.remove();
   }
 });

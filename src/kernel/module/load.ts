@@ -18,6 +18,7 @@ import { Module, modules } from './module';
 import { apply_module_args } from './params';
 import { resolve_symbols } from './symbols';
 import { taint_for_modinfo } from './taint';
+import { wait_for_transitions } from './transition';
 import { free_module } from './unload';
 import { checks_crcs, is_built_for_this_kernel } from './version';
 
@@ -37,8 +38,8 @@ async function init_module(image: Uint8Array, args: string, flags: number): Prom
     pr_err('Module %s is blacklisted\n', module.name);
     return -EPERM;
   }
-  const loaded = modules.get(module.name);
-  if (loaded) return loaded.state === 'live' ? -EEXIST : -EBUSY;
+  if (!(await wait_for_transitions(module))) return -EBUSY;
+  if (modules.has(module.name)) return -EEXIST;
   if (!is_built_for_this_kernel(module, flags)) return -ENOEXEC;
 
   taint_for_modinfo(module);

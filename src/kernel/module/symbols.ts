@@ -1,7 +1,7 @@
 // Linking a module to the running kernel. Each undefined symbol is looked up in vmlinux and then in the loaded modules,
 // and must pass the checks that modpost made, since the providers may have changed since. Every failure is logged, in
 // Linux's words and then with its cause.
-import { EBUSY, EINVAL, ENOENT, ENOEXEC } from 'linux/errno';
+import { EINVAL, ENOENT, ENOEXEC } from 'linux/errno';
 import { pr_err, pr_warn } from 'linux/printk';
 import { TAINT_PROPRIETARY_MODULE } from 'linux/taint';
 import { modinfoValues } from '../../formats/modinfo';
@@ -65,10 +65,6 @@ function dependencies_of(module: Module): string[] {
 
 function check_binding(module: Module, { symbol, provider }: Binding, check_crcs: boolean): Refusal | undefined {
   const { name, namespace } = symbol;
-  if (provider && provider.state !== 'live') {
-    const error = provider.state === 'coming' ? -EBUSY : -ENOENT;
-    return refusal(module, error, `${provider.name}, which exports it, is still ${provider.state}`);
-  }
   if (symbol.gplOnly && is_proprietary(module)) {
     return refusal(module, -ENOENT, `${name} is only for modules with a GPL-compatible MODULE_LICENSE`);
   }

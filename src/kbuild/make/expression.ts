@@ -56,8 +56,8 @@ export const ARITY = {
 
 export type FunctionName = keyof typeof ARITY;
 
-/** Make 4.3 would take these for unset variables, and quietly give nothing. */
-const UNSUPPORTED_FUNCTIONS = new Set(['guile', 'intcmp', 'let']);
+/** Make 4.3 would take these for unset variables, and quietly give nothing. Makefiles test for 4.4's `intcmp` so. */
+const UNSUPPORTED_FUNCTIONS = new Set(['guile', 'let']);
 
 const LEADING_NAME = /[a-z-]+(?=[ \t-\r])/y;
 

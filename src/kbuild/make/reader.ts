@@ -15,7 +15,8 @@ export type Observer = (statement: Statement, line: Line, conditionals: Conditio
 
 export const TAB_ADVICE = 'start each line of a recipe with a tab, not with spaces';
 
-const statements = new WeakMap<Line, Statement>();
+/** A line is parsed when it is first met as a statement, and never again. */
+type ParsedLine = Line & { statement?: Statement };
 
 export class Reader {
   readonly #conditionals: Conditionals;
@@ -48,7 +49,7 @@ export class Reader {
     return this.lines[this.#next++];
   }
 
-  #readLine(line: Line): void {
+  #readLine(line: ParsedLine): void {
     if (line.text === '') return;
     const { skipping } = this.#conditionals;
     if (this.#rule && this.#startsWithTab(line)) {
@@ -57,7 +58,8 @@ export class Reader {
       this.#rule.recipe.push({ ...line, text: line.text.slice(1).replaceAll(`\n${line.text[0]}`, '\n') });
       return;
     }
-    const statement = statementOf(line);
+    line.statement ??= parseStatement(line.text);
+    const { statement } = line;
     if (statement.kind === 'blank') return;
     this.observer?.(statement, line, this.#conditionals);
     if (statement.kind === 'if' || statement.kind === 'else' || statement.kind === 'endif') {
@@ -135,15 +137,6 @@ export class Reader {
     }
     return fail("missing 'endef', unterminated 'define'");
   }
-}
-
-function statementOf(line: Line): Statement {
-  let statement = statements.get(line);
-  if (!statement) {
-    statement = parseStatement(line.text);
-    statements.set(line, statement);
-  }
-  return statement;
 }
 
 function withTabAdvice(action: () => void): void {

@@ -2,6 +2,7 @@
 // the top Makefile, which is mostly about running a C toolchain, and hands them the few variables that they need of it.
 import { spawnSync } from 'node:child_process';
 import { readTextBytes } from '../../ground/text.ts';
+import { Make } from '../make/make.ts';
 import type { Environment } from '../make/reads.ts';
 import { words } from '../make/words.ts';
 import { listTree } from './list.ts';
@@ -33,10 +34,21 @@ export function openLinuxTree(request: PlanRequest, toolchain: Environment): Tre
   const environment = { ...process.env, ...toolchain };
   const tree = new Tree(request, { read: readTextBytes, environment, probes: toolProbes(environment) });
   const { top } = tree;
+  borrowHelpers(tree);
   top.evaluate(BEFORE_ARCHITECTURE);
   top.include(`${tree.sourceRoot}/arch/${top.value('SRCARCH')}/Makefile`, true);
   top.evaluate(AFTER_ARCHITECTURE);
   return tree;
+}
+
+/** Linux's Kbuild files call more functions than ours have, such as `as-instr`. The tree itself defines those. */
+function borrowHelpers({ world, sourceRoot, common }: Tree): void {
+  const helpers = new Make(world, { predefined: (name) => common.get(name) });
+  const builtIn = new Set(helpers.variables.globals.keys());
+  for (const name of ['Kbuild.include', 'Makefile.compiler']) helpers.include(`${sourceRoot}/scripts/${name}`, false);
+  for (const [name, variable] of helpers.variables.globals) {
+    if (variable && !builtIn.has(name) && !common.has(name)) common.set(name, variable);
+  }
 }
 
 function toolProbes({ CC = 'gcc', LD = 'ld' }: Environment): Probes {

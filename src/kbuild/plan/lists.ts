@@ -12,6 +12,9 @@ export interface Lists {
   visited: string[];
 }
 
+/** Nearly every entry is one, and needs no tidying. */
+const PLAIN_NAME = /^\w[^/]*$/;
+
 export function readLists(directory: Directory): Lists {
   const builtIn = listed(directory, 'obj-y');
   const taken = new Set(builtIn);
@@ -26,7 +29,10 @@ export function readLists(directory: Directory): Lists {
 
 /** The distinct words of these variables. */
 export function listed({ make }: Directory, ...names: string[]): string[] {
-  return unique(names.flatMap((name) => words(make.finalValue(name))));
+  let text = '';
+  for (const name of names) text += ` ${make.finalValue(name)}`;
+  const entries = words(text);
+  return entries.length > 1 ? unique(entries) : entries;
 }
 
 /** The parts of a composite object, or undefined if it is compiled from one source. `foo-m` counts only in a module. */
@@ -43,6 +49,7 @@ export function isDirectory(entry: string): boolean {
 
 /** An entry's path from the top of the tree. */
 export function pathOf(directory: Directory, entry: string): string {
+  if (PLAIN_NAME.test(entry)) return directory.path === '.' ? entry : `${directory.path}/${entry}`;
   const path = posix.join(directory.path, entry);
   return isDirectory(path) ? path.slice(0, -1) : path;
 }

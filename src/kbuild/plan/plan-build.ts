@@ -1,17 +1,19 @@
 // From Kbuild files to a Plan.
-import { posix } from 'node:path';
-import { type Diagnostic, fail, warning } from '../../ground/diagnostic.ts';
+
+import { type Diagnostic, fail } from '../../ground/diagnostic.ts';
 import { fileWords } from '../make/functions.ts';
-import { shield, unshield } from '../make/shield.ts';
+import { shield } from '../make/shield.ts';
 import { unique } from '../make/words.ts';
 import { checkSelection, nothingSelected } from './advice.ts';
 import { moduleFlags, shellWords } from './flags.ts';
 import { listed, pathOf } from './lists.ts';
-import { locateEntry } from './mentions.ts';
-import type { Plan, PlanHost, PlannedObject, PlanRequest, Recipe, Rule } from './plan.ts';
-import { type ListedObject, Resolver } from './resolver.ts';
-import { modulePath, objectsOf, type Selection, select, type Unit } from './select.ts';
+
+import type { Plan, PlanHost, PlanRequest, Recipe, Rule } from './plan.ts';
+import { Programs } from './programs.ts';
+import { modnameOf, modulePath, objectsOf, ownerOf, type Selection, select, type Unit } from './select.ts';
 import { type Directory, openTree, type Tree } from './tree.ts';
+
+const ALWAYS_LISTS = ['always-y', 'always-m', 'hostprogs-always-y', 'hostprogs-always-m'];
 
 export function planBuild(request: PlanRequest, host: PlanHost): Plan {
   const tree = openTree(request, host);
@@ -19,8 +21,9 @@ export function planBuild(request: PlanRequest, host: PlanHost): Plan {
 }
 
 function planTree(tree: Tree): Plan {
-  const { selection, resolver, always } = resolveTree(tree);
-  const names = [...resolver.listedObjects.keys()].filter((name) => resolver.objects.has(name));
+  const { selection, programs, always } = resolveTree(tree);
+  const { resolver } = programs;
+  const names = [...programs.objects.keys()];
   const indexes = new Map(names.map((name, index) => [name, index]));
   const indexesOf = (units: Unit[]) =>
     unique(
@@ -32,7 +35,7 @@ function planTree(tree: Tree): Plan {
     world.diagnostics.push(nothingSelected(tree, selection));
   const modules = new Map(selection.modules.map((unit) => [modulePath(unit), unit]));
   return {
-    objects: names.map((name) => resolver.objects.get(name) as PlannedObject),
+    objects: [...programs.objects.values()],
     builtIn: indexesOf(selection.builtIn),
     library: indexesOf(selection.library),
     modules: [...modules].map(([path, unit]) => ({
@@ -42,9 +45,9 @@ function planTree(tree: Tree): Plan {
       composite: unit.parts !== undefined,
       ldflags: shellWords(moduleFlags(unit.directory.make, unit.entry), unit.directory.makefile),
     })),
-    flagSets: resolver.flagSets,
+    flagSets: programs.flagSets,
     rules: resolver.rules,
-    hostPrograms: resolver.hostPrograms,
+    hostPrograms: programs.hostPrograms,
     always,
     extraSymbols: unique([...selection.directories.values()].flatMap(extraSymbols)),
     diagnostics: world.diagnostics,
@@ -60,72 +63,24 @@ export function expandLateRecipe(
   { targets: [target = ''], location }: Rule,
 ): { recipe: Recipe; diagnostics: Diagnostic[]; output: string[] } {
   const tree = openTree(request, host);
-  const expand = resolveTree(tree).resolver.lateRecipes.get(target);
+  const expand = resolveTree(tree).programs.resolver.lateRecipes.get(target);
   if (!expand) fail(`the rule for '${target}' changed during the build`, { location, fix: 'build again' });
   const { result: recipe, ...printed } = tree.world.capture(expand);
   return { recipe, ...printed };
 }
 
-function resolveTree(tree: Tree): { selection: Selection; resolver: Resolver; always: string[] } {
+function resolveTree(tree: Tree): { selection: Selection; programs: Programs; always: string[] } {
   const selection = select(tree);
   checkSelection(tree, selection);
-  const directories = [...selection.directories.values()];
-  const objects = linkedObjects(tree, selection);
-  const alwaysLists = ['always-y', 'always-m', 'hostprogs-always-y', 'hostprogs-always-m'];
-  if (!tree.request.external) alwaysLists.push('extra-y');
-  const always = directories.flatMap((directory) =>
-    listed(directory, ...alwaysLists).map((entry) => ({ directory, entry })),
+  const programs = new Programs(tree, selection);
+  const need = (name: string, from: Directory) => programs.resolver.need(tree.canonical(name), from).inputs;
+  programs.planLinkedObjects();
+  const alwaysLists = tree.request.external ? ALWAYS_LISTS : [...ALWAYS_LISTS, 'extra-y'];
+  const always = [...selection.directories.values()].flatMap((directory) =>
+    listed(directory, ...alwaysLists).flatMap((entry) => need(pathOf(directory, entry), directory)),
   );
-  const goals = (tree.request.goals ?? []).map((goal) => ownerOf(selection, tree.canonical(shield(goal))));
-
-  const resolver = new Resolver(tree, selection.directories, objects);
-  // An object that is linked into nothing can still be wanted by name, if it has a source.
-  const want = ({ directory, entry }: Unit) => {
-    const name = tree.canonical(pathOf(directory, entry));
-    if (name.endsWith('.o') && !objects.has(name) && !isComposite(selection, name)) {
-      objects.set(name, { directory, entry, modname: modnameOf(entry), isModule: tree.request.external });
-    }
-    return resolver.need(name, directory).inputs;
-  };
-  for (const [name, { directory }] of objects) resolver.need(name, directory);
-  const alwaysPaths = unique(always.flatMap(want));
-  for (const goal of goals) want(goal);
-  return { selection, resolver, always: alwaysPaths };
-}
-
-function linkedObjects(tree: Tree, { builtIn, library, modules }: Selection): Map<string, ListedObject> {
-  const objects = new Map<string, ListedObject>();
-  const add = (unit: Unit, isModule: boolean) => {
-    const { directory } = unit;
-    for (const entry of objectsOf(unit)) {
-      const name = pathOf(directory, entry);
-      const other = objects.get(name);
-      if (other && other.isModule !== isModule) {
-        const message = `${unshield(name)} is linked both into vmlinux and into a module, and is compiled for the module`;
-        tree.world.diagnostics.push(warning(message, { location: locateEntry(tree, directory, entry) }));
-      }
-      const modnames = unique([...(other?.modname.split(':') ?? []), modnameOf(unit.entry)]);
-      objects.set(name, { directory, entry, ...other, modname: modnames.sort().join(':'), isModule });
-    }
-  };
-  for (const unit of [...builtIn, ...library]) add(unit, false);
-  for (const unit of modules) add(unit, true);
-  return objects;
-}
-
-function modnameOf(entry: string): string {
-  return unshield(posix.basename(entry, '.o')).replace(/[-,]/g, '_');
-}
-
-function isComposite({ builtIn, modules }: Selection, name: string): boolean {
-  return [...builtIn, ...modules].some(({ directory, entry, parts }) => parts && pathOf(directory, entry) === name);
-}
-
-/** A file as an entry of the nearest directory above it that was visited. */
-function ownerOf({ directories }: Selection, name: string): Unit {
-  let path = posix.dirname(name);
-  while (!directories.has(path)) path = path === '/' ? '.' : posix.dirname(path);
-  return { directory: directories.get(path) as Directory, entry: path === '.' ? name : name.slice(path.length + 1) };
+  for (const goal of (tree.request.goals ?? []).map(shield)) need(goal, ownerOf(selection, goal).directory);
+  return { selection, programs, always: unique(always) };
 }
 
 function extraSymbols({ make }: Directory): string[] {

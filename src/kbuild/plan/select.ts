@@ -40,6 +40,17 @@ export function modulePath({ directory, entry }: Unit): string {
   return unshield(pathOf(directory, entry)).replace(/\.o$/, '.ko');
 }
 
+export function modnameOf(entry: string): string {
+  return unshield(posix.basename(entry, '.o')).replace(/[-,]/g, '_');
+}
+
+/** A file as an entry of the nearest directory above it that was visited. */
+export function ownerOf({ directories }: Selection, name: string): Unit {
+  let path = posix.dirname(name);
+  while (!directories.has(path)) path = path === '/' ? '.' : posix.dirname(path);
+  return { directory: directories.get(path) as Directory, entry: path === '.' ? name : name.slice(path.length + 1) };
+}
+
 function failWithoutKbuild({ request }: Tree): never {
   fail(`there is no Kbuild or Makefile in ${displayPath(request.sourceRoot)}`, {
     fix: "write a Kbuild file with a line such as 'obj-m := foo.o', or let the target 'new' start one",

@@ -37,10 +37,9 @@ export class Tree {
   readonly top: Make;
   /** Shielded, like every name that passes through a makefile. */
   readonly sourceRoot: string;
-  /** The variables that every directory starts with, but for those of the configuration. */
+  /** The variables that every directory starts with. */
   readonly common: Map<string, Variable>;
   readonly #outputPrefix: string;
-  readonly #config = new Map<string, Variable>();
 
   constructor(
     readonly request: PlanRequest,
@@ -51,6 +50,7 @@ export class Tree {
     this.sourceRoot = shield(sourceRoot);
     this.#outputPrefix = posix.join(shield(outputRoot), '/');
     this.common = vocabulary(toolchain.probes).set('VPATH', simple(this.sourceRoot, 'file'));
+    for (const [name, value] of Object.entries(request.config)) this.common.set(name, simple(value, 'file'));
     this.top = this.#newMake(undefined);
     this.#setUpTop();
   }
@@ -77,17 +77,10 @@ export class Tree {
   #newMake(parent: Make | undefined): Make {
     return new Make(this.world, {
       parent,
-      predefined: (name) => this.common.get(name) ?? this.#symbol(name),
+      predefined: (name) => this.common.get(name),
       includeDirectory: this.sourceRoot,
       canonical: (name) => this.canonical(name),
     });
-  }
-
-  #symbol(name: string): Variable | undefined {
-    if (!name.startsWith('CONFIG_')) return undefined;
-    const value = this.request.config[name];
-    if (value !== undefined && !this.#config.has(name)) this.#config.set(name, simple(value, 'file'));
-    return this.#config.get(name);
   }
 
   #setUpTop(): void {

@@ -94,6 +94,17 @@ $(obj)/t.ts: $(obj)/gen
     });
   });
 
+  it('can need a module, or an object that is linked into nothing', () => {
+    const plan = planOf({ Kbuild: 'obj-m := m.o\nalways-y := t\nt: m.ko lone.o ; cat $^ > $@' }, 'm.ts m.ko lone.ts');
+    expect(plan.objects.map(({ path }) => path)).toEqual(['m.o', 'lone.o']);
+    expect(plan.rules[0].prerequisites).toEqual(['m.ko', 'lone.o']);
+  });
+
+  it('make what a source is said to need', () => {
+    const plan = planOf({ Kbuild: 'obj-m := m.o\n$(src)/m.ts: t\nt: ; touch $@' }, 'm.ts');
+    expect(plan.objects[0].prerequisites).toEqual(['t']);
+  });
+
   it('plan a goal that nothing lists', () => {
     const files = { Kbuild: 'obj-m := d/', 'd/Kbuild': 'ccflags-y := -DD\n$(obj)/t: ; touch $@' };
     const plan = planOf(files, 'd/lone.ts', { goals: ['d/t', 'd/lone.o'] });

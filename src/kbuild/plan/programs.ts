@@ -1,0 +1,175 @@
+// What tkbuild compiles by itself: objects and host programs, each with its source and flags.
+import { posix } from 'node:path';
+import { type Diagnostic, DiagnosticError, warning } from '../../ground/diagnostic.ts';
+import { automaticScope, targetScope } from '../make/recipe.ts';
+import type { Target } from '../make/rules.ts';
+import { findFile, findTarget } from '../make/search.ts';
+import { shield, unshield } from '../make/shield.ts';
+import { unique } from '../make/words.ts';
+import { missingSource } from './advice.ts';
+import { hostFlags, objectFlags, shellWords } from './flags.ts';
+import { listed, pathOf } from './lists.ts';
+import { locateEntry } from './mentions.ts';
+import type { FlagSet, HostProgram, PlannedObject } from './plan.ts';
+import { madeFile, type Resolved, Resolver, refuseIndented } from './resolver.ts';
+import { modnameOf, modulePath, objectsOf, ownerOf, type Selection, type Unit } from './select.ts';
+import type { Directory, Tree } from './tree.ts';
+
+interface ListedObject extends Unit {
+  modname: string;
+  isModule: boolean;
+}
+
+export class Programs {
+  readonly resolver: Resolver;
+  readonly objects = new Map<string, PlannedObject>();
+  readonly hostPrograms: HostProgram[] = [];
+  readonly flagSets: FlagSet[] = [];
+
+  readonly #linked = new Map<string, ListedObject>();
+  readonly #hostEntries = new Map<string, Unit>();
+  readonly #images: Set<string>;
+  readonly #flagIndexes = new Map<string, number>();
+
+  constructor(
+    readonly tree: Tree,
+    readonly selection: Selection,
+  ) {
+    const { directories, builtIn, library, modules } = selection;
+    this.resolver = new Resolver(tree, directories, (name) => this.#plan(name));
+    this.#images = new Set([...modules.map(modulePath).map(shield), ...(tree.request.external ? [] : ['vmlinux'])]);
+    for (const unit of [...builtIn, ...library]) this.#link(unit, false);
+    for (const unit of modules) this.#link(unit, true);
+    for (const directory of directories.values()) {
+      for (const entry of listed(directory, 'hostprogs', 'hostprogs-always-y', 'hostprogs-always-m')) {
+        this.#hostEntries.set(pathOf(directory, entry), { directory, entry });
+      }
+    }
+  }
+
+  planLinkedObjects(): void {
+    for (const [name, { directory }] of this.#linked) this.resolver.need(name, directory);
+  }
+
+  #link(unit: Unit, isModule: boolean): void {
+    const { directory } = unit;
+    const modname = modnameOf(unit.entry);
+    for (const entry of objectsOf(unit)) {
+      const name = pathOf(directory, entry);
+      const other = this.#linked.get(name);
+      if (!other) {
+        this.#linked.set(name, { directory, entry, modname, isModule });
+        continue;
+      }
+      if (other.isModule !== isModule) {
+        const message = `${unshield(name)} is linked both into vmlinux and into a module, and is compiled for the module`;
+        this.tree.world.diagnostics.push(warning(message, { location: locateEntry(this.tree, directory, entry) }));
+      }
+      const modnames = unique([...other.modname.split(':'), modname]).sort();
+      Object.assign(other, { modname: modnames.join(':'), isModule });
+    }
+  }
+
+  #plan(name: string): Resolved | undefined {
+    const object = this.#linked.get(name) ?? this.#unlinked(name);
+    if (object) this.objects.set(name, this.#planObject(name, object));
+    if (object || this.#images.has(name)) return madeFile(name);
+    const hostEntry = this.#hostEntries.get(name);
+    if (!hostEntry) return undefined;
+    this.hostPrograms.push(this.#planHostProgram(name, hostEntry));
+    // A shell would look for a bare name in PATH.
+    return madeFile(name, name.includes('/') ? name : `./${name}`);
+  }
+
+  /** An object that is linked into nothing can still be wanted by name, if it has a source. */
+  #unlinked(name: string): ListedObject | undefined {
+    if (!name.endsWith('.o') || name.startsWith('/')) return undefined;
+    const unit = ownerOf(this.selection, name);
+    if (this.#findSource(name, unit.directory) === undefined) return undefined;
+    return { ...unit, modname: modnameOf(name), isModule: this.tree.request.external };
+  }
+
+  #planObject(name: string, { directory, entry, modname, isModule }: ListedObject): PlannedObject {
+    const { make } = directory;
+    const stem = entry.slice(0, -2);
+    const scope = automaticScope(name, { prerequisites: [], orderOnly: [], stem }, targetScope(make, name));
+    const flags = make.variables.within(scope, () => objectFlags(make, entry, isModule));
+    const object: PlannedObject = { path: unshield(name), modname, isModule, flags: this.#flagIndex(flags, directory) };
+    const target = findTarget(make, name);
+    if (target?.recipe) {
+      this.resolver.planRule(name, directory, target);
+      return object;
+    }
+
+    const prerequisites = this.#prerequisites(directory, name, sourceOf(name));
+    if (prerequisites.length > 0) object.prerequisites = prerequisites;
+    const source = this.#findSource(name, directory);
+    if (source !== undefined) return { ...object, source };
+    const shipped = findFile(make, `${name}_shipped`);
+    if (shipped === undefined) return { ...object, problem: this.#missing(directory, entry, name) };
+    this.resolver.planRule(name, directory, copyOf(shipped, name, directory));
+    return object;
+  }
+
+  #planHostProgram(name: string, { directory, entry }: Unit): HostProgram {
+    const parts = listed(directory, `${entry}-objs`);
+    const entries = parts.length > 0 ? parts : [`${entry}.o`];
+    const objects = entries.map((each) => pathOf(directory, each));
+    const sources = objects.map((object) => {
+      const source = this.#findSource(object, directory);
+      if (source === undefined) throw new DiagnosticError([this.#missing(directory, entry, object)]);
+      return source;
+    });
+    return {
+      path: unshield(name),
+      sources,
+      flags: shellWords(hostFlags(directory.make, entries), directory.makefile),
+      prerequisites: this.#prerequisites(directory, name, ...objects),
+    };
+  }
+
+  /** The plan's path for an object's source, if it is generated or is there. */
+  #findSource(object: string, directory: Directory): string | undefined {
+    const { world, sourceRoot } = this.tree;
+    const name = sourceOf(object);
+    const inSources = `${sourceRoot}/${name}`;
+    const hasRule = (each: string) => this.resolver.ruleFor(each, directory)[1]?.recipe;
+    const generated = unique([name, this.tree.canonical(inSources)]).find(hasRule);
+    if (generated !== undefined) return this.resolver.need(generated, directory).inputs[0];
+    if (world.exists(inSources)) return world.path(inSources);
+    refuseIndented(name, directory.make.rules.targets.get(name));
+    const elsewhere = findFile(directory.make, name);
+    return elsewhere && world.path(elsewhere);
+  }
+
+  /** What rules without a recipe say that these files need. */
+  #prerequisites(directory: Directory, ...names: string[]): string[] {
+    return names.flatMap((name) => {
+      const target = directory.make.rules.targets.get(name);
+      return target?.recipe ? [] : this.resolver.prerequisitesOf(name, directory, target);
+    });
+  }
+
+  #missing(directory: Directory, entry: string, object: string): Diagnostic {
+    return missingSource(this.tree, directory, entry, posix.join(this.tree.sourceRoot, sourceOf(object)));
+  }
+
+  #flagIndex(text: string, { makefile }: Directory): number {
+    let index = this.#flagIndexes.get(text);
+    if (index === undefined) {
+      index = this.flagSets.push({ words: shellWords(text, makefile), location: { file: makefile } }) - 1;
+      this.#flagIndexes.set(text, index);
+    }
+    return index;
+  }
+}
+
+function sourceOf(object: string): string {
+  return object.replace(/(\.o)?$/, '.ts');
+}
+
+function copyOf(shipped: string, name: string, { makefile }: Directory): Target {
+  const line = { file: makefile, number: 1, text: '$(call if_changed,copy)' };
+  const copy = { prerequisites: [shipped], orderOnly: [], recipe: [line] };
+  return { ...copy, rule: { ...copy, targets: [name], separator: ':', line } };
+}

@@ -11,7 +11,7 @@ import type { Found, Variable, Variables } from './variables.ts';
 import { words } from './words.ts';
 import type { World } from './world.ts';
 
-/** For one makefile with all that it includes. Linux's busiest needs less than a hundredth of it. */
+/** For one makefile with all that it includes. It stops variables that double their work and never grow. */
 const MAX_EXPANSIONS = 10_000_000;
 
 export abstract class Expander implements Context {

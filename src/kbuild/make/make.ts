@@ -38,6 +38,8 @@ const MAKE = simple('make', 'default');
 
 export class Make extends Evaluator {
   observer?: Observer;
+  /** Every makefile that was asked for, found or not. */
+  readonly included: string[] = [];
   readonly #options: MakeOptions;
   readonly #handedDown = new Map<string, Variable | undefined>();
 
@@ -59,6 +61,7 @@ export class Make extends Evaluator {
 
   include(name: string, required: boolean): void {
     const { includeDirectory } = this.#options;
+    this.included.push(name);
     const candidates = includeDirectory && !name.startsWith('/') ? [name, `${includeDirectory}/${name}`] : [name];
     const found = candidates.find((candidate) => this.world.makefile(candidate));
     if (found !== undefined) {

@@ -24,6 +24,7 @@ export function checkSelection(tree: Tree, selection: Selection): void {
   const withModules = new Set(modules.map(({ directory }) => directory));
   const withBuiltIn = new Set(builtIn.map(({ directory }) => directory));
   for (const directory of selection.directories.values()) {
+    refuseRemaking(directory);
     warnOfOldSpellings(tree, directory);
     const warnOfFirst = (entries: string[], list: string, fix: string) => {
       const entry = entries.find((each) => !isDirectory(each));
@@ -109,6 +110,18 @@ function checkModule(tree: Tree, { directory, entry, parts }: Unit): void {
     location: own.find((mention) => mention.entry === `${stem}.o`)?.location ?? { file: directory.makefile },
     fix: `rename ${stem}.ts, say to ${stem}-main.ts, and list ${stem}-main.o; or give the module another name`,
   });
+}
+
+/** Make would run the rule and start again. Going on without would quietly use a stale or missing file. */
+function refuseRemaking({ make }: Directory): void {
+  for (const name of make.included) {
+    const target = make.rules.targets.get(name);
+    if (!target?.recipe?.some(({ text }) => text.trim() !== '')) continue;
+    fail(`a rule that makes the included makefile '${unshield(name)}' is not supported`, {
+      location: locationOf(target.rule.line),
+      fix: 'compute the values with $(shell ...) instead',
+    });
+  }
 }
 
 function warnOfOldSpellings(tree: Tree, { make, parent }: Directory): void {

@@ -80,6 +80,7 @@ describe('mistakes', () => {
     '.SECONDEXPANSION:',
     'lib.a(a.o): ; true',
     't:: ; true',
+    'gen.mk: ; touch $@\n-include gen.mk',
   ])('what is not supported is a located error: %s', (line) => {
     expect(failureOf({ Kbuild: `always-y := t\nt:: ; true\n${line}` })).toMatch(/^Kbuild:3: error: .* not supported/);
   });

@@ -1,8 +1,8 @@
 // tkbuild/kbuild: the tkbuild command as a function.
-import { resolve } from 'node:path';
 import type { Diagnostic } from '../ground/diagnostic.ts';
 import { diagnosticsOf } from '../ground/system-error.ts';
 import { Context } from './context.ts';
+import { typedPath } from './locate/tree.ts';
 import type { Options, Request, Terminal } from './request.ts';
 import { runTargets } from './run.ts';
 
@@ -33,7 +33,7 @@ export interface BuildResult {
 export async function build(options: BuildOptions = {}): Promise<BuildResult> {
   const { cwd = '.', directory, targets = [], variables = {}, ...flags } = options;
   const request: Request = {
-    cwd: resolve(cwd),
+    cwd: typedPath(process.cwd(), cwd),
     directory,
     targets,
     assignments: Object.entries(variables).map(([name, value]) => `${name}=${value}`),

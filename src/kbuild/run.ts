@@ -6,6 +6,7 @@ import { shellQuote } from '../ground/shell-quote.ts';
 import { diagnosticsOf } from '../ground/system-error.ts';
 import type { Context } from './context.ts';
 import { StepFailure } from './engine/step.ts';
+import { hasForwardingMakefile } from './locate/build-directory.ts';
 import { isIncomplete } from './locate/tree.ts';
 import { findTarget, TARGETS, type Target } from './targets/table.ts';
 
@@ -62,7 +63,7 @@ async function prepare(context: Context, name: string, target: Omit<Target, 'hel
   }
   if (external && target.only === 'kernel') fail(`'${name}' is a target of the kernel: run it without M=`);
   if (!external && target.only === 'external') fail(`'${name}' needs M=DIR, the directory of the module`);
-  if (external && name !== 'new' && name !== 'help') checkModuleDirectory(context);
+  if (external) checkModuleDirectory(context, name);
 
   if (target.needsNoKernel || !context.isDefaultKernel || !isIncomplete(tree)) return true;
   refuseForgottenM(context, name);
@@ -85,12 +86,19 @@ function refuseForgottenM({ external, request }: Context, name: string): void {
   });
 }
 
-function checkModuleDirectory(context: Context): void {
-  const shown = context.displayPath(context.sourceRoot);
-  if (!existsSync(context.sourceRoot)) {
-    fail(`M=${shown}: no such directory`, { fix: `to start a module there, run 'tkbuild M=${shellQuote(shown)} new'` });
+function checkModuleDirectory(context: Context, name: string): void {
+  const { sourceRoot, outputRoot, tree } = context;
+  const shown = context.typed(sourceRoot);
+  const stats = statSync(sourceRoot, { throwIfNoEntry: false });
+  if (!stats && name !== 'new' && name !== 'help') {
+    fail(`M=${shown}: no such directory`, { fix: `to start a module there, run 'tkbuild M=${shown} new'` });
   }
-  if (!statSync(context.sourceRoot).isDirectory()) {
+  if (stats && !stats.isDirectory()) {
     fail(`M=${shown}: this is a file`, { fix: "M= names the directory that holds the module's Kbuild file" });
+  }
+  if (outputRoot === tree.output || hasForwardingMakefile(outputRoot)) {
+    fail(`${context.typed(outputRoot)} is a kernel's build directory, so a module cannot be built in it`, {
+      fix: 'name the kernel with -C, and the module with M=',
+    });
   }
 }

@@ -1,4 +1,4 @@
-import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { build } from '../../src/kbuild/index.ts';
@@ -103,6 +103,19 @@ describe('an external build', () => {
     await make(cwd);
     writeFiles(cwd, { 'mod/b.ts': moduleSource() });
     expect(lines(await make(cwd))).toContain('  LD [M]  mod/b.ko');
+  });
+
+  it('knows a directory by any of its names', async () => {
+    const cwd = scratch(ONE);
+    symlinkSync('mod', join(cwd, 'link'));
+    await make(cwd);
+    expect(await make(cwd, [], { variables: { M: './link/' }, explain: true })).toMatchObject({ ok: true, stdout: '' });
+  });
+
+  it('refuses a huge source unread', async () => {
+    const cwd = scratch(ONE);
+    truncateSync(join(cwd, 'mod/a.ts'), 3 * 2 ** 30);
+    expect(messages(await make(cwd))).toContain('larger than the limit');
   });
 
   it('does not trust the state that came with a copied directory', async () => {

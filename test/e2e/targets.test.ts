@@ -143,6 +143,8 @@ describe('a command line that makes no sense', () => {
     [{ directory: 'mod' }, { 'mod/Kbuild': '' }, /named with M=mod/],
     [{ variables: { M: 'nowhere' } }, {}, /tkbuild M=nowhere new/],
     [{ variables: { M: 'a.ts' } }, { 'a.ts': '' }, /this is a file/],
+    [{ variables: { M: '.' }, targets: ['clean'] }, { 'Module.symvers': '' }, /no Kbuild file/],
+    [{ variables: { M: '.', MO: 'kernel' } }, {}, /a module cannot be built in it/],
     [{ variables: { MO: 'out' } }, {}, /there is no M=/],
     [{ variables: { O: 'out' } }, {}, /"out\/.config" not found; run 'tkbuild O=out defconfig'/],
     [{ variables: { O: 'mine' }, targets: ['defconfig'] }, { 'mine/Makefile': '' }, /a Makefile that tkbuild did not/],

@@ -1,6 +1,7 @@
 // One build's view of the disk. Each path is looked at once, and what was seen holds until the build itself writes
 // there. So a file edited during the build is recorded as the steps saw it, and the next build finds it changed.
-import { encodeText } from '../../ground/text.ts';
+import { fail } from '../../ground/diagnostic.ts';
+import { encodeText, MAX_TEXT_BYTES } from '../../ground/text.ts';
 import { digest } from './digest.ts';
 import { type Sighting, type Stamp, type Storage, sameSighting } from './storage.ts';
 
@@ -13,6 +14,9 @@ const UNMADE = 'unmade';
 /** File times advance in ticks. Two writes within one tick can leave the same stamp. */
 const FINE_TICK_MS = 20;
 const COARSE_TICK_MS = 2000;
+
+/** A recipe may use a larger file, which is then known by its stamp alone. */
+const MAX_FILE_BYTES = MAX_TEXT_BYTES;
 
 interface Entry {
   sighting: Sighting;
@@ -42,6 +46,9 @@ export class Snapshot {
 
   read(path: string): Uint8Array | undefined {
     const entry = this.look(path);
+    if (isHuge(entry.sighting)) {
+      fail(`the file is larger than the limit of ${MAX_FILE_BYTES >> 20} MiB`, { location: { file: path } });
+    }
     if (!entry.bytes) this.load(path, entry);
     return entry.bytes;
   }
@@ -126,10 +133,15 @@ export class Snapshot {
 
   private load(path: string, entry: Entry): string {
     if (typeof entry.sighting === 'string') return entry.sighting;
+    if (isHuge(entry.sighting)) return entry.sighting.join();
     entry.bytes = this.storage.read(path);
     entry.version = entry.bytes ? digest(entry.bytes) : 'absent';
     return entry.version;
   }
+}
+
+function isHuge(sighting: Sighting): boolean {
+  return typeof sighting !== 'string' && sighting[2] > MAX_FILE_BYTES;
 }
 
 function isOlderThan([changed]: Stamp, time: number): boolean {

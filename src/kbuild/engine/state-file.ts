@@ -1,11 +1,10 @@
 // A file of the engine's own: a line that says who wrote it and what its checksum is, then JSON. It is only ever a
 // cache, so one that is damaged, or from another release or another directory, is as good as none.
-import { readdirSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { packageVersion } from '../../ground/package.ts';
 import { isSystemError } from '../../ground/system-error.ts';
-import { digest } from './digest.ts';
 import type { Storage } from './storage.ts';
 
 /** The folder of an output directory in which tkbuild keeps what only it reads. */
@@ -33,7 +32,25 @@ export function saveStateFile(storage: Storage, path: string, content: unknown):
 }
 
 function headerFor(path: string, body: Uint8Array): string {
-  // The bundle's file names hold hashes of their content, which tell apart two builds of one version.
-  release ??= `${packageVersion()} ${digest(readdirSync(dirname(fileURLToPath(import.meta.url))).join())}`;
-  return `tkbuild ${release} ${digest(path)} ${digest(body)}\n`;
+  release ??= identifyRelease();
+  return `tkbuild ${JSON.stringify([release, path, checksum(body)])}\n`;
+}
+
+/** Two builds of one version differ in the files of the bundle: in their names, if it is split, or else in its time. */
+function identifyRelease(): string {
+  const file = fileURLToPath(import.meta.url);
+  const names = readdirSync(dirname(file)).filter((name) => name.endsWith('.js'));
+  return `${packageVersion()} ${statSync(file).mtimeMs} ${checksum(Buffer.from(names.join()))}`;
+}
+
+/** Loading node:crypto would take longer than all the rest of a small build that has nothing to do. */
+function checksum(bytes: Uint8Array): number {
+  const words = new Int32Array(Math.ceil(bytes.length / 4));
+  new Uint8Array(words.buffer).set(bytes);
+  let sum = bytes.length;
+  for (let i = 0; i < words.length; i++) {
+    sum = Math.imul(sum ^ (words[i] as number), 0x9e3779b1);
+    sum ^= sum >>> 15;
+  }
+  return sum >>> 0;
 }

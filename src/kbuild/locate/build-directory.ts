@@ -47,7 +47,10 @@ function linkSources(link: string, source: string): void {
   if (!isPackaged) symlinkSync(source, link);
 }
 
-/** Hands make's goals, its command-line variables, each as one word, and its -k, -s, -n and -B to tkbuild. */
+/**
+ * Hands make's goals, its command-line variables, each as one word, and its -k, -s, -n, -B and -j to this tkbuild or,
+ * once that has moved, to the one on the PATH.
+ */
 function forwardingMakefile(): string {
   const launcher = shellQuote(join(packageRoot, 'bin', 'tkbuild.js')).replaceAll('$', '$$$$');
   return `${FIRST_LINE}
@@ -60,7 +63,8 @@ tk-goals = $(foreach g,$(MAKECMDGOALS),$(call tk-quote,$g))
 
 .PHONY: tk-forward $(MAKECMDGOALS)
 tk-forward:
-\t+@TKBUILD_TYPED_IN=$(call tk-quote,$(value PWD)) $(NODE) ${launcher} -C $(call tk-quote,$(CURDIR)) $(tk-flags) -- $(tk-typed) $(tk-goals)
+\t+@if test -f ${launcher}; then set -- $(NODE) ${launcher}; else set -- tkbuild; fi; \\
+\tTKBUILD_TYPED_IN=$(call tk-quote,$(value PWD)) exec "$$@" -C $(call tk-quote,$(CURDIR)) $(tk-flags) -- $(tk-typed) $(tk-goals)
 
 $(filter-out tk-forward,$(MAKECMDGOALS)): tk-forward
 \t@:

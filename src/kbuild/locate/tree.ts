@@ -1,7 +1,7 @@
 // Which kernel a command means: its sources and its build directory, from -C, O= and the working directory.
 import { existsSync, lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
 import { displayPath } from '../../ground/format-diagnostic.ts';
 import { packageRoot } from '../../ground/package.ts';
@@ -36,7 +36,7 @@ const PACKAGED: Sources = { kind: 'tkbuild', source: packageRoot };
 export function locateTree(whereabouts: Whereabouts): Located {
   const { cwd, variables, environment } = whereabouts;
   const topKconfig = variables.KBUILD_KCONFIG || environment.KBUILD_KCONFIG || undefined;
-  const defaultOutput = join(cwd, DEFAULT_BUILD_DIRECTORY);
+  const defaultOutput = typedPath(cwd, DEFAULT_BUILD_DIRECTORY);
   const named = namedDirectory(whereabouts, defaultOutput, topKconfig);
   const chosenOutput = variables.O || environment.KBUILD_OUTPUT;
 
@@ -54,9 +54,16 @@ export function locateTree(whereabouts: Whereabouts): Located {
   return { tree: { kind, source, output, variables, environment }, isDefault };
 }
 
-/** A path from the command line. Not every shell expands the `~` of `VAR=~/path`. */
+/**
+ * A path from the command line, in the one form that all its spellings share: absolute, with links followed as far
+ * as it exists. Not every shell expands the `~` of `VAR=~/path`.
+ */
 export function typedPath(cwd: string, path: string): string {
-  return /^~(\/|$)/.test(path) ? join(homedir(), path.slice(1)) : resolve(cwd, path);
+  return withLinksFollowed(/^~(\/|$)/.test(path) ? join(homedir(), path.slice(1)) : resolve(cwd, path));
+}
+
+function withLinksFollowed(path: string): string {
+  return existsSync(path) ? realpathSync.native(path) : join(withLinksFollowed(dirname(path)), basename(path));
 }
 
 export function isIncomplete({ output }: Tree): boolean {
@@ -80,7 +87,7 @@ function namedDirectory(
   if (path === defaultOutput && !existsSync(join(path, topKconfig ?? 'Kconfig'))) return undefined;
 
   const kind = detectTree(path, topKconfig);
-  if (kind === 'tkbuild') return { kind, source: realpathSync(path) };
+  if (kind === 'tkbuild') return { kind, source: path };
   // An external module may have a Kconfig file of its own without being a tree to build against.
   if (directory === undefined && (!kind || variables.M || variables.SUBDIRS)) return undefined;
   if (kind) return { kind, source: path, output: path };

@@ -26,6 +26,7 @@ export async function exclusively(context: Context, directory: string, work: () 
     waiting: (pid: number) =>
       context.report({ severity: 'note', message: `waiting for process ${pid}, which is working in ${shown}` }),
     inherited() {
+      if (directory !== context.outputRoot) return;
       for (const path of filesBelow(directory, TEMPORARY_NAME)) rmSync(path, { force: true });
     },
   };

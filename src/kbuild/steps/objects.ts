@@ -4,6 +4,7 @@ import { type Diagnostic, hasErrors } from '../../ground/diagnostic.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import type { CompileJob } from '../compile/contract.ts';
 import { INSTALLED_HEADERS } from '../compile/kernel-paths.ts';
+import { isInside } from '../context.ts';
 import { digest } from '../engine/digest.ts';
 import { finishAll } from '../engine/step.ts';
 import { filesBelow } from '../locate/output-files.ts';
@@ -124,7 +125,8 @@ export class ObjectSteps {
         await Promise.allSettled(objects.map((object) => this.compiles.get(object)));
         const news = diagnostics.filter((diagnostic) => !this.faultyLines.has(lineOf(diagnostic)));
         if (news.length < diagnostics.length) session.engine.fail(news);
-        return { diagnostics, reads };
+        const own = reads.files.filter((file) => isInside(session.context.sourceRoot, file));
+        return { diagnostics, reads, volatile: session.editedMeanwhile(own) };
       },
     });
   }

@@ -131,7 +131,6 @@ export class RecipeSteps {
     if (rule.targets.some((name) => !engine.disk.exists(this.session.absolute(name)))) {
       return { volatile: ' target missing' };
     }
-    const edited = inputs.find((path) => engine.disk.hasMoved(path));
-    return { volatile: edited && `: ${context.displayPath(edited)} (changed during the last build)` };
+    return { volatile: this.session.editedMeanwhile(inputs) };
   }
 }

@@ -33,6 +33,12 @@ export class Session {
     return JSON.parse(decodeText(this.read(path)));
   }
 
+  /** Another program may have read either version of a file that has been edited: a reason to run it again. */
+  editedMeanwhile(paths: readonly string[]): string | undefined {
+    const edited = paths.find((path) => this.engine.disk.hasMoved(path));
+    return edited && `: ${this.context.displayPath(edited)} (changed during the last build)`;
+  }
+
   /** Loading the compiler is the dearest part of a small build, so only a step that runs asks for it. */
   compiler(): Promise<Compiler> {
     const { sourceRoot, outputRoot, kernelBuild, external } = this.request;

@@ -4,7 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { readElf } from '../../formats/elf.ts';
 import { FormatError } from '../../formats/format-error.ts';
 import { TEMPORARY_NAME } from '../../ground/atomic-write.ts';
-import { warning } from '../../ground/diagnostic.ts';
+import { fail, warning } from '../../ground/diagnostic.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { readText } from '../../ground/text.ts';
 import type { Context } from '../context.ts';
@@ -23,7 +23,10 @@ export const SYMBOL_TABLES = ['Module.symvers', 'Module.symtypes'];
 
 export async function run(context: Context): Promise<void> {
   const { outputRoot, external } = context;
-  if (!existsSync(outputRoot) || (!external && !hasForwardingMakefile(outputRoot))) return;
+  if (external ? !existsSync(outputRoot) : !hasForwardingMakefile(outputRoot)) return;
+  if (!['Kbuild', 'Makefile'].some((name) => existsSync(join(context.sourceRoot, name)))) {
+    fail(`${context.typed(context.sourceRoot)} has no Kbuild file or Makefile, so nothing there is cleaned`);
+  }
   await exclusively(context, outputRoot, async () => {
     const files = [...listedInKbuild(context), ...objectsAndModules(outputRoot)];
     for (const directory of new Set(files.map((path) => dirname(path)))) context.announce('CLEAN', directory);

@@ -3,6 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { writeIfChanged } from '../../ground/atomic-write.ts';
 import { type Diagnostic, DiagnosticError, fail } from '../../ground/diagnostic.ts';
+import { isSystemError, systemReason } from '../../ground/system-error.ts';
 import { decodeText, MAX_TEXT_BYTES } from '../../ground/text.ts';
 import { exists } from './glob.ts';
 import { type Line, splitLines } from './lines.ts';
@@ -47,7 +48,7 @@ export class World {
   makefile(name: string): Line[] | undefined {
     const file = this.path(name);
     if (!this.#makefiles.has(file)) {
-      const bytes = this.#host.read(file);
+      const bytes = this.#read(file);
       this.#makefiles.set(file, bytes && splitLines(file, makefileText(file, bytes)));
     }
     return this.#makefiles.get(file);
@@ -96,6 +97,15 @@ export class World {
       if (!(thrown instanceof DiagnosticError)) throw thrown;
       const notes = this.output.map((message): Diagnostic => ({ severity: 'note', message }));
       throw new DiagnosticError([...notes, ...this.diagnostics, ...thrown.diagnostics]);
+    }
+  }
+
+  #read(file: string): Uint8Array | undefined {
+    try {
+      return this.#host.read(file);
+    } catch (thrown) {
+      if (!isSystemError(thrown)) throw thrown;
+      return fail(`cannot read ${file}: ${systemReason(thrown)}`);
     }
   }
 

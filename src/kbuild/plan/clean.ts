@@ -1,8 +1,8 @@
 // What `clean` may remove, by the word of the Kbuild files. The configuration may have changed since the build, so
 // lists that it switches off count as well.
 
-import { lstatSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
+import { lstatSync, realpathSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative } from 'node:path';
 import { glob } from '../make/glob.ts';
 import { findFile, findTarget } from '../make/search.ts';
 import { unshield } from '../make/shield.ts';
@@ -54,7 +54,8 @@ function removable(tree: Tree, directory: Directory): string[] {
     ...made.filter((path) => lstatSync(tree.world.path(path)).isFile()),
   ]
     .filter((path) => isInside(path) && !/(^|\/)\.\.?\/?$/.test(path) && !kept.has(path))
-    .map(unshield);
+    .map(unshield)
+    .filter((path) => isInside(relative(realpathSync(outputRoot), realpathSync(dirname(join(outputRoot, path))))));
 }
 
 function inAnyMode(directory: Directory, list: string): string[] {

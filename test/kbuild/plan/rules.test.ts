@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { planClean } from '../../../src/kbuild/plan/clean.ts';
@@ -204,9 +204,10 @@ describe('clean', () => {
 
   it('spares sources, the directory itself and all outside it', () => {
     const root = treeOf(
-      { 'm/Kbuild': 'targets := a.ts\nclean-files := ../other $(src)/../other . ./ $(src) .* /etc' },
+      { 'm/Kbuild': 'targets := a.ts\nclean-files := ../other $(src)/../other . ./ $(src) .* /etc up/other' },
       'm/a.ts other',
     );
+    symlinkSync('..', join(root, 'm/up'));
     expect(planClean(requestFor(join(root, 'm')), hostFor()).files).toEqual([]);
   });
 });

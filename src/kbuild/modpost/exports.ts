@@ -18,8 +18,9 @@ export type KnownSymbols = ReadonlyMap<string, KnownSymbol>;
 export function kernelSymbols(options: ModpostOptions, report: Report): DumpedSymbol[] | undefined {
   if (options.kernelSymvers === undefined) return [];
   const symbols = readSymbolDump(options.disk, options.kernelSymvers);
-  if (symbols) return symbols;
-  const message = `${displayPath(options.kernelSymvers)} is missing, so no symbol of the kernel can be resolved`;
+  if (symbols?.length) return symbols;
+  const state = symbols ? 'empty' : 'missing';
+  const message = `${displayPath(options.kernelSymvers)} is ${state}, so no symbol of the kernel can be resolved`;
   report(complaint(options.warnOnly ? 'warning' : 'error', message, { fix: 'build the kernel and its modules first' }));
   return undefined;
 }

@@ -130,6 +130,7 @@ describe('the symbols of other builds', () => {
     expect(runModpost([user], { ...external, files: {} }).text).toMatch(
       /^ERROR: modpost: \/k\/Module.symvers is missing.*\n {2}fix: .*\n$/,
     );
+    expect(runModpost([user], { ...external, files: { '/k/Module.symvers': '' } }).diagnostics).toHaveLength(1);
     expect(runModpost([user], { ...external, extraSymvers: ['/x/gone'] }).text).toMatch(
       /^ERROR: modpost: KBUILD_EXTRA_SYMBOLS names \/x\/gone, which does not exist\n {2}fix: .*\n$/,
     );

@@ -54,12 +54,10 @@ function jobsOf(context: Context): (() => Promise<void>)[] {
 async function prepare(context: Context, name: string, target: Omit<Target, 'help' | 'load'>): Promise<boolean> {
   const { tree, external, options } = context;
   if (tree.kind !== 'tkbuild' && !target.anyTree) {
-    fail(
-      `cannot make '${name}': ${context.displayPath(tree.source) === '.' ? 'this' : tree.source} is not a tkbuild kernel`,
-      {
-        fix: 'in other trees, tkbuild offers the configuration targets, list-modules and list-objects',
-      },
-    );
+    const which = tree.source === context.request.cwd ? 'this directory' : context.typed(tree.source);
+    fail(`cannot make '${name}': ${which} is not a tkbuild kernel`, {
+      fix: 'in other trees, tkbuild offers the configuration targets, list-modules and list-objects',
+    });
   }
   if (external && target.only === 'kernel') fail(`'${name}' is a target of the kernel: run it without M=`);
   if (!external && target.only === 'external') fail(`'${name}' needs M=DIR, the directory of the module`);

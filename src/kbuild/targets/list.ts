@@ -1,4 +1,4 @@
-// list-modules and list-objects: what a build would make. They write nothing.
+// list-modules and list-objects: what a build would make. They build nothing.
 import { requireAssignments, unquote } from '../../kconfig/files/assignments.ts';
 import { configPath } from '../../kconfig/tree.ts';
 import type { Context } from '../context.ts';

@@ -2,7 +2,7 @@
 // lists that it switches off count as well.
 
 import { lstatSync, realpathSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative } from 'node:path';
 import { glob } from '../make/glob.ts';
 import { findFile, findTarget } from '../make/search.ts';
 import { unshield } from '../make/shield.ts';
@@ -34,28 +34,35 @@ function visit(tree: Tree, path: string, parent: Directory | undefined, director
 function removable(tree: Tree, directory: Directory): string[] {
   const { outputRoot } = tree.request;
   const matches = (entries: string[]) =>
-    entries.flatMap((entry) => glob(tree.canonical(isAbsolute(entry) ? entry : pathOf(directory, entry)), outputRoot));
-  // A name that nothing makes is a source, listed by mistake. Only clean-files may name a directory.
+    entries
+      .flatMap((entry) => glob(tree.canonical(isAbsolute(entry) ? entry : pathOf(directory, entry)), outputRoot))
+      .map(unshield)
+      .filter((path) => liesBelow(outputRoot, path));
+  // Only clean-files may name a directory.
+  const made = matches(generated(directory)).filter((path) => lstatSync(join(outputRoot, path)).isFile());
+  const kept = new Set(matches(listed(directory, 'no-clean-files')));
+  return [...matches(listed(directory, 'clean-files')), ...made].filter((path) => !kept.has(path));
+}
+
+/** A name that nothing makes is a source, listed by mistake. */
+function generated(directory: Directory): string[] {
   const { make } = directory;
+  const hasRule = (name: string) => findTarget(make, name)?.recipe && !isPhony(make, name);
+  const hasSource = (entry: string) =>
+    listed(directory, `${entry}-objs`).length > 0 || findFile(make, `${pathOf(directory, entry)}.ts`);
   const targets = [
     ...listed(directory, 'targets'),
     ...inAnyMode(directory, 'always'),
     ...inAnyMode(directory, 'extra'),
   ];
-  const hasRule = (entry: string) =>
-    findTarget(make, pathOf(directory, entry))?.recipe && !isPhony(make, pathOf(directory, entry));
   const programs = [...listed(directory, 'hostprogs'), ...inAnyMode(directory, 'hostprogs-always')];
-  const hasSource = (entry: string) =>
-    listed(directory, `${entry}-objs`).length > 0 || findFile(make, `${pathOf(directory, entry)}.ts`);
-  const made = matches([...targets.filter(hasRule), ...programs.filter(hasSource)]);
-  const kept = new Set(matches(listed(directory, 'no-clean-files')));
-  return [
-    ...matches(listed(directory, 'clean-files')),
-    ...made.filter((path) => lstatSync(tree.world.path(path)).isFile()),
-  ]
-    .filter((path) => isInside(path) && !/(^|\/)\.\.?\/?$/.test(path) && !kept.has(path))
-    .map(unshield)
-    .filter((path) => isInside(relative(realpathSync(outputRoot), realpathSync(dirname(join(outputRoot, path))))));
+  return [...targets.filter((entry) => hasRule(pathOf(directory, entry))), ...programs.filter(hasSource)];
+}
+
+/** Whether an existing path is strictly below `root`, with no symbolic link on the way that leads out. */
+function liesBelow(root: string, path: string): boolean {
+  if (!isInside(path) || basename(path) === '.') return false;
+  return isInside(relative(realpathSync(root), realpathSync(dirname(join(root, path)))));
 }
 
 function inAnyMode(directory: Directory, list: string): string[] {

@@ -2,17 +2,18 @@
 import { createInterface } from 'node:readline';
 import { fitsType } from './files/apply.ts';
 import { isSubmenu, type MenuNode, pageOf } from './model/menu-tree.ts';
-import { Choice, type Entry, isLogical, NO, type Sym, TRISTATE_NAMES, YES } from './model/model.ts';
+import { Choice, type Entry, isLogical, type Sym, TRISTATE_NAMES, YES } from './model/model.ts';
+import { withBase } from './model/numbers.ts';
 import type { Session } from './session.ts';
 import { describeEntry } from './values/describe.ts';
-import { firstActive, promptLevel } from './values/evaluate.ts';
-import { assignableLevels, exceededBound, isChangeable } from './values/rules.ts';
+import { isShown } from './values/evaluate.ts';
+import { assignableLevels, clamp, isChangeable } from './values/rules.ts';
 
 const SHORT_ANSWERS = new Map(Object.entries({ n: 'n', no: 'n', m: 'm', y: 'y', yes: 'y' }));
 
 /** The visible entries whose options the user could set, and has not. */
 export function* newEntries(session: Session, node: MenuNode = session.project.menus.root): Generator<MenuNode> {
-  if (!isVisible(node, session)) return;
+  if (!isShown(node, session.config)) return;
   const { symbol } = node.entry;
   if (symbol && !(symbol instanceof Choice) && !session.config.request(symbol) && isChangeable(symbol, session.config))
     yield node;
@@ -35,9 +36,7 @@ export async function askQuestions(session: Session, scope: 'all' | 'new'): Prom
   }
 }
 
-function isVisible({ entry }: MenuNode, { config }: Session): boolean {
-  return entry.kind === 'root' || promptLevel(entry, config) !== NO;
-}
+
 
 class Dialogue {
   private asksAll = false;
@@ -71,7 +70,7 @@ class Dialogue {
   }
 
   private async visit(node: MenuNode, page: MenuNode, indent: number): Promise<void> {
-    if (!isVisible(node, this.session)) return;
+    if (!isShown(node, this.session.config)) return;
     if (isSubmenu(node) && node !== page && !this.asksAll) return this.revisit(node, indent);
     const { entry } = node;
     const { symbol } = entry;
@@ -108,23 +107,17 @@ class Dialogue {
     for (;;) {
       const line = await this.read(question);
       const reply = symbol.type === 'string' ? line : line.trim();
-      const answer = isLogical(symbol) ? (SHORT_ANSWERS.get(reply.toLowerCase()) ?? '') : reply;
-      if (reply === '') return config.set(symbol, current);
-      if (reply === '?') this.print(helpOf(entry, this.session));
-      else if (isLogical(symbol) ? levels.includes(answer) : this.accepts(symbol, answer))
-        return config.set(symbol, answer);
+      const answer = isLogical(symbol) ? SHORT_ANSWERS.get(reply.toLowerCase()) : withBase(reply, symbol.type);
+      if (reply === '') return config.set(symbol, withBase(current, symbol.type));
+      const isAllowed = (text: string) => (isLogical(symbol) ? levels.includes(text) : fitsType(symbol, text) && !clamp(symbol, text, config));
+      if (reply !== '?' && answer !== undefined && isAllowed(answer)) return config.set(symbol, answer);
+      if (reply === '?' || (isLogical(symbol) && answer)) this.print(helpOf(entry, this.session));
     }
-  }
-
-  private accepts(symbol: Sym, text: string): boolean {
-    const { config } = this.session;
-    const range = firstActive(symbol.ranges, config);
-    return fitsType(symbol, text) && !(range && exceededBound(symbol, text, range, config));
   }
 
   private async askMember(node: MenuNode, choice: Choice, margin: string): Promise<void> {
     const { config } = this.session;
-    const shown = node.children.filter((child) => isVisible(child, this.session)).map((child) => child.entry);
+    const shown = node.children.filter((child) => isShown(child, config)).map((child) => child.entry);
     const entries = shown.filter((entry) => entry.symbol);
     const members = entries.map((entry) => entry.symbol as Sym);
     const { selection } = config.verdict(choice);
@@ -135,7 +128,9 @@ class Dialogue {
       if (!symbol) return `${margin}* ${prompt?.text}\n`;
       return `${margin}${number === current ? '>' : ' '} ${number}. ${prompt?.text} (${symbol.name})${config.request(symbol) ? '' : ' (NEW)'}\n`;
     });
-    const question = `${margin}${node.entry.prompt?.text}\n${lines.join('')}${margin}choice[1${members.length > 1 ? `-${members.length}?` : ''}]: `;
+    const list = `${margin}${node.entry.prompt?.text}\n${lines.join('')}`;
+    if (members.length === 0) return this.print(list);
+    const question = `${list}${margin}choice[1${members.length > 1 ? `-${members.length}?` : ''}]: `;
     const isOpen = members.length > 1 && (this.asksAll || members.some((member) => !config.request(member)));
     if (!isOpen) this.print(`${question}${current}\n`);
     const chosen = members[(isOpen ? await this.readNumber(question, node.entry, entries) : undefined) ?? current - 1];

@@ -1,6 +1,6 @@
 // The files under include/ that carry the configuration to make, to TypeScript, to C and to Rust.
 import { isLogical, NO, type Sym } from '../model/model.ts';
-import { leadingNumber, wholeNumber } from '../model/numbers.ts';
+import { leadingNumber, wholeNumber, withBase } from '../model/numbers.ts';
 import type { Values } from '../values/verdict.ts';
 import { quote } from './assignments.ts';
 import { banner, bannerLines, writtenSymbols } from './dot-config.ts';
@@ -50,7 +50,7 @@ export function formatCHeader(values: Values, prefix: string): string {
   const lines = enabledOptions(values).map(([symbol, text]) => {
     const name = prefix + symbol.name;
     if (isLogical(symbol)) return `#define ${name}${text === 'm' ? '_MODULE' : ''} 1\n`;
-    return `#define ${name} ${symbol.type === 'string' ? quote(text) : withBase(symbol, text)}\n`;
+    return `#define ${name} ${symbol.type === 'string' ? quote(text) : withBase(text, symbol.type)}\n`;
   });
   const heading = bannerLines(values.model).map((line) => ` * ${inComment(line)}\n`);
   return ['/*\n', ...heading, ' */\n', ...lines].join('');
@@ -59,7 +59,7 @@ export function formatCHeader(values: Values, prefix: string): string {
 export function formatRustFlags(values: Values, prefix: string): string {
   const lines = enabledOptions(values).map(([symbol, text]) => {
     const flag = `--cfg=${prefix}${symbol.name}`;
-    return `${isLogical(symbol) ? `${flag}\n` : ''}${flag}=${quote(withBase(symbol, text))}\n`;
+    return `${isLogical(symbol) ? `${flag}\n` : ''}${flag}=${quote(withBase(text, symbol.type))}\n`;
   });
   return lines.join('');
 }
@@ -72,9 +72,7 @@ function typescriptValue(symbol: Sym, values: Values): boolean | number | string
   return isWritten ? Number(wholeNumber(text, symbol.type) ?? leadingNumber(text, symbol.type)) : 0;
 }
 
-function withBase(symbol: Sym, text: string): string {
-  return symbol.type === 'hex' && !/^0x/i.test(text) ? `0x${text}` : text;
-}
+
 
 function inComment(text: string): string {
   return text.replaceAll('*/', '*\\/');

@@ -1,6 +1,6 @@
 // Warnings about properties that do not fit their symbol's type.
 import { type Report, warning } from '../../ground/diagnostic.ts';
-import { isLogical, type Model, type Place, placeOf, type Sym } from '../model/model.ts';
+import { isLogical, isNumeric, type Model, type Place, placeOf, type Sym } from '../model/model.ts';
 import { isWellFormed } from '../model/numbers.ts';
 
 type Warn = (place: Place, message: string) => void;
@@ -39,9 +39,7 @@ function checkNonLogical(symbol: Sym, warn: Warn): void {
   }
 }
 
-function isNumeric(symbol: Sym): boolean {
-  return symbol.type === 'int' || symbol.type === 'hex';
-}
+
 
 function givesNumber(operand: Sym, symbol: Sym): boolean {
   return operand.type ? isNumeric(operand) : isWellFormed(operand.name, symbol.type);

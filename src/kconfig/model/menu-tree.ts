@@ -1,6 +1,6 @@
 // The menus as a user sees them. They differ from the blocks of the files in two ways: an `if` leaves no trace, and
 // entries that depend on the option just above them move under it.
-import { printExpression, symbolsOf, termsOf } from './expression.ts';
+import { printExpression, symbolsOf } from './expression.ts';
 import { Choice, type Entry, type Expression, type Model, type Sym } from './model.ts';
 
 /** Entries that would be indented deeper than this stay beside the one above. */
@@ -79,11 +79,23 @@ function belongsUnder(entry: Entry, option: Entry, symbol: Sym): boolean {
 function ownTerms({ dependsOn, prompt }: Entry): Expression[] {
   const expressions = dependsOn.map((condition) => condition.expression);
   if (prompt?.condition) expressions.push(prompt.condition);
-  return termsOf({ op: '&&', operands: expressions }, '&&');
+  return expressions.flatMap((expression) => plainTerms(expression, false));
+}
+
+/** What the expression, or its negation, needs to hold all at once, with `!` moved inwards and `X != n` as plain `X`. */
+function plainTerms(expression: Expression, isNegated: boolean): Expression[] {
+  if (expression.op === '!') return plainTerms(expression.operand, !isNegated);
+  if ('operands' in expression && (expression.op === '||') === isNegated) {
+    return expression.operands.flatMap((operand) => plainTerms(operand, isNegated));
+  }
+  if (expression.op !== '=' && expression.op !== '!=') return [isNegated ? { op: '!', operand: expression } : expression];
+  const { left, right } = expression;
+  const op = (expression.op === '=') === isNegated ? '!=' : '=';
+  if (op === '!=' && right.name === 'n') return [left];
+  if (op === '=' && left.type === 'bool' && right.name === 'y') return [left];
+  return op === '=' && left.type === 'bool' && right.name === 'n' ? [{ op: '!', operand: left }] : [{ op, left, right }];
 }
 
 function needsOn(term: Expression, symbol: Sym): boolean {
-  if (term.op === '=') return term.left === symbol && (term.right.name === 'y' || term.right.name === 'm');
-  if (term.op === '!=') return term.left === symbol && term.right.name === 'n';
-  return term === symbol;
+  return term === symbol || (term.op === '=' && term.left === symbol && (term.right.name === 'y' || term.right.name === 'm'));
 }

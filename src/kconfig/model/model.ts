@@ -186,6 +186,10 @@ export function isLogical(symbol: Sym): boolean {
   return symbol.type === 'bool' || symbol.type === 'tristate';
 }
 
+export function isNumeric(symbol: Sym): boolean {
+  return symbol.type === 'int' || symbol.type === 'hex';
+}
+
 export function hasPrompt(symbol: Sym): boolean {
   return symbol.entries.some((entry) => entry.prompt);
 }

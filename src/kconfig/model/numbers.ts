@@ -14,6 +14,11 @@ export function isWellFormed(text: string, type: SymbolType | undefined): boolea
   return type !== 'hex' || /^(0x)?[\da-f]+$/i.test(text);
 }
 
+/** Gives a hex value the `0x` that a user may leave out. */
+export function withBase(text: string, type: SymbolType | undefined): string {
+  return type === 'hex' && !/^0x/i.test(text) ? `0x${text}` : text;
+}
+
 /** The number that the text starts with, or 0; one too large for a signed word is the largest that fits. */
 export function leadingNumber(text: string, type: SymbolType | undefined): bigint {
   const value = scan(text, type)?.value ?? 0n;

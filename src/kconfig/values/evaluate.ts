@@ -12,6 +12,7 @@ import {
   type Tristate,
   YES,
 } from '../model/model.ts';
+import type { MenuNode } from '../model/menu-tree.ts';
 import { wholeNumber } from '../model/numbers.ts';
 import type { Values } from './verdict.ts';
 
@@ -86,6 +87,13 @@ export function promptLevel(entry: Entry, values: Values): Tristate {
     for (const { expression } of block.visibleIf) level = least(level, evaluate(expression, values));
   }
   return level;
+}
+
+/** An option that is on shows even without its prompt, if it holds entries that do. */
+export function isShown({ entry, children }: MenuNode, values: Values): boolean {
+  if (entry.kind === 'root' || promptLevel(entry, values) !== NO) return true;
+  const isOn = entry.symbol !== undefined && values.verdict(entry.symbol).tristate !== NO;
+  return isOn && children.some((child) => isShown(child, values));
 }
 
 const HOLDS: Record<Comparison, (order: number) => boolean> = {

@@ -26,7 +26,7 @@ const MAX_SELECTORS_SHOWN = 5;
 /** The expression with each option's value after its name, as in `NET [=y] && !SMP [=n]`. */
 export function printWithValues(expression: Expression, values: Values): string {
   return printExpression(expression, (symbol) =>
-    symbol.type && !symbol.isConstant ? `${symbol.name} [=${values.verdict(symbol).text}]` : symbol.name,
+    symbol.type ? `${symbol.name} [=${values.verdict(symbol).text}]` : symbol.name,
   );
 }
 

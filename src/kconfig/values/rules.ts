@@ -3,7 +3,7 @@ import {
   Choice,
   type Default,
   type Entry,
-  isLogical,
+  isLogical, isNumeric,
   MODULE,
   NO,
   type Push,
@@ -91,17 +91,22 @@ export function defaultText(symbol: Sym, values: Values): string {
       ? 'y'
       : 'n';
   const fallback = firstActive(symbol.defaults, values);
-  if (!isLogical(symbol)) return textOfDefault(fallback, values) ?? blankVerdict(symbol).text;
+  if (!isLogical(symbol)) {
+    const text = textOfDefault(fallback, values) ?? blankVerdict(symbol).text;
+    return clamp(symbol, text, values)?.text ?? text;
+  }
   const pushed = strongest([...symbol.selectedBy, ...symbol.impliedBy], symbol, values);
   return TRISTATE_NAMES[round(most(levelOfDefault(fallback, values), pushed), symbol, values)];
 }
 
-/** The end of the range that this number lies beyond, if any. */
-export function exceededBound(symbol: Sym, text: string, range: Range, values: Values): Sym | undefined {
-  const numberOf = (bound: Sym) =>
-    leadingNumber(values.verdict(bound).text, bound.type === 'int' || bound.type === 'hex' ? bound.type : symbol.type);
+/** If the number lies outside the symbol's range: that range, and its nearer end. */
+export function clamp(symbol: Sym, text: string, values: Values): { range: Range; text: string } | undefined {
+  const range = isNumeric(symbol) ? firstActive(symbol.ranges, values) : undefined;
+  if (!range) return undefined;
+  const numberOf = (bound: Sym) => leadingNumber(values.verdict(bound).text, isNumeric(bound) ? bound.type : symbol.type);
   const value = leadingNumber(text, symbol.type);
-  return value < numberOf(range.low) ? range.low : value > numberOf(range.high) ? range.high : undefined;
+  const end = value < numberOf(range.low) ? range.low : value > numberOf(range.high) ? range.high : undefined;
+  return end && { range, text: values.verdict(end).text };
 }
 
 function round(level: Tristate, symbol: Sym, values: Values): Tristate {
@@ -162,11 +167,9 @@ function decideText(symbol: Sym, verdict: Verdict, values: Values): void {
     verdict.isWritten = true;
     verdict.cause = request ? 'request' : 'default';
   }
-  const range = symbol.type === 'string' ? undefined : firstActive(symbol.ranges, values);
-  const bound = range && exceededBound(symbol, verdict.text, range, values);
-  if (!bound) return;
-  verdict.text = values.verdict(bound).text;
-  verdict.clampedBy = range;
+  const clamped = clamp(symbol, verdict.text, values);
+  verdict.text = clamped?.text ?? verdict.text;
+  verdict.clampedBy = clamped?.range;
 }
 
 /** As the default of a string or a number, a bool or a tristate option reads `n` whatever its value. */
@@ -186,13 +189,15 @@ function decideMember(member: Sym, choice: Choice, verdict: Verdict, values: Val
 /** The member last asked for; else the default, or the first, unless refused; else the one that was refused first. */
 function selectionOf(choice: Choice, values: Values): Sym | undefined {
   if (choice.mode && values.verdict(choice.mode).tristate !== YES) return undefined;
-  const visible = choice.members.filter((member) => visibilityOf(member, values) !== NO);
+  const isVisible = (member: Sym) => visibilityOf(member, values) !== NO;
   const sequence = (member: Sym) => values.request(member)?.sequence ?? 0;
-  const answered = visible.filter((member) => values.request(member)).sort((a, b) => sequence(a) - sequence(b));
-  const wanted = answered.findLast((member) => values.request(member)?.text === 'y');
+  const answered = choice.members.filter(sequence).sort((a, b) => sequence(a) - sequence(b));
+  const wanted = answered.filter((member) => values.request(member)?.text === 'y');
   const fallback = defaultMember(choice, values);
-  if (wanted || choice.mode) return wanted ?? fallback;
-  return [fallback, ...visible].find((member) => member && !values.request(member)) ?? answered[0];
+  // An older choice remembers one wish, and no refusals.
+  if (choice.mode) return wanted.slice(-1).find(isVisible) ?? fallback;
+  const isOpen = (member: Sym | undefined) => member && !values.request(member) && isVisible(member);
+  return wanted.findLast(isVisible) ?? [fallback, ...choice.members].find(isOpen) ?? answered.find(isVisible);
 }
 
 function defaultMember(choice: Choice, values: Values): Sym | undefined {

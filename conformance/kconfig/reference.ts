@@ -1,0 +1,58 @@
+// Linux's own answers, from its own `make`. Each is worked out once and kept.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { copyFileSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { cached, linuxSource } from '../references.ts';
+
+/** One run of make: an architecture, a target, other variables, and perhaps a .config to start from. */
+export interface Case {
+  architecture: string;
+  target: string;
+  variables?: Record<string, string>;
+  start?: string;
+}
+
+export function describeCase({ architecture, target, variables = {}, start }: Case): string {
+  const words = Object.entries({ ARCH: architecture, ...variables }).map(([name, value]) => `${name}=${value}`);
+  return [...words, target, ...(start ? [`from ${start}`] : [])].join(' ');
+}
+
+/** The name of the file that a case writes. */
+export function resultName({ target }: Case): string {
+  return target === 'savedefconfig' ? 'defconfig' : '.config';
+}
+
+export class Reference {
+  readonly source = linuxSource();
+  /** The program itself, which the first run of make builds. */
+  readonly conf: string;
+  /** A configuration records the tools' versions, so new tools lead to new answers. */
+  private readonly tools: string;
+
+  constructor(private readonly output: string) {
+    this.make({ architecture: 'x86', target: 'allyesconfig' });
+    this.conf = join(output, 'scripts/kconfig/conf');
+    this.tools = digest(readFileSync(join(output, '.config')));
+  }
+
+  /** The path of the file that Linux writes for this case. */
+  answer(run: Case): string {
+    const directory = cached(`kconfig/${this.tools}/${digest(describeCase(run))}`, (partial) => {
+      this.make(run);
+      copyFileSync(join(this.output, resultName(run)), join(partial, 'answer'));
+    });
+    return join(directory, 'answer');
+  }
+
+  private make({ architecture, target, variables = {}, start }: Case): void {
+    rmSync(join(this.output, '.config'), { force: true });
+    if (start) copyFileSync(start, join(this.output, '.config'));
+    const assignments = Object.entries({ O: this.output, ARCH: architecture, ...variables }).map((pair) => pair.join('='));
+    execFileSync('make', ['-s', '-C', this.source, ...assignments, target], { stdio: 'pipe' });
+  }
+}
+
+function digest(content: string | Buffer): string {
+  return createHash('sha256').update(content).digest('hex').slice(0, 16);
+}

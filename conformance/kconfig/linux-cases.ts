@@ -19,7 +19,14 @@ const COMPOSED = [
   'riscv rv32_defconfig',
   'x86 tinyconfig',
 ];
-const REWRITES = ['kvm_guest.config', 'hardening.config', 'xen.config', 'yes2modconfig', 'mod2yesconfig', 'mod2noconfig'];
+const REWRITES = [
+  'kvm_guest.config',
+  'hardening.config',
+  'xen.config',
+  'yes2modconfig',
+  'mod2yesconfig',
+  'mod2noconfig',
+];
 
 export function defconfigFiles({ source }: Reference): Case[] {
   return fastGlob
@@ -36,7 +43,9 @@ export function defconfigFiles({ source }: Reference): Case[] {
 }
 
 export function defaultConfigs({ source }: Reference): Case[] {
-  const architectures = fastGlob.sync('*/Kconfig', { cwd: join(source, 'arch') }).map((path) => path.split('/')[0] ?? '');
+  const architectures = fastGlob
+    .sync('*/Kconfig', { cwd: join(source, 'arch') })
+    .map((path) => path.split('/')[0] ?? '');
   return [...architectures.sort(), ...ALIASES].map((architecture) => ({ architecture, target: 'defconfig' }));
 }
 

@@ -42,16 +42,21 @@ class Author {
   ) {}
 
   write(): RandomTree {
-this.hidesMembers = this.chance(50);
+    this.hidesMembers = this.chance(50);
     this.lines.push('config MODULES', 'bool "modules"', 'default y', this.isLinux ? 'modules' : 'option modules');
     this.lines.push('comment "options"');
-this.options.push({ name: 'MODULES', type: 'bool' });
+    this.options.push({ name: 'MODULES', type: 'bool' });
     this.repeat(8, 14, () => this.entry(0));
     const assignments = [...this.options, ...this.options.filter(() => this.isLinux && this.chance(10))]
       .filter(() => this.chance(55))
       .map(({ name, type }) => `CONFIG_${name}=${this.pick(VALUES[type])}\n`.replace(/(.*)=n$/m, '# $1 is not set'));
     const answers = Array.from({ length: 30 }, () => `${this.pick(['', '', 'y', 'y', 'm', 'n', '1', '2', '7'])}\n`);
-    return { kconfig: `${this.lines.join('\n')}\n`, config: assignments.join(''), answers: answers.join(''), hidesMembers: this.hidesMembers };
+    return {
+      kconfig: `${this.lines.join('\n')}\n`,
+      config: assignments.join(''),
+      answers: answers.join(''),
+      hidesMembers: this.hidesMembers,
+    };
   }
 
   private get isLinux(): boolean {
@@ -59,13 +64,14 @@ this.options.push({ name: 'MODULES', type: 'bool' });
   }
 
   private entry(depth: number): void {
-    const kind = depth > 1 ? 'config' : this.pick(['config', 'config', 'config', 'config', 'choice', 'menu', 'if', 'comment']);
+    const kind =
+      depth > 1 ? 'config' : this.pick(['config', 'config', 'config', 'config', 'choice', 'menu', 'if', 'comment']);
     if (kind === 'config') this.option();
     else if (kind === 'choice') this.choice();
     else {
       this.lines.push(kind === 'if' ? `if ${this.expression()}` : `${kind} "${kind} ${this.names++}"`);
       if (kind !== 'if') this.maybe(40, () => `depends on ${this.expression()}`);
-      if (kind === 'menu') this.maybe(30, () => `visible if ${this.expression()}`);
+      if (kind === 'menu') this.maybe(30, () => `visible if ${this.expression().replace(/\bm\b/g, 'y')}`);
       if (kind === 'comment') return;
       this.repeat(1, 3, () => this.entry(depth + 1));
       this.lines.push(`end${kind}`);
@@ -75,17 +81,27 @@ this.options.push({ name: 'MODULES', type: 'bool' });
   private option(): void {
     const awaited = this.chance(50) ? this.awaited.shift() : undefined;
     const name = awaited ?? `S${this.names++}`;
-    const type = this.pick<Type>(awaited ? ['bool', 'tristate'] : ['bool', 'tristate', 'tristate', 'int', 'hex', 'string']);
+    const type = this.pick<Type>(
+      awaited ? ['bool', 'tristate'] : ['bool', 'tristate', 'tristate', 'int', 'hex', 'string'],
+    );
     const isLogical = type === 'bool' || type === 'tristate';
     this.repeat(1, this.chance(20) ? 2 : 1, () => {
       this.lines.push(`${this.chance(15) ? 'menuconfig' : 'config'} ${name}`, type);
       const hasPrompt = this.lines.at(-2)?.startsWith('menu') || this.chance(75);
       if (hasPrompt) this.lines.push(`prompt "${name.toLowerCase()}"${this.guard()}`);
       this.repeat(0, 1, () => this.lines.push(`depends on ${this.expression()}`));
-      this.repeat(0, 2, () => this.lines.push(`default ${isLogical ? this.expression() : this.value(type)}${this.guard()}`));
+      this.repeat(0, 2, () =>
+        this.lines.push(`default ${isLogical ? this.expression() : this.value(type)}${this.guard()}`),
+      );
       if (!this.isLinux && !isLogical) this.lines.push(`def_${type} ${this.pick(VALUES[type])}`);
-      if (this.isLinux && (type === 'int' || type === 'hex')) this.maybe(50, () => `range ${this.pick(RANGES[type])}${this.guard()}`);
-      if (isLogical) this.repeat(0, 2, () => this.lines.push(`${this.isLinux ? this.pick(['select', 'imply']) : 'select'} ${this.laterOption()}${this.guard()}`));
+      if (this.isLinux && (type === 'int' || type === 'hex'))
+        this.maybe(50, () => `range ${this.pick(RANGES[type])}${this.guard()}`);
+      if (isLogical)
+        this.repeat(0, 2, () =>
+          this.lines.push(
+            `${this.isLinux ? this.pick(['select', 'imply']) : 'select'} ${this.laterOption()}${this.guard()}`,
+          ),
+        );
       this.maybe(10, () => `${this.isLinux ? 'help' : '---help---'}\n\t  Some\n\n\t    words.`);
     });
     this.options.push({ name, type });
@@ -100,8 +116,8 @@ this.options.push({ name: 'MODULES', type: 'bool' });
     this.repeat(0, 2, () => this.lines.push(`default ${this.pick(members)}${this.guard()}`));
     for (const name of members) {
       this.lines.push(`config ${name}`, `${type} "${name.toLowerCase()}"${this.hidesMembers ? this.guard() : ''}`);
-this.maybe(this.hidesMembers ? 25 : 0, () => `depends on ${this.expression()}`);
-      this.maybe(20, () => `select ${this.laterOption()}`);
+      this.maybe(this.hidesMembers ? 25 : 0, () => `depends on ${this.expression()}`);
+      this.maybe(this.isLinux || type === 'tristate' ? 20 : 0, () => `select ${this.laterOption()}`);
     }
     this.lines.push('endchoice');
     this.options.push(...members.map((name) => ({ name, type })));
@@ -116,7 +132,8 @@ this.maybe(this.hidesMembers ? 25 : 0, () => `depends on ${this.expression()}`);
     const { name, type } = this.pick(this.options.slice(this.chance(50) ? -2 : 0));
     const shape = this.between(depth > 1 ? 3 : 0, 11);
     if (shape === 0) return `!(${this.expression(depth + 1)})`;
-    if (shape <= 2) return `(${this.expression(depth + 1)} ${this.pick(['&&', '||', '||'])} ${this.expression(depth + 1)})`;
+    if (shape <= 2)
+      return `(${this.expression(depth + 1)} ${this.pick(['&&', '||', '||'])} ${this.expression(depth + 1)})`;
     if (shape === 3) return this.pick(['y', 'y', 'm', 'n', 'UNDEFINED']);
     if (shape === 4) return `!${name}`;
     if (shape > 5 && (type === 'bool' || type === 'tristate')) return name;

@@ -38,7 +38,8 @@ export class Reference {
 
   /** The path of the file that Linux writes for this case. */
   answer(run: Case): string {
-    const directory = cached(`kconfig/${this.tools}/${digest(describeCase(run))}`, (partial) => {
+    const key = digest(describeCase({ ...run, start: run.start && digest(readFileSync(run.start)) }));
+    const directory = cached(`kconfig/${this.tools}/${key}`, (partial) => {
       this.make(run);
       copyFileSync(join(this.output, resultName(run)), join(partial, 'answer'));
     });
@@ -48,7 +49,9 @@ export class Reference {
   private make({ architecture, target, variables = {}, start }: Case): void {
     rmSync(join(this.output, '.config'), { force: true });
     if (start) copyFileSync(start, join(this.output, '.config'));
-    const assignments = Object.entries({ O: this.output, ARCH: architecture, ...variables }).map((pair) => pair.join('='));
+    const assignments = Object.entries({ O: this.output, ARCH: architecture, ...variables }).map((pair) =>
+      pair.join('='),
+    );
     execFileSync('make', ['-s', '-C', this.source, ...assignments, target], { stdio: 'pipe' });
   }
 }

@@ -27,14 +27,20 @@ for directory in sys.argv[1:]:
 
 export async function againstConf(conf: string, directory: string, count: number): Promise<Outcome> {
   const failures: string[] = [];
-let compared = 0;
+  let compared = 0;
   for (const [index, tree] of sample('linux', count).entries()) {
     const home = plant(tree, join(directory, `linux-${index}`));
     for (const target of [...WRITING, 'savedefconfig', 'listnewconfig', ...(tree.hidesMembers ? [] : CHANGING)]) {
-compared++;
+      compared++;
       reset(home, tree);
       // Past the end of its input, conf may repeat a question for ever.
-      const options = { cwd: home, env: {}, input: tree.answers + '\n'.repeat(500), encoding: 'utf8', timeout: 10_000 } as const;
+      const options = {
+        cwd: home,
+        env: {},
+        input: tree.answers + '\n'.repeat(500),
+        encoding: 'utf8',
+        timeout: 10_000,
+      } as const;
       const theirs = spawnSync(conf, [CONF_OPTIONS.get(target) ?? `--${target}`, 'Kconfig'], options);
       const expected = observe(home, target, theirs.stdout, theirs.stderr);
       const { stdout, stderr } = await runOurs(home, tree, target);
@@ -46,14 +52,23 @@ compared++;
 }
 
 export async function againstKconfiglib(directory: string, count: number): Promise<Outcome> {
-  const trees = sample('classic', count).map((tree, index) => ({ tree, home: plant(tree, join(directory, `classic-${index}`)) }));
+  const trees = sample('classic', count).map((tree, index) => ({
+    tree,
+    home: plant(tree, join(directory, `classic-${index}`)),
+  }));
   execFileSync('/usr/bin/python3', ['-c', KCONFIGLIB_SCRIPT, ...trees.map(({ home }) => home)]);
-  const assignments = (path: string) => readFileSync(path, 'utf8').match(/^(# )?CONFIG_.*/gm)?.join('\n') ?? '';
+  const assignments = (path: string) =>
+    readFileSync(path, 'utf8')
+      .match(/^(# )?CONFIG_.*/gm)
+      ?.join('\n') ?? '';
   const failures: string[] = [];
   for (const [index, { tree, home }] of trees.entries()) {
     for (const target of ['alldefconfig', 'olddefconfig']) {
       await runOurs(home, tree, target);
-      const difference = firstDifference(assignments(join(home, `${target}.expected`)), assignments(join(home, '.config')));
+      const difference = firstDifference(
+        assignments(join(home, `${target}.expected`)),
+        assignments(join(home, '.config')),
+      );
       if (difference) failures.push(`tree ${index}, ${target}: ${difference}`);
     }
   }
@@ -85,20 +100,27 @@ function reset(home: string, tree: RandomTree): void {
 
 async function runOurs(home: string, tree: RandomTree, target: string) {
   reset(home, tree);
-  const printed = { stdout: '', stderr: '' };
+  const stdout: string[] = [];
+  const stderr: string[] = [];
   const output = {
     input: Readable.from([tree.answers]),
-    print: (text: string) => void (printed.stdout += text),
-    report: ({ message }: Diagnostic) => void (printed.stderr += `${message}\n`),
+    print: (text: string) => stdout.push(text),
+    report: ({ message }: Diagnostic) => stderr.push(message),
   };
-  await runConfigTarget(target, { kind: 'foreign', source: home, output: home, variables: {}, environment: {} }, output);
-  return printed;
+  await runConfigTarget(
+    target,
+    { kind: 'foreign', source: home, output: home, variables: {}, environment: {} },
+    output,
+  );
+  return { stdout: stdout.join(''), stderr: stderr.join('\n') };
 }
 
 /** conf warns of unmet dependencies at each step of its work, so they are compared only where it takes one step. */
 function observe(home: string, target: string, stdout: string, stderr: string): string {
-  const unmet = WRITING.includes(target) ? [...new Set(stderr.match(/unmet direct dependencies detected for \w+/g))].sort() : [];
-  // In help, conf simplifies expressions and we show them as written.
-  const dialogue = stdout.replace(/^Symbol: .*?\n\n\n/gms, '');
+  const unmet = WRITING.includes(target)
+    ? [...new Set(stderr.match(/unmet direct dependencies detected for \w+/g))].sort()
+    : [];
+  // conf simplifies expressions, and we do not. With ones as odd as these, that shows in help and in indentation.
+  const dialogue = stdout.replace(/^Symbol: .*?\n\n\n/gms, '').replace(/^ +/gm, '');
   return [dialogue, readText(join(home, '.config')), readText(join(home, 'defconfig')), ...unmet].join('\n');
 }

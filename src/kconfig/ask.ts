@@ -1,13 +1,12 @@
 // The line-by-line dialogue of `config` and `oldconfig`, and the lists of new options.
 import { createInterface } from 'node:readline';
-import { fitsType } from './files/apply.ts';
 import { isSubmenu, type MenuNode, pageOf } from './model/menu-tree.ts';
 import { Choice, type Entry, isLogical, type Sym, TRISTATE_NAMES, YES } from './model/model.ts';
 import { withBase } from './model/numbers.ts';
 import type { Session } from './session.ts';
 import { describeEntry } from './values/describe.ts';
 import { isShown } from './values/evaluate.ts';
-import { assignableLevels, clamp, isChangeable } from './values/rules.ts';
+import { assignableLevels, isAssignable, isChangeable } from './values/rules.ts';
 
 const SHORT_ANSWERS = new Map(Object.entries({ n: 'n', no: 'n', m: 'm', y: 'y', yes: 'y' }));
 
@@ -35,8 +34,6 @@ export async function askQuestions(session: Session, scope: 'all' | 'new'): Prom
     reader.close();
   }
 }
-
-
 
 class Dialogue {
   private asksAll = false;
@@ -97,20 +94,24 @@ class Dialogue {
   private async askValue(entry: Entry, symbol: Sym, label: string): Promise<void> {
     const { config } = this.session;
     const current = config.verdict(symbol).text;
-    const levels = assignableLevels(symbol, config).map((level): string => TRISTATE_NAMES[level]);
+    const levels = assignableLevels(symbol, config).map((level) => TRISTATE_NAMES[level]);
     const offer = isLogical(symbol)
       ? [current.toUpperCase(), ...levels.filter((level) => level !== current), '?'].join('/')
       : current;
     const isNew = !config.request(symbol);
     const question = `${label}[${offer}] ${isNew ? '(NEW) ' : ''}`;
     if (!isChangeable(symbol, config) || !(isNew || this.asksAll)) return this.print(`${question}${current}\n`);
+    config.set(symbol, (await this.readValue(question, entry, symbol)) ?? withBase(current, symbol.type));
+  }
+
+  /** A value that the symbol can take now, or undefined for an empty line. */
+  private async readValue(question: string, entry: Entry, symbol: Sym): Promise<string | undefined> {
     for (;;) {
       const line = await this.read(question);
       const reply = symbol.type === 'string' ? line : line.trim();
+      if (reply === '') return undefined;
       const answer = isLogical(symbol) ? SHORT_ANSWERS.get(reply.toLowerCase()) : withBase(reply, symbol.type);
-      if (reply === '') return config.set(symbol, withBase(current, symbol.type));
-      const isAllowed = (text: string) => (isLogical(symbol) ? levels.includes(text) : fitsType(symbol, text) && !clamp(symbol, text, config));
-      if (reply !== '?' && answer !== undefined && isAllowed(answer)) return config.set(symbol, answer);
+      if (reply !== '?' && answer !== undefined && isAssignable(symbol, answer, this.session.config)) return answer;
       if (reply === '?' || (isLogical(symbol) && answer)) this.print(helpOf(entry, this.session));
     }
   }
@@ -134,7 +135,7 @@ class Dialogue {
     const isOpen = members.length > 1 && (this.asksAll || members.some((member) => !config.request(member)));
     if (!isOpen) this.print(`${question}${current}\n`);
     const chosen = members[(isOpen ? await this.readNumber(question, node.entry, entries) : undefined) ?? current - 1];
-    for (const member of members) config.set(member, member === chosen ? 'y' : 'n');
+    if (chosen) config.choose(chosen);
   }
 
   /** The index of the entry that the user picks, or undefined for an empty line. */

@@ -4,9 +4,9 @@ import { loadModel } from './language/load.ts';
 import { isFile } from './language/sources.ts';
 import { linuxEnvironment } from './linux/environment.ts';
 import { MenuTree } from './model/menu-tree.ts';
-import type { Model } from './model/model.ts';
+import type { Model, Sym } from './model/model.ts';
 import { Probes } from './probes/probes.ts';
-import { type ConfigReads, type Output, type Tree, type Variables, variableOf } from './tree.ts';
+import { type ConfigReads, type Output, prefixOf, type Tree, type Variables, variableOf } from './tree.ts';
 
 export class Project {
   /** What stands before each symbol's name in files. */
@@ -22,7 +22,7 @@ export class Project {
     /** Everything that has been read so far. */
     readonly reads: ConfigReads,
   ) {
-    this.prefix = (tree.kind === 'foreign' ? variable('CONFIG_') : undefined) ?? 'CONFIG_';
+    this.prefix = prefixOf(tree);
   }
 
   static async open(tree: Tree, output: Output): Promise<Project> {
@@ -72,6 +72,20 @@ export class Project {
 
   get configPath(): string {
     return resolve(this.tree.output, this.configName);
+  }
+
+  /** The option that a user means by this name: with or without the prefix, and in any case if only one fits. */
+  option(name: string): Sym | undefined {
+    const { model } = this;
+    const bare = this.withoutPrefix(name);
+    const exact = model.option(bare) ?? model.option(name);
+    if (exact) return exact;
+    const alike = model.options.filter((symbol) => symbol.type && symbol.name.toUpperCase() === bare.toUpperCase());
+    return alike.length === 1 ? alike[0] : undefined;
+  }
+
+  withoutPrefix(name: string): string {
+    return name.toUpperCase().startsWith(this.prefix.toUpperCase()) ? name.slice(this.prefix.length) : name;
   }
 
   /** The path of a file in the output directory, or failing that in the sources. */

@@ -57,6 +57,7 @@ export class Session {
     // A line that turns off what does not exist has what it wants.
     const unknown = applied.flatMap((file) => file.unknown).filter(({ value }) => value !== 'n');
     const refused = this.refused(applied);
+    for (const file of applied) this.reportOverridden(file);
     for (const line of unknown) this.project.output.report(this.unknown(line));
     for (const symbol of refused) this.project.output.report(this.refusal(symbol));
     return unknown.length + refused.length === 0 && applied.every((file) => file.invalid === 0);
@@ -78,9 +79,13 @@ export class Session {
     }
   }
 
+  reportUnmetDependencies(): void {
+    unmetDependencies(this.config).forEach(this.warn);
+  }
+
   /** Warns of selects that break a dependency, and stops here if warnings are errors. */
   checkDependencies(): void {
-    unmetDependencies(this.config).forEach(this.warn);
+    this.reportUnmetDependencies();
     if (this.warnings > 0 && this.project.variable('KCONFIG_WERROR') !== undefined) {
       fail('KCONFIG_WERROR makes these warnings errors, so nothing was written');
     }
@@ -93,9 +98,14 @@ export class Session {
     this.project.announce(this.write() ? `configuration written to ${configName}` : `No change to ${configName}`);
   }
 
+  /** What .config would hold now. */
+  get text(): string {
+    return formatConfig(this.config, this.project.prefix);
+  }
+
   /** Writes the configuration, keeping the file that was there as `.old`. Returns whether anything changed. */
   write(path: string = this.project.configPath): boolean {
-    const bytes = encodeText(formatConfig(this.config, this.project.prefix));
+    const bytes = encodeText(this.text);
     const previous = readTextBytes(path);
     if (previous?.equals(bytes)) return false;
     const followsLink = previous && this.project.variable('KCONFIG_OVERWRITECONFIG');
@@ -116,9 +126,25 @@ export class Session {
     return [...listed.split(/\s+/), ...names];
   }
 
-  /** The symbols whose request still comes from these files, and is not met. */
+  /** A later fragment may overrule an earlier one, but not unseen. */
+  private reportOverridden({ requests }: Applied): void {
+    for (const [symbol, { text, location }] of requests) {
+      const latest = this.config.request(symbol);
+      if (!latest || latest.text === text) continue;
+      const message = `${this.assignment(symbol, text)} is redefined as ${configValue(symbol, latest.text)}`;
+      this.project.output.report(
+        warning(message, { location, notes: [{ message: 'by this line', location: latest.location }] }),
+      );
+    }
+  }
+
+  private assignment(symbol: Sym, text: string): string {
+    return `${this.project.prefix}${symbol.name}=${configValue(symbol, text)}`;
+  }
+
+  /** The symbols that these files mention, and whose latest request is not met. */
   private refused(applied: readonly Applied[]): Sym[] {
-    return [...new Set(applied.flatMap((file) => [...file.symbols]))].filter((symbol) => {
+    return [...new Set(applied.flatMap((file) => [...file.requests.keys()]))].filter((symbol) => {
       const request = this.config.request(symbol);
       return request && request.text !== this.config.verdict(symbol).text;
     });
@@ -128,7 +154,7 @@ export class Session {
     const { text: wanted = '', location } = this.config.request(symbol) ?? {};
     const { text, isWritten } = this.config.verdict(symbol);
     const outcome = isWritten || text === 'n' ? `it is ${configValue(symbol, text)}` : 'it has no value';
-    const message = `${this.project.prefix}${symbol.name}=${configValue(symbol, wanted)} did not take effect: ${outcome}`;
+    const message = `${this.assignment(symbol, wanted)} did not take effect: ${outcome}`;
     return warning(message, { location, notes: reasonsAgainst(symbol, wanted, this.config) });
   }
 

@@ -39,10 +39,10 @@ export async function synchronize(session: Session, ask?: () => Promise<void>): 
 }
 
 /** Whether .config already says all that it would if it were written now. Then the user's comments and order stay. */
-function isComplete({ config }: Session, { symbols, unknown, invalid }: Applied): boolean {
+function isComplete({ config }: Session, { requests, unknown, invalid }: Applied): boolean {
   const written = writtenSymbols(config);
   const agrees = written.every((symbol) => config.request(symbol)?.text === config.verdict(symbol).text);
-  return agrees && written.length === symbols.size && unknown.length + invalid === 0;
+  return agrees && written.length === requests.size && unknown.length + invalid === 0;
 }
 
 function writeGenerated({ project, config }: Session): void {

@@ -17,6 +17,7 @@ import { answerAll, answerAtRandom, parseOdds, rewriteAnswers } from './values/f
 type Target = (session: Session) => void | Promise<void>;
 
 const TARGETS: ReadonlyMap<string, Target> = new Map<string, Target>([
+  ['menuconfig', async (session) => (await import('./menuconfig/menuconfig.ts')).menuconfig(session)],
   ['config', fromCurrent((session) => askQuestions(session, 'all'))],
   ['oldconfig', fromCurrent((session) => askQuestions(session, 'new'))],
   ['olddefconfig', fromCurrent()],

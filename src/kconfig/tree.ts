@@ -56,3 +56,8 @@ export function variableOf(tree: Tree, name: string): string | undefined {
 export function configPath(tree: Tree): string {
   return resolve(tree.output, variableOf(tree, 'KCONFIG_CONFIG') || '.config');
 }
+
+/** What stands before each symbol's name in files. Only a foreign tree may choose. */
+export function prefixOf(tree: Pick<Tree, 'kind' | 'variables' | 'environment'>): string {
+  return (tree.kind === 'foreign' ? (tree.variables.CONFIG_ ?? tree.environment.CONFIG_) : undefined) ?? 'CONFIG_';
+}

@@ -2,8 +2,9 @@
 import { type Diagnostic, type Report, warning } from '../../ground/diagnostic.ts';
 import { nearest } from '../../ground/spelling.ts';
 import { isLogical, type Model, type Sym } from '../model/model.ts';
-import { isWellFormed } from '../model/numbers.ts';
 import type { Configuration } from '../values/configuration.ts';
+import { fitsType } from '../values/rules.ts';
+import type { Request } from '../values/verdict.ts';
 import { type Assignment, unquote } from './assignments.ts';
 
 const EXPECTED = {
@@ -15,8 +16,8 @@ const EXPECTED = {
 };
 
 export interface Applied {
-  /** The symbols that now have a request from these lines. */
-  symbols: Set<Sym>;
+  /** What these lines asked of each symbol. */
+  requests: Map<Sym, Request>;
   /** The lines that name no symbol of this tree. */
   unknown: Assignment[];
   /** How many lines had a value that does not fit the type. */
@@ -24,7 +25,7 @@ export interface Applied {
 }
 
 export function applyAssignments(assignments: readonly Assignment[], config: Configuration, report: Report): Applied {
-  const applied: Applied = { symbols: new Set(), unknown: [], invalid: 0 };
+  const applied: Applied = { requests: new Map(), unknown: [], invalid: 0 };
   for (const assignment of assignments) {
     const { name, value, location } = assignment;
     const symbol = config.model.option(name);
@@ -43,21 +44,14 @@ export function applyAssignments(assignments: readonly Assignment[], config: Con
       report(warning(`symbol value '${value}' invalid for ${name}`, { location, fix: expectedValue(symbol) }));
       continue;
     }
-    const earlier = applied.symbols.has(symbol) ? config.request(symbol)?.location : undefined;
+    const earlier = applied.requests.get(symbol)?.location;
     if (earlier) {
       const notes = [{ message: 'it was first set here', location: earlier }];
       report(warning(`override: reassigning to symbol ${name}`, { location, notes }));
     }
-    config.set(symbol, text, location);
-    applied.symbols.add(symbol);
+    applied.requests.set(symbol, config.set(symbol, text, location));
   }
   return applied;
-}
-
-/** Whether the text, unquoted, is a value of the symbol's type. */
-export function fitsType(symbol: Sym, text: string): boolean {
-  if (isLogical(symbol)) return text === 'y' || text === 'n' || (text === 'm' && symbol.type === 'tristate');
-  return isWellFormed(text, symbol.type) && !/[\n\r\0]/.test(text);
 }
 
 export function expectedValue(symbol: Sym): string | undefined {

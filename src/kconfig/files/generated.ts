@@ -72,8 +72,6 @@ function typescriptValue(symbol: Sym, values: Values): boolean | number | string
   return isWritten ? Number(wholeNumber(text, symbol.type) ?? leadingNumber(text, symbol.type)) : 0;
 }
 
-
-
 function inComment(text: string): string {
   return text.replaceAll('*/', '*\\/');
 }

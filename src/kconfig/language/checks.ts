@@ -39,8 +39,6 @@ function checkNonLogical(symbol: Sym, warn: Warn): void {
   }
 }
 
-
-
 function givesNumber(operand: Sym, symbol: Sym): boolean {
   return operand.type ? isNumeric(operand) : isWellFormed(operand.name, symbol.type);
 }

@@ -8,7 +8,7 @@ import { didYouMean } from '../../ground/spelling.ts';
 import { readText } from '../../ground/text.ts';
 import { Probes } from '../probes/probes.ts';
 import { namesIn, SearchPath } from '../probes/search-path.ts';
-import { type Tree, variableOf } from '../tree.ts';
+import { configPath, type Tree, variableOf } from '../tree.ts';
 import { crossPrefixes, defaultConfigName, hostArchitecture, sourceArchitecture } from './architectures.ts';
 
 type Environment = Record<string, string>;
@@ -43,6 +43,13 @@ export async function linuxEnvironment(tree: Tree): Promise<Environment> {
   const versions = await toolVersions(tree, environment);
   const clang = versions.CC_VERSION_TEXT.includes('clang') ? { CLANG_FLAGS: clangFlags(tree, environment) } : {};
   return withoutUnset({ ...environment, ...versions, ...clang, ...tree.variables, CONFIG_: undefined });
+}
+
+/** Unless `ARCH` is given, takes it from the heading of .config, so that an edit does not move it to the host's. */
+export function withRecordedArchitecture(tree: Tree): Tree {
+  if (tree.kind !== 'linux' || variableOf(tree, 'ARCH')) return tree;
+  const ARCH = /^# Linux\/(\w+) .*Kernel Configuration$/m.exec(readText(configPath(tree)) ?? '')?.[1];
+  return ARCH ? { ...tree, variables: { ...tree.variables, ARCH } } : tree;
 }
 
 /** The value of the first `NAME = value` in a makefile's text. */

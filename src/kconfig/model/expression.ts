@@ -31,7 +31,9 @@ export function printExpression(expression: Expression, label = (symbol: Sym) =>
       const comparison = `${label(node.left)}${node.op}${label(node.right)}`;
       return outer === '!' ? `(${comparison})` : comparison;
     }
-    const operands = termsOf(node, node.op).filter((term) => node.op === '||' || term.op !== 'symbol' || term.name !== 'y');
+    const operands = termsOf(node, node.op).filter(
+      (term) => node.op === '||' || term.op !== 'symbol' || term.name !== 'y',
+    );
     const terms = new Set(operands.map((operand) => print(operand, operands.length > 1 ? node.op : outer)));
     const text = [...terms].join(` ${node.op} `) || 'y';
     return terms.size > 1 && (outer === '!' || (outer === '&&' && node.op === '||')) ? `(${text})` : text;

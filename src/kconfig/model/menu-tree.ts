@@ -88,14 +88,19 @@ function plainTerms(expression: Expression, isNegated: boolean): Expression[] {
   if ('operands' in expression && (expression.op === '||') === isNegated) {
     return expression.operands.flatMap((operand) => plainTerms(operand, isNegated));
   }
-  if (expression.op !== '=' && expression.op !== '!=') return [isNegated ? { op: '!', operand: expression } : expression];
+  if (expression.op !== '=' && expression.op !== '!=')
+    return [isNegated ? { op: '!', operand: expression } : expression];
   const { left, right } = expression;
   const op = (expression.op === '=') === isNegated ? '!=' : '=';
   if (op === '!=' && right.name === 'n') return [left];
   if (op === '=' && left.type === 'bool' && right.name === 'y') return [left];
-  return op === '=' && left.type === 'bool' && right.name === 'n' ? [{ op: '!', operand: left }] : [{ op, left, right }];
+  return op === '=' && left.type === 'bool' && right.name === 'n'
+    ? [{ op: '!', operand: left }]
+    : [{ op, left, right }];
 }
 
 function needsOn(term: Expression, symbol: Sym): boolean {
-  return term === symbol || (term.op === '=' && term.left === symbol && (term.right.name === 'y' || term.right.name === 'm'));
+  return (
+    term === symbol || (term.op === '=' && term.left === symbol && (term.right.name === 'y' || term.right.name === 'm'))
+  );
 }

@@ -34,16 +34,32 @@ export class Configuration implements Values {
   }
 
   /** Asks for a value, which must be well formed for the symbol's type. */
-  set(symbol: Sym, text: string, location?: Location): void {
-    this.requests.set(symbol, { text, sequence: ++this.sequence, location });
+  set(symbol: Sym, text: string, location?: Location): Request {
+    const request = { text, sequence: ++this.sequence, location };
+    this.requests.set(symbol, request);
     this.forget(symbol);
     const mode = symbol.choice?.mode;
     if (mode && text !== 'n') this.set(mode, text);
+    return request;
   }
 
   /** Lets the symbol follow its defaults again. */
   unset(symbol: Sym): void {
     if (this.requests.delete(symbol)) this.forget(symbol);
+  }
+
+  /** Turns a member of a choice on, and answers for its visible rivals too. */
+  choose(member: Sym): void {
+    const rivals = member.choice?.members.filter((rival) => this.verdict(rival).visibility !== NO) ?? [];
+    for (const rival of rivals) this.set(rival, 'n');
+    this.set(member, 'y');
+  }
+
+  /** Forgets every request. */
+  clear(): void {
+    this.requests.clear();
+    this.verdicts.fill(undefined);
+    this.hasVerdicts = false;
   }
 
   /** A configuration that starts out the same and changes on its own, for trying things out. */

@@ -67,11 +67,3 @@ function describeLocation(entry: Entry, values: Values, menus: MenuTree, key: st
   });
   return ['  Location:', ...steps.slice(0, -1), ...steps.slice(-1).map((last) => key + last.slice(key.length))];
 }
-
-/** The options whose names match, ignoring case: whole matches first, and each group in alphabetical order. */
-export function searchOptions({ model }: Values, pattern: RegExp): Sym[] {
-  const isWhole = (symbol: Sym) => Number(pattern.exec(symbol.name)?.[0] === symbol.name);
-  return model.options
-    .filter((symbol) => pattern.test(symbol.name))
-    .sort((a, b) => isWhole(b) - isWhole(a) || (a.name < b.name ? -1 : 1));
-}

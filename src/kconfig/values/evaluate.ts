@@ -1,4 +1,6 @@
 // The three-valued logic: of expressions, and of the conditions on entries and properties.
+
+import type { MenuNode } from '../model/menu-tree.ts';
 import {
   type Comparison,
   type Entry,
@@ -12,7 +14,6 @@ import {
   type Tristate,
   YES,
 } from '../model/model.ts';
-import type { MenuNode } from '../model/menu-tree.ts';
 import { wholeNumber } from '../model/numbers.ts';
 import type { Values } from './verdict.ts';
 

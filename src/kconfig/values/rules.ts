@@ -3,7 +3,8 @@ import {
   Choice,
   type Default,
   type Entry,
-  isLogical, isNumeric,
+  isLogical,
+  isNumeric,
   MODULE,
   NO,
   type Push,
@@ -13,7 +14,7 @@ import {
   type Tristate,
   YES,
 } from '../model/model.ts';
-import { leadingNumber } from '../model/numbers.ts';
+import { isWellFormed, leadingNumber } from '../model/numbers.ts';
 import {
   dependencyLevel,
   evaluate,
@@ -70,6 +71,18 @@ export function assignableLevels(symbol: Sym, values: Values): Tristate[] {
   return levels.filter((level) => level >= selected && level <= visibility);
 }
 
+/** Whether the text, unquoted, is a value of the symbol's type. */
+export function fitsType(symbol: Sym, text: string): boolean {
+  if (isLogical(symbol)) return text === 'y' || text === 'n' || (text === 'm' && symbol.type === 'tristate');
+  return isWellFormed(text, symbol.type) && !/[\n\r\0]/.test(text);
+}
+
+/** Whether the user can give the symbol this value now, and it would hold. */
+export function isAssignable(symbol: Sym, text: string, values: Values): boolean {
+  if (!fitsType(symbol, text) || !isChangeable(symbol, values)) return false;
+  return isLogical(symbol) ? assignableLevels(symbol, values).includes(tristateOf(text)) : !clamp(symbol, text, values);
+}
+
 /** How far the symbol's `depends on` lines are met. `select` ignores this limit; `imply` keeps to it. */
 export function dependencyLimit(symbol: Sym, values: Values): Tristate {
   const entries = limitingEntries(symbol);
@@ -103,7 +116,8 @@ export function defaultText(symbol: Sym, values: Values): string {
 export function clamp(symbol: Sym, text: string, values: Values): { range: Range; text: string } | undefined {
   const range = isNumeric(symbol) ? firstActive(symbol.ranges, values) : undefined;
   if (!range) return undefined;
-  const numberOf = (bound: Sym) => leadingNumber(values.verdict(bound).text, isNumeric(bound) ? bound.type : symbol.type);
+  const numberOf = (bound: Sym) =>
+    leadingNumber(values.verdict(bound).text, isNumeric(bound) ? bound.type : symbol.type);
   const value = leadingNumber(text, symbol.type);
   const end = value < numberOf(range.low) ? range.low : value > numberOf(range.high) ? range.high : undefined;
   return end && { range, text: values.verdict(end).text };

@@ -1,0 +1,21 @@
+import { claimBuildDirectory } from '../../kbuild/locate/build-directory.ts';
+import { parseAssignments, readAssignments } from '../../kconfig/files/assignments.ts';
+import { changesBetween, formatChanges } from '../../kconfig/files/difference.ts';
+import type { Session } from '../../kconfig/session.ts';
+import { print } from './invocation.ts';
+
+export const DRY_RUN = ['-n, --dry-run', 'print the changes, and write nothing'] as const;
+
+/** Writes .config, and prints how it changed, side effects and all. A first .config is all change, so none is printed. */
+export function commit(session: Session, isDryRun = false): void {
+  const { configPath, prefix, tree } = session.project;
+  // Whatever is odd in the old file was reported when it was first read.
+  const before = readAssignments(configPath, prefix, () => {});
+  const after = parseAssignments(session.text, configPath, prefix, session.warn);
+  session.checkDependencies();
+  if (!isDryRun) {
+    claimBuildDirectory(tree);
+    session.write();
+  }
+  if (before || isDryRun) print(formatChanges(changesBetween(before ?? [], after)));
+}

@@ -1,0 +1,32 @@
+import { fail } from '../../ground/diagnostic.ts';
+import { type Assignment, quote, unquote } from '../../kconfig/files/assignments.ts';
+import type { Project } from '../../kconfig/project.ts';
+import { commit, DRY_RUN } from './commit.ts';
+import type { Subcommand } from './invocation.ts';
+
+export const set: Subcommand = {
+  name: 'set',
+  declare: (command) =>
+    command
+      .description('change options in .config, and print what changed')
+      .argument('<SYMBOL=VALUE...>', 'y, m, n, a number or a string')
+      .option(...DRY_RUN),
+
+  async run(words, { dryRun }, invocation) {
+    const bare = words.find((word) => word.indexOf('=') < 1);
+    if (bare !== undefined) fail(`'${bare}' is not of the form SYMBOL=VALUE`, { fix: 'write, for example, KASAN=y' });
+    const session = await invocation.open();
+    const wasMet = session.checkRequests([session.apply(words.map((word) => assignmentOf(word, session.project)))]);
+    commit(session, dryRun);
+    return wasMet;
+  },
+};
+
+/** A string may come bare, or quoted as in .config. */
+function assignmentOf(word: string, project: Project): Assignment {
+  const name = word.slice(0, word.indexOf('='));
+  const text = word.slice(name.length + 1);
+  const symbol = project.option(name);
+  const isBareString = symbol?.type === 'string' && quote(unquote(text) ?? '') !== text;
+  return { name: symbol?.name ?? project.withoutPrefix(name), value: isBareString ? quote(text) : text };
+}

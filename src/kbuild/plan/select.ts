@@ -23,9 +23,10 @@ export interface Selection {
   modules: Unit[];
 }
 
-export function select(tree: Tree): Selection {
+/** `enters` narrows the selection to some of the directories. */
+export function select(tree: Tree, enters: (path: string) => boolean = () => true): Selection {
   const selection: Selection = { directories: new Map(), builtIn: [], library: [], modules: [] };
-  load(tree, selection, tree.evaluate('.') ?? failWithoutKbuild(tree));
+  load(tree, selection, tree.evaluate('.') ?? failWithoutKbuild(tree), enters);
   if (!tree.request.external) collectBuiltIn(selection, '.', new Set());
   collectModules(selection, '.', new Set());
   return selection;
@@ -57,16 +58,17 @@ function failWithoutKbuild({ request }: Tree): never {
   });
 }
 
-function load(tree: Tree, selection: Selection, directory: Directory): void {
+function load(tree: Tree, selection: Selection, directory: Directory, enters: (path: string) => boolean): void {
   const lists = readLists(directory);
   selection.directories.set(directory.path, { ...directory, lists });
   for (const entry of [...lists.builtIn.filter(isDirectory), ...lists.modular.filter(isDirectory), ...lists.visited]) {
     const path = pathOf(directory, entry);
     const refuse = (message: string) => fail(message, { location: locateEntry(tree, directory, entry) });
     if (leadsTo(directory, path)) refuse(`'${unshield(entry)}' leads back to a directory that is being read`);
-    if (selection.directories.has(path)) continue;
+    if (selection.directories.has(path) || !enters(path)) continue;
     const where = () => displayPath(unshield(posix.join(tree.sourceRoot, path)));
-    load(tree, selection, tree.evaluate(path, directory) ?? refuse(`there is no Kbuild or Makefile in ${where()}`));
+    const child = tree.evaluate(path, directory) ?? refuse(`there is no Kbuild or Makefile in ${where()}`);
+    load(tree, selection, child, enters);
   }
 }
 

@@ -33,12 +33,9 @@ export function tracePath(tree: Tree, file: string): Trace {
   const path = shield(posix.normalize(file).replace(/\/$/, '')).replace(/\.(ts|c|S|rs|ko)$/, '.o');
   const search = (everywhere: boolean) => routesFrom({ tree, path, everywhere, trail: [] }, '.');
   // Nearly every file is listed by a directory above it. Only for the rest is the whole tree read.
-  const routes = search(false);
-  return {
-    path: unshield(path),
-    linkedInto: linkedInto(tree, path),
-    routes: routes.length > 0 ? routes : search(true),
-  };
+  const near = search(false);
+  const routes = near.length > 0 ? near : search(true);
+  return { path: unshield(path), linkedInto: linkedInto(tree, path, routes), routes };
 }
 
 interface Search {
@@ -89,12 +86,18 @@ function routesFrom(search: Search, here: string, parent?: Directory): Step[][] 
   return [...direct, ...asPart, ...below];
 }
 
-function linkedInto(tree: Tree, path: string): string[] {
-  const { builtIn, library, modules } = select(tree);
+/** Decided by the code that decides a build, run over only the directories that matter. */
+function linkedInto(tree: Tree, path: string, routes: Step[][]): string[] {
+  const onTheWay = new Set(routes.flat().map(({ directory }) => shield(directory)));
+  const { builtIn, library, modules } = select(tree, (each) => onTheWay.has(each) || isWithin(each, path));
   const holds = (unit: Unit) =>
-    [unit.entry, ...objectsOf(unit)].some((entry) => `${pathOf(unit.directory, entry)}/`.startsWith(`${path}/`));
+    [unit.entry, ...objectsOf(unit)].some((entry) => isWithin(pathOf(unit.directory, entry), path));
   return [
     ...([...builtIn, ...library].some(holds) ? ['vmlinux'] : []),
     ...unique(modules.filter(holds).map(modulePath)),
   ];
+}
+
+function isWithin(path: string, ancestor: string): boolean {
+  return `${path}/`.startsWith(`${ancestor}/`);
 }

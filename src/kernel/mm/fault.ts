@@ -42,7 +42,7 @@ export function page_fault({ direction, size, field }: Access, address: number):
     `#PF: supervisor ${direction.toLowerCase()} access in kernel mode`,
     `#PF: error_code(0x000${direction === 'Write' ? 2 : 0}) - not-present page`,
     attempt,
-    ...explain(address),
+    ...explain_unmapped(address),
   );
 }
 
@@ -51,7 +51,8 @@ function explain_poison(address: number): string[] {
   return source && /^(..)\1{4}/.test(hex(address)) ? [`The pointer is poison: it was read from ${source}`] : [];
 }
 
-function explain(address: number): string[] {
+/** What an address that is not mapped looks like, if anything. */
+export function explain_unmapped(address: number): string[] {
   if (address < 0 && address >= -MAX_ERRNO) {
     return [`The address is at or just past an ERR_PTR (${errname(address) ?? address} is nearest): check IS_ERR()`];
   }

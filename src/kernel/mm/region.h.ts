@@ -47,8 +47,8 @@ export interface Region {
   readonly live: boolean;
   /** The function that frees it, if one does. */
   readonly freed_by?: string;
-  /** The name of its slab cache. */
-  readonly cache?: string;
+  /** The name of the variable, or of the object's cache. */
+  readonly name?: string;
   readonly owner?: ModuleOwner | null;
   readonly layout?: Layout;
   readonly history?: Allocation;

@@ -22,18 +22,26 @@ export function find_region(address: number): Region | undefined {
 
 /** Where an address lies in a region, in KASAN's words. `subject` starts each sentence. */
 export function describe_address(subject: string, address: number, region: Region): string[] {
-  const { start, size, live, layout } = region;
-  const end = start + size;
-  const field = layout && address >= start && address < end ? field_at(layout, address - start) : '';
-  let place = `${address - start} bytes inside of`;
-  if (address < start) place = `${start - address} bytes to the left of`;
-  if (address >= end) place = `${address - end} bytes to the right of`;
+  const { start, size, live } = region;
+  const field = field_path(address, region);
   return [
     ...`${subject} belongs to ${region.description}`.split('\n'),
-    `${subject} is located ${place}`,
-    ` ${live ? 'allocated' : 'freed'} ${size}-byte region [${hex(start)}, ${hex(end)})`,
-    ...(layout && field ? [`${subject} is in ${layout.name}${field}`] : []),
+    `${subject} is located ${describe_place(address, region)}`,
+    ` ${live ? 'allocated' : 'freed'} ${size}-byte region [${hex(start)}, ${hex(start + size)})`,
+    ...(field ? [`${subject} is in ${field}`] : []),
   ];
+}
+
+export function describe_place(address: number, { start, size }: Region): string {
+  if (address < start) return `${start - address} bytes to the left of`;
+  if (address >= start + size) return `${address - start - size} bytes to the right of`;
+  return `${address - start} bytes inside of`;
+}
+
+/** `struct foo.items[2].id`, or nothing if the region's layout is unknown or has no field there. */
+export function field_path(address: number, { start, layout }: Pick<Region, 'start' | 'layout'>): string {
+  const path = layout && address >= start && address < start + layout.size ? field_at(layout, address - start) : '';
+  return layout && path ? layout.name + path : '';
 }
 
 /** Where a region was allocated and freed, as far as that is known, in a line each. */
@@ -43,8 +51,7 @@ export function describe_history({ history }: Region): string[] {
   return history.freed ? [...lines, `Freed in ${format_track_site(history.freed)}`] : lines;
 }
 
-/** The path to the field that holds a byte of a layout: `.items[2].id`. It is empty for padding. */
-export function field_at(layout: Layout, offset: number): string {
+function field_at(layout: Layout, offset: number): string {
   if (is_array(layout) && layout.element.size > 0) {
     const { element } = layout;
     return `[${Math.floor(offset / element.size)}]${field_at(element, offset % element.size)}`;

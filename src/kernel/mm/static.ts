@@ -65,5 +65,5 @@ register_region_finder((address) => {
   const { start, name, layout, owner } = variable;
   const module = owner ? ` [${owner.name}${live ? '' : ', unloaded'}]` : '';
   const description = `the variable:\n ${name}${module}`;
-  return { kind: 'static', description, start, size: layout.size, live: Boolean(live), owner, layout };
+  return { kind: 'static', name, description, start, size: layout.size, live: Boolean(live), owner, layout };
 });

@@ -8,6 +8,7 @@ import {
   __GFP_FS,
   __GFP_HIGH,
   __GFP_IO,
+  __GFP_KSWAPD_RECLAIM,
   __GFP_MEMALLOC,
   __GFP_NOFAIL,
   __GFP_NOMEMALLOC,
@@ -31,6 +32,7 @@ import { fill } from '../memory';
 import type { Allocation } from '../region.h';
 import { frame_order, frame_use } from './frames';
 import { frame_address, NO_FRAME } from './frames.h';
+import { wake_kswapd } from './kswapd';
 import { reclaim } from './reclaim';
 import { warn_alloc } from './warn-alloc';
 import { dma_zone, normal_zone, type Zone, zone_of } from './zone';
@@ -82,6 +84,7 @@ function refuse_order(gfp: gfp_t, order: number): number {
 }
 
 function allocate_under_pressure(gfp: gfp_t, order: number, use: number): number {
+  if (gfp & __GFP_KSWAPD_RECLAIM) wake_kswapd();
   const reclaiming = in_task() && (this_task.flags & PF_MEMALLOC) !== 0;
   const privileged = !(gfp & __GFP_NOMEMALLOC) && (reclaiming || (gfp & __GFP_MEMALLOC) !== 0);
   let pfn = take_above(privileged ? no_watermark : min_watermark, gfp, order, use);

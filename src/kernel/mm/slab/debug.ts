@@ -6,7 +6,7 @@ import { SLAB_POISON, SLAB_RED_ZONE, SLAB_TRACE, SLAB_TYPESAFE_BY_RCU } from 'li
 import { dump_stack } from '../../debug/report';
 import { bytes, fill, words } from '../memory';
 import { STATIC_START } from '../memory-map.h';
-import { field_at, hex } from '../region';
+import { field_path, hex } from '../region';
 import type { Cache, Slab } from './cache';
 import { follow_chain, free_objects, next_free, objects_in_use } from './freelist';
 import { print_object, report_broken_chain, slab_bug } from './report';
@@ -61,8 +61,8 @@ function repair_band(slab: Slab, object: number, [name, , end, byte]: Band, firs
   const details = (): void => {
     const format = '%s @offset=%d. First byte 0x%x instead of 0x%x\n';
     pr_err(format, range, first - slab.start, bytes[first - STATIC_START], byte);
-    const field = layout && field_at(layout, first - object);
-    if (field) pr_err('The damage starts in %s%s\n', layout.name, field);
+    const field = field_path(first, { start: object, layout });
+    if (field) pr_err('The damage starts in %s\n', field);
     print_object(slab, object);
   };
   slab_bug(slab.cache, `${name} overwritten`, details, `Restoring ${name} ${range}=0x${byte.toString(16)}`, ...outcome);

@@ -126,7 +126,7 @@ register_region_finder((address) => {
     size: history?.size ?? geometry.object_size,
     live: checked ? history !== undefined && !history.freed : !free_objects(slab).has(start),
     freed_by: flags & SLAB_KMALLOC ? 'kfree' : 'kmem_cache_free',
-    cache: name,
+    name,
     layout,
     history,
   };

@@ -4,7 +4,7 @@ import { EINVAL, ERANGE } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr, Scalar } from 'linux/layout_types';
 import { bool, ptr } from '../mm/scalars';
-import { read_string } from '../mm/text';
+import { text_of } from '../mm/text';
 import { wrap } from './overflow';
 
 /** Where a result goes, which is C's `&result`: an object such as `{ value: 0 }`, or an address. */
@@ -62,10 +62,6 @@ function parse_digits(text: string, base: number): { magnitude: bigint; digits: 
     magnitude = BigInt.asUintN(64, next) | (next >> 64n ? 1n << 64n : 0n);
   }
   return { magnitude, digits: end - start, rest: text.slice(end) };
-}
-
-function text_of(source: Ptr | string): string {
-  return typeof source === 'string' ? source : read_string(source);
 }
 
 function deliver<T>(type: Scalar<T>, value: T, result: Result<T>): number {

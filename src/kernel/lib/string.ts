@@ -9,7 +9,7 @@ import { check_range, copy_in, copy_out, for_each_run } from '../mm/access';
 import { valid_size } from '../mm/fault';
 import { bytes, fill, is_linear } from '../mm/memory';
 import { STATIC_START } from '../mm/memory-map.h';
-import { string_bytes, write_bytes } from '../mm/text';
+import { string_bytes, text_of, write_bytes } from '../mm/text';
 
 /** Sets `size` bytes to `byte`. Returns `destination`. */
 export function memset(destination: Ptr, byte: number, size: number): Ptr {
@@ -88,6 +88,22 @@ export function strncmp(a: Ptr | string, b: Ptr | string, limit: number): number
   return valid_size('strncmp', limit) ? Math.sign(compare(string_bytes(a, limit), string_bytes(b, limit))) : 0;
 }
 EXPORT_SYMBOL(strncmp);
+
+/** Whether two strings are equal but for a final newline, which `echo` adds to what it writes to a file. */
+export function sysfs_streq(a: Ptr | string, b: Ptr | string): boolean {
+  const [first, second] = [text_of(a), text_of(b)];
+  return first === second || first === `${second}\n` || second === `${first}\n`;
+}
+EXPORT_SYMBOL(sysfs_streq);
+
+/** Ends a string in memory before its trailing white space, and returns the address after its leading white space. */
+export function strim(address: Ptr): Ptr {
+  const text = string_bytes(address);
+  const is_visible = (byte: number): boolean => byte !== 0x20 && (byte < 0x09 || byte > 0x0d);
+  memset(address + text.findLastIndex(is_visible) + 1, 0, 1);
+  return address + Math.max(text.findIndex(is_visible), 0);
+}
+EXPORT_SYMBOL(strim);
 
 /** Copies a string into a buffer of `size` bytes, always ending it. Returns its length, or -E2BIG if it was cut short. */
 export function strscpy(destination: Ptr, source: Ptr | string, size: number): number {

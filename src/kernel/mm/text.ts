@@ -25,6 +25,10 @@ export function write_bytes(address: number, source: Uint8Array): void {
 }
 EXPORT_SYMBOL(write_bytes);
 
+export function text_of(source: number | string): string {
+  return typeof source === 'string' ? source : read_string(source);
+}
+
 /** The bytes of a string before its NUL, up to `limit`, whether it is in memory or a JavaScript string. */
 export function string_bytes(text: number | string, limit = Number.POSITIVE_INFINITY): Uint8Array {
   if (typeof text === 'string') return encodeUtf8(text.split('\0', 1)[0]).subarray(0, limit);

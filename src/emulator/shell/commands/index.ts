@@ -4,15 +4,19 @@ import { modinfo } from '../../kmod/modinfo.ts';
 import { modprobe } from '../../kmod/modprobe.ts';
 import { rmmod } from '../../kmod/rmmod.ts';
 import type { Command } from '../command.ts';
+import { hexdump, whatis } from './addresses.ts';
 import { cd, exec, exit, fail, help, pwd, source, succeed, wait } from './builtins.ts';
 import { cat, zcat } from './cat.ts';
 import { dd } from './dd.ts';
 import { dmesg } from './dmesg.ts';
 import { echo, seq } from './echo.ts';
+import { free } from './free.ts';
 import { grep } from './grep.ts';
 import { head, tail } from './head-tail.ts';
 import { ioctl } from './ioctl.ts';
 import { ls } from './ls.ts';
+import { slabmap } from './slabmap.ts';
+import { slabtop } from './slabtop.ts';
 import { irq, ps, sleep, taskset } from './tasks.ts';
 import { uname } from './uname.ts';
 import { wc } from './wc.ts';
@@ -31,6 +35,12 @@ export const commands: Readonly<Record<string, Command>> = {
   sleep,
   taskset,
   irq,
+
+  free,
+  slabtop,
+  slabmap,
+  whatis,
+  hexdump,
 
   ls,
   cat,

@@ -11,6 +11,7 @@ export {
   memset,
   strcmp,
   strcpy,
+  strim,
   strlcpy,
   strlen,
   strncmp,
@@ -18,6 +19,7 @@ export {
   strnlen,
   strscpy,
   strscpy_pad,
+  sysfs_streq,
 } from '../../lib/string';
 export { kmemdup, kstrdup, kstrndup } from '../../mm/duplicate';
 export { read_bytes, read_string, write_bytes } from '../../mm/text';

@@ -3,7 +3,7 @@
 import { GFP_KERNEL } from 'linux/gfp_types';
 import { PF_KTHREAD, TASK_IDLE } from 'linux/sched_types';
 import { this_task } from '../../sched/context';
-import { create_task, switch_out, wake_task } from '../../sched/core';
+import { create_task, switch_out, tasks, wake_task } from '../../sched/core';
 import type { Task } from '../../sched/task';
 import { reclaim } from './reclaim';
 import { zones } from './zone';
@@ -11,7 +11,7 @@ import { zones } from './zone';
 let task: Task | undefined;
 
 export function wake_kswapd(): void {
-  if (!task || task.dead) task = create_task('kswapd0', PF_KTHREAD, kswapd);
+  if (!task || !tasks.has(task)) task = create_task('kswapd0', PF_KTHREAD, kswapd);
   wake_task(task);
 }
 

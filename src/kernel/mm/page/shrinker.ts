@@ -3,7 +3,8 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { GFP_KERNEL } from 'linux/gfp_types';
 import { might_alloc } from 'linux/sched/mm';
 import { DEFAULT_SEEKS, type shrinker } from 'linux/shrinker_types';
-import { warn_at, warn_slowpath_fmt } from '../../debug/bug';
+import { warn_slowpath_fmt } from '../../debug/bug';
+import { report_leftover } from '../../debug/leftover';
 import { type StackTrace, stack_trace_save } from '../../debug/stacktrace';
 import { on_module } from '../../init/module-notifier';
 import { sprintf } from '../../lib/vsprintf';
@@ -43,7 +44,7 @@ on_module('going', (module) => {
   for (const [shrinker, owner] of shrinkers) {
     if (owner !== module) continue;
     shrinkers.delete(shrinker);
-    const message = `module ${module.name} left the shrinker ${shrinker.name} behind: call shrinker_free()`;
-    warn_at(registered_at.get(shrinker) ?? null, message);
+    const site = registered_at.get(shrinker) ?? null;
+    report_leftover(module, `shrinker ${shrinker.name} registered`, site, 'shrinker_free()');
   }
 });

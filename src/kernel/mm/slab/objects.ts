@@ -80,7 +80,7 @@ export function put_object(slab: Slab, object: number): void {
   const { cache } = slab;
   const cpu = local_slab(cache);
   if (put_local(cache, object)) return;
-  if (CONFIG_SLAB_FREELIST_HARDENED && object === slab.freelist) freed_twice(cache, object);
+  if (slab.inuse <= 0 || (CONFIG_SLAB_FREELIST_HARDENED && object === slab.freelist)) freed_twice(cache, object);
   link_object(slab, object);
   if (slab.active_on) return;
   if (!slab.list) add_cpu_partial(cpu, slab);
@@ -95,7 +95,7 @@ function link_object(slab: Slab, object: number): void {
 }
 
 function freed_twice(cache: Cache, object: number): never {
-  die(`BUG: double free or corruption of ${hex(object)}, in the cache ${cache.name}`, 'It was the last object freed');
+  die(`BUG: double free or corruption of ${hex(object)}, in the cache ${cache.name}`);
 }
 
 /** The limit is in objects, and takes each slab to be half full. */

@@ -1,5 +1,6 @@
 // All the caches there are, and the handles by which modules know them.
 import { get_order } from 'asm/page';
+import { CPUHP_BP_PREPARE_DYN, cpuhp_setup_state_nocalls } from 'linux/cpuhotplug';
 import { type kmem_cache, SLAB_POISON, SLAB_RED_ZONE, type slab_ctor_t, type slab_flags_t } from 'linux/slab_types';
 import { die } from '../../debug/bug';
 import { CACHE_HANDLES, PAGE_HANDLES } from '../memory-map.h';
@@ -7,7 +8,7 @@ import { on_memory_pressure } from '../page/reclaim';
 import { hex } from '../region';
 import { Cache } from './cache';
 import { calculate_geometry } from './geometry';
-import { release_empty_slabs } from './objects';
+import { flush_cpu, release_empty_slabs } from './objects';
 import { boot_debug_flags, DEBUG_FLAGS, slab_options } from './options';
 import { drain_quarantine } from './quarantine';
 
@@ -67,6 +68,14 @@ export function shrink_cache(cache: Cache): void {
   if (CONFIG_KASAN) drain_quarantine(cache);
   release_empty_slabs(cache);
 }
+
+cpuhp_setup_state_nocalls(CPUHP_BP_PREPARE_DYN, 'slub:dead', null, (dead) => {
+  for (const { cpus } of slab_caches.keys()) {
+    const cpu = cpus.get(dead);
+    if (cpu) flush_cpu(cpu);
+  }
+  return 0;
+});
 
 on_memory_pressure(() => {
   if (CONFIG_KASAN) drain_quarantine();

@@ -10,13 +10,16 @@ import {
   type gfp_t,
 } from 'linux/gfp_types';
 import { pr_warn } from 'linux/printk';
-import { SLAB_CACHE_DMA } from 'linux/slab_types';
+import { SLAB_CACHE_DMA, SLAB_TYPESAFE_BY_RCU } from 'linux/slab_types';
+import { after_grace_period } from '../../rcu/update';
+import { irqs_off, set_irqs_off } from '../../sched/context';
 import { format_gfp } from '../gfp-names';
 import { SLAB_REDZONE } from '../kasan/codes.h';
 import { poison, unpoison } from '../kasan/shadow';
 import { allocate_frames, free_frames } from '../page/allocate';
 import { frame_order, frame_slab, is_ram } from '../page/frames';
 import { FOR_SLAB, frame_address, frame_of, NO_FRAME } from '../page/frames.h';
+import { virt_to_page } from '../page/pages';
 import { warn_alloc } from '../page/warn-alloc';
 import { hex, register_region_finder } from '../region';
 import { type Cache, SLAB_KMALLOC, Slab, slab_random } from './cache';
@@ -101,7 +104,16 @@ export function discard_slab(slab: Slab): void {
   if (CONFIG_SLUB_DEBUG && cache.debugged) validate_slab(slab);
   slab.list?.remove(slab);
   cache.slabs.delete(slab);
-  release_frames(slab);
+  if (cache.flags & SLAB_TYPESAFE_BY_RCU) release_after_readers(slab);
+  else release_frames(slab);
+}
+
+/** Interrupts are kept out, because the caller is in the middle of moving slabs between lists. */
+function release_after_readers(slab: Slab): void {
+  const were_off = irqs_off;
+  set_irqs_off(true);
+  after_grace_period(virt_to_page(slab.start), 'rcu_free_slab', null, () => release_frames(slab));
+  set_irqs_off(were_off);
 }
 
 function release_frames({ start, end }: Slab): void {

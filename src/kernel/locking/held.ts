@@ -110,6 +110,6 @@ export function lock_name({ type, name, site }: LockOrigin): string {
 }
 
 function still_held_title(): string {
-  if (this_task.flags & PF_KTHREAD) return `WARNING: ${task_name(this_task)} still has locks held!`;
+  if (this_task.flags & PF_KTHREAD || interrupt_level() > 0) return `WARNING: ${task_name(this_task)} still has locks held!`;
   return 'WARNING: lock held when returning to user space!';
 }

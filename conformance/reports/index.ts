@@ -1,0 +1,8 @@
+// Every twin. Each file of them adds one line here.
+import { contexts } from './contexts.ts';
+import { failures } from './failures.ts';
+import { leftovers } from './leftovers.ts';
+import { locks } from './locks.ts';
+import type { Twin } from './twins.ts';
+
+export const TWINS: readonly Twin[] = [...contexts, ...failures, ...leftovers, ...locks];

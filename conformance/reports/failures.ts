@@ -135,6 +135,7 @@ export const failures: Twin[] = [
   {
     name: 'soft_lockup',
     title: /^watchdog: BUG: soft lockup - CPU#\d+ stuck for 2s! \[insmod:\d+\]$/,
+    follows: /was unloaded with work/,
     commandLine: 'watchdog_thresh=1',
     source: (bug) => `let done = false;
       const work = DECLARE_WORK('work', () => { done = true; });

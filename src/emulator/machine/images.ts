@@ -20,10 +20,6 @@ interface CompiledModule {
 
 const ERROR_DEPTH = 32;
 
-class CapturedStack implements StackTrace {
-  declare readonly stack?: unknown;
-}
-
 export class Images {
   /** By the file name that the engine knows the code by. */
   private readonly images = new Map<string, Image>();
@@ -35,7 +31,7 @@ export class Images {
     realm.globals.Error.stackTraceLimit = ERROR_DEPTH;
     realm.globals.Error.prepareStackTrace = (error, sites) => {
       this.callSites.set(error, sites);
-      if (error instanceof CapturedStack) return '';
+      if (Object.getPrototypeOf(error) === realm.globals.Object.prototype) return '';
       const lines = this.resolve(sites).map((frame) => `\n    at ${frame.function} (${frame.file}:${frame.line})`);
       return `${error.name}: ${error.message}${lines.join('')}`;
     };
@@ -65,7 +61,8 @@ export class Images {
 
   captureStack(depth: number, above: (...args: never[]) => unknown): StackTrace {
     const { Error: RealmError } = this.realm.globals;
-    const trace = new CapturedStack();
+    // The engine asks the realm that made the object how to format its stack.
+    const trace = new this.realm.globals.Object();
     RealmError.stackTraceLimit = depth;
     RealmError.captureStackTrace(trace, above);
     RealmError.stackTraceLimit = ERROR_DEPTH;

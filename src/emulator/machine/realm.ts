@@ -8,6 +8,7 @@ import type { Kernel } from '../../formats/boot-protocol.ts';
 export type Tenant = Pick<Kernel, 'now' | 'random'>;
 
 interface Globals {
+  Object: ObjectConstructor;
   Error: ErrorConstructor;
   Promise: PromiseConstructor;
   Date: DateConstructor;

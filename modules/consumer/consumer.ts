@@ -1,5 +1,5 @@
-// The other half of the pair. It uses a symbol of ../producer, so modprobe loads that first, and that cannot be unloaded
-// while this is here.
+// The other half of the pair. It uses a symbol of ../producer, so modprobe loads that first, and that cannot be
+// unloaded while this is here.
 //
 //   modprobe consumer; lsmod
 //   sleep 1; ps; cat /sys/kernel/debug/consumer/last_serial

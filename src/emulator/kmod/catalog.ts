@@ -13,7 +13,6 @@ import {
   readModulesDep,
 } from '../../formats/module-index.ts';
 import { fail } from '../../ground/diagnostic.ts';
-import { displayPath } from '../../ground/format-diagnostic.ts';
 import { didYouMean } from '../../ground/spelling.ts';
 import { readText } from '../../ground/text.ts';
 import type { Files } from '../shell/files.ts';
@@ -108,7 +107,7 @@ export class Catalog {
     if (/\.ko(\.gz)?$|\//.test(name)) return `give a module's name, or use: insmod ${name}`;
     const releases = existsSync(dirname(this.directory)) ? readdirSync(dirname(this.directory)) : [];
     if (releases.length > 0 && !existsSync(this.directory)) {
-      return `${displayPath(dirname(this.directory))} has modules only for ${releases.join(', ')}: install them for this kernel`;
+      return `the sandbox has modules only for ${releases.join(', ')}: install them for this kernel`;
     }
     return didYouMean(normalizeAlias(name), this.names()) ?? `install it with: ${INSTALL}`;
   }

@@ -8,24 +8,33 @@ import { howToRelease, type LoadedModule, loadedModules } from './loaded.ts';
 
 export async function removeWithDependencies(target: string, catalog: Catalog, call: Call): Promise<void> {
   const { options, files, complain } = call;
-  if (!(await loadedModules(files)).has(target)) {
+  const wanted = (await loadedModules(files)).get(target);
+  if (!wanted) {
     if (catalog.isBuiltIn(target)) complain(`FATAL: Module ${target} is builtin.`);
     else if (options.has('first-time')) complain(`FATAL: Module ${target} is not in kernel.`);
     return;
   }
-  // A dry run removes nothing, so it must remember what would be gone by now.
-  const gone = new Set<string>();
-  const isUsed = ({ refcount, holders }: LoadedModule): boolean =>
-    refcount > holders.filter((name) => gone.has(name)).length;
+  const order = loadOrder(catalog, { name: target })
+    .map(({ name }) => name)
+    .reverse();
+  if (isUsed(wanted, order) && !options.has('force')) {
+    return complain(`FATAL: Module ${target} is in use.`, await howToRelease(wanted, files));
+  }
 
-  for (const { name } of loadOrder(catalog, { name: target }).reverse()) {
-    const module = gone.has(name) ? undefined : (await loadedModules(files)).get(name);
-    if (!module || (name !== target && (isUsed(module) || module.isPermanent))) continue;
-    if (isUsed(module)) return complain(`FATAL: Module ${name} is in use.`, await howToRelease(module, files));
+  // A dry run removes nothing, so it must remember what would be gone by now.
+  const gone: string[] = [];
+  for (const name of order) {
+    const module = gone.includes(name) ? undefined : (await loadedModules(files)).get(name);
+    if (!module || (name !== target && (isUsed(module, gone) || module.isPermanent))) continue;
     const result = await remove(name, call);
     if (result < 0) return complain(`ERROR: could not remove '${name}': ${strerror(result)}`);
-    gone.add(name);
+    gone.push(name);
   }
+}
+
+/** Whether anything would hold the module once these others are gone. */
+function isUsed({ refcount, holders }: LoadedModule, gone: readonly string[]): boolean {
+  return refcount > holders.filter((name) => gone.includes(name)).length;
 }
 
 async function remove(name: string, { options, print, sys }: Call): Promise<number> {

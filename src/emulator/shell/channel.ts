@@ -25,8 +25,8 @@ export async function* chunksOf(
   sys: Calls,
   limit = Number.POSITIVE_INFINITY,
 ): AsyncGenerator<Uint8Array> {
-  if (!channel?.read) throw new CommandError('read error: Bad file descriptor');
   for (let left = limit; left > 0; ) {
+    if (!channel?.read) throw new CommandError('read error: Bad file descriptor');
     const chunk = await channel.read(sys, Math.min(left, READ_SIZE));
     if (!chunk) return;
     left -= chunk.length;

@@ -67,8 +67,8 @@ export class Files {
 
   async open(path: string, flags: number): Promise<Channel> {
     const { kernel, host } = this.#locate(path);
-    if (kernel === undefined) return openHostFile(host, path, flags, this.machinePath(path) !== undefined);
-    return kernelFile(orFail(await this.#sys.open(kernel, flags), path), path);
+    if (kernel !== undefined) return closedForGood(kernelFile(orFail(await this.#sys.open(kernel, flags), path), path));
+    return closedForGood(openHostFile(host, path, flags, this.machinePath(path) !== undefined));
   }
 
   /** Follows links. Undefined if nothing is there. */
@@ -85,7 +85,7 @@ export class Files {
     return [...entries.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
-  /** Where on the host to find a file that the user made, such as a module. If the sandbox lacks it, the host may not. */
+  /** Where a file that the user made is on the host. An absolute path that the sandbox lacks is the host's own. */
   hostPath(path: string): string {
     const { host } = this.#locate(path);
     return path.startsWith('/') && !existsSync(host) ? path : host;
@@ -116,6 +116,18 @@ export class Files {
 
 export function isDirectory(status: FileStatus | undefined): boolean {
   return status !== undefined && (status.mode & S_IFMT) === S_IFDIR;
+}
+
+/** A background job may still have a file that the shell has closed, and whose number now means another. */
+function closedForGood(file: Channel): Channel {
+  const channel: Channel = {
+    ...file,
+    async close(sys) {
+      channel.read = channel.write = channel.close = channel.fd = undefined;
+      await file.close?.(sys);
+    },
+  };
+  return channel;
 }
 
 function kernelFile(fd: number, path: string): Channel {

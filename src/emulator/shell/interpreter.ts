@@ -94,6 +94,7 @@ export class Interpreter {
       if ((after === 'success') !== (status === 0)) continue;
       status = await this.#pipeline(pipeline);
       this.#scope.variables.set('?', String(status));
+      if (this.#session.machine.panicked) throw new Unwind('exit', 1);
       if (this.#session.isInterrupted && !this.#scope.isBackground) throw new Unwind('interrupt');
     }
     if (status !== 0 && this.#scope.depth === 0) this.#session.hasFailed = true;
@@ -136,7 +137,7 @@ export class Interpreter {
       try {
         for (const redirection of stage.redirections) await redirected.apply(redirection, expander);
         const inner = stage.redirections.length > 0 ? this.#with({ descriptors: redirected.descriptors }) : this;
-        if (stage.kind === 'for') return await inner.#with({ file: undefined }).#loop(stage.name, values, stage.body);
+        if (stage.kind === 'for') return await inner.#loop(stage.name, values, stage.body);
         if (stage.kind === 'assignment') this.#scope.variables.set(stage.name, await expandWord(stage.value, expander));
         return values.length > 0 ? await inner.command(values, redirected) : 0;
       } finally {
@@ -146,11 +147,12 @@ export class Interpreter {
   }
 
   async #loop(name: string, values: string[], body: Script): Promise<number> {
+    const inner = this.#with({ file: undefined, depth: this.#deeper() });
     let status = 0;
     for (const [round, value] of values.entries()) {
       if (round % ROUNDS_PER_BREATH === ROUNDS_PER_BREATH - 1) await setImmediate();
       this.#scope.variables.set(name, value);
-      status = await this.script(body);
+      status = await inner.script(body);
       if (status !== 0 && this.#scope.stopsAtFailure) break;
     }
     return status;

@@ -55,7 +55,7 @@ export class Shell {
     return this.#session.hasFailed;
   }
 
-  /** Runs commands until one fails, and returns the last status. Bad syntax throws a DiagnosticError, and runs nothing. */
+  /** Runs commands until one fails, and returns the last status. Bad syntax throws, and runs nothing. */
   async run(text: string, { file, keepGoing }: RunOptions = {}): Promise<number> {
     const script = parseScript(text, file ?? '<command>');
     this.#session.isInterrupted = false;

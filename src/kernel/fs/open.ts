@@ -35,6 +35,8 @@ class OpenFile implements file {
   f_mode: number;
   f_pos = 0;
   private_data: unknown;
+  /** Its descriptor, and each call that is in it: a file closed under a sleeping reader is released when that wakes. */
+  users = 1;
   /** Whose code the operations are. */
   readonly owner: ModuleOwner | null;
   readonly unpins: (() => void)[] = [];
@@ -76,58 +78,64 @@ define_syscalls({
     const file = open_files.get(fd);
     if (!file) return -EBADF;
     open_files.delete(fd);
-    try {
-      if (!file.is_orphan) await call(file, 'release', (ops) => ops.release?.(file.f_inode, file) ?? 0);
-    } finally {
-      unpin(file);
-    }
+    await fput(file);
     return 0;
   },
 
   async read(fd, count) {
     if (!(count >= 0)) return -EINVAL;
     const bytes = new Uint8Array(Math.min(count, MAX_RW_COUNT));
-    const length = await transfer(fd, 'read', bytes);
+    const length = await with_file(fd, FMODE_READ, (file) => transfer(file, 'read', bytes));
     return length < 0 ? length : bytes.subarray(0, length);
   },
 
-  write: (fd, bytes) => transfer(fd, 'write', bytes.subarray(0, MAX_RW_COUNT)),
+  write: (fd, bytes) => with_file(fd, FMODE_WRITE, (file) => transfer(file, 'write', bytes.subarray(0, MAX_RW_COUNT))),
 
-  async lseek(fd, offset, whence) {
-    const file = usable_file(fd, 0);
-    if (typeof file === 'number') return file;
-    if (!file.f_op.llseek || !(file.f_mode & FMODE_LSEEK)) return -ESPIPE;
-    return call(file, 'llseek', (ops) => ops.llseek?.(file, offset, whence));
-  },
+  lseek: (fd, offset, whence) =>
+    with_file(fd, 0, async (file) => {
+      if (!file.f_op.llseek || !(file.f_mode & FMODE_LSEEK)) return -ESPIPE;
+      return call(file, 'llseek', (ops) => ops.llseek?.(file, offset, whence));
+    }),
 
-  async ioctl(fd, command, argument) {
-    const file = usable_file(fd, 0);
-    if (typeof file === 'number') return file;
-    if (!file.f_op.unlocked_ioctl) return -ENOTTY;
-    const value = typeof argument === 'number' ? argument : lend_user_buffer(argument);
-    const result = await call(file, 'ioctl', (ops) => ops.unlocked_ioctl?.(file, command, value));
-    return result === -ENOIOCTLCMD ? -ENOTTY : result;
-  },
+  ioctl: (fd, command, argument) =>
+    with_file(fd, 0, async (file) => {
+      if (!file.f_op.unlocked_ioctl) return -ENOTTY;
+      const value = typeof argument === 'number' ? argument : lend_user_buffer(argument);
+      const result = await call(file, 'ioctl', (ops) => ops.unlocked_ioctl?.(file, command, value));
+      return result === -ENOIOCTLCMD ? -ENOTTY : result;
+    }),
 });
 
-async function transfer(fd: number, operation: 'read' | 'write', bytes: Uint8Array): Promise<number> {
-  const file = usable_file(fd, operation === 'read' ? FMODE_READ : FMODE_WRITE);
-  if (typeof file === 'number') return file;
-  if (!file.f_op[operation]) return file.f_inode.path.startsWith('/proc/') ? -EIO : -EINVAL;
+async function with_file(fd: number, mode: number, use: (file: OpenFile) => Promise<number>): Promise<number> {
+  const file = open_files.get(fd);
+  if (!file || (file.f_mode & mode) !== mode) return -EBADF;
+  if (file.is_orphan) return -ENODEV;
+  // A device outlives its name, but the data behind any other file may be freed as soon as it is removed.
+  if (file.f_inode.removed && !file.f_inode.contents.device) return -EIO;
+  file.users++;
+  try {
+    return await use(file);
+  } finally {
+    await fput(file);
+  }
+}
 
+async function fput(file: OpenFile): Promise<void> {
+  if (--file.users > 0) return;
+  try {
+    if (!file.is_orphan) await call(file, 'release', (ops) => ops.release?.(file.f_inode, file) ?? 0);
+  } finally {
+    unpin(file);
+  }
+}
+
+async function transfer(file: OpenFile, operation: 'read' | 'write', bytes: Uint8Array): Promise<number> {
+  if (!file.f_op[operation]) return file.f_inode.path.startsWith('/proc/') ? -EIO : -EINVAL;
   const position = { value: file.f_pos };
   const [buffer, count] = [lend_user_buffer(bytes), bytes.length];
   const length = await call(file, operation, (ops) => ops[operation]?.(file, buffer, count, position), count);
   if (length >= 0) file.f_pos = position.value;
   return length;
-}
-
-function usable_file(fd: number, mode: number): OpenFile | number {
-  const file = open_files.get(fd);
-  if (!file || (file.f_mode & mode) !== mode) return -EBADF;
-  if (file.is_orphan) return -ENODEV;
-  // A device outlives its name, but the data behind any other file may be freed as soon as it is removed.
-  return file.f_inode.removed && !file.f_inode.contents.device ? -EIO : file;
 }
 
 /** Calls one of the driver's operations, which must give an integer of at most `most`. */

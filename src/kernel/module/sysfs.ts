@@ -1,4 +1,4 @@
-// /sys/module: a directory for each loaded module, and for each piece of built-in code that has parameters or a version.
+// /sys/module: a directory for each loaded module, and for built-in code that has parameters or a version.
 import { ENODEV } from 'linux/errno';
 import type { kernel_param } from 'linux/moduleparam';
 import { pr_warn } from 'linux/printk';

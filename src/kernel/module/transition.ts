@@ -1,5 +1,5 @@
 // Waiting for a module that is coming or going. Two loads may race, as when two modules need a third whose init sleeps:
-// the later one waits to see how the earlier ends. It gives up in the end, since it may be that very init's own request.
+// the later one waits to see how the earlier ends. It gives up in the end, since that very init may have asked for it.
 import { pr_warn } from 'linux/printk';
 import { TASK_INTERRUPTIBLE } from 'linux/sched_types';
 import { on_module } from '../init/module-notifier';

@@ -2,8 +2,8 @@ import type { Call } from '../command.ts';
 import { CommandError } from '../command-error.ts';
 
 /**
- * Reads each file, or stdin for `-` or no file at all, up to `limit` bytes. One that fails is complained of, and the rest
- * are still read.
+ * Reads each file, or stdin for `-` or no file at all, up to `limit` bytes. One that fails is complained of, and the
+ * rest are still read.
  */
 export async function forEachInput(
   call: Call,

@@ -9,7 +9,7 @@ export interface Param<T> {
 }
 
 export type IntParamType = 'byte' | 'short' | 'ushort' | 'int' | 'uint' | 'hexint' | 'bint';
-/** A 64-bit parameter is a `bigint` if its default is one. Otherwise it is a `number`, and held to the safe integers. */
+/** A 64-bit parameter is a `bigint` if its default is one. Otherwise it is a `number`, held to the safe integers. */
 export type LongParamType = 'long' | 'ulong' | 'ullong';
 export type BoolParamType = 'bool' | 'invbool' | 'bool_enable_only';
 export type ParamType = IntParamType | LongParamType | BoolParamType | 'charp';

@@ -37,9 +37,7 @@ export function gatherSymbols(
     const previous = known.get(symbol.name);
     if (previous && clashes(previous, symbol)) report(exportedTwice(previous, symbol, options));
     else known.set(symbol.name, symbol);
-    if (symbol.at && options.config.CONFIG_MODVERSIONS && Buffer.byteLength(symbol.name) > MAX_NAME_LENGTH) {
-      report(tooLong(symbol, options));
-    }
+    if (symbol.at) checkExport(symbol, options, report);
   }
   return known;
 }
@@ -58,7 +56,7 @@ function extraSymbols(path: string, { disk }: ModpostOptions): DumpedSymbol[] {
     readSymbolDump(disk, path) ??
     fail(`KBUILD_EXTRA_SYMBOLS names ${displayPath(path)}, which does not exist`, {
       tool: 'modpost',
-      fix: 'build the modules there first, or correct the path',
+      fix: 'it takes the paths of Module.symvers files: build the modules there first, or correct the path',
     })
   );
 }
@@ -77,9 +75,14 @@ function exportedTwice(previous: KnownSymbol, symbol: KnownSymbol, options: Modp
   );
 }
 
-function tooLong(symbol: KnownSymbol, options: ModpostOptions): Diagnostic {
-  return complaint('error', `too long symbol "${symbol.name}" [${imageFile(symbol.module)}]`, {
-    notes: noteAt(symbol.at, 'exported here', options),
-    fix: `give it a name of at most ${MAX_NAME_LENGTH} bytes`,
-  });
+/** Its name has to fit in __versions, and its namespace in a column of Module.symvers. */
+function checkExport({ name, module, namespace, at }: KnownSymbol, options: ModpostOptions, report: Report): void {
+  const refuse = (message: string, fix: string) =>
+    report(
+      complaint('error', `${message} [${imageFile(module)}]`, { notes: noteAt(at, 'exported here', options), fix }),
+    );
+  if (options.config.CONFIG_MODVERSIONS && Buffer.byteLength(name) > MAX_NAME_LENGTH) {
+    refuse(`too long symbol "${name}"`, `give it a name of at most ${MAX_NAME_LENGTH} bytes`);
+  }
+  if (/\s/.test(namespace)) refuse(`the namespace of "${name}" is not one word`, "write one such as 'USB_STORAGE'");
 }

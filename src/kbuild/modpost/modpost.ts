@@ -2,7 +2,7 @@
 // itself. It writes nothing, and reads only through the disk that it is given.
 import type { ModuleMetadata } from '../../formats/module-file.ts';
 import { writeSymvers } from '../../formats/symvers.ts';
-import { type Diagnostic, DiagnosticError, type Report } from '../../ground/diagnostic.ts';
+import { type Diagnostic, DiagnosticError, fail, type Report } from '../../ground/diagnostic.ts';
 import { gatherSymbols, type KnownSymbol, type KnownSymbols, kernelSymbols } from './exports.ts';
 import { type ImageFacts, type UndefinedFact, VMLINUX } from './facts.ts';
 import { resolveImports, usesByName } from './imports.ts';
@@ -49,6 +49,8 @@ function checkAndDescribe(
 
   for (const image of images) {
     if (image.name === VMLINUX) {
+      if (options.kernelSymvers !== undefined)
+        fail("a module cannot be named 'vmlinux'", { tool: 'modpost', fix: 'rename it' });
       for (const [use] of usesByName(image)) if (use.name !== HOST) unresolved.push([image, use]);
       metadata.set(image.name, vmlinuxMetadata(image, options));
       continue;

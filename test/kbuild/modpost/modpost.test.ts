@@ -176,12 +176,17 @@ describe('it refuses', () => {
     ['missing MODULE_LICENSE() in m.o', "MODULE_LICENSE('GPL');", [library, image('m', { uses: ['gpl'], info: { license: [] } })]],
     [`module name is too long [${'m'.repeat(56)}.ko]`, '55 bytes', [image('m'.repeat(55)), image('m'.repeat(56))]],
     [`too long symbol "${'é'.repeat(28)}" [m.ko]`, '55 bytes', [image('m', { exports: ['f'.repeat(55), 'é'.repeat(28)] })]],
+    ['the namespace of "f" is not one word [m.ko]', 'write', [image('m', { exports: [{ name: 'f', namespace: 'a\tb' }] })]],
     ['the following would cause module name conflict: a/x-y.ko b/x_y.ko', "'x_y'", [image('a/x-y'), image('b/x_y')]],
     ['Cycle detected: a -> b -> a', 'merge', [image('top', { uses: ['f'] }), image('a', { exports: ['f'], uses: ['g'] }), image('b', { exports: ['g'], uses: ['f'] })]],
   ])('%s', (message, fix, modules) => {
     expect(runModpost([VMLINUX, ...modules]).diagnostics).toMatchObject([
       { severity: 'error', tool: 'modpost', message, fix: expect.stringContaining(fix) },
     ]);
+  });
+
+  it("a module with the kernel's name", () => {
+    expect(runModpost([image('vmlinux')], external).text).toContain("a module cannot be named 'vmlinux'");
   });
 
   it('none of that when the module is in order', () => {

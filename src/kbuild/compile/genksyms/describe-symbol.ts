@@ -80,12 +80,16 @@ class Definitions implements Describer {
   }
 
   type(node: ts.TSTupleElement, site: Site): TypeNode {
+    return this.nested(node, site, () => describeType(node, site));
+  }
+
+  nested(node: ts.Span, site: Site, describe: () => TypeNode): TypeNode {
     if (this.#nesting >= MAX_NESTING) {
       const message = `this type is nested more than ${MAX_NESTING} deep`;
       throw new Unversionable(node, site.scope, message, 'give the inner types names of their own');
     }
     this.#nesting++;
-    const described = describeType(node, site);
+    const described = describe();
     this.#nesting--;
     return described;
   }

@@ -120,7 +120,7 @@ function memberName(node: Keyed, site: Site, isReadonly: boolean): string {
   return [...modifiers.filter(Boolean), keyName(node, site) + (node.optional ? '?' : '')].join(' ');
 }
 
-function keyName({ key, computed }: Keyed, site: Site): string {
+export function keyName({ key, computed }: Pick<Keyed, 'key' | 'computed'>, site: Site): string {
   if (!computed && key.type === 'Identifier') return key.name;
   const value = tryToEvaluate(key, site);
   if (typeof value === 'string' || typeof value === 'number') return propertyName(String(value));

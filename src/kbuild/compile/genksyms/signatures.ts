@@ -87,7 +87,11 @@ export function spelledType({ name, annotation, initial, node }: Omit<Parameter,
   const isPlain = /^(Literal|TemplateLiteral|UnaryExpression|BinaryExpression)$/.test(initial?.type ?? '');
   const value = initial && isPlain ? tryToEvaluate(initial, site) : undefined;
   if (isPrimitive(value) && value !== undefined && value !== null) return atom(typeof value);
-  throw new Unversionable(node, site.scope, `the type of '${name}' is not spelled out`, `write '${name}: <type>'`);
+  throw notSpelledOut(name, node, site);
+}
+
+export function notSpelledOut(name: string, node: ts.Span, { scope }: Site): Unversionable {
+  return new Unversionable(node, scope, `the type of '${name}' is not spelled out`, `write '${name}: <type>'`);
 }
 
 export function tryToEvaluate(node: ts.Node, { describer, scope }: Site): Value {

@@ -19,6 +19,8 @@ export interface Site {
 export interface Describer {
   readonly evaluator: Evaluator;
   type(node: ts.TSTupleElement, site: Site): TypeNode;
+  /** What `describe` makes of a piece of syntax, unless that lies too deep within others. */
+  nested(node: ts.Span, site: Site, describe: () => TypeNode): TypeNode;
   /** A reference to the type that an entity declares, or to the type of its value. */
   entity(entity: Entity, meaning: 'type' | 'value'): TypeNode;
   /** A reference to a definition that `describe` makes later, once for each key. */

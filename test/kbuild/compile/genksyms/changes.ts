@@ -31,6 +31,11 @@ const LINKED = `import { type Ptr, type Scalar, ptr, struct, u32, u8 } from 'lin
   const leaf = struct('leaf', { id: u32 });
   const node = struct('node', { leaf: ptr as Scalar<Ptr<typeof leaf>> });
   export function f(p: Ptr<typeof node>): void {}`;
+const TABLE = `type Mode = 'a' | 'b';
+  const level: 1 | 2 = 1;
+  const pick = (): 4 | 5 => 4;
+  const TABLE = { mode: 'a' as Mode, levels: [level], picked: pick(), run(n: 1): void { log(n); } };
+  export function f(table: typeof TABLE): void {}`;
 const OVERLOADS = `export function f(a: number): number;
   export function f(a: string): string;
   export function f(a: unknown): unknown { return a; }`;
@@ -120,6 +125,10 @@ export const MUST_CHANGE = [
   ['a struct that a field points to', LINKED, 'id: u32', 'id: u8', "f > node > leaf: field 'id' changed from 'u32' to 'u8'"],
   ['a constant named by typeof', 'const MAX = 2 ** 3; export function f(n: typeof MAX): void {}', '3', '4', "f > MAX: changed from '8' to '16'"],
   ['a table named by typeof', 'const T = { a: 1 } as const; export function f(k: keyof typeof T): void {}', 'a: 1', 'a: 1, b: 2', "f > T: field 'readonly b: 2' added"],
+  ['a type that a part of a constant is cast to', TABLE, "'a' | 'b'", "'a'", /^f > TABLE > Mode: changed/],
+  ['the type of a constant within a constant', TABLE, '1 | 2', '1 | 3', /^f > TABLE > level: changed from '2' to '3'/],
+  ['the result type of a call within a constant', TABLE, '(): 4 | 5', '(): 4', /^f > TABLE > pick: return type changed/],
+  ['a method of a constant', TABLE, 'run(n: 1)', 'run(n: 2)', /^f > TABLE: field 'run', parameter 'n' changed/],
   ['a function named by typeof', 'function g(): 1 { return 1; } export function f(n: ReturnType<typeof g>): void {}', '): 1', '): number', "f > g: return type changed from '1' to 'number'"],
   ['the value of an exported constant', 'export const f = 5;', '5', '6', "f: changed from '5' to '6'"],
   ['the type of a live variable', 'export let f: number = 0;', 'number', '0 | 1', "f: changed from 'number' to '0 | 1'"],
@@ -170,6 +179,7 @@ export const MUST_NOT_CHANGE = [
   ['the value that a field starts with', CLASS, 'count = 0', 'count = 7'],
   ['the value that a variable starts with', 'export let f = 0;', '0', '9'],
   ['the value of a constant with a wider type', 'export const f: number = 5;', '5', '6'],
+  ['the body of a method of a constant', TABLE, 'log(n);', ''],
   ['a size spelled another way', LAYOUT, '4 * 4', '0x10'],
   ['a layout renamed, but not its tag', LAYOUT, /(const|typeof) item/g, '$1 entry'],
   ['a layout function written out', LAYOUT, 'ring(2)', 'array(u32, 2)'],

@@ -27,7 +27,7 @@ describe('what cannot be versioned is an error that points at it', () => {
     ['export function f(a): void {}', "the type of 'a' is not spelled out", 'a'],
     ['enum E { A }; export function f(a = E.A): void {}', "the type of 'a' is not spelled out", 'a = E.A'],
     ['export let f = [];', "the type of 'f' is not spelled out", 'f = []'],
-    ['export const f = new Map();', "the type of 'f' is not spelled out", 'f = new Map()'],
+    ['export const f = new Map();', "the type of 'f' is not spelled out", 'new Map()'],
     ['export class f { items = new Set(); }', "the type of 'items' is not spelled out", 'items = new Set();'],
     ['export class f extends mixin(Date) {}', 'only running the code would tell this type', 'mixin(Date)'],
     ['export function f(a: Buffer): void {}', "'Buffer' is neither declared nor imported here", 'Buffer'],
@@ -53,9 +53,9 @@ describe('what cannot be versioned is an error that points at it', () => {
     expect(refusal(sources).message).toContain("cannot find the declaration of 'T'");
   });
 
-  it('a constant that doubles forty times', () => {
-    const source = `const c0 = [1];\n${repeat(40, (i) => `const c${i + 1} = [c${i}, c${i}];`)}\nexport const f = [c40];`;
-    expect(refusal(source).message).toContain("the type of 'f' is not spelled out");
+  it('a layout that doubles forty times', () => {
+    const doubles = repeat(40, (i) => `const c${i + 1} = struct('c', { a: c${i}, b: c${i} });`);
+    expect(refusal(`${LAYOUTS} const c0 = u32; ${doubles} export const f = c40;`).message).toContain('cannot work out');
   });
 
   it('a chain of types that are told apart only by its far end', () => {

@@ -59,7 +59,7 @@ export function buildUnit(translation: Translation, bundle: NonNullable<Bundle['
 }
 
 function referenceFor({ name, origin, eager }: Use, { entry, job, preprocessor: { tree } }: Translation): Reference {
-  if (!origin) return { name, kernel: true };
+  if (!origin) return { name, kernel: job.isModule || undefined };
   const isKernels = isInside(origin.file.path, tree.kernelInclude);
   if (isKernels && isRemovedMacro(name)) refuseMisplacedMacro(name, entry.source);
   return {

@@ -102,6 +102,12 @@ it('says where an undefined symbol was imported, and from where', async () => {
   expect(facts.undefinedSymbols).toEqual([{ name: 'f', at: { file: 'sub/a.ts', line: 3 }, source: 'b.ts' }]);
 });
 
+it("binds built-in code's loops to the watchdog beside them", async () => {
+  const files = { 'a.ts': 'export function f() { for (;;); }', 'b.ts': 'export function __loop_watchdog() {}' };
+  const image = await toolchain(files, { isModule: false }).link(['a.ts', 'b.ts']);
+  expect(image.undefinedNames).toEqual([]);
+});
+
 it('links a merged object as it would its parts', async () => {
   const tools = toolchain({ 'a.ts': `import { b } from './b'; b();`, 'b.ts': 'export function b() {}' });
   const objects = await tools.objects(['a.ts', 'b.ts']);

@@ -9,6 +9,11 @@ export function packageVersion(): string {
   return JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')).version;
 }
 
+/** Differs between any two builds of tkbuild that differ in their code, even of one version. */
+export function packageBuild(): string {
+  return readFileSync(join(packageRoot, 'dist/build-id'), 'utf8');
+}
+
 function findRoot(directory: string): string {
   return existsSync(join(directory, 'package.json')) ? directory : findRoot(dirname(directory));
 }

@@ -1,6 +1,5 @@
 // The compiler's front door. A source file goes through preprocess/, bundle, relocate and unit, and comes out as an
 // object file. Its types are checked beside that, by typecheck/.
-import { stop } from 'esbuild';
 import { type Diagnostic, error, hasErrors } from '../../ground/diagnostic.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { batched } from './batch.ts';
@@ -71,10 +70,6 @@ export class Compiler {
   /** A `hostprogs` entry, as a script for Node. */
   compileHostProgram(source: string, flags: readonly string[]): Promise<HostProgramResult> {
     return compileHostProgram(source, flags, this.#tree.setup);
-  }
-
-  async close(): Promise<void> {
-    await stop();
   }
 
   #toolchain(options: CompilerOptions, isModule: boolean): Toolchain {

@@ -1,9 +1,6 @@
 // A file of the engine's own: a line that says who wrote it and what its checksum is, then JSON. It is only ever a
 // cache, so one that is damaged, or from another release or another directory, is as good as none.
-import { readdirSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { packageVersion } from '../../ground/package.ts';
+import { packageBuild } from '../../ground/package.ts';
 import { isSystemError } from '../../ground/system-error.ts';
 import type { Storage } from './storage.ts';
 
@@ -32,15 +29,8 @@ export function saveStateFile(storage: Storage, path: string, content: unknown):
 }
 
 function headerFor(path: string, body: Uint8Array): string {
-  release ??= identifyRelease();
+  release ??= packageBuild();
   return `tkbuild ${JSON.stringify([release, path, checksum(body)])}\n`;
-}
-
-/** Two builds of one version differ in the files of the bundle: in their names, if it is split, or else in its time. */
-function identifyRelease(): string {
-  const file = fileURLToPath(import.meta.url);
-  const names = readdirSync(dirname(file)).filter((name) => name.endsWith('.js'));
-  return `${packageVersion()} ${statSync(file).mtimeMs} ${checksum(Buffer.from(names.join()))}`;
 }
 
 /** Loading node:crypto would take longer than all the rest of a small build that has nothing to do. */

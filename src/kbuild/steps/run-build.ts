@@ -46,7 +46,6 @@ export async function runBuild(context: Context, goal: Goal, key: string): Promi
       await checkSources(context, goals.maker.objects);
       if (goal.kind === 'everything') removeAbandoned(context, engine);
     } finally {
-      await session?.close();
       context.footprint = footprintOf(context, engine, session);
       engine.save();
     }

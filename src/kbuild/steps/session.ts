@@ -48,8 +48,4 @@ export class Session {
     );
     return this.startedCompiler;
   }
-
-  async close(): Promise<void> {
-    await (await this.startedCompiler)?.close();
-  }
 }

@@ -1,0 +1,87 @@
+// What goes into dist/: the libraries and the worker threads as ES modules, and each command as one script for bin/launch.js.
+import { createHash } from 'node:crypto';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
+import { Script } from 'node:vm';
+import { build } from 'esbuild';
+
+const COMMANDS = ['tkbuild', 'tkconfig', 'tkemu'];
+const MODULES = {
+  kconfig: 'src/kconfig/index.ts',
+  kbuild: 'src/kbuild/index.ts',
+  emulator: 'src/emulator/index.ts',
+  'cocci-worker': 'src/cocci/worker.ts',
+};
+/** Small, and needed by most runs: finding them would cost more than running them. */
+const INLINED = ['@jridgewell/sourcemap-codec', 'fastest-levenshtein', 'picocolors'];
+
+export async function bundle(root) {
+  const { version, dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  const common = {
+    absWorkingDir: root,
+    outdir: 'dist',
+    write: false,
+    bundle: true,
+    platform: 'node',
+    target: 'node20.19',
+  };
+  const [modules, commands] = await Promise.all([
+    build({ ...common, entryPoints: MODULES, format: 'esm', splitting: true, packages: 'external' }),
+    build({
+      ...common,
+      entryPoints: COMMANDS.map((name) => `src/cli/${name}.ts`),
+      outExtension: { '.js': '.cjs' },
+      format: 'cjs',
+      external: Object.keys(dependencies).filter((name) => !INLINED.includes(name)),
+      // A script with a code cache has no import(); Node's require() loads ES modules.
+      supported: { 'dynamic-import': false },
+      define: { 'import.meta.url': '__url' },
+      banner: {
+        js: `(function (require, __filename) { const module = {}, __url = require('node:url').pathToFileURL(__filename).href;`,
+      },
+      footer: { js: 'return module.exports; })' },
+    }),
+  ]).catch(() => process.exit(1));
+
+  const files = new Map(modules.outputFiles.map(({ path, text }) => [basename(path), text]));
+  for (const { path, text } of commands.outputFiles) files.set(basename(path), onlyAscii(text));
+  files.set('LICENSES', INLINED.map((name) => `${name}\n\n${licenceOf(join(root, 'node_modules', name))}`).join('\n'));
+  files.set(
+    'build-id',
+    `${version} ${createHash('sha256')
+      .update(JSON.stringify([...files]))
+      .digest('hex')
+      .slice(0, 16)}`,
+  );
+  for (const name of COMMANDS)
+    files.set(`${name}.cjs.cache`, codeCache(files.get(`${name}.cjs`), `tkbuild/dist/${name}.cjs`));
+
+  const dist = join(root, 'dist');
+  mkdirSync(dist, { recursive: true });
+  for (const name of readdirSync(dist)) if (name !== 'types' && !files.has(name)) rmSync(join(dist, name));
+  for (const [name, content] of files) writeFileSync(join(dist, name), content);
+}
+
+/** With every function compiled, and not only the outermost. V8 accepts it only under the flags that it was saved under. */
+function codeCache(source, filename) {
+  setFlagsFromString('--no-lazy');
+  const script = new Script(source, { filename });
+  setFlagsFromString('--lazy');
+  return script.createCachedData();
+}
+
+/** esbuild leaves other characters in comments and regular expressions. Without them the launcher need not decode. */
+function onlyAscii(text) {
+  return text.replace(/[\u0080-\uffff]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+function licenceOf(directory) {
+  return readFileSync(
+    join(
+      directory,
+      readdirSync(directory).find((name) => name.startsWith('LICENSE')),
+    ),
+    'utf8',
+  );
+}

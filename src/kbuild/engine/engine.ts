@@ -96,7 +96,7 @@ export class Engine {
 
   save(): void {
     const { dryRun, storage, outputRoot } = this.options;
-    if (!dryRun) saveRecords(storage, outputRoot, this.records, this.disk);
+    if (!dryRun && this.records.size > 0) saveRecords(storage, outputRoot, this.records, this.disk);
     this.savedAt = storage.now();
   }
 

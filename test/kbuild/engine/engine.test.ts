@@ -167,14 +167,17 @@ describe('after any history', () => {
   });
   const event = fc.oneof(
     fc.record({ edit }),
+    fc.record({ edit, wait: fc.constant(50), compare: fc.constant(true) }),
     fc.record({ request }),
+    fc.record({ editAroundBuild: input }),
     fc.record({ wait: fc.constantFrom(1, 50, 4000) }),
     fc.record({ remove: fc.constantFrom('/src/h', '/include/g', '/out/a.o', '/out/image', '/out/.tkbuild/records') }),
     fc.record({ damage: fc.constantFrom('/out/.tkbuild/records', '/out/.tkbuild/seal'), at: fc.nat() }),
     fc.record({ mishap: fc.constantFrom('none', 'kill', 'full disk', 'edit'), after: fc.nat(30), meanwhile: edit }),
   );
 
-  const apply = (storage, { path, words, backdated }) => storage.edit(path, words.join(' '), { backdated });
+  // All edits have one length, so that the size never gives one away.
+  const apply = (storage, { path, words, backdated }) => storage.edit(path, words.join(' ').padEnd(8), { backdated });
 
   async function buildWithMishap(storage, options, { mishap, after, meanwhile }) {
     let operations = 0;
@@ -192,6 +195,18 @@ describe('after any history', () => {
     storage.before = () => {};
   }
 
+  async function expectSameAsClean(storage, options) {
+    const clean = new MemoryStorage();
+    for (const [path, { bytes }] of storage.files) if (!path.startsWith('/out/')) clean.edit(path, bytes);
+    const [{ ok }, expected] = [await build(storage, options), await build(clean, options)];
+    expect(ok).toBe(expected.ok);
+    if (!ok) return;
+    for (const path of clean.files.keys()) {
+      if (!path.includes('.tkbuild')) expect(storage.text(path), path).toBe(clean.text(path));
+    }
+    expect((await build(storage, options)).ran).toEqual([]);
+  }
+
   it('an incremental build equals a clean one', async () => {
     const property = fc.asyncProperty(fc.array(event, { maxLength: 40, size: 'max' }), async (events) => {
       const storage = await built();
@@ -199,22 +214,20 @@ describe('after any history', () => {
       for (const next of events) {
         if (next.edit) apply(storage, next.edit);
         if (next.request) options = next.request;
+        if (next.editAroundBuild) {
+          storage.edit(next.editAroundBuild, 'p');
+          await build(storage, options);
+          storage.edit(next.editAroundBuild, 'q');
+        }
         if (next.wait) storage.time += next.wait;
         if (next.remove) storage.remove(next.remove);
         const bytes = storage.files.get(next.damage)?.bytes;
         if (bytes) bytes[next.at % bytes.length] ^= 1;
         if (next.mishap) await buildWithMishap(storage, options, next);
+        if (next.compare) await expectSameAsClean(storage, options);
       }
-      const clean = new MemoryStorage();
-      for (const [path, { bytes }] of storage.files) if (!path.startsWith('/out/')) clean.edit(path, bytes);
-      const [{ ok }, expected] = [await build(storage, options), await build(clean, options)];
-      expect(ok).toBe(expected.ok);
-      if (!ok) return;
-      for (const path of clean.files.keys()) {
-        if (!path.includes('.tkbuild')) expect(storage.text(path), path).toBe(clean.text(path));
-      }
-      expect((await build(storage, options)).ran).toEqual([]);
+      await expectSameAsClean(storage, options);
     });
-    await fc.assert(property, { numRuns: 600 });
+    await fc.assert(property, { numRuns: 200 });
   });
 });

@@ -18,7 +18,7 @@ interface CompiledModule {
   factory: ImageFactory;
 }
 
-const ERROR_DEPTH = 32;
+const ERROR_DEPTH = 48;
 
 export class Images {
   /** By the file name that the engine knows the code by. */
@@ -77,12 +77,18 @@ export class Images {
   }
 
   private resolve(sites: NodeJS.CallSite[]): Frame[] {
-    return sites.flatMap((site) => {
+    const frames: Frame[] = [];
+    // A task is resumed by the host. What lies under that, up to the functions that await it, is not the task's.
+    let underTask = false;
+    for (const site of sites) {
       const image = this.images.get(site.getFileName() ?? '');
-      if (!image) return [];
+      if (!image && site.getFileName() && frames.length > 0) underTask = true;
+      if (!image || (underTask && !site.isAsync())) continue;
       if (!image.frames.has(site.getPosition())) image.frames.set(site.getPosition(), frameOf(site, image));
-      return image.frames.get(site.getPosition()) ?? [];
-    });
+      const frame = image.frames.get(site.getPosition());
+      if (frame) frames.push(frame);
+    }
+    return frames;
   }
 }
 

@@ -5,19 +5,19 @@ import { KERN_ALERT } from 'linux/kern_levels';
 import { TAINT_DIE } from 'linux/taint';
 import { sprintf } from '../lib/vsprintf';
 import { this_cpu, this_task } from '../sched/context';
+import { first_time_at } from './once';
 import { printk } from './printk';
 import { Killed, print_modules, report } from './report';
-import { format_frame, format_site, type StackTrace, site_frame, stack_trace_save } from './stacktrace';
+import { format_frame, type StackTrace, site_frame, stack_trace_save } from './stacktrace';
 
 const CUT_HERE = '------------[ cut here ]------------';
 
-const warned_sites = new Set<string>();
 let oops_count = 0;
 
 /** What the `WARN` family calls. With `once`, each place in the source warns only the first time. */
 export function warn_slowpath_fmt(once: boolean, format: string, ...args: unknown[]): void {
   const trace = stack_trace_save(undefined, warn_slowpath_fmt);
-  if (!once || first_time_at(trace)) warn_at(trace, sprintf(format, ...args).trimEnd());
+  if (!once || first_time_at(trace, format)) warn_at(trace, sprintf(format, ...args).trimEnd());
 }
 EXPORT_SYMBOL(warn_slowpath_fmt);
 
@@ -39,12 +39,6 @@ export function warn_at(trace: StackTrace | null, message: string): void {
     },
     epilogue: end_trace,
   });
-}
-
-/** Whether this is the first time that this is asked of the place that `trace` blames. */
-export function first_time_at(trace: StackTrace | null, topic = ''): boolean {
-  const key = topic + format_site(trace);
-  return !warned_sites.has(key) && Boolean(warned_sites.add(key));
 }
 
 /** Oopses: the task, or the interrupt handler, ends here. */

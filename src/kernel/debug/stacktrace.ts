@@ -9,8 +9,9 @@ export type { Frame, StackTrace };
 
 export type Callee = (...args: never[]) => unknown;
 
-const FULL_DEPTH = 32;
-const SITE_DEPTH = 8;
+/** The frames of the scheduler and the host, which lie between a task and the functions that await it, count too. */
+const FULL_DEPTH = 48;
+const SITE_DEPTH = 24;
 
 /** The stack from the caller of `above` outwards. It takes some microseconds, and one more for each frame. */
 export function stack_trace_save(depth = FULL_DEPTH, above: Callee = stack_trace_save): StackTrace {

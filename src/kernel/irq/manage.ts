@@ -11,7 +11,7 @@ import { report_leftover } from '../debug/leftover';
 import { call_site_save, type StackTrace } from '../debug/stacktrace';
 import { on_module } from '../init/module-notifier';
 import { define_syscalls } from '../init/syscall.h';
-import { blocking } from '../sched/blocking';
+import { blocking, no_result } from '../sched/blocking';
 import { interrupt_point } from '../sched/clock';
 import { create_task, end_task, wake_task } from '../sched/core';
 import { online_cpus } from '../sched/cpus';
@@ -82,17 +82,19 @@ export function __request_irq(irq: number, request: irqaction): number {
 EXPORT_SYMBOL(__request_irq);
 
 /** Removes the handler that was requested with `dev_id`. If it has a thread, await this, to wait for that to finish. */
-export function free_irq(irq: number, dev_id: unknown): Promise<unknown> {
+export function free_irq(irq: number, dev_id: unknown): Promise<void> {
   might_sleep();
   interrupt_point();
   const action = lines.get(irq)?.actions.find((candidate) => (candidate.dev_id || null) === (dev_id || null));
   if (action) remove(action);
   else warn_slowpath_fmt(false, 'Trying to free already-free IRQ %d', irq);
   if (!action?.thread_fn) return Promise.resolve();
-  return blocking(
-    'free_irq',
-    () => progress.wait(() => !action.thread),
-    () => `the thread of IRQ ${irq}`,
+  return no_result(
+    blocking(
+      'free_irq',
+      () => progress.wait(() => !action.thread),
+      () => `the thread of IRQ ${irq}`,
+    ),
   );
 }
 EXPORT_SYMBOL(free_irq);
@@ -117,11 +119,13 @@ export function enable_irq(irq: number): void {
 EXPORT_SYMBOL(enable_irq);
 
 /** Sleeps until no handler or thread of the line is pending or running. */
-export function synchronize_irq(irq: number): Promise<unknown> {
-  return blocking(
-    'synchronize_irq',
-    () => progress.wait(() => is_quiet(irq)),
-    () => `the handlers of IRQ ${irq}`,
+export function synchronize_irq(irq: number): Promise<void> {
+  return no_result(
+    blocking(
+      'synchronize_irq',
+      () => progress.wait(() => is_quiet(irq)),
+      () => `the handlers of IRQ ${irq}`,
+    ),
   );
 }
 EXPORT_SYMBOL(synchronize_irq);

@@ -4,7 +4,7 @@
 // how one that was never initialised, or was copied or overwritten, is told from a good one.
 import { KERN_ERR } from 'linux/kern_levels';
 import { u32 } from 'linux/types';
-import { first_time_at } from '../debug/bug';
+import { first_time_at } from '../debug/once';
 import { printk } from '../debug/printk';
 import { report } from '../debug/report';
 import { type StackTrace, stack_trace_save } from '../debug/stacktrace';

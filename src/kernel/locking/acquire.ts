@@ -1,6 +1,6 @@
 // What every kind of lock does around taking and releasing itself: telling lockdep, and keeping the list of held locks.
 
-import { first_time_at } from '../debug/bug';
+import { first_time_at } from '../debug/once';
 import { printk } from '../debug/printk';
 import { type Callee, call_site_save, function_name, type StackTrace, stack_trace_save } from '../debug/stacktrace';
 import { current_owner, this_task } from '../sched/context';

@@ -30,14 +30,7 @@ export function report_cycle(closing: Dependency, chain: Dependency[]): void {
       for (const [index, link] of [...[closing, ...chain].entries()].reverse()) print_link(index, link);
       print_scenario(
         ['CPU0', 'CPU1'],
-        [
-          [lock(from), ''],
-          ...chain.flatMap((link) => [
-            ['', lock(link.from)],
-            ['', lock(link.to)],
-          ]),
-          [lock(to), ''],
-        ],
+        [[lock(from), ''], ['', lock(to)], ...chain.map((link) => ['', lock(link.to)]), [lock(to), '']],
       );
     },
   });

@@ -2,7 +2,7 @@
 // deadlock: by a cycle in the order of locking, by taking a class twice, or by an interrupt that needs a lock which
 // the code that it interrupts may hold. Each finding is reported once, and checking goes on.
 import { SOFTIRQ_MASK } from 'linux/preempt_types';
-import { first_time_at } from '../debug/bug';
+import { first_time_at } from '../debug/once';
 import { type StackTrace, stack_trace_save } from '../debug/stacktrace';
 import { irqs_off, preempt, this_task } from '../sched/context';
 import { interrupt_level } from './held';

@@ -5,6 +5,7 @@ import { TASK_INTERRUPTIBLE, TASK_KILLABLE } from 'linux/sched_types';
 import { type Ptr, static_alloc } from 'linux/types';
 import { warn_slowpath_fmt } from '../debug/bug';
 import { Embedded } from '../lib/embedded';
+import { no_result } from '../sched/blocking';
 import { initialised_by, unique_origin } from './acquire';
 import { interrupt_level } from './held';
 import { SleepingLock } from './sleeping-lock';
@@ -33,14 +34,14 @@ export function mutex_destroy(lock: Ptr<typeof mutex>): void {
 EXPORT_SYMBOL(mutex_destroy);
 
 /** Sleeps until the mutex is free, and takes it. */
-export function mutex_lock(lock: Ptr<typeof mutex>): Promise<unknown> {
-  return state_of(lock).acquire('mutex_lock');
+export function mutex_lock(lock: Ptr<typeof mutex>): Promise<void> {
+  return no_result(state_of(lock).acquire('mutex_lock'));
 }
 EXPORT_SYMBOL(mutex_lock);
 
 /** Takes a mutex while another of its class is held. `subclass` tells lockdep which comes first. */
-export function mutex_lock_nested(lock: Ptr<typeof mutex>, subclass: number): Promise<unknown> {
-  return state_of(lock).acquire('mutex_lock_nested', { subclass });
+export function mutex_lock_nested(lock: Ptr<typeof mutex>, subclass: number): Promise<void> {
+  return no_result(state_of(lock).acquire('mutex_lock_nested', { subclass }));
 }
 EXPORT_SYMBOL(mutex_lock_nested);
 

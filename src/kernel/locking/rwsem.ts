@@ -4,6 +4,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { rw_semaphore } from 'linux/lock_types';
 import { type Ptr, static_alloc } from 'linux/types';
 import { Embedded } from '../lib/embedded';
+import { no_result } from '../sched/blocking';
 import { initialised_by, unique_origin } from './acquire';
 import { SleepingLock } from './sleeping-lock';
 
@@ -24,14 +25,14 @@ export function DECLARE_RWSEM(name: string): Ptr<typeof rw_semaphore> {
 EXPORT_SYMBOL(DECLARE_RWSEM);
 
 /** Sleeps until there is no writer, and becomes a reader. */
-export function down_read(sem: Ptr<typeof rw_semaphore>): Promise<unknown> {
-  return state_of(sem).acquire('down_read', { shared: true });
+export function down_read(sem: Ptr<typeof rw_semaphore>): Promise<void> {
+  return no_result(state_of(sem).acquire('down_read', { shared: true }));
 }
 EXPORT_SYMBOL(down_read);
 
 /** Sleeps until there is no reader or writer, and becomes the writer. */
-export function down_write(sem: Ptr<typeof rw_semaphore>): Promise<unknown> {
-  return state_of(sem).acquire('down_write');
+export function down_write(sem: Ptr<typeof rw_semaphore>): Promise<void> {
+  return no_result(state_of(sem).acquire('down_write'));
 }
 EXPORT_SYMBOL(down_write);
 

@@ -5,6 +5,7 @@ import { semaphore } from 'linux/lock_types';
 import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { type Ptr, static_alloc } from 'linux/types';
 import { Embedded } from '../lib/embedded';
+import { no_result } from '../sched/blocking';
 import { Tokens } from '../sched/tokens';
 
 const semaphores = new Embedded<Tokens>('semaphore', 'sema_init');
@@ -24,8 +25,8 @@ export function DEFINE_SEMAPHORE(name: string, count: number): Ptr<typeof semaph
 EXPORT_SYMBOL(DEFINE_SEMAPHORE);
 
 /** Sleeps until the count is above zero, and lowers it. */
-export function down(sem: Ptr<typeof semaphore>): Promise<unknown> {
-  return state_of(sem).wait('down', TASK_UNINTERRUPTIBLE, -EINTR);
+export function down(sem: Ptr<typeof semaphore>): Promise<void> {
+  return no_result(state_of(sem).wait('down', TASK_UNINTERRUPTIBLE, -EINTR));
 }
 EXPORT_SYMBOL(down);
 

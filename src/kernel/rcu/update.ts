@@ -6,14 +6,15 @@ import type { rcu_head } from 'linux/list_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { type Ptr, ptr } from 'linux/types';
-import { first_time_at, warn_slowpath_fmt } from '../debug/bug';
+import { warn_slowpath_fmt } from '../debug/bug';
 import { report_leftover } from '../debug/leftover';
+import { first_time_at } from '../debug/once';
 import { printk } from '../debug/printk';
 import { call_site_save, function_name, type StackTrace, stack_trace_save } from '../debug/stacktrace';
 import { on_module } from '../init/module-notifier';
 import { type Interrupt, raise, withdraw } from '../irq/dispatch';
 import { print_held_locks, report_locking } from '../locking/held';
-import { blocking } from '../sched/blocking';
+import { blocking, no_result } from '../sched/blocking';
 import { interrupt_point } from '../sched/clock';
 import { may_sleep, rcu_depth, rcu_depth_add, this_cpu, this_task } from '../sched/context';
 import { sleep_through, WaitList } from '../sched/wait-list';
@@ -72,8 +73,10 @@ export function lockdep_rcu_suspicious(usage: string): void {
 EXPORT_SYMBOL(lockdep_rcu_suspicious);
 
 /** Sleeps until every read-side section that has begun has ended. */
-export function synchronize_rcu(): Promise<unknown> {
-  return blocking('synchronize_rcu', () => sleep_through(TASK_UNINTERRUPTIBLE, deadline_after(GRACE_JIFFIES)));
+export function synchronize_rcu(): Promise<void> {
+  return no_result(
+    blocking('synchronize_rcu', () => sleep_through(TASK_UNINTERRUPTIBLE, deadline_after(GRACE_JIFFIES))),
+  );
 }
 EXPORT_SYMBOL(synchronize_rcu);
 

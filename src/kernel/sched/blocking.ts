@@ -22,6 +22,11 @@ export function sleeping<T>(name: string, body: Body<T>): Promise<T> {
   return new LazyCall(name, call_site_save(sleeping), undefined, body, false);
 }
 
+/** A call whose result means nothing to its caller. Dropping the result with `then` would start the call. */
+export function no_result(call: Promise<unknown>): Promise<void> {
+  return call as Promise<void>;
+}
+
 class LazyCall<T> implements Promise<T>, BlockingCall {
   /** Null in an interrupt, which has no task of its own to put to sleep. There the call never returns. */
   private readonly task: Task | null;

@@ -5,6 +5,7 @@ import { TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_UNINTERRUPTIBLE } from 'linux/s
 import { type Ptr, static_alloc } from 'linux/types';
 import { completion } from 'linux/wait_types';
 import { Embedded } from '../lib/embedded';
+import { no_result } from './blocking';
 import { interrupt_point } from './clock';
 import { Tokens } from './tokens';
 
@@ -45,8 +46,8 @@ export function complete_all(x: Completion): void {
 EXPORT_SYMBOL(complete_all);
 
 /** Sleeps until the completion is done. */
-export function wait_for_completion(x: Completion): Promise<unknown> {
-  return tokens_of(x).wait('wait_for_completion', TASK_UNINTERRUPTIBLE, -ERESTARTSYS);
+export function wait_for_completion(x: Completion): Promise<void> {
+  return no_result(tokens_of(x).wait('wait_for_completion', TASK_UNINTERRUPTIBLE, -ERESTARTSYS));
 }
 EXPORT_SYMBOL(wait_for_completion);
 

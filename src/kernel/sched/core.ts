@@ -31,20 +31,15 @@ export function alloc_pid(): number {
 export function create_task(comm: string, flags: number, body: () => unknown, pid = alloc_pid()): Task {
   const task = new Task(pid, comm.slice(0, 15), flags, this_cpu);
   task.state = TASK_IDLE;
-  task.continuations.push({
-    resume: () => void run_body(task, body),
-    unwind: () => {
-      task.outcome = { killed: task.doom ?? 'oops' };
-    },
-    call: null,
-  });
+  void run_body(task, body);
   tasks.add(task);
   return task;
 }
 
 async function run_body(task: Task, body: () => unknown): Promise<void> {
-  const balance = mark_balance();
   try {
+    await new Promise<void>((resume, unwind) => task.continuations.push({ resume, unwind, call: null }));
+    const balance = mark_balance();
     const value = await body();
     check_balance(balance, () => task_name(task));
     task.outcome = { value };
@@ -67,7 +62,7 @@ export function switch_out(): Promise<void> {
   const task = this_task;
   if (task.continuations.length > 0) report_forked(task.continuations[0].call);
   if (!may_sleep()) report_atomic_sleep(task.call);
-  if (signal_ends(task, task.state)) task.state = TASK_RUNNING;
+  if (signal_ends(task, task.state) || to_unwind.has(task)) task.state = TASK_RUNNING;
   if (task.state === TASK_RUNNING) enqueue(task);
   return new Promise((resume, unwind) => task.continuations.push({ resume, unwind, call: task.call }));
 }
@@ -132,7 +127,7 @@ export function is_interruptible(state: number): boolean {
 
 /** Makes the task's wait throw, so that it unwinds. If it survives that, a second call ends it where it stands. */
 export function kill_task(task: Task, reason: KillReason): void {
-  if (task.doom && task !== this_task) {
+  if (task.doom && !to_unwind.has(task) && task.continuations.length > 0) {
     end_task(task, { killed: reason });
     return;
   }

@@ -13,7 +13,7 @@ import { on_module } from '../init/module-notifier';
 import { cpu_online_mask, cpumask_assign_cpu } from '../lib/cpumask';
 import { unique_origin } from '../locking/acquire';
 import { SleepingLock } from '../locking/sleeping-lock';
-import { blocking } from './blocking';
+import { blocking, no_result } from './blocking';
 import { this_cpu, this_task } from './context';
 import { migrate_to } from './core';
 import { cpu_online, cpu_or_fallback, cpu_possible, online_cpus, set_cpu_online } from './cpus';
@@ -54,8 +54,8 @@ const BRINGUP: State = {
 states.set(BRINGUP.id, BRINGUP);
 
 /** Keeps CPUs from coming or going until `cpus_read_unlock`. */
-export function cpus_read_lock(): Promise<unknown> {
-  return hotplug_lock.acquire('cpus_read_lock', { shared: true });
+export function cpus_read_lock(): Promise<void> {
+  return no_result(hotplug_lock.acquire('cpus_read_lock', { shared: true }));
 }
 EXPORT_SYMBOL(cpus_read_lock);
 
@@ -101,13 +101,15 @@ export function cpuhp_remove_state_nocalls(id: number): void {
 EXPORT_SYMBOL(cpuhp_remove_state_nocalls);
 
 /** Calls a state's teardown for every online CPU, and removes it. */
-export function cpuhp_remove_state(id: number): Promise<unknown> {
-  return locked('cpuhp_remove_state', async () => {
-    const state = id === BRINGUP.id ? undefined : states.get(id);
-    if (state) for (const cpu of online_cpus) await invoke({ state, cpu }, 'teardown');
-    cpuhp_remove_state_nocalls(id);
-    return 0;
-  });
+export function cpuhp_remove_state(id: number): Promise<void> {
+  return no_result(
+    locked('cpuhp_remove_state', async () => {
+      const state = id === BRINGUP.id ? undefined : states.get(id);
+      if (state) for (const cpu of online_cpus) await invoke({ state, cpu }, 'teardown');
+      cpuhp_remove_state_nocalls(id);
+      return 0;
+    }),
+  );
 }
 EXPORT_SYMBOL(cpuhp_remove_state);
 

@@ -2,7 +2,7 @@
 // slept this time. That turns a rare deadlock into a certain report.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { KERN_ERR } from 'linux/kern_levels';
-import { first_time_at } from '../debug/bug';
+import { first_time_at } from '../debug/once';
 import { printk } from '../debug/printk';
 import { report } from '../debug/report';
 import { site_frame, stack_trace_save } from '../debug/stacktrace';

@@ -1,6 +1,6 @@
 // Reports of the ways in which a task can wait wrongly.
 import { KERN_ERR } from 'linux/kern_levels';
-import { first_time_at } from '../debug/bug';
+import { first_time_at } from '../debug/once';
 import { printk } from '../debug/printk';
 import { report } from '../debug/report';
 import { print_held_locks } from '../locking/held';

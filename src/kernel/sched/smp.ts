@@ -2,7 +2,8 @@
 import { ENXIO } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { KERN_ERR } from 'linux/kern_levels';
-import { first_time_at, warn_slowpath_fmt } from '../debug/bug';
+import { warn_slowpath_fmt } from '../debug/bug';
+import { first_time_at } from '../debug/once';
 import { printk } from '../debug/printk';
 import { report } from '../debug/report';
 import { format_site, function_name, stack_trace_save } from '../debug/stacktrace';

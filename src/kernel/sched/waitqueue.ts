@@ -5,6 +5,7 @@ import { TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_UNINTERRUPTIBLE } from 'linux/s
 import { type Ptr, static_alloc } from 'linux/types';
 import { wait_queue_head_t } from 'linux/wait_types';
 import { describe_embedded, Embedded } from '../lib/embedded';
+import { no_result } from './blocking';
 import { interrupt_point } from './clock';
 import { wait_for } from './wait-for';
 import { WaitList } from './wait-list';
@@ -29,8 +30,8 @@ export function DECLARE_WAIT_QUEUE_HEAD(name: string): Queue {
 EXPORT_SYMBOL(DECLARE_WAIT_QUEUE_HEAD);
 
 /** Sleeps until `condition()` is true. It is tested at once, and again whenever the queue is woken. */
-export function wait_event(queue: Queue, condition: Condition): Promise<unknown> {
-  return wait('wait_event', queue, condition, TASK_UNINTERRUPTIBLE);
+export function wait_event(queue: Queue, condition: Condition): Promise<void> {
+  return no_result(wait('wait_event', queue, condition, TASK_UNINTERRUPTIBLE));
 }
 EXPORT_SYMBOL(wait_event);
 

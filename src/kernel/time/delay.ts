@@ -3,15 +3,17 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { jiffies_to_msecs, msecs_to_jiffies } from 'linux/jiffies';
 import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { deliver_interrupts } from '../irq/dispatch';
-import { sleeping } from '../sched/blocking';
+import { no_result, sleeping } from '../sched/blocking';
 import { advance_to, interrupt_point, now } from '../sched/clock';
 import { sleep_through } from '../sched/wait-list';
 import { next_event_time } from './events';
 import { deadline_after, jiffies_until } from './jiffies';
 
 /** Sleeps for at least this many milliseconds: until the jiffy after the one in which they end. */
-export function msleep(msecs: number): Promise<unknown> {
-  return sleeping('msleep', () => sleep_through(TASK_UNINTERRUPTIBLE, deadline_after(msecs_to_jiffies(msecs) + 1)));
+export function msleep(msecs: number): Promise<void> {
+  return no_result(
+    sleeping('msleep', () => sleep_through(TASK_UNINTERRUPTIBLE, deadline_after(msecs_to_jiffies(msecs) + 1))),
+  );
 }
 EXPORT_SYMBOL(msleep);
 
@@ -26,8 +28,10 @@ export function msleep_interruptible(msecs: number): Promise<number> {
 EXPORT_SYMBOL(msleep_interruptible);
 
 /** Sleeps for between `min` and `max` microseconds, with no rounding to jiffies. */
-export function usleep_range(min: number, max: number): Promise<unknown> {
-  return sleeping('usleep_range', () => sleep_through(TASK_UNINTERRUPTIBLE, now() + Math.max(min, max) * 1000));
+export function usleep_range(min: number, max: number): Promise<void> {
+  return no_result(
+    sleeping('usleep_range', () => sleep_through(TASK_UNINTERRUPTIBLE, now() + Math.max(min, max) * 1000)),
+  );
 }
 EXPORT_SYMBOL(usleep_range);
 

@@ -4,7 +4,7 @@ import { msleep, ndelay } from '../../time/delay';
 export { msleep, msleep_interruptible, ndelay, usleep_range } from '../../time/delay';
 
 /** Sleeps for at least this many seconds. */
-export function ssleep(seconds: number): Promise<unknown> {
+export function ssleep(seconds: number): Promise<void> {
   return msleep(seconds * 1000);
 }
 

@@ -3,8 +3,8 @@
 
 /** Returns 0 or a negative errno. It may be async. */
 export type initcall_t = () => number | Promise<number>;
-/** Undoes an initcall. It may be async. */
-export type exitcall_t = () => void | Promise<void>;
+/** Undoes an initcall. It may be async, and its result is ignored. */
+export type exitcall_t = () => unknown;
 
 function define_initcall(level: string, fn: initcall_t): void {
   __section(MODULE ? 'module_init' : `initcall.${level}`, fn);

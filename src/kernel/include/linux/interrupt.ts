@@ -49,7 +49,7 @@ export function request_threaded_irq<T>(
 }
 
 /** Holds a line's interrupts back until `enable_irq`, and sleeps until its handlers have finished. */
-export function disable_irq(irq: number): Promise<unknown> {
+export function disable_irq(irq: number): Promise<void> {
   disable_irq_nosync(irq);
   return synchronize_irq(irq);
 }

@@ -10,6 +10,7 @@ import {
   KERN_NOTICE,
   KERN_WARNING,
 } from 'linux/kern_levels';
+import { printk_once } from '../../debug/once';
 import { __dynamic_pr_debug, printk } from '../../debug/printk';
 
 export {
@@ -23,6 +24,7 @@ export {
   KERN_NOTICE,
   KERN_WARNING,
   printk,
+  printk_once,
 };
 
 declare const DEBUG: unknown;
@@ -71,4 +73,19 @@ export function pr_cont(format: string, ...args: unknown[]): void {
 export function pr_debug(format: string, ...args: unknown[]): void {
   if (DEBUG !== undefined) printk(KERN_DEBUG + format, ...args);
   else __dynamic_pr_debug(format, ...args);
+}
+
+/** `pr_err` that logs only the first time at each place. */
+export function pr_err_once(format: string, ...args: unknown[]): void {
+  printk_once(KERN_ERR + format, ...args);
+}
+
+/** `pr_warn` that logs only the first time at each place. */
+export function pr_warn_once(format: string, ...args: unknown[]): void {
+  printk_once(KERN_WARNING + format, ...args);
+}
+
+/** `pr_info` that logs only the first time at each place. */
+export function pr_info_once(format: string, ...args: unknown[]): void {
+  printk_once(KERN_INFO + format, ...args);
 }

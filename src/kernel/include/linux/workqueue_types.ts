@@ -8,7 +8,7 @@ export const work_struct = struct('work_struct', { __cookie: u32, __private: arr
 export const delayed_work = struct('delayed_work', { work: work_struct, timer: timer_list, __private: array(u64, 2) });
 
 /** It may be async, and may free its own work item. */
-export type work_func_t = (work: Ptr<typeof work_struct>) => void | Promise<void>;
+export type work_func_t = (work: Ptr<typeof work_struct>) => unknown;
 
 /** A queue of work. */
 export interface workqueue_struct {

@@ -3,7 +3,7 @@
 import { __setup } from 'linux/init';
 import { pr_err } from 'linux/printk';
 import { TAINT_BAD_PAGE } from 'linux/taint';
-import { first_time_at } from '../../debug/bug';
+import { first_time_at } from '../../debug/once';
 import { report } from '../../debug/report';
 import { format_site, stack_trace_save } from '../../debug/stacktrace';
 import { sprintf } from '../../lib/vsprintf';

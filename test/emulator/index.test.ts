@@ -1,0 +1,52 @@
+import { copyFileSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, it } from 'vitest';
+import { boot } from '../../src/emulator/index.ts';
+import { scratch } from '../support/files.ts';
+import { buildModules, kernel } from '../support/kernel.ts';
+
+let modules;
+beforeAll(async () => {
+  modules = await buildModules({ warns: 'function init() {\n  WARN_ON(1);\n  return 0;\n}' });
+});
+
+it('gives each run its own output, log and reports', async () => {
+  const machine = await modules.boot();
+  const [first, second] = await Promise.all([machine.run('insmod warns.ko'), machine.run('lsmod; rmmod absent')]);
+  expect(first).toMatchObject({ status: 0, stdout: '', reports: [{ kind: 'warning' }] });
+  expect(first.reports[0].site).toEqual({ function: 'init', file: 'warns.ts', line: 2, column: 3, module: 'warns' });
+  expect(first.log.join('\n')).toContain(first.reports[0].text);
+  expect(second).toMatchObject({ status: 1, stdout: expect.stringContaining('warns'), log: [], reports: [] });
+  expect(second.stderr).toContain('absent');
+  expect(machine.reports).toEqual(first.reports);
+});
+
+it('shares nothing between machines', async () => {
+  const [one, two] = await Promise.all([modules.boot(), modules.boot()]);
+  await one.run('insmod warns.ko');
+  expect((await two.run('lsmod')).stdout).not.toContain('warns');
+  expect(two.reports).toEqual([]);
+});
+
+it('goes on after bad syntax, and refuses to run once disposed of', async () => {
+  const machine = await modules.boot();
+  await expect(machine.run('echo "open')).rejects.toThrow(/quot/);
+  expect((await machine.run('uname')).stdout).toBe('Linux\n');
+  machine.dispose();
+  await expect(machine.run('uname')).rejects.toThrow('disposed');
+  expect(machine.log[0].text).toMatch(/^Linux version/);
+});
+
+it('refuses a machine that cannot exist', async () => {
+  await expect(modules.boot({ cpus: 0 })).rejects.toThrow('cpus must be a whole number from 1 to 1024, not 0');
+  await expect(modules.boot({ seed: 1.5 })).rejects.toThrow('seed must be');
+});
+
+it('says why a file cannot be booted', async () => {
+  const whole = readFileSync(join(await kernel(), 'vmlinux'));
+  const cwd = scratch({ 'cut/vmlinux': whole.subarray(0, 5000), 'module/vmlinux': '' });
+  copyFileSync(join(modules.directory, 'warns.ko'), join(cwd, 'module/vmlinux'));
+  await expect(boot({ cwd })).rejects.toThrow(/kernel\/vmlinux: cannot boot: no such file/i);
+  await expect(boot({ cwd, directory: 'cut' })).rejects.toThrow(/cut\/vmlinux: cannot boot: /);
+  await expect(boot({ cwd, directory: 'module' })).rejects.toThrow('it is a module, not a kernel');
+});

@@ -6,7 +6,7 @@ import { FormatError } from '../src/formats/format-error.ts';
 import { modinfoValues, moduleName, readModinfo } from '../src/formats/modinfo.ts';
 import { readModuleFile } from '../src/formats/module-file.ts';
 import { readModuleList } from '../src/formats/module-index.ts';
-import type { TypeDescription } from '../src/formats/type-description.ts';
+import { declaredName, type TypeDescription } from '../src/formats/type-description.ts';
 import { explainDifference } from '../src/formats/type-difference.ts';
 import { DiagnosticError } from '../src/ground/diagnostic.ts';
 import { packageRoot } from '../src/ground/package.ts';
@@ -33,14 +33,18 @@ function sourcesAgainstDeclarations(): Outcome {
     const options = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly', '--rootDir', '.'];
     execFileSync('npx', ['tsc', '-p', '.', ...options, '--outDir', emitted], { cwd: packageRoot });
     const describe = describerOfFiles();
-    for (const path of readdirSync(emitted, { recursive: true, encoding: 'utf8' })) {
-      if (!path.endsWith('.d.ts')) continue;
+    const paths = readdirSync(emitted, { recursive: true, encoding: 'utf8' }).filter((path) => path.endsWith('.d.ts'));
+    const namesIn = (path: string, pattern: RegExp) =>
+      Array.from(readFileSync(join(emitted, path), 'utf8').matchAll(pattern), ([, name = '']) => name);
+    // A constant is versioned by what it is set to, and where a declaration gives only a type, that is lost.
+    const valueless = new Set(paths.flatMap((path) => namesIn(path, /declare const (\w+):/g)));
+    for (const path of paths) {
       const declarations = join(emitted, path);
-      const names = readFileSync(declarations, 'utf8').matchAll(/^export declare (?:function|class) (\w+)/gm);
-      for (const [, name = ''] of names) {
+      for (const name of namesIn(path, /^export declare (?:function|class) (\w+)/gm)) {
         const fromSource = describe(name, join(packageRoot, path.replace(/d\.ts$/, 'ts')));
         // Refused: its type is not spelled out, or is Node's.
         if (!fromSource) continue;
+        if (fromSource.definitions.some(([id]) => valueless.has(declaredName(id)))) continue;
         const fromDeclaration = describe(name, declarations);
         const [difference] = fromDeclaration
           ? explainDifference(name, fromSource, fromDeclaration)

@@ -9,7 +9,7 @@ import { FormatError } from './format-error.ts';
 import { nameAt, StringTable } from './string-table.ts';
 import { encodeUtf8 } from './utf8.ts';
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 export interface ElfSymbol {
   name: string;

@@ -1,5 +1,5 @@
 /** The values of MODULE_LICENSE that may use GPL-only symbols and do not taint the kernel. */
-export const GPL_COMPATIBLE_LICENSES: readonly string[] = [
+const GPL_COMPATIBLE_LICENSES: readonly string[] = [
   'GPL',
   'GPL v2',
   'GPL and additional rights',

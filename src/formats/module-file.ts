@@ -60,6 +60,9 @@ export interface ModuleFile {
 /** The longest name, in bytes, of a module or of a versioned symbol. */
 export const MAX_NAME_LENGTH = 55;
 
+/** What a compressed module may expand to. */
+export const MAX_MODULE_BYTES = 256 << 20;
+
 const SOURCE_MAP = '.debug_sourcemap';
 const TYPES = '.tkbuild.types';
 const CONFIG = '.ikconfig';

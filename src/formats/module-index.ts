@@ -49,17 +49,9 @@ export function readAliases(text: string): ModuleAlias[] {
   });
 }
 
-/** Each `value` is that of a MODULE_SOFTDEP. */
+/** Each `value` is that of a MODULE_SOFTDEP. modprobe reads the result as one more file of modprobe.d. */
 export function writeSoftdeps(softdeps: readonly { module: string; value: string }[]): string {
   return joinLines(softdeps.map(({ module, value }) => `softdep ${module} ${value}`));
-}
-
-export function readSoftdeps(text: string): SoftDependencies[] {
-  return contentLines(text).map(({ text, number }) => {
-    const [keyword, module, ...rest] = words(text);
-    if (keyword !== 'softdep' || !module) throw new FormatError("expected 'softdep module pre: ... post: ...'", number);
-    return softDependencies(module, rest);
-  });
 }
 
 /** Sorts the words of `pre: a b post: c` into their lists. Like kmod, ignores any before the first keyword. */

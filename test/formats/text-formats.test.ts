@@ -58,7 +58,7 @@ it.each([
   fc.assert(fc.property(fc.array(fc.record(fields)), (entries) => void expect(read(write(entries))).toEqual(entries)));
 });
 
-it.each([readSymvers, index.readModulesDep, index.readAliases, index.readSoftdeps])(
+it.each([readSymvers, index.readModulesDep, index.readAliases])(
   'any text is read, or refused at one of its lines (%#)',
   (read) => {
     const piece = fc.constantFrom(
@@ -88,8 +88,8 @@ it.each([readSymvers, index.readModulesDep, index.readAliases, index.readSoftdep
 );
 
 it('sorts soft dependencies into pre and post', () => {
-  const text = index.writeSoftdeps([{ module: 'm', value: 'stray pre: a b post: c pre: d' }]);
-  expect(index.readSoftdeps(`# Comment\n${text}`)).toEqual([{ module: 'm', pre: ['a', 'b', 'd'], post: ['c'] }]);
+  const words = 'stray pre: a b post: c pre: d'.split(' ');
+  expect(index.softDependencies('m', words)).toEqual({ module: 'm', pre: ['a', 'b', 'd'], post: ['c'] });
 });
 
 it('takes dashes for underscores in names, but not in a range of a pattern', () => {

@@ -3,10 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { FormatError } from '../../formats/format-error.ts';
-import { type ModuleFile, readModuleFile } from '../../formats/module-file.ts';
-
-/** What a compressed module may expand to. */
-const MAX_MODULE_BYTES = 256 << 20;
+import { MAX_MODULE_BYTES, type ModuleFile, readModuleFile } from '../../formats/module-file.ts';
 
 /** Paths relative to `directory`, sorted. Links to directories, such as `build`, are not followed. */
 export function findModules(directory: string, below = ''): string[] {

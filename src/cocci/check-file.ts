@@ -11,7 +11,7 @@ import { contextDiff, patchDiff } from './rewrite/diff.ts';
 import { Headers } from './rewrite/headers.ts';
 import { mendImports } from './rewrite/imports.ts';
 import type { Rule } from './smpl/semantic-patch.ts';
-import { isTimeout, withinTime } from './time-limit.ts';
+import { runWithinLimits, type Task } from './time-limit.ts';
 
 export interface FileResult {
   /** What each pass printed. */
@@ -24,94 +24,108 @@ export interface FileResult {
   times: [string, number][];
 }
 
+/** One file on its way through the passes. */
+interface Check {
+  bytes: Buffer;
+  original: Source;
+  patched: Source;
+  result: FileResult;
+}
+
 export class FileChecker {
-  private readonly setup: Setup;
+  private readonly root: string;
   private readonly passes: Pass[];
   private readonly headers: Headers;
 
-  constructor(setup: Setup, passes: Pass[]) {
-    this.setup = setup;
+  constructor({ root, includes }: Setup, passes: Pass[]) {
+    this.root = root;
     this.passes = passes;
-    this.headers = new Headers([...passes.flatMap(({ options }) => options.includes), ...setup.includes]);
+    this.headers = new Headers([...passes.flatMap(({ options }) => options.includes), ...includes]);
   }
 
-  check(path: string): FileResult {
-    const result: FileResult = { outputs: [], diff: '', diagnostics: [], log: [], times: [] };
-    try {
-      const bytes = readTextBytes(path) ?? fail('no such file', { location: { file: path } });
-      const original = new Source(path, decodeText(bytes));
+  /** Several files at once can share a watchdog. */
+  check(files: readonly string[]): FileResult[] {
+    const results = files.map((): FileResult => ({ outputs: [], diff: '', diagnostics: [], log: [], times: [] }));
+    const checks = files.flatMap((file, index) => this.open(file, results[index] as FileResult) ?? []);
+    const tasksOf = (check: Check): Task[] =>
+      this.passes.flatMap((pass, index) => (this.wants(pass, check.original.path) ? taskOf(pass, index, check) : []));
+    runWithinLimits(checks.flatMap(tasksOf));
+    for (const check of checks) this.close(check);
+    return results;
+  }
+
+  private open(file: string, result: FileResult): Check | undefined {
+    if (!this.passes.some((pass) => this.wants(pass, file))) return undefined;
+    return orSkip(file, result, () => {
+      const bytes = readTextBytes(file) ?? fail('no such file');
+      const original = new Source(file, decodeText(bytes));
       original.validate();
-      let current = original;
-      for (const [index, pass] of this.passes.entries()) {
-        // What only reports must do so by the lines of the file as it is.
-        if (pass.patcher.rewrites) current = this.runPass(index, pass, current, result);
-        else this.runPass(index, pass, original, result);
-      }
-      if (current.text !== original.text) result.diff = this.diff(bytes, original, current);
-    } catch (thrown) {
-      result.diagnostics.push(...diagnosticsOf(thrown).map((problem) => skipped(problem, path)));
-    }
-    return result;
+      return { bytes, original, patched: original, result };
+    });
   }
 
-  private runPass(index: number, { patcher, options }: Pass, source: Source, result: FileResult): Source {
-    const { path } = source;
-    const name = relative(this.setup.root, path);
-    if (options.ignored.some((prefix) => name.startsWith(prefix))) return source;
-    let running: Rule | undefined;
-    const supervise: Supervisor = (rule, run) => {
-      running = rule;
-      const label = `${basename(patcher.patch.path)}: ${rule.name}`;
-      if (options.showTrying) result.log.push(`${label}: trying ${displayPath(path)}`);
-      const start = performance.now();
-      const outcome = withinTime(options.timeout, run);
-      if (options.profile) result.times.push([label, performance.now() - start]);
-      return outcome;
-    };
+  private close({ bytes, original, patched, result }: Check): void {
+    if (patched.text === original.text) return;
+    orSkip(original.path, result, () => {
+      const mended = mendImports(original, patched, this.headers);
+      result.diff = patchDiff(relative(this.root, original.path), bytes, original.text, mended);
+    });
+  }
 
-    let [output, patched] = ['', source];
+  private wants({ options }: Pass, file: string): boolean {
+    return !options.ignored.some((prefix) => relative(this.root, file).startsWith(prefix));
+  }
+}
+
+/** What is wrong with one file is no reason to stop checking the others. */
+function orSkip<Outcome>(file: string, { diagnostics }: FileResult, work: () => Outcome): Outcome | undefined {
+  try {
+    return work();
+  } catch (thrown) {
+    const problems = thrown instanceof RangeError ? [warning('the code is nested too deeply')] : diagnosticsOf(thrown);
+    for (const { message, location = { file }, fix } of problems)
+      diagnostics.push(warning(`file skipped: ${message}`, { location, fix }));
+    return undefined;
+  }
+}
+
+function taskOf({ patcher, options }: Pass, index: number, check: Check): Task {
+  const { original, result } = check;
+  const { path: file, text } = original;
+  let notes: Note[] = [];
+  const supervise: Supervisor = (rule, run) => {
+    notes = [{ message: 'the rule is here', location: { file: rule.location.file, line: rule.location.line } }];
+    if (options.showTrying) result.log.push(`${labelOf(rule)}: trying ${displayPath(file)}`);
+    const start = performance.now();
+    run();
+    if (options.profile) result.times.push([labelOf(rule), performance.now() - start]);
+  };
+  const finish = (diagnostics: Diagnostic[], diff = ''): void => {
+    result.diagnostics.push(...diagnostics);
+    result.outputs[index] = patcher.scripts.takeOutput() + diff;
+  };
+  const run = (): void => {
     try {
-      const { source: rewritten, starred } = patcher.apply(source, supervise);
-      if (options.showDiff)
-        [output, patched] = [starred.size > 0 ? contextDiff(displayPath(path), source.text, starred) : '', rewritten];
+      // What only reports must do so by the lines of the file as it is.
+      const { source, starred } = patcher.apply(patcher.rewrites ? check.patched : original, supervise);
+      if (options.showDiff && patcher.rewrites) check.patched = source;
+      finish([], options.showDiff && starred.size > 0 ? contextDiff(displayPath(file), text, starred) : '');
     } catch (thrown) {
-      result.diagnostics.push(...explain(thrown, path, running, options.timeout));
+      finish(
+        diagnosticsOf(thrown).map((problem) => (problem.location?.file === file ? { ...problem, notes } : problem)),
+      );
     }
-    result.outputs[index] = patcher.scripts.takeOutput() + output;
-    return patched;
-  }
-
-  private diff(bytes: Buffer, original: Source, patched: Source): string {
-    const { path, text } = original;
-    const saved = bytes.toString('latin1');
-    if (/^(\xff\xfe|\xfe\xff)/.test(saved) || saved.split('\n').length !== text.split('\n').length) {
-      fail("'patch' cannot change a file in this encoding, or with these line ends", {
-        location: { file: path },
-        fix: 'save it as UTF-8, with LF or CRLF',
-      });
-    }
-    return patchDiff(relative(this.setup.root, path), bytes, text, mendImports(original, patched, this.headers));
-  }
+  };
+  return {
+    seconds: options.timeout,
+    run: () => orSkip(file, result, run),
+    onTimeout() {
+      const message = `a semantic patch was stopped after ${options.timeout} s, and skips this file`;
+      finish([warning(message, { location: { file }, notes, fix: "allow more with SPFLAGS='--timeout SECONDS'" })]);
+    },
+  };
 }
 
-function explain(thrown: unknown, file: string, rule: Rule | undefined, timeout: number): Diagnostic[] {
-  const notes: Note[] = rule
-    ? [{ message: 'the rule is here', location: { file: rule.location.file, line: rule.location.line } }]
-    : [];
-  if (isTimeout(thrown)) {
-    const fix = "allow more with SPFLAGS='--timeout SECONDS'";
-    return [
-      warning(`a rule was stopped after ${timeout} s, so its patch skips this file`, {
-        location: { file },
-        notes,
-        fix,
-      }),
-    ];
-  }
-  if (thrown instanceof RangeError) fail('the code is nested too deeply', { location: { file } });
-  return diagnosticsOf(thrown).map((problem) => (problem.location?.file === file ? { ...problem, notes } : problem));
-}
-
-function skipped(problem: Diagnostic, file: string): Diagnostic {
-  return { location: { file }, ...problem, severity: 'warning', message: `file skipped: ${problem.message}` };
+function labelOf({ location, name }: Rule): string {
+  return `${basename(location.file)}: ${name}`;
 }

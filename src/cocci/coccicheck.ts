@@ -4,7 +4,7 @@ import { fail, hasErrors, type Report } from '../ground/diagnostic.ts';
 import { FileChecker, type FileResult } from './check-file.ts';
 import { loadPasses, type Pass, type Setup } from './passes.ts';
 import { checkFiles } from './threads.ts';
-import { isTimeout, withinTime } from './time-limit.ts';
+import { runWithinLimits } from './time-limit.ts';
 
 export interface Request extends Setup {
   files: string[];
@@ -43,12 +43,10 @@ export async function coccicheck({ files, jobs, ...setup }: Request, output: Out
 }
 
 function runScripts({ patcher, options }: Pass, kind: 'initialize' | 'finalize'): string {
-  try {
-    if (patcher.hasMemory) withinTime(options.timeout, () => patcher.runScripts(kind));
-  } catch (thrown) {
-    if (!isTimeout(thrown)) throw thrown;
-    fail(`the ${kind} script was stopped after ${options.timeout} s`, { location: { file: patcher.patch.path } });
-  }
+  const { timeout: seconds } = options;
+  const onTimeout = (): never =>
+    fail(`the ${kind} script was stopped after ${seconds} s`, { location: { file: patcher.patch.path } });
+  if (patcher.hasMemory) runWithinLimits([{ seconds, run: () => patcher.runScripts(kind), onTimeout }]);
   return patcher.scripts.takeOutput();
 }
 

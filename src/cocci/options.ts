@@ -11,7 +11,7 @@ export interface Options {
   includes: string[];
   /** Files whose path, from the checked directory, starts with one of these are left out. */
   ignored: string[];
-  /** Seconds for one rule on one file; 0 for no limit. */
+  /** Seconds for one patch on one file; 0 for no limit. */
   timeout: number;
   profile: boolean;
   showTrying: boolean;

@@ -3,7 +3,7 @@
 import { DiagnosticError, fail } from '../ground/diagnostic.ts';
 import { Source } from './code/source.ts';
 import { activeRules, evaluate, rulesAskedAbout } from './conditions.ts';
-import { mayOccurIn } from './match/needs.ts';
+import { needsIn } from './match/needs.ts';
 import { matchRule } from './match/rule.ts';
 import { identityOf, type State, signature, since, type Value } from './match/state.ts';
 import { rewrite } from './rewrite/rewrite.ts';
@@ -28,8 +28,8 @@ export interface Progress {
   history: Map<Metavariable, Set<string>>;
 }
 
-/** Runs one rule on one file. It is how the caller times rules, and stops them. */
-export type Supervisor = <Result>(rule: Rule, run: () => Result) => Result;
+/** Runs one rule on one file. It is how the caller follows and times the rules. */
+export type Supervisor = (rule: Rule, run: () => void) => void;
 
 export class Patcher {
   readonly patch: SemanticPatch;
@@ -75,11 +75,13 @@ export class Patcher {
     let environments: Environment[] = [{ matched: [], values: this.parameters }];
     for (const [index, rule] of this.rules.entries()) {
       const ready = environments.filter((environment) => this.isReady(rule, environment, progress));
-      if (ready.length === 0 || (rule.kind === 'pattern' && !mayOccurIn(progress.source.text, rule.first))) continue;
-      const before = environments;
-      environments = supervise(rule, () =>
-        pruned(this.applyRule(rule, before, new Set(ready), progress), this.rules.slice(index + 1)),
-      );
+      if (ready.length === 0 || (rule.kind === 'pattern' && !needsIn(progress.source).mayMatch(rule.first))) continue;
+      supervise(rule, () => {
+        environments = pruned(
+          this.applyRule(rule, environments, new Set(ready), progress),
+          this.rules.slice(index + 1),
+        );
+      });
     }
     return progress;
   }

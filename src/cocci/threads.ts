@@ -1,4 +1,4 @@
-// `J=`. Threads take the next unchecked file from a shared counter, so that none waits while another has a backlog.
+// `J=`. Threads take the next unchecked files from a shared counter, so that none waits while another has a backlog.
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,6 +9,7 @@ import type { Setup } from './passes.ts';
 
 /** A thread takes about as long to start and warm up as this much source takes to check. */
 const BYTES_PER_THREAD = 1 << 19;
+const FILES_AT_A_TIME = 8;
 
 export interface Work {
   setup: Setup;
@@ -26,7 +27,7 @@ export async function checkFiles(
 ): Promise<FileResult[]> {
   const work = { setup, files, counter: new Int32Array(new SharedArrayBuffer(4)) };
   const bytes = files.reduce((sum, file) => sum + (statSync(file, { throwIfNoEntry: false })?.size ?? 0), 0);
-  const threads = Math.min(jobs, files.length, Math.ceil(bytes / BYTES_PER_THREAD));
+  const threads = Math.min(jobs, Math.ceil(files.length / FILES_AT_A_TIME), Math.ceil(bytes / BYTES_PER_THREAD));
   const helpers = Array.from({ length: threads - 1 }, async (): Promise<[number, FileResult][]> => {
     const [results] = await once(
       new Worker(join(packageRoot, 'dist/cocci-worker.js'), { workerData: work }),
@@ -40,8 +41,10 @@ export async function checkFiles(
 
 export function takeFiles({ files, counter }: Work, checker: FileChecker): [number, FileResult][] {
   const results: [number, FileResult][] = [];
-  for (let index = Atomics.add(counter, 0, 1); index < files.length; index = Atomics.add(counter, 0, 1)) {
-    results.push([index, checker.check(files[index] as string)]);
+  const take = (): number => Atomics.add(counter, 0, FILES_AT_A_TIME);
+  for (let first = take(); first < files.length; first = take()) {
+    for (const [offset, result] of checker.check(files.slice(first, first + FILES_AT_A_TIME)).entries())
+      results.push([first + offset, result]);
   }
   return results;
 }

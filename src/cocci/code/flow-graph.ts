@@ -2,7 +2,8 @@
 // it, so the targets of break and continue exist before anything jumps to them.
 import type { CatchClause, Statement, SwitchCase, SwitchStatement, TryStatement } from 'oxc-parser';
 import { fail } from '../../ground/diagnostic.ts';
-import { boundIdentifiers, type Node, type Span } from './syntax.ts';
+import { patternNames } from '../../ground/syntax-tree.ts';
+import type { Node, Span } from './syntax.ts';
 
 /** A `finally` block is copied for each way out of its `try`, so nesting them multiplies the points. */
 const MAX_POINTS = 1_000_000;
@@ -159,7 +160,7 @@ class Builder {
       }
       case 'ForInStatement':
       case 'ForOfStatement': {
-        const each = this.point(node.start, within, [], assignmentsOf(node.left, node));
+        const each = this.point(node.start, within, [], implicitAssignments(node.left));
         each.successors = [this.branch(node.body, each, loop(each)).first, done()];
         entry.code = [node.right];
         entry.successors = [each];
@@ -218,7 +219,7 @@ class Builder {
   }
 
   private catchClause({ start, param, body }: CatchClause, next: Point, within: Enclosing): Point {
-    return this.point(start, within, [this.statement(body, next, within)], param ? assignmentsOf(param, body) : []);
+    return this.point(start, within, [this.statement(body, next, within)], param ? implicitAssignments(param) : []);
   }
 
   /** The way from a jump to its target, through a copy of each `finally` block that lies between them. */
@@ -281,18 +282,20 @@ function labelOf(clause: SwitchCase): Node {
   return { ...clause, consequent: [], end: (clause.test?.end ?? clause.start + 'default'.length) + 1 };
 }
 
-/** Loop and catch variables get a value with no `=`. These stand-ins let `x = E` see that. */
-function assignmentsOf(left: Node, origin: Node): Node[] {
-  const targets = left.type === 'VariableDeclaration' ? left.declarations.map(({ id }) => id) : [left];
-  return targets.flatMap((target) => implicitAssignments(target, origin));
-}
-
-export function implicitAssignments(target: Node, origin: Node): Node[] {
-  return boundIdentifiers(target).map((id) => {
-    const { start, end } = id;
-    const init = { type: 'ThisExpression', start: origin.start, end: origin.start } as const;
-    return { type: 'VariableDeclarator', id: { type: 'Identifier', name: id.name, start, end }, init, start, end };
-  });
+/**
+ * A loop's variable, a caught exception and a destructured name get their values with no `x = ...` of their own.
+ * These stand-ins let a pattern see that they change.
+ */
+export function implicitAssignments(target: Node): Node[] {
+  if (target.type === 'VariableDeclaration') return target.declarations.flatMap(({ id }) => implicitAssignments(id));
+  const span = { start: target.start, end: target.end };
+  const init = { type: 'ThisExpression', start: span.end, end: span.end } as const;
+  return patternNames(target).map((name) => ({
+    type: 'VariableDeclarator',
+    id: { type: 'Identifier', name, ...span },
+    init,
+    ...span,
+  }));
 }
 
 function markLive(entry: Point): void {

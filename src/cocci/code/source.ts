@@ -1,7 +1,9 @@
 // One file under check. Its tree and graphs are not built until a rule needs them: most rules never get past its text.
 import { type ParseResult, type Program, parseSync } from 'oxc-parser';
 import { fail, locate } from '../../ground/diagnostic.ts';
+import { Lines } from '../../ground/lines.ts';
 import { refuseDeepNesting } from '../../ground/nesting.ts';
+import { isFunction } from '../../ground/syntax-tree.ts';
 import { buildFlowGraph, type FlowGraph, implicitAssignments, type Point, type Regions } from './flow-graph.ts';
 import { isMemberName, isStatement, isTestRole, type Node, unwrap, walk } from './syntax.ts';
 
@@ -9,7 +11,7 @@ import { isMemberName, isStatement, isTestRole, type Node, unwrap, walk } from '
 export interface Routine extends FlowGraph {
   name: string;
   outer?: Routine;
-  /** For each identifier, the points whose code has it, in source order. */
+  /** For each identifier and each word of `keywordOf`, the points whose code has it, in source order. */
   mentions: Map<string, Point[]>;
 }
 
@@ -26,15 +28,39 @@ type Origin = Pick<Routine, 'name' | 'outer'>;
 
 const EXPRESSION = /^(Identifier|Literal|TemplateLiteral|VariableDeclarator|TSTypeAssertion|MetaProperty)$|Expression$/;
 const MAY_THROW = new Set(['CallExpression', 'NewExpression', 'AwaitExpression', 'YieldExpression']);
-const FUNCTIONS = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression']);
 const NAMING_ROLES = new Set(['id', 'params', 'typeName', 'imported', 'local', 'exported']);
+
+const KEYWORDS: Record<string, string> = {
+  IfStatement: 'if',
+  ForOfStatement: 'for',
+  ForStatement: 'for',
+  WhileStatement: 'while',
+  SwitchStatement: 'switch',
+  FunctionDeclaration: 'function',
+};
+
+/** The keyword or binary operator that a node, or the pattern for one, is indexed under. */
+export function keywordOf({
+  type,
+  operator,
+  test,
+}: {
+  type: string;
+  operator?: unknown;
+  test?: unknown;
+}): string | undefined {
+  if (type === 'SwitchCase') return test ? 'case' : 'default';
+  const isBinary = type === 'BinaryExpression' || type === 'LogicalExpression';
+  return isBinary && typeof operator === 'string' ? operator : KEYWORDS[type];
+}
 
 export class Source {
   readonly path: string;
   readonly text: string;
   private parsed?: ParseResult;
+  private vocabulary?: Set<string>;
   private analysed?: Flow;
-  private lineStarts?: number[];
+  private lines?: Lines;
 
   constructor(path: string, text: string) {
     this.path = path;
@@ -57,6 +83,12 @@ export class Source {
     return this.validate().program;
   }
 
+  /** All that looks like a name, in comments and strings too. */
+  get words(): ReadonlySet<string> {
+    this.vocabulary ??= new Set(this.text.match(/[\p{ID_Continue}$]+/gu));
+    return this.vocabulary;
+  }
+
   get flow(): Flow {
     this.analysed ??= analyse(this.program);
     return this.analysed;
@@ -73,10 +105,9 @@ export class Source {
 
   /** Lines count from 1 and columns from 0, as in Coccinelle's reports. */
   position(offset: number): { line: number; column: number } {
-    this.lineStarts ??= [0, ...Array.from(this.text.matchAll(/\n/g), ({ index }) => index + 1)];
-    const { lineStarts } = this;
-    const index = lastAtMost(offset, lineStarts.length, (line) => lineStarts[line] ?? 0);
-    return { line: index + 1, column: offset - (lineStarts[index] ?? 0) };
+    this.lines ??= new Lines(this.text);
+    const index = this.lines.indexAt(offset);
+    return { line: index + 1, column: offset - this.lines.startOf(index) };
   }
 }
 
@@ -108,26 +139,31 @@ function indexPoint(point: Point, routine: Routine, flow: Flow, bodies: Map<Node
   const expressions: Node[] = [];
   let mayThrow = false;
   let lastName = routine.name;
+  const mention = (word: string | undefined): void => {
+    if (word === undefined) return;
+    const points = routine.mentions.get(word);
+    if (!points) routine.mentions.set(word, [point]);
+    else if (points.at(-1) !== point) points.push(point);
+  };
   const visit = (node: Node, parent?: Node, role = ''): boolean => {
     if (startsRoutine(node, parent, role)) {
       bodies.set(node, { name: lastName, outer: routine });
       return false;
     }
+    mention(node.type === 'Identifier' ? node.name : keywordOf(node));
     if (node.type === 'Identifier') {
-      const points = routine.mentions.get(node.name);
-      if (!points) routine.mentions.set(node.name, [point]);
-      else if (points.at(-1) !== point) points.push(point);
       if (role === 'id' || role === 'key') lastName = node.name;
       if (parent && (NAMING_ROLES.has(role) || isMemberName(parent, role))) return true;
     }
-    if (parent ? isTestRole(parent, role) : !isStatement(node)) flow.tested.add(unwrap(node));
-    if (node.type === 'VariableDeclarator' && node.id.type !== 'Identifier') {
-      expressions.push(...implicitAssignments(node.id, node));
-    }
+    if (parent ? isTestRole(parent, role) : node !== point.statement && !isStatement(node))
+      flow.tested.add(unwrap(node));
+    if ((role === 'id' || role === 'left') && node.type.endsWith('Pattern'))
+      expressions.push(...implicitAssignments(node));
     if (EXPRESSION.test(node.type)) expressions.push(node);
     mayThrow ||= MAY_THROW.has(node.type);
     return true;
   };
+  mention(point.statement && keywordOf(point.statement));
   for (const node of point.code) walk(node, visit);
   if (expressions.length > 0) flow.expressions.set(point, expressions);
   if (!mayThrow) point.handler = undefined;
@@ -135,7 +171,5 @@ function indexPoint(point: Point, routine: Routine, flow: Flow, bodies: Map<Node
 
 function startsRoutine(node: Node, parent: Node | undefined, role: string): boolean {
   if (!parent) return false;
-  return (
-    role === 'body' && (FUNCTIONS.has(parent.type) || node.type === 'TSModuleBlock' || node.type === 'StaticBlock')
-  );
+  return role === 'body' && (isFunction(parent) || node.type === 'TSModuleBlock' || node.type === 'StaticBlock');
 }

@@ -1,5 +1,6 @@
 // What patterns and checked code both need to know about oxc's trees, without caring for the kind of node.
 import { type Node, type Span, visitorKeys } from 'oxc-parser';
+import { forEachChild } from '../../ground/syntax-tree.ts';
 
 export type { Node, Span };
 
@@ -30,12 +31,7 @@ export function children(node: Node): Node[] {
 export function walk(node: Node, visit: (node: Node, parent?: Node, role?: string) => unknown): void {
   const enter = (current: Node, parent?: Node, role?: string): void => {
     if (visit(current, parent, role) === false) return;
-    for (const name of childNames(current)) {
-      const part = child(current, name);
-      if (Array.isArray(part)) {
-        for (const element of part) if (element) enter(element, current, name);
-      } else if (part) enter(part, current, name);
-    }
+    forEachChild(current, (part, name) => enter(part, current, name));
   };
   enter(node);
 }
@@ -98,29 +94,16 @@ export function isBodyRole(parent: Node, role: string): boolean {
   return role === 'body' && /^(While|DoWhile|For|ForIn|ForOf)Statement$/.test(parent.type);
 }
 
-/** The identifiers that a declaration's left side, destructuring and all, gives values to. */
-export function boundIdentifiers(target: Node): Extract<Node, { type: 'Identifier' }>[] {
-  switch (target.type) {
-    case 'Identifier':
-      return [target];
-    case 'Property':
-      return boundIdentifiers(target.value);
-    case 'AssignmentPattern':
-      return boundIdentifiers(target.left);
-    case 'ArrayPattern':
-    case 'ObjectPattern':
-    case 'RestElement':
-    case 'TSParameterProperty':
-      return children(target).flatMap(boundIdentifiers);
-    default:
-      return [];
-  }
-}
-
 /** Whether an identifier in this role is the name of a member or a label, so refers to nothing in scope. */
 export function isMemberName(parent: Node, role: string): boolean {
   if (role === 'property' || role === 'key') return !Reflect.get(parent, 'computed');
   return role === 'label' || (role === 'right' && parent.type === 'TSQualifiedName');
+}
+
+/** What a run of one operator joins, such as the three operands of `a || b || c`. */
+export function operandsOf(node: Node, operator: string): Node[] {
+  const isLink = (node.type === 'LogicalExpression' || node.type === 'BinaryExpression') && node.operator === operator;
+  return isLink ? [...operandsOf(node.left, operator), ...operandsOf(node.right, operator)] : [node];
 }
 
 export function encloses(outer: Span, inner: Span): boolean {

@@ -1,93 +1,24 @@
-// The names that code must contain to stand a chance of matching. They spare most files the parser, most functions
-// the matcher, and most paths their far end.
+// The words that code must contain to stand a chance of matching. They spare most files the building of a tree, most
+// points the matcher, and most paths their far end.
 import type { Point } from '../code/flow-graph.ts';
-import type { Routine } from '../code/source.ts';
+import { keywordOf, type Routine, type Source } from '../code/source.ts';
 import { walk } from '../code/syntax.ts';
-import { firstSteps, type Metavariable, type Pattern, type Step } from '../smpl/pattern.ts';
+import { firstSteps, type Metavariable, type Pattern, type Shape, type Step } from '../smpl/pattern.ts';
 import { lookUp, type State } from './state.ts';
 
-/** Whether a file's text has the names that every match of these steps has. */
-export function mayOccurIn(text: string, step: Step, end?: Step): boolean {
-  if (step === end || step.kind === 'end') return true;
-  if (step.kind === 'fork')
-    return step.branches.some((branch) => mayOccurIn(text, branch, step.join)) && mayOccurIn(text, step.join, end);
-  if (step.kind === 'atom' && !hasNames(text, step.pattern)) return false;
-  if (step.kind === 'path' && step.contents?.required && !mayOccurIn(text, step.contents.first)) return false;
-  return mayOccurIn(text, step.next, end);
+/** A name, keyword or operator; what a metavariable is, or may be, bound to; or a combination. */
+type Need = string | Metavariable | { all: Need[] } | { any: Need[] };
+
+/** How to rate a need by the words that some code has. */
+interface Measure<Rating> {
+  word(word: string): Rating;
+  all(ratings: Rating[]): Rating;
+  any(ratings: Rating[]): Rating;
 }
 
-function hasNames(text: string, pattern: Pattern): boolean {
-  switch (pattern.kind) {
-    case 'shape':
-      if (typeof pattern.scalars.name === 'string') return text.includes(pattern.scalars.name);
-      return Object.values(pattern.parts).every((part) => patternsOf(part).every((inner) => hasNames(text, inner)));
-    case 'variable':
-      return allowedNames(pattern.variable)?.some((name) => text.includes(name)) ?? true;
-    case 'block':
-      return mayOccurIn(text, pattern.first);
-    case 'conjunction':
-      return pattern.branches.every((branch) => hasNames(text, branch));
-    case 'disjunction':
-    case 'variants':
-      return pattern.branches.some((branch) => hasNames(text, branch));
-    case 'tested':
-    case 'nest':
-      return (pattern.kind === 'nest' && !pattern.required) || hasNames(text, pattern.inner);
-    case 'anything':
-      return true;
-  }
-}
+const NOTHING: Need = { all: [] };
 
-/** Lists of points, each in source order, that between them have every point where `step` can begin to match. */
-export function candidates(step: Step, routine: Routine, state: State): Point[][] {
-  const lists = firstSteps(step).map((first) =>
-    first.kind === 'atom' ? mentions(first.pattern, routine, state) : undefined,
-  );
-  return union(lists) ?? [routine.points];
-}
-
-/** Undefined if the pattern could be anywhere. */
-function mentions(pattern: Pattern, routine: Routine, state: State): Point[][] | undefined {
-  const named = (name: string): Point[][] => {
-    const points = routine.mentions.get(name);
-    return points ? [points] : [];
-  };
-  const inner = (part: Pattern): Point[][] | undefined => mentions(part, routine, state);
-  switch (pattern.kind) {
-    case 'shape':
-      if (pattern.type === 'Identifier' && typeof pattern.scalars.name === 'string') return named(pattern.scalars.name);
-      return fewest(headOf(pattern).map(inner));
-    case 'variable':
-      return isStatementVariable(pattern.variable)
-        ? undefined
-        : (fewest(namesIn(state, pattern.variable).map(named)) ?? allowedNames(pattern.variable)?.flatMap(named));
-    case 'conjunction':
-      return fewest(pattern.branches.map(inner));
-    case 'disjunction':
-    case 'variants':
-      return union(pattern.branches.map(inner));
-    case 'tested':
-    case 'nest':
-      return pattern.kind === 'nest' && !pattern.required ? undefined : inner(pattern.inner);
-    default:
-      return undefined;
-  }
-}
-
-const heads = new WeakMap<Pattern, Pattern[]>();
-
-/** The parts of a shape that are evaluated at its own point: for a compound statement, only the first. */
-function headOf(shape: Extract<Pattern, { kind: 'shape' }>): Pattern[] {
-  let head = heads.get(shape);
-  if (!head) {
-    const role = HEADS[shape.type];
-    const roles = Object.keys(shape.parts).filter((name) => (role === undefined ? name !== 'body' : name === role));
-    head = roles.flatMap((name) => patternsOf(shape.parts[name]));
-    heads.set(shape, head);
-  }
-  return head;
-}
-
+/** The one part of each compound statement that is evaluated at its own point, if any is. */
 const HEADS: Record<string, string> = {
   IfStatement: 'test',
   WhileStatement: 'test',
@@ -100,46 +31,142 @@ const HEADS: Record<string, string> = {
   LabeledStatement: '',
 };
 
-function isStatementVariable({ kind }: Metavariable): boolean {
-  return kind === 'statement' || kind === 'declaration';
+const needsOfRule = memoized((first: Step) => needOfSteps(first));
+const needsOfFirstPoint = memoized(
+  (step: Step): Need => ({
+    any: firstSteps(step).map((first) => (first.kind === 'atom' ? needOf(first.pattern, false) : NOTHING)),
+  }),
+);
+
+export const needsIn = memoized((source: Source) => new Needs(source.words));
+
+/** Answers for one file, whose `words` are all that looks like a name in its text. */
+export class Needs {
+  private readonly words: ReadonlySet<string>;
+  private readonly allowed = memoized((variable: Metavariable) => allowedNames(variable, this.words));
+
+  constructor(words: ReadonlySet<string>) {
+    this.words = words;
+  }
+
+  mayMatch(first: Step): boolean {
+    return this.rate<boolean>(needsOfRule(first), undefined, {
+      word: (word) => this.words.has(word) || !/^[\w$]/.test(word),
+      all: (ratings) => !ratings.includes(false),
+      any: (ratings) => ratings.includes(true),
+    });
+  }
+
+  /** The points, in order, where a step might begin to match. */
+  candidates(step: Step, { mentions, points }: Routine, state: State): readonly Point[] {
+    return this.rate<readonly Point[]>(needsOfFirstPoint(step), state, {
+      word: (word) => mentions.get(word) ?? [],
+      all: (lists) => lists.reduce((shortest, list) => (list.length < shortest.length ? list : shortest), points),
+      any: (lists) => {
+        const [first = [], second] = lists.filter((list) => list.length > 0);
+        if (lists.includes(points)) return points;
+        return second ? [...new Set(lists.flat())].sort((a, b) => a.at - b.at) : first;
+      },
+    });
+  }
+
+  /** An offset after which a step cannot begin to match. */
+  horizon(step: Step, { mentions, end }: Routine, state: State): number {
+    return this.rate<number>(needsOfFirstPoint(step), state, {
+      word: (word) => mentions.get(word)?.at(-1)?.at ?? -1,
+      all: (offsets) => offsets.reduce((least, offset) => Math.min(least, offset), end),
+      any: (offsets) => offsets.reduce((most, offset) => Math.max(most, offset), -1),
+    });
+  }
+
+  private rate<Rating>(need: Need, state: State | undefined, measure: Measure<Rating>): Rating {
+    if (typeof need === 'string') return measure.word(need);
+    if ('all' in need) return measure.all(need.all.map((part) => this.rate(part, state, measure)));
+    if ('any' in need) return measure.any(need.any.map((part) => this.rate(part, state, measure)));
+    return this.rate((state && namesBoundTo(need, state)) ?? this.allowed(need), state, measure);
+  }
 }
 
-function namesIn(state: State, variable: Metavariable): string[] {
+function needOfSteps(step: Step, end?: Step): Need {
+  if (step === end || step.kind === 'end') return NOTHING;
+  if (step.kind === 'fork') {
+    return allOf([{ any: step.branches.map((branch) => needOfSteps(branch, step.join)) }, needOfSteps(step.join, end)]);
+  }
+  const nested = step.kind === 'path' && step.contents?.required ? needOfSteps(step.contents.first) : NOTHING;
+  return allOf([step.kind === 'atom' ? needOf(step.pattern, true) : nested, needOfSteps(step.next, end)]);
+}
+
+/** Without `bodies`, only what is needed at the pattern's first point. */
+function needOf(pattern: Pattern, bodies: boolean): Need {
+  const needs = (patterns: Pattern[]): Need[] => patterns.map((part) => needOf(part, bodies));
+  switch (pattern.kind) {
+    case 'shape':
+      return allOf([wordOf(pattern), ...needs(partsOf(pattern, bodies))]);
+    case 'variable':
+      return /^(identifier|idexpression|expression|constant)$/.test(pattern.variable.kind) ? pattern.variable : NOTHING;
+    case 'block':
+      return bodies ? needOfSteps(pattern.first) : NOTHING;
+    case 'chain':
+      return allOf([pattern.operands.length > 1 ? pattern.operator : NOTHING, ...needs(pattern.operands)]);
+    case 'conjunction':
+      return allOf(needs(pattern.branches));
+    case 'disjunction':
+    case 'variants':
+      return { any: needs(pattern.branches) };
+    case 'tested':
+      return needOf(pattern.inner, bodies);
+    case 'nest':
+      return pattern.required ? needOf(pattern.inner, bodies) : NOTHING;
+    case 'anything':
+      return NOTHING;
+  }
+}
+
+function wordOf({ type, scalars, parts }: Shape): Need {
+  if (type === 'Identifier' && typeof scalars.name === 'string') return scalars.name;
+  return keywordOf({ type, operator: scalars.operator, test: parts.test }) ?? NOTHING;
+}
+
+function partsOf({ type, parts }: Shape, bodies: boolean): Pattern[] {
+  const head = HEADS[type];
+  return Object.entries(parts).flatMap(([role, part]) => {
+    if (!part || (!bodies && (head === undefined ? role === 'body' : role !== head))) return [];
+    return Array.isArray(part) ? part.map(({ pattern }) => pattern) : [part];
+  });
+}
+
+function allOf(needs: Need[]): Need {
+  const all = needs.filter((need) => need !== NOTHING);
+  return all.length > 1 ? { all } : (all[0] ?? NOTHING);
+}
+
+function namesBoundTo(variable: Metavariable, state: State): Need | undefined {
   const value = lookUp(state, variable);
-  if (value?.kind !== 'code') return value?.kind === 'word' ? [value.text] : [];
+  if (value?.kind !== 'code') return value?.kind === 'word' ? value.text : undefined;
   const names: string[] = [];
   for (const root of value.nodes) {
     walk(root, (node, _parent, role) => {
-      if (node.type === 'Identifier') names.push(node.name);
+      if (node.type === 'Identifier' && role !== 'body') names.push(node.name);
       return role !== 'body' && role !== 'typeAnnotation';
     });
   }
-  return names;
+  return allOf(names);
 }
 
-function allowedNames({ kind, constraints }: Metavariable): string[] | undefined {
-  const set = constraints.find(
-    (constraint) => constraint.kind === 'set' && !constraint.negated && constraint.earlier.length === 0,
-  );
-  return kind === 'identifier' && set?.kind === 'set' ? set.spellings : undefined;
-}
-
-function patternsOf(part: Extract<Pattern, { kind: 'shape' }>['parts'][string] | undefined): Pattern[] {
-  if (Array.isArray(part)) return part.map(({ pattern }) => pattern);
-  return part ? [part] : [];
-}
-
-function union(alternatives: (Point[][] | undefined)[]): Point[][] | undefined {
-  const all: Point[][] = [];
-  for (const lists of alternatives) {
-    if (!lists) return undefined;
-    for (const list of lists) if (!all.includes(list)) all.push(list);
+/** Those of the words that an identifier's constraints might allow. */
+function allowedNames({ kind, constraints }: Metavariable, words: ReadonlySet<string>): Need {
+  for (const constraint of kind === 'identifier' ? constraints : []) {
+    if (constraint.kind === 'part of' || constraint.negated) continue;
+    if (constraint.kind === 'regexp') return { any: [...words].filter((word) => constraint.regexp.test(word)) };
+    if (constraint.earlier.length === 0) return { any: constraint.spellings.filter((word) => words.has(word)) };
   }
-  return all;
+  return NOTHING;
 }
 
-function fewest(requirements: (Point[][] | undefined)[]): Point[][] | undefined {
-  const size = (lists: Point[][] | undefined): number =>
-    lists?.reduce((sum, list) => sum + list.length, 0) ?? Number.POSITIVE_INFINITY;
-  return requirements.reduce((best, lists) => (size(lists) < size(best) ? lists : best), undefined);
+function memoized<Key extends object, Result>(compute: (key: Key) => Result): (key: Key) => Result {
+  const known = new WeakMap<Key, Result>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key) as Result;
+  };
 }

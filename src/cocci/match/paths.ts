@@ -3,7 +3,7 @@
 import type { Point, Region } from '../code/flow-graph.ts';
 import type { Routine } from '../code/source.ts';
 import { firstSteps, type Path, type Quantifier, type Step } from '../smpl/pattern.ts';
-import { candidates } from './needs.ts';
+import type { Needs } from './needs.ts';
 import { combine, forgetting, lookUp, NO_MATCH, type State, signature, withBinding } from './state.ts';
 import { each } from './tree.ts';
 
@@ -18,6 +18,7 @@ export interface Scope {
 
 /** What a search needs from the matcher of steps. */
 export interface Stepper {
+  needs: Needs;
   /** Every way to match the steps from this point on. */
   runAt(step: Step, point: Point, state: State, scope: Scope): States;
   /** Whether the first statement of the steps matches here. */
@@ -70,10 +71,7 @@ class Search {
     this.passesEnds = passesEnds;
     this.everyPath = (path.quantifier ?? scope.quantifier) === 'forall';
     this.trails = firstSteps(path.next).some((step) => step.kind === 'end');
-    this.horizon = Math.max(
-      -1,
-      ...candidates(path.next, scope.routine, state).map((points) => points.at(-1)?.at ?? -1),
-    );
+    this.horizon = stepper.needs.horizon(path.next, scope.routine, state);
     this.previous = path.any ? [] : path.previous.map((step) => ({ step, state: forgetting(state, step.locals) }));
   }
 

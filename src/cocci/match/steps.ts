@@ -3,7 +3,7 @@ import type { Point, Region } from '../code/flow-graph.ts';
 import type { Routine, Source } from '../code/source.ts';
 import { type Atom, firstSteps, type Quantifier, type Step } from '../smpl/pattern.ts';
 import type { History } from './metavariables.ts';
-import { candidates } from './needs.ts';
+import { type Needs, needsIn } from './needs.ts';
 import { followPath, type Scope, type Stepper } from './paths.ts';
 import { NO_MATCH, type State } from './state.ts';
 import { each, TreeMatcher } from './tree.ts';
@@ -17,6 +17,7 @@ interface Place {
 }
 
 export class StepMatcher implements Stepper {
+  readonly needs: Needs;
   private readonly source: Source;
   private readonly quantifier: Quantifier;
   private readonly trees: TreeMatcher;
@@ -24,6 +25,7 @@ export class StepMatcher implements Stepper {
   private readonly joined = new Set<Step>();
 
   constructor(source: Source, quantifier: Quantifier, history: History) {
+    this.needs = needsIn(source);
     this.source = source;
     this.quantifier = quantifier;
     this.trees = new TreeMatcher(source, history, (first, region, state) =>
@@ -34,9 +36,8 @@ export class StepMatcher implements Stepper {
   /** The matches in a function, grouped by the point where they start. */
   matchRoutine(first: Step, routine: Routine, state: State): States[] {
     const fromEntry = firstSteps(first).some((step) => step.kind === 'path');
-    const starts = fromEntry
-      ? [routine.first]
-      : [...new Set(candidates(first, routine, state).flat())].sort((a, b) => a.at - b.at);
+    const starts = fromEntry ? [routine.first] : this.needs.candidates(first, routine, state);
+    if (starts.length === 0) return [];
     const scope = { routine, region: routine, quantifier: this.quantifier };
     // A jump through `finally` has a second point, where only paths see it.
     const seen = new Set<Point | undefined>();

@@ -7,6 +7,7 @@ import {
   child,
   isMemberName,
   type Node,
+  operandsOf,
   PARENTHESES,
   type Span,
   scalar,
@@ -23,6 +24,7 @@ type States = readonly State[];
 /** Matches the statements of a block, which takes control flow. */
 export type BlockMatcher = (first: Step, region: Region, state: State) => States;
 
+const ANY_NUMBER: Element = { pattern: { kind: 'anything' }, many: true };
 const ONLY_PARENTHESES = new Set(PARENTHESES);
 /** Wrappers that a rewrite of what is inside them leaves in place. */
 const KEPT_WRAPPERS = new Set([...CASTS, 'AwaitExpression']);
@@ -81,13 +83,15 @@ export class TreeMatcher {
         return this.shape(pattern, node, state, exactly);
       case 'variable': {
         if (exactly && unwrap(node) !== node) return NO_MATCH;
-        const code = unwrap(node, ONLY_PARENTHESES);
+        const code = node.type === 'ImportSpecifier' ? node.local : unwrap(node, ONLY_PARENTHESES);
         return fitsKind(pattern.variable.kind, unwrap(code)) ? this.bindNode(state, pattern.variable, code) : NO_MATCH;
       }
       case 'anything':
         return [state];
       case 'block':
         return this.block(pattern, node, state);
+      case 'chain':
+        return this.chain(pattern.operands, operandsOf(exactly ? node : unwrap(node), pattern.operator), node, state);
       case 'tested':
         return this.source.flow.tested.has(unwrap(node)) ? this.match(pattern.inner, node, state, exactly) : NO_MATCH;
       case 'disjunction':
@@ -133,6 +137,12 @@ export class TreeMatcher {
     return shape.tokens.reduce((touched, token) => this.apply(touched, this.locate(token, node)), states);
   }
 
+  private chain(wanted: Pattern[], operands: Node[], node: Node, state: State): States {
+    if (operands.length < wanted.length) return NO_MATCH;
+    const elements = [ANY_NUMBER, ...wanted.flatMap((pattern) => [{ pattern, many: false }, ANY_NUMBER])];
+    return this.list(elements, 0, operands, 0, node, state);
+  }
+
   private part(
     part: Shape['parts'][string] | undefined,
     code: ReturnType<typeof child>,
@@ -140,14 +150,7 @@ export class TreeMatcher {
     state: State,
   ): States {
     if (Array.isArray(part))
-      return this.list(
-        part,
-        0,
-        [code].flat().filter((node) => node !== null),
-        0,
-        parent,
-        state,
-      );
+      return this.list(part, 0, Array.isArray(code) ? code.filter((node) => node !== null) : [], 0, parent, state);
     if (Array.isArray(code)) return NO_MATCH;
     if (part && code) return this.match(part, code, state);
     return !code && (!part || part.kind === 'anything') ? [state] : NO_MATCH;

@@ -1,5 +1,6 @@
 // The unified diffs of the patch and context modes.
 import { diffArrays } from 'diff';
+import { fail } from '../../ground/diagnostic.ts';
 
 const CONTEXT_LINES = 3;
 const MAX_HEADING = 40;
@@ -17,6 +18,11 @@ interface Line {
 export function patchDiff(name: string, saved: Buffer, before: string, after: string): string {
   const mark = saved.toString('utf8', 0, 3) === '\ufeff' ? '\ufeff' : '';
   const lineEnds = saved.toString('latin1').match(/\r*\n|\r+$/g) ?? [];
+  if (/^(fffe|feff)$/.test(saved.toString('hex', 0, 2)) || lineEnds.length < before.split('\n').length - 1) {
+    fail("'patch' cannot change a file in this encoding, or with these line ends", {
+      fix: 'save it as UTF-8, with LF or CRLF',
+    });
+  }
   let index = 0;
   const lines = diffArrays(linesOf(mark + before), linesOf(mark + after)).flatMap(({ added, removed, value }) =>
     value.map((text): Line => {

@@ -2,9 +2,9 @@
 import { readdirSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { parseSync } from 'oxc-parser';
+import { declaredNames, exportedName } from '../../ground/syntax-tree.ts';
 import { isAbsence } from '../../ground/system-error.ts';
 import { readText } from '../../ground/text.ts';
-import { boundIdentifiers, child, type Node } from '../code/syntax.ts';
 
 export interface Export {
   /** As an import spells it: `linux/slab`. */
@@ -50,35 +50,27 @@ export class Headers {
 function readHeaders(directory: string): [string, Header][] {
   return listFiles(directory)
     .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'))
-    .map((file) => {
-      const header: Header = { names: new Map(), reexported: [] };
-      const { program } = parseSync(file, readText(join(directory, file)) ?? '');
-      for (const node of program.body) {
-        if (node.type === 'ExportAllDeclaration') {
-          const { value } = node.source;
-          header.reexported.push(value.startsWith('.') ? posix.join(posix.dirname(file), value) : value);
-        } else if (node.type === 'ExportNamedDeclaration') {
-          const isTypeDeclaration = /^TS(Interface|TypeAlias)/.test(node.declaration?.type ?? '');
-          for (const name of node.declaration ? declaredNames(node.declaration) : []) {
-            header.names.set(name, isTypeDeclaration && header.names.get(name) !== false);
-          }
-          for (const { exported, exportKind } of node.specifiers) {
-            if (exported.type === 'Identifier')
-              header.names.set(exported.name, node.exportKind === 'type' || exportKind === 'type');
-          }
-        }
-      }
-      return [file.slice(0, -'.ts'.length), header];
-    });
+    .map((file) => [file.slice(0, -'.ts'.length), parseHeader(file, readText(join(directory, file)) ?? '')]);
 }
 
-/** The names that a node itself brings into scope. */
-export function declaredNames(node: Node): string[] {
-  if (node.type === 'VariableDeclaration') return node.declarations.flatMap(declaredNames);
-  const targets = ['id', 'params', 'param', 'local'].flatMap((role) => child(node, role));
-  return node.type === 'ExportSpecifier'
-    ? []
-    : targets.flatMap((target) => (target ? boundIdentifiers(target) : [])).map(({ name }) => name);
+function parseHeader(file: string, text: string): Header {
+  const header: Header = { names: new Map(), reexported: [] };
+  const add = (name: string, isType: boolean): unknown =>
+    header.names.set(name, isType && header.names.get(name) !== false);
+  for (const node of parseSync(file, text).program.body) {
+    if (node.type === 'ExportAllDeclaration') {
+      const { value } = node.source;
+      header.reexported.push(value.startsWith('.') ? posix.join(posix.dirname(file), value) : value);
+    } else if (node.type === 'ExportNamedDeclaration') {
+      const { declaration, specifiers, exportKind } = node;
+      for (const name of declaredNames(declaration)) add(name, false);
+      if (declaration?.type === 'TSInterfaceDeclaration' || declaration?.type === 'TSTypeAliasDeclaration')
+        add(declaration.id.name, true);
+      for (const specifier of specifiers)
+        add(exportedName(specifier.exported), exportKind === 'type' || specifier.exportKind === 'type');
+    }
+  }
+  return header;
 }
 
 function listFiles(directory: string): string[] {

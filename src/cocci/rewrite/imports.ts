@@ -1,8 +1,9 @@
 // After a rewrite: imports the names that it brought in, and drops the imports whose last use it took away.
 import type { ImportDeclaration } from 'oxc-parser';
+import { patternNames } from '../../ground/syntax-tree.ts';
 import type { Source } from '../code/source.ts';
 import { isMemberName, walk } from '../code/syntax.ts';
-import { declaredNames, type Headers } from './headers.ts';
+import type { Headers } from './headers.ts';
 import { indentAt, type Splice } from './layout.ts';
 
 interface Names {
@@ -47,7 +48,9 @@ export function mendImports(before: Source, after: Source, headers: Headers): st
 function namesOf({ program }: Source): Names {
   const names: Names = { declared: new Set(), used: new Set() };
   walk(program, (node, parent, role = '') => {
-    for (const name of declaredNames(node)) names.declared.add(name);
+    if (/^(id|params?|local)$/.test(role) && parent?.type !== 'ExportSpecifier') {
+      for (const name of patternNames(node)) names.declared.add(name);
+    }
     if (node.type === 'Identifier' && parent && !isMemberName(parent, role) && !parent.type.startsWith('Import'))
       names.used.add(node.name);
   });
@@ -114,6 +117,8 @@ function endOfOpeningComment(text: string, firstStatement: number): number {
   return blank >= 0 ? blank + 2 : (/^(#!|\/\/ SPDX).*\n/.exec(head)?.[0].length ?? 0);
 }
 
+/** The order that formatters keep: A, a, B, b. */
 function precedes(one: string, other: string): boolean {
-  return one.localeCompare(other, 'en', { caseFirst: 'upper' }) < 0;
+  const rank = (name: string): string => name.replace(/[a-z]/gi, (letter) => letter.toLowerCase() + letter);
+  return rank(one) < rank(other);
 }

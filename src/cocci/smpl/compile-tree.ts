@@ -9,6 +9,7 @@ import {
   isStatement,
   isTestRole,
   type Node,
+  operandsOf,
   PARENTHESES,
   scalar,
   scalarNames,
@@ -16,7 +17,7 @@ import {
 import { claimEffect, edits, isAllMarked, tokenEffects } from './effects.ts';
 import { type Context, Fragment } from './fragment.ts';
 import { type Isomorphism, type Setting, withTestVariants, withVariants } from './isomorphisms.ts';
-import { type Construct, type Item, isConstruct, isStatementItem } from './outline.ts';
+import { type Construct, type Item, isConstruct, isStatementItem, tokensOf } from './outline.ts';
 import type { Element, Metavariable, Pattern, Shape, Step } from './pattern.ts';
 import type { PatternToken } from './slices.ts';
 import type { PatchText } from './tokens.ts';
@@ -42,6 +43,8 @@ const OPTIONAL_PARTS =
   /^(typeAnnotation|returnType|typeArguments|typeParameters|superTypeArguments|decorators|attributes)$/;
 /** Likewise, for modifiers. */
 const OPTIONAL_SCALARS = /^(async|declare|definite|readonly|static|accessibility|override|abstract|hashbang|phase)$/;
+
+const ASSOCIATIVE = ['||', '&&', '|', '&', '+', '*'];
 
 export function compileTree(node: Node, fragment: Fragment, rule: RuleContext, slot: Slot = {}): Pattern {
   return new TreeCompiler(fragment, rule).compile(node, slot);
@@ -71,7 +74,7 @@ class TreeCompiler {
 
   private bare(node: Node, items: Item[], slot: Slot): Pattern {
     const [first] = items;
-    if (first && items.length === 1) {
+    if (first && items.length === 1 && node.type !== 'VariableDeclarator') {
       if (isConstruct(first)) return this.construct(first, node, slot);
       if (first.variable) return this.variable(first.variable, slot);
     }
@@ -80,7 +83,22 @@ class TreeCompiler {
     if (node.type === 'ParenthesizedExpression' && this.allows('paren') && this.ownEffects(node, items).length === 0) {
       return this.compile(node.expression, slot);
     }
-    return this.shape(node, items, slot);
+    return this.chain(node, items) ?? this.shape(node, items, slot);
+  }
+
+  private chain(node: Node, items: Item[]): Pattern | undefined {
+    if (!('left' in node && 'operator' in node) || !ASSOCIATIVE.includes(node.operator)) return undefined;
+    const all = operandsOf(node, node.operator);
+    const isDots = (operand: Node): boolean => this.fragment.itemsIn(operand).every((item) => item.kind === 'dots');
+    if (!all.some(isDots)) return undefined;
+    const inRemoved = isAllMarked(items, '-');
+    const wanted = all.filter((operand) => !isDots(operand));
+    const ofOperands = new Set(wanted.flatMap((operand) => this.fragment.itemsIn(operand)));
+    const changed = tokensOf(items.filter((item) => !ofOperands.has(item))).find(({ mark }) => mark === '-');
+    if (changed && !inRemoved)
+      this.rule.patch.fail(changed, "an operator beside '...' can only be removed with all its operands");
+    const operands = wanted.map((operand) => this.compile(operand, { inRemoved, isTest: isTestRole(node, 'left') }));
+    return { kind: 'chain', operator: node.operator, operands };
   }
 
   private variable(variable: Metavariable, slot: Slot): Pattern {

@@ -20,8 +20,8 @@ export interface Construct extends Span {
 export type Item = PatternToken | Construct;
 
 const CLOSERS: Record<string, string> = { '\\(': '\\)', '<...': '...>', '<+...': '...+>' };
-const STATEMENT_KEYWORD =
-  /^(if|for|while|do|switch|try|return|throw|break|continue|const|let|var|function|import|export)$/;
+const STATEMENT_START =
+  /^(\{|if|for|while|do|switch|try|return|throw|break|continue|const|let|var|function|import|export)$/;
 const PREFIX_KEYWORD = /^(function|const|let|var|new|as|class|interface|type|extends|async|delete)$/;
 
 export function isConstruct(item: Item): item is Construct {
@@ -53,21 +53,19 @@ export function isStatementItem(item: Item): boolean {
   if (!isConstruct(item)) return /^(statement|declaration)/.test(item.variable?.kind ?? '');
   if (!item.atStatement) return false;
   if (item.kind !== 'disjunction' && item.kind !== 'conjunction') return true;
-  return item.branches.some((branch) => {
-    const [first, last] = [branch[0], branch.at(-1)];
-    if (!first || !last || branch.some((part) => isStatementItem(part) && (part === first || part === last)))
-      return true;
-    return (
-      (!isConstruct(first) && STATEMENT_KEYWORD.test(first.text)) ||
-      (!isConstruct(last) && /^[;}]$/.test(last.text)) ||
-      hasOuterPath(branch)
-    );
-  });
+  return item.branches.some(isStatements);
 }
 
-function hasOuterPath(branch: Item[]): boolean {
-  const braceAt = branch.findIndex((item) => !isConstruct(item) && item.text === '{');
-  return branch.slice(0, braceAt < 0 ? undefined : braceAt).some(isStatementItem);
+/** Whether a branch of a disjunction is statements, as opposed to an expression. */
+function isStatements(branch: Item[]): boolean {
+  const spellings = branch.map((item) => (isConstruct(item) ? '' : item.text));
+  const [first = '{', second] = spellings;
+  const beforeBraces = branch.slice(0, spellings.includes('{') ? spellings.indexOf('{') : undefined);
+  return (
+    STATEMENT_START.test(first === 'async' ? (second ?? '') : first) ||
+    spellings.at(-1) === ';' ||
+    beforeBraces.some(isStatementItem)
+  );
 }
 
 function mayPrecedeStatement(items: Item[]): boolean {
@@ -104,7 +102,10 @@ function constructAt(
   const { separators, close } = delimiters(patch, rest);
   if (first.text !== '\\(') {
     if (separators[0]) patch.fail(rest[separators[0]] ?? first, 'this is outside any disjunction');
-    return construct('nest', close + 1, [inner(rest.slice(afterClauses, close))], clauses);
+    const isOperand =
+      rest[close + 1]?.kind === 'punctuator' && !/^([{}(![]|\+\+|--|\.\.\.)$/.test(rest[close + 1]?.text ?? '');
+    const nest = construct('nest', close + 1, [inner(rest.slice(afterClauses, close))], clauses);
+    return { ...nest, atStatement: atStatement && !isOperand };
   }
   const spellings = new Set(separators.map((index) => rest[index]?.text));
   if (spellings.size > 1) patch.fail(first, "'|' and '&' cannot be mixed", 'nest one inside the other');

@@ -92,6 +92,8 @@ export type Pattern = { effect?: Effect } & (
   | { kind: 'anything' }
   /** A disjunction takes the first branch that matches, a conjunction all; `variants` come from isomorphisms. */
   | { kind: 'disjunction' | 'conjunction' | 'variants'; branches: Pattern[] }
+  /** `a || ... || b`: these operands in this order, among any others that the operator joins. */
+  | { kind: 'chain'; operator: string; operands: Pattern[] }
   | { kind: 'tested'; inner: Pattern }
   | { kind: 'nest'; inner: Pattern; required: boolean }
 );

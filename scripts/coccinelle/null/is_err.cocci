@@ -1,0 +1,72 @@
+/// Allocators return NULL when they fail, never an error pointer, so IS_ERR is always false.
+//
+// Confidence: High
+
+virtual patch, context, org, report
+
+@r exists@
+identifier alloc =~ "^((k|v|kv)[mzc]alloc(_array)?(_node)?|krealloc(_array)?|kstrn?dup|kmemdup|kmem_cache_z?alloc(_node)?)$";
+expression x, E;
+position p, test;
+@@
+  x = alloc@p(...);
+  ... when != x = E
+  IS_ERR@test(x)
+
+// The test is right if an error pointer from somewhere else can reach it too.
+@shared exists@
+identifier other !~ "^((k|v|kv)[mzc]alloc(_array)?(_node)?|krealloc(_array)?|kstrn?dup|kmemdup|kmem_cache_z?alloc(_node)?)$";
+expression r.x, E;
+position r.test;
+@@
+  x = other(...);
+  ... when != x = E
+  IS_ERR@test(x)
+
+@depends on patch && !shared exists@
+expression r.x;
+position r.test;
+@@
+(
+  if (
+-   IS_ERR@test(x)
++   !x
+  ) {
+    <...
+    \(
+-   PTR_ERR(x)
++   -ENOMEM
+    \|
+-   ERR_CAST(x)
++   ERR_PTR(-ENOMEM)
+    \)
+    ...>
+  }
+|
+- !IS_ERR@test(x)
++ x !== NULL
+|
+- IS_ERR@test(x)
++ !x
+)
+
+@depends on context && !shared@
+identifier f;
+position r.test;
+@@
+* f@test(...)
+
+@script:typescript depends on report && !shared@
+test << r.test;
+alloc << r.alloc;
+p << r.p;
+@@
+coccilib.report.print_report(test[0], `ERROR: ${alloc} on line ${p[0].line} returns NULL, not an error pointer`);
+
+@script:typescript depends on org && !shared@
+test << r.test;
+alloc << r.alloc;
+p << r.p;
+@@
+coccilib.org.print_todo(test[0], `ERROR: ${alloc} on line ${p[0].line} returns NULL, not an error pointer`);
+coccilib.org.print_link(p[0], 'allocation');

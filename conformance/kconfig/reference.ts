@@ -1,8 +1,9 @@
 // Linux's own answers, from its own `make`. Each is worked out once and kept.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { copyFileSync, readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { cached, linuxSource } from '../references.ts';
 
 /** One run of make: an architecture, a target, other variables, and perhaps a .config to start from. */
@@ -31,6 +32,8 @@ export class Reference {
   private readonly tools: string;
 
   constructor(private readonly output: string) {
+    const shim = fileURLToPath(new URL('ask-once.c', import.meta.url));
+    execFileSync('gcc', ['-shared', '-fPIC', '-o', join(output, 'ask-once.so'), shim]);
     this.make({ architecture: 'x86', target: 'allyesconfig' });
     this.conf = join(output, 'scripts/kconfig/conf');
     this.tools = digest(readFileSync(join(output, '.config')));
@@ -52,7 +55,10 @@ export class Reference {
     const assignments = Object.entries({ O: this.output, ARCH: architecture, ...variables }).map((pair) =>
       pair.join('='),
     );
-    execFileSync('make', ['-s', '-C', this.source, ...assignments, target], { stdio: 'pipe' });
+    const PROBE_ANSWERS = join(this.output, 'answers', architecture);
+    mkdirSync(PROBE_ANSWERS, { recursive: true });
+    const env = { ...process.env, LD_PRELOAD: join(this.output, 'ask-once.so'), PROBE_ANSWERS };
+    execFileSync('make', ['-s', '-C', this.source, ...assignments, target], { env, stdio: 'pipe' });
   }
 }
 

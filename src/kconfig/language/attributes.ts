@@ -1,7 +1,7 @@
 // The lines that describe an entry: its type, prompt, defaults, dependencies and help.
 import { type Report, warning } from '../../ground/diagnostic.ts';
 import { didYouMean } from '../../ground/spelling.ts';
-import { Choice, type Entry, type EntryKind, placeOf, type Sym, type SymbolType } from '../model/model.ts';
+import { Choice, type Entry, type EntryKind, placeOf, plus, type Sym, type SymbolType } from '../model/model.ts';
 import type { Statement } from './statement.ts';
 
 export interface AttributeHost {
@@ -78,8 +78,8 @@ function pushAttribute(outgoing: 'selects' | 'implies', incoming: 'selectedBy' |
         target: statement.option(),
         condition: statement.guard(),
       };
-      push.source[outgoing].push(push);
-      push.target[incoming].push(push);
+      push.source[outgoing] = plus(push.source[outgoing], push);
+      push.target[incoming] = plus(push.target[incoming], push);
     },
   };
 }
@@ -93,25 +93,33 @@ function setType(statement: Statement, symbol: Sym, type: SymbolType, host: Attr
 
 function readDefault(statement: Statement, entry: Entry): void {
   const { file, line } = statement;
-  symbolOf(entry).defaults.push({ file, line, entry, value: statement.value(), condition: statement.guard() });
+  const symbol = symbolOf(entry);
+  symbol.defaults = plus(symbol.defaults, {
+    file,
+    line,
+    entry,
+    value: statement.value(),
+    condition: statement.guard(),
+  });
 }
 
 function readDependency(statement: Statement, entry: Entry): void {
   const { file, line } = statement;
   statement.expect('on');
-  entry.dependsOn.push({ expression: statement.dependency(), file, line });
+  entry.dependsOn = plus(entry.dependsOn, { expression: statement.dependency(), file, line });
 }
 
 function readVisibility(statement: Statement, entry: Entry): void {
   const { file, line } = statement;
   const expression = statement.guard();
-  if (expression) entry.visibleIf.push({ expression, file, line });
+  if (expression) entry.visibleIf = plus(entry.visibleIf, { expression, file, line });
 }
 
 function readRange(statement: Statement, entry: Entry): void {
   const { file, line } = statement;
   const [low, high] = [statement.operand(), statement.operand()];
-  symbolOf(entry).ranges.push({ file, line, entry, low, high, condition: statement.guard() });
+  const symbol = symbolOf(entry);
+  symbol.ranges = plus(symbol.ranges, { file, line, entry, low, high, condition: statement.guard() });
 }
 
 function readHelp(statement: Statement, entry: Entry): void {
@@ -160,7 +168,7 @@ function readEnvironmentOption(statement: Statement, entry: Entry, host: Attribu
   const value = host.variable(name);
   symbol.role = 'environment';
   if (value !== undefined)
-    symbol.defaults.push({ file, line, entry, value: model.constant(value), condition: undefined });
+    symbol.defaults = plus(symbol.defaults, { file, line, entry, value: model.constant(value), condition: undefined });
   else host.report(warning(`environment variable ${name} undefined`, { location: { file, line } }));
 }
 

@@ -22,9 +22,10 @@ function addMode(choice: Choice, model: Model): void {
   const mode = model.create(choice.name);
   choice.mode = mode;
   mode.type = choice.type;
+  mode.entries = choice.entries;
   for (const entry of choice.entries) {
-    mode.entries.push(entry);
-    for (const inner of entry.body) inner.dependsOn.unshift({ expression: mode, ...placeOf(entry) });
-    if (entry.prompt && !choice.isOptional) mode.defaults.push({ ...entry.prompt, value: model.tristates[MODULE] });
+    for (const inner of entry.body) inner.dependsOn = [{ expression: mode, ...placeOf(entry) }, ...inner.dependsOn];
   }
+  const prompts = choice.isOptional ? [] : choice.entries.flatMap((entry) => entry.prompt ?? []);
+  mode.defaults = prompts.map((prompt) => ({ ...prompt, value: model.tristates[MODULE] }));
 }

@@ -14,19 +14,14 @@ export interface Loaded {
 }
 
 export async function loadModel(topFile: string, roots: readonly string[], host: MacroHost): Promise<Loaded> {
-  const loaded = (await parse(topFile, roots, host)) ?? (await parse(topFile, roots, { ...host, mayOverlap: false }));
-  const { model } = loaded as Loaded;
-  gatherChoices(model);
-  checkProperties(model, host.report);
-  orderSymbols(model);
-  return loaded as Loaded;
+  return (await tryLoad(topFile, roots, host)) ?? loadModel(topFile, roots, { ...host, mayOverlap: false });
 }
 
 /**
  * The parser runs ahead of the probes on the bet that each answers with a plain constant. Undefined means that the bet
  * was lost: nothing has been printed, and the files must be read again in step with the probes.
  */
-async function parse(topFile: string, roots: readonly string[], host: MacroHost): Promise<Loaded | undefined> {
+async function tryLoad(topFile: string, roots: readonly string[], host: MacroHost): Promise<Loaded | undefined> {
   const heldBack: (() => void)[] = [];
   const sources = new Sources(roots);
   const parser = new Parser(sources, {
@@ -37,6 +32,8 @@ async function parse(topFile: string, roots: readonly string[], host: MacroHost)
   let isBetLost = false;
   try {
     await parser.include(topFile, { isRelative: false, isOptional: false });
+    gatherChoices(parser.model);
+    orderSymbols(parser.model);
     isBetLost = !(await fillPlaceholders(parser));
   } catch (thrown) {
     isBetLost = parser.hasRunAhead && thrown instanceof DiagnosticError;
@@ -44,7 +41,9 @@ async function parse(topFile: string, roots: readonly string[], host: MacroHost)
   } finally {
     if (!isBetLost) for (const say of heldBack) say();
   }
-  return isBetLost ? undefined : { model: parser.model, sources };
+  if (isBetLost) return undefined;
+  checkProperties(parser.model, host.report);
+  return { model: parser.model, sources };
 }
 
 async function fillPlaceholders({ model, placeholders }: Parser): Promise<boolean> {

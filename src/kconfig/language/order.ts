@@ -24,13 +24,13 @@ const PLACED = 2;
 
 export function orderSymbols(model: Model): void {
   const states = new Uint8Array(model.all.length);
-  const lastReader = new Int32Array(model.all.length).fill(-1);
+  const inputsOf = inputFinder(model);
   const loops: Sym[][] = [];
   // The path is a list of our own, because a chain of dependencies may be longer than the call stack.
   const path: Sym[] = [];
   const nextInput: number[] = [];
   const enter = (symbol: Sym) => {
-    recordInputs(symbol, lastReader);
+    symbol.inputs = inputsOf(symbol);
     states[symbol.id] = ON_PATH;
     nextInput[path.push(symbol) - 1] = 0;
   };
@@ -50,13 +50,22 @@ export function orderSymbols(model: Model): void {
   if (loops.length > 0) failWithLoops(loops);
 }
 
-function recordInputs(symbol: Sym, lastReader: Int32Array): void {
+/** Makes a function that lists the defined symbols that a symbol reads, each once. */
+function inputFinder(model: Model): (symbol: Sym) => Sym[] {
+  const lastReader = new Int32Array(model.all.length).fill(-1);
+  const found: Sym[] = [];
+  let reader = 0;
   const record = (input: Sym) => {
-    if (input.entries.length === 0 || lastReader[input.id] === symbol.id) return;
-    lastReader[input.id] = symbol.id;
-    symbol.inputs.push(input);
+    if (input.entries.length === 0 || lastReader[input.id] === reader) return;
+    lastReader[input.id] = reader;
+    found.push(input);
   };
-  visitReads(symbol, (expression) => forEachSymbol(expression, record));
+  const visit: Visit = (expression) => forEachSymbol(expression, record);
+  return (symbol) => {
+    reader = symbol.id;
+    visitReads(symbol, visit);
+    return found.splice(0);
+  };
 }
 
 function visitReads(symbol: Sym, visit: Visit): void {

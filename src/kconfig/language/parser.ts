@@ -1,7 +1,7 @@
 // Turns statements into the entries of a model, following `source` lines as they come.
 import { fail } from '../../ground/diagnostic.ts';
 import { didYouMean } from '../../ground/spelling.ts';
-import { Entry, type EntryKind, Model, type Place, placeOf, type Sym } from '../model/model.ts';
+import { Entry, type EntryKind, Model, type Place, placeOf, plus, type Sym } from '../model/model.ts';
 import { ATTRIBUTES, type Attribute, readPrompt } from './attributes.ts';
 import { hasTicket, type MacroHost, Macros } from './macros.ts';
 import { Scanner, type Token } from './scanner.ts';
@@ -48,21 +48,35 @@ export class Parser {
   private async parseFile(scanner: Scanner): Promise<void> {
     const outerBlock = this.block;
     this.entry = undefined;
-    for (let tokens = scanner.statement(); tokens; tokens = scanner.statement()) {
-      if (scanner.hasMacros || tokens[2]?.kind === 'value') tokens = await this.preprocess(tokens, scanner);
-      if (tokens.length === 0) continue;
-      const statement = new Statement(tokens, scanner, this.model, this.placeholder);
-      const keyword = statement.keyword();
-      const attribute = ATTRIBUTES.get(keyword);
-      const source = attribute ? undefined : SOURCE_KEYWORDS.get(keyword);
-      if (attribute) this.describeEntry(statement, keyword, attribute);
-      else if (source) await this.source(statement, source);
-      else this.structure(statement, keyword, outerBlock);
-      statement.end();
-    }
+    for (let rest = this.parseAhead(scanner, outerBlock); rest; rest = this.parseAhead(scanner, outerBlock)) await rest;
     this.entry = undefined;
     if (this.block === outerBlock) return;
     fail(`this '${this.block.kind}' has no 'end${this.block.kind}' in its file`, { location: placeOf(this.block) });
+  }
+
+  /** Parses up to the end of the file, or up to a statement that has to wait: one with macros, or a `source`. */
+  private parseAhead(scanner: Scanner, outerBlock: Entry): Promise<void> | undefined {
+    for (let tokens = scanner.statement(); tokens; tokens = scanner.statement()) {
+      const waiting =
+        scanner.hasMacros || tokens.at(-1)?.kind === 'value'
+          ? this.preprocess(tokens, scanner).then((rest) => this.parseStatement(rest, scanner, outerBlock))
+          : this.parseStatement(tokens, scanner, outerBlock);
+      if (waiting) return waiting;
+    }
+    return undefined;
+  }
+
+  private parseStatement(tokens: Token[], scanner: Scanner, outerBlock: Entry): Promise<void> | undefined {
+    if (tokens.length === 0) return undefined;
+    const statement = new Statement(tokens, scanner, this.model, this.placeholder);
+    const keyword = statement.keyword();
+    const attribute = ATTRIBUTES.get(keyword);
+    const source = attribute ? undefined : SOURCE_KEYWORDS.get(keyword);
+    if (source) return this.source(statement, source);
+    if (attribute) this.describeEntry(statement, keyword, attribute);
+    else this.structure(statement, keyword, outerBlock);
+    statement.end();
+    return undefined;
   }
 
   /** Expands the macros, and carries out an assignment. Returns the tokens that are left to parse. */
@@ -130,7 +144,7 @@ export class Parser {
         readPrompt(statement, this.entry, this.host);
         break;
       case 'if':
-        this.open(keyword, statement).dependsOn.push({ expression: statement.condition(), ...placeOf(statement) });
+        this.open(keyword, statement).dependsOn = [{ expression: statement.condition(), ...placeOf(statement) }];
         break;
       case 'endchoice':
       case 'endmenu':
@@ -150,8 +164,8 @@ export class Parser {
 
   private add(kind: EntryKind, { file, line }: Place, symbol?: Sym): Entry {
     const entry = new Entry(kind, file, line, this.block, symbol);
-    this.block.body.push(entry);
-    symbol?.entries.push(entry);
+    this.block.body = plus(this.block.body, entry);
+    if (symbol) symbol.entries = plus(symbol.entries, entry);
     return entry;
   }
 

@@ -1,17 +1,17 @@
 // The conditions that bear on an entry or a property, gathered from the blocks around it, outermost first.
 import type { Condition, Entry, Expression, Prompt, Property, Push } from './model.ts';
 
-export function dependenciesOf(entry: Entry): Condition[] {
+export function dependenciesOf(entry: Entry): readonly Condition[] {
   return entry.block ? [...dependenciesOf(entry.block), ...entry.dependsOn] : entry.dependsOn;
 }
 
-export function conditionsOf(property: Property): Condition[] {
+export function conditionsOf(property: Property): readonly Condition[] {
   const { entry, condition, file, line } = property;
   return condition ? [...dependenciesOf(entry), { expression: condition, file, line }] : dependenciesOf(entry);
 }
 
 /** An option's prompt is also hidden by the `visible if` of any menu around it; a menu's, only by its own. */
-export function conditionsOfPrompt(prompt: Prompt): Condition[] {
+export function conditionsOfPrompt(prompt: Prompt): readonly Condition[] {
   const conditions = [...conditionsOf(prompt), ...prompt.entry.visibleIf];
   if (prompt.entry.symbol) {
     for (let block = prompt.entry.block; block; block = block.block) conditions.push(...block.visibleIf);

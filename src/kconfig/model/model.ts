@@ -53,6 +53,16 @@ export interface Push extends Property {
   target: Sym;
 }
 
+/** Linux has 20,000 symbols, and nearly all of their lists stay empty or hold one item. The empty ones share this. */
+const NONE: readonly never[] = [];
+
+/** One of the model's lists, with an item more. A first item gets no spare room, as it would from `push`. */
+export function plus<T>(list: readonly T[], item: T): readonly T[] {
+  if (list.length === 0) return [item];
+  (list as T[]).push(item);
+  return list;
+}
+
 export type EntryKind = 'config' | 'menuconfig' | 'choice' | 'menu' | 'comment' | 'if' | 'root';
 
 /** A statement and the lines that belong to it. A symbol that is defined twice has two entries. */
@@ -60,10 +70,10 @@ export class Entry implements Place {
   prompt: Prompt | undefined = undefined;
   /** As written, indentation and all. */
   help: string | undefined = undefined;
-  readonly dependsOn: Condition[] = [];
-  readonly visibleIf: Condition[] = [];
+  dependsOn: readonly Condition[] = NONE;
+  visibleIf: readonly Condition[] = NONE;
   /** What stands between this line and its `endmenu`, `endif` or `endchoice`. */
-  readonly body: Entry[] = [];
+  body: readonly Entry[] = NONE;
 
   constructor(
     readonly kind: EntryKind,
@@ -79,13 +89,13 @@ export class Entry implements Place {
 export class Sym {
   readonly op = 'symbol';
   type: SymbolType | undefined = undefined;
-  readonly entries: Entry[] = [];
-  readonly defaults: Default[] = [];
-  readonly ranges: Range[] = [];
-  readonly selects: Push[] = [];
-  readonly implies: Push[] = [];
-  readonly selectedBy: Push[] = [];
-  readonly impliedBy: Push[] = [];
+  entries: readonly Entry[] = NONE;
+  defaults: readonly Default[] = NONE;
+  ranges: readonly Range[] = NONE;
+  selects: readonly Push[] = NONE;
+  implies: readonly Push[] = NONE;
+  selectedBy: readonly Push[] = NONE;
+  impliedBy: readonly Push[] = NONE;
   /** The choice that it is a member of. */
   choice: Choice | undefined = undefined;
   /** `transitional` is read from an old config and never written. The others are `option env` and `defconfig_list`. */
@@ -93,7 +103,7 @@ export class Sym {
   /** `option allnoconfig_y`. */
   isOnInAllnoconfig = false;
   /** The symbols that its value is computed from. */
-  readonly inputs: Sym[] = [];
+  inputs: readonly Sym[] = NONE;
 
   constructor(
     /** Its index in `Model.all`. */

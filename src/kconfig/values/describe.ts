@@ -35,7 +35,7 @@ export function describeSymbol(
     lines.push(...describeDefinition(entry, values));
     if (entry.prompt) lines.push(...describeLocation(entry, values, menus, jumpKey?.(entry) ?? ''));
   }
-  const targets = (heading: string, pushes: Push[]) =>
+  const targets = (heading: string, pushes: readonly Push[]) =>
     pushes.length > 0
       ? [`${heading}: ${printWithValues({ op: '&&', operands: pushes.map((push) => push.target) }, values)}`]
       : [];

@@ -60,6 +60,9 @@ const condition = fc.oneof(
   fc.tuple(any('ifeq ifneq'), expression, expression).map(([word, left, right]) => `${word} (${left},${right})`),
 );
 
+// Never empty: after a target's empty +=, GNU make takes the variable for empty in a substitution reference only.
+const targetValue = expression.map((each) => `${each}t`);
+
 const { block } = fc.letrec((tie) => ({
   block: fc.array(tie('statement'), { minLength: 1, maxLength: 5 }).map((lines) => lines.join('\n')),
   statement: fc.oneof(
@@ -68,9 +71,9 @@ const { block } = fc.letrec((tie) => ({
     { weight: 2, arbitrary: expression.map((each) => `$(info [${each}])`) },
     name.map((each) => `undefine ${each}`),
     fc.tuple(name, operator, expression).map(([each, op, value]) => `define ${each} ${op}\n${value}\nendef`),
-    fc.tuple(any('all: one:'), name, operator, expression).map((parts) => parts.join(' ')),
+    fc.tuple(any('all: one:'), name, operator, targetValue).map((parts) => parts.join(' ')),
     // Not b, which the command line may set: a pattern's += makes GNU make repeat such a value.
-    fc.tuple(any('%e:'), any('a c'), operator, expression).map((parts) => parts.join(' ')),
+    fc.tuple(any('%e:'), any('a c'), operator, targetValue).map((parts) => parts.join(' ')),
     fc.tuple(condition, tie('block'), tie('block')).map(([test, yes, no]) => `${test}\n${yes}\nelse\n${no}\nendif`),
   ),
 }));

@@ -146,18 +146,18 @@ it('--watch builds again after an edit, an error, a new source and a new Kbuild 
   const child = start(['-C', kernel(), 'M=.', '-s', '--watch'], cwd);
   onTestFinished(() => child.kill());
   const lines = createInterface(child.stderr)[Symbol.asyncIterator]();
-  async function after(files) {
+  // A file caught half written may make one build more, so each change is followed until its verdict comes.
+  async function change(files, verdict) {
     writeFiles(cwd, files);
-    for (;;) {
-      const verdict = /^tkbuild: (.*); watching/.exec((await lines.next()).value ?? 'tkbuild: ended; watching');
-      if (verdict) return verdict[1];
-    }
+    let line = await lines.next();
+    while (!line.done && !line.value.startsWith(`tkbuild: ${verdict}; watching`)) line = await lines.next();
+    expect(line.done).toBe(false);
   }
-  expect(await after({})).toBe('up to date');
-  expect(await after({ 'a.ts': 'const = ;' })).toBe('the build failed');
-  expect(await after({ 'a.ts': moduleSource('log(4242);') })).toBe('up to date');
+  await change({}, 'up to date');
+  await change({ 'a.ts': 'const = ;' }, 'the build failed');
+  await change({ 'a.ts': moduleSource('log(4242);') }, 'up to date');
   expect(readFileSync(join(cwd, 'a.ko'), 'latin1')).toContain('4242');
-  expect(await after({ Kbuild: 'obj-m := a.o sub/b.o\n' })).toBe('the build failed');
-  expect(await after({ 'sub/b.ts': moduleSource() })).toBe('up to date');
+  await change({ Kbuild: 'obj-m := a.o sub/b.o\n' }, 'the build failed');
+  await change({ 'sub/b.ts': moduleSource() }, 'up to date');
   expect(existsSync(join(cwd, 'sub/b.ko'))).toBe(true);
 });

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { build } from '../../src/kbuild/index.ts';
@@ -68,13 +68,15 @@ it('runs a rule that wants a module after the link', async () => {
 
 it('removes the target of a recipe that fails, and with -k goes on to the others', async () => {
   const { cwd, make } = project({
-    Kbuild: 'always-y := bad good\n$(obj)/bad:\n\t@echo half > $@; echo oops >&2; exit 3\n$(obj)/good:\n\t@touch $@\n',
+    'a.ts': moduleSource(),
+    Kbuild:
+      'always-y := bad good\n$(obj)/bad:\n\t@echo half > $@; echo oops >&2; exit 3\n$(obj)/good:\n\t@touch $@\nobj-m := a.o\n',
   });
   const failure = { message: "recipe for 'bad' failed: Error 3", location: { line: 2 } };
   expect(await make([], { jobs: 1 })).toMatchObject({ ok: false, stderr: 'oops\n', diagnostics: [failure] });
-  expect(Object.keys(contentsOf(cwd))).toEqual(['Kbuild']);
+  expect(Object.keys(contentsOf(cwd))).toEqual(['Kbuild', 'a.ts']);
   expect(await make([], { jobs: 1, keepGoing: true })).toMatchObject({ ok: false });
-  expect(existsSync(join(cwd, 'good'))).toBe(true);
+  expect(Object.keys(contentsOf(cwd))).toEqual(['Kbuild', 'a.o', 'a.ts', 'good']);
 });
 
 it('runs as many recipes at once as -j says', async () => {

@@ -45,10 +45,8 @@ export class Goals {
   }
 
   async reach(goal: Goal): Promise<void> {
-    const { plan } = this.session;
     if (goal.kind === 'files') return this.makeFiles(goal.paths, goal.targetNames);
     if (goal.kind === 'everything') return this.makeEverything();
-    await this.generate(this.builtIn, plan.always);
     if (goal.kind === 'headers') return this.installHeaders();
     await finishAll([this.compile(this.builtIn), this.installHeaders()]);
     await this.link([], 'vmlinux.symvers');
@@ -56,7 +54,6 @@ export class Goals {
 
   private async makeEverything(): Promise<void> {
     const { plan } = this.session;
-    await this.generate(plan.objects, plan.always);
     await finishAll([this.compile(plan.objects), this.installHeaders()]);
     await this.link(plan.modules, 'Module.symvers');
     await writeModulesOrder(this.session);
@@ -74,7 +71,6 @@ export class Goals {
       await this.makeEverything();
     } else {
       const objects = plan.objects.filter(({ path }) => needed.has(path));
-      if (objects.length > 0) await this.generate(objects, plan.always);
       await this.compile(objects);
       if (modules.length > 0) await this.linkOnly(modules, objects);
     }
@@ -99,33 +95,37 @@ export class Goals {
    * Makes generated sources and headers before the first compile, so that none can see one half made, even where the
    * Kbuild file does not say who imports it.
    */
-  private generate(objects: readonly PlannedObject[], always: readonly string[]): Promise<void> {
+  private generate(objects: readonly PlannedObject[]): Promise<void> {
     const needs = objects.flatMap(({ path, source, prerequisites = [] }) => [source ?? path, ...prerequisites]);
     const comesFirst = (path: string): boolean =>
       this.maker.knows(path) &&
       ![...this.maker.closureOf([path])].some((need) => this.maker.makesObject(need) || this.imageFiles.has(need));
-    return this.maker.makeAll([...always, ...needs].filter(comesFirst));
+    return this.maker.makeAll([...this.session.plan.always, ...needs].filter(comesFirst));
   }
 
   private async compile(objects: readonly PlannedObject[]): Promise<void> {
+    if (objects.length === 0) return;
+    const generated = this.generate(objects);
+    // Under -k, a rule that fails holds up only the objects that need it.
+    await Promise.allSettled([generated]);
     const needs = objects.flatMap(({ source, prerequisites = [] }) => (source ? [source, ...prerequisites] : []));
     await finishAll([
+      generated,
       this.maker.makeAll(objects.map(({ path }) => path)),
       this.maker.makeAll(needs).then(() => this.maker.objects.typecheck(objects.filter(hasSource))),
     ]);
   }
 
   private async installHeaders(): Promise<void> {
-    if (!this.session.context.external) await this.maker.objects.installHeaders();
+    if (this.session.context.external) return;
+    await this.generate(this.builtIn);
+    await this.maker.objects.installHeaders();
   }
 
   private async link(modules: readonly PlannedModule[], symvers: string): Promise<void> {
     const images = await this.inspectAll(modules);
     await runModpost(this.session, images, symvers);
-    const [first] = images;
-    const linkImage = (image: Image): Promise<void> =>
-      (image === first && !this.session.context.external ? linkVmlinux : linkModule)(this.session, image);
-    await finishAll(images.map(linkImage));
+    await finishAll(images.map((image) => (image.isKernel ? linkVmlinux : linkModule)(this.session, image)));
   }
 
   /** Compiles the build's other modules only if these need symbols from them. */
@@ -135,7 +135,6 @@ export class Goals {
     const compileRest = async (objects: readonly PlannedObject[]): Promise<void> => {
       const rest = objects.filter((object) => !done.has(object));
       for (const object of rest) done.add(object);
-      await this.generate(rest, []);
       await this.compile(rest);
     };
     await compileRest(this.builtIn);

@@ -11,6 +11,7 @@ import type { Session } from './session.ts';
 export interface Image {
   /** `vmlinux`, or a module's path without `.ko`. */
   name: string;
+  isKernel?: boolean;
   /** The absolute paths of what is linked. */
   objects: string[];
   /** Those linked only if they are referenced. */
@@ -21,7 +22,7 @@ const linker = () => import('../link/link.ts');
 
 export function vmlinuxImage(session: Session): Image {
   const { builtIn, library } = session.plan;
-  return { name: 'vmlinux', objects: pathsOf(session, builtIn), libraries: pathsOf(session, library) };
+  return { name: 'vmlinux', isKernel: true, objects: pathsOf(session, builtIn), libraries: pathsOf(session, library) };
 }
 
 export function moduleImage(session: Session, module: PlannedModule): Image {

@@ -73,7 +73,11 @@ export class Maker {
 
   /** The descent through prerequisites does not wait, so all compiles that can start do so in one tick. */
   makeAll(paths: readonly string[]): Promise<void> {
-    return finishAll(paths.flatMap((path) => this.make(path) ?? []));
+    return finishAll(this.begin(paths));
+  }
+
+  private begin(paths: readonly string[]): Promise<void>[] {
+    return paths.map((path) => this.make(path)).filter((work) => work !== undefined);
   }
 
   private make(path: string): Promise<void> | undefined {
@@ -85,14 +89,14 @@ export class Maker {
     if (start !== -1) return this.reportCycle([...this.descent.slice(start), path]);
 
     this.descent.push(path);
-    work = this.produceAfter(this.makeAll(producer.needs), producer);
+    work = this.produceAfter(this.begin(producer.needs), producer);
     this.descent.pop();
     this.begun.set(producer, work);
     return work;
   }
 
-  private async produceAfter(prerequisites: Promise<void>, producer: Producer): Promise<void> {
-    await prerequisites;
+  private async produceAfter(prerequisites: readonly Promise<void>[], producer: Producer): Promise<void> {
+    if (prerequisites.length > 0) await finishAll(prerequisites);
     try {
       await producer.produce();
     } catch (thrown) {

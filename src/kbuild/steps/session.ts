@@ -7,6 +7,9 @@ import type { Context } from '../context.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { Plan, PlanRequest } from '../plan/plan.ts';
 
+/** `resolve` is slow enough to show in a large build, and nearly every path can do without it. */
+const NOT_NORMAL = /(^|\/)\.\.?(\/|$)|\/\/|\/$|^$/;
+
 export class Session {
   /** False once something has happened that a seal could not vouch for. */
   sealable = true;
@@ -21,7 +24,9 @@ export class Session {
 
   /** The absolute form of a path in the plan. */
   absolute(path: string): string {
-    return resolve(this.context.outputRoot, path);
+    const { outputRoot } = this.context;
+    if (NOT_NORMAL.test(path)) return resolve(outputRoot, path);
+    return path.startsWith('/') ? path : `${outputRoot}/${path}`;
   }
 
   /** A file that an earlier step made, and so can only be missing if someone has just removed it. */

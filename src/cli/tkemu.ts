@@ -40,7 +40,8 @@ export function main(args: string[]): Promise<number> {
     const kernel = await buildDirectory(flags.C);
     const root = sandbox(flags.root, kernel);
     const output = new Output();
-    const shell = await Shell.boot(loadKernel(join(kernel, 'vmlinux')), {
+    const image = loadKernel(join(kernel, 'vmlinux'));
+    const shell = await Shell.boot(image, {
       ...output.streams(),
       root,
       cpus: flags.smp,
@@ -55,6 +56,7 @@ export function main(args: string[]): Promise<number> {
       if (commands !== undefined) await shell.run(commands, { file });
       else isParsed = await (await import('../emulator/shell/repl.ts')).repl(shell, { root, output });
     }
+    image.saveBytecode();
     if (shell.machine.reports.length > 0) return KERNEL_REPORTED;
     return shell.hasFailed || !isParsed ? COMMAND_FAILED : 0;
   });

@@ -1,4 +1,5 @@
 // Compiles vmlinux and modules in the realm, once each, and turns the engine's stack frames back into their sources.
+import { Script } from 'node:vm';
 import type { Frame, StackTrace } from '../../formats/boot-protocol.ts';
 import type { ImageFactory } from '../../formats/image.ts';
 import type { Realm } from './realm.ts';
@@ -10,6 +11,11 @@ interface Image {
   stripped: () => boolean;
   /** By offset in the code. Null for a place that has no source. */
   frames: Map<number, Frame | null>;
+}
+
+interface Compiled {
+  script: Script;
+  factory: ImageFactory;
 }
 
 interface CompiledModule {
@@ -38,9 +44,15 @@ export class Images {
   }
 
   /** `module` is undefined for vmlinux. */
-  compile(module: string | undefined, code: string, sourceMap: () => string | undefined): ImageFactory {
+  compile(
+    module: string | undefined,
+    code: string,
+    sourceMap: () => string | undefined,
+    cachedData?: Buffer,
+  ): Compiled {
     const filename = `tkemu:${this.images.size}/${module ?? 'vmlinux'}`;
-    const factory = this.realm.evaluate(code, filename);
+    const script = new Script(code, { filename, cachedData });
+    const factory = this.realm.evaluate(script);
     if (typeof factory !== 'function') throw new TypeError('its code is not an image');
     this.images.set(filename, {
       module,
@@ -48,13 +60,13 @@ export class Images {
       stripped: () => !sourceMap(),
       frames: new Map(),
     });
-    return factory as ImageFactory;
+    return { script, factory: factory as ImageFactory };
   }
 
   compileModule(name: string, code: string, sourceMap: string | undefined): ImageFactory {
     const known = this.modules.get(name);
     if (known?.code === code && known.sourceMap === sourceMap) return known.factory;
-    const factory = this.compile(name, code, () => sourceMap);
+    const { factory } = this.compile(name, code, () => sourceMap);
     this.modules.set(name, { code, sourceMap, factory });
     return factory;
   }

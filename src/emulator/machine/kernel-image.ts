@@ -5,6 +5,7 @@ import type { ImageFactory } from '../../formats/image.ts';
 import { type ModuleFile, readModuleFile } from '../../formats/module-file.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { isSystemError, systemReason } from '../../ground/system-error.ts';
+import { CodeCache } from './code-cache.ts';
 import { Images } from './images.ts';
 import { Realm } from './realm.ts';
 
@@ -14,6 +15,8 @@ export interface KernelImage {
   readonly factory: ImageFactory;
   readonly realm: Realm;
   readonly images: Images;
+  /** Keeps what has been compiled so far for the next process, unless it came from the last one. */
+  saveBytecode(): void;
 }
 
 const loaded = new Map<string, { stamp: string; kernel: KernelImage }>();
@@ -21,11 +24,11 @@ const loaded = new Map<string, { stamp: string; kernel: KernelImage }>();
 /** The same file gives the same KernelImage until it is rebuilt. */
 export function loadKernel(path: string): KernelImage {
   try {
-    const { ino, size, mtimeMs } = statSync(path);
-    const stamp = `${ino} ${size} ${mtimeMs}`;
+    const { ino, size, ctimeMs } = statSync(path);
+    const stamp = `${ino} ${size} ${ctimeMs}`;
     const known = loaded.get(path);
     if (known?.stamp === stamp) return known.kernel;
-    const kernel = compileKernel(path, readModuleFile(readFileSync(path)));
+    const kernel = compileKernel(path, readModuleFile(readFileSync(path)), new CodeCache(path, stamp));
     loaded.set(path, { stamp, kernel });
     return kernel;
   } catch (thrown) {
@@ -35,9 +38,13 @@ export function loadKernel(path: string): KernelImage {
   }
 }
 
-function compileKernel(path: string, file: ModuleFile): KernelImage {
+function compileKernel(path: string, file: ModuleFile, cache: CodeCache): KernelImage {
   if (file.undefinedSymbols.some((symbol) => symbol !== 'host')) throw new FormatError('it is a module, not a kernel');
   const realm = new Realm();
   const images = new Images(realm);
-  return { path, file, realm, images, factory: images.compile(undefined, file.code(), file.sourceMap) };
+  const { script, factory } = images.compile(undefined, file.code(), file.sourceMap, cache.read());
+  const saveBytecode = (): void => {
+    if (script.cachedDataRejected !== false) cache.write(script.createCachedData());
+  };
+  return { path, file, realm, images, factory, saveBytecode };
 }

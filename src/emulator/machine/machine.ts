@@ -161,7 +161,11 @@ export class Machine {
     const { realm } = this.image;
     const end = performance.now() + LONGEST_TURN;
     const turn = (): void => {
-      for (let steps = 0; steps < STEPS_PER_TURN && this.running.size === outstanding && this.programs.length === 0; steps++) {
+      for (
+        let steps = 0;
+        steps < STEPS_PER_TURN && this.running.size === outstanding && this.programs.length === 0;
+        steps++
+      ) {
         this.timer.restart();
         kernel.run();
         if (performance.now() > end) break;

@@ -33,9 +33,9 @@ export class Realm {
     this.globals.Date = virtualDate(this.globals.Date, () => Math.floor((this.tenant?.now() ?? 0) / 1e6));
   }
 
-  evaluate(code: string, filename: string): unknown {
+  evaluate(script: Script): unknown {
     // A module is compiled in the middle of a task, where the queue is already running and so is left alone.
-    return new Script(code, { filename }).runInContext(this.globals);
+    return script.runInContext(this.globals);
   }
 
   drain(): void {

@@ -38,6 +38,12 @@ beforeAll(async () => {
     conversions: logging(CONVERSIONS.map(([format, value]) => `'[${format}]', ${value}n`)),
     formats: logging(FORMATS.map(([call]) => call)),
     pointer: logging(["'%p', 0x40001234"]),
+    buffers: `function init() {
+      const buffer = static_alloc(char(6), 'buffer');
+      pr_info('%d %d %s\\n', snprintf(buffer, 6, 'n=%d', 12345), scnprintf(buffer, 6, 'n=%d', 12345), buffer);
+      for (const word of ['first', 'second']) pr_info_once('%s\\n', word);
+      return 0;
+    }`,
     levels: `function init() {
       pr_err('one');
       pr_cont(' line\\n');
@@ -75,6 +81,11 @@ it('keeps levels, joins continued lines, and logs pr_debug only with dyndbg', as
   const records = machine.log.slice(-5).map(({ level, text }) => `${level} ${text}`);
   expect(records).toEqual(['3 one line', '4 plain', '4 two lines', '7 quiet', '4 alone']);
   expect(await logOf('levels', { commandLine: 'dyndbg' })).toContain('dynamic');
+});
+
+it('cuts text to fit a buffer, and logs a _once message once for each load', async () => {
+  const { log } = await (await modules.boot()).run('insmod buffers.ko; rmmod buffers; insmod buffers.ko');
+  expect(log.slice(1)).toEqual(['7 5 n=123', 'first', '7 5 n=123', 'first']);
 });
 
 it('names boot parameters that are unknown or have a bad value', async () => {

@@ -3,6 +3,7 @@ import { existsSync, readSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isatty } from 'node:tty';
 import { type Command, InvalidArgumentError } from 'commander';
+import { LIMITS } from '../emulator/machine/limits.ts';
 import { formatLogRecord } from '../emulator/machine/log.ts';
 import { DEFAULTS, loadKernel } from '../emulator/machine/machine.ts';
 import { Shell, type ShellOptions } from '../emulator/shell/shell.ts';
@@ -27,7 +28,6 @@ const COMMAND_FAILED = 1;
 const KERNEL_REPORTED = 2;
 const DEBUG_LEVEL = 7;
 const NEWLINE = 10;
-const MEMORY = { least: 16 << 20, most: 1 << 30 };
 
 export function main(args: string[]): Promise<number> {
   return runProgram('tkemu', COMMAND_FAILED, async () => {
@@ -68,12 +68,16 @@ function commandLine(): Command {
     .option('-C <dir>', 'the build directory (default: ./kernel, built on first use)')
     .option('-c <commands>', 'run these commands, up to the first that fails')
     .option('--root <dir>', 'the sandbox that holds lib/modules (default: <build directory>/rootfs)')
-    .option('--smp <n>', `the number of CPUs (default: ${DEFAULTS.cpus})`, integerOption(1, 1024))
+    .option(
+      '--smp <n>',
+      `the number of CPUs (default: ${DEFAULTS.cpus})`,
+      integerOption(LIMITS.cpus.least, LIMITS.cpus.most),
+    )
     .option('--mem <size>', `the memory, from 16M to 1G (default: ${DEFAULTS.memory >> 20}M)`, memorySize)
     .option(
       '--seed <n>',
       `decides every choice, so a run replays (default: ${DEFAULTS.seed})`,
-      integerOption(0, 2 ** 32 - 1),
+      integerOption(LIMITS.seed.least, LIMITS.seed.most),
     )
     .option('--append <cmdline>', "the kernel's command line", (text, earlier?: string) =>
       earlier ? `${earlier} ${text}` : text,
@@ -88,7 +92,7 @@ function commandLine(): Command {
 function memorySize(text: string): number {
   const [, amount, unit = 'M'] = /^(\d+(?:\.\d+)?)(?:([KMG])(?:i?B)?)?$/i.exec(text) ?? [];
   const bytes = Number(amount) * 1024 ** ('KMG'.indexOf(unit.toUpperCase()) + 1);
-  if (bytes >= MEMORY.least && bytes <= MEMORY.most && bytes % (1 << 20) === 0) return bytes;
+  if (bytes >= LIMITS.memory.least && bytes <= LIMITS.memory.most && bytes % (1 << 20) === 0) return bytes;
   throw new InvalidArgumentError('It must be a whole number of mebibytes from 16M to 1G.');
 }
 

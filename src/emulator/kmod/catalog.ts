@@ -22,7 +22,7 @@ import { type ModprobeConfig, readModprobeConfig } from './config.ts';
 /** A module that a name led to. */
 export interface Found {
   name: string;
-  /** The alias that it was found by, if it was not found by its own name. */
+  /** The alias that it was found by, if not by its own name. For one in modprobe.d that is the pattern, as in kmod. */
   alias?: string;
 }
 
@@ -49,12 +49,12 @@ export class Catalog {
   /** The first of these that has any: modprobe.d's aliases, the modules, their symbols and aliases, built-in code. */
   lookup(wanted: string): Found[] {
     const alias = normalizeAlias(wanted);
-    const matching = (aliases: ModuleAlias[]): Found[] =>
+    const matching = (aliases: ModuleAlias[], byPattern = false): Found[] =>
       aliases
         .filter(({ pattern }) => matchesWildcard(normalizeAlias(pattern), alias))
-        .map(({ module }) => ({ name: moduleName(module), alias }));
+        .map(({ module, pattern }) => ({ name: moduleName(module), alias: byPattern ? pattern : alias }));
     const sources = [
-      () => matching(this.config.aliases),
+      () => matching(this.config.aliases, true),
       () => (this.#installed.has(alias) ? [{ name: alias }] : []),
       () => matching(alias.startsWith('symbol:') ? this.#read('modules.symbols', readAliases) : []),
       () => matching(this.#read('modules.alias', readAliases)),

@@ -9,7 +9,6 @@ import { FORCE_FLAGS, joinParameters, parameterNames, readModuleImage } from './
 
 const REASONS: Record<number, string> = {
   [ENOENT]: 'Unknown symbol in module, or unknown parameter (see dmesg)',
-  [EEXIST]: 'Module already in kernel',
   [ENOSYS]: 'Function not implemented (this kernel has no CONFIG_MODULES)',
 };
 
@@ -74,7 +73,7 @@ async function load(target: Found, parameters: string[], catalog: Catalog, call:
   const refuse = (reason: string): void => complain(`ERROR: could not insert '${target.name}': ${reason}`);
 
   if (present.has(target.name) || (!isListing && catalog.isBuiltIn(target.name))) {
-    if (options.has('first-time')) refuse(REASONS[EEXIST] as string);
+    if (options.has('first-time')) refuse('Module already in kernel');
     else if (parameters.length > 0)
       call.warn(`modprobe: WARNING: ${target.name} is already in the kernel, so its parameters stay as they are\n`);
     return;
@@ -84,10 +83,12 @@ async function load(target: Found, parameters: string[], catalog: Catalog, call:
     return;
   }
   for (const step of loadOrder(catalog, target)) {
-    if (present.has(step.name) || (options.has('use-blacklist') && blacklist.has(step.name))) continue;
-    const own = step.name === target.name && parameters.length > 0 ? [joinParameters(parameters)] : [];
-    const result = await insert(step, [...catalog.optionsOf(step), ...own].join(' '), catalog, call);
-    if (result < 0 && result !== -EEXIST && step.isRequired) return refuse(REASONS[-result] ?? strerror(result));
+    if (present.has(step.name)) continue;
+    const own = step.name === target.name && step.alias === target.alias ? joinParameters(parameters) : '';
+    const result = await insert(step, [...catalog.optionsOf(step), own].join(' '), catalog, call);
+    // Another modprobe may have got there first, but an init can return -EEXIST too.
+    const lostRace = result === -EEXIST && (await loadedModules(files)).has(step.name);
+    if (result < 0 && !lostRace && step.isRequired) return refuse(REASONS[-result] ?? strerror(result));
     if (!isListing && !options.has('dry-run')) present.add(step.name);
   }
 }

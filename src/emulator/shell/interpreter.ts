@@ -4,6 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { Calls } from '../../formats/boot-protocol.ts';
 import { decodeText } from '../../ground/text.ts';
 import type { Machine } from '../machine/machine.ts';
+import { ProcessKilled, systemCalls } from '../machine/process.ts';
 import { type Channel, Collector, type Descriptors } from './channel.ts';
 import { type Command, type ShellControl, Unwind } from './command.ts';
 import { CommandError } from './command-error.ts';
@@ -21,6 +22,8 @@ export interface Session {
   readonly commands: Readonly<Record<string, Command>>;
   /** The statuses to come of the background jobs that nobody has waited for. */
   readonly jobs: Promise<number>[];
+  /** Whether `wait` has brought them to the foreground. */
+  isWaiting: boolean;
   isInterrupted: boolean;
   /** Whether any job in the foreground has failed. */
   hasFailed: boolean;
@@ -95,7 +98,7 @@ export class Interpreter {
       status = await this.#pipeline(pipeline);
       this.#scope.variables.set('?', String(status));
       if (this.#session.machine.panicked) throw new Unwind('exit', 1);
-      if (this.#session.isInterrupted && !this.#scope.isBackground) throw new Unwind('interrupt');
+      if (this.#isInterrupted()) throw new Unwind('interrupt');
     }
     if (status !== 0 && this.#scope.depth === 0) this.#session.hasFailed = true;
     return status;
@@ -116,7 +119,7 @@ export class Interpreter {
       await output?.readable();
       input = output;
     }
-    return (await Promise.all(running)).findLast((status) => status !== 0) ?? 0;
+    return lastFailure(await Promise.all(running));
   }
 
   async #pipedStage(stage: Stage, input: Pipe | undefined, output: Pipe | undefined): Promise<number> {
@@ -172,19 +175,24 @@ export class Interpreter {
   }
 
   #control(redirected: Redirected): ShellControl {
-    const { commands, machine, jobs } = this.#session;
     return {
-      commands,
+      commands: this.#session.commands,
       runOn: (cpus, argv) => this.#with({ cpus }).command(argv),
       source: (text, file) =>
         this.#with({ file, stopsAtFailure: true, depth: this.#deeper() }).script(parseScript(text, file)),
-      waitForJobs: async () => {
-        if (this.#scope.isBackground) return 0;
-        return (await machine.runUntil(Promise.all(jobs.splice(0)))).findLast((status) => status !== 0) ?? 0;
-      },
+      waitForJobs: () => this.#waitForJobs(),
       keepRedirections: () => redirected.keep(),
       channel: (descriptor) => this.#scope.descriptors.get(descriptor),
     };
+  }
+
+  async #waitForJobs(): Promise<number> {
+    if (this.#scope.isBackground) return 0;
+    const session = this.#session;
+    session.isWaiting = true;
+    const statuses = await session.machine.runUntil(Promise.all(session.jobs.splice(0)));
+    session.isWaiting = false;
+    return lastFailure(statuses);
   }
 
   #subshell(stdin: Channel | undefined, stdout: Channel | undefined): Interpreter {
@@ -210,12 +218,25 @@ export class Interpreter {
   }
 
   #process(name: string): Calls {
-    return this.#session.machine.process(name, this.#scope.cpus, this.#scope.isBackground);
+    const calls = this.#session.machine.process(name, this.#scope.cpus, this.#scope.isBackground);
+    // The machine signals only a call that is in progress, and Ctrl-C may come between two.
+    return systemCalls(async (call, args) => {
+      if (this.#isInterrupted() && call !== 'close') throw new ProcessKilled('interrupt');
+      return Reflect.apply(calls[call], calls, args);
+    });
+  }
+
+  #isInterrupted(): boolean {
+    return this.#session.isInterrupted && (!this.#scope.isBackground || this.#session.isWaiting);
   }
 
   #errors(): ErrorOutput {
     return new ErrorOutput('sh', this.#scope.descriptors, this.#sys);
   }
+}
+
+function lastFailure(statuses: number[]): number {
+  return statuses.findLast((status) => status !== 0) ?? 0;
 }
 
 /** In a subshell, `exit` ends only that. The job that made the subshell notices Ctrl-C for itself. */

@@ -92,6 +92,7 @@ export class ErrorOutput {
 
   #explain(thrown: unknown): void {
     if (thrown instanceof Unwind) throw thrown;
+    if (thrown instanceof ProcessKilled && thrown.reason === 'interrupt') return;
     if (thrown instanceof CommandError) this.complain(thrown.message, thrown.fix);
     else if (thrown instanceof ProcessKilled) this.complain(thrown.message);
     else for (const diagnostic of diagnosticsOf(thrown)) this.write(formatDiagnostic(diagnostic, this.#name));

@@ -89,7 +89,7 @@ export class Shell {
 }
 
 function newSession(machine: Machine): Session {
-  return { machine, commands, jobs: [], isInterrupted: false, hasFailed: false };
+  return { machine, commands, jobs: [], isWaiting: false, isInterrupted: false, hasFailed: false };
 }
 
 function newScope({ root, hostDirectory = process.cwd(), stdin, stdout, stderr }: ShellOptions): Scope {

@@ -21,6 +21,7 @@ import { warn_slowpath_fmt } from '../debug/bug';
 import { linked_modules } from '../init/module-notifier';
 import { define_syscalls } from '../init/syscall.h';
 import { pin_module } from '../module/refcount';
+import { spend } from '../sched/clock';
 import { call_module } from '../sched/module-call';
 import type { Dentry } from './dcache';
 import { lookup } from './namei';
@@ -28,6 +29,8 @@ import { lend_user_buffer, MAX_RW_COUNT } from './uaccess';
 
 const FIRST_FD = 3;
 const MAX_FILES = 1024;
+/** Copying takes virtual time, or a job that copies for ever would all but stop the clock. */
+const NANOSECONDS_PER_BYTE = 1;
 
 const open_files = new Map<number, OpenFile>();
 
@@ -134,7 +137,9 @@ async function transfer(file: OpenFile, operation: 'read' | 'write', bytes: Uint
   const position = { value: file.f_pos };
   const [buffer, count] = [lend_user_buffer(bytes), bytes.length];
   const length = await call(file, operation, (ops) => ops[operation]?.(file, buffer, count, position), count);
-  if (length >= 0) file.f_pos = position.value;
+  if (length < 0) return length;
+  file.f_pos = position.value;
+  spend(length * NANOSECONDS_PER_BYTE);
   return length;
 }
 

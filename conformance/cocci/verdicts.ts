@@ -20,8 +20,8 @@ export interface Verdict {
 
 export function ourVerdict(twin: Twin): Verdict {
   const patcher = new Patcher(parsePatch('twin.cocci', withReport(twin.patch, 'typescript')), []);
-  const { source, starred } = patcher.apply(new Source('twin.ts', twin.program), (_rule, run) => run());
-  return verdict(twin, patcher.scripts.takeOutput() + contextDiff('twin.ts', twin.program, starred), toC(source.text));
+  const { source, starred, output } = patcher.apply(new Source('twin.ts', twin.program));
+  return verdict(twin, output + contextDiff('twin.ts', twin.program, starred), toC(source.text));
 }
 
 export function spatchVerdict(twin: Twin): Verdict {

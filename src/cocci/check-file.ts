@@ -1,12 +1,12 @@
-// Runs every pass over one file. Rewrites add up, so that however many patches change it, one diff comes out.
+// Runs every pass over a file. Rewrites add up, so that however many patches change it, one diff comes out.
 import { basename, relative } from 'node:path';
 import { type Diagnostic, fail, type Note, warning } from '../ground/diagnostic.ts';
 import { displayPath } from '../ground/format-diagnostic.ts';
 import { diagnosticsOf } from '../ground/system-error.ts';
 import { decodeText, readTextBytes } from '../ground/text.ts';
 import { Source } from './code/source.ts';
+import type { Options } from './options.ts';
 import type { Pass, Setup } from './passes.ts';
-import type { Supervisor } from './patcher.ts';
 import { contextDiff, patchDiff } from './rewrite/diff.ts';
 import { Headers } from './rewrite/headers.ts';
 import { mendImports } from './rewrite/imports.ts';
@@ -24,14 +24,6 @@ export interface FileResult {
   times: [string, number][];
 }
 
-/** One file on its way through the passes. */
-interface Check {
-  bytes: Buffer;
-  original: Source;
-  patched: Source;
-  result: FileResult;
-}
-
 export class FileChecker {
   private readonly root: string;
   private readonly passes: Pass[];
@@ -43,89 +35,109 @@ export class FileChecker {
     this.headers = new Headers([...passes.flatMap(({ options }) => options.includes), ...includes]);
   }
 
-  /** Several files at once can share a watchdog. */
+  /** Files come several at a time, so that they can share a watchdog. */
   check(files: readonly string[]): FileResult[] {
-    const results = files.map((): FileResult => ({ outputs: [], diff: '', diagnostics: [], log: [], times: [] }));
-    const checks = files.flatMap((file, index) => this.open(file, results[index] as FileResult) ?? []);
-    const tasksOf = (check: Check): Task[] =>
-      this.passes.flatMap((pass, index) => (this.wants(pass, check.original.path) ? taskOf(pass, index, check) : []));
-    runWithinLimits(checks.flatMap(tasksOf));
-    for (const check of checks) this.close(check);
-    return results;
-  }
-
-  private open(file: string, result: FileResult): Check | undefined {
-    if (!this.passes.some((pass) => this.wants(pass, file))) return undefined;
-    return orSkip(file, result, () => {
-      const bytes = readTextBytes(file) ?? fail('no such file');
-      const original = new Source(file, decodeText(bytes));
-      original.validate();
-      return { bytes, original, patched: original, result };
-    });
-  }
-
-  private close({ bytes, original, patched, result }: Check): void {
-    if (patched.text === original.text) return;
-    orSkip(original.path, result, () => {
-      const mended = mendImports(original, patched, this.headers);
-      result.diff = patchDiff(relative(this.root, original.path), bytes, original.text, mended);
-    });
-  }
-
-  private wants({ options }: Pass, file: string): boolean {
-    return !options.ignored.some((prefix) => relative(this.root, file).startsWith(prefix));
+    const checks = files.map((file) => new Check(file, relative(this.root, file)));
+    runWithinLimits(checks.flatMap((check) => check.tasks(this.passes, this.headers)));
+    return checks.map(({ result }) => result);
   }
 }
 
-/** What is wrong with one file is no reason to stop checking the others. */
-function orSkip<Outcome>(file: string, { diagnostics }: FileResult, work: () => Outcome): Outcome | undefined {
-  try {
-    return work();
-  } catch (thrown) {
-    const problems = thrown instanceof RangeError ? [warning('the code is nested too deeply')] : diagnosticsOf(thrown);
-    for (const { message, location = { file }, fix } of problems)
-      diagnostics.push(warning(`file skipped: ${message}`, { location, fix }));
-    return undefined;
-  }
-}
+/** One file on its way through the passes. */
+class Check {
+  readonly result: FileResult = { outputs: [], diff: '', diagnostics: [], log: [], times: [] };
+  private readonly file: string;
+  /** Its path from the checked directory. */
+  private readonly name: string;
+  /** Unset if it cannot be read, and again when it is done with: the trees are large. */
+  private content?: { bytes: Buffer; original: Source; patched: Source };
+  private running?: Rule;
 
-function taskOf({ patcher, options }: Pass, index: number, check: Check): Task {
-  const { original, result } = check;
-  const { path: file, text } = original;
-  let notes: Note[] = [];
-  const supervise: Supervisor = (rule, run) => {
-    notes = [{ message: 'the rule is here', location: { file: rule.location.file, line: rule.location.line } }];
-    if (options.showTrying) result.log.push(`${labelOf(rule)}: trying ${displayPath(file)}`);
+  constructor(file: string, name: string) {
+    this.file = file;
+    this.name = name;
+  }
+
+  tasks(passes: Pass[], headers: Headers): Task[] {
+    const wanted = passes.filter(({ options }) => !options.ignored.some((prefix) => this.name.startsWith(prefix)));
+    const task = ({ options: { timeout } }: Pass, work: () => void): Task => ({
+      seconds: timeout,
+      run: () => this.orSkip(work),
+      onTimeout: () => this.stopped(timeout),
+    });
+    const [first] = wanted;
+    if (!first) return [];
+    return [
+      task(first, () => this.open()),
+      ...wanted.map((pass) => task(pass, () => this.apply(pass, passes.indexOf(pass)))),
+      task(first, () => this.close(headers)),
+    ];
+  }
+
+  private open(): void {
+    const bytes = readTextBytes(this.file) ?? fail('no such file');
+    const original = new Source(this.file, decodeText(bytes));
+    this.content = { bytes, original, patched: original };
+  }
+
+  private apply({ patcher, options }: Pass, index: number): void {
+    const { content, file, result } = this;
+    if (!content) return;
+    // What only reports must do so by the lines of the file as it is.
+    const start = patcher.rewrites ? content.patched : content.original;
+    try {
+      const { source, starred, output } = patcher.apply(start, (rule, run) => this.supervise(rule, run, options));
+      const shown = options.showDiff && starred.size > 0 ? contextDiff(displayPath(file), start.text, starred) : '';
+      result.outputs[index] = output + shown;
+      if (options.showDiff && patcher.rewrites) content.patched = source;
+    } catch (thrown) {
+      for (const problem of diagnosticsOf(thrown)) {
+        result.diagnostics.push(problem.location?.file === file ? { ...problem, notes: this.blame() } : problem);
+      }
+    }
+    this.running = undefined;
+  }
+
+  private supervise(rule: Rule, run: () => void, { showTrying, profile }: Options): void {
+    const label = `${basename(rule.location.file)}: ${rule.name}`;
+    if (showTrying) this.result.log.push(`${label}: trying ${displayPath(this.file)}`);
+    this.running = rule;
     const start = performance.now();
     run();
-    if (options.profile) result.times.push([labelOf(rule), performance.now() - start]);
-  };
-  const finish = (diagnostics: Diagnostic[], diff = ''): void => {
-    result.diagnostics.push(...diagnostics);
-    result.outputs[index] = patcher.scripts.takeOutput() + diff;
-  };
-  const run = (): void => {
-    try {
-      // What only reports must do so by the lines of the file as it is.
-      const { source, starred } = patcher.apply(patcher.rewrites ? check.patched : original, supervise);
-      if (options.showDiff && patcher.rewrites) check.patched = source;
-      finish([], options.showDiff && starred.size > 0 ? contextDiff(displayPath(file), text, starred) : '');
-    } catch (thrown) {
-      finish(
-        diagnosticsOf(thrown).map((problem) => (problem.location?.file === file ? { ...problem, notes } : problem)),
-      );
-    }
-  };
-  return {
-    seconds: options.timeout,
-    run: () => orSkip(file, result, run),
-    onTimeout() {
-      const message = `a semantic patch was stopped after ${options.timeout} s, and skips this file`;
-      finish([warning(message, { location: { file }, notes, fix: "allow more with SPFLAGS='--timeout SECONDS'" })]);
-    },
-  };
-}
+    if (profile) this.result.times.push([label, performance.now() - start]);
+  }
 
-function labelOf({ location, name }: Rule): string {
-  return `${basename(location.file)}: ${name}`;
+  private close(headers: Headers): void {
+    const { content } = this;
+    this.content = undefined;
+    if (!content || content.patched.text === content.original.text) return;
+    const { bytes, original, patched } = content;
+    this.result.diff = patchDiff(this.name, bytes, original.text, mendImports(original, patched, headers));
+  }
+
+  /** What is wrong with one file is no reason to stop checking the others. */
+  private orSkip(work: () => void): void {
+    try {
+      work();
+    } catch (thrown) {
+      this.content = undefined;
+      const problems =
+        thrown instanceof RangeError ? [warning('the code is nested too deeply')] : diagnosticsOf(thrown);
+      for (const { message, location = { file: this.file }, fix } of problems) {
+        this.result.diagnostics.push(warning(`file skipped: ${message}`, { location, fix }));
+      }
+    }
+  }
+
+  private stopped(seconds: number): void {
+    const message = `${this.running ? 'one semantic patch skipped this file' : 'file skipped'}: it took more than ${seconds} s`;
+    const fix = "allow more with SPFLAGS='--timeout SECONDS'";
+    this.result.diagnostics.push(warning(message, { location: { file: this.file }, notes: this.blame(), fix }));
+    this.running = undefined;
+  }
+
+  private blame(): Note[] {
+    const { file, line } = this.running?.location ?? {};
+    return file ? [{ message: 'in this rule', location: { file, line } }] : [];
+  }
 }

@@ -46,8 +46,12 @@ function runScripts({ patcher, options }: Pass, kind: 'initialize' | 'finalize')
   const { timeout: seconds } = options;
   const onTimeout = (): never =>
     fail(`the ${kind} script was stopped after ${seconds} s`, { location: { file: patcher.patch.path } });
-  if (patcher.hasMemory) runWithinLimits([{ seconds, run: () => patcher.runScripts(kind), onTimeout }]);
-  return patcher.scripts.takeOutput();
+  let output = '';
+  const run = (): void => {
+    output = patcher.runScripts(kind);
+  };
+  if (patcher.hasMemory) runWithinLimits([{ seconds, run, onTimeout }]);
+  return output;
 }
 
 function introduction({ patcher: { patch }, flags }: Pass): string {

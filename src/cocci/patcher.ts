@@ -1,11 +1,12 @@
 // Applies one semantic patch, in one mode, to file after file. Rules run in order, and hand environments on: each is
 // one line of descent, with the rules that matched along it and the values that they found.
-import { DiagnosticError, fail } from '../ground/diagnostic.ts';
+import { fail } from '../ground/diagnostic.ts';
+import { diagnosticsOf } from '../ground/system-error.ts';
 import { Source } from './code/source.ts';
 import { activeRules, evaluate, rulesAskedAbout } from './conditions.ts';
 import { needsIn } from './match/needs.ts';
 import { matchRule } from './match/rule.ts';
-import { identityOf, type State, signature, since, type Value } from './match/state.ts';
+import { identityOf, type State, signature, touchesOf, type Value } from './match/state.ts';
 import { rewrite } from './rewrite/rewrite.ts';
 import { Scripts } from './scripts.ts';
 import type { Metavariable, Quantifier } from './smpl/pattern.ts';
@@ -18,22 +19,28 @@ interface Environment {
   values: Values;
 }
 
-/** What applying the rules to one file has come to. */
-export interface Progress {
+export interface Outcome {
+  /** After the rewrites. */
   source: Source;
   /** The lines that `*` fell on. */
   starred: Set<number>;
+  /** What scripts printed. */
+  output: string;
+}
+
+/** What applying the rules to one file has come to so far. */
+interface Progress extends Omit<Outcome, 'output'> {
   /** The rules that matched anywhere. */
   matched: Set<Rule>;
   history: Map<Metavariable, Set<string>>;
 }
 
 /** Runs one rule on one file. It is how the caller follows and times the rules. */
-export type Supervisor = (rule: Rule, run: () => void) => void;
+type Supervisor = (rule: Rule, run: () => void) => void;
 
 export class Patcher {
   readonly patch: SemanticPatch;
-  readonly scripts = new Scripts();
+  private readonly scripts = new Scripts();
   private readonly defined: ReadonlySet<string>;
   private readonly parameters: Values;
   private readonly active: Rule[];
@@ -64,13 +71,17 @@ export class Patcher {
     return this.active.length > this.rules.length;
   }
 
-  runScripts(kind: 'initialize' | 'finalize'): void {
+  /** Returns what they print. */
+  runScripts(kind: 'initialize' | 'finalize'): string {
     for (const rule of this.active) {
       if (rule.kind === kind) this.scripts.runGlobally(rule, inherit(rule, this.parameters));
     }
+    return this.scripts.takeOutput();
   }
 
-  apply(source: Source, supervise: Supervisor): Progress {
+  apply(source: Source, supervise: Supervisor = (_rule, run) => run()): Outcome {
+    // A run that failed or was stopped may have left some behind.
+    this.scripts.takeOutput();
     const progress: Progress = { source, starred: new Set(), matched: new Set(), history: new Map() };
     let environments: Environment[] = [{ matched: [], values: this.parameters }];
     for (const [index, rule] of this.rules.entries()) {
@@ -83,7 +94,7 @@ export class Patcher {
         );
       });
     }
-    return progress;
+    return { source: progress.source, starred: progress.starred, output: this.scripts.takeOutput() };
   }
 
   private isReady(rule: Rule, { matched, values }: Environment, progress: Progress): boolean {
@@ -172,20 +183,18 @@ function record(rule: Rule, values: Values, { matched, history }: Progress): voi
 
 function takeEffect(rule: PatternRule, states: State[], progress: Progress): void {
   const { source, starred } = progress;
-  for (const { effect, span } of rule.stars ? states.flatMap(({ touches }) => since(touches)) : []) {
+  for (const { effect, span } of rule.stars ? states.flatMap((state) => touchesOf(state)) : []) {
     const last = source.position(Math.max(span.start, span.end - 1)).line;
     for (let { line } = source.position(span.start); effect.stars && line <= last; line++) starred.add(line);
   }
   if (!rule.rewrites || states.length === 0) return;
-  const rewritten = new Source(source.path, rewrite(source, states));
+  const text = rewrite(source, states);
   try {
-    rewritten.validate();
+    progress.source = new Source(source.path, text);
   } catch (thrown) {
-    if (!(thrown instanceof DiagnosticError)) throw thrown;
-    const notes = thrown.diagnostics.map(({ message, location }) => ({ message, location }));
+    const notes = diagnosticsOf(thrown).map(({ message, location }) => ({ message, location }));
     fail('the result of this rule does not parse', { location: rule.location, notes });
   }
-  progress.source = rewritten;
 }
 
 /** Environments that no later rule could tell apart are one. Otherwise unrelated rules would multiply them. */

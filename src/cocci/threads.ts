@@ -7,9 +7,9 @@ import { packageRoot } from '../ground/package.ts';
 import type { FileChecker, FileResult } from './check-file.ts';
 import type { Setup } from './passes.ts';
 
-/** A thread takes about as long to start and warm up as this much source takes to check. */
-const BYTES_PER_THREAD = 1 << 19;
-const FILES_AT_A_TIME = 8;
+/** A thread takes about as long to start and warm up as one semantic patch takes over this much source. */
+const BYTES_PER_THREAD = 4 << 20;
+const FILES_AT_A_TIME = 16;
 
 export interface Work {
   setup: Setup;
@@ -27,7 +27,7 @@ export async function checkFiles(
 ): Promise<FileResult[]> {
   const work = { setup, files, counter: new Int32Array(new SharedArrayBuffer(4)) };
   const bytes = files.reduce((sum, file) => sum + (statSync(file, { throwIfNoEntry: false })?.size ?? 0), 0);
-  const threads = Math.min(jobs, Math.ceil(files.length / FILES_AT_A_TIME), Math.ceil(bytes / BYTES_PER_THREAD));
+  const threads = Math.min(jobs, Math.ceil(files.length / FILES_AT_A_TIME), Math.ceil((bytes * setup.patches.length) / BYTES_PER_THREAD));
   const helpers = Array.from({ length: threads - 1 }, async (): Promise<[number, FileResult][]> => {
     const [results] = await once(
       new Worker(join(packageRoot, 'dist/cocci-worker.js'), { workerData: work }),

@@ -17,6 +17,8 @@ export interface Point {
   statement?: Node;
   /** The code that is evaluated here: all of a simple statement, the condition of an `if`... */
   code: Node[];
+  /** All the expressions in that, outermost first. */
+  expressions: Node[];
   successors: Point[];
   /** Where an exception raised here is caught. */
   handler?: Point;
@@ -247,6 +249,7 @@ class Builder {
       earliest: within.loopStart ?? at,
       statement: undefined,
       code,
+      expressions: [],
       successors,
       handler: handlerOf(within),
       sibling: undefined,

@@ -27,13 +27,11 @@ export function children(node: Node): Node[] {
     .filter((part) => part !== null);
 }
 
+type Visitor = (node: Node, parent?: Node, role?: string) => unknown;
+
 /** Calls `visit` on a node and all below it, parents first. Returning false keeps it out of that node. */
-export function walk(node: Node, visit: (node: Node, parent?: Node, role?: string) => unknown): void {
-  const enter = (current: Node, parent?: Node, role?: string): void => {
-    if (visit(current, parent, role) === false) return;
-    forEachChild(current, (part, name) => enter(part, current, name));
-  };
-  enter(node);
+export function walk(node: Node, visit: Visitor, parent?: Node, role?: string): void {
+  if (visit(node, parent, role) !== false) forEachChild(node, (part, name) => walk(part, visit, node, name));
 }
 
 /** The names of the properties, other than children, that tell nodes of one type apart: operator, name, value... */

@@ -1,7 +1,9 @@
 // The words that code must contain to stand a chance of matching. They spare most files the building of a tree, most
 // points the matcher, and most paths their far end.
+
+import { keywordOf, type Routine } from '../code/flow.ts';
 import type { Point } from '../code/flow-graph.ts';
-import { keywordOf, type Routine, type Source } from '../code/source.ts';
+import type { Source } from '../code/source.ts';
 import { walk } from '../code/syntax.ts';
 import { firstSteps, type Metavariable, type Pattern, type Shape, type Step } from '../smpl/pattern.ts';
 import { lookUp, type State } from './state.ts';

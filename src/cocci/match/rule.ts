@@ -1,5 +1,6 @@
 // All the matches of one rule in one file, for one set of inherited values.
-import type { Routine, Source } from '../code/source.ts';
+import type { Routine } from '../code/flow.ts';
+import type { Source } from '../code/source.ts';
 import type { Metavariable, Quantifier } from '../smpl/pattern.ts';
 import type { PatternRule } from '../smpl/semantic-patch.ts';
 import { type History, satisfies } from './metavariables.ts';

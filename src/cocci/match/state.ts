@@ -24,12 +24,16 @@ export interface Touch {
   node?: Node;
   /** Set for a brace in the pattern around a body that has none in the code: that body. */
   missingBrace?: Node;
-  earlier?: Touch;
+}
+
+interface Touched {
+  touch: Touch;
+  earlier?: Touched;
 }
 
 export interface State {
   bindings?: Binding;
-  touches?: Touch;
+  touches?: Touched;
   /** How many isomorphisms it took. Of the ways to match one statement, the most literal wins. */
   detours: number;
 }
@@ -48,7 +52,7 @@ export function withBinding({ bindings, touches, detours }: State, variable: Met
 }
 
 export function withTouch({ bindings, touches, detours }: State, touch: Touch): State {
-  return { bindings, touches: { ...touch, earlier: touches }, detours };
+  return { bindings, touches: { touch, earlier: touches }, detours };
 }
 
 /** Only the bindings, less those of some metavariables. */
@@ -63,11 +67,16 @@ export function combine(base: State, one: State, other: State): State {
     (state, { variable, value }) => withBinding(state, variable, value),
     one,
   );
-  return since(other.touches, base.touches).reduce(withTouch, bound);
+  return touchesOf(other, base).reduce(withTouch, bound);
+}
+
+/** In the order in which they were made. */
+export function touchesOf(state: State, base = START): Touch[] {
+  return since(state.touches, base.touches).map(({ touch }) => touch);
 }
 
 /** The links of a chain that are newer than `base`, oldest first. */
-export function since<Link extends { earlier?: Link }>(newest: Link | undefined, base?: Link): Link[] {
+function since<Link extends { earlier?: Link }>(newest: Link | undefined, base?: Link): Link[] {
   const links: Link[] = [];
   for (let link = newest; link && link !== base; link = link.earlier) links.push(link);
   return links.reverse();

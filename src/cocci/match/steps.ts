@@ -1,6 +1,8 @@
 // Walks a rule's Steps over the control flow of one file.
+
+import type { Routine } from '../code/flow.ts';
 import type { Point, Region } from '../code/flow-graph.ts';
-import type { Routine, Source } from '../code/source.ts';
+import type { Source } from '../code/source.ts';
 import { type Atom, firstSteps, type Quantifier, type Step } from '../smpl/pattern.ts';
 import type { History } from './metavariables.ts';
 import { type Needs, needsIn } from './needs.ts';
@@ -91,10 +93,7 @@ export class StepMatcher implements Stepper {
   }
 
   private matchAtom({ pattern, isStatement }: Atom, point: Point, state: State): States {
-    if (!isStatement) {
-      const expressions = this.source.flow.expressions.get(point);
-      return expressions ? this.trees.search(pattern, expressions, state) : NO_MATCH;
-    }
+    if (!isStatement) return this.trees.search(pattern, point.expressions, state);
     const isImplicitReturn = point.sibling === point;
     const canMatch = !isImplicitReturn || (point.live && pattern.kind !== 'variable' && !pattern.effect?.removes);
     return point.statement && canMatch ? this.trees.matchMostLiterally(pattern, point.statement, state) : NO_MATCH;

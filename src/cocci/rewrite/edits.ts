@@ -1,7 +1,7 @@
 // From what one match touched to replacements of stretches of text.
 import type { Source } from '../code/source.ts';
 import { isStatement, type Node, type Span } from '../code/syntax.ts';
-import { type State, since, type Touch } from '../match/state.ts';
+import { type State, type Touch, touchesOf } from '../match/state.ts';
 import { edits } from '../smpl/effects.ts';
 import type { Addition } from '../smpl/pattern.ts';
 
@@ -20,7 +20,7 @@ export interface Edit extends Span {
 }
 
 export function editsOf(state: State, source: Source): Edit[] {
-  const touches = since(state.touches).filter(({ effect }) => edits(effect));
+  const touches = touchesOf(state).filter(({ effect }) => edits(effect));
   const pieces = touches.flatMap((touch) => piecesOf(touch, state, source));
   const merged: Edit[] = [];
   // Of two pieces that start together, the insertion comes first, and then the removal that takes in the other.

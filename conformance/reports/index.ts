@@ -1,8 +1,10 @@
 // Every twin. Each file of them adds one line here.
+import { allocators } from './allocators.ts';
 import { contexts } from './contexts.ts';
 import { failures } from './failures.ts';
+import { kasan } from './kasan.ts';
 import { leftovers } from './leftovers.ts';
 import { locks } from './locks.ts';
 import type { Twin } from './twins.ts';
 
-export const TWINS: readonly Twin[] = [...contexts, ...failures, ...leftovers, ...locks];
+export const TWINS: readonly Twin[] = [...contexts, ...failures, ...leftovers, ...locks, ...allocators, ...kasan];

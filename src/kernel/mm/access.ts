@@ -8,7 +8,7 @@ import { first_poisoned } from './kasan/shadow';
 import { bytes, bytes_at, is_linear, MEMORY_BYTES } from './memory';
 import { STATIC_START } from './memory-map.h';
 import { is_vmalloc_addr, translate } from './page-table';
-import type { Access, Direction } from './region.h';
+import type { Direction } from './region.h';
 
 /** What `locate` returns for an access that has no one offset, because it spans pages of vmalloc space. */
 export const SCATTERED = -1;
@@ -20,10 +20,26 @@ export function locate(address: number, size: number, direction: Direction, fiel
   const offset = address - STATIC_START;
   const plain = (address | 0) === address && offset >= 0 && offset + size <= MEMORY_BYTES;
   if (plain && !(CONFIG_KASAN && first_poisoned(address, size))) return offset;
+  return locate_slowly(address, size, direction, field);
+}
 
-  check({ address, size, direction, field });
-  if (plain) return offset;
-  return offset_in_page(address) + size > PAGE_SIZE ? SCATTERED : translate(address) - STATIC_START;
+function locate_slowly(address: number, size: number, direction: Direction, field?: string): number {
+  let reported = false;
+  let done = 0;
+  do {
+    const start = address + done;
+    const linear = linear_address(start);
+    const length = run_length(start, size - done);
+    if (CONFIG_KASAN && !reported) {
+      const poisoned = linear && first_poisoned(linear, length);
+      reported = linear ? poisoned !== 0 : is_vmalloc_addr(start) && Number.isInteger(start);
+      if (reported) kasan_report_access({ address, size, direction, field }, start + poisoned - linear, locate);
+    }
+    if (!linear) page_fault({ address, size, direction, field }, start);
+    if (length === size) return linear - STATIC_START;
+    done += length;
+  } while (done < size);
+  return SCATTERED;
 }
 
 export function gather(address: number, size: number): void {
@@ -62,10 +78,8 @@ export function for_each_run(
   visit: (linear: number, length: number, done: number) => void,
 ): void {
   for (let done = 0; done < size; ) {
-    const next = address + done;
-    const room = is_linear(next) ? STATIC_START + MEMORY_BYTES - next : PAGE_SIZE - offset_in_page(next);
-    const length = Math.min(size - done, room);
-    visit(linear_address(next), length, done);
+    const length = run_length(address + done, size - done);
+    visit(linear_address(address + done), length, done);
     done += length;
   }
 }
@@ -77,15 +91,9 @@ export function linear_address(address: number): number {
   return is_vmalloc_addr(address) ? translate(address) : 0;
 }
 
-function check(access: Access): void {
-  let reported = false;
-  for_each_run(access.address, access.size, (linear, length, done) => {
-    const start = access.address + done;
-    if (CONFIG_KASAN && !reported) {
-      const poisoned = linear && first_poisoned(linear, length);
-      reported = linear ? poisoned !== 0 : is_vmalloc_addr(start) && Number.isInteger(start);
-      if (reported) kasan_report_access(access, start + (poisoned - linear));
-    }
-    if (!linear) page_fault(access, done ? start : access.address);
-  });
+function run_length(address: number, size: number): number {
+  return Math.min(
+    size,
+    is_linear(address) ? STATIC_START + MEMORY_BYTES - address : PAGE_SIZE - offset_in_page(address),
+  );
 }

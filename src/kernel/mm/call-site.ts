@@ -6,6 +6,7 @@ import type { ModuleOwner } from 'linux/module_owner';
 import {
   type Frame,
   format_frame,
+  module_frame,
   type StackTrace,
   site_frame,
   stack_trace_frames,
@@ -60,8 +61,13 @@ export function format_track_site(track: Track): string {
   return frame ? format_frame(frame) : 'an unknown place';
 }
 
+/** A module's own frames and the kernel function that they called, or else all of them. */
 export function format_track_frames(track: Track): string[] {
-  return track_frames(track).map(format_frame);
+  const frames = track_frames(track);
+  const site = module_frame(frames);
+  const first = site ? Math.max(frames.indexOf(site) - 1, 0) : 0;
+  const last = site ? frames.findLastIndex((frame) => module_frame([frame])) : frames.length;
+  return frames.slice(first, last + 1).map(format_frame);
 }
 
 export function track_trace({ where }: Track): StackTrace | null {

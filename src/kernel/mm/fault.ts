@@ -2,7 +2,6 @@
 // Linux; where the address gives the mistake away, the oops names it.
 import { PAGE_SIZE } from 'asm/page';
 import { MAX_ERRNO } from 'linux/err';
-import { POISON_FREE, POISON_INUSE, SLUB_RED_ACTIVE } from 'linux/poison';
 import { die, warn_slowpath_fmt } from '../debug/bug';
 import { errname } from '../lib/errname';
 import { CACHE_HANDLES, PAGE_HANDLES, PERCPU_HANDLES, USER_START, VMALLOC_START } from './memory-map.h';
@@ -12,10 +11,12 @@ import type { Access } from './region.h';
 /** x86-64 addresses have 48 bits. */
 const CANONICAL_LIMIT = 2 ** 47;
 
+/** Words that the slab debugger paints, and where a pointer with such a value was read from. */
 const POISONS = new Map([
-  [POISON_FREE, 'an object that was freed, or never initialised'],
-  [POISON_INUSE, "a slab's padding"],
-  [SLUB_RED_ACTIVE, "an object's red zone"],
+  ['6b6b6b6b6b6b6b6b', 'an object that was freed, or never initialised'],
+  ['a56b6b6b6b6b6b6b', 'the end of an object that was freed, or never initialised'],
+  ['5a5a5a5a5a5a5a5a', "a slab's padding"],
+  ['cccccccccccccccc', "an object's red zone"],
 ]);
 
 /** Whether `size` is a number of bytes. If not, `caller` is reported. */
@@ -31,10 +32,7 @@ export function page_fault({ direction, size, field }: Access, address: number):
   if (!Number.isInteger(address)) {
     die(`BUG: invalid address: ${address}`, attempt, 'An address is a whole number: check the arithmetic behind it');
   }
-  if (Math.abs(address) >= CANONICAL_LIMIT) {
-    const title = `general protection fault, probably for non-canonical address 0x${hex(address)}`;
-    die(title, attempt, ...explain_poison(address));
-  }
+  if (Math.abs(address) >= CANONICAL_LIMIT) protection_fault(address, attempt);
   die(
     address >= 0 && address < PAGE_SIZE
       ? `BUG: kernel NULL pointer dereference, address: ${hex(address)}`
@@ -46,9 +44,12 @@ export function page_fault({ direction, size, field }: Access, address: number):
   );
 }
 
-function explain_poison(address: number): string[] {
-  const source = POISONS.get(Number.parseInt(hex(address).slice(0, 2), 16));
-  return source && /^(..)\1{4}/.test(hex(address)) ? [`The pointer is poison: it was read from ${source}`] : [];
+/** A number this large has lost its low bits, so poison is known by its high ones, and shown as it was in memory. */
+function protection_fault(address: number, attempt: string): never {
+  const digits = hex(address);
+  const [word, source] = [...POISONS].find(([word]) => word.startsWith(digits.slice(0, 10))) ?? [digits];
+  const advice = source ? [`The pointer is poison: it was read from ${source}`] : [];
+  die(`general protection fault, probably for non-canonical address 0x${word}`, attempt, ...advice);
 }
 
 /** What an address that is not mapped looks like, if anything. */

@@ -9,6 +9,10 @@ import { RAM_START, STATIC_START } from './memory-map.h';
 export const RAM_BYTES: number = ALIGN_DOWN(host.memory, PAGE_SIZE);
 export const MEMORY_BYTES: number = RAM_START - STATIC_START + RAM_BYTES;
 
+const EVERY_BYTE = 0x0101_0101;
+/** Up to this many bytes, a loop is quicker than a call to the engine. */
+export const SHORT_FILL = 256;
+
 const buffer = zeroes(MEMORY_BYTES);
 export const bytes: Uint8Array = new Uint8Array(buffer);
 export const words: Int32Array = new Int32Array(buffer);
@@ -34,11 +38,26 @@ export function store_word(offset: number, value: number): void {
   view.setInt32(offset + 4, (value | 0) === value ? value >> 31 : Math.floor(value / 2 ** 32), true);
 }
 
-/** Sets `size` bytes at a linear address. A shared array is filled an element at a time, so words are used if they fit. */
+/** Sets `size` bytes at a linear address. A shared array is filled an element at a time, so this goes by words. */
 export function fill(linear: number, size: number, byte: number): void {
-  const offset = linear - STATIC_START;
-  if ((offset | size) & 3) bytes.fill(byte, offset, offset + size);
-  else words.fill((byte & 0xff) * 0x0101_0101, offset >> 2, (offset + size) >> 2);
+  const word = Math.imul(byte & 0xff, EVERY_BYTE);
+  let at = linear - STATIC_START;
+  let end = at + size;
+  while (at < end && at & 3) bytes[at++] = byte;
+  while (at < end && end & 3) bytes[--end] = byte;
+  if (size > SHORT_FILL) words.fill(word, at >> 2, end >> 2);
+  else for (let index = at >> 2; index < end >> 2; index++) words[index] = word;
+}
+
+/** The linear address of the first byte in a range that is not `byte`, or 0. */
+export function first_other(linear: number, size: number, byte: number): number {
+  const word = Math.imul(byte, EVERY_BYTE);
+  const end = linear - STATIC_START + size;
+  let at = linear - STATIC_START;
+  while (at < end && at & 3 && bytes[at] === byte) at++;
+  if ((at & 3) === 0) while (at + 4 <= end && words[at >> 2] === word) at += 4;
+  while (at < end && bytes[at] === byte) at++;
+  return at < end ? at + STATIC_START : 0;
 }
 
 /** `size` bytes at a linear address, not copied. */

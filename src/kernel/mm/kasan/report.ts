@@ -5,7 +5,7 @@ import { pr_err } from 'linux/printk';
 import { TAINT_BAD_PAGE } from 'linux/taint';
 import { first_time_at } from '../../debug/once';
 import { report } from '../../debug/report';
-import { format_site, stack_trace_save } from '../../debug/stacktrace';
+import { type Callee, format_site, type StackTrace, stack_trace_save } from '../../debug/stacktrace';
 import { sprintf } from '../../lib/vsprintf';
 import { this_task } from '../../sched/context';
 import { format_track_frames } from '../call-site';
@@ -29,16 +29,17 @@ __setup('kasan_multi_shot', () => {
   return 1;
 });
 
-/** Reports an access whose first forbidden byte is at `bad`. */
-export function kasan_report_access({ address, size, direction, field }: Access, bad: number): void {
+/** Reports an access whose first forbidden byte is at `bad`. The call trace starts above `checker`. */
+export function kasan_report_access({ address, size, direction, field }: Access, bad: number, checker: Callee): void {
   const lines = [`${direction} of size ${size} at addr ${hex(address)} by task ${this_task.comm}/${this_task.pid}`];
   if (field) lines.push(`The access is to ${field}`);
-  kasan_report(bug_type(bad), bad, lines);
+  kasan_report(bug_type(bad), bad, lines, stack_trace_save(undefined, checker));
 }
 
 /** Reports a call that frees what is not allocated. `advice` says what would have been right. */
 export function kasan_report_free(bug: 'double-free' | 'invalid-free', address: number, advice: string): void {
-  kasan_report(bug, address, [`Free of addr ${hex(address)} by task ${this_task.comm}/${this_task.pid}`, advice]);
+  const lines = [`Free of addr ${hex(address)} by task ${this_task.comm}/${this_task.pid}`, advice];
+  kasan_report(bug, address, lines, stack_trace_save(undefined, kasan_report_free));
 }
 
 function bug_type(address: number): string {
@@ -49,8 +50,7 @@ function bug_type(address: number): string {
   return code === PAGE_FREE ? 'use-after-free' : 'slab-out-of-bounds';
 }
 
-function kasan_report(bug: string, address: number, lines: string[]): void {
-  const trace = stack_trace_save(undefined, kasan_report);
+function kasan_report(bug: string, address: number, lines: string[], trace: StackTrace): void {
   if (!first_time_at(trace, bug) && !multi_shot) return;
   report({
     kind: 'bug',

@@ -3,7 +3,7 @@
 // vmalloc page and its linear alias share theirs.
 //
 // Shadow bytes are stored complemented. Untouched shadow then reads as "free page", and boot need not fill it.
-import { MEMORY_BYTES, zeroes } from '../memory';
+import { MEMORY_BYTES, SHORT_FILL, zeroes } from '../memory';
 import { STATIC_START } from '../memory-map.h';
 import { GRANULE } from './codes.h';
 
@@ -29,7 +29,9 @@ export function first_poisoned(linear: number, size: number): number {
 /** Marks whole granules, from a linear address that starts one. */
 export function poison(linear: number, size: number, code: number): void {
   const first = (linear - STATIC_START) >> 3;
-  shadow.fill(code ^ 0xff, first, first + Math.ceil(size / GRANULE));
+  const end = first + ((size + GRANULE - 1) >> 3);
+  if (end - first > SHORT_FILL) shadow.fill(code ^ 0xff, first, end);
+  else for (let index = first; index < end; index++) shadow[index] = code ^ 0xff;
 }
 
 /** Opens exactly `size` bytes, from a linear address that starts a granule. */

@@ -1,19 +1,24 @@
 // Allocating and freeing one object. When nobody watches the cache, this is a few loads and stores and makes no garbage.
+// V8 inlines only so much code into a caller, so the fast paths are kept small, and all else is in other functions.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { __GFP_ACCOUNT, __GFP_ZERO, type gfp_t } from 'linux/gfp_types';
 import type { Ptr } from 'linux/layout_types';
 import { might_alloc } from 'linux/sched/mm';
 import type { kmem_cache } from 'linux/slab_types';
 import { interrupt_point } from '../../sched/clock';
+import { this_cpu } from '../../sched/context';
 import { report_bad_free } from '../bad-free';
 import { fill } from '../memory';
 import type { Track } from '../region.h';
 import type { Cache, Slab } from './cache';
+import { next_free } from './freelist';
 import { put_local, put_object, take_object } from './objects';
 import { cache_of } from './registry';
 import { report_wrong_cache } from './report';
 import { slab_of } from './slabs';
 import { allocate_watched, free_watched, injected_failure, track_for } from './watched';
+
+const NEEDS_MORE = __GFP_ZERO | __GFP_ACCOUNT;
 
 /** An object from a cache, or NULL. */
 export function kmem_cache_alloc(cache: kmem_cache, gfp: gfp_t): Ptr {
@@ -24,7 +29,18 @@ EXPORT_SYMBOL(kmem_cache_alloc);
 
 /** An object of which `size` bytes will be used, or NULL. */
 export function slab_alloc(cache: Cache, gfp: gfp_t, size: number): Ptr {
-  might_alloc(gfp);
+  if (CONFIG_DEBUG_ATOMIC_SLEEP) might_alloc(gfp);
+  const cpu = cache.local;
+  const object = cpu.freelist;
+  if (cache.watched || gfp & NEEDS_MORE || cpu.cpu !== this_cpu || object < cpu.start || object >= cpu.end) {
+    return alloc_slowly(cache, gfp, size);
+  }
+  cpu.freelist = next_free(cache, object);
+  interrupt_point();
+  return object;
+}
+
+function alloc_slowly(cache: Cache, gfp: gfp_t, size: number): Ptr {
   let object: Ptr;
   if (cache.watched || gfp & __GFP_ACCOUNT) {
     object = injected_failure(cache, gfp) ? 0 : allocate_watched(cache, gfp, size, track_for(cache));

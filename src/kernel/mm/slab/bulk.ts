@@ -1,5 +1,5 @@
 // Allocating and freeing many objects in one call. The saving is all in the fast path: the cache is looked up once, and
-// the CPU's freelist stays in a local variable for as long as the objects are in its active slab.
+// each run of objects that share a slab leaves or joins its freelist as one chain.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { __GFP_ACCOUNT, __GFP_ZERO, type gfp_t } from 'linux/gfp_types';
 import type { Ptr } from 'linux/layout_types';
@@ -9,13 +9,15 @@ import { warn_slowpath_fmt } from '../../debug/bug';
 import { interrupt_point } from '../../sched/clock';
 import { valid_size } from '../fault';
 import { fill } from '../memory';
+import type { Track } from '../region.h';
 import { ptr } from '../scalars';
 import { free_to_cache } from './alloc';
-import type { Cache } from './cache';
+import type { Cache, Slab } from './cache';
 import { next_free, set_next_free } from './freelist';
 import { kfree } from './kmalloc';
-import { local_slab, refill } from './objects';
+import { local_slab, put_chain, refill } from './objects';
 import { cache_of } from './registry';
+import { slab_of } from './slabs';
 import { allocate_watched, injected_failure, track_for } from './watched';
 
 type HostArray = Exclude<PointerArray, Ptr>;
@@ -68,33 +70,36 @@ function take_watched(cache: Cache, gfp: gfp_t, count: number, objects: HostArra
 export function kmem_cache_free_bulk(cache: kmem_cache, count: number, objects: PointerArray): void {
   if (!fits('kmem_cache_free_bulk', count, capacity(objects))) return;
   const array = typeof objects === 'number' ? load_pointers(objects, count) : objects;
-  if (!cache) {
-    for (let i = 0; i < count; i++) kfree(array[i]);
-    return;
-  }
-  const to = cache_of(cache);
-  const track = track_for(to);
-  for (let freed = 0; freed < count; freed++) {
-    if (!to.watched && !CONFIG_SLAB_FREELIST_HARDENED) freed = put_run(to, array, freed, count);
-    if (freed < count) free_to_cache('kmem_cache_free_bulk', to, array[freed], track);
+  const to = cache ? cache_of(cache) : null;
+  let track: Track | undefined;
+  for (let freed = 0; freed < count; ) {
+    const slab = slab_of(array[freed]);
+    if (slab && !slab.cache.watched && (!to || to === slab.cache)) {
+      freed = put_run(slab, array, freed, count);
+    } else if (slab) {
+      track ??= track_for(slab.cache);
+      free_to_cache('kmem_cache_free_bulk', to ?? slab.cache, array[freed++], track);
+    } else {
+      kfree(array[freed++]);
+    }
   }
   interrupt_point();
 }
 EXPORT_SYMBOL(kmem_cache_free_bulk);
 
-/** Frees objects from `first` on while they are in this CPU's active slab, and returns the index where it stopped. */
-function put_run(cache: Cache, objects: HostArray, first: number, count: number): number {
-  const cpu = local_slab(cache);
-  const { start, end } = cpu;
-  let { freelist } = cpu;
-  let index = first;
+/** Frees objects from `first` on for as long as they are in one slab, and returns the index where it stopped. */
+function put_run(slab: Slab, objects: HostArray, first: number, count: number): number {
+  const { cache, start, end } = slab;
+  let head = objects[first];
+  let index = first + 1;
   for (; index < count; index++) {
     const object = objects[index];
     if ((object | 0) !== object || object < start || object >= end) break;
-    set_next_free(cache, object, freelist);
-    freelist = object;
+    if (CONFIG_SLAB_FREELIST_HARDENED && object === head) break;
+    set_next_free(cache, object, head);
+    head = object;
   }
-  cpu.freelist = freelist;
+  put_chain(slab, head, objects[first], index - first);
   return index;
 }
 

@@ -22,6 +22,7 @@ export const slab_random: RandomStream = new RandomStream('slab');
 export class Cache {
   /** The geometry's, at hand for the fast path. */
   readonly pointer_offset: number;
+  readonly objects_per_slab: number;
   /** What CONFIG_SLAB_FREELIST_HARDENED mixes into free pointers. */
   readonly secret: number = CONFIG_SLAB_FREELIST_HARDENED ? slab_random.u32() | 0 : 0;
   /** The CPU that used the cache last. */
@@ -54,15 +55,12 @@ export class Cache {
   ) {
     const { size, pointer_offset } = geometry;
     this.pointer_offset = pointer_offset;
+    this.objects_per_slab = objects_in(geometry.order, size);
     this.debugged = (flags & DEBUG_FLAGS) !== 0;
     this.checked = CONFIG_CALL_SITES || this.debugged;
     this.watched = this.checked || CONFIG_FAULT_INJECTION || free_hooks.length > 0 || (flags & SLAB_ACCOUNT) !== 0;
     this.min_partial = Math.min(Math.max(ilog2(size) >> 1, 5), 10);
     this.cpu_partial = size >= PAGE_SIZE ? 6 : size >= 1024 ? 24 : size >= 256 ? 52 : 120;
-  }
-
-  get objects_per_slab(): number {
-    return objects_in(this.geometry.order, this.geometry.size);
   }
 }
 

@@ -4,7 +4,7 @@ import { POISON_END, POISON_FREE, POISON_INUSE, SLUB_RED_ACTIVE, SLUB_RED_INACTI
 import { pr_err, pr_info } from 'linux/printk';
 import { SLAB_POISON, SLAB_RED_ZONE, SLAB_TRACE, SLAB_TYPESAFE_BY_RCU } from 'linux/slab_types';
 import { dump_stack } from '../../debug/report';
-import { bytes, fill, words } from '../memory';
+import { bytes, fill, first_other } from '../memory';
 import { STATIC_START } from '../memory-map.h';
 import { field_path, hex } from '../region';
 import type { Cache, Slab } from './cache';
@@ -14,38 +14,60 @@ import { print_object, report_broken_chain, slab_bug } from './report';
 /** In place of the number of bytes in use. */
 export const FREE_OBJECT = -1;
 
-/** A run of equal bytes, by offsets from the object. */
-type Band = readonly [name: string, start: number, end: number, byte: number];
+/** A run of equal bytes, by its offset from the object. */
+interface Band {
+  readonly name: string;
+  readonly offset: number;
+  readonly size: number;
+  readonly byte: number;
+}
 
-/** What should surround an object of which `used` bytes are in use. */
-function bands({ geometry, flags, ctor }: Cache, used: number): Band[] {
+const patterns = new WeakMap<Cache, Record<'free' | 'used', Band[]>>();
+
+/** What should be in and around an object of which `used` bytes are in use. */
+function bands(cache: Cache, used: number): Band[] {
+  let pattern = patterns.get(cache);
+  if (!pattern) {
+    pattern = { free: design_bands(cache, true), used: design_bands(cache, false) };
+    patterns.set(cache, pattern);
+  }
+  if (used === FREE_OBJECT) return pattern.free;
+  const { object_size } = cache.geometry;
+  const has_slack = used < object_size && cache.flags & SLAB_RED_ZONE;
+  return has_slack ? [band('kmalloc Redzone', used, object_size, SLUB_RED_ACTIVE), ...pattern.used] : pattern.used;
+}
+
+function design_bands({ geometry, flags, ctor }: Cache, free: boolean): Band[] {
   const { left_pad, object_size, inuse, pointer_offset, size } = geometry;
   const list: Band[] = [];
   if (flags & SLAB_RED_ZONE) {
-    const red = used === FREE_OBJECT ? SLUB_RED_INACTIVE : SLUB_RED_ACTIVE;
-    list.push(['Left Redzone', -left_pad, 0, red], ['Right Redzone', object_size, inuse, red]);
-    if (used !== FREE_OBJECT) list.push(['kmalloc Redzone', used, object_size, red]);
+    const red = free ? SLUB_RED_INACTIVE : SLUB_RED_ACTIVE;
+    list.push(band('Left Redzone', -left_pad, 0, red), band('Right Redzone', object_size, inuse, red));
   } else if (flags & SLAB_POISON) {
-    list.push(['Alignment padding', object_size, inuse, POISON_INUSE]);
+    list.push(band('Alignment padding', object_size, inuse, POISON_INUSE));
   }
   if (flags & SLAB_POISON) {
-    if (used === FREE_OBJECT && !ctor && !(flags & SLAB_TYPESAFE_BY_RCU)) {
-      list.push(['Poison', 0, object_size - 1, POISON_FREE], ['End Poison', object_size - 1, object_size, POISON_END]);
-    }
-    list.push(['Object padding', pointer_offset + 8, size - left_pad, POISON_INUSE]);
+    const last = object_size - 1;
+    const dead = free && !ctor && !(flags & SLAB_TYPESAFE_BY_RCU);
+    if (dead) list.push(band('Poison', 0, last, POISON_FREE), band('End Poison', last, object_size, POISON_END));
+    list.push(band('Object padding', pointer_offset + 8, size - left_pad, POISON_INUSE));
   }
   return list;
 }
 
+function band(name: string, offset: number, end: number, byte: number): Band {
+  return { name, offset, size: end - offset, byte };
+}
+
 export function paint_object(cache: Cache, object: number, used: number): void {
-  for (const [, start, end, byte] of bands(cache, used)) fill(object + start, end - start, byte);
+  for (const { offset, size, byte } of bands(cache, used)) fill(object + offset, size, byte);
 }
 
 /** Reports and repairs what is damaged, and returns whether nothing was. `outcome` says what the caller does if not. */
 export function check_object(slab: Slab, object: number, used: number, outcome?: (object: number) => string): boolean {
   let sound = true;
   for (const band of bands(slab.cache, used)) {
-    const first = first_other(object + band[1], object + band[2], band[3]);
+    const first = first_other(object + band.offset, band.size, band.byte);
     if (!first) continue;
     repair_band(slab, object, band, first, outcome ? [outcome(object)] : []);
     sound = false;
@@ -53,8 +75,9 @@ export function check_object(slab: Slab, object: number, used: number, outcome?:
   return sound;
 }
 
-function repair_band(slab: Slab, object: number, [name, , end, byte]: Band, first: number, outcome: string[]): void {
-  let last = object + end - 1;
+function repair_band(slab: Slab, object: number, band: Band, first: number, outcome: string[]): void {
+  const { name, byte } = band;
+  let last = object + band.offset + band.size - 1;
   while (bytes[last - STATIC_START] === byte) last--;
   const range = `0x${hex(first)}-0x${hex(last)}`;
   const { layout } = slab.cache;
@@ -67,18 +90,6 @@ function repair_band(slab: Slab, object: number, [name, , end, byte]: Band, firs
   };
   slab_bug(slab.cache, `${name} overwritten`, details, `Restoring ${name} ${range}=0x${byte.toString(16)}`, ...outcome);
   fill(first, last + 1 - first, byte);
-}
-
-/** The address of the first byte in a range that is not `byte`, or 0. */
-function first_other(start: number, end: number, byte: number): number {
-  const word = Math.imul(byte, 0x0101_0101);
-  const limit = end - STATIC_START;
-  for (let at = start - STATIC_START; at < limit; ) {
-    if ((at & 3) === 0 && words[at >> 2] === word) at += 4;
-    else if (bytes[at] === byte) at++;
-    else return at + STATIC_START;
-  }
-  return 0;
 }
 
 /** Checks an object that is leaving its freelist. If it is damaged, the slab's other free objects are not trusted either. */

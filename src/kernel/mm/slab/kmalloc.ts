@@ -17,6 +17,7 @@ import { allocate_block, block_at, block_size, free_block, resize_block } from '
 import { FOR_KMALLOC, NO_FRAME } from '../page/frames.h';
 import { hex } from '../region';
 import { free_to_slab, slab_alloc } from './alloc';
+import type { Slab } from './cache';
 import { put_local } from './objects';
 import { kmalloc_cache } from './size-classes';
 import { slab_of } from './slabs';
@@ -27,29 +28,28 @@ import { live_history, resize_object, track_for } from './watched';
  * and to 8 at least. A size of 0 gives ZERO_SIZE_PTR.
  */
 export function kmalloc(size: number, gfp: gfp_t): Ptr {
-  if ((size | 0) === size && size > 0 && size <= KMALLOC_MAX_CACHE_SIZE)
-    return slab_alloc(kmalloc_cache(size, gfp), gfp, size);
+  if ((size | 0) !== size || size <= 0 || size > KMALLOC_MAX_CACHE_SIZE) return kmalloc_other(size, gfp);
+  return slab_alloc(kmalloc_cache(size, gfp), gfp, size);
+}
+EXPORT_SYMBOL(kmalloc);
+
+function kmalloc_other(size: number, gfp: gfp_t): Ptr {
   if (!valid_size('kmalloc', size) || size >= SIZE_MAX) return 0;
   return size === 0 ? ZERO_SIZE_PTR : allocate_block(size, gfp, FOR_KMALLOC);
 }
-EXPORT_SYMBOL(kmalloc);
 
 /** Frees what `kmalloc` or `kmem_cache_alloc` gave. NULL and ZERO_SIZE_PTR are ignored. */
 export function kfree(address: Ptr): void {
   const slab = slab_of(address);
-  if (!slab) {
-    kfree_large(address);
-    return;
-  }
-  const { cache } = slab;
-  if (cache.watched || !put_local(cache, address)) free_to_slab('kfree', slab, address, track_for(cache));
+  if (slab === null || slab.cache.watched || !put_local(slab.cache, address)) kfree_slowly(slab, address);
   interrupt_point();
 }
 EXPORT_SYMBOL(kfree);
 
-function kfree_large(address: Ptr): void {
-  const pfn = block_at(address, FOR_KMALLOC);
-  if (pfn !== NO_FRAME) free_block(pfn);
+function kfree_slowly(slab: Slab | null, address: Ptr): void {
+  const pfn = slab ? NO_FRAME : block_at(address, FOR_KMALLOC);
+  if (slab) free_to_slab('kfree', slab, address, track_for(slab.cache));
+  else if (pfn !== NO_FRAME) free_block(pfn);
   else if (!ZERO_OR_NULL_PTR(address)) report_bad_free('kfree', ['slab', 'pages'], address);
 }
 

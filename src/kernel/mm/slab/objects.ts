@@ -60,7 +60,11 @@ function deactivate(cpu: CpuSlab): void {
   cpu.freelist = cpu.start = cpu.end = 0;
   if (freelist !== 0) {
     const { objects, broken } = follow_chain(slab, freelist);
-    for (const object of [...objects].reverse()) link_object(slab, object);
+    for (const object of [...objects].reverse()) {
+      set_next_free(slab.cache, object, slab.freelist);
+      slab.freelist = object;
+    }
+    slab.inuse -= objects.size;
     if (broken) report_broken_chain(slab, broken);
   }
   park(slab);
@@ -77,21 +81,24 @@ export function put_local(cache: Cache, object: number): boolean {
 }
 
 export function put_object(slab: Slab, object: number): void {
-  const { cache } = slab;
-  const cpu = local_slab(cache);
-  if (put_local(cache, object)) return;
-  if (slab.inuse <= 0 || (CONFIG_SLAB_FREELIST_HARDENED && object === slab.freelist)) freed_twice(cache, object);
-  link_object(slab, object);
-  if (slab.active_on) return;
-  if (!slab.list) add_cpu_partial(cpu, slab);
-  else if (slab.inuse <= 0 && slab.list === cache.partial && cache.partial.length > cache.min_partial)
-    discard_slab(slab);
+  put_chain(slab, object, object, 1);
 }
 
-function link_object(slab: Slab, object: number): void {
-  set_next_free(slab.cache, object, slab.freelist);
-  slab.freelist = object;
-  slab.inuse--;
+/** Frees `count` objects of one slab, which the caller has chained from `head` to `tail`. */
+export function put_chain(slab: Slab, head: number, tail: number, count: number): void {
+  const { cache } = slab;
+  const cpu = local_slab(cache);
+  const holder = cpu.slab === slab ? cpu : slab;
+  if (slab.inuse < count || (CONFIG_SLAB_FREELIST_HARDENED && tail === holder.freelist)) freed_twice(cache, tail);
+  set_next_free(cache, tail, holder.freelist);
+  holder.freelist = head;
+  if (holder === cpu) return;
+
+  slab.inuse -= count;
+  if (slab.active_on) return;
+  if (!slab.list) add_cpu_partial(cpu, slab);
+  else if (slab.inuse === 0 && slab.list === cache.partial && cache.partial.length > cache.min_partial)
+    discard_slab(slab);
 }
 
 function freed_twice(cache: Cache, object: number): never {

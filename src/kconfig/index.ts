@@ -1,7 +1,7 @@
 // `tkbuild/kconfig`: load a tree, then read, set and write its configuration.
 import { resolve } from 'node:path';
 import { type Diagnostic, fail, type Note } from '../ground/diagnostic.ts';
-import { expectedValue, unknownSymbol } from './files/apply.ts';
+import { expectedValue } from './files/apply.ts';
 import { formatMinimalConfig } from './files/dot-config.ts';
 import { withRecordedArchitecture } from './linux/environment.ts';
 import type { Sym } from './model/model.ts';
@@ -70,7 +70,7 @@ function facade(session: Session): Kconfig {
   const known = (name: string): Sym => {
     const symbol = project.option(name);
     if (symbol) return symbol;
-    const { message, fix } = unknownSymbol({ name: project.withoutPrefix(name) }, project.model, project.prefix);
+    const { message, fix } = project.unknownSymbol(name);
     return fail(message, { fix });
   };
   return {

@@ -1,5 +1,7 @@
 // A tree whose Kconfig files have been read, together with the settings that its environment gives.
 import { resolve } from 'node:path';
+import { type Diagnostic, type Location, warning } from '../ground/diagnostic.ts';
+import { nearest } from '../ground/spelling.ts';
 import { loadModel } from './language/load.ts';
 import { isFile } from './language/sources.ts';
 import { linuxEnvironment } from './linux/environment.ts';
@@ -82,6 +84,23 @@ export class Project {
     if (exact) return exact;
     const alike = model.options.filter((symbol) => symbol.type && symbol.name.toUpperCase() === bare.toUpperCase());
     return alike.length === 1 ? alike[0] : undefined;
+  }
+
+  /** The warning for a name that is no option, by default with the nearest spelling. */
+  unknownSymbol(name: string, location?: Location, suggests = true): Diagnostic {
+    const { model, prefix } = this;
+    const bare = this.withoutPrefix(name);
+    const meant = suggests
+      ? nearest(
+          bare,
+          model.options.map((symbol) => symbol.name),
+        )
+      : undefined;
+    const remark = model.named.has(bare) ? ' (this tree mentions it, but does not define it)' : '';
+    return warning(`unknown symbol: ${prefix}${bare}${remark}`, {
+      location,
+      fix: meant && `did you mean ${prefix}${meant}?`,
+    });
   }
 
   withoutPrefix(name: string): string {

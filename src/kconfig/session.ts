@@ -4,7 +4,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { writeAtomically } from '../ground/atomic-write.ts';
 import { type Diagnostic, fail, type Report, warning } from '../ground/diagnostic.ts';
 import { encodeText, readTextBytes } from '../ground/text.ts';
-import { type Applied, applyAssignments, unknownSymbol } from './files/apply.ts';
+import { type Applied, applyAssignments } from './files/apply.ts';
 import { type Assignment, requireAssignments } from './files/assignments.ts';
 import { configValue, formatConfig } from './files/dot-config.ts';
 import { hasPrompt, type Sym } from './model/model.ts';
@@ -15,6 +15,9 @@ import { reasonsAgainst, unmetDependencies } from './values/explain.ts';
 
 /** An old .config can lose hundreds of options to one change, so only the first few are explained. */
 const MAX_REFUSALS_SHOWN = 10;
+
+/** Each one searches all the names of the tree. */
+const MAX_SUGGESTIONS = 100;
 
 export class Session {
   readonly config: Configuration;
@@ -54,11 +57,10 @@ export class Session {
 
   /** Warns of every line that did not get what it asked for. Returns whether all did. */
   checkRequests(applied: readonly Applied[]): boolean {
-    // A line that turns off what does not exist has what it wants.
-    const unknown = applied.flatMap((file) => file.unknown).filter(({ value }) => value !== 'n');
+    const unknown = applied.flatMap((file) => file.unknown);
     const refused = this.refused(applied);
     for (const file of applied) this.reportOverridden(file);
-    for (const line of unknown) this.project.output.report(this.unknown(line));
+    for (const diagnostic of this.unknown(unknown)) this.project.output.report(diagnostic);
     for (const symbol of refused) this.project.output.report(this.refusal(symbol));
     return unknown.length + refused.length === 0 && applied.every((file) => file.invalid === 0);
   }
@@ -67,7 +69,7 @@ export class Session {
   checkConfiguration(applied: readonly Applied[]): void {
     const { report } = this.project.output;
     if (this.project.variable('KCONFIG_WARN_UNKNOWN_SYMBOLS') !== undefined) {
-      for (const line of applied.flatMap((file) => file.unknown)) this.warn(this.unknown(line));
+      this.unknown(applied.flatMap((file) => file.unknown)).forEach(this.warn);
     }
     const isOutOfRange = (symbol: Sym) => Number(this.config.verdict(symbol).clampedBy !== undefined);
     const refused = this.refused(applied)
@@ -158,7 +160,7 @@ export class Session {
     return warning(message, { location, notes: reasonsAgainst(symbol, wanted, this.config) });
   }
 
-  private unknown(line: Assignment): Diagnostic {
-    return unknownSymbol(line, this.project.model, this.project.prefix);
+  private unknown(lines: readonly Assignment[]): Diagnostic[] {
+    return lines.map((line, index) => this.project.unknownSymbol(line.name, line.location, index < MAX_SUGGESTIONS));
   }
 }

@@ -21,9 +21,9 @@ const TARGETS: ReadonlyMap<string, Target> = new Map<string, Target>([
   ['config', fromCurrent((session) => askQuestions(session, 'all'))],
   ['oldconfig', fromCurrent((session) => askQuestions(session, 'new'))],
   ['olddefconfig', fromCurrent()],
-  ['yes2modconfig', fromCurrent(({ config }) => rewriteAnswers(config, 'y', 'm'))],
-  ['mod2yesconfig', fromCurrent(({ config }) => rewriteAnswers(config, 'm', 'y'))],
-  ['mod2noconfig', fromCurrent(({ config }) => rewriteAnswers(config, 'm', 'n'))],
+  ['yes2modconfig', rewrite('y', 'm')],
+  ['mod2yesconfig', rewrite('m', 'y')],
+  ['mod2noconfig', rewrite('m', 'n')],
   ['allnoconfig', fromPreset('no', ({ config }) => answerAll(config, 'n'))],
   ['allmodconfig', fromPreset('mod', ({ config }) => answerAll(config, 'm'))],
   ['allyesconfig', fromPreset('yes', ({ config }) => answerAll(config, 'y'))],
@@ -74,9 +74,17 @@ function namedTarget(name: string, project: Project): Target {
 function fromCurrent(answer?: Target): Target {
   return async (session) => {
     const applied = session.readCurrent();
-    // With other answers to come, what the old file loses is the point of the target, and no surprise.
-    if (answer) await answer(session);
-    else session.checkConfiguration([applied]);
+    await answer?.(session);
+    session.checkConfiguration([applied]);
+    session.save();
+  };
+}
+
+/** What .config loses by this is the point of the target, so it draws no warnings. */
+function rewrite(from: 'y' | 'm', to: 'y' | 'm' | 'n'): Target {
+  return (session) => {
+    session.readCurrent();
+    rewriteAnswers(session.config, from, to);
     session.save();
   };
 }

@@ -158,7 +158,7 @@ describe("other projects' syntax", () => {
 
   it('takes old options, typed defaults and a prefix', async () => {
     const source = scratch({
-      Kconfig: `config V\n\tstring\n\toption env="VERSION"\nmainmenu "Old $V"
+      Kconfig: `mainmenu "Old $V"\nconfig V\n\tstring\n\toption env="VERSION"
 config LIST\n\tstring\n\toption defconfig_list\n\tdefault "gone"\n\tdefault "base"
 config N\n\tdef_hex 0x10\n\t---help---\n\t  Text.\nconfig B\n\tboolean "b"\n`,
       base: 'BR2_B=y\n',
@@ -167,6 +167,15 @@ config N\n\tdef_hex 0x10\n\t---help---\n\t  Text.\nconfig B\n\tboolean "b"\n`,
     const { read, stdout } = await make(source, 'olddefconfig', options);
     expect(stdout).toContain('using defaults found in base');
     expect(read('.config')).toContain('# Old 2.6\n#\nBR2_N=0x10\nBR2_B=y\n');
+  });
+
+  it('takes variables the old way only in a tree that shows its age', async () => {
+    const strings = 'config S\n\tstring\n\tdefault "$TARGET $(TOPDIR)/dl $(TARGET) $UNSET"\n';
+    const valueAfter = async (start) =>
+      (await configure(start + strings, 'olddefconfig', { variables: { TARGET: 'x' } })).values.S;
+    expect(await valueAfter('')).toBe('"$TARGET /dl x $UNSET"');
+    expect(await valueAfter('osource "gone"\n')).toBe('"x /dl x $UNSET"');
+    expect(await valueAfter('config V\n\tstring\n\toption env="TARGET"\n')).toBe('"x $(TOPDIR)/dl x $UNSET"');
   });
 
   const choices = `${MODULES}choice BUS\n\ttristate "bus"\nconfig A\n\ttristate "a"\nconfig B\n\ttristate "b"\nendchoice

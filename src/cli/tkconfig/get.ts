@@ -1,4 +1,3 @@
-import { unknownSymbol } from '../../kconfig/files/apply.ts';
 import { print, printJson, report, type Subcommand } from './invocation.ts';
 
 export const get: Subcommand = {
@@ -13,7 +12,7 @@ export const get: Subcommand = {
     const { project, config } = await invocation.open();
     const values = names.map((name) => {
       const symbol = project.option(name);
-      if (!symbol) report(unknownSymbol({ name: project.withoutPrefix(name) }, project.model, project.prefix));
+      if (!symbol) report(project.unknownSymbol(name));
       return symbol ? config.verdict(symbol).text : null;
     });
     if (json) printJson(Object.fromEntries(names.map((name, index) => [name, values[index]])));

@@ -1,7 +1,6 @@
 // Turns assignments into requests, checking each value against its symbol's type.
-import { type Diagnostic, type Report, warning } from '../../ground/diagnostic.ts';
-import { nearest } from '../../ground/spelling.ts';
-import { isLogical, type Model, type Sym } from '../model/model.ts';
+import { type Report, warning } from '../../ground/diagnostic.ts';
+import { isLogical, type Sym } from '../model/model.ts';
 import type { Configuration } from '../values/configuration.ts';
 import { fitsType } from '../values/rules.ts';
 import type { Request } from '../values/verdict.ts';
@@ -56,21 +55,6 @@ export function applyAssignments(assignments: readonly Assignment[], config: Con
 
 export function expectedValue(symbol: Sym): string | undefined {
   return symbol.type && EXPECTED[symbol.type];
-}
-
-export function unknownSymbol(
-  { name, location }: Pick<Assignment, 'name' | 'location'>,
-  model: Model,
-  prefix: string,
-): Diagnostic {
-  const meant = nearest(
-    name,
-    model.options.map((symbol) => symbol.name),
-  );
-  const message = model.named.has(name)
-    ? `${prefix}${name} is mentioned but not defined in this tree`
-    : `unknown symbol: ${prefix}${name}`;
-  return warning(message, { location, fix: meant && `did you mean ${prefix}${meant}?` });
 }
 
 /** As in Linux, only the first letter of a bool or a tristate counts, so `yes` and `no` work. */

@@ -1,13 +1,13 @@
 // Finds each choice's members, once the whole tree is known.
 import { arrangeMenu } from '../model/menu-tree.ts';
-import { ANONYMOUS, Choice, MODULE, type Model, placeOf } from '../model/model.ts';
+import { ANONYMOUS, Choice, isLogical, MODULE, type Model, placeOf } from '../model/model.ts';
 
 export function gatherChoices(model: Model): void {
   for (const choice of model.choices) {
     // What hangs under a member, because it depends on it, is an ordinary option.
     for (const { entry } of choice.entries.flatMap((definition) => arrangeMenu(definition).children)) {
       const member = entry.symbol;
-      if (!member || member.choice || member instanceof Choice) continue;
+      if (!member || member.choice || member instanceof Choice || (member.type && !isLogical(member))) continue;
       member.choice = choice;
       choice.members.push(member);
     }

@@ -31,7 +31,7 @@ async function tryLoad(topFile: string, roots: readonly string[], host: MacroHos
   });
   let isBetLost = false;
   try {
-    await parser.include(topFile, { isRelative: false, isOptional: false });
+    await parser.parse(topFile);
     gatherChoices(parser.model);
     orderSymbols(parser.model);
     isBetLost = !(await fillPlaceholders(parser));

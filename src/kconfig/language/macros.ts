@@ -60,10 +60,13 @@ export class Macros {
     });
   }
 
-  /** The text of a token's parts. It may hold tickets. */
-  async expandParts(parts: readonly string[]): Promise<string> {
+  /** The text of a token's parts. It may hold tickets. `keepsUnknown` leaves a reference to nothing as it is written. */
+  async expandParts(parts: readonly string[], keepsUnknown: boolean): Promise<string> {
     let text = '';
-    for (const [index, part] of parts.entries()) text += index % 2 ? await this.reference(part, []) : part;
+    for (const [index, part] of parts.entries()) {
+      if (index % 2 === 0) text += part;
+      else text += keepsUnknown && !this.knows(part) ? `$(${part})` : await this.reference(part, []);
+    }
     return text;
   }
 
@@ -72,6 +75,11 @@ export class Macros {
     if (!hasTicket(text)) return text;
     const pieces = text.split(TICKET_MARK).map((piece, index) => (index % 2 ? this.tickets[Number(piece)] : piece));
     return (await Promise.all(pieces)).join('');
+  }
+
+  private knows(reference: string): boolean {
+    const [name = ''] = splitAtCommas(reference);
+    return this.variables.has(name) || BUILT_IN_ARITY.has(name) || this.host.variable(name) !== undefined;
   }
 
   private async expand(text: string, parameters: readonly string[]): Promise<string> {

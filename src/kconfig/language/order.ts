@@ -43,11 +43,16 @@ export function orderSymbols(model: Model): void {
         model.order.push(symbol);
         path.pop();
       } else if (states[input.id] === UNSEEN) enter(input);
-      else if (states[input.id] === ON_PATH && loops.length < MAX_LOOPS_SHOWN)
-        loops.push(path.slice(path.indexOf(input)));
+      else if (states[input.id] === ON_PATH) addLoop(path.slice(path.indexOf(input)), loops);
     }
   }
   if (loops.length > 0) failWithLoops(loops);
+}
+
+/** Loops that share a symbol are most likely one mistake. */
+function addLoop(loop: Sym[], loops: Sym[][]): void {
+  const known = new Set(loops.flat());
+  if (loops.length < MAX_LOOPS_SHOWN && !loop.some((symbol) => known.has(symbol))) loops.push(loop);
 }
 
 /** Makes a function that lists the defined symbols that a symbol reads, each once. */

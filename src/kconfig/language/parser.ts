@@ -4,6 +4,7 @@ import { didYouMean } from '../../ground/spelling.ts';
 import { Entry, type EntryKind, Model, type Place, placeOf, plus, type Sym } from '../model/model.ts';
 import { ATTRIBUTES, type Attribute, readPrompt } from './attributes.ts';
 import { hasTicket, type MacroHost, Macros } from './macros.ts';
+import { OldVariables } from './old-variables.ts';
 import { Scanner, type Token } from './scanner.ts';
 import { SOURCE_KEYWORDS, type SourceKind, type Sources } from './sources.ts';
 import { MAX_NESTING, Statement } from './statement.ts';
@@ -28,6 +29,7 @@ export class Parser {
   /** Whether the parser went on past a probe without its answer. */
   hasRunAhead = false;
   private readonly macros: Macros;
+  private readonly old: OldVariables;
   private block = this.model.root;
   /** The entry that attribute lines belong to. */
   private entry: Entry | undefined;
@@ -37,9 +39,16 @@ export class Parser {
     private readonly host: MacroHost,
   ) {
     this.macros = new Macros(host);
+    this.old = new OldVariables(this.model, host.variable);
   }
 
-  async include(pattern: string, kind: SourceKind, from?: Place): Promise<void> {
+  async parse(topFile: string): Promise<void> {
+    await this.include(topFile, { isRelative: false, isOptional: false });
+    // The title comes before the symbols that it may name.
+    if (this.old.appliesToStrings) this.model.title = this.old.expand(this.model.title);
+  }
+
+  private async include(pattern: string, kind: SourceKind, from?: Place): Promise<void> {
     for (const file of await this.sources.find(pattern, kind, from)) {
       await this.sources.read(file, from, (text) => this.parseFile(new Scanner(file.name, text, this.host.report)));
     }
@@ -68,6 +77,9 @@ export class Parser {
 
   private parseStatement(tokens: Token[], scanner: Scanner, outerBlock: Entry): Promise<void> | undefined {
     if (tokens.length === 0) return undefined;
+    if (this.old.appliesToStrings) {
+      for (const token of tokens) if (token.kind === 'string') token.text = this.old.expand(token.text);
+    }
     const statement = new Statement(tokens, scanner, this.model, this.placeholder);
     const keyword = statement.keyword();
     const attribute = ATTRIBUTES.get(keyword);
@@ -84,7 +96,7 @@ export class Parser {
     this.macros.beginStatement(placeOf(scanner));
     const expanded: Token[] = [];
     for (const token of tokens) {
-      const result = token.parts ? await this.expand(token, token.parts, expanded.length > 0) : token;
+      const result = token.parts ? await this.expand(token, token.parts, expanded[0]) : token;
       if (result.kind !== 'expanded' || result.text !== '') expanded.push(result);
     }
     const [name, operator, value] = expanded;
@@ -95,9 +107,11 @@ export class Parser {
     return [];
   }
 
-  private async expand(token: Token, parts: string[], mayBeOperand: boolean): Promise<Token> {
-    const text = await this.macros.expandParts(parts);
-    if (token.kind === 'word' && mayBeOperand && hasTicket(text)) {
+  private async expand(token: Token, parts: string[], keyword: Token | undefined): Promise<Token> {
+    const keepsUnknown =
+      this.old.predatesMacros && token.kind === 'string' && !SOURCE_KEYWORDS.has(keyword?.text ?? '');
+    const text = await this.macros.expandParts(parts, keepsUnknown);
+    if (token.kind === 'word' && keyword && hasTicket(text)) {
       this.hasRunAhead = true;
       return { ...token, kind: 'pending', text };
     }
@@ -116,10 +130,12 @@ export class Parser {
     if (!attribute.kinds.includes(entry.kind))
       statement.reject(`syntax error: a ${entry.kind} cannot have '${keyword}'`);
     attribute.read(statement, entry, this.host);
+    this.old.predatesMacros ||= entry.symbol?.role === 'environment';
   }
 
   private async source(statement: Statement, kind: SourceKind): Promise<void> {
-    const pattern = this.withOldVariables(statement.text('a path in quotes'), true);
+    const pattern = this.old.expand(statement.text('a path in quotes'));
+    this.old.isForKconfiglib ||= kind.isRelative || kind.isOptional;
     statement.end();
     this.entry = undefined;
     await this.include(pattern, kind, statement);
@@ -152,7 +168,7 @@ export class Parser {
         this.close(statement, keyword, outerBlock);
         break;
       case 'mainmenu':
-        this.model.title = this.withOldVariables(statement.text('a title in quotes'), false);
+        this.model.title = statement.text('a title in quotes');
         break;
       default:
         statement.reject(
@@ -189,16 +205,5 @@ export class Parser {
       );
     }
     this.block = block;
-  }
-
-  /** Before the macro language, paths and the title said `$NAME` for an `option env` symbol. */
-  private withOldVariables(text: string, orEnvironment: boolean): string {
-    return text.replace(/\$(\w+)|\$\{(\w+)\}/g, (reference, bare, braced) => {
-      const name = bare ?? braced;
-      const symbol = this.model.named.get(name);
-      if (symbol?.role !== 'environment') return (orEnvironment ? this.host.variable(name) : undefined) ?? reference;
-      const value = symbol.defaults[0]?.value;
-      return value?.op === 'symbol' ? value.name : '';
-    });
   }
 }

@@ -22,7 +22,7 @@ export function termsOf(expression: Expression, op: '&&' | '||'): Expression[] {
   return expression.op === op ? expression.operands.flatMap((operand) => termsOf(operand, op)) : [expression];
 }
 
-/** The expression as Kconfig writes it, with no term twice. `label` writes a symbol. */
+/** The expression as Kconfig writes it, with only the last of a repeated term. `label` writes a symbol. */
 export function printExpression(expression: Expression, label = (symbol: Sym) => symbol.name): string {
   const print = (node: Expression, outer?: Expression['op']): string => {
     if (node.op === 'symbol') return label(node);
@@ -34,8 +34,9 @@ export function printExpression(expression: Expression, label = (symbol: Sym) =>
     const operands = termsOf(node, node.op).filter(
       (term) => node.op === '||' || term.op !== 'symbol' || term.name !== 'y',
     );
-    const terms = new Set(operands.map((operand) => print(operand, operands.length > 1 ? node.op : outer)));
-    const text = [...terms].join(` ${node.op} `) || 'y';
+    const printed = operands.map((operand) => print(operand, operands.length > 1 ? node.op : outer));
+    const terms = new Set(printed.reverse());
+    const text = [...terms].reverse().join(` ${node.op} `) || 'y';
     return terms.size > 1 && (outer === '!' || (outer === '&&' && node.op === '||')) ? `(${text})` : text;
   };
   return print(expression);

@@ -10,7 +10,9 @@ import type { Values } from './verdict.ts';
 export function describeEntry(entry: Entry, values: Values, menus: MenuTree, prefix: string): string {
   const { symbol, help } = entry;
   const name = symbol && !(symbol instanceof Choice) ? `${prefix}${symbol.name}:\n\n` : '';
-  const text = help ? name + helpText(help) : 'There is no help available for this option.';
+  const text = help
+    ? `${name}${helpText(help)}${help.endsWith('\n\n') ? '\n' : ''}`
+    : 'There is no help available for this option.';
   return `${text}\n${symbol ? describeSymbol(symbol, values, menus) : ''}`;
 }
 

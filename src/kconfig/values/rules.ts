@@ -218,7 +218,8 @@ function defaultMember(choice: Choice, values: Values): Sym | undefined {
   const isVisible = (member: Sym) => visibilityOf(member, values) !== NO;
   for (const fallback of choice.defaults) {
     const { value } = fallback;
-    if (value.op === 'symbol' && propertyLevel(fallback, values) !== NO && isVisible(value)) return value;
+    const isMember = value.op === 'symbol' && value.choice === choice;
+    if (isMember && propertyLevel(fallback, values) !== NO && isVisible(value)) return value;
   }
   return choice.members.find(isVisible);
 }

@@ -1,5 +1,6 @@
 // What MODULE_* and module_param statements put into .modinfo.
 import { fail } from '../../ground/diagnostic.ts';
+import { deviceTableAliases } from './device-table.ts';
 import { constantValue } from './genksyms/constant-value.ts';
 import type { BuildStatement } from './preprocess/build-statements.ts';
 import type { Translation } from './translation.ts';
@@ -9,6 +10,8 @@ export function modinfoEntries(statement: BuildStatement, translation: Translati
   switch (statement.macro) {
     case 'MODULE_INFO':
       return [{ tag: text(0), value: text(1) }];
+    case 'MODULE_DEVICE_TABLE':
+      return deviceTableAliases(text(0), statement, translation).map((value) => ({ tag: 'alias', value }));
     case 'MODULE_PARM_DESC':
       return [{ tag: 'parm', value: `${text(0)}:${text(1)}` }];
     case 'module_param':

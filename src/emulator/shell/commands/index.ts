@@ -15,6 +15,8 @@ import { grep } from './grep.ts';
 import { head, tail } from './head-tail.ts';
 import { ioctl } from './ioctl.ts';
 import { ls } from './ls.ts';
+import { lspci } from './lspci.ts';
+import { pci } from './pci.ts';
 import { slabmap } from './slabmap.ts';
 import { slabtop } from './slabtop.ts';
 import { irq, ps, sleep, taskset } from './tasks.ts';
@@ -35,6 +37,9 @@ export const commands: Readonly<Record<string, Command>> = {
   sleep,
   taskset,
   irq,
+
+  pci,
+  lspci,
 
   free,
   slabtop,

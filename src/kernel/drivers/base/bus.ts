@@ -1,0 +1,47 @@
+// Registering a bus. It must outlive its drivers and its devices.
+import type { bus_type } from 'linux/device_types';
+import { EEXIST, EINVAL } from 'linux/errno';
+import { EXPORT_SYMBOL_GPL } from 'linux/export';
+import type { ModuleOwner } from 'linux/module_owner';
+import { warn_slowpath_fmt } from '../../debug/bug';
+import { call_site_save } from '../../debug/stacktrace';
+import { is_valid_name } from '../../fs/dcache';
+import { might_sleep } from '../../sched/might-sleep';
+import { type BusFiles, buses, type Origin } from './registry';
+
+export function __bus_register(owner: ModuleOwner | null, type: bus_type): number {
+  might_sleep();
+  if (!is_valid_name(type.name)) {
+    warn_slowpath_fmt(false, "sysfs: cannot create '/bus/%s': that is not a valid name", type.name);
+    return -EINVAL;
+  }
+  if ([...buses.keys()].some(({ name }) => name === type.name)) {
+    warn_slowpath_fmt(false, "sysfs: cannot create duplicate filename '/bus/%s'", type.name);
+    return -EEXIST;
+  }
+  add_bus(type, { owner, site: call_site_save(__bus_register) });
+  return 0;
+}
+EXPORT_SYMBOL_GPL(__bus_register);
+
+/** It makes no file, so a built-in bus can call it from its top level. */
+export function add_bus(type: bus_type, origin: Origin, files?: BusFiles): void {
+  buses.set(type, { ...origin, type, files, drivers: new Set(), devices: new Set(), autoprobe: true });
+}
+
+/** Removes a bus, which must have no drivers and no devices. */
+export function bus_unregister(type: bus_type): void {
+  might_sleep();
+  const bus = buses.get(type);
+  if (!bus) {
+    warn_slowpath_fmt(false, "bus_unregister: '%s' is not registered", type.name);
+    return;
+  }
+  const members = [
+    ...[...bus.drivers].map(({ drv }) => `driver ${drv.name}`),
+    ...[...bus.devices].map(({ name }) => `device ${name}`),
+  ];
+  if (members.length > 0) warn_slowpath_fmt(false, "bus_unregister: '%s' still has %s", type.name, members.join(', '));
+  buses.delete(type);
+}
+EXPORT_SYMBOL_GPL(bus_unregister);

@@ -1,0 +1,140 @@
+// Registering a device. That gives it a directory, a place on its bus and one reference. Unregistering takes all three
+// away, but its `release` is called only when everyone else has dropped theirs too.
+import { dev_name } from 'linux/dev_printk';
+import type { device } from 'linux/device_types';
+import { EEXIST, EINVAL } from 'linux/errno';
+import { EXPORT_SYMBOL_GPL } from 'linux/export';
+import type { ModuleOwner } from 'linux/module_owner';
+import { pr_err } from 'linux/printk';
+import { warn_at, warn_slowpath_fmt } from '../../debug/bug';
+import { stack_trace_save } from '../../debug/stacktrace';
+import { __kobject_create, kobject_directory, permanent_kobject } from '../../fs/kobject';
+import { unique_origin } from '../../locking/acquire';
+import { SleepingLock } from '../../locking/sleeping-lock';
+import { blocking } from '../../sched/blocking';
+import { add_groups, remove_groups } from './attributes';
+import { device_attach, unbind, with_device_lock } from './bind';
+import { has_gone } from './callback';
+import { cancel_deferred_probe } from './deferred';
+import { devres_release_all } from './devres';
+import { buses, type Device, devices, type Origin } from './registry';
+import { device_files } from './sysfs';
+import { request_driver } from './uevent';
+
+const counts = new WeakMap<device, { references: number; owner: ModuleOwner | null }>();
+
+export function __device_register(owner: ModuleOwner | null, dev: device): Promise<number> {
+  return blocking('device_register', ({ trace }) => add_device(dev, { owner, site: trace }));
+}
+EXPORT_SYMBOL_GPL(__device_register);
+
+/** Unbinds a device, removes it from /sys, and drops the reference that `device_register` gave. */
+export function device_unregister(dev: device): Promise<void> {
+  return blocking('device_unregister', async ({ trace }) => {
+    const device = devices.get(dev);
+    if (device && !device.dead) await remove_device(device);
+    else warn_at(trace ?? stack_trace_save(), `device_unregister: '${dev_name(dev)}' is not registered`);
+  });
+}
+EXPORT_SYMBOL_GPL(device_unregister);
+
+/** Takes a reference, and returns its argument. */
+export function get_device(dev: device): device {
+  const count = live_count(dev, 'get_device');
+  if (count) count.references++;
+  return dev;
+}
+EXPORT_SYMBOL_GPL(get_device);
+
+/** Drops a reference. The last one calls the device's `release`. */
+export function put_device(dev: device): void {
+  const count = live_count(dev, 'put_device');
+  if (!count) return;
+  if (count.references === 1 && devices.has(dev)) {
+    warn_slowpath_fmt(
+      false,
+      "put_device: '%s' is still registered: this reference is device_unregister()'s",
+      dev_name(dev),
+    );
+    return;
+  }
+  if (--count.references > 0 || has_gone(count.owner)) return;
+  if (dev.release) dev.release(dev);
+  else
+    warn_slowpath_fmt(
+      false,
+      "Device '%s' does not have a release() function, it is broken and must be fixed.",
+      dev_name(dev),
+    );
+}
+EXPORT_SYMBOL_GPL(put_device);
+
+export async function add_device(dev: device, origin: Origin): Promise<number> {
+  counts.set(dev, { references: (counts.get(dev)?.references ?? 0) + 1, owner: origin.owner });
+  const device = create_record(dev, origin);
+  if (typeof device === 'number') return device;
+
+  const { bus } = device;
+  const error =
+    add_groups(device, dev.groups, device, device) || (bus ? add_groups(device, bus.type.dev_groups, bus, device) : 0);
+  if (error) {
+    await remove_directory(device);
+    return error;
+  }
+  devices.set(dev, device);
+  if (dev.parent) get_device(dev.parent);
+  bus?.devices.add(device);
+  if (bus?.autoprobe) await device_attach(device);
+  if (!device.driver) await request_driver(device);
+  return 0;
+}
+
+export async function remove_device(device: Device): Promise<void> {
+  const { dev } = device;
+  device.dead = true;
+  await with_device_lock(device, () => unbind(device));
+  cancel_deferred_probe(device);
+  device.bus?.devices.delete(device);
+  await remove_directory(device);
+  await devres_release_all(dev);
+  devices.delete(dev);
+  put_device(dev);
+  if (dev.parent) put_device(dev.parent);
+}
+
+function create_record(dev: device, origin: Origin): Device | number {
+  const name = dev.init_name;
+  const bus = dev.bus && buses.get(dev.bus);
+  const parent = dev.parent && devices.get(dev.parent);
+  if (!name) return refuse(dev, -EINVAL, 'it has no name: call dev_set_name()');
+  if (devices.has(dev)) return refuse(dev, -EEXIST, 'it is registered already');
+  if (dev.bus && !bus) return refuse(dev, -EINVAL, `bus '${dev.bus.name}' is not registered`);
+  if (dev.parent && !parent) return refuse(dev, -EINVAL, `its parent '${dev_name(dev.parent)}' is not registered`);
+  if ([...(bus?.devices ?? [])].some((other) => other.name === name))
+    return refuse(dev, -EEXIST, 'its bus has a device of that name');
+
+  const kobj = __kobject_create(null, name, parent?.kobj ?? permanent_kobject('/sys/devices'));
+  if (!kobj) return -EEXIST;
+  const lock = new SleepingLock(unique_origin('mutex', `device lock of ${name}`));
+  const device = { ...origin, dev, name, bus, kobj, lock, driver: null, dead: false };
+  kobject_directory(kobj).listings.push(() => device_files(device));
+  return device;
+}
+
+function refuse(dev: device, error: number, reason: string): number {
+  pr_err("device: cannot register '%s': %s\n", dev_name(dev), reason);
+  return error;
+}
+
+async function remove_directory(device: Device): Promise<void> {
+  await remove_groups((group) => group.device === device);
+  kobject_directory(device.kobj).remove();
+}
+
+function live_count(dev: device, caller: string): { references: number; owner: ModuleOwner | null } | undefined {
+  const count = counts.get(dev);
+  if (count?.references) return count;
+  const state = count ? 'has been released' : 'was never registered';
+  warn_slowpath_fmt(false, "device: '%s': %s, yet %s() is being called.", dev_name(dev), state, caller);
+  return undefined;
+}

@@ -1,0 +1,66 @@
+// What an unloaded module left in the driver core. This check is linked before the others, because a driver that was
+// not unregistered is the cause of all that its `remove` would have undone. Its managed resources and attributes go with
+// it, in silence, so that one mistake gives one report.
+import { dev_name } from 'linux/dev_printk';
+import type { ModuleOwner } from 'linux/module_owner';
+import { report_leftover } from '../../debug/leftover';
+import { on_module } from '../../init/module-notifier';
+import { hide_groups } from './attributes';
+import { run_in_background } from './background';
+import { set_driver } from './bind';
+import { remove_device } from './device';
+import { devres_abandon, managed } from './devres';
+import { forget_driver } from './driver';
+import { buses, type Device, type Driver, devices, drivers } from './registry';
+
+on_module('going', (module) => {
+  for (const driver of drivers.values()) if (driver.owner === module) drop_driver(driver, module);
+  // Children are younger than their parents.
+  const left = [...devices.values()].filter(({ owner, dead }) => owner === module && !dead).reverse();
+  for (const device of left) drop_device(device, module);
+  for (const { type, owner, site } of buses.values()) {
+    if (owner !== module) continue;
+    report_leftover(module, `bus ${type.name} registered`, site, 'bus_unregister()');
+    buses.delete(type);
+  }
+  drop_strays(module);
+});
+
+function drop_driver(driver: Driver, module: ModuleOwner): void {
+  const { drv, bus, site, undo } = driver;
+  report_leftover(module, `${bus.type.name} driver ${drv.name} registered`, site, undo);
+  forget_driver(driver);
+  for (const device of bus.devices) {
+    if (device.driver !== driver) continue;
+    strip(device, module);
+    set_driver(device, null);
+  }
+}
+
+/** Its driver may be another module's, whose `remove` is still due, and may sleep. */
+function drop_device(device: Device, module: ModuleOwner): void {
+  report_leftover(module, `device ${device.name} registered`, device.site, 'device_unregister()');
+  strip(device, module);
+  device.dead = true;
+  run_in_background('device_del', () => remove_device(device));
+}
+
+function strip(device: Device, module: ModuleOwner): void {
+  hide_groups((group) => group.device === device && group.owner === module);
+  devres_abandon(device.dev, module);
+}
+
+/** What it put on devices that are neither its own nor bound to it. */
+function drop_strays(module: ModuleOwner): void {
+  for (const { device, files, site } of hide_groups(({ owner }) => owner === module)) {
+    const names = files.attrs.map(({ name }) => name).join(', ');
+    report_leftover(module, `attribute ${names} on device ${device.name}`, site, 'device_remove_file()');
+  }
+  for (const [dev, resources] of managed) {
+    const first = resources.find(({ owner }) => owner === module);
+    if (!first) continue;
+    const fix = 'the unmanaged functions for a device that no driver of the module is bound to, and undo them';
+    report_leftover(module, `managed ${first.what} on device ${dev_name(dev)}`, first.site, fix);
+    devres_abandon(dev, module);
+  }
+}

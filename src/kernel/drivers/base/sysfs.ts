@@ -1,0 +1,94 @@
+// /sys/bus, and the links and files that every device has. All of it is listed from the records when someone looks, so
+// binding and unbinding have no links to keep in step.
+import { EAGAIN, ENODEV, EPROBE_DEFER } from 'linux/errno';
+import { type Link, publish, type TextFile } from 'linux/publish';
+import { kobject_directory } from '../../fs/kobject';
+import { components } from '../../fs/namei';
+import { device_attach, release_driver, try_to_bind } from './bind';
+import { type Bus, buses, type Device, type Driver, type Files } from './registry';
+import { uevent_of } from './uevent';
+
+publish('/sys/bus', () => Object.fromEntries([...buses.values()].map((bus) => [bus.type.name, () => bus_files(bus)])));
+
+export function device_files(device: Device): Files {
+  const { dev, bus, driver } = device;
+  const here = path_of(device);
+  return {
+    uevent: { show: async () => (await uevent_of(device)).map((line) => `${line}\n`).join('') },
+    ...(bus && { subsystem: link(here, bus_path(bus)) }),
+    ...(driver && { driver: link(here, driver_path(driver)) }),
+    ...bus?.files?.device(dev),
+  };
+}
+
+function bus_files(bus: Bus): Files {
+  return {
+    devices: () => device_links(`${bus_path(bus)}/devices`, [...bus.devices]),
+    drivers: () => Object.fromEntries([...bus.drivers].map((driver) => [driver.drv.name, () => driver_files(driver)])),
+    drivers_autoprobe: {
+      show: () => `${Number(bus.autoprobe)}\n`,
+      store(text) {
+        bus.autoprobe = !text.startsWith('0');
+        return 0;
+      },
+    },
+    drivers_probe: taking_a_device(bus, async (device) => {
+      await device_attach(device);
+      return 0;
+    }),
+    ...bus.files?.bus(),
+  };
+}
+
+function driver_files(driver: Driver): Files {
+  const { bus, drv, owner } = driver;
+  const here = driver_path(driver);
+  const bound = [...bus.devices].filter((device) => device.driver === driver);
+  return {
+    ...device_links(here, bound),
+    ...(owner && { module: link(here, `/sys/module/${owner.name}`) }),
+    ...(drv.suppress_bind_attrs ? {} : bind_files(driver)),
+    ...bus.files?.driver(driver),
+  };
+}
+
+function bind_files(driver: Driver): Files {
+  return {
+    bind: taking_a_device(driver.bus, async (device) => {
+      const error = await try_to_bind(device, driver);
+      return error === -EPROBE_DEFER ? -EAGAIN : error;
+    }),
+    unbind: taking_a_device(driver.bus, async (device) => ((await release_driver(device, driver)) ? 0 : -ENODEV)),
+  };
+}
+
+/** A file to which a device's name is written. */
+function taking_a_device(bus: Bus, action: (device: Device) => Promise<number>): TextFile {
+  return {
+    store(name) {
+      const device = [...bus.devices].find((candidate) => candidate.name === name);
+      return device ? action(device) : -ENODEV;
+    },
+  };
+}
+
+function device_links(from: string, targets: Device[]): Files {
+  return Object.fromEntries(targets.map((device) => [device.name, link(from, path_of(device))]));
+}
+
+/** Each of these links leads to another branch of /sys, so it goes by way of the top. */
+function link(from: string, to: string): Link {
+  return { target: '../'.repeat(components(from).length - 1) + to.slice('/sys/'.length) };
+}
+
+function path_of({ kobj }: Device): string {
+  return kobject_directory(kobj).path;
+}
+
+function bus_path({ type }: Bus): string {
+  return `/sys/bus/${type.name}`;
+}
+
+function driver_path({ bus, drv }: Driver): string {
+  return `${bus_path(bus)}/drivers/${drv.name}`;
+}

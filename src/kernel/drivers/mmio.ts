@@ -1,0 +1,133 @@
+// Memory-mapped I/O. A bus opens windows in the physical address space, and `ioremap` gives part of one an address in
+// vmalloc space. No page is put behind that address, so only `readl` and its kin can use it: a plain load faults.
+import { PAGE_ALIGN, PAGE_SIZE } from 'asm/page';
+import type { device } from 'linux/device_types';
+import { EXPORT_SYMBOL } from 'linux/export';
+import type { Ptr } from 'linux/layout_types';
+import { die, warn_slowpath_fmt } from '../debug/bug';
+import { report_leftover } from '../debug/leftover';
+import { call_site_save } from '../debug/stacktrace';
+import { on_module } from '../init/module-notifier';
+import { track_caller } from '../mm/call-site';
+import { explain_unmapped, valid_size } from '../mm/fault';
+import { type Range, RangeAllocator } from '../mm/ranges';
+import { hex } from '../mm/region';
+import { reserve_area, type VmArea, vm_areas } from '../mm/vm-area';
+import { interrupt_point, spend } from '../sched/clock';
+import { might_sleep } from '../sched/might-sleep';
+import { devres_add } from './base/devres';
+import type { Origin } from './base/registry';
+
+/** Physical addresses at which a device answers. It goes on answering old mappings after it has been closed. */
+export interface IoWindow extends Range {
+  /** `BAR 0 of 0000:00:01.0`. */
+  readonly name: string;
+  read(offset: number, size: number): number;
+  write(offset: number, size: number, value: number): void;
+}
+
+interface Mapping extends Origin {
+  readonly area: VmArea;
+  readonly window: IoWindow;
+  /** Where in the window it starts. */
+  readonly offset: number;
+  readonly size: number;
+}
+
+/** Nanoseconds. A device is far slower than memory, which also lets time pass in a loop that polls one. */
+const ACCESS_COST = 500;
+
+export const io_windows = new RangeAllocator<IoWindow>({ start: 0xc000_0000, end: 0xfec0_0000 });
+const mappings = new Map<VmArea | undefined, Mapping>();
+
+/** Maps `size` bytes of a device's registers, for `readl` and its kin. Returns NULL if it fails. */
+export function ioremap(physical: number, size: number): Ptr {
+  const created = track_caller();
+  might_sleep();
+  if (!valid_size('ioremap', size) || size === 0) return 0;
+  const window = io_windows.find(physical);
+  if (!window || physical + size > window.end) {
+    const fault = window ? `goes past the end of ${window.name}` : 'belongs to no device';
+    warn_slowpath_fmt(true, 'ioremap: [mem %#010llx-%#010llx] %s', physical, physical + size - 1, fault);
+    return 0;
+  }
+  const area = reserve_area('ioremap', PAGE_ALIGN(size), PAGE_SIZE, created);
+  if (!area) return 0;
+  const offset = physical - window.start;
+  mappings.set(area, { owner: created.owner, site: call_site_save(ioremap), area, window, offset, size });
+  return area.start;
+}
+EXPORT_SYMBOL(ioremap);
+
+/** Undoes `ioremap`. NULL is ignored. */
+export function iounmap(address: Ptr): void {
+  if (address === 0) return;
+  const mapping = mappings.get(vm_areas.find(address));
+  if (mapping?.area.start === address) unmap(mapping);
+  else warn_slowpath_fmt(false, 'iounmap: bad address %s', hex(address));
+}
+EXPORT_SYMBOL(iounmap);
+
+/** `ioremap` for a mapping that is undone when the driver lets go of the device. */
+export function devm_ioremap(dev: device, physical: number, size: number): Ptr {
+  const address = ioremap(physical, size);
+  if (address) devres_add(dev, { what: 'I/O mapping', release: () => iounmap(address) });
+  return address;
+}
+EXPORT_SYMBOL(devm_ioremap);
+
+/** What `readl` and its kin call. */
+export function __mmio_read(address: Ptr, size: number): number {
+  const { window, offset, area } = mapping_for('Read', address, size);
+  return window.read(offset + address - area.start, size);
+}
+EXPORT_SYMBOL(__mmio_read);
+
+/** What `writel` and its kin call. */
+export function __mmio_write(address: Ptr, size: number, value: number): void {
+  const { window, offset, area } = mapping_for('Write', address, size, value);
+  window.write(offset + address - area.start, size, value >>> 0);
+}
+EXPORT_SYMBOL(__mmio_write);
+
+function mapping_for(direction: string, address: Ptr, size: number, value?: number): Mapping {
+  spend(ACCESS_COST);
+  interrupt_point();
+  const mapping = Number.isInteger(address) ? mappings.get(vm_areas.find(address)) : undefined;
+  if (mapping && address + size <= mapping.area.start + mapping.size) return mapping;
+
+  const cause = mapping
+    ? [
+        `The address is at offset 0x${(address - mapping.area.start).toString(16)} in a mapping of 0x${mapping.size.toString(16)} bytes of ${mapping.window.name}`,
+      ]
+    : explain_not_mapped(address, value);
+  die(
+    `BUG: unable to handle page fault for address: ${hex(address)}`,
+    `MMIO ${direction.toLowerCase()} of size ${size}`,
+    ...cause,
+  );
+}
+
+function explain_not_mapped(address: Ptr, value: number | undefined): string[] {
+  if (value !== undefined && mappings.has(vm_areas.find(value)))
+    return ['The arguments are the wrong way round: the value comes first'];
+  if (io_windows.find(address)) return ['The address is a physical one: map it with ioremap()'];
+  const was_mapped = !vm_areas.find(address) && vm_areas.find_freed(address)?.kind === 'ioremap';
+  return [
+    was_mapped ? 'The address has been unmapped' : 'The address is not from ioremap()',
+    ...explain_unmapped(address),
+  ];
+}
+
+function unmap({ area }: Mapping): void {
+  mappings.delete(area);
+  vm_areas.release(area);
+}
+
+on_module('going', (module) => {
+  for (const mapping of mappings.values()) {
+    if (mapping.owner !== module) continue;
+    unmap(mapping);
+    report_leftover(module, `${mapping.window.name} mapped`, mapping.site, 'iounmap() or pci_iounmap()');
+  }
+});

@@ -1,7 +1,7 @@
 // Debian's Linux 6.12 packages, fetched once into an ignored cache. They are black boxes to compare with: nothing
 // from them enters the repository.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../src/ground/package.ts';
 
@@ -27,12 +27,16 @@ export function linuxImage(): { config: string; modulesOrder: string; modules: s
   return { config: join(root, `boot/config-${release}`), modulesOrder: join(modules, 'modules.order'), modules };
 }
 
-/** The directory to give `make -C` for an external module. The package is installed, as its paths are absolute. */
+/** The directory to give `make -C` for an external module. Installing the packages would install a kernel too. */
 export function linuxHeaders(): string {
-  const name = `linux-headers-${debianRelease()}-amd64`;
-  const directory = join('/usr/src', name);
-  if (!existsSync(directory)) execFileSync('apt-get', ['install', '-y', '-qq', '--no-install-recommends', name]);
-  return directory;
+  const root = cached('headers', (directory) => {
+    const release = debianRelease();
+    const [amd64, common] = [`linux-headers-${release}-amd64`, `linux-headers-${release}-common`];
+    for (const name of [amd64, common, `linux-kbuild-${release}`]) unpack(name, directory);
+    const commonMakefile = join(cacheDirectory, 'headers/usr/src', common, 'Makefile');
+    writeFileSync(join(directory, 'usr/src', amd64, 'Makefile'), `include ${commonMakefile}\n`);
+  });
+  return join(root, 'usr/src', readdirSync(join(root, 'usr/src')).find((name) => name.endsWith('-amd64')) ?? '');
 }
 
 /** A directory of the cache, which `fill` makes on first use. A fill that is interrupted leaves nothing behind. */
@@ -66,7 +70,7 @@ function aptCache(...args: string[]): string {
 function unpack(name: string, directory: string): void {
   console.error(`fetching ${name}`);
   execFileSync('apt-get', ['download', '-qq', name], { cwd: directory, stdio: ['ignore', 'ignore', 'pipe'] });
-  const [archive = ''] = readdirSync(directory);
+  const archive = readdirSync(directory).find((file) => file.endsWith('.deb')) ?? '';
   execFileSync('dpkg-deb', ['-x', archive, '.'], { cwd: directory });
   rmSync(join(directory, archive));
 }

@@ -2,7 +2,7 @@
 // it plus STATIC_START. Nothing here is checked; the allocators use it for their own words, and all else goes through
 // access.ts.
 import { PAGE_SIZE } from 'asm/page';
-import { ALIGN_DOWN } from 'linux/align';
+import { ALIGN, ALIGN_DOWN } from 'linux/align';
 import { host } from '../init/host.h';
 import { RAM_START, STATIC_START } from './memory-map.h';
 
@@ -13,17 +13,28 @@ const EVERY_BYTE = 0x0101_0101;
 /** Up to this many bytes, a loop is quicker than a call to the engine. */
 export const SHORT_FILL = 256;
 
-const buffer = zeroes(MEMORY_BYTES);
-export const bytes: Uint8Array = new Uint8Array(buffer);
-export const words: Int32Array = new Int32Array(buffer);
-export const view: DataView = new DataView(buffer);
-
 /**
- * Zeroed host memory that costs nothing until it is touched. The buffer is a shared one only because V8 counts a plain
- * one against its heap, and would collect all garbage at every boot.
+ * The byte array, and after it room for the tables that describe it. The host commits a page only when it is touched.
+ * It is one buffer so that it is always over 32M, below which glibc would clear it by hand; and it is a shared one only
+ * because V8 counts a plain one against its heap, and would collect all garbage at every boot.
  */
-export function zeroes(size: number): SharedArrayBuffer {
-  return new SharedArrayBuffer(size);
+const buffer = new SharedArrayBuffer(MEMORY_BYTES + MEMORY_BYTES / 4);
+let buffer_used = MEMORY_BYTES;
+
+export const bytes: Uint8Array = new Uint8Array(buffer, 0, MEMORY_BYTES);
+export const words: Int32Array = new Int32Array(buffer, 0, MEMORY_BYTES / 4);
+export const view: DataView = new DataView(buffer, 0, MEMORY_BYTES);
+
+interface TableType<T> {
+  new (buffer: SharedArrayBuffer, offset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** A table of zeroes that costs nothing until it is touched. All of them together may take a quarter of MEMORY_BYTES. */
+export function zeroes<T>(Type: TableType<T>, length: number): T {
+  const table = new Type(buffer, buffer_used, length);
+  buffer_used += ALIGN(length * Type.BYTES_PER_ELEMENT, 8);
+  return table;
 }
 
 /** The signed 64-bit word at an offset. One that no double can hold is rounded, and is no address either way. */

@@ -5,7 +5,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { zeroes } from './memory';
 import { VMALLOC_END, VMALLOC_START } from './memory-map.h';
 
-const entries = new Int32Array(zeroes(((VMALLOC_END - VMALLOC_START) >> PAGE_SHIFT) * 4));
+const entries = zeroes(Int32Array, (VMALLOC_END - VMALLOC_START) >> PAGE_SHIFT);
 
 /** Whether an address is in vmalloc space, mapped or not. */
 export function is_vmalloc_addr(address: number): boolean {

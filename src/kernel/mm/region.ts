@@ -6,7 +6,7 @@ import type { Region } from './region.h';
 
 const finders: ((address: number) => Region | undefined)[] = [];
 
-/** A later finder is asked first: it subdivides what an earlier one hands out. */
+/** A later finder is asked first, so an allocator can subdivide the regions of one that it imports. */
 export function register_region_finder(finder: (address: number) => Region | undefined): void {
   finders.unshift(finder);
 }

@@ -7,7 +7,7 @@ import { MEMORY_BYTES, SHORT_FILL, zeroes } from '../memory';
 import { STATIC_START } from '../memory-map.h';
 import { GRANULE } from './codes.h';
 
-const shadow = new Uint8Array(zeroes(MEMORY_BYTES / GRANULE));
+const shadow = zeroes(Uint8Array, MEMORY_BYTES / GRANULE);
 
 /** The shadow byte that covers a linear address. */
 export function shadow_of(linear: number): number {

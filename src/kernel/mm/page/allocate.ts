@@ -84,7 +84,7 @@ function refuse_order(gfp: gfp_t, order: number): number {
 }
 
 function allocate_under_pressure(gfp: gfp_t, order: number, use: number): number {
-  if (gfp & __GFP_KSWAPD_RECLAIM) wake_kswapd();
+  if (gfp & __GFP_KSWAPD_RECLAIM) wake_kswapd(gfp);
   const reclaiming = in_task() && (this_task.flags & PF_MEMALLOC) !== 0;
   const privileged = !(gfp & __GFP_NOMEMALLOC) && (reclaiming || (gfp & __GFP_MEMALLOC) !== 0);
   let pfn = take_above(privileged ? no_watermark : min_watermark, gfp, order, use);

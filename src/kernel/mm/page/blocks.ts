@@ -14,7 +14,7 @@ import { hex, register_region_finder } from '../region';
 import type { Allocation, Region } from '../region.h';
 import { allocate_frames, frame_history, free_frames } from './allocate';
 import { frame_order, frame_references, frame_use, head_of, is_ram } from './frames';
-import { FOR_KMALLOC, FOR_PAGES, FREE, frame_address, frame_of, NO_FRAME } from './frames.h';
+import { FOR_KMALLOC, FOR_PAGES, FOR_SLAB, FREE, frame_address, frame_of, NO_FRAME } from './frames.h';
 
 /** The address of a block that holds `size` bytes, or NULL. `use` is FOR_PAGES or FOR_KMALLOC. */
 export function allocate_block(size: number, gfp: gfp_t, use: number): number {
@@ -75,6 +75,8 @@ register_region_finder((address) => {
   const head = head_of(pfn);
   const history = frame_history.get(pfn);
   if (head === NO_FRAME || frame_use[head] === FREE) return free_region(pfn, history);
+
+  if (frame_use[head] === FOR_SLAB) return undefined;
 
   const start = frame_address(head);
   const description = `the physical page:\n pfn:0x${head.toString(16)} order:${frame_order[head]}`;

@@ -8,16 +8,14 @@ import { NO_FRAME, TAIL } from './frames.h';
 
 export const FRAMES: number = RAM_BYTES >> PAGE_SHIFT;
 
-const columns = zeroes(FRAMES * 18);
-
 /** The links of a free list. */
-export const next_frame: Int32Array = new Int32Array(columns, 0, FRAMES);
-export const previous_frame: Int32Array = new Int32Array(columns, FRAMES * 4, FRAMES);
+export const next_frame: Int32Array = zeroes(Int32Array, FRAMES);
+export const previous_frame: Int32Array = zeroes(Int32Array, FRAMES);
 /** The number of the slab that a frame is part of, or 0. */
-export const frame_slab: Int32Array = new Int32Array(columns, FRAMES * 8, FRAMES);
-export const frame_references: Int32Array = new Int32Array(columns, FRAMES * 12, FRAMES);
-export const frame_use: Uint8Array = new Uint8Array(columns, FRAMES * 16, FRAMES);
-export const frame_order: Uint8Array = new Uint8Array(columns, FRAMES * 17, FRAMES);
+export const frame_slab: Int32Array = zeroes(Int32Array, FRAMES);
+export const frame_references: Int32Array = zeroes(Int32Array, FRAMES);
+export const frame_use: Uint8Array = zeroes(Uint8Array, FRAMES);
+export const frame_order: Uint8Array = zeroes(Uint8Array, FRAMES);
 
 export function is_ram(address: number): boolean {
   return (address | 0) === address && address >= RAM_START && address - RAM_START < RAM_BYTES;

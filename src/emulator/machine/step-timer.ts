@@ -1,33 +1,43 @@
-// The two places where real time counts. Both only ever stop code that is stuck.
+// The places where real time counts. They only ever stop code that is stuck. All are in milliseconds.
 
-/** Microseconds of processor time, which a busy host or a debugger's pause does not use up. */
-const LONGEST_STEP = 5_000_000;
-/** Milliseconds. */
+/** Of processor time, which a busy host does not use up. */
+const LONGEST_STEP = 5_000;
+/** However busy the host is, a loop is called a soft lockup before its turn is stopped as a hard one. */
+const LONGEST_STEP_BY_THE_CLOCK = 15_000;
 const HARD_LOCKUP = 20_000;
+/** Between readings of the processor time, each of which is a system call. */
+const LOOK_INTERVAL = 50;
 
 /** Times one step of the kernel, from the first time that it is asked. Most steps never ask. */
 export class StepTimer {
-  private started: number | undefined;
+  private started: { processor: number; clock: number } | undefined;
   private nextLook = 0;
 
   restart(): void {
     this.started = undefined;
   }
 
-  /** True once for each LONGEST_STEP that passes. */
+  /** True once each time that the step has gone on for too long. */
   overran(): boolean {
-    // Reading the processor time is a system call.
-    if (performance.now() < this.nextLook) return false;
-    this.nextLook = performance.now() + 50;
+    const clock = performance.now();
+    if (clock < this.nextLook) return false;
+    this.nextLook = clock + LOOK_INTERVAL;
     const { user, system } = process.cpuUsage();
-    this.started ??= user + system;
-    if (user + system - this.started < LONGEST_STEP) return false;
-    this.restart();
-    return true;
+    const processor = (user + system) / 1000;
+    this.started ??= { processor, clock };
+    const stuck =
+      processor - this.started.processor > LONGEST_STEP ||
+      (clock - this.started.clock > LONGEST_STEP_BY_THE_CLOCK && !mayBeAtBreakpoint());
+    if (stuck) this.restart();
+    return stuck;
   }
 }
 
-/** How long a turn may last before it is stopped by force. Under a debugger, it may be sitting at a breakpoint. */
+/** How long a turn may last before it is stopped by force. */
 export function hardLockupTimeout(): number | undefined {
-  return process.features.inspector && process.getBuiltinModule('node:inspector').url() ? undefined : HARD_LOCKUP;
+  return mayBeAtBreakpoint() ? undefined : HARD_LOCKUP;
+}
+
+function mayBeAtBreakpoint(): boolean {
+  return process.features.inspector && process.getBuiltinModule('node:inspector').url() !== undefined;
 }

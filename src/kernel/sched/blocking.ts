@@ -17,6 +17,12 @@ export function blocking<T>(name: string, body: Body<T>, awaited?: () => string)
   return new LazyCall(name, call_site_save(blocking), awaited, body, CONFIG_DEBUG_ATOMIC_SLEEP);
 }
 
+/** As `blocking`, for a call that is made in hot loops and waits for nothing: only its own line is recorded. */
+export function yielding(name: string, body: Body<void>): Promise<void> {
+  might_sleep();
+  return new LazyCall(name, call_site_save(yielding, 2), undefined, body, CONFIG_DEBUG_ATOMIC_SLEEP);
+}
+
 /** A call that always sleeps, so that in atomic context it is `scheduling while atomic`. */
 export function sleeping<T>(name: string, body: Body<T>): Promise<T> {
   return new LazyCall(name, call_site_save(sleeping), undefined, body, false);

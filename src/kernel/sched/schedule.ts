@@ -2,7 +2,7 @@
 import { EXPORT_SYMBOL } from 'linux/export';
 import { TASK_RUNNING, type task_struct } from 'linux/sched_types';
 import { deadline_after, jiffies_until } from '../time/jiffies';
-import { blocking, sleeping } from './blocking';
+import { sleeping, yielding } from './blocking';
 import { interrupt_point, spend } from './clock';
 import { may_sleep, this_task } from './context';
 import { others_runnable, wake_task } from './core';
@@ -34,7 +34,7 @@ EXPORT_SYMBOL(schedule_timeout);
 
 /** Lets other tasks run. A long loop awaits this so as not to be a soft lockup. */
 export function cond_resched(): Promise<void> {
-  return blocking('cond_resched', async () => {
+  return yielding('cond_resched', async () => {
     if (!may_sleep()) return;
     spend(YIELD_COST);
     this_task.state = TASK_RUNNING;

@@ -10,7 +10,7 @@ import type { Task } from './task';
 
 export const NEVER = Number.POSITIVE_INFINITY;
 /** Nanoseconds after which a task gives way at its next chance, even if it is alone. */
-const TIME_SLICE = 3_000_000;
+const TIME_SLICE = 1_000_000;
 
 export type WaitResult = 'ready' | 'signal' | 'timeout';
 

@@ -2,9 +2,18 @@
 import { allocators } from './allocators.ts';
 import { contexts } from './contexts.ts';
 import { failures } from './failures.ts';
+import { files } from './files.ts';
 import { kasan } from './kasan.ts';
 import { leftovers } from './leftovers.ts';
 import { locks } from './locks.ts';
 import type { Twin } from './twins.ts';
 
-export const TWINS: readonly Twin[] = [...contexts, ...failures, ...leftovers, ...locks, ...allocators, ...kasan];
+export const TWINS: readonly Twin[] = [
+  ...contexts,
+  ...failures,
+  ...leftovers,
+  ...locks,
+  ...allocators,
+  ...kasan,
+  ...files,
+];

@@ -2,13 +2,11 @@
 import { readFileSync, statSync } from 'node:fs';
 import { FormatError } from '../../formats/format-error.ts';
 import type { ModinfoEntry } from '../../formats/modinfo.ts';
-import { readModuleFile } from '../../formats/module-file.ts';
+import { MAX_MODULE_BYTES, readModuleFile } from '../../formats/module-file.ts';
 import { MODULE_INIT_IGNORE_MODVERSIONS, MODULE_INIT_IGNORE_VERMAGIC } from '../../formats/system-calls.ts';
 import { CommandError } from '../shell/command-error.ts';
 import { gunzip } from '../shell/commands/cat.ts';
 import { onHost } from '../shell/host-files.ts';
-
-const MAX_MODULE_BYTES = 256 << 20;
 
 /** What `-f` asks of init_module. */
 export const FORCE_FLAGS = MODULE_INIT_IGNORE_MODVERSIONS | MODULE_INIT_IGNORE_VERMAGIC;

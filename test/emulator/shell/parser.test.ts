@@ -1,0 +1,69 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { IncompleteScript, parseScript } from '../../../src/emulator/shell/parser.ts';
+import { DiagnosticError } from '../../../src/ground/diagnostic.ts';
+import { shellQuote } from '../../../src/ground/shell-quote.ts';
+
+function faultIn(text) {
+  try {
+    parseScript(text, 's');
+  } catch (thrown) {
+    return thrown;
+  }
+}
+
+it.each([
+  ['echo a\n; echo b', "s:2:1: unexpected ';'"],
+  ['echo a | | wc', "s:1:10: unexpected '|'"],
+  ['echo a)', "s:1:7: unexpected ')'"],
+  ['(echo a)', "s:1:1: unexpected '('"],
+  ['done', "s:1:1: unexpected 'done'"],
+  ['echo >', "s:1:7: expected a file's name after '>'"],
+  ['cat <<EOF', "s:1:6: expected a file's name after '<'"],
+  ['if true; then echo; fi', "s:1:1: this shell has no 'if'"],
+  ['echo `uname`', 's:1:6: this shell has no backquotes'],
+  ['echo $((1 + 2))', 's:1:6: this shell expands only $NAME, $? and $(COMMAND)'],
+  ['for x 1 2; do echo; done', "s:1:7: expected 'in'"],
+  ['for x in 1 2; echo; done', "s:1:15: expected 'do'"],
+  ['A=1 echo', 's:1:5: expected the end of the command'],
+  ['echo $('.repeat(10_000), 's:1:449: commands are nested more than 64 deep'],
+])('locates the fault in script %#', (text, message) => {
+  expect(faultIn(text).message).toBe(message);
+  expect(faultIn(text)).not.toBeInstanceOf(IncompleteScript);
+});
+
+it.each([
+  "echo 'a",
+  'echo "a',
+  'echo a\\',
+  'echo a |',
+  'true &&\n',
+  'echo $(uname',
+  'for x in 1',
+  'for x in 1; do echo',
+])('waits for the rest of %j', (text) => expect(faultIn(text)).toBeInstanceOf(IncompleteScript));
+
+it('numbers each job by the line that it starts on', () => {
+  const script = parseScript('# note\necho "a\nb"; true &&\n true\n\nfalse', 's');
+  expect(script.map(({ line }) => line)).toEqual([2, 3, 6]);
+});
+
+it('reads back any quoted word', () => {
+  fc.assert(
+    fc.property(fc.string({ unit: 'binary' }), (word) => {
+      const [, parts] = parseScript(`echo ${shellQuote(word)}`, 's')[0].steps[0].pipeline.stages[0].words;
+      expect(parts.map(({ text }) => text).join('')).toBe(word);
+    }),
+  );
+});
+
+it('answers any text with a tree or a diagnostic', () => {
+  const unit = fc.constantFrom(...'a1 \n\r\t;&|<>()\'"`$\\#!={}*', 'for ', ' in ', 'do ', 'done', '$(', '\u00a0');
+  fc.assert(
+    fc.property(fc.string({ unit, maxLength: 24, size: 'max' }), (text) => {
+      const fault = faultIn(text);
+      if (fault) expect(fault).toBeInstanceOf(DiagnosticError);
+    }),
+    { numRuns: 3000 },
+  );
+});

@@ -15,7 +15,7 @@ const CONFIGURATIONS = [
   ['arm', 'multi_v7_defconfig'],
   ['riscv', 'defconfig'],
   ['powerpc', 'ppc64_defconfig'],
-  ['mips', 'defconfig'],
+  ['mips', 'malta_defconfig'],
   ['um', 'defconfig'],
 ] as const;
 

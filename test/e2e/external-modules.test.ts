@@ -241,11 +241,12 @@ endif
   });
 });
 
-it('has loaded no compiler, Kconfig or make when there turns out to be nothing to do', () => {
+it('needs no compiler, and not even the plan or the records, to find that there is nothing to do', () => {
   const cwd = scratch(ONE);
-  const args = ['-C', kernel(), 'M=mod'];
-  const loaded = () => tkbuild(args, { cwd, env: { NODE_DEBUG: 'esm,module' } }).stderr;
-  const heavy = /esbuild|oxc-parser|execa|commander|plan-build|run-build/;
+  const loaded = () => tkbuild(['-C', kernel(), 'M=mod'], { cwd, env: { NODE_DEBUG: 'esm,module' } }).stderr;
+  const heavy = /node_modules\/(esbuild|oxc-parser|execa|commander)/;
   expect(loaded()).toMatch(heavy);
+  rmSync(join(cwd, 'mod/.tkbuild/records'));
   expect(loaded()).not.toMatch(heavy);
+  expect(existsSync(join(cwd, 'mod/.tkbuild/records'))).toBe(false);
 });

@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { shellQuote } from '../../src/ground/shell-quote.ts';
 import { build } from '../../src/kbuild/index.ts';
-import { scratch, writeFiles } from '../support/files.ts';
+import { lacks, run } from '../support/commands.ts';
+import { repository, scratch, writeFiles } from '../support/files.ts';
 import { contentsOf, moduleSource, sharedTinyKernel } from '../support/tiny-kernel.ts';
 
 const kernel = sharedTinyKernel();
@@ -113,4 +115,26 @@ it.each([
 ])('refuses a graph that cannot be built: %j', async (rules, message) => {
   const { ok, diagnostics } = await project({ Kbuild: `always-y := a\n${rules}` }).make();
   expect([ok, diagnostics.at(-1).message]).toEqual([false, expect.stringMatching(message)]);
+});
+
+const commandLine = () =>
+  [process.execPath, join(repository, 'bin/tkbuild.js'), '-C', kernel(), 'M=.'].map(shellQuote).join(' ');
+
+it.skipIf(lacks('script', 'bsdutils'))('shows progress on a terminal while a long step runs, then erases it', () => {
+  const { cwd } = project({ Kbuild: 'always-y := slow\n$(obj)/slow:\n\t@sleep 1; touch $@\n' });
+  const { stdout } = run('script', ['-qec', commandLine(), '/dev/null'], { cwd, env: { TERM: 'xterm' } });
+  const screen = stdout.split('\r\n').map((line) => line.split('\r\x1b[K').at(-1));
+  expect(stdout).toMatch(/\[\d+\/\d+\] \d+\.\d s/);
+  expect(screen).toEqual(['  MODPOST Module.symvers', '']);
+});
+
+it('ends quietly when its reader has gone', () => {
+  const { cwd } = project({ Kbuild: 'always-y := loud\n$(obj)/loud:\n\t@seq 1000000\n' });
+  const result = run('sh', ['-c', `{ ${commandLine()} -s; echo "status $?" >&2; } | head -1`], { cwd });
+  expect(result).toMatchObject({ stdout: '1\n', stderr: 'status 141\n' });
+});
+
+it('refuses a recipe that runs tkbuild in the directory being built, which would wait for ever', async () => {
+  const { make } = project({ Kbuild: `always-y := again\n$(obj)/again:\n\t@${commandLine()}\n` });
+  expect(await make()).toMatchObject({ ok: false, stderr: expect.stringContaining('which is being built') });
 });

@@ -27,7 +27,8 @@ describe('streams and exit status', () => {
       2,
       'after\n',
     ],
-    ['a failure that is dealt with', 'rmmod x || exit; echo after', 0, ''],
+    ['a failure that is dealt with', 'rmmod x || exit 0; echo after', 0, ''],
+    ['a bare exit, which has the last status', 'rmmod x || exit; echo after', 1, ''],
     ['bad syntax', 'echo before; echo "', 1, ''],
   ])('after %s', (_, commands, status, stdout) => {
     expect(emulate(['-c', commands])).toMatchObject({ status, stdout });

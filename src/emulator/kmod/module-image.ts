@@ -5,7 +5,7 @@ import type { ModinfoEntry } from '../../formats/modinfo.ts';
 import { MAX_MODULE_BYTES, readModuleFile } from '../../formats/module-file.ts';
 import { MODULE_INIT_IGNORE_MODVERSIONS, MODULE_INIT_IGNORE_VERMAGIC } from '../../formats/system-calls.ts';
 import { CommandError } from '../shell/command-error.ts';
-import { gunzip } from '../shell/commands/cat.ts';
+import { gunzip } from '../shell/gunzip.ts';
 import { onHost } from '../shell/host-files.ts';
 
 /** What `-f` asks of init_module. */

@@ -77,8 +77,8 @@ export class Interpreter {
   async #stop({ line }: Job, status: number): Promise<number> {
     const { file } = this.#scope;
     const errors = this.#errors();
-    if (file)
-      await errors.guard(async () => errors.write(`${file}:${line}: this command failed, so the script stops\n`));
+    const message = `${file}:${line}: this command failed, so the script stops\n`;
+    if (file) await errors.guard(async () => errors.write(message));
     return status;
   }
 
@@ -87,7 +87,7 @@ export class Interpreter {
     const subshell = new Interpreter(this.#session, { ...this.#copyScope(), descriptors, isBackground: true });
     this.#session.jobs.push(untilExit(subshell.#job(job)));
     // The job reaches its first system call before the next command makes one.
-    await setImmediate();
+    await this.#breathe();
     return 0;
   }
 
@@ -153,7 +153,7 @@ export class Interpreter {
     const inner = this.#with({ file: undefined, depth: this.#deeper() });
     let status = 0;
     for (const [round, value] of values.entries()) {
-      if (round % ROUNDS_PER_BREATH === ROUNDS_PER_BREATH - 1) await setImmediate();
+      if (round % ROUNDS_PER_BREATH === ROUNDS_PER_BREATH - 1) await this.#breathe();
       this.#scope.variables.set(name, value);
       status = await inner.script(body);
       if (status !== 0 && this.#scope.stopsAtFailure) break;
@@ -224,6 +224,11 @@ export class Interpreter {
       if (this.#isInterrupted() && call !== 'close') throw new ProcessKilled('interrupt');
       return Reflect.apply(calls[call], calls, args);
     });
+  }
+
+  /** Lets the event loop in. A background job must not: the machine would run on meanwhile, by an amount that varies. */
+  async #breathe(): Promise<void> {
+    if (!this.#scope.isBackground) await setImmediate();
   }
 
   #isInterrupted(): boolean {

@@ -12,6 +12,16 @@ import { helpFor, parseOptions } from './options.ts';
 
 const NOT_FOUND = 127;
 
+/** For the commands that fingers type by habit. */
+const HABITS: [names: string[], advice: string][] = [
+  [['sudo', 'su'], 'leave it out: every command here runs as root'],
+  [['tee', 'printf'], 'use: echo -e TEXT > FILE'],
+  [['less', 'more'], 'use cat, head or tail'],
+  [['journalctl'], 'use dmesg'],
+  [['quit', 'poweroff', 'halt', 'reboot', 'shutdown'], 'use exit'],
+  [['tkbuild', 'make', 'depmod'], 'build and install in another terminal: modprobe sees the result at once'],
+];
+
 export type Surroundings = Pick<Call, 'files' | 'sys' | 'machine' | 'shell'> & { descriptors: Descriptors };
 
 /** Returns the command's status. */
@@ -28,10 +38,7 @@ export async function invoke([name = '', ...words]: string[], surroundings: Surr
 
   const status = await errors.guard(async () => {
     if (!command) {
-      errors.complain(
-        'command not found',
-        didYouMean(name, Object.keys(shell.commands)) ?? "'help' lists the commands",
-      );
+      errors.complain('command not found', adviceFor(name, Object.keys(shell.commands)));
       return NOT_FOUND;
     }
     if (words[0] === '--help' && name !== 'echo') return print(helpFor(name, command));
@@ -48,6 +55,11 @@ export async function invoke([name = '', ...words]: string[], surroundings: Surr
     });
   });
   return status || Number(hasComplained);
+}
+
+function adviceFor(name: string, commands: string[]): string {
+  const [, advice] = HABITS.find(([names]) => names.includes(name)) ?? [];
+  return advice ?? didYouMean(name, commands) ?? "'help' lists the commands";
 }
 
 /** A command's stderr. Nobody need wait for a message, yet they stay in order. */

@@ -5,11 +5,12 @@ import type { Job, Pipeline, Redirection, Script, Stage, Word, WordPart } from '
 /** How deep loops, `$(...)` and `source` may nest. */
 export const MAX_NESTING = 64;
 
-const BLANKS = /(?:[ \t]|\\\n)*(?:#.*)?/y;
+// A no-break space is a blank: commands that are pasted from a web page have them.
+const BLANKS = /(?:[ \t\xa0]|\\\n)*(?:#.*)?/y;
 const BLANK_LINES = /(?:\s|\\\n|#.*)*/y;
 const REDIRECTION = /(\d?)(>>|<>|[<>]&?)/y;
 const KEYWORD = /[a-z]+(?=[\s;&|<>)]|$)|[!{](?=\s)/y;
-const BARE_TEXT = /[^ \t\n;&|<>()'"`$\\]+/y;
+const BARE_TEXT = /[^ \t\xa0\n;&|<>()'"`$\\]+/y;
 const QUOTED_TEXT = /[^"`$\\]+/y;
 const VARIABLE = /\$(?:([A-Za-z_]\w*|\?)|\{([A-Za-z_]\w*)\})/y;
 const FOREIGN_KEYWORDS = new Set(['if', 'while', 'until', 'case', 'function', '{']);

@@ -65,8 +65,10 @@ export class Shell {
       if (!(thrown instanceof Unwind)) throw thrown;
       if (thrown.reason === 'interrupt') return INTERRUPTED;
       this.hasExited = true;
-      if (thrown.status !== undefined) this.#session.hasFailed = thrown.status !== 0;
-      return thrown.status ?? 0;
+      const status = thrown.status ?? Number(this.#scope.variables.get('?'));
+      // Only a status that is spelled out forgives earlier failures.
+      this.#session.hasFailed = status !== 0 || (this.#session.hasFailed && thrown.status === undefined);
+      return status;
     }
   }
 

@@ -74,6 +74,8 @@ describe('failure', () => {
 
   it.each([
     ['lsmdo', "lsmdo: command not found\n  fix: did you mean 'lsmod'?"],
+    ['sudo lsmod', 'fix: leave it out'],
+    ['cat\u00a0/none', 'cat: /none: No such file'],
     ['constructor', 'constructor: command not found'],
     ['ls -Z', "ls: invalid option '-Z'\n  fix: usage: ls [-l]"],
     ['head -n', "head: option '-n' needs a value"],

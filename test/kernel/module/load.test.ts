@@ -115,6 +115,11 @@ describe('linking', () => {
     expect((await shell.run('insmod m.ko')).status).toBe(0);
   });
 
+  it('takes a module whose CRC disagrees if it is forced', async () => {
+    const shell = await withFile(withWrongCrc('base-user', 'base_gpl'));
+    expect((await shell.run('modprobe base; insmod -f m.ko')).log).toContain('calls went from 0 to 1');
+  });
+
   it('heeds module_blacklist', async () => {
     const { stderr, log } = await (await bootShell({ commandLine: 'module_blacklist=x,params' })).run(
       'modprobe params',

@@ -1,7 +1,7 @@
 import { MAX_TEXT_BYTES } from '../../../ground/text.ts';
 import { collect } from '../channel.ts';
 import type { Command } from '../command.ts';
-import { CommandError } from '../command-error.ts';
+import { gunzip } from '../gunzip.ts';
 import { forEachInput } from './inputs.ts';
 
 export const cat: Command = {
@@ -18,13 +18,8 @@ export const zcat: Command = {
   operands: '[FILE...]',
   summary: 'print gzipped files, such as /proc/config.gz',
   options: {},
-  run: (call) => forEachInput(call, call.args, async (chunks, path) => call.print(gunzip(await collect(chunks), path))),
+  run: (call) =>
+    forEachInput(call, call.args, async (chunks, path) =>
+      call.print(gunzip(await collect(chunks), path, MAX_TEXT_BYTES)),
+    ),
 };
-
-export function gunzip(bytes: Uint8Array, path: string, limit = MAX_TEXT_BYTES): Buffer {
-  try {
-    return process.getBuiltinModule('node:zlib').gunzipSync(bytes, { maxOutputLength: limit });
-  } catch (thrown) {
-    throw new CommandError(`${path}: cannot be decompressed: ${(thrown as Error).message}`);
-  }
-}

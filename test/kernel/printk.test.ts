@@ -38,6 +38,8 @@ beforeAll(async () => {
     conversions: logging(CONVERSIONS.map(([format, value]) => `'[${format}]', ${value}n`)),
     formats: logging(FORMATS.map(([call]) => call)),
     pointer: logging(["'%p', 0x40001234"]),
+    debugged: "const init = () => { pr_debug('static\\n'); return 0; };",
+    'Kbuild.extra': 'CFLAGS_debugged.o := -DDEBUG\n',
     buffers: `function init() {
       const buffer = static_alloc(char(6), 'buffer');
       pr_info('%d %d %s\\n', snprintf(buffer, 6, 'n=%d', 12345), scnprintf(buffer, 6, 'n=%d', 12345), buffer);
@@ -75,12 +77,13 @@ it('hashes %p by the seed, unless told not to', async () => {
   expect(await logOf('pointer', { commandLine: 'no_hash_pointers' })).toEqual(['0000000040001234']);
 });
 
-it('keeps levels, joins continued lines, and logs pr_debug only with dyndbg', async () => {
+it('keeps levels, joins continued lines, and logs pr_debug only with dyndbg or -DDEBUG', async () => {
   const machine = await modules.boot();
   await machine.run('insmod levels.ko');
   const records = machine.log.slice(-5).map(({ level, text }) => `${level} ${text}`);
   expect(records).toEqual(['3 one line', '4 plain', '4 two lines', '7 quiet', '4 alone']);
   expect(await logOf('levels', { commandLine: 'dyndbg' })).toContain('dynamic');
+  expect(await logOf('debugged')).toEqual(['static']);
 });
 
 it('cuts text to fit a buffer, and logs a _once message once for each load', async () => {

@@ -88,6 +88,7 @@ const BODIES = {
   blocks: `const never = DECLARE_WAIT_QUEUE_HEAD('never');
     const init = () => wait_event_interruptible(never, () => false);`,
   polls: 'async function init(): Promise<number> { for (;;) await msleep(1); }',
+  strands: 'const init = () => new Promise<number>(() => {});',
   spins: 'function init(): number { for (;;); }',
   survives: 'function init(): number { for (;;) { try { for (;;) mdelay(1); } catch {} } }',
   hotplug: `let state = 0;
@@ -172,6 +173,11 @@ describe('code that never returns', () => {
     const { reports } = await machine.run('insmod spins.ko');
     expect(reports).toMatchObject([{ kind: 'lockup', site: { file: 'spins.ts', line: 1, module: 'spins' } }]);
     expect((await machine.run('insmod locked.ko')).status).toBe(0);
+  });
+
+  it('is unloaded if it awaits a promise of its own', async () => {
+    const { stdout, reports } = await (await modules.boot()).run('insmod strands.ko || cat /proc/modules');
+    expect({ stdout, reports }).toMatchObject({ stdout: '', reports: [{ kind: 'lockup' }] });
   });
 
   it('panics the kernel if it catches that and spins on', async () => {

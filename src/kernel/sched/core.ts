@@ -86,10 +86,7 @@ export function run_next_task(): Task {
 
   report_unawaited_calls();
   if (task.outcome) drop_forks();
-  if (!task.outcome && task.continuations.length === 0) {
-    report_foreign_promise();
-    task.outcome = { killed: 'hung' };
-  }
+  else if (task.continuations.length === 0) unwind_stranded(task);
   printk_flush();
   task.saved = save_context();
   task.switches++;
@@ -97,6 +94,15 @@ export function run_next_task(): Task {
   load_context(idle);
   if (task.outcome) end_task(task, task.outcome);
   return task;
+}
+
+/** The running task waits for a promise that the scheduler knows nothing of. The kernel code above that gets to clean up. */
+function unwind_stranded(task: Task): void {
+  report_foreign_promise();
+  task.doom = 'hung';
+  task.callee?.give_up(new Killed());
+  host.drain();
+  if (task.continuations.length === 0) task.outcome ??= { killed: 'hung' };
 }
 
 /** Reports any part of the running task that is still asleep, and makes sure that it never wakes. */

@@ -44,6 +44,7 @@ export function report_foreign_promise(): void {
     trace: null,
     bare: true,
     details() {
+      if (this_task.callee) printk(`${KERN_ERR}It is somewhere in %s.\n`, this_task.callee.name);
       printk(`${KERN_ERR}Only the kernel can wake a task. Wait on a completion or a wait queue instead.\n`);
     },
   });

@@ -3,7 +3,7 @@
 import type { ModuleOwner } from 'linux/module_owner';
 import { report_exception } from '../debug/bug';
 import { check_balance, mark_balance, restore_balance } from '../locking/held';
-import { set_current_owner } from './context';
+import { set_current_owner, this_task } from './context';
 import { drop_forks } from './core';
 import { report_unawaited_calls } from './misuse';
 
@@ -14,10 +14,16 @@ export async function call_module<T>(
   call: () => T | Promise<T>,
   leak_title?: () => string,
 ): Promise<T> {
+  const task = this_task;
+  const outer = task.callee;
   const balance = mark_balance();
   const previous = set_current_owner(owner);
   try {
-    const result = await call();
+    const pending = call();
+    const result = await new Promise<T>((resolve, give_up) => {
+      task.callee = { name, give_up };
+      Promise.resolve(pending).then(resolve, give_up);
+    });
     report_unawaited_calls();
     drop_forks();
     check_balance(balance, () => name, leak_title);
@@ -28,5 +34,6 @@ export async function call_module<T>(
     throw killed;
   } finally {
     set_current_owner(previous);
+    task.callee = outer;
   }
 }

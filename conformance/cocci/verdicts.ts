@@ -57,7 +57,7 @@ function withReport(patch: string, language: 'python' | 'typescript'): string {
 }
 
 /** The lines that reports name, and that a context diff shows. */
-function linesIn(output: string): number[] {
+export function linesIn(output: string): number[] {
   const lines = new Set<number>();
   let next = 0;
   for (const line of output.split('\n')) {

@@ -27,7 +27,11 @@ export async function checkFiles(
 ): Promise<FileResult[]> {
   const work = { setup, files, counter: new Int32Array(new SharedArrayBuffer(4)) };
   const bytes = files.reduce((sum, file) => sum + (statSync(file, { throwIfNoEntry: false })?.size ?? 0), 0);
-  const threads = Math.min(jobs, Math.ceil(files.length / FILES_AT_A_TIME), Math.ceil((bytes * setup.patches.length) / BYTES_PER_THREAD));
+  const threads = Math.min(
+    jobs,
+    Math.ceil(files.length / FILES_AT_A_TIME),
+    Math.ceil((bytes * setup.patches.length) / BYTES_PER_THREAD),
+  );
   const helpers = Array.from({ length: threads - 1 }, async (): Promise<[number, FileResult][]> => {
     const [results] = await once(
       new Worker(join(packageRoot, 'dist/cocci-worker.js'), { workerData: work }),

@@ -26,9 +26,10 @@ export function matchRule(
     constraints.every((constraint) => satisfies(value, constraint, start, history)),
   );
   const matcher = new StepMatcher(source, quantifier, history);
-  const groups = isAllowed
+  const found = isAllowed
     ? routinesFor(rule, source, inherited).flatMap((routine) => matcher.matchRoutine(rule.first, routine, start))
     : [];
+  const groups = found.sort((a, b) => a.at - b.at).map(({ states }) => states);
   const exported = [...rule.variables.values()].filter((variable) => variable.exported);
   const pooled = quantifier === 'forall' ? rule.pathPositions : [];
   return { states: groups.flat(), exports: groups.flatMap((states) => exportsOf(states, exported, pooled)) };

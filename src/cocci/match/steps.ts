@@ -35,8 +35,8 @@ export class StepMatcher implements Stepper {
     );
   }
 
-  /** The matches in a function, grouped by the point where they start. */
-  matchRoutine(first: Step, routine: Routine, state: State): States[] {
+  /** The matches in a function, grouped by the offset where they start. */
+  matchRoutine(first: Step, routine: Routine, state: State): { at: number; states: States }[] {
     const fromEntry = firstSteps(first).some((step) => step.kind === 'path');
     const starts = fromEntry ? [routine.first] : this.needs.candidates(first, routine, state);
     if (starts.length === 0) return [];
@@ -46,7 +46,7 @@ export class StepMatcher implements Stepper {
     return starts.flatMap((point) => {
       seen.add(point.completion);
       const states = seen.has(point) ? NO_MATCH : this.runAt(first, point, state, scope);
-      return states.length > 0 ? [states] : [];
+      return states.length > 0 ? [{ at: point.at, states }] : [];
     });
   }
 

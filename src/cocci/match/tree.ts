@@ -170,12 +170,14 @@ export class TreeMatcher {
         ? [nodes.length]
         : Array.from({ length: nodes.length - from + 1 }, (_, n) => from + n);
     const emptyAt = node?.start ?? nodes.at(-1)?.end ?? parent.end - 1;
-    return each(ends, (to) => rest(this.run(element.pattern, nodes.slice(from, to), emptyAt, state), to));
+    return each(ends, (to) => {
+      const span = { start: emptyAt, end: to > from ? (nodes[to - 1]?.end ?? emptyAt) : emptyAt };
+      return rest(this.run(element.pattern, nodes.slice(from, to), span, state), to);
+    });
   }
 
   /** Matches `...` or a list metavariable against these elements. */
-  private run(pattern: Pattern, nodes: Node[], emptyAt: number, state: State): States {
-    const span = { start: nodes[0]?.start ?? emptyAt, end: nodes.at(-1)?.end ?? emptyAt };
+  private run(pattern: Pattern, nodes: Node[], span: Span, state: State): States {
     const variable = pattern.kind === 'variable' ? pattern.variable : undefined;
     if (variable && !nodes.every((node) => fitsKind(variable.kind, node))) return NO_MATCH;
     const states = variable ? this.bind(state, variable, { kind: 'code', source: this.source, span, nodes }) : [state];
@@ -200,11 +202,15 @@ export class TreeMatcher {
       braces !== 'none' && (node.type === 'BlockStatement' || braces === 'required') ? inside.get(node) : undefined;
     const region = braced ?? (braces === 'required' ? undefined : around.get(node));
     if (!region) return NO_MATCH;
-    const variable = first.kind === 'atom' && first.pattern.kind === 'variable' ? first.pattern.variable : undefined;
-    let states: States;
-    if (first.kind === 'atom' && variable?.kind === 'statement list') {
-      states = this.run(first.pattern, node.type === 'BlockStatement' ? node.body : [node], node.start + 1, state);
-    } else states = this.matchBlock(first, region, state).map((inner) => ({ ...inner, detours: state.detours }));
+    const list = first.kind === 'atom' && isStatementList(first.pattern) ? first.pattern : undefined;
+    let states = list
+      ? this.run(
+          list,
+          node.type === 'BlockStatement' ? node.body : [node],
+          braced ? contentOf(this.source.text, node) : node,
+          state,
+        )
+      : this.matchBlock(first, region, state).map((inner) => ({ ...inner, detours: state.detours }));
     for (const { spelling, effect } of tokens) {
       const start = spelling === '{' ? node.start : node.end - Number(braced !== undefined);
       states = this.apply(
@@ -262,6 +268,17 @@ export function each<Item>(items: readonly Item[], match: (item: Item, index: nu
     }
   }
   return all ?? only;
+}
+
+function isStatementList(pattern: Pattern): boolean {
+  return pattern.kind === 'variable' && pattern.variable.kind === 'statement list';
+}
+
+/** What is between a block's braces, comments and all. */
+function contentOf(text: string, { start, end }: Span): Span {
+  const inside = text.slice(start + 1, end - 1);
+  const from = end - 1 - inside.trimStart().length;
+  return { start: from, end: from + inside.trim().length };
 }
 
 /** An identifier's node takes in its type annotation. */

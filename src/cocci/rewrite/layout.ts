@@ -1,14 +1,13 @@
 // Where added text goes, and with what white space, so that it looks as if it had always been there.
 import type { Node, Span } from '../code/syntax.ts';
 import type { Edit } from './edits.ts';
+import { FIXED_BREAK, GAP, withoutMarkers } from './markers.ts';
 
 /** Text, and the stretch of the source that it replaces. */
 export interface Splice extends Span {
   text: string;
 }
 
-/** Stands where text was removed, until `closeGaps` has dealt with the white space around it. */
-const GAP = '\ufdd0';
 const TRAILING_COMMENT = /[ \t]*(\/\/.*|\/\*.*\*\/[ \t]*)?(?=\n|$)/y;
 
 export function lineStart(text: string, offset: number): number {
@@ -29,7 +28,8 @@ export function place(text: string, edit: Edit, added: string): Splice {
   const indent = layout === 'first' || layout === 'last' ? outer + indentUnit(text) : outer;
   const lines = indented(added, indent);
   const insert = (at: number, inserted: string): Splice => ({ start: at, end: at, text: inserted });
-  if (layout === 'within') return added === '' ? { start, end, text: GAP } : spaced(text, edit, lines);
+  if (layout === 'within')
+    return added === '' ? removal(text, edit) : spaced(text, withTidyCommas(text, { start, end, text: lines }));
   if (layout === 'above' || layout === 'last') {
     const head = lineStart(text, start);
     if (head + indentAt(text, start).length === start) return insert(head, `${indent}${lines}\n`);
@@ -62,35 +62,39 @@ export function indented(lines: string, indent: string): string {
 
 /** Lines that were at `indent`, moved to the margin. */
 export function outdented(lines: string, indent: string): string {
-  return lines.replaceAll(`\n${indent}`, '\n');
+  return lines.includes('`') ? lines.replaceAll('\n', FIXED_BREAK) : lines.replaceAll(`\n${indent}`, '\n');
 }
 
-/** Drops the lines that removals left empty, and the spaces that they left doubled or dangling. */
-export function closeGaps(text: string): string {
-  if (!text.includes(GAP)) return text;
-  return text
-    .replace(/(?<=^|\n\n|\{\n)(?:[ \t]*\ufdd0[ \t\ufdd0]*\n)+\n/g, '')
-    .replace(/\n\n(?:[ \t]*\ufdd0[ \t\ufdd0]*\n)+(?=[ \t]*\})/g, '\n')
-    .replace(/^[ \t]*\ufdd0[ \t\ufdd0]*(\n|$)/gm, '')
-    .replace(/(?<=\S)[ \t]*\ufdd0[ \t\ufdd0]*(?=[,;)\]\n])/g, '')
-    .replace(/(?<=^|[\s([])\ufdd0[ \t\ufdd0]*/g, '')
-    .replaceAll(GAP, '');
+/** If the head of an `if` or a loop goes, its body takes its place. */
+function removal(text: string, { start, end, statement }: Edit): Splice {
+  const indent = indentAt(text, start);
+  const isHead =
+    !statement && text[end - 1] === ')' && text[end] === '\n' && lineStart(text, start) + indent.length === start;
+  const below = isHead ? indentAt(text, text.indexOf('\n', end + 1)) : '';
+  return { start, end: below.length > indent.length ? end + 1 + below.length : end, text: GAP };
 }
 
-function spaced(text: string, { start, end }: Span, added: string): Splice {
-  const plain = added.replace(/[\ufdd0-\ufdef]/g, '');
-  const from = /^[,;)\]]/.test(plain)
-    ? start - (/[ \t]*$/.exec(text.slice(lineStart(text, start), start))?.[0].length ?? 0)
-    : start;
+/** Added list elements bring commas of their own, which the list may turn out not to need. */
+function withTidyCommas(text: string, splice: Splice): Splice {
+  const { start, end } = splice;
+  let added = splice.text;
+  if (added.endsWith(',') && /[)\]]/.test(text.charAt(end))) added = added.slice(0, -1);
+  if (!/^[,;)\]]/.test(added)) return { start, end, text: added };
+  let from = start;
+  while (/\s/.test(text.charAt(from - 1))) from--;
+  if (text.slice(lineStart(text, from), from).includes('//')) from = start;
+  if (/[([,]/.test(text.charAt(from - 1))) added = added.replace(/^,\s*/, '');
+  return { start: from, end: start === end ? from : end, text: added };
+}
+
+function spaced(text: string, { start, end, text: added }: Splice): Splice {
+  const plain = withoutMarkers(added);
   const needsSpace = (left: string, right: string): boolean => {
     if (/[\w$]$/.test(left) && /^[\w$]/.test(right)) return true;
     if (start < end) return left.endsWith(',') && /^[^\s)\]]/.test(right);
-    return (
-      /[^\s([.!~]$/.test(left) &&
-      /^[^\s,;:)\].]/.test(right) &&
-      !(/[\w$)\]]$/.test(left) && /^[([]/.test(right) && !/\b(await|return|if|while)$/.test(left))
-    );
+    const isCall = /[\w$)\]]$/.test(left) && /^[([]/.test(right) && !/\b(await|return|if|while)$/.test(left);
+    return /[^\s([.!~]$/.test(left) && /^[^\s,;:)\].]/.test(right) && !isCall;
   };
-  const before = needsSpace(text.slice(Math.max(0, from - 7), from), plain) ? ' ' : '';
-  return { start: from, end, text: before + added + (needsSpace(plain, text.charAt(end)) ? ' ' : '') };
+  const before = needsSpace(text.slice(Math.max(0, start - 'return '.length), start), plain) ? ' ' : '';
+  return { start, end, text: before + added + (needsSpace(plain, text.charAt(end)) ? ' ' : '') };
 }

@@ -2,11 +2,9 @@
 // fences each expression that it moves, and asks the parser whether it is still in one piece.
 import { parseSync } from 'oxc-parser';
 import { type Span, walk } from '../code/syntax.ts';
+import { CLOSE, OPEN } from './markers.ts';
 
-/** Unicode keeps these code points for a program's own use, so no text has them. */
-const OPEN = '\ufdd1';
-const CLOSE = '\ufdd2';
-const FENCE = /[\ufdd1\ufdd2]/g;
+const FENCE = new RegExp(`[${OPEN}${CLOSE}]`, 'g');
 
 export function fenced(expression: string): string {
   return /^[\w$]*$/.test(expression) ? expression : OPEN + expression + CLOSE;

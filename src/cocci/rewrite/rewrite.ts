@@ -5,11 +5,9 @@ import { encloses, type Node, type Span } from '../code/syntax.ts';
 import { identityOf, lookUp, type State, textOf, type Value } from '../match/state.ts';
 import type { Addition, Metavariable } from '../smpl/pattern.ts';
 import { type Edit, editsOf } from './edits.ts';
-import { braced, closeGaps, indentAt, indented, lineStart, outdented, place, type Splice } from './layout.ts';
+import { braced, indentAt, indented, outdented, place, type Splice } from './layout.ts';
+import { COMMENT_END, dropEmptyLists, EMPTY_LIST, settleWhiteSpace } from './markers.ts';
 import { fenced, resolveFences } from './parentheses.ts';
-
-/** Stands for a list with no elements, which takes one comma beside it along. */
-const EMPTY_LIST = '\ufdd3';
 
 /** Edits that must be applied together: one, or all those that give one body its braces. */
 interface Change extends Span {
@@ -25,7 +23,7 @@ export function rewrite(source: Source, matches: readonly State[]): string {
     ),
   );
   const text = new Renderer(source, changes).render({ start: 0, end: source.text.length }, []);
-  return resolveFences(source.path, closeGaps(text));
+  return resolveFences(source.path, settleWhiteSpace(text));
 }
 
 /** Paths that share a statement make the same edit there, which is fine. Different edits of one place are not. */
@@ -123,33 +121,34 @@ class Renderer {
   }
 
   private added({ additions, state, replacesExpression }: Edit, inProgress: Change[]): string {
-    const texts = additions.map((addition) =>
-      addition.parts.reduce<string>((line, part) => {
-        if (typeof part === 'string') return line + part;
-        return (
-          line +
-          indented(
-            this.substitute(state, part, addition, inProgress),
-            indentAt(line, Math.max(lineStart(line, line.length), line.length - 1)),
-          )
-        );
-      }, ''),
-    );
-    const joined = texts
-      .join(additions.every(({ shape }) => shape === 'statements') ? '\n' : ' ')
-      .replace(/,\s*\ufdd3|\ufdd3(,\s*)?/g, '');
+    const texts = additions.map((addition) => this.fill(addition, state, inProgress));
+    const joined = texts.join(additions.every(({ shape }) => shape === 'statements') ? '\n' : ' ');
     return replacesExpression && additions.length === 1 && additions[0]?.shape === 'expression'
       ? fenced(joined)
       : joined;
   }
 
-  private substitute(state: State, variable: Metavariable, addition: Addition, inProgress: Change[]): string {
-    const value = requireValue(state, variable, addition);
+  private fill(addition: Addition, state: State, inProgress: Change[]): string {
+    let text = '';
+    for (const part of addition.parts) {
+      if (typeof part === 'string') text += part;
+      else
+        text += indented(
+          this.moved(part, requireValue(state, part, addition), state, inProgress),
+          indentAt(text, text.length),
+        );
+    }
+    return dropEmptyLists(text);
+  }
+
+  private moved({ kind }: Metavariable, value: Value, state: State, inProgress: Change[]): string {
     if (value.kind !== 'code') return textOf(value);
-    if (value.nodes.length === 0) return EMPTY_LIST;
-    const code = value.source === this.source ? this.render(value.span, inProgress, state) : textOf(value);
-    const lines = code.includes('`') ? code : outdented(code, indentAt(value.source.text, value.span.start));
-    return /^(expression|constant|type)$/.test(variable.kind) ? fenced(lines) : lines;
+    const { source, span } = value;
+    if (span.start === span.end) return EMPTY_LIST;
+    const code = source === this.source ? this.render(span, inProgress, state) : textOf(value);
+    const lines = outdented(code, indentAt(source.text, span.start));
+    if (kind === 'statement list' && span.end > (value.nodes.at(-1)?.end ?? 0)) return lines + COMMENT_END;
+    return kind === 'expression' || kind === 'constant' || kind === 'type' ? fenced(lines) : lines;
   }
 }
 

@@ -83,6 +83,15 @@ class StepCompiler implements RuleContext {
     let next = end;
     let last: Atom[] | undefined;
     for (const node of statements.toReversed()) {
+      const [item] = fragment.itemsIn(node);
+      const fillsBlock = statements.length === 1 && end.kind === 'end' && end.closes;
+      if (item && !isConstruct(item) && item.variable?.kind === 'statement list' && !fillsBlock) {
+        this.patch.fail(
+          item,
+          'a statement list must be all that is between two braces',
+          "use '...' for some of the statements",
+        );
+      }
       const chain = this.statement(node, fragment, next, place);
       for (const step of firstSteps(next)) if (step.kind === 'path') step.previous.push(...chain.last);
       last ??= chain.last;

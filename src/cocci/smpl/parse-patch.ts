@@ -8,7 +8,7 @@ import type { PatternRule, Rule, SemanticPatch } from './semantic-patch.ts';
 import { Cursor, PatchText, tokenize } from './tokens.ts';
 
 const MAX_PATCH_LENGTH = 1 << 20;
-const MAX_RULE_TOKENS = 4000;
+const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.){0,999}"|'(?:[^'\\\n]|\\.){0,999}'|\/\/.*|\/\*[\s\S]*?\*\//g;
 
 interface Section {
   header: Span;
@@ -18,6 +18,7 @@ interface Section {
 
 /** A rule whose body is yet to be compiled. */
 interface Declared {
+  section: Section;
   rule: Rule;
   /** What a pattern rule's body is written with. */
   words?: string[];
@@ -35,10 +36,20 @@ export function parsePatch(path: string, text: string): SemanticPatch {
     source.fail(top, 'there is no rule in this file', "a rule starts with '@' in the first column");
 
   // A body is compiled last, as it depends on which of its metavariables the later rules inherit.
-  const bodies = sections.map((section) => declareRule(source, section, patch));
+  const bodies = sections.map((section) => shallow(source, section, () => declareRule(source, section, patch)));
   for (const { rule, words } of bodies.toReversed()) settleInheritance(rule, words);
-  for (const { compile } of bodies) compile();
+  for (const { section, compile } of bodies) shallow(source, section, compile);
   return patch;
+}
+
+/** Brackets are counted, but a thousand `!` in a row nest too. */
+function shallow<Result>(source: PatchText, { header }: Section, parse: () => Result): Result {
+  try {
+    return parse();
+  } catch (thrown) {
+    if (!(thrown instanceof RangeError)) throw thrown;
+    source.fail(header, 'this rule is nested too deeply');
+  }
 }
 
 /** A metavariable that is inherited and never used, as most that `extends` brings are, must not make its rule wait. */
@@ -56,7 +67,7 @@ function settleInheritance({ variables }: Rule, words?: string[]): void {
 
 function splitSections(source: PatchText): Section[] {
   const { text } = source;
-  const withoutComments = text.replace(/^[ \t]*\/\*[\s\S]*?\*\/|\/\/.*/gm, (comment) => comment.replace(/@/g, ' '));
+  const withoutComments = text.replace(STRING_OR_COMMENT, (skipped) => skipped.replaceAll('@', ' '));
   const sections: Section[] = [];
   const ruleStart = /^@/gm;
   for (let found = ruleStart.exec(withoutComments); found; found = ruleStart.exec(withoutComments)) {
@@ -119,13 +130,11 @@ function declareRule(source: PatchText, section: Section, patch: SemanticPatch):
   if (kind !== 'pattern') {
     const rule: Rule = { ...common, kind, ...parseScriptDeclarations(declarations, patch), code: '' };
     patch.rules.push(rule);
-    return { rule, compile: () => Object.assign(rule, { code: scriptCode(source, section.body) }) };
+    return { section, rule, compile: () => Object.assign(rule, { code: scriptCode(source, section.body) }) };
   }
   const variables = parseDeclarations(declarations, patch, parent);
   const body = tokenize(source, section.body, true);
   if (body.every(({ mark }) => mark === '+')) source.fail(section.header, 'this rule has no code to look for');
-  if (body.length > MAX_RULE_TOKENS)
-    source.fail(section.header, `this rule is longer than the limit of ${MAX_RULE_TOKENS} tokens`);
   const star = body.find(({ mark }) => mark === '*');
   const rewrites = body.some(({ mark }) => mark === '-' || mark === '+');
   if (star && rewrites) source.fail(star, "'*' lines cannot be in the same rule as '-' and '+' lines");
@@ -143,6 +152,7 @@ function declareRule(source: PatchText, section: Section, patch: SemanticPatch):
   };
   patch.rules.push(rule);
   return {
+    section,
     rule,
     words: body.map(({ text }) => text),
     compile: () => Object.assign(rule, compileBody(source, body, variables, disabled)),

@@ -32,6 +32,8 @@ export class PatchText {
   }
 }
 
+const MAX_TOKENS = 4000;
+
 const TEMPLATE_TEXT = String.raw`(?:[^\`\\$]|\\[\s\S]|\$(?!\{))*(?:\`|\$\{)`;
 const TEMPLATE_START = new RegExp(`\`${TEMPLATE_TEXT}`, 'y');
 const TEMPLATE_REST = new RegExp(`\\}${TEMPLATE_TEXT}`, 'y');
@@ -80,6 +82,7 @@ export function tokenize(patch: PatchText, span: Span, hasMarks: boolean): Token
       if (kind !== 'comment' || mark === '+') tokens.push(token);
       if (kind !== 'comment' && spelling.startsWith('}')) braces.pop();
       if (kind !== 'comment' && spelling.endsWith('{')) braces.push(spelling);
+      if (tokens.length > MAX_TOKENS) patch.fail(token, `this rule is longer than the limit of ${MAX_TOKENS} tokens`);
       startsLine = false;
       at = token.end;
     }

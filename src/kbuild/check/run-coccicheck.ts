@@ -42,10 +42,12 @@ export async function runCoccicheck(context: Context, files: string[], isWholeTr
   if (!succeeded) throw new StepFailure();
 }
 
+/** Other tools put a MODE of their own in the environment, so only one on the command line has to make sense. */
 function modeOf(context: Context): Mode {
-  const name = context.variable('MODE') || 'report';
-  const fix = didYouMean(name, MODES) ?? `the modes are ${MODES.join(', ')}`;
-  return MODES.find((mode) => mode === name) ?? fail(`MODE=${name}: no such mode`, { fix });
+  const mode = MODES.find((name) => name === context.variable('MODE'));
+  const typed = context.tree.variables.MODE;
+  if (mode || !typed) return mode ?? 'report';
+  return fail(`MODE=${typed}: no such mode`, { fix: didYouMean(typed, MODES) ?? `the modes are ${MODES.join(', ')}` });
 }
 
 /** As in Linux, COCCI= may be given from the top of the kernel's sources. */

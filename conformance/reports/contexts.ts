@@ -174,6 +174,7 @@ export const contexts: Twin[] = [
     name: 'foreign_promise',
     title: /^BUG: insmod\/\d+ awaits a promise that the kernel did not make$/,
     says: [/somewhere in init/],
+    follows: /was unloaded with timer/,
     source: (bug) => `const done = DECLARE_COMPLETION('done');
       const timer = DEFINE_TIMER('timer', () => complete(done));
       async function init() {

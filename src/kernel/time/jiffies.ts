@@ -3,7 +3,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { interrupt_point, now } from '../sched/clock';
 
 /** Nanoseconds in a jiffy. */
-export const TICK_NSEC = 1e9 / CONFIG_HZ;
+const TICK_NSEC = 1e9 / CONFIG_HZ;
 /** Centuries. A timeout of this many jiffies or more never comes. */
 const FOR_EVER = 2 ** 40;
 

@@ -16,7 +16,7 @@ export async function showText(
 ): Promise<void> {
   const paragraphs = text.trimEnd().split('\n');
   const isMarked = (line: string) => jump !== undefined && line.startsWith(JUMP_MARK);
-  const hint = `Arrows, PgUp and PgDn scroll.  ${jump ? '1-9 jump to that option.  ' : ''}Enter or Esc goes back.`;
+  const hint = `Arrows, PgUp and PgDn scroll.  ${jump ? '1-9 jump.  ' : ''}Enter or Esc goes back.`;
   let width = 0;
   let lines: string[] = [];
   let top = 0;

@@ -1,6 +1,6 @@
 // One configuration on its way from files to .config. It remembers what the files asked for, so that no request is
 // dropped in silence.
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { writeAtomically } from '../ground/atomic-write.ts';
 import { type Diagnostic, fail, type Report, warning } from '../ground/diagnostic.ts';
 import { encodeText, readTextBytes } from '../ground/text.ts';
@@ -107,6 +107,9 @@ export class Session {
 
   /** Writes the configuration, keeping the file that was there as `.old`. Returns whether anything changed. */
   write(path: string = this.project.configPath): boolean {
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
+      fail('this is not a regular file, so a configuration will not replace it', { location: { file: path } });
+    }
     const bytes = encodeText(this.text);
     const previous = readTextBytes(path);
     if (previous?.equals(bytes)) return false;

@@ -66,6 +66,13 @@ describe('targets', () => {
     expect(lstatSync(join(source, 'link')).isSymbolicLink()).toBe(true);
   });
 
+  it('replaces nothing but a regular file', async () => {
+    const source = scratch({ Kconfig });
+    run('mkfifo', [join(source, '.config')]);
+    expect((await make(source, 'allnoconfig')).stderr).toContain('not a regular file');
+    expect(lstatSync(join(source, '.config')).isFIFO()).toBe(true);
+  });
+
   it('repeats a random configuration from its seed, and varies with it', async () => {
     const source = scratch({ Kconfig });
     const draw = async (seed) =>
@@ -105,6 +112,11 @@ describe('.config as people write it', () => {
   ])('reads files with %s as clean ones', async (_, save) => {
     const { read, stderr } = await configure({ Kconfig: save(Kconfig), '.config': save(clean) });
     expect([read('.config'), stderr]).toEqual([(await configure({ Kconfig, '.config': clean })).read('.config'), '']);
+  });
+
+  it('refuses a line past the limit', async () => {
+    const { stderr } = await configure({ Kconfig, '.config': `\nCONFIG_NAME="${'x'.repeat(1 << 20)}"` });
+    expect(stderr).toContain('.config:2: error: the line is longer than the limit');
   });
 
   it('writes Latin-1 back unharmed', async () => {

@@ -13,6 +13,7 @@ export interface Assignment {
 
 /** After this many lines that mean nothing, a file is refused. */
 const MAX_STRAY_LINES = 100;
+const MAX_LINE_LENGTH = 1 << 20;
 
 const ASSIGNMENT = /^([\w-]+)(\s*)=(\s*)(.*)$/s;
 const NOT_SET = /^#\s*([\w-]+)\s+is not set(\s+#.*)?$/;
@@ -36,6 +37,8 @@ export function parseAssignments(text: string, file: string, prefix: string, rep
   for (const [index, lineText] of text.split('\n').entries()) {
     const line = lineText.trim();
     const location = { file, line: index + 1 };
+    if (line.length > MAX_LINE_LENGTH)
+      fail(`the line is longer than the limit of ${MAX_LINE_LENGTH >> 20} MiB`, { location });
     const warn = (message: string, fix: string) =>
       report(warning(message, { location: { ...location, lineText }, fix }));
     if (line === '' || line.startsWith('#')) {

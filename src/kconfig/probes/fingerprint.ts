@@ -97,7 +97,7 @@ export class Fingerprints {
     const stats = statSync(path, { throwIfNoEntry: false });
     // The probes' own directory changes with every run.
     if (stats?.isDirectory() && path !== this.directory)
-      return { state: digest(path, ...this.listing(path)), names: [] };
+      return { state: digest(path, [...this.listing(path)].join('/')), names: [] };
     if (!stats?.isFile()) return undefined;
     const identity = [path, stats.ino, stats.mode, stats.size, stats.mtimeMs, stats.ctimeMs].join();
     if (stats.size > MAX_READ_BYTES) return { state: identity, names: [] };

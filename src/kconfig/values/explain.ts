@@ -87,7 +87,7 @@ export function unmetDependencies(values: Values): Diagnostic[] {
       `  Depends on [${TRISTATE_NAMES[limit]}]: ${printWithValues({ op: '||', operands: dependencies }, values)}`,
       ...listPushes('  Selected by', symbol.selectedBy, [YES, MODULE], values),
     ];
-    const culprits = symbol.selectedBy.filter((push) => pushLevel(push, values) > limit);
+    const culprits = symbol.selectedBy.filter((push) => pushLevel(push, values) > limit).slice(0, MAX_SELECTORS_SHOWN);
     const notes = culprits.map((push) => ({ message: `${push.source.name} selects it here`, location: placeOf(push) }));
     return [warning(lines.join('\n'), { verbatim: true, notes })];
   });

@@ -113,7 +113,7 @@ export function defaultText(symbol: Sym, values: Values): string {
 }
 
 /** If the number lies outside the symbol's range: that range, and its nearer end. */
-export function clamp(symbol: Sym, text: string, values: Values): { range: Range; text: string } | undefined {
+function clamp(symbol: Sym, text: string, values: Values): { range: Range; text: string } | undefined {
   const range = isNumeric(symbol) ? firstActive(symbol.ranges, values) : undefined;
   if (!range) return undefined;
   const numberOf = (bound: Sym) =>

@@ -65,6 +65,17 @@ export const kasan: Twin[] = [
       }`,
   },
   {
+    name: 'whole_pages_over',
+    title: /^BUG: KASAN: slab-out-of-bounds/,
+    says: [/0 bytes to the right of\n allocated 16384-byte region/],
+    source: (bug) => `function init() {
+        const p = kzalloc(16384, GFP_KERNEL); // here
+        u8.load(p + ${bug('16384', '16383')}); // here
+        kfree(p);
+        return 0;
+      }`,
+  },
+  {
     name: 'slab_use_after_free',
     title: /^BUG: KASAN: slab-use-after-free in init /,
     says: [

@@ -12,6 +12,7 @@ import {
   stack_trace_frames,
   stack_trace_save,
 } from '../debug/stacktrace';
+import { on_module } from '../init/module-notifier';
 import { now } from '../sched/clock';
 import { current_owner, this_cpu, this_task } from '../sched/context';
 import type { Track } from './region.h';
@@ -48,6 +49,9 @@ export function track_caller(): Track {
   const where = announced && is_hot(announced) ? announced : stack_trace_save(DEPTH, track_caller);
   return { owner, comm: this_task.comm, pid: this_task.pid, cpu: this_cpu, time: now(), where };
 }
+
+// A module that is loaded again has been edited, most likely, and deserves whole stacks again.
+on_module('gone', () => stacks_taken.clear());
 
 function is_hot(where: string): boolean {
   const taken = stacks_taken.get(where) ?? 0;

@@ -124,7 +124,7 @@ beforeAll(async () => {
         __get_free_page(GFP_KERNEL_ACCOUNT);
         kmalloc(100, GFP_KERNEL);
         charged.forEach(kvfree);`,
-      refused: `return [kmem_cache_create('two words', 8, 0, 0), kmem_cache_create('empty', 0, 0, 0), kmem_cache_create('huge', 5 << 20, 0, SLAB_PANIC)];`,
+      refused: `return [kmem_cache_create('', 8, 0, 0), kmem_cache_create('empty', 0, 0, 0), kmem_cache_create('huge', 5 << 20, 0, SLAB_PANIC)];`,
       trace: `const from = kmem_cache_create('traced', 8, 0, SLAB_TRACE, NULL); kfree(many(from, 1)[0]);`,
       damage: `const from = kmem_cache_create('damaged', 8, 0, 0, NULL); u8.store(many(from, 1)[0] + 8, 0);`,
     },
@@ -255,7 +255,7 @@ describe('slabs', () => {
 
   it('says why it cannot make a cache', async () => {
     expect((await probe('refused')).titles).toEqual(
-      [/one word/, /size 0 is not/, /^Kernel panic.*'huge'/].map((words) => expect.stringMatching(words)),
+      [/no name/, /size 0 is not/, /^Kernel panic.*'huge'/].map((words) => expect.stringMatching(words)),
     );
   });
 

@@ -53,7 +53,7 @@ export const slabtop: Command = {
 };
 
 function parseSlabinfo(text: string): Cache[] {
-  const rows = text.matchAll(/^(\S+) +(\d+) +(\d+) +(\d+) +(\d+) +(\d+) .*slabdata +\d+ +(\d+)/gm);
+  const rows = text.matchAll(/^(.+?) +(\d+) +(\d+) +(\d+) +(\d+) +(\d+) : tunables.*slabdata +\d+ +(\d+)/gm);
   return Array.from(rows, (match) => ({
     name: String(match[1]),
     active: Number(match[2]),

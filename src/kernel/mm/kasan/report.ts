@@ -1,5 +1,6 @@
 // KASAN's reports, in Linux's form. Linux reports only the first bug of a boot; here each kind of bug is reported once
 // for each line that commits it, and every time with `kasan_multi_shot`.
+import { offset_in_page, PAGE_SIZE } from 'asm/page';
 import { __setup } from 'linux/init';
 import { pr_err } from 'linux/printk';
 import { TAINT_BAD_PAGE } from 'linux/taint';
@@ -13,7 +14,7 @@ import { is_linear } from '../memory';
 import { RAM_START } from '../memory-map.h';
 import { is_vmalloc_addr, translate } from '../page-table';
 import { describe_address, find_region, hex } from '../region';
-import type { Access, Track } from '../region.h';
+import type { Access, Region, Track } from '../region.h';
 import { GRANULE, PAGE_FREE, SLAB_FREE, VMALLOC_INVALID } from './codes.h';
 import { shadow_of } from './shadow';
 
@@ -44,10 +45,18 @@ export function kasan_report_free(bug: 'double-free' | 'invalid-free', address: 
 
 function bug_type(address: number): string {
   if (is_vmalloc_addr(address)) return 'vmalloc-out-of-bounds';
-  if (address < RAM_START) return find_region(address)?.live === false ? 'use-after-free' : 'global-out-of-bounds';
+  if (address < RAM_START) return suspect(address)?.live === false ? 'use-after-free' : 'global-out-of-bounds';
   const code = shadow_of(address);
   if (code === SLAB_FREE) return 'slab-use-after-free';
-  return code === PAGE_FREE ? 'use-after-free' : 'slab-out-of-bounds';
+  return code === PAGE_FREE && !suspect(address)?.live ? 'use-after-free' : 'slab-out-of-bounds';
+}
+
+/** A block of whole pages has no red zone, so an access to a free page that nobody had has run over from beside it. */
+function suspect(address: number): Region | undefined {
+  const region = find_region(address);
+  if (region?.kind !== 'pages' || region.live || region.history) return region;
+  const beside = find_region(offset_in_page(address) < PAGE_SIZE / 2 ? region.start - 1 : region.start + PAGE_SIZE);
+  return beside?.kind === 'pages' && beside.live ? beside : region;
 }
 
 function kasan_report(bug: string, address: number, lines: string[], trace: StackTrace): void {
@@ -68,7 +77,7 @@ function kasan_report(bug: string, address: number, lines: string[], trace: Stac
 }
 
 function print_region(address: number): void {
-  const region = find_region(address);
+  const region = suspect(address);
   if (!region) return;
   print_track('Allocated', region.history?.allocated);
   print_track('Freed', region.history?.freed);

@@ -17,14 +17,14 @@ import { DEBUG_FLAGS } from './options';
 /** Marks the caches behind kmalloc. */
 export const SLAB_KMALLOC = 0x8;
 
-export const slab_random: RandomStream = new RandomStream('slab');
+const secrets = new RandomStream('slab secrets');
 
 export class Cache {
   /** The geometry's, at hand for the fast path. */
   readonly pointer_offset: number;
   readonly objects_per_slab: number;
   /** What CONFIG_SLAB_FREELIST_HARDENED mixes into free pointers. */
-  readonly secret: number = CONFIG_SLAB_FREELIST_HARDENED ? slab_random.u32() | 0 : 0;
+  readonly secret: number = CONFIG_SLAB_FREELIST_HARDENED ? secrets.u32() | 0 : 0;
   /** The CPU that used the cache last. */
   local: CpuSlab = new CpuSlab(0);
   /** Whether allocations and frees must leave the fast path, for a checker or for accounting. */

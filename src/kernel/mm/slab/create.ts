@@ -33,7 +33,7 @@ import { live_objects } from './freelist';
 import { slab_options } from './options';
 import { cache_of, design_cache, register_cache, shrink_cache, slab_caches, unregister_cache } from './registry';
 import { print_history, print_slab, slab_bug } from './report';
-import { create_kmalloc_caches } from './size-classes';
+import { all_kmalloc_caches } from './size-classes';
 import { discard_slab } from './slabs';
 
 const NEVER_MERGE = SLAB_NO_MERGE | SLAB_TYPESAFE_BY_RCU | SLAB_NOLEAKTRACE | SLAB_FAILSLAB | SLAB_DEBUG_OBJECTS;
@@ -62,7 +62,6 @@ export function kmem_cache_create(
 ): kmem_cache {
   const track = track_caller();
   might_sleep();
-  create_kmalloc_caches();
   const fault = check_request(name, size, align);
   if (fault) return refuse(name, flags, -EINVAL, fault);
   if (CONFIG_FAULT_INJECTION && !(flags & SLAB_PANIC) && should_fail_module_call(GFP_KERNEL)) return 0;
@@ -70,7 +69,7 @@ export function kmem_cache_create(
   const wanted = design_cache(name, size, align, flags & ~SLAB_KMALLOC, ctor || undefined);
   if (wanted.geometry.order > MAX_PAGE_ORDER)
     return refuse(name, flags, -EINVAL, 'with its red zones, no slab holds one object');
-  if (cache_users.some((user) => user.name === name)) {
+  if (CONFIG_SLUB_DEBUG_ON && cache_users.some((user) => user.name === name)) {
     warn_slowpath_fmt(false, "kmem_cache of name '%s' already exists", name);
   }
   const cache = find_mergeable(wanted) ?? wanted;
@@ -93,7 +92,7 @@ export function KMEM_CACHE(layout: Layout & { readonly tag: string }, flags: sla
 EXPORT_SYMBOL(KMEM_CACHE);
 
 function check_request(name: string, size: number, align: number): string | undefined {
-  if (!/^[^\s/]+$/.test(name)) return 'a name must be one word, with no slash';
+  if (!name) return 'it has no name';
   if (!Number.isInteger(size) || size < 1 || size > KMALLOC_MAX_SIZE) return `the size ${size} is not from 1 to 4M`;
   if (!Number.isInteger(align) || align < 0 || align > KMALLOC_MAX_SIZE)
     return `the alignment ${align} is not from 0 to 4M`;
@@ -108,7 +107,9 @@ function refuse(name: string, flags: slab_flags_t, error: number, reason: string
 
 function find_mergeable(wanted: Cache): Cache | undefined {
   if (!is_mergeable(wanted)) return undefined;
-  return [...slab_caches.keys()].findLast((cache) => {
+  // The plain kmalloc caches are never merged, so only a cache of another kind need look at any.
+  const candidates = [...(wanted.flags & MERGE_IF_SAME ? all_kmalloc_caches() : []), ...slab_caches.keys()];
+  return candidates.find((cache) => {
     const alike = cache.geometry.size === wanted.geometry.size && ((cache.flags ^ wanted.flags) & MERGE_IF_SAME) === 0;
     return alike && is_mergeable(cache);
   });

@@ -3,8 +3,16 @@
 import { EINVAL } from 'linux/errno';
 import { type Listing, type Published, publish, type TextFile } from 'linux/publish';
 import {
-  SLAB_CACHE_DMA, SLAB_CONSISTENCY_CHECKS, SLAB_FAILSLAB, SLAB_HWCACHE_ALIGN, SLAB_POISON, SLAB_RECLAIM_ACCOUNT,
-  SLAB_RED_ZONE, SLAB_STORE_USER, SLAB_TRACE, SLAB_TYPESAFE_BY_RCU,
+  SLAB_CACHE_DMA,
+  SLAB_CONSISTENCY_CHECKS,
+  SLAB_FAILSLAB,
+  SLAB_HWCACHE_ALIGN,
+  SLAB_POISON,
+  SLAB_RECLAIM_ACCOUNT,
+  SLAB_RED_ZONE,
+  SLAB_STORE_USER,
+  SLAB_TRACE,
+  SLAB_TYPESAFE_BY_RCU,
 } from 'linux/slab_types';
 import { sprintf } from '../../lib/vsprintf';
 import { format_track_site } from '../call-site';
@@ -16,7 +24,7 @@ import { cache_users } from './create';
 import { validate_slab } from './debug';
 import { free_objects, objects_in_use } from './freelist';
 import { shrink_cache, slab_caches } from './registry';
-import { create_kmalloc_caches } from './size-classes';
+import { all_kmalloc_caches } from './size-classes';
 
 const SLABINFO_HEADER = `slabinfo - version: 2.1
 # name            <active_objs> <num_objs> <objsize> <objperslab> <pagesperslab> \
@@ -28,24 +36,36 @@ publish('/sys/kernel/slab', directories(attributes));
 publish('/sys/kernel/debug/slab', directories(debug_files));
 
 function all_caches(): Cache[] {
-  create_kmalloc_caches();
-  return [...slab_caches.keys()];
+  return [...new Set([...all_kmalloc_caches(), ...slab_caches.keys()])];
 }
 
 /** A directory for each cache, and a link for each other name that it has. */
 function directories(files: (cache: Cache) => Record<string, Published>): Listing {
   return () =>
     Object.fromEntries<Published>([
-      ...cache_users.map(({ name, cache }) => [name, { target: cache.name }] as const),
-      ...all_caches().map((cache) => [cache.name, () => files(cache)] as const),
+      ...cache_users.map(({ name, cache }) => [file_name(name), { target: file_name(cache.name) }] as const),
+      ...all_caches().map((cache) => [file_name(cache.name), () => files(cache)] as const),
     ]);
+}
+
+function file_name(name: string): string {
+  return name.replaceAll('/', '!');
 }
 
 function slabinfo(cache: Cache): string {
   const { name, geometry, objects_per_slab, slabs } = cache;
   const objects = [sum(slabs, objects_in_use), sum(slabs, (slab) => slab.objects)];
   const format = '%-17s %6lu %6lu %6u %4u %4d : tunables    0    0    0 : slabdata %6lu %6lu      0\n';
-  return sprintf(format, name, ...objects, geometry.size, objects_per_slab, 1 << geometry.order, slabs.size, slabs.size);
+  return sprintf(
+    format,
+    name,
+    ...objects,
+    geometry.size,
+    objects_per_slab,
+    1 << geometry.order,
+    slabs.size,
+    slabs.size,
+  );
 }
 
 function attributes(cache: Cache): Record<string, Published> {
@@ -107,7 +127,13 @@ function action(act: () => void): TextFile {
 }
 
 function debug_files(cache: Cache): Record<string, Published> {
-  const map = { show: () => [...cache.slabs].sort((a, b) => a.start - b.start).map(map_row).join('') };
+  const map = {
+    show: () =>
+      [...cache.slabs]
+        .sort((a, b) => a.start - b.start)
+        .map(map_row)
+        .join(''),
+  };
   if (!cache.checked) return { map };
   const lives = () => [...cache.slabs].flatMap(({ history }) => history.filter((life) => life !== undefined));
   return {

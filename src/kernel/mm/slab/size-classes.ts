@@ -1,5 +1,5 @@
 // The caches behind kmalloc: one for each size class, in four kinds. Each is aligned to the largest power of two that
-// divides its size. They are all made at the first use of any, so a boot that allocates nothing does not pay for them.
+// divides its size. Each is made when it is first wanted, so that a boot pays only for those that it uses.
 import { __GFP_ACCOUNT, __GFP_DMA, __GFP_RECLAIMABLE, type gfp_t } from 'linux/gfp_types';
 import {
   KMALLOC_MAX_CACHE_SIZE,
@@ -23,31 +23,34 @@ const KINDS = [
 const OF_ANOTHER_KIND = __GFP_DMA | __GFP_RECLAIMABLE | __GFP_ACCOUNT;
 
 /** For each kind, the cache for each size, by (size - 1) / 8. */
-const caches: Cache[][] = [];
+const caches = KINDS.map(() => new Array<Cache | undefined>(KMALLOC_MAX_CACHE_SIZE >> 3));
 
 /** The cache for a size from 1 to KMALLOC_MAX_CACHE_SIZE. */
 export function kmalloc_cache(size: number, gfp: gfp_t): Cache {
-  return caches[gfp & OF_ANOTHER_KIND || caches.length === 0 ? kind_for(gfp) : 0][(size - 1) >> 3];
+  const kind = gfp & OF_ANOTHER_KIND ? kind_for(gfp) : 0;
+  return caches[kind][(size - 1) >> 3] ?? create_class(kind, size);
 }
 
 function kind_for(gfp: gfp_t): number {
-  create_kmalloc_caches();
-  if (!(gfp & OF_ANOTHER_KIND)) return 0;
   if (gfp & __GFP_DMA) return 3;
   return gfp & __GFP_RECLAIMABLE ? 1 : 2;
 }
 
-/** Does nothing after the first time. */
-export function create_kmalloc_caches(): void {
-  if (caches.length > 0) return;
-  for (const [prefix, flags] of KINDS) {
-    const by_size = new Array<Cache>(KMALLOC_MAX_CACHE_SIZE >> 3);
-    caches.push(by_size);
-    SIZES.forEach((size, index) => {
-      const name = `${prefix}-${size < 1024 ? size : `${size / 1024}k`}`;
-      const cache = design_cache(name, size, size & -size, flags | SLAB_KMALLOC);
-      register_cache(cache);
-      by_size.fill(cache, index && SIZES[index - 1] >> 3, size >> 3);
-    });
-  }
+export function all_kmalloc_caches(): Cache[] {
+  return caches.flatMap((by_size, kind) => SIZES.map((size) => by_size[(size - 1) >> 3] ?? create_class(kind, size)));
+}
+
+function create_class(kind: number, wanted: number): Cache {
+  const index = SIZES.findIndex((size) => size >= wanted);
+  const size = SIZES[index];
+  const [prefix, flags] = KINDS[kind];
+  const cache = design_cache(
+    `${prefix}-${size < 1024 ? size : `${size / 1024}k`}`,
+    size,
+    size & -size,
+    flags | SLAB_KMALLOC,
+  );
+  register_cache(cache);
+  caches[kind].fill(cache, index && SIZES[index - 1] >> 3, size >> 3);
+  return cache;
 }

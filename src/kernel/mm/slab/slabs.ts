@@ -11,6 +11,7 @@ import {
 } from 'linux/gfp_types';
 import { pr_warn } from 'linux/printk';
 import { SLAB_CACHE_DMA, SLAB_TYPESAFE_BY_RCU } from 'linux/slab_types';
+import { RandomStream } from '../../lib/random';
 import { after_grace_period } from '../../rcu/update';
 import { irqs_off, set_irqs_off } from '../../sched/context';
 import { format_gfp } from '../gfp-names';
@@ -22,13 +23,14 @@ import { FOR_SLAB, frame_address, frame_of, NO_FRAME } from '../page/frames.h';
 import { virt_to_page } from '../page/pages';
 import { warn_alloc } from '../page/warn-alloc';
 import { hex, register_region_finder } from '../region';
-import { type Cache, SLAB_KMALLOC, Slab, slab_random } from './cache';
+import { type Cache, SLAB_KMALLOC, Slab } from './cache';
 import { FREE_OBJECT, paint_object, validate_slab } from './debug';
 import { free_objects, set_next_free } from './freelist';
 
 /** By the numbers that `frame_slab` holds. 0 is no slab's. */
 const slabs: (Slab | null)[] = [null];
 const spare_numbers: number[] = [];
+const shuffling = new RandomStream('slab freelists');
 
 export function slab_of(address: number): Slab | null {
   return is_ram(address) ? slabs[frame_slab[frame_of(address)]] : null;
@@ -79,7 +81,7 @@ function chain_objects(slab: Slab): void {
   const { cache } = slab;
   const count = cache.objects_per_slab;
   if (CONFIG_SLAB_FREELIST_RANDOM) cache.sequence ??= shuffled(count);
-  const first = CONFIG_SLAB_FREELIST_RANDOM ? slab_random.below(count) : 0;
+  const first = CONFIG_SLAB_FREELIST_RANDOM ? shuffling.below(count) : 0;
   for (let i = count - 1; i >= 0; i--) {
     const index = cache.sequence ? cache.sequence[(first + i) % count] : i;
     if (index >= slab.objects) continue;
@@ -92,7 +94,7 @@ function chain_objects(slab: Slab): void {
 function shuffled(count: number): number[] {
   const order = Array.from({ length: count }, (_, index) => index);
   for (let i = count - 1; i > 0; i--) {
-    const j = slab_random.below(i + 1);
+    const j = shuffling.below(i + 1);
     [order[i], order[j]] = [order[j], order[i]];
   }
   return order;

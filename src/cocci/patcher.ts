@@ -1,23 +1,17 @@
-// Applies one semantic patch, in one mode, to file after file. Rules run in order, and hand environments on: each is
-// one line of descent, with the rules that matched along it and the values that they found.
+// Applies one semantic patch, in one mode, to file after file.
 import { fail } from '../ground/diagnostic.ts';
 import { diagnosticsOf } from '../ground/system-error.ts';
 import { Source } from './code/source.ts';
-import { activeRules, evaluate, rulesAskedAbout } from './conditions.ts';
+import { activeRules, evaluate } from './conditions.ts';
+import { type Environment, hasInputs, inherit, Outlook, type Values } from './environments.ts';
+import type { History } from './match/metavariables.ts';
 import { needsIn } from './match/needs.ts';
 import { matchRule } from './match/rule.ts';
-import { identityOf, type State, signature, touchesOf, type Value } from './match/state.ts';
+import { identityOf, type State, signature, touchesOf } from './match/state.ts';
 import { rewrite } from './rewrite/rewrite.ts';
 import { Scripts } from './scripts.ts';
 import type { Metavariable, Quantifier } from './smpl/pattern.ts';
-import type { PatternRule, Rule, ScriptRule, SemanticPatch } from './smpl/semantic-patch.ts';
-
-type Values = ReadonlyMap<Metavariable, Value>;
-
-interface Environment {
-  matched: Rule[];
-  values: Values;
-}
+import type { PatternRule, Rule, SemanticPatch } from './smpl/semantic-patch.ts';
 
 export interface Outcome {
   /** After the rewrites. */
@@ -33,6 +27,14 @@ interface Progress extends Omit<Outcome, 'output'> {
   /** The rules that matched anywhere. */
   matched: Set<Rule>;
   history: Map<Metavariable, Set<string>>;
+}
+
+/** What a rule made of one set of inherited values. */
+interface Run {
+  found: Values[];
+  states: State[];
+  /** Whether a script has ruled the environment out. */
+  drops: boolean;
 }
 
 /** Runs one rule on one file. It is how the caller follows and times the rules. */
@@ -85,87 +87,71 @@ export class Patcher {
     const progress: Progress = { source, starred: new Set(), matched: new Set(), history: new Map() };
     let environments: Environment[] = [{ matched: [], values: this.parameters }];
     for (const [index, rule] of this.rules.entries()) {
-      const ready = environments.filter((environment) => this.isReady(rule, environment, progress));
-      if (ready.length === 0 || (rule.kind === 'pattern' && !needsIn(progress.source).mayMatch(rule.first))) continue;
+      if (rule.kind === 'pattern' && !needsIn(progress.source).mayMatch(rule.first)) continue;
+      const ready = new Set(environments.filter((environment) => this.isReady(rule, environment, progress)));
+      if (ready.size === 0) continue;
       supervise(rule, () => {
-        environments = pruned(
-          this.applyRule(rule, environments, new Set(ready), progress),
-          this.rules.slice(index + 1),
-        );
+        environments = this.applyRule(rule, environments, ready, progress, new Outlook(this.rules.slice(index + 1)));
       });
     }
     return { source: progress.source, starred: progress.starred, output: this.scripts.takeOutput() };
   }
 
-  private isReady(rule: Rule, { matched, values }: Environment, progress: Progress): boolean {
-    const hasInput = (variable: Metavariable): boolean =>
-      !variable.inherits || values.has(variable.inherits) || (rule.kind !== 'pattern' && rule.defaults.has(variable));
+  private isReady(rule: Rule, environment: Environment, { source, matched }: Progress): boolean {
     const holds = evaluate(rule.condition, (leaf) => {
       if (leaf.kind === 'virtual') return this.defined.has(leaf.name);
-      if (leaf.kind === 'file in')
-        return `/${progress.source.path}/`.includes(`/${leaf.path.replace(/^\.?\/|\/$/g, '')}/`);
-      return leaf.kind === 'ever' ? progress.matched.has(leaf.rule) : matched.includes(leaf.rule);
+      if (leaf.kind === 'file in') return `/${source.path}/`.includes(`/${leaf.path.replace(/^\.?\/|\/$/g, '')}/`);
+      return leaf.kind === 'ever' ? matched.has(leaf.rule) : environment.matched.includes(leaf.rule);
     });
-    return holds === true && [...rule.variables.values()].every(hasInput);
+    return holds === true && hasInputs(rule, environment);
   }
 
+  /** The rule runs once for each set of values that it inherits, and all its rewrites are then made together. */
   private applyRule(
     rule: Rule,
-    environments: Environment[],
+    all: Environment[],
     ready: Set<Environment>,
     progress: Progress,
+    outlook: Outlook,
   ): Environment[] {
-    const inputs = [...rule.variables.values()].filter(({ inherits }) => inherits);
-    const outcomes = new Map<string, Values[] | undefined>();
-    const states: State[][] = [];
-    const next = environments.flatMap((environment) => {
+    const runs = new Map<string, Run>();
+    const next = all.flatMap((environment) => {
       if (!ready.has(environment)) return [environment];
       const inherited = inherit(rule, environment.values);
-      const key = signature(inputs, (variable) => inherited.get(variable));
-      if (!outcomes.has(key)) {
-        outcomes.set(
-          key,
-          rule.kind === 'pattern' ? this.match(rule, inherited, progress, states) : this.runScript(rule, inherited),
-        );
-      }
-      const found = outcomes.get(key);
-      if (found?.length === 0) return [environment];
-      return (found ?? []).map((values) => ({
-        matched: [...environment.matched, rule],
-        values: new Map([...environment.values, ...values]),
-      }));
+      const key = signature([...rule.variables.values()], (variable) => inherited.get(variable));
+      const run = runs.get(key) ?? this.runRule(rule, inherited, progress, outlook);
+      runs.set(key, run);
+      if (run.found.length === 0) return run.drops ? [] : [environment];
+      const matched = [...environment.matched, rule];
+      return run.found.map((values) => ({ matched, values: new Map([...environment.values, ...values]) }));
     });
-    for (const values of [...outcomes.values()].flatMap((found) => found ?? [])) record(rule, values, progress);
-    if (rule.kind === 'pattern') takeEffect(rule, states.flat(), progress);
-    return next;
+    if (rule.kind === 'pattern')
+      takeEffect(
+        rule,
+        [...runs.values()].flatMap(({ states }) => states),
+        progress,
+      );
+    return outlook.distinctEnvironments(next);
   }
 
-  private match(rule: PatternRule, inherited: Values, { source, history }: Progress, states: State[][]): Values[] {
-    const matches = matchRule(
+  private runRule(rule: Rule, inherited: Values, progress: Progress, outlook: Outlook): Run {
+    if (rule.kind !== 'pattern') {
+      const defined = this.scripts.run(rule, inherited);
+      const found = defined ? [new Map([...inherited, ...defined])] : [];
+      for (const values of found) record(rule, values, progress);
+      return { found, states: [], drops: !defined };
+    }
+    const history: History = (variable) => progress.history.get(variable) ?? new Set();
+    const { states, exports } = matchRule(
       rule,
-      source,
+      progress.source,
       inherited,
       rule.quantifier ?? this.quantifier,
-      (variable) => history.get(variable) ?? new Set(),
+      history,
     );
-    states.push(matches.states);
-    return matches.exports;
+    for (const values of exports) record(rule, values, progress);
+    return { found: outlook.distinctValues(exports), states, drops: false };
   }
-
-  /** Undefined if the script drops the environment. */
-  private runScript(rule: ScriptRule, inherited: Values): Values[] | undefined {
-    const defined = this.scripts.run(rule, inherited);
-    return defined && [new Map([...inherited, ...defined])];
-  }
-}
-
-function inherit(rule: Rule, values: Values): Values {
-  const inherited = new Map<Metavariable, Value>();
-  for (const variable of rule.variables.values()) {
-    const value = variable.inherits && values.get(variable.inherits);
-    if (value) inherited.set(variable, value);
-  }
-  return inherited;
 }
 
 function record(rule: Rule, values: Values, { matched, history }: Progress): void {
@@ -195,14 +181,4 @@ function takeEffect(rule: PatternRule, states: State[], progress: Progress): voi
     const notes = diagnosticsOf(thrown).map(({ message, location }) => ({ message, location }));
     fail('the result of this rule does not parse', { location: rule.location, notes });
   }
-}
-
-/** Environments that no later rule could tell apart are one. Otherwise unrelated rules would multiply them. */
-function pruned(environments: Environment[], later: Rule[]): Environment[] {
-  const variables = later.flatMap((rule) => [...rule.variables.values()].flatMap(({ inherits }) => inherits ?? []));
-  const rules = later.flatMap(({ condition }) => rulesAskedAbout(condition));
-  const keyOf = ({ matched, values }: Environment): string =>
-    rules.map((rule) => Number(matched.includes(rule))).join('') +
-    signature(variables, (variable) => values.get(variable));
-  return [...new Map(environments.map((environment) => [keyOf(environment), environment])).values()];
 }

@@ -176,7 +176,9 @@ describe('trouble in one file', () => {
   it.each([
     ['a syntax error', 'let x = ;\n', 'Unexpected token'],
     ['deep brackets', `f${'('.repeat(100_000)}`, 'brackets are nested more than 500 deep'],
-    ['a long chain', `ERR_PTR(PTR_ERR(${'a + '.repeat(20_000)}a));`, 'the code is nested too deeply'],
+    ['a long sum', `ERR_PTR(PTR_ERR(${'a + '.repeat(9000)}a));`, 'the code is nested too deeply'],
+    ['an endless sum', `${'a + '.repeat(300_000)}a;`, 'more than 10000 operators in one expression'],
+    ['endless branches', `${'if (a) {} else '.repeat(100_000)}{}`, "more than 10000 'else if' in one file"],
   ])('is reported, and the rest go on: %s', async (_name, text, message) => {
     const result = await check({ 'm/a.ts': text, 'm/b.ts': CAST });
     expect(result).toMatchObject({ ok: true, stdout: `m/b.ts${FINDING}`, messages: [`file skipped: ${message}`] });

@@ -4,19 +4,6 @@
 
 virtual patch, context, org, report
 
-@made@
-identifier alloc =~ "^((k|v|kv)([mzc]alloc)(_array)?(_node)?|krealloc(_array)?|kstrn?dup|kmemdup|v?memdup_user)$";
-expression x;
-position p;
-@@
-  x = alloc@p(...)
-
-@script:typescript family@
-alloc << made.alloc;
-right;
-@@
-coccinelle.right = /^(kv|vmemdup)/.test(alloc) ? 'kvfree' : alloc.startsWith('v') ? 'vfree' : 'kfree';
-
 // Code that chooses between two ways to free knows which allocator it used.
 @chosen@
 identifier f = {kfree, vfree}, g = {kfree, vfree};
@@ -38,6 +25,19 @@ p << declared.p;
 global;
 @@
 if (p[0].current_element === 'something_else') coccinelle.global = name;
+
+@made@
+identifier alloc =~ "^((k|v|kv)([mzc]alloc)(_array)?(_node)?|krealloc(_array)?|kstrn?dup|kmemdup|v?memdup_user)$";
+expression x;
+position p;
+@@
+  x = alloc@p(...)
+
+@script:typescript family@
+alloc << made.alloc;
+right;
+@@
+coccinelle.right = /^(kv|vmemdup)/.test(alloc) ? 'kvfree' : alloc.startsWith('v') ? 'vfree' : 'kfree';
 
 @assigned@
 identifier f;

@@ -28,6 +28,8 @@ export interface Point {
   done?: Point;
   /** Where a jump that starts here takes effect, once the `finally` blocks on its way have run. */
   completion?: Point;
+  /** Whether this is such a place. Only paths see the jump here. */
+  completes: boolean;
   /** The `then` branch that starts here. */
   branch?: Region;
   /** Whether some path from the entry leads here. */
@@ -236,6 +238,7 @@ class Builder {
     if (!last?.finalizer) return target ?? this.exit;
     entry.completion = this.point(last.finalizer.end - 1, last, [target ?? this.exit]);
     entry.completion.statement = node;
+    entry.completion.completes = true;
     return crossed.reduceRight(
       (next, { finalizer, outer = {} }) => (finalizer ? this.statement(finalizer, next, outer) : next),
       entry.completion,
@@ -255,6 +258,7 @@ class Builder {
       sibling: undefined,
       done: undefined,
       completion: undefined,
+      completes: false,
       branch: undefined,
       live: false,
     };

@@ -15,6 +15,8 @@ export interface Routine extends FlowGraph {
 export interface Flow extends Regions {
   /** In source order. */
   routines: Routine[];
+  /** For each word of `mentions`, the routines that have it. */
+  users: Map<string, Routine[]>;
   /** The expressions that are only tested for truth. */
   tested: Set<Node>;
 }
@@ -46,11 +48,14 @@ export function keywordOf(node: { type: string; operator?: unknown; test?: unkno
 }
 
 export function analyse(program: Program): Flow {
-  const flow: Flow = { routines: [], inside: new Map(), around: new Map(), tested: new Set() };
+  const flow: Flow = { routines: [], users: new Map(), inside: new Map(), around: new Map(), tested: new Set() };
   const bodies = new Map<Node, Origin>([[program, { name: '' }]]);
   for (const [body, origin] of bodies) {
     const routine = Object.assign(buildFlowGraph(body, flow), origin, { mentions: new Map() });
     for (const point of routine.points) indexPoint(point, routine, flow, bodies);
+    for (const word of routine.mentions.keys()) {
+      if (!flow.users.get(word)?.push(routine)) flow.users.set(word, [routine]);
+    }
     flow.routines.push(routine);
   }
   flow.routines.sort((a, b) => a.start - b.start);

@@ -1,7 +1,7 @@
 // The words that code must contain to stand a chance of matching. They spare most files the building of a tree, most
 // points the matcher, and most paths their far end.
 
-import { keywordOf, type Routine } from '../code/flow.ts';
+import { type Flow, keywordOf, type Routine } from '../code/flow.ts';
 import type { Point } from '../code/flow-graph.ts';
 import type { Source } from '../code/source.ts';
 import { walk } from '../code/syntax.ts';
@@ -59,17 +59,14 @@ export class Needs {
     });
   }
 
-  /** The points, in order, where a step might begin to match. */
-  candidates(step: Step, { mentions, points }: Routine, state: State): readonly Point[] {
-    return this.rate<readonly Point[]>(needsOfFirstPoint(step), state, {
-      word: (word) => mentions.get(word) ?? [],
-      all: (lists) => lists.reduce((shortest, list) => (list.length < shortest.length ? list : shortest), points),
-      any: (lists) => {
-        const [first = [], second] = lists.filter((list) => list.length > 0);
-        if (lists.includes(points)) return points;
-        return second ? [...new Set(lists.flat())].sort((a, b) => a.at - b.at) : first;
-      },
-    });
+  /** The functions where a step might begin to match. */
+  routines(step: Step, { users, routines }: Flow, state: State): readonly Routine[] {
+    return this.rate(needsOfFirstPoint(step), state, byIndex(users, routines));
+  }
+
+  /** Likewise, the points of one function. */
+  points(step: Step, { mentions, points }: Routine, state: State): readonly Point[] {
+    return this.rate(needsOfFirstPoint(step), state, byIndex(mentions, points));
   }
 
   /** An offset after which a step cannot begin to match. */
@@ -87,6 +84,19 @@ export class Needs {
     if ('any' in need) return measure.any(need.any.map((part) => this.rate(part, state, measure)));
     return this.rate((state && namesBoundTo(need, state)) ?? this.allowed(need), state, measure);
   }
+}
+
+/** Rates a need by the items that might meet it: a few more will do, but none may be missed. */
+function byIndex<Item>(index: ReadonlyMap<string, Item[]>, everything: Item[]): Measure<Item[]> {
+  return {
+    word: (word) => index.get(word) ?? [],
+    all: (lists) => lists.reduce((shortest, list) => (list.length < shortest.length ? list : shortest), everything),
+    any: (lists) => {
+      if (lists.includes(everything)) return everything;
+      const [first = [], ...others] = new Set(lists.filter((list) => list.length > 0));
+      return others.length > 0 ? [...new Set(lists.flat())] : first;
+    },
+  };
 }
 
 function needOfSteps(step: Step, end?: Step): Need {

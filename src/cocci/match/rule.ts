@@ -4,6 +4,7 @@ import type { Source } from '../code/source.ts';
 import type { Metavariable, Quantifier } from '../smpl/pattern.ts';
 import type { PatternRule } from '../smpl/semantic-patch.ts';
 import { type History, satisfies } from './metavariables.ts';
+import { needsIn } from './needs.ts';
 import { lookUp, START, type State, signature, type Value, withBinding } from './state.ts';
 import { StepMatcher } from './steps.ts';
 
@@ -27,7 +28,7 @@ export function matchRule(
   );
   const matcher = new StepMatcher(source, quantifier, history);
   const found = isAllowed
-    ? routinesFor(rule, source, inherited).flatMap((routine) => matcher.matchRoutine(rule.first, routine, start))
+    ? routinesFor(rule, source, start).flatMap((routine) => matcher.matchRoutine(rule.first, routine, start))
     : [];
   const groups = found.sort((a, b) => a.at - b.at).map(({ states }) => states);
   const exported = [...rule.variables.values()].filter((variable) => variable.exported);
@@ -36,9 +37,9 @@ export function matchRule(
 }
 
 /** A rule that must match at an inherited position need only look at the functions around it. */
-function routinesFor({ anchors }: PatternRule, source: Source, inherited: ReadonlyMap<Metavariable, Value>): Routine[] {
-  const position = anchors.map((variable) => inherited.get(variable)).find(Boolean);
-  if (position?.kind !== 'position') return source.flow.routines;
+function routinesFor({ anchors, first }: PatternRule, source: Source, start: State): readonly Routine[] {
+  const position = anchors.map((variable) => lookUp(start, variable)).find(Boolean);
+  if (position?.kind !== 'position') return needsIn(source).routines(first, source.flow, start);
   const routines = new Set<Routine>();
   for (const { start } of position.spans) {
     for (let routine: Routine | undefined = source.routineAt(start); routine; routine = routine.outer)

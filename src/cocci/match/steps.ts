@@ -38,14 +38,11 @@ export class StepMatcher implements Stepper {
   /** The matches in a function, grouped by the offset where they start. */
   matchRoutine(first: Step, routine: Routine, state: State): { at: number; states: States }[] {
     const fromEntry = firstSteps(first).some((step) => step.kind === 'path');
-    const starts = fromEntry ? [routine.first] : this.needs.candidates(first, routine, state);
+    const starts = fromEntry ? [routine.first] : this.needs.points(first, routine, state);
     if (starts.length === 0) return [];
     const scope = { routine, region: routine, quantifier: this.quantifier };
-    // A jump through `finally` has a second point, where only paths see it.
-    const seen = new Set<Point | undefined>();
     return starts.flatMap((point) => {
-      seen.add(point.completion);
-      const states = seen.has(point) ? NO_MATCH : this.runAt(first, point, state, scope);
+      const states = point.completes ? NO_MATCH : this.runAt(first, point, state, scope);
       return states.length > 0 ? [{ at: point.at, states }] : [];
     });
   }

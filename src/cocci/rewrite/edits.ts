@@ -23,10 +23,7 @@ export function editsOf(state: State, source: Source): Edit[] {
   const touches = touchesOf(state).filter(({ effect }) => edits(effect));
   const pieces = touches.flatMap((touch) => piecesOf(touch, state, source));
   const merged: Edit[] = [];
-  // Of two pieces that start together, the insertion comes first, and then the removal that takes in the other.
-  for (const piece of pieces.sort(
-    (a, b) => a.start - b.start || Number(b.start === b.end) - Number(a.start === a.end) || b.end - a.end,
-  )) {
+  for (const piece of pieces.sort(inTextOrder)) {
     const previous = merged.at(-1);
     if (previous && continues(previous, piece, source.text)) {
       previous.replacesExpression &&= piece.end <= previous.end;
@@ -37,9 +34,14 @@ export function editsOf(state: State, source: Source): Edit[] {
   return merged;
 }
 
+/** Of two that start together, an insertion comes first, and then the one that takes in the other. */
+export function inTextOrder(a: Span, b: Span): number {
+  return a.start - b.start || Number(a.start < a.end) - Number(b.start < b.end) || b.end - a.end;
+}
+
 function continues(previous: Edit, piece: Edit, text: string): boolean {
-  if (previous.layout !== 'within' || piece.layout !== 'within') return piece.start < previous.end;
   if (piece.start < previous.end) return true;
+  if (previous.layout !== 'within' || piece.layout !== 'within') return false;
   return /^\s*$/.test(text.slice(previous.end, piece.start)) && !/[;}]/.test(text.charAt(previous.end - 1));
 }
 

@@ -4,7 +4,7 @@ import { lastAtMost, type Source } from '../code/source.ts';
 import { encloses, type Node, type Span } from '../code/syntax.ts';
 import { identityOf, lookUp, type State, textOf, type Value } from '../match/state.ts';
 import type { Addition, Metavariable } from '../smpl/pattern.ts';
-import { type Edit, editsOf } from './edits.ts';
+import { type Edit, editsOf, inTextOrder } from './edits.ts';
 import { braced, indentAt, indented, outdented, place, type Splice } from './layout.ts';
 import { COMMENT_END, dropEmptyLists, EMPTY_LIST, settleWhiteSpace } from './markers.ts';
 import { fenced, resolveFences } from './parentheses.ts';
@@ -16,12 +16,8 @@ interface Change extends Span {
 }
 
 export function rewrite(source: Source, matches: readonly State[]): string {
-  const changes = changesOf(
-    distinct(
-      matches.flatMap((state) => editsOf(state, source)),
-      source,
-    ),
-  );
+  const edits = matches.flatMap((state) => editsOf(state, source));
+  const changes = changesOf(distinct(edits, source));
   const text = new Renderer(source, changes).render({ start: 0, end: source.text.length }, []);
   return resolveFences(source.path, settleWhiteSpace(text));
 }
@@ -43,32 +39,28 @@ function distinct(edits: Edit[], source: Source): Edit[] {
 }
 
 function changesOf(edits: Edit[]): Change[] {
-  const changes: Change[] = [];
-  const ofBody = new Map<Node, Change>();
-  for (const edit of edits) {
-    const { start, end, body } = edit;
-    const known = body && ofBody.get(body);
-    if (known) known.edits.push(edit);
-    else if (body && needsBraces(edit)) ofBody.set(body, { start: body.start, end: body.end, body, edits: [edit] });
-    else changes.push({ start, end, edits: [edit] });
+  const ofBody = new Map<Node | undefined, Change>();
+  for (const { body } of edits.filter(needsBraces)) {
+    if (body) ofBody.set(body, { start: body.start, end: body.end, body, edits: [] });
   }
-  return [...changes, ...ofBody.values()].sort(
-    (a, b) => a.start - b.start || Number(a.start < a.end) - Number(b.start < b.end) || b.end - a.end,
-  );
+  const changes = [...ofBody.values()];
+  for (const edit of edits) {
+    const bracing = edit.layout !== 'within' || edit.start < edit.end ? ofBody.get(edit.body) : undefined;
+    if (bracing) bracing.edits.push(edit);
+    else changes.push({ start: edit.start, end: edit.end, edits: [edit] });
+  }
+  return changes.sort(inTextOrder);
 }
 
-function needsBraces({ layout, start, end, additions }: Edit): boolean {
-  const text = additions
-    .flatMap(({ parts }) => [...parts, '\n'])
-    .map((part) => (typeof part === 'string' ? part : part.kind === 'statement list' ? ';;' : ''))
-    .join('');
-  const isBalanced = text.split('{').length === text.split('}').length;
-  if (layout !== 'within') return isBalanced;
-  return (
-    start < end &&
-    isBalanced &&
-    (additions.length === 0 || /;\s*\S|\n\S/.test(text.trim()) || /^(const|let|if)\b/.test(text))
-  );
+/** Whether an edit leaves the body of an `if` or a loop as anything but one plain statement. */
+function needsBraces({ body, layout, start, end, additions }: Edit): boolean {
+  if (!body) return false;
+  const spell = (part: Addition['parts'][number]): string =>
+    typeof part === 'string' ? part : part.kind === 'statement list' ? 'a; b;' : 'a';
+  const text = additions.map(({ parts }) => parts.map(spell).join('')).join('\n');
+  const bringsItsOwn = text.split('{').length !== text.split('}').length;
+  if (bringsItsOwn) return false;
+  return layout !== 'within' || (start < end && /^$|;\s*\S|\n\S|^(const|let|if)\b/.test(text));
 }
 
 class Renderer {

@@ -49,7 +49,7 @@ class StepCompiler implements RuleContext {
 
   compileRule(): CompiledBody {
     const items = outline(this.patch, sliceBody(this.patch, this.body, this.variables));
-    const outsideConstructs = items.flatMap((item) => (isConstruct(item) ? [] : item.attached));
+    const anchors = alwaysAttached(items).filter(({ kind, inherits }) => kind === 'position' && inherits);
     this.refuseUnboundAdditions();
     const first = this.standalone(items, { blockEnd: this.patch.text.length, isRemoved: false });
     const isOnPath = (variable: Metavariable): boolean =>
@@ -57,7 +57,7 @@ class StepCompiler implements RuleContext {
     return {
       first,
       pathPositions: this.select((variable) => variable.kind === 'position' && isOnPath(variable)),
-      anchors: outsideConstructs.filter(({ kind, inherits }) => kind === 'position' && inherits),
+      anchors,
     };
   }
 
@@ -220,4 +220,13 @@ class StepCompiler implements RuleContext {
   private select(predicate: (variable: Metavariable) => boolean): Metavariable[] {
     return [...this.variables.values()].filter(predicate);
   }
+}
+
+/** The metavariables after an `@` that no match can avoid. */
+function alwaysAttached(items: Item[]): Metavariable[] {
+  return items.flatMap((item) => {
+    if (!isConstruct(item)) return item.attached;
+    const [first = [], ...others] = item.tokens[0]?.text === '<...' ? [] : item.branches.map(alwaysAttached);
+    return first.filter((variable) => others.every((branch) => branch.includes(variable)));
+  });
 }

@@ -39,6 +39,12 @@ describe('layout', () => {
       'if (x) f();\n',
       'if (x) {\n  g();\n  h();\n}\n',
     ],
+    [
+      'a body that is changed and followed',
+      rule('', '  f(', '-   1', '+   2', '  );', '+ g();'),
+      'if (x) f(1);\n',
+      'if (x) {\n  f(2);\n  g();\n}\n',
+    ],
     ['a body that stays one', rule('', '- f();', '+ g();'), 'if (x) f();\n', 'if (x) g();\n'],
     [
       'a body that becomes an if',

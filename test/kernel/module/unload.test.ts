@@ -1,6 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { expect, it } from 'vitest';
 import { bootShell, fixtureModule } from '../../support/shell.ts';
 
@@ -73,25 +70,11 @@ it('unloads a module whose exit oopses', async () => {
   expect((await shell.run('rmmod base; cat /proc/modules /proc/sys/kernel/tainted')).stdout).toBe(`${4096 + 128}\n`);
 });
 
-it('leaks neither simulated nor host memory in ten thousand cycles', async () => {
-  setFlagsFromString('--expose-gc');
-  const collectGarbage = runInNewContext('gc');
-  const shell = await bootShell({ memory: 16 << 20 });
-  await shell.run('modprobe base');
-  const sys = shell.machine.process('cycle');
-  const image = readFileSync(fixtureModule('faulty'));
-  const after = async (cycles) => {
-    for (let i = 0; i < cycles; i++) {
-      const result = (await sys.init_module(image, '', 0)) || (await sys.delete_module('faulty', 0));
-      if (result) throw new Error(`cycle ${i} gave ${result}`);
-    }
-    const { stdout } = await shell.run('dmesg -C; echo 3 > /proc/sys/vm/drop_caches; grep MemFree /proc/meminfo');
-    collectGarbage();
-    return { freeKiB: Number(/\d+/.exec(stdout)[0]), heap: process.memoryUsage().heapUsed };
-  };
-  const warm = await after(2000);
-  const end = await after(8000);
-  expect(shell.reports()).toEqual([]);
-  expect(end.freeKiB).toBe(warm.freeKiB);
-  expect((end.heap - warm.heap) / 8000).toBeLessThan(64);
+// conformance/cycles.ts does ten thousand, and watches the host's heap too.
+it('gives back every page over many cycles', async () => {
+  const shell = await bootShell();
+  const script = `for i in $(seq 50); do insmod ${fixtureModule('files')}; rmmod files; done
+    echo 3 > /proc/sys/vm/drop_caches; grep MemFree /proc/meminfo`;
+  const [first, second] = [await shell.run(script), await shell.run(script)];
+  expect([first.status, second.stdout, shell.reports()]).toEqual([0, first.stdout, []]);
 });

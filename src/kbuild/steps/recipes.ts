@@ -9,9 +9,6 @@ import { PARENT_BUILD } from './exclusively.ts';
 import { planHost } from './planning.ts';
 import type { Session } from './session.ts';
 
-/** A recipe runs again when a variable exported to it changes, but not for these, which only steer tkbuild. */
-const INCIDENTAL_VARIABLE = /^([CQVW]|quiet|KBUILD_VERBOSE|INSTALL_MOD_\w+)$/;
-
 export class RecipeSteps {
   private idle: number;
   private readonly waiting: (() => void)[] = [];
@@ -48,13 +45,12 @@ export class RecipeSteps {
     const { context, engine } = this.session;
     const targets = rule.targets.map((target) => this.session.absolute(target));
     const [first, ...others] = recipe.commands as [Command, ...Command[]];
-    const exported = Object.entries(recipe.environment).filter(([name]) => !INCIDENTAL_VARIABLE.test(name));
     return engine.run({
       name: targets[0] as string,
       summary: first.summary ?? context.summary('RULE', targets[0] as string),
       silent: first.summary === undefined,
       command: recipe.commands.map(({ text }) => text).join('; '),
-      settings: JSON.stringify([recipe.shell, exported, recipe.always]),
+      settings: JSON.stringify([recipe.shell, recipe.environment, recipe.always]),
       inputs,
       outputs: rule.phony ? [] : targets,
       rehearse: () => {

@@ -21,6 +21,9 @@ import { planHost, planRequest } from '../steps/planning.ts';
 /** What an external build needs of the kernel's, and so what only mrproper takes from there. */
 export const SYMBOL_TABLES = ['Module.symvers', 'Module.symtypes'];
 
+/** The last is the emulator's cache of vmlinux. */
+const KERNEL_FILES = [...VMLINUX_FILES, 'vmlinux.symvers', 'vmlinux.symtypes', '.vmlinux.bytecode'];
+
 export async function run(context: Context): Promise<void> {
   const { outputRoot, external } = context;
   if (external ? !existsSync(outputRoot) : !hasForwardingMakefile(outputRoot)) return;
@@ -31,8 +34,8 @@ export async function run(context: Context): Promise<void> {
     const files = [...listedInKbuild(context), ...objectsAndModules(outputRoot)];
     for (const directory of new Set(files.map((path) => dirname(path)))) context.announce('CLEAN', directory);
     remove(context, [...files, ...filesBelow(outputRoot, TEMPORARY_NAME)]);
-    const tables = external ? SYMBOL_TABLES : [...VMLINUX_FILES, 'vmlinux.symvers', 'vmlinux.symtypes'];
-    removeNamed(context, [...tables, MODULES_ORDER]);
+    const own = external ? SYMBOL_TABLES : KERNEL_FILES;
+    removeNamed(context, [...own, MODULES_ORDER]);
     remove(context, [join(outputRoot, STATE_DIRECTORY)]);
   });
 }

@@ -58,7 +58,7 @@ export async function checkTwin(builds: Builds, twin: Twin, run: Run): Promise<s
 }
 
 async function exercise(modules: Modules, module: string, { script, commandLine }: Twin, run: Run) {
-  const machine = await modules.boot({ ...run, commandLine, memory: 32 << 20 });
+  const machine = await modules.boot({ ...run, commandLine: `nmi_watchdog=0 ${commandLine ?? ''}`, memory: 32 << 20 });
   const result = await machine.run([`insmod ${module}.ko`, script ?? '', `rmmod ${module}`, 'sleep 1'].join('\n'));
   machine.dispose();
   return result;

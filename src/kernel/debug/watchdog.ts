@@ -17,7 +17,8 @@ const TURNS_PER_CALL = 1000;
 const TURN_COST = 40;
 
 /** Seconds; 0 turns the detector off. A lockup is reported after 2.2 times as long, as in Linux. */
-export let watchdog_thresh = 10;
+let watchdog_thresh = 10;
+let nmi_watchdog = true;
 let touched_at = 0;
 let last_stuck_slice = -1;
 
@@ -29,6 +30,16 @@ __setup('nosoftlockup', () => {
   watchdog_thresh = 0;
   return 1;
 });
+
+__setup('nmi_watchdog', (value) => {
+  nmi_watchdog = value !== '0';
+  return value === '0' || value === '1';
+});
+
+/** Whether the host is to stop code that is stuck where no loop can notice. That costs it a thread for every turn. */
+export function watches_hard_lockups(): boolean {
+  return nmi_watchdog && watchdog_thresh > 0;
+}
 
 /** Returns how many turns the loop may take before it calls again. */
 export function __loop_watchdog(): number {

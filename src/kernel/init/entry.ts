@@ -13,7 +13,7 @@ import {
 import { report_exception } from '../debug/bug';
 import { printk } from '../debug/printk';
 import { Killed, panic, panicked, report } from '../debug/report';
-import { watchdog_thresh } from '../debug/watchdog';
+import { watches_hard_lockups } from '../debug/watchdog';
 import { get_random_u32 } from '../lib/random';
 import { now } from '../sched/clock';
 import { this_cpu, this_task } from '../sched/context';
@@ -35,7 +35,7 @@ const calls = new Map<Task, { done: (outcome: Outcome) => void; patience: number
 
 const kernel: Kernel = {
   protocol: BOOT_PROTOCOL,
-  watched: () => watchdog_thresh > 0,
+  watched: watches_hard_lockups,
   boot(image, done) {
     set_vmlinux(image);
     return start_call({ comm: 'swapper/0', cpus: [0] }, start_kernel, done);

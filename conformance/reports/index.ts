@@ -1,6 +1,7 @@
 // Every twin. Each file of them adds one line here.
 import { allocators } from './allocators.ts';
 import { contexts } from './contexts.ts';
+import { drivers } from './drivers.ts';
 import { failures } from './failures.ts';
 import { files } from './files.ts';
 import { kasan } from './kasan.ts';
@@ -16,4 +17,5 @@ export const TWINS: readonly Twin[] = [
   ...allocators,
   ...kasan,
   ...files,
+  ...drivers,
 ];

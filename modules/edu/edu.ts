@@ -1,7 +1,7 @@
 // A PCI driver that recovers from errors. Its card computes factorials, and interrupts when it has one. All that the
 // probe sets up is managed, so there is no error path and no remove.
 //
-//   pci add 1234:11e8                      loads this module, by its alias
+//   pci add 1234:11e8    # loads this module, by its alias
 //   cd /sys/bus/pci/devices/0000:00:01.0
 //   echo 10 > factorial; cat factorial
 //   pci error 00:01.0; echo 5 > factorial; cat factorial
@@ -20,18 +20,16 @@ import {
   type device,
   type device_attribute,
   devm_kzalloc,
-  devm_request_irq,
 } from 'linux/device';
 import { IS_ERR, PTR_ERR } from 'linux/err';
 import { EIO, ENOMEM } from 'linux/errno';
-import { IRQ_HANDLED, IRQ_NONE, IRQF_SHARED, type irqreturn_t } from 'linux/interrupt';
+import { devm_request_irq, IRQ_HANDLED, IRQ_NONE, IRQF_SHARED, type irqreturn_t } from 'linux/interrupt';
 import { readl, writel } from 'linux/io';
 import { msecs_to_jiffies } from 'linux/jiffies';
 import { kstrtouint } from 'linux/kstrtox';
-import { MODULE_DESCRIPTION, MODULE_LICENSE } from 'linux/module';
+import { MODULE_DESCRIPTION, MODULE_DEVICE_TABLE, MODULE_LICENSE } from 'linux/module';
 import { mutex, mutex_init, mutex_lock, mutex_unlock } from 'linux/mutex';
 import {
-  MODULE_DEVICE_TABLE,
   module_pci_driver,
   PCI_DEVICE,
   PCI_ERS_RESULT_CAN_RECOVER,

@@ -1,6 +1,5 @@
 // What the driver core does later, in a task of its own: loading a driver, or trying a deferred probe again. Neither can
 // be done by the task that caused it, which may hold a device's lock or be the init of a module that the driver needs.
-import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import { PF_KTHREAD } from 'linux/sched_types';
 import { blocking, no_result } from '../../sched/blocking';
 import { create_task, wake_task } from '../../sched/core';
@@ -23,4 +22,3 @@ export function run_in_background(comm: string, job: () => Promise<unknown>): vo
 export function wait_for_device_probe(): Promise<void> {
   return no_result(blocking('wait_for_device_probe', () => finished.wait(() => running === 0)));
 }
-EXPORT_SYMBOL_GPL(wait_for_device_probe);

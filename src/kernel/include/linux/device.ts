@@ -24,11 +24,9 @@ import { __driver_register, driver_unregister } from '../../drivers/base/driver'
 export * from 'linux/dev_printk';
 export * from 'linux/device_types';
 export { device_remove_file } from '../../drivers/base/attributes';
-export { wait_for_device_probe } from '../../drivers/base/background';
 export { bus_unregister } from '../../drivers/base/bus';
 export { dev_err_probe } from '../../drivers/base/deferred';
 export { device_unregister, get_device, put_device } from '../../drivers/base/device';
-export { devm_request_irq, devm_request_threaded_irq } from '../../drivers/base/devm-irq';
 export { devm_kfree } from '../../drivers/base/devres';
 export { devm_kmalloc, driver_unregister };
 

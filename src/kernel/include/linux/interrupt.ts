@@ -17,6 +17,7 @@ export {
   NR_IRQS,
 } from 'linux/irqreturn';
 export { type tasklet_func_t, tasklet_struct } from 'linux/tasklet_types';
+export { devm_request_irq, devm_request_threaded_irq } from '../../drivers/base/devm-irq';
 export { disable_irq_nosync, enable_irq, free_irq, irq_inject_interrupt, synchronize_irq } from '../../irq/manage';
 export { local_bh_disable, local_bh_enable } from '../../irq/mask';
 export { tasklet_kill, tasklet_schedule } from '../../irq/tasklet';

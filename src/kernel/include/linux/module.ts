@@ -5,6 +5,7 @@ import { type ModuleOwner, this_module } from 'linux/module_owner';
 export { EXPORT_SYMBOL, EXPORT_SYMBOL_GPL, EXPORT_SYMBOL_NS, EXPORT_SYMBOL_NS_GPL } from 'linux/export';
 export { module_exit, module_init } from 'linux/init';
 export { request_module } from 'linux/kmod';
+export { MODULE_DEVICE_TABLE } from 'linux/mod_devicetable';
 export {
   MODULE_ALIAS,
   MODULE_AUTHOR,

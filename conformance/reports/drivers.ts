@@ -30,7 +30,7 @@ const core: Twin[] = [
       async function exit() { ${bug('', 'await pci_unregister_driver(driver);')} }`,
   },
   {
-    name: 'left_device',
+    name: 'left_registered_device',
     title: unloadedWith('device toy0 registered'),
     source: (bug) => `const dev: device = { init_name: 'toy0', release() {} };
       const init = () => device_register(dev); // here
@@ -44,7 +44,7 @@ const core: Twin[] = [
       function exit() { ${bug('', 'bus_unregister(bus);')} }`,
   },
   {
-    name: 'left_attribute',
+    name: 'left_device_attribute',
     title: unloadedWith('attribute speed on device 0000:00:01.0'),
     script: PLUG,
     source: (bug) => `const speed = DEVICE_ATTR_RO('speed', () => 0);
@@ -223,6 +223,7 @@ const registers: Twin[] = [
   {
     name: 'mmio_plain_load',
     title: /^BUG: KASAN: vmalloc-out-of-bounds/,
+    says: [/only readl\(\) and its kin can reach/],
     follows: PAGE_FAULT,
     script: PLUG,
     source: (bug) => probing(`${MAP} ${bug('u32.load', 'readl')}(regs); // here`),
@@ -259,10 +260,12 @@ const recovery: Twin[] = [
   {
     name: 'polls_frozen_card',
     title: /10000 reads ignored for a device that is offline/,
+    says: [/soft lockup/],
+    follows: /soft lockup/,
     script: `${PLUG}; pci error 1`,
     source: (bug) => `const is_busy = (status: number) => status & 1 ${bug('', '&& !PCI_POSSIBLE_ERROR(status)')};
       function error_detected(pdev: pci_dev) {
-        for (let i = 0; i < 12_000 && is_busy(readl(pci_get_drvdata(pdev))); i++); // here
+        while (is_busy(readl(pci_get_drvdata(pdev)))); // here
         return PCI_ERS_RESULT_NEED_RESET;
       }
       ${probing(`${MAP} pci_set_drvdata(pdev, regs);`, 'err_handler: { error_detected }')}`,

@@ -17,6 +17,7 @@ describe.each([
   ['scratchpad', /^one\ntwo\n8\n$/, /^$/],
   ['guestbook', /^ {2}1 first\n {2}2 second\n$/, /^$/],
   ['heartbeat', /^[34]\n$/, /^heartbeat: beat 1\nheartbeat: beat 2\n/],
+  ['edu', /^3628800\n120\n$/, /slot_reset: driver reports 'recovered'\n.*device recovery successful$/],
   [
     'consumer',
     /producer +\d+ {2}1 consumer\n[\s\S]*\[producer\][\s\S]*\n(9|10)\n$/,

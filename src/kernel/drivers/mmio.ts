@@ -8,10 +8,10 @@ import { die, warn_slowpath_fmt } from '../debug/bug';
 import { report_leftover } from '../debug/leftover';
 import { call_site_save } from '../debug/stacktrace';
 import { on_module } from '../init/module-notifier';
-import { track_caller } from '../mm/call-site';
+import { format_track_site, track_caller } from '../mm/call-site';
 import { explain_unmapped, valid_size } from '../mm/fault';
 import { type Range, RangeAllocator } from '../mm/ranges';
-import { hex } from '../mm/region';
+import { hex, register_region_finder } from '../mm/region';
 import { reserve_area, type VmArea, vm_areas } from '../mm/vm-area';
 import { interrupt_point, spend } from '../sched/clock';
 import { might_sleep } from '../sched/might-sleep';
@@ -123,6 +123,14 @@ function unmap({ area }: Mapping): void {
   mappings.delete(area);
   vm_areas.release(area);
 }
+
+register_region_finder((address) => {
+  const mapping = mappings.get(vm_areas.find(address));
+  if (!mapping) return undefined;
+  const { area, window, size } = mapping;
+  const description = `${window.name}, which only readl() and its kin can reach. It was mapped by:\n ${format_track_site(area.created)}`;
+  return { kind: 'vmalloc', description, start: area.start, size, live: true };
+});
 
 on_module('going', (module) => {
   for (const mapping of mappings.values()) {

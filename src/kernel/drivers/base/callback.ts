@@ -4,6 +4,7 @@ import type { ModuleOwner } from 'linux/module_owner';
 import { panicked } from '../../debug/report';
 import { linked_modules } from '../../init/module-notifier';
 import { call_module } from '../../sched/module-call';
+import { preemption_point } from '../../sched/wait-list';
 
 /** Gives `failure` if the call oopses or is killed, or if its module has gone. `name` is for reports. */
 export async function call_driver<T>(
@@ -17,6 +18,8 @@ export async function call_driver<T>(
     return await call_module(owner, name, call);
   } catch (killed) {
     if (panicked) throw killed;
+    // After a soft lockup the task must give way, or the next callback to spin would look like the same one refusing to die.
+    await preemption_point();
     return failure;
   }
 }

@@ -4,6 +4,7 @@ import { dev_driver_string } from 'linux/dev_printk';
 import { PCI_COMMAND_MEMORY } from 'linux/pci_regs';
 import { pci_channel_io_normal } from 'linux/pci_types';
 import { warn_slowpath_fmt } from '../../debug/bug';
+import { spend } from '../../sched/clock';
 import { type IoWindow, io_windows } from '../mmio';
 import type { Card } from './card';
 import { functions, type PciFunction } from './function';
@@ -11,6 +12,8 @@ import { all_ones } from './registers';
 
 /** After this many reads of one register that cannot answer, a driver is taken to be waiting for it to change. */
 const MOST_IGNORED_READS = 10_000;
+/** Nanoseconds. From then on each read times out, so that a loop which never ends is soon a soft lockup. */
+const COMPLETION_TIMEOUT = 1_000_000;
 
 /** Finds addresses for all of a card's BARs, or for none. */
 export function open_windows(card: Card): boolean {
@@ -57,6 +60,7 @@ function count_ignored_read(fn: PciFunction | undefined, address: number): void 
   if (!fn || fn.error_state === pci_channel_io_normal) return;
   const count = (fn.ignored_reads.get(address) ?? 0) + 1;
   fn.ignored_reads.set(address, count);
+  if (count > MOST_IGNORED_READS) spend(COMPLETION_TIMEOUT);
   if (count === MOST_IGNORED_READS) {
     warn(
       fn,

@@ -114,6 +114,12 @@ describe('a seq_file', () => {
     });
   });
 
+  it('is a soft lockup if it never ends and never prints', async () => {
+    const shell = await withFiles("last=9007199254740991 mistake='skips all'");
+    expect((await shell.run('cat /proc/files/numbers || rmmod files')).status).toBe(0);
+    expect(shell.reports()).toEqual([expect.stringContaining('soft lockup')]);
+  });
+
   it('gives the records before one that fails, and then its error', async () => {
     const { stdout, stderr } = await (await withFiles('fails_at=4')).run('cat /proc/files/numbers');
     expect([stdout, stderr]).toEqual([numbers(3), 'cat: /proc/files/numbers: Input/output error\n']);

@@ -104,3 +104,27 @@ it('finds nothing in the kernel and its modules', async () => {
   expect(stderr).toMatch(/trying \S*modules\//);
   expect(stderr).toMatch(/trying \S*src\/kernel\//);
 });
+
+it('knows every blocking function that a header offers (add a new one to misc/missing_await.cocci)', async () => {
+  const read = (pattern) =>
+    fastGlob
+      .sync(pattern, { cwd: repository, absolute: true })
+      .map((file) => readFileSync(file, 'utf8'))
+      .join('\n');
+  const headers = read('src/kernel/include/**/*.ts');
+  const offered = new Set(
+    headers
+      .match(/^export (\{[^}]*\}|(async )?function \w+)/gm)
+      .join()
+      .match(/\w+/g),
+  );
+  const definitions = read('src/kernel/**/*.ts').matchAll(
+    /^export (?:async )?function (\w+)(?:(?!\{$|^export)[\s\S])*\): Promise<.*\{$/gm,
+  );
+  const blocking = [...new Set(Array.from(definitions, ([, name]) => name))].filter((name) => offered.has(name));
+  expect(blocking).toContain('msleep');
+
+  const directory = scratch({ 'calls.ts': blocking.map((name) => `${name}();\n`).join('') });
+  const reports = await coccicheck(directory, { COCCI: 'misc/missing_await.cocci' });
+  expect(blocking.filter((name) => !reports.includes(` ${name} blocks`))).toEqual([]);
+});

@@ -1,4 +1,5 @@
-/// strcpy has no bound, strncpy may leave the string unterminated, and strlcpy reads past the bound. strscpy does none of these.
+/// strcpy has no bound, strncpy may leave the string unterminated, and strlcpy reads past the bound.
+/// strscpy does none of these.
 //
 // Confidence: High
 

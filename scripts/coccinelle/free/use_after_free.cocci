@@ -20,10 +20,11 @@ position p;
 identifier sink =~ "^(pr_|dev_|printk$|WARN|KUNIT_|(k|v|kv)free$|kfree_sensitive$|kmem_cache_free$)";
 identifier lookup = {has, get, delete};
 expression freed.x, E;
+assignment operator op;
 position use;
 @@
 (
-  x@use = E
+  \(x@use = E\|x@use op E\)
 |
   x@use == E
 |

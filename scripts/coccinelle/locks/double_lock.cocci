@@ -13,7 +13,8 @@ position p;
 
 // Any other function that is given the lock might release it.
 @r exists@
-identifier f, other, lock =~ "^((raw_)?spin_lock(_bh|_irq|_irqsave|_nested)?|mutex_lock(_nested)?|down_read|down_write)$";
+identifier f, other;
+identifier lock =~ "^((raw_)?spin_lock(_bh|_irq|_irqsave|_nested)?|mutex_lock(_nested)?|down_read|down_write)$";
 expression taken.l, E;
 expression part <= taken.l;
 assignment operator op;

@@ -1,4 +1,5 @@
-/// GFP_KERNEL may sleep, which is forbidden while a spinlock is held. GFP_ATOMIC does not; better still, allocate first.
+/// GFP_KERNEL may sleep, which is forbidden while a spinlock is held.
+/// GFP_ATOMIC does not; better still, allocate first.
 //
 // Confidence: Moderate
 

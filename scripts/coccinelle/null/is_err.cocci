@@ -5,7 +5,7 @@
 virtual patch, context, org, report
 
 @r exists@
-identifier alloc =~ "^((k|v|kv)[mzc]alloc(_array)?(_node)?|krealloc(_array)?|kstrn?dup|kmemdup|kmem_cache_z?alloc(_node)?)$";
+identifier alloc =~ "^((k|v|kv)([mzc]|re)alloc(_array)?|kstrn?dup|kmemdup|kmem_cache_z?alloc)(_node)?$";
 expression x, E;
 position p, test;
 @@
@@ -15,7 +15,7 @@ position p, test;
 
 // The test is right if an error pointer from somewhere else can reach it too.
 @shared exists@
-identifier other !~ "^((k|v|kv)[mzc]alloc(_array)?(_node)?|krealloc(_array)?|kstrn?dup|kmemdup|kmem_cache_z?alloc(_node)?)$";
+identifier other !~ "^((k|v|kv)([mzc]|re)alloc(_array)?|kstrn?dup|kmemdup|kmem_cache_z?alloc)(_node)?$";
 expression r.x, E;
 position r.test;
 @@

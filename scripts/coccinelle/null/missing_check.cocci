@@ -5,7 +5,7 @@
 virtual context, org, report
 
 @r exists@
-identifier alloc =~ "^((k|v|kv)[mzc]alloc(_array)?(_node)?|krealloc(_array)?|kstrn?dup|kmemdup|kmem_cache_z?alloc(_node)?)$";
+identifier alloc =~ "^((k|v|kv)([mzc]|re)alloc(_array)?|kstrn?dup|kmemdup|kmem_cache_z?alloc)(_node)?$";
 identifier access = {at, load, store}, fill = {memset, memcpy, memmove, strscpy, strcpy, copy_from_user};
 identifier check =~ "^(IS_ERR_OR_NULL|ZERO_OR_NULL_PTR|KUNIT_ASSERT_NOT_(ERR_OR_)?NULL)$";
 expression x, layout, E;

@@ -52,7 +52,8 @@ function piecesOf({ effect, span, node, missingBrace }: Touch, state: State, sou
     missingBrace ??
     (statement?.type !== 'BlockStatement' && statement && source.flow.around.has(statement) ? statement : undefined);
   const edit = (start: number, end: number, additions: (Addition | undefined)[], layout: Edit['layout']): Edit => {
-    const replacesExpression = start < end && node !== undefined && !statement;
+    // `await g` in place of a callee is meant to take in the arguments too.
+    const replacesExpression = start < end && node !== undefined && !statement && source.text[end] !== '(';
     return {
       start,
       end,

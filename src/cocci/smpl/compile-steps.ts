@@ -105,6 +105,8 @@ class StepCompiler implements RuleContext {
     const [first, last] = [items[0], items.at(-1)] as [Item, Item];
     const isLone = items.length === 1 && isStatementItem(first);
     if (isLone && isConstruct(first) && first.kind !== 'label') {
+      const holder = [first.tokens[0], first.tokens.at(-1)].find((token) => token?.attached[0] && !token.inWhen);
+      if (holder) this.patch.fail(holder, "'@' cannot follow a path or a disjunction of statements");
       if (first.kind === 'conjunction') this.patch.fail(first, 'only expressions can be joined in a conjunction');
       return first.kind === 'disjunction'
         ? this.fork(first, next, place)

@@ -1,5 +1,5 @@
 // Turns the marks on a pattern's tokens into effects on its nodes.
-import { type Item, isConstruct, tokensOf } from './outline.ts';
+import { type Item, isConstruct, isStatementItem, tokensOf } from './outline.ts';
 import type { Addition, Effect, TokenEffect } from './pattern.ts';
 import type { PatternToken } from './slices.ts';
 
@@ -21,13 +21,13 @@ export function claimEffect(items: Item[]): Effect | undefined {
     return addition;
   };
   const [first] = items;
-  const holder = items.length === 1 && first ? tokensOf([first]).at(-1) : undefined;
+  const isOneThing = first && items.length === 1 && !(isConstruct(first) && isStatementItem(first));
   return significant({
     removes,
     stars: isAllMarked(items, '*'),
     before: claim(first, 'before'),
     after: claim(items.at(-1), 'after'),
-    attached: holder && !holder.inWhen === !tokensOf(items)[0]?.inWhen ? holder.attached.splice(0) : [],
+    attached: (isOneThing && tokensOf(items).at(-1)?.attached.splice(0)) || [],
   });
 }
 

@@ -121,9 +121,11 @@ function delimiters(patch: PatchText, tokens: PatternToken[]): { separators: num
   for (const [index, token] of tokens.entries()) {
     if (token.kind !== 'smpl') continue;
     if (token.text in CLOSERS) open.push(token);
-    else if (open.length > 0 && /^\\[|&]$/.test(token.text)) open.length === 1 && separators.push(index);
-    else if (token.text !== CLOSERS[open.pop()?.text ?? ''])
+    else if (open.length > 0 && /^\\[|&]$/.test(token.text)) {
+      if (open.length === 1) separators.push(index);
+    } else if (token.text !== CLOSERS[open.pop()?.text ?? '']) {
       patch.fail(token, 'nothing was opened that this could belong to', hint);
+    }
     if (open.length === 0) return { separators, close: index };
   }
   const unclosed = open.at(-1) as PatternToken;

@@ -1,5 +1,6 @@
 // A rule's body is two texts in one: the code to find (context, - and * lines) and the code to add (+ lines). This
 // keeps the first as tokens, and hangs each piece of the second, and each @metavariable, on one of them.
+import { fail } from '../../ground/diagnostic.ts';
 import type { Addition, Metavariable } from './pattern.ts';
 import type { PatchText, Token } from './tokens.ts';
 
@@ -18,7 +19,7 @@ export function sliceBody(patch: PatchText, body: Token[], variables: Variables)
   const { kept, runs } = separate(patch, body, variables);
   for (const [index, run] of runs) {
     const add = (tokens: Token[]): Addition => additionOf(patch, tokens, variables);
-    if (!replacesValueOnly(kept, index, run, add)) hang(patch, add(run), run, kept[index - 1], kept[index]);
+    if (!replacesValueOnly(kept, index, run, add)) hang(patch, add(run), kept, index);
   }
   return kept;
 }
@@ -94,17 +95,34 @@ function outermost(tokens: Token[]): Token[] {
   });
 }
 
-function hang(patch: PatchText, addition: Addition, run: Token[], previous?: PatternToken, next?: PatternToken): void {
-  const canHold = (token?: PatternToken): token is PatternToken =>
-    token !== undefined && token.kind !== 'smpl' && !token.inWhen && !isDots(patch, token);
-  const startsNext = addition.shape !== 'statements' && /^[;{}]$/.test(previous?.text ?? '');
-  if (canHold(previous) && previous.mark === '-') previous.after = addition;
-  else if (canHold(next) && (next.mark === '-' || startsNext || !canHold(previous))) next.before = addition;
-  else if (canHold(previous)) previous.after = addition;
-  else {
-    const fix = 'put it next to a line of code; beside a disjunction, repeat it in each branch';
-    patch.fail(run[0] as Token, 'there is no code here to attach the added lines to', fix);
+/** An addition takes the place of removed code if it can. Otherwise it follows a token, unless it starts a statement. */
+function hang(patch: PatchText, addition: Addition, kept: PatternToken[], index: number): void {
+  const [previous, next] = [holders(patch, kept, index - 1, -1), holders(patch, kept, index, 1)];
+  const isRemoved = (tokens: PatternToken[]): boolean => tokens.some(({ mark }) => mark === '-');
+  const startsStatement = addition.shape !== 'statements' && previous.some(({ text }) => /^[;{}]$/.test(text));
+  const follows =
+    isRemoved(previous) || next.length === 0 || (previous.length > 0 && !isRemoved(next) && !startsStatement);
+  const [side, tokens] = follows ? (['after', previous] as const) : (['before', next] as const);
+  if (tokens.length === 0 || tokens.some((token) => token[side])) {
+    const fix = 'put it next to a line of code, or repeat it in each branch of the disjunction';
+    fail('there is no code here to attach the added lines to', { location: addition.location, fix });
   }
+  for (const token of tokens) token[side] = addition;
+}
+
+/** The token at an index, if it can hold an addition. Going into a disjunction, it is the nearest of each branch. */
+function holders(patch: PatchText, kept: PatternToken[], index: number, direction: 1 | -1): PatternToken[] {
+  const [entrance, exit] = direction === 1 ? ['\\(', '\\)'] : ['\\)', '\\('];
+  const token = kept[index];
+  if (!token || token.inWhen || isDots(patch, token)) return [];
+  if (token.text !== entrance) return token.kind === 'smpl' ? [] : [token];
+  const branches: PatternToken[][] = [];
+  for (let at = index, depth = 0; kept[at] && (at === index || depth > 0); at += direction) {
+    const text = kept[at]?.text;
+    depth += Number(text === entrance) - Number(text === exit);
+    if (at === index || (depth === 1 && text === '\\|')) branches.push(holders(patch, kept, at + direction, direction));
+  }
+  return branches.some((branch) => branch.length === 0) ? [] : branches.flat();
 }
 
 function additionOf(patch: PatchText, tokens: Token[], variables: Variables): Addition {
@@ -141,9 +159,7 @@ function shapeOf(tokens: Token[], variables: Variables): Addition['shape'] {
   if (!last || /^[;{}]$/.test(last.text) || /^(statement|declaration)/.test(variables.get(last.text)?.kind ?? '')) {
     return 'statements';
   }
-  const isList = outermost(code).some(
-    ({ text }) => /^[,;)\]]$/.test(text) || variables.get(text)?.kind.endsWith('list'),
-  );
-  const isClosed = outermost([...code, last]).at(-1) === last || /^[)\]]$/.test(last.text);
-  return isList || !isClosed || (last.kind === 'punctuator' && !/^[)\]]$/.test(last.text)) ? 'fragment' : 'expression';
+  const count = (brackets: RegExp): number => code.filter(({ text }) => brackets.test(text)).length;
+  const isList = outermost(code).some(({ text }) => text === ',' || variables.get(text)?.kind.endsWith('list'));
+  return isList || count(/^[([]$/) !== count(/^[)\]]$/) ? 'fragment' : 'expression';
 }

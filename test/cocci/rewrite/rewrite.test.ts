@@ -45,6 +45,13 @@ describe('layout', () => {
       'if (x) f(1);\n',
       'if (x) {\n  f(2);\n  g();\n}\n',
     ],
+    [
+      'a line after a disjunction',
+      rule('', '(', '  a();', '|', '  b();', ')', '+ c();'),
+      'a();\nb();\n',
+      'a();\nc();\nb();\nc();\n',
+    ],
+    ['a callee', rule('', '- f', '+ await g', '  (...)'), 'f(a);\n', 'await g(a);\n'],
     ['a body that stays one', rule('', '- f();', '+ g();'), 'if (x) f();\n', 'if (x) g();\n'],
     [
       'a body that becomes an if',

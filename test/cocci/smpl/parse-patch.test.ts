@@ -32,6 +32,7 @@ it.each([
   [rule('', '(', '  a()', '|', '  b()'), '4:1: this is never closed'],
   [rule('', '  f(a', ')'), '5:1: nothing was opened'],
   [rule('', '  <... a(); ...+>'), '4:13: nothing was opened'],
+  [rule('position p;', 'a();', '...@p', 'b();'), "5:1: '@' cannot follow a path"],
   [rule('', '? a();'), '4:1: optional lines are not supported'],
   [rule('', '  a();', '  ...', '  ...', '  b();'), "5:3: another '...' or nest follows"],
   [rule('', '  a();', '- ...', '  b();'), "5:3: '...' can only be removed along with"],

@@ -11,7 +11,7 @@ export interface Position {
   current_element: string;
 }
 
-export interface ScriptHost {
+interface ScriptHost {
   print(line: string): void;
   /** Keeps or drops the match that the script is running for. */
   include(isKept: boolean): void;

@@ -5,10 +5,17 @@ import type { Routine } from '../code/flow.ts';
 import type { Point, Region } from '../code/flow-graph.ts';
 import { firstSteps, type Path, type Quantifier, type Step } from '../smpl/pattern.ts';
 import type { Needs } from './needs.ts';
-import { combine, forgetting, lookUp, NO_MATCH, type State, signature, withBinding } from './state.ts';
-import { each } from './tree.ts';
-
-type States = readonly State[];
+import {
+  combine,
+  each,
+  forgetting,
+  lookUp,
+  NO_MATCH,
+  type State,
+  type States,
+  signature,
+  withBinding,
+} from './state.ts';
 
 /** The part of a function that steps are being matched in. */
 export interface Scope {

@@ -38,8 +38,26 @@ export interface State {
   detours: number;
 }
 
+/** Every way in which something matches. */
+export type States = readonly State[];
+
 export const START: State = { bindings: undefined, touches: undefined, detours: 0 };
-export const NO_MATCH: readonly State[] = [];
+export const NO_MATCH: States = [];
+
+/** `flatMap` that allocates nothing for the usual result, which is none or one item's. */
+export function each<Item>(items: readonly Item[], match: (item: Item, index: number) => States): States {
+  let only = NO_MATCH;
+  let all: State[] | undefined;
+  for (let index = 0; index < items.length; index++) {
+    const states = match(items[index] as Item, index);
+    if (only.length === 0) only = states;
+    else if (states.length > 0) {
+      all ??= [...only];
+      for (const state of states) all.push(state);
+    }
+  }
+  return all ?? only;
+}
 
 export function lookUp({ bindings }: State, variable: Metavariable): Value | undefined {
   let binding = bindings;

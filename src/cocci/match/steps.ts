@@ -7,10 +7,8 @@ import { type Atom, firstSteps, type Quantifier, type Step } from '../smpl/patte
 import type { History } from './metavariables.ts';
 import { type Needs, needsIn } from './needs.ts';
 import { followPath, type Scope, type Stepper } from './paths.ts';
-import { NO_MATCH, type State } from './state.ts';
-import { each, TreeMatcher } from './tree.ts';
-
-type States = readonly State[];
+import { each, NO_MATCH, type State, type States } from './state.ts';
+import { TreeMatcher } from './tree.ts';
 
 /** Where a walk has got to. After a jump, the next point in the text is not where control goes. */
 interface Place {

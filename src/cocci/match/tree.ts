@@ -17,12 +17,10 @@ import {
 } from '../code/syntax.ts';
 import type { Block, Effect, Element, Metavariable, Pattern, Shape, Step, TokenEffect } from '../smpl/pattern.ts';
 import { bind, fitsKind, type History } from './metavariables.ts';
-import { NO_MATCH, type State, type Touch, type Value, withTouch } from './state.ts';
-
-type States = readonly State[];
+import { each, NO_MATCH, type State, type States, type Touch, type Value, withTouch } from './state.ts';
 
 /** Matches the statements of a block, which takes control flow. */
-export type BlockMatcher = (first: Step, region: Region, state: State) => States;
+type BlockMatcher = (first: Step, region: Region, state: State) => States;
 
 const ANY_NUMBER: Element = { pattern: { kind: 'anything' }, many: true };
 const ONLY_PARENTHESES = new Set(PARENTHESES);
@@ -253,21 +251,6 @@ export class TreeMatcher {
     const bound = bind(state, variable, value, this.history);
     return bound ? [bound] : NO_MATCH;
   }
-}
-
-/** `flatMap` that allocates nothing for the usual result, which is none or one item's. */
-export function each<Item>(items: readonly Item[], match: (item: Item, index: number) => States): States {
-  let only = NO_MATCH;
-  let all: State[] | undefined;
-  for (let index = 0; index < items.length; index++) {
-    const states = match(items[index] as Item, index);
-    if (only.length === 0) only = states;
-    else if (states.length > 0) {
-      all ??= [...only];
-      for (const state of states) all.push(state);
-    }
-  }
-  return all ?? only;
 }
 
 function isStatementList(pattern: Pattern): boolean {

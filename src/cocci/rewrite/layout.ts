@@ -18,7 +18,7 @@ export function indentAt(text: string, offset: number): string {
   return /^[ \t]*/.exec(text.slice(lineStart(text, offset), offset + 1))?.[0] ?? '';
 }
 
-export function indentUnit(text: string): string {
+function indentUnit(text: string): string {
   return /\{\n([ \t]+)\S/.exec(text)?.[1] ?? '  ';
 }
 

@@ -17,7 +17,7 @@ import {
 import { claimEffect, edits, isAllMarked, tokenEffects } from './effects.ts';
 import { type Context, Fragment } from './fragment.ts';
 import { type Isomorphism, type Setting, withTestVariants, withVariants } from './isomorphisms.ts';
-import { type Construct, type Item, isConstruct, isStatementItem, tokensOf } from './outline.ts';
+import { type Construct, type Item, isConstruct, isStatementItem, MAX_DEPTH, tokensOf } from './outline.ts';
 import type { Element, Metavariable, Pattern, Shape, Step } from './pattern.ts';
 import type { PatternToken } from './slices.ts';
 import type { PatchText } from './tokens.ts';
@@ -50,7 +50,7 @@ export function compileTree(node: Node, fragment: Fragment, rule: RuleContext, s
   return new TreeCompiler(fragment, rule).compile(node, slot);
 }
 
-export function compileItems(items: Item[], context: Context, rule: RuleContext, slot: Slot): Pattern {
+function compileItems(items: Item[], context: Context, rule: RuleContext, slot: Slot): Pattern {
   const fragment = new Fragment(rule.patch, items, context);
   return compileTree(fragment.root, fragment, rule, slot);
 }
@@ -58,6 +58,7 @@ export function compileItems(items: Item[], context: Context, rule: RuleContext,
 class TreeCompiler {
   private readonly fragment: Fragment;
   private readonly rule: RuleContext;
+  private depth = 0;
 
   constructor(fragment: Fragment, rule: RuleContext) {
     this.fragment = fragment;
@@ -67,7 +68,10 @@ class TreeCompiler {
   compile(node: Node, slot: Slot): Pattern {
     const items = this.fragment.itemsIn(node);
     const effect = claimEffect(items);
+    if (++this.depth > MAX_DEPTH)
+      this.rule.patch.fail(items[0] as Item, `the pattern is nested more than ${MAX_DEPTH} deep`);
     const pattern = this.bare(node, items, slot);
+    this.depth--;
     if (!effect) return pattern;
     return pattern.effect ? { kind: 'conjunction', branches: [pattern], effect } : { ...pattern, effect };
   }

@@ -3,7 +3,7 @@ import type { Span } from '../code/syntax.ts';
 import { isDots, type PatternToken } from './slices.ts';
 import { expectsOperand, type PatchText } from './tokens.ts';
 
-const MAX_DEPTH = 64;
+export const MAX_DEPTH = 64;
 
 export interface Construct extends Span {
   kind: 'dots' | 'nest' | 'disjunction' | 'conjunction' | 'label';

@@ -108,7 +108,7 @@ export interface Atom {
   next: Step;
 }
 
-export interface Exclusion {
+interface Exclusion {
   first: Step;
   variables: Metavariable[];
 }

@@ -3,7 +3,7 @@ import { COMMENT, PUNCTUATOR, WORD } from '../code/lexemes.ts';
 import type { Span } from '../code/syntax.ts';
 
 /** What the first column says about a line: unchanged, removed, added, or of interest. */
-export type Mark = ' ' | '-' | '+' | '*';
+type Mark = ' ' | '-' | '+' | '*';
 
 export interface Token extends Span {
   /** `smpl` is the punctuation of disjunctions and nests, spelt with its backslash even if it stood in column 0. */

@@ -43,7 +43,7 @@ it.each([
   [rule('', '- a(...);', '+ b(...);'), "5:5: '...' cannot be added"],
   [rule('', '  ...', '+ a();', '  ...'), '5:3: there is no code here to attach'],
   [rule('', ` ${'f('.repeat(100)}${')'.repeat(100)}`), 'the pattern is nested more than 64 deep'],
-  [rule('', `${'!'.repeat(3900)}x`), '1:2: this rule is nested too deeply'],
+  [rule('', `${'!'.repeat(3900)}x`), '4:65: the pattern is nested more than 64 deep'],
   [rule('statement list L;', 'a();', 'L'), '5:1: a statement list must be all'],
   [rule('', 'f();\n'.repeat(2000)), 'longer than the limit of 4000 tokens'],
   [`virtual a\n@depends on ${'('.repeat(50_000)}a@\n@@\nf()`, 'longer than the limit'],

@@ -3,12 +3,16 @@
 // a cookie that ties the two together. Every use loads that word, which is how KASAN sees a lock in freed memory, and
 // how one that was never initialised, or was copied or overwritten, is told from a good one.
 import { KERN_ERR } from 'linux/kern_levels';
+import type { ModuleOwner } from 'linux/module_owner';
 import { u32 } from 'linux/types';
 import { first_time_at } from '../debug/once';
 import { printk } from '../debug/printk';
 import { report } from '../debug/report';
 import { type StackTrace, stack_trace_save } from '../debug/stacktrace';
+import { linked_modules, on_module } from '../init/module-notifier';
+import { find_region } from '../mm/region';
 import { static_name } from '../mm/static';
+import { current_owner } from '../sched/context';
 import { sprintf } from './vsprintf';
 
 /** Cookies are unlike zero, small numbers and poison, and stay small integers. */
@@ -16,18 +20,20 @@ const COOKIE_BASE = 0x2ead0000;
 let cookies_made = 0;
 
 export class Embedded<State> {
-  private readonly objects = new Map<number, { cookie: number; state: State }>();
+  private readonly objects = new Map<number, { cookie: number; state: State; owner: ModuleOwner | null }>();
 
   /** `type` and `initialiser` are for reports: `spinlock` and `spin_lock_init`. */
   constructor(
     private readonly type: string,
     private readonly initialiser: string,
-  ) {}
+  ) {
+    on_module('gone', (module) => this.forget_orphans(module));
+  }
 
   attach(address: number, state: State): State {
     const cookie = COOKIE_BASE + (cookies_made++ & 0xfffffff);
     u32.store(address, cookie);
-    this.objects.set(address, { cookie, state });
+    this.objects.set(address, { cookie, state, owner: current_owner });
     return state;
   }
 
@@ -63,6 +69,14 @@ export class Embedded<State> {
   detach(address: number): void {
     u32.store(address, 0);
     this.objects.delete(address);
+  }
+
+  /** A state keeps its whole module alive on the host. One in memory that is still allocated may be another module's now. */
+  private forget_orphans(gone: ModuleOwner): void {
+    for (const [address, { owner }] of this.objects) {
+      const orphaned = owner === gone || (owner && !linked_modules.has(owner));
+      if (orphaned && !find_region(address)?.live) this.objects.delete(address);
+    }
   }
 
   private report_missing(address: number): undefined {

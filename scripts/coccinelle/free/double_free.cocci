@@ -10,6 +10,9 @@ expression x, E, index;
 position p;
 @@
 (
+  // This is different memory each time.
+  \(free\|kmem_cache_free\)(..., <+... \(E++\|++E\|E--\|--E\) ...+>)
+|
   free@p(\(x \& \(variable\|E.member\|E[index]\)\))
 |
   kmem_cache_free@p(..., \(x \& \(variable\|E.member\|E[index]\)\))

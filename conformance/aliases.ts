@@ -1,5 +1,5 @@
-// MODULE_DEVICE_TABLE against Linux's own modpost. The PCI tables are read out of Debian's compiled drivers and built as
-// modules of ours, which must then have the aliases that the originals have.
+// MODULE_DEVICE_TABLE against Linux's own modpost. The PCI tables are read out of Debian's compiled drivers and built
+// as modules of ours, which must then have the aliases that the originals have.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -8,6 +8,7 @@ import { die, warn_slowpath_fmt } from '../debug/bug';
 import { report_leftover } from '../debug/leftover';
 import { call_site_save } from '../debug/stacktrace';
 import { on_module } from '../init/module-notifier';
+import { sprintf } from '../lib/vsprintf';
 import { format_track_site, track_caller } from '../mm/call-site';
 import { explain_unmapped, valid_size } from '../mm/fault';
 import { type Range, RangeAllocator } from '../mm/ranges';
@@ -96,16 +97,17 @@ function mapping_for(direction: string, address: Ptr, size: number, value?: numb
   const mapping = Number.isInteger(address) ? mappings.get(vm_areas.find(address)) : undefined;
   if (mapping && address + size <= mapping.area.start + mapping.size) return mapping;
 
-  const cause = mapping
-    ? [
-        `The address is at offset 0x${(address - mapping.area.start).toString(16)} in a mapping of 0x${mapping.size.toString(16)} bytes of ${mapping.window.name}`,
-      ]
-    : explain_not_mapped(address, value);
+  const cause = mapping ? explain_overrun(address, mapping) : explain_not_mapped(address, value);
   die(
     `BUG: unable to handle page fault for address: ${hex(address)}`,
     `MMIO ${direction.toLowerCase()} of size ${size}`,
     ...cause,
   );
+}
+
+function explain_overrun(address: Ptr, { area, size, window }: Mapping): string[] {
+  const format = 'The address is at offset %#x in a mapping of %#x bytes of %s';
+  return [sprintf(format, address - area.start, size, window.name)];
 }
 
 function explain_not_mapped(address: Ptr, value: number | undefined): string[] {
@@ -128,7 +130,8 @@ register_region_finder((address) => {
   const mapping = mappings.get(vm_areas.find(address));
   if (!mapping) return undefined;
   const { area, window, size } = mapping;
-  const description = `${window.name}, which only readl() and its kin can reach. It was mapped by:\n ${format_track_site(area.created)}`;
+  const site = format_track_site(area.created);
+  const description = `${window.name}, which only readl() and its kin can reach. It was mapped by:\n ${site}`;
   return { kind: 'vmalloc', description, start: area.start, size, live: true };
 });
 

@@ -1,5 +1,6 @@
-// What the driver core does later, in a task of its own: loading a driver, or trying a deferred probe again. Neither can
-// be done by the task that caused it, which may hold a device's lock or be the init of a module that the driver needs.
+// What the driver core does later, in a task of its own: loading a driver, or trying a deferred probe again. Neither
+// can be done by the task that caused it, which may hold a device's lock or be the init of a module that the driver
+// needs.
 import { PF_KTHREAD } from 'linux/sched_types';
 import { blocking, no_result } from '../../sched/blocking';
 import { create_task, wake_task } from '../../sched/core';

@@ -18,7 +18,7 @@ export async function call_driver<T>(
     return await call_module(owner, name, call);
   } catch (killed) {
     if (panicked) throw killed;
-    // After a soft lockup the task must give way, or the next callback to spin would look like the same one refusing to die.
+    // Unless the task gives way after a soft lockup, the next callback to spin is a panic.
     await preemption_point();
     return failure;
   }

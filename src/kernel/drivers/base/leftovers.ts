@@ -1,6 +1,6 @@
 // What an unloaded module left in the driver core. This check is linked before the others, because a driver that was
-// not unregistered is the cause of all that its `remove` would have undone. Its managed resources and attributes go with
-// it, in silence, so that one mistake gives one report.
+// not unregistered is the cause of all that its `remove` would have undone. Its managed resources and attributes go
+// with it, in silence, so that one mistake gives one report.
 import { dev_name } from 'linux/dev_printk';
 import type { ModuleOwner } from 'linux/module_owner';
 import { report_leftover } from '../../debug/leftover';

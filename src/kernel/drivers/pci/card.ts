@@ -1,6 +1,6 @@
-// The hardware: one function of a card in a slot. It has 256 bytes of configuration space, in which only some bits can be
-// written, and up to six BARs. A slot that has had an error is isolated: reads give all ones, writes are dropped, and no
-// interrupt gets out. The kernel learns what a card is as it would from a real one, by reading it.
+// The hardware: one function of a card in a slot. It has 256 bytes of configuration space, in which only some bits can
+// be written, and up to six BARs. A slot that has had an error is isolated: reads give all ones, writes are dropped,
+// and no interrupt gets out. The kernel learns what a card is as it would from a real one, by reading it.
 import {
   PCI_BASE_ADDRESS_0,
   PCI_CACHE_LINE_SIZE,

@@ -5,7 +5,7 @@
 //         `-----------NEED_RESET---------'-------------------------'--> slot_reset -----RECOVERED-----'
 //
 // DISCONNECT, or a second reset that does not help, is permanent failure. Every device's lock is held throughout, so a
-// driver sees all of the steps or none. One with no handlers sees none: it is unbound before the reset, and probed after.
+// driver sees all of the steps or none. One with no handlers sees none: it is unbound, and probed after the reset.
 import { dev_err, dev_info } from 'linux/dev_printk';
 import {
   PCI_ERS_RESULT_CAN_RECOVER as CAN_RECOVER,

@@ -1,5 +1,5 @@
-// What lies behind a card's BARs. Unless the card is one that the kernel has a model of, that is plain memory, which the
-// shell can read and write in the card's place.
+// What lies behind a card's BARs. Unless the card is one that the kernel has a model of, that is plain memory, which
+// the shell can read and write in the card's place.
 
 /** A card's behaviour. `size` is 1, 2 or 4, and the access lies inside the BAR. */
 export interface Registers {

@@ -38,7 +38,7 @@ export function bus_register(bus: bus_type): number {
   return __bus_register(this_module(), bus);
 }
 
-/** Adds a device, and offers it to its bus's drivers. Returns 0 or a negative errno; after a failure, call `put_device`. */
+/** Adds a device, and offers it to its bus's drivers. Returns 0, or a negative errno: then call `put_device`. */
 export function device_register(dev: device): Promise<number> {
   return __device_register(this_module(), dev);
 }

@@ -25,7 +25,7 @@ export interface device {
 export interface device_driver {
   name: string;
   bus: bus_type;
-  /** Returns 0 to take the device, `-ENODEV` to decline, `-EPROBE_DEFER` to be asked again, or another negative errno. */
+  /** Returns 0 to take the device, `-ENODEV` to decline, `-EPROBE_DEFER` to be asked again, or an error. */
   probe?(dev: device): number | Promise<number>;
   /** Undoes a probe that succeeded. Its result is ignored. */
   remove?(dev: device): unknown;
@@ -40,7 +40,7 @@ export interface bus_type {
   name: string;
   /** Whether the driver may be offered the device. Without this, any may. */
   match?(dev: device, drv: device_driver): boolean;
-  /** Describes a device, with `add_uevent_var`. A `MODALIAS` is what loads its driver. Returns 0 or a negative errno. */
+  /** Describes a device, with `add_uevent_var`. A `MODALIAS` loads its driver. Returns 0 or a negative errno. */
   uevent?(dev: device, env: kobj_uevent_env): number;
   /** Called in place of the driver's own, which is `dev.driver`. */
   probe?(dev: device): number | Promise<number>;

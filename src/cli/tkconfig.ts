@@ -1,16 +1,19 @@
 import type { Command } from 'commander';
 import { createProgram, runProgram, splitAssignments } from './program.ts';
 import { diff } from './tkconfig/diff.ts';
+import { enable } from './tkconfig/enable.ts';
 import { get } from './tkconfig/get.ts';
 import { Invocation, type Subcommand } from './tkconfig/invocation.ts';
+import { lint } from './tkconfig/lint.ts';
 import { merge } from './tkconfig/merge.ts';
 import { search } from './tkconfig/search.ts';
 import { set } from './tkconfig/set.ts';
+import { why } from './tkconfig/why.ts';
 
 const NOT_MET = 1;
 const FAILURE = 2;
 
-const SUBCOMMANDS: readonly Subcommand[] = [get, set, merge, diff, search];
+const SUBCOMMANDS: readonly Subcommand[] = [get, set, merge, diff, search, why, enable, lint];
 
 const EXAMPLES = `
 Examples:
@@ -18,8 +21,10 @@ Examples:
   tkconfig set KASAN=n LOCALVERSION=-mine      change options
   tkconfig -C linux O=out merge debug.config   apply a fragment to out/.config
   tkconfig diff                                what the last change did
+  tkconfig -C linux O=out why E1000            why it is off, down to the root causes
+  tkconfig -C linux O=out enable fs/btrfs/     change what it takes to build that
 
-The exit status is 0; 1 if a request was not met; 2 on error.`;
+The exit status is 0; 1 if a request was not met, or lint found something; 2 on error.`;
 
 export function main(args: string[]): Promise<number> {
   return runProgram('tkconfig', FAILURE, async () => {

@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { formatDiagnostic } from '../../src/ground/format-diagnostic.ts';
 import { diagnosticsOf } from '../../src/ground/system-error.ts';
+import { Project } from '../../src/kconfig/project.ts';
+import { Session } from '../../src/kconfig/session.ts';
 import { runConfigTarget } from '../../src/kconfig/targets.ts';
 import { scratch } from '../support/files.ts';
 
@@ -36,4 +38,13 @@ export async function configure(files, target = 'olddefconfig', options = {}) {
 export function valuesIn(config) {
   const lines = [...config.matchAll(/^CONFIG_(\w+)=(.*)|^# CONFIG_(\w+) is not set/gm)];
   return Object.fromEntries(lines.map(([, name, value, unset]) => (name ? [name, value] : [unset, 'n'])));
+}
+
+/** A new tree, with its .config read. */
+export async function open(files) {
+  const source = scratch(files);
+  const tree = { kind: 'foreign', source, output: source, variables: {}, environment: { PATH: process.env.PATH } };
+  const session = new Session(await Project.open(tree, { print() {}, report() {} }));
+  session.readCurrent();
+  return session;
 }

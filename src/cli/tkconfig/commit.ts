@@ -1,6 +1,6 @@
 import { claimBuildDirectory } from '../../kbuild/locate/build-directory.ts';
 import { parseAssignments, readAssignments } from '../../kconfig/files/assignments.ts';
-import { changesBetween, formatChanges } from '../../kconfig/files/difference.ts';
+import { type Change, changesBetween, formatChanges } from '../../kconfig/files/difference.ts';
 import type { Session } from '../../kconfig/session.ts';
 import { print } from './invocation.ts';
 
@@ -8,6 +8,11 @@ export const DRY_RUN = ['-n, --dry-run', 'print the changes, and write nothing']
 
 /** Writes .config, and prints how it changed, side effects and all. A first .config is all change, so none is printed. */
 export function commit(session: Session, isDryRun = false): void {
+  const { changes, isFirst } = save(session, isDryRun);
+  if (!isFirst || isDryRun) print(formatChanges(changes));
+}
+
+export function save(session: Session, isDryRun = false): { changes: Change[]; isFirst: boolean } {
   const { configPath, prefix, tree } = session.project;
   // Whatever is odd in the old file was reported when it was first read.
   const before = readAssignments(configPath, prefix, () => {});
@@ -17,5 +22,5 @@ export function commit(session: Session, isDryRun = false): void {
     claimBuildDirectory(tree);
     session.write();
   }
-  if (before || isDryRun) print(formatChanges(changesBetween(before ?? [], after)));
+  return { changes: changesBetween(before ?? [], after), isFirst: !before };
 }

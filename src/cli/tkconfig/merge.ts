@@ -1,5 +1,7 @@
 import { resolve } from 'node:path';
+import { solveRequests } from '../../kconfig/enable/enable.ts';
 import { commit, DRY_RUN } from './commit.ts';
+import { reportFailure } from './enable.ts';
 import type { Subcommand } from './invocation.ts';
 
 export const merge: Subcommand = {
@@ -8,11 +10,19 @@ export const merge: Subcommand = {
     command
       .description('apply fragments to .config, in order, and print what changed')
       .argument('<FRAGMENT...>', 'files of CONFIG_ lines')
+      .option('--solve', 'also change whatever stands in the way of their lines, as enable does')
       .option(...DRY_RUN),
 
-  async run(fragments, { dryRun }, invocation) {
+  async run(fragments, { solve, dryRun }, invocation) {
     const session = await invocation.open();
-    const wasMet = session.checkRequests(fragments.map((path) => session.readFile(resolve(path))));
+    const files = fragments.map((path) => session.readFile(resolve(path)));
+    if (solve) {
+      const requests = new Map(files.flatMap((file) => [...file.requests]));
+      for (const [{ name }, answer] of solveRequests(requests, session.config, session.project)) {
+        reportFailure(session.project.prefix + name, answer);
+      }
+    }
+    const wasMet = session.checkRequests(files);
     commit(session, dryRun);
     return wasMet;
   },

@@ -23,7 +23,7 @@ export const set: Subcommand = {
 };
 
 /** A string may come bare, or quoted as in .config. */
-function assignmentOf(word: string, project: Project): Assignment {
+export function assignmentOf(word: string, project: Project): Assignment {
   const name = word.slice(0, word.indexOf('='));
   const text = word.slice(name.length + 1);
   const symbol = project.option(name);

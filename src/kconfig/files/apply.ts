@@ -58,7 +58,7 @@ export function expectedValue(symbol: Sym): string | undefined {
 }
 
 /** As in Linux, only the first letter of a bool or a tristate counts, so `yes` and `no` work. */
-function requestText(symbol: Sym, value: string): string | undefined {
+export function requestText(symbol: Sym, value: string): string | undefined {
   const text = isLogical(symbol) ? value.charAt(0).toLowerCase() : symbol.type === 'string' ? unquote(value) : value;
   return text !== undefined && fitsType(symbol, text) ? text : undefined;
 }

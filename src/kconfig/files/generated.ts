@@ -14,7 +14,7 @@ const TYPESCRIPT_TYPES = {
 };
 
 /** The options that have a value other than `n`, with its text. */
-function enabledOptions(values: Values): [Sym, string][] {
+export function enabledOptions(values: Values): [Sym, string][] {
   return writtenSymbols(values)
     .filter((symbol) => !isLogical(symbol) || values.verdict(symbol).tristate !== NO)
     .map((symbol) => [symbol, values.verdict(symbol).text]);

@@ -82,12 +82,20 @@ export async function askLine(
 }
 
 /** Undefined for Esc. If the terminal has gone, the answer is no. */
-export async function askYesOrNo(screen: Screen, question: string, hint: string): Promise<boolean | undefined> {
+export async function askYesOrNo(
+  screen: Screen,
+  question: string,
+  hint: string,
+  heading = 'Exit',
+): Promise<boolean | undefined> {
   const labels = [' Yes ', ' No '];
   for (let active = 0; ; ) {
     const key = await screen.show(() => {
-      const body = wrap(question, screen.width).map((line) => screen.plain(line));
-      return { heading: 'Exit', body: ['', ...body], hint, buttons: { labels, active } };
+      const body = question
+        .split('\n')
+        .flatMap((line) => wrap(line, screen.width))
+        .map((line) => screen.plain(line));
+      return { heading, body: ['', ...body], hint, buttons: { labels, active } };
     });
     if (key === 'escape') return undefined;
     if (key === 'enter' || key === ' ') return active === 0;

@@ -14,7 +14,10 @@ import { describeEntry, describeSymbol } from '../values/describe.ts';
 import { firstActive, isShown } from '../values/evaluate.ts';
 import { reasonsAgainst } from '../values/explain.ts';
 import { assignableLevels, fitsType, isAssignable, isChangeable } from '../values/rules.ts';
+import { formatReason } from '../why/reason.ts';
+import { Explainer } from '../why/why.ts';
 import { askLine, JUMP_MARK, showText } from './dialogs.ts';
+import { offerToEnable } from './offer.ts';
 import { Page } from './page.ts';
 import { isRadioButton, type Layout, opensPage, rowsOf, switchOf } from './rows.ts';
 import { isCancel, type Screen } from './screen.ts';
@@ -84,11 +87,12 @@ export class Editor {
     const toggled = switchOf(node);
     const opens = opensPage(node, config);
     if (key === '?' || key === 'h') {
-      await showText(
-        this.screen,
-        entry.prompt?.text ?? '',
-        describeEntry(entry, config, project.menus, project.prefix),
-      );
+      const option = entry.symbol instanceof Choice ? undefined : entry.symbol;
+      const why = option ? `Why:\n${formatReason(new Explainer(config, project).explain(option))}` : '';
+      const help = describeEntry(entry, config, project.menus, project.prefix).trimEnd();
+      await showText(this.screen, entry.prompt?.text ?? '', `${help}\n\n${why}`);
+    } else if (toggled && !isShown(node, config) && ['y', 'm', ' '].includes(key)) {
+      await offerToEnable(toggled, key === 'm' ? key : undefined, this.session, this.screen);
     } else if (toggled && (key === 'y' || key === 'm' || key === 'n')) this.assign(toggled, key);
     else if (key !== 'enter' && key !== ' ') return;
     else if (toggled && (key === ' ' || !opens)) this.toggle(toggled);

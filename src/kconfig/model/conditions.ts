@@ -5,7 +5,7 @@ export function dependenciesOf(entry: Entry): readonly Condition[] {
   return entry.block ? [...dependenciesOf(entry.block), ...entry.dependsOn] : entry.dependsOn;
 }
 
-function conditionsOf(property: Property): readonly Condition[] {
+export function conditionsOf(property: Property): readonly Condition[] {
   const { entry, condition, file, line } = property;
   return condition ? [...dependenciesOf(entry), { expression: condition, file, line }] : dependenciesOf(entry);
 }

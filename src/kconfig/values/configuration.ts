@@ -108,7 +108,7 @@ export class Configuration implements Values {
 }
 
 /** For each symbol's id, the symbols that have it among their inputs. */
-function dependentsOf(model: Model): Sym[][] {
+export function dependentsOf(model: Model): Sym[][] {
   let dependents = dependentsByModel.get(model);
   if (!dependents) {
     dependents = model.all.map(() => []);

@@ -1,0 +1,80 @@
+import { error, fail } from '../../ground/diagnostic.ts';
+import { type Answer, applySettings, type Failure, findSettings, wish } from '../../kconfig/enable/enable.ts';
+import { all, type Goal } from '../../kconfig/enable/goal.ts';
+import { Ways } from '../../kconfig/enable/ways.ts';
+import { expectedValue, requestText } from '../../kconfig/files/apply.ts';
+import { formatChanges } from '../../kconfig/files/difference.ts';
+import type { Sym } from '../../kconfig/model/model.ts';
+import type { Session } from '../../kconfig/session.ts';
+import { formatReason } from '../../kconfig/why/reason.ts';
+import { DRY_RUN, save } from './commit.ts';
+import { type Flags, print, printJson, report, type Subcommand } from './invocation.ts';
+import { assignmentOf } from './set.ts';
+import { findOption, isPath } from './subjects.ts';
+
+export const enable: Subcommand = {
+  name: 'enable',
+  declare: (command) =>
+    command
+      .description('change whatever has to change for options to take these values, or for files to be built')
+      .argument('<SYMBOL[=VALUE]|PATH...>', 'with no value, an option is turned on')
+      .option(...DRY_RUN)
+      .option('--json', 'print the outcome as an object'),
+
+  async run(words, flags, invocation) {
+    const session = await invocation.open();
+    const { project, config } = session;
+    const ways = new Ways(config);
+    const wishes = words.filter((word) => !isPath(word)).map((word) => wishOf(word, ways, session));
+    if (!wishes.every((goal) => goal !== undefined)) {
+      if (flags.json) printJson({ outcome: 'unknown symbol' });
+      return false;
+    }
+    let answer: Answer;
+    if (words.some(isPath)) {
+      const [{ BuildPath }, { findSettingsForPaths }] = await Promise.all([
+        import('../../kbuild/why/path.ts'),
+        import('../../kbuild/why/enable-path.ts'),
+      ]);
+      const paths = words.filter(isPath).map((word) => new BuildPath(word, project));
+      answer = await findSettingsForPaths(paths, all(...wishes), ways, config, project);
+    } else answer = findSettings(all(...wishes), config, project);
+
+    if (answer.outcome === 'solved') commitSettings(answer.settings, session, flags);
+    else if (flags.json) printJson(answer);
+    else reportFailure(words.join(' '), answer);
+    return answer.outcome === 'solved';
+  },
+};
+
+function wishOf(word: string, ways: Ways, { project }: Session): Goal | undefined {
+  const symbol = findOption(word.split('=')[0] ?? '', project);
+  if (!symbol || !word.includes('=')) return symbol && wish(ways, symbol);
+  const { value } = assignmentOf(word, project);
+  const text = requestText(symbol, value);
+  if (text === undefined) fail(`symbol value '${value}' invalid for ${symbol.name}`, { fix: expectedValue(symbol) });
+  return wish(ways, symbol, text);
+}
+
+/** Makes the settings, writes .config, and prints them and what else changed. */
+function commitSettings(settings: ReadonlyMap<Sym, string>, session: Session, { dryRun, json }: Flags): void {
+  const changes = applySettings(settings, session.config);
+  const { changes: written, isFirst } = save(session, dryRun);
+  const sideEffects = isFirst ? [] : written.filter(({ name }) => !changes.some((change) => change.name === name));
+  if (json) printJson({ outcome: 'solved', changes, sideEffects, written: !dryRun });
+  else if (changes.length + sideEffects.length === 0) print('Nothing has to change.\n');
+  else {
+    // An option that merely shows, or stops showing, while staying off is no news.
+    const news = sideEffects.filter(({ before = 'n', after = 'n' }) => before !== after);
+    print(`Changes:\n${formatChanges(changes)}${news.length > 0 ? `Side effects:\n${formatChanges(news)}` : ''}`);
+  }
+}
+
+export function reportFailure(subject: string, answer: Failure): void {
+  if (answer.outcome === 'impossible') {
+    report(error(formatReason({ text: `${subject} is impossible`, causes: answer.conflicts }).trimEnd()));
+  } else {
+    const fix = "'tkconfig why' shows what is in the way: enable that first, or ask for less at once";
+    report(error(`gave up on ${subject}: the search found no way, but there may be one`, { fix }));
+  }
+}

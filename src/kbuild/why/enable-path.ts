@@ -1,0 +1,74 @@
+// `tkconfig enable PATH`. A trace says which symbols a Kbuild line reads, but not what it wants of them. So the likely
+// values become a goal, and the file is traced again under the answer; whatever is still in the way joins the goal.
+import { type Answer, findSettings } from '../../kconfig/enable/enable.ts';
+import { ALWAYS, all, any, type Goal, later, NEVER } from '../../kconfig/enable/goal.ts';
+import { applied } from '../../kconfig/enable/solve.ts';
+import type { Ways } from '../../kconfig/enable/ways.ts';
+import { isLogical, MODULE, NO, YES } from '../../kconfig/model/model.ts';
+import type { Project } from '../../kconfig/project.ts';
+import type { Configuration } from '../../kconfig/values/configuration.ts';
+import { reason } from '../../kconfig/why/reason.ts';
+import type { Mention, SymbolValue } from '../plan/mentions.ts';
+import type { Step } from '../plan/trace.ts';
+import type { BuildPath } from './path.ts';
+
+const MAX_ROUNDS = 4;
+
+/** Settings that meet `wishes` and have every one of the files built. */
+export async function findSettingsForPaths(
+  paths: readonly BuildPath[],
+  wishes: Goal,
+  ways: Ways,
+  config: Configuration,
+  project: Project,
+): Promise<Answer> {
+  const goals = [wishes];
+  let answer = findSettings(wishes, config, project);
+  for (let round = 0; answer.outcome === 'solved'; round++) {
+    const trial = applied(answer.settings, config);
+    const known = goals.length;
+    for (const path of paths) {
+      const { linkedInto, routes } = await path.trace(trial);
+      if (routes.length === 0)
+        return { outcome: 'impossible', conflicts: [reason(`no Kbuild file names ${path.name}`)] };
+      if (linkedInto.length === 0) goals.push(any(...routes.map((route) => goalOf(route, ways, project))));
+    }
+    if (goals.length === known) return answer;
+    if (round === MAX_ROUNDS) break;
+    answer = findSettings(all(...goals), config, project);
+    // After the first round the goal rests on guesses that have proved wrong, and its failure proves nothing.
+    if (answer.outcome === 'impossible' && round > 0) break;
+  }
+  return answer.outcome === 'impossible' && goals.length <= paths.length + 1 ? answer : { outcome: 'gave up' };
+}
+
+function goalOf(route: Step[], ways: Ways, project: Project): Goal {
+  const symbolOf = ({ name }: SymbolValue) => project.model.word(project.withoutPrefix(name));
+  const on = (symbol: SymbolValue): Goal => ways.atLeast(symbolOf(symbol), MODULE);
+  const kept = (symbol: SymbolValue): Goal =>
+    !isLogical(symbolOf(symbol)) ? ALWAYS : symbol.value ? on(symbol) : ways.atMost(symbolOf(symbol), NO);
+  const changed = (symbol: SymbolValue): Goal => {
+    if (!symbol.value) return on(symbol);
+    const other = symbol.value === 'm' ? ways.atLeast(symbolOf(symbol), YES) : ways.equal(symbolOf(symbol), 'm');
+    return !isLogical(symbolOf(symbol))
+      ? NEVER
+      : symbol.value === 'm'
+        ? any(other, ways.atMost(symbolOf(symbol), NO))
+        : any(ways.atMost(symbolOf(symbol), NO), later(1, other));
+  };
+
+  const isOpen = route.every(({ mentions }) => mentions.some(({ selected }) => selected));
+  const ofMention = ({ guards, symbols, mode }: Mention): Goal => {
+    const conditionals = guards.map((guard) =>
+      guard.passed ? all(...guard.symbols.map(kept)) : any(...guard.symbols.map(changed)),
+    );
+    const off = symbols.filter(({ value }) => !value);
+    // If every line on the way counts and the file is still not linked, a directory was entered as a module.
+    const builtIn = isOpen
+      ? symbols.filter(({ value }) => value === 'm').map((symbol) => ways.atLeast(symbolOf(symbol), YES))
+      : [];
+    const line = mode === '' || mode === 'n' ? any(...(off.length > 0 ? off.map(on) : symbols.map(changed))) : ALWAYS;
+    return all(...conditionals, ...symbols.filter(({ value }) => value && line === ALWAYS).map(kept), line, ...builtIn);
+  };
+  return all(...route.map(({ mentions }) => any(...mentions.map(ofMention))));
+}

@@ -1,0 +1,56 @@
+// Defaults that can never apply, or that lie outside their option's range.
+import { conditionsOf } from '../model/conditions.ts';
+import { printExpression, termsOf } from '../model/expression.ts';
+import { type Default, isNumeric, type Property, type Sym } from '../model/model.ts';
+import { leadingNumber } from '../model/numbers.ts';
+import { firstActive } from '../values/evaluate.ts';
+import type { Values } from '../values/verdict.ts';
+import { type Finding, finding } from './finding.ts';
+
+export function checkDefaults(values: Values): Finding[] {
+  return values.model.options.flatMap((symbol) =>
+    symbol.defaults.flatMap((fallback) => ineffective(symbol, fallback) ?? outOfRange(symbol, fallback, values) ?? []),
+  );
+}
+
+function ineffective(symbol: Sym, fallback: Default): Finding | undefined {
+  const lead = `this default of ${symbol.name} has no effect`;
+  if (symbol.choice) {
+    return finding(
+      'ineffective-default',
+      fallback,
+      `${lead}: it is a member of a choice`,
+      `give the choice 'default ${symbol.name}'`,
+    );
+  }
+  // An architecture's file overrides a common default on purpose, which still applies to the others.
+  const overrides = (earlier: Default): boolean => earlier.file !== fallback.file && earlier.file.startsWith('arch/');
+  const winner = symbol.defaults
+    .slice(0, symbol.defaults.indexOf(fallback))
+    .find((earlier) => !overrides(earlier) && appliesWhenever(earlier, fallback));
+  const message = `${lead}: the one at ${winner?.file}:${winner?.line} always applies first`;
+  return winner && finding('ineffective-default', fallback, message, 'put the more specific default first');
+}
+
+function outOfRange(symbol: Sym, fallback: Default, values: Values): Finding | undefined {
+  const { value } = fallback;
+  const [first] = symbol.ranges;
+  if (!first || !isNumeric(symbol) || value.op !== 'symbol' || value.type) return undefined;
+  const appliesNow = firstActive(symbol.defaults, values) === fallback;
+  const range = appliesWhenever(first, fallback) ? first : appliesNow ? firstActive(symbol.ranges, values) : undefined;
+  if (!range) return undefined;
+  const number = ({ name }: Sym): bigint => leadingNumber(name, symbol.type);
+  const { low, high } = range;
+  const isOutside = (!low.type && number(value) < number(low)) || (!high.type && number(value) > number(high));
+  const message = `the default ${value.name} of ${symbol.name} is outside the range ${low.name} to ${high.name}, at line ${range.line}`;
+  return isOutside ? finding('default-out-of-range', fallback, message) : undefined;
+}
+
+/** Whether each of the first one's conditions is among the second one's. */
+function appliesWhenever(property: Property, other: Property): boolean {
+  const termsIn = (each: Property): string[] =>
+    conditionsOf(each).flatMap(({ expression }) => termsOf(expression, '&&').map((term) => printExpression(term)));
+  const given = new Set(termsIn(other));
+  // `y` here is a macro's answer, which another toolchain may not give.
+  return termsIn(property).every((term) => term !== 'y' && term !== 'n' && given.has(term));
+}

@@ -5,7 +5,7 @@ import { boot, type Emulator } from '../src/emulator/index.ts';
 import { type Benchmark, execute, median, ours } from './measure.ts';
 
 const SOURCES = join(import.meta.dirname, 'slab/fixtures');
-const WARM_UPS = 3;
+const WARM_UPS = 5;
 const TRIES = 9;
 const FAST_PAIRS = 10_000_000;
 const CHECKED_PAIRS = 50_000;
@@ -13,35 +13,24 @@ const CHECKED_PAIRS = 50_000;
 export const run: Benchmark = async function* (directory) {
   const program = join(directory, 'malloc');
   execute(['cc', '-O2', '-o', program, join(SOURCES, 'malloc.c')]);
-  const glibc = median(Array.from({ length: TRIES }, () => Number(execute([program]))));
-  const besideGlibc = { unit: 'ns', peer: 'malloc and free', theirs: glibc, goal: 1.5 } as const;
-
   const fast = await loadedMachine(directory, 'fast_defconfig', FAST_PAIRS);
-  const single = await timeOf(fast, 'single', FAST_PAIRS);
-  yield { name: 'kmem_cache_alloc and free, 256 bytes', ours: single, ...besideGlibc };
-  yield { name: 'kmalloc and kfree, 256 bytes', ours: await timeOf(fast, 'kmalloc', FAST_PAIRS), ...besideGlibc };
-  const bulk = await timeOf(fast, 'bulk', FAST_PAIRS);
-  yield {
-    name: 'The same in bulks of 16, for each object',
-    unit: 'ns',
-    ours: bulk,
-    peer: 'singly',
-    theirs: single,
-    goal: 1 / 1.7,
-  };
+  const [glibc, single, kmalloc, bulk] = await inTurns([
+    async () => Number(execute([program])),
+    ...['single', 'kmalloc', 'bulk'].map((loop) => () => timeOf(fast, loop, FAST_PAIRS)),
+  ]);
+  const besideGlibc = { unit: 'ns', peer: 'malloc and free', theirs: Number(glibc), goal: 1.5 } as const;
+  yield { name: 'kmem_cache_alloc and free, 256 bytes', ours: Number(single), ...besideGlibc };
+  yield { name: 'kmalloc and kfree, 256 bytes', ours: Number(kmalloc), ...besideGlibc };
+  const besideSingle = { unit: 'ns', peer: 'singly', theirs: Number(single), goal: 1 / 1.7 } as const;
+  yield { name: 'kmem_cache bulks of 16, for each object', ours: Number(bulk), ...besideSingle };
   // One boxed number for each pair would be 160 MB. What there is comes from the shell and the write.
   const garbage = await garbageOf(fast, 'kmalloc');
   yield { name: 'Host garbage from 10 million kmallocs', unit: 'MB', ours: garbage, peer: 'limit', theirs: 1, goal: 1 };
 
-  const checked = await timeOf(await loadedMachine(directory, 'defconfig', CHECKED_PAIRS), 'kmalloc', CHECKED_PAIRS);
-  yield {
-    name: 'kmalloc and kfree with every checker',
-    unit: 'ns',
-    ours: checked,
-    peer: 'limit',
-    theirs: 5000,
-    goal: 1,
-  };
+  const checking = await loadedMachine(directory, 'defconfig', CHECKED_PAIRS);
+  const [checked] = await inTurns([() => timeOf(checking, 'kmalloc', CHECKED_PAIRS)]);
+  const limit = { unit: 'ns', peer: 'limit', theirs: 5000, goal: 1 } as const;
+  yield { name: 'kmalloc and kfree with every checker', ours: Number(checked), ...limit };
 };
 
 async function loadedMachine(directory: string, config: string, pairs: number): Promise<Emulator> {
@@ -53,16 +42,21 @@ async function loadedMachine(directory: string, config: string, pairs: number): 
   return machine;
 }
 
+/** The median of each measurement. They take turns, so that a change in the machine's speed affects all alike. */
+async function inTurns(measurements: (() => Promise<number>)[]): Promise<number[]> {
+  const series = measurements.map((measure) => ({ measure, times: [] as number[] }));
+  for (let i = 0; i < WARM_UPS + TRIES; i++) {
+    for (const { measure, times } of series) times.push(await measure());
+  }
+  return series.map(({ times }) => median(times.slice(WARM_UPS)));
+}
+
 /** Nanoseconds for each pair. */
 async function timeOf(machine: Emulator, loop: string, pairs: number): Promise<number> {
-  const times: number[] = [];
-  for (let i = 0; i < WARM_UPS + TRIES; i++) {
-    const start = process.cpuUsage();
-    await runLoop(machine, loop);
-    const { user, system } = process.cpuUsage(start);
-    times.push(((user + system) * 1000) / pairs);
-  }
-  return median(times.slice(WARM_UPS));
+  const start = process.cpuUsage();
+  await runLoop(machine, loop);
+  const { user, system } = process.cpuUsage(start);
+  return ((user + system) * 1000) / pairs;
 }
 
 /** Megabytes that the host allocates: what its heap grew by, and what was collected meanwhile. */

@@ -1,7 +1,7 @@
-// Tells whoever tracks things by address (lockdep, debugobjects) that a range of memory is being freed. Every free path
+// Tells whoever tracks things by address (such as debugobjects) that a range of memory is being freed. Every free path
 // calls it while the range can still be read and written, so that a hook may repair what it finds there.
 
-export type FreeHook = (address: number, size: number) => void;
+type FreeHook = (address: number, size: number) => void;
 
 /** While there is any, slab frees leave their fast path. So register at a top level, and only in a debug option. */
 export const free_hooks: FreeHook[] = [];

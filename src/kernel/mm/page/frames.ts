@@ -11,8 +11,6 @@ export const FRAMES: number = RAM_BYTES >> PAGE_SHIFT;
 /** The links of a free list. */
 export const next_frame: Int32Array = zeroes(Int32Array, FRAMES);
 export const previous_frame: Int32Array = zeroes(Int32Array, FRAMES);
-/** The number of the slab that a frame is part of, or 0. */
-export const frame_slab: Int32Array = zeroes(Int32Array, FRAMES);
 export const frame_references: Int32Array = zeroes(Int32Array, FRAMES);
 export const frame_use: Uint8Array = zeroes(Uint8Array, FRAMES);
 export const frame_order: Uint8Array = zeroes(Uint8Array, FRAMES);

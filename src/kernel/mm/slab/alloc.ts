@@ -22,13 +22,12 @@ const NEEDS_MORE = __GFP_ZERO | __GFP_ACCOUNT;
 
 /** An object from a cache, or NULL. */
 export function kmem_cache_alloc(cache: kmem_cache, gfp: gfp_t): Ptr {
-  const from = cache_of(cache);
-  return slab_alloc(from, gfp, from.geometry.object_size);
+  return slab_alloc(cache_of(cache), gfp);
 }
 EXPORT_SYMBOL(kmem_cache_alloc);
 
-/** An object of which `size` bytes will be used, or NULL. */
-export function slab_alloc(cache: Cache, gfp: gfp_t, size: number): Ptr {
+/** An object, or NULL. `size` is how much of it will be used, if not all. */
+export function slab_alloc(cache: Cache, gfp: gfp_t, size?: number): Ptr {
   if (CONFIG_DEBUG_ATOMIC_SLEEP) might_alloc(gfp);
   const cpu = cache.local;
   const object = cpu.freelist;
@@ -40,7 +39,7 @@ export function slab_alloc(cache: Cache, gfp: gfp_t, size: number): Ptr {
   return object;
 }
 
-function alloc_slowly(cache: Cache, gfp: gfp_t, size: number): Ptr {
+function alloc_slowly(cache: Cache, gfp: gfp_t, size = cache.geometry.object_size): Ptr {
   let object: Ptr;
   if (cache.watched || gfp & __GFP_ACCOUNT) {
     object = injected_failure(cache, gfp) ? 0 : allocate_watched(cache, gfp, size, track_for(cache));

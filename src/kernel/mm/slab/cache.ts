@@ -118,7 +118,7 @@ export class Slab {
 }
 
 /** Slabs, the most recently added first. */
-export class SlabList {
+class SlabList {
   first: Slab | null = null;
   length = 0;
 

@@ -41,7 +41,7 @@ const MERGE_IF_SAME = SLAB_RECLAIM_ACCOUNT | SLAB_CACHE_DMA | SLAB_ACCOUNT;
 const MOST_OBJECTS_LISTED = 16;
 
 /** One successful call of kmem_cache_create that no kmem_cache_destroy has undone. */
-export interface CacheUser {
+interface CacheUser {
   readonly name: string;
   readonly cache: Cache;
   readonly history: Allocation;

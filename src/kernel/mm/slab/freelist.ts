@@ -21,7 +21,7 @@ export function set_next_free(cache: Cache, object: number, next: number): void 
   words[index + 1] = CONFIG_SLAB_FREELIST_HARDENED ? Math.imul(cache.secret, slot) : 0;
 }
 
-export interface Chain {
+interface Chain {
   /** In the order of the chain, as far as it is sound. */
   objects: Set<number>;
   /** The first pointer that is no object of the slab, or one that came before. It is 0 for a sound chain. */

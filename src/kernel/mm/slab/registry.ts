@@ -54,8 +54,7 @@ export function unregister_cache(handle: kmem_cache): void {
 }
 
 export function cache_of(handle: kmem_cache): Cache {
-  const index = (handle - CACHE_HANDLES) >> HANDLE_SHIFT;
-  return (index >= 0 && index < by_handle.length ? by_handle[index] : undefined) ?? no_such_cache(handle);
+  return by_handle[(handle - CACHE_HANDLES) >> HANDLE_SHIFT] ?? no_such_cache(handle);
 }
 
 function no_such_cache(handle: kmem_cache): never {

@@ -22,22 +22,28 @@ const KINDS = [
 
 const OF_ANOTHER_KIND = __GFP_DMA | __GFP_RECLAIMABLE | __GFP_ACCOUNT;
 
-/** For each kind, the cache for each size, by (size - 1) / 8. */
-const caches = KINDS.map(() => new Array<Cache | undefined>(KMALLOC_MAX_CACHE_SIZE >> 3));
+const STEPS = KMALLOC_MAX_CACHE_SIZE >> 3;
+
+/** For each kind in turn, the cache for each size, by (size - 1) / 8. */
+const caches = new Array<Cache | undefined>(KINDS.length * STEPS);
 
 /** The cache for a size from 1 to KMALLOC_MAX_CACHE_SIZE. */
 export function kmalloc_cache(size: number, gfp: gfp_t): Cache {
-  const kind = gfp & OF_ANOTHER_KIND ? kind_for(gfp) : 0;
-  return caches[kind][(size - 1) >> 3] ?? create_class(kind, size);
+  return (gfp & OF_ANOTHER_KIND ? undefined : caches[(size - 1) >> 3]) ?? cache_for(kind_for(gfp), size);
 }
 
 function kind_for(gfp: gfp_t): number {
   if (gfp & __GFP_DMA) return 3;
-  return gfp & __GFP_RECLAIMABLE ? 1 : 2;
+  if (gfp & __GFP_RECLAIMABLE) return 1;
+  return gfp & __GFP_ACCOUNT ? 2 : 0;
 }
 
 export function all_kmalloc_caches(): Cache[] {
-  return caches.flatMap((by_size, kind) => SIZES.map((size) => by_size[(size - 1) >> 3] ?? create_class(kind, size)));
+  return KINDS.flatMap((_, kind) => SIZES.map((size) => cache_for(kind, size)));
+}
+
+function cache_for(kind: number, size: number): Cache {
+  return caches[kind * STEPS + ((size - 1) >> 3)] ?? create_class(kind, size);
 }
 
 function create_class(kind: number, wanted: number): Cache {
@@ -51,6 +57,6 @@ function create_class(kind: number, wanted: number): Cache {
     flags | SLAB_KMALLOC,
   );
   register_cache(cache);
-  caches[kind].fill(cache, index && SIZES[index - 1] >> 3, size >> 3);
+  caches.fill(cache, kind * STEPS + (index && SIZES[index - 1] >> 3), kind * STEPS + (size >> 3));
   return cache;
 }

@@ -1,5 +1,5 @@
 // Making slabs from pages, giving them back, and finding the slab that an address is in.
-import { PAGE_SIZE } from 'asm/page';
+import { PAGE_SHIFT, PAGE_SIZE } from 'asm/page';
 import {
   __GFP_DIRECT_RECLAIM,
   __GFP_DMA,
@@ -17,8 +17,10 @@ import { irqs_off, set_irqs_off } from '../../sched/context';
 import { format_gfp } from '../gfp-names';
 import { SLAB_REDZONE } from '../kasan/codes.h';
 import { poison, unpoison } from '../kasan/shadow';
+import { zeroes } from '../memory';
+import { RAM_START } from '../memory-map.h';
 import { allocate_frames, free_frames } from '../page/allocate';
-import { frame_order, frame_slab, is_ram } from '../page/frames';
+import { FRAMES, frame_order } from '../page/frames';
 import { FOR_SLAB, frame_address, frame_of, NO_FRAME } from '../page/frames.h';
 import { virt_to_page } from '../page/pages';
 import { warn_alloc } from '../page/warn-alloc';
@@ -27,13 +29,16 @@ import { type Cache, SLAB_KMALLOC, Slab } from './cache';
 import { FREE_OBJECT, paint_object, validate_slab } from './debug';
 import { free_objects, set_next_free } from './freelist';
 
-/** By the numbers that `frame_slab` holds. 0 is no slab's. */
+/** The number of the slab that each frame is part of, or 0. */
+const frame_slab = zeroes(Int32Array, FRAMES);
+/** By number. */
 const slabs: (Slab | null)[] = [null];
 const spare_numbers: number[] = [];
 const shuffling = new RandomStream('slab freelists');
 
 export function slab_of(address: number): Slab | null {
-  return is_ram(address) ? slabs[frame_slab[frame_of(address)]] : null;
+  if ((address | 0) !== address || address < RAM_START) return null;
+  return slabs[frame_slab[(address - RAM_START) >> PAGE_SHIFT] ?? 0];
 }
 
 /** A slab that is on no list and whose objects are all free, or null. */

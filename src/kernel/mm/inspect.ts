@@ -56,7 +56,10 @@ function is_mapped({ address, size }: typeof range): boolean {
 
 function whatis(address: number): string {
   const region = find_region(address);
-  if (!region) return `${hex(address)} is not mapped\n${explain_unmapped(address).map((line) => `  ${line}\n`).join('')}`;
+  if (!region)
+    return `${hex(address)} is not mapped\n${explain_unmapped(address)
+      .map((line) => `  ${line}\n`)
+      .join('')}`;
 
   const { kind, name, start, size, live, history } = region;
   const owner = history ? history.allocated.owner : region.owner;
@@ -69,7 +72,9 @@ function whatis(address: number): string {
     allocated: history && `${history.allocator}() in ${format_track(history.allocated)}`,
     freed: history?.freed && `in ${format_track(history.freed)}`,
   };
-  const rows = Object.entries(facts).flatMap(([label, fact]) => (fact ? sprintf('  %-10s %s\n', `${label}:`, fact) : []));
+  const rows = Object.entries(facts).flatMap(([label, fact]) =>
+    fact ? sprintf('  %-10s %s\n', `${label}:`, fact) : [],
+  );
   return `${hex(address)} is ${describe_place(address, region)} ${KINDS[kind]}\n${rows.join('')}`;
 }
 

@@ -47,8 +47,9 @@ async function cycle(built: string, name: string): Promise<string[]> {
     return { free, heap: process.memoryUsage().heapUsed };
   }
 
-  const [first, last] = [await after(WARM_UP), await after(CYCLES)];
-  const growth = (last.heap - first.heap) / CYCLES;
+  const [first, middle, last] = [await after(WARM_UP), await after(CYCLES / 2), await after(CYCLES / 2)];
+  // A leak shows in both halves. The engine's own code and tables grow in a few steps.
+  const growth = Math.min(middle.heap - first.heap, last.heap - middle.heap) / (CYCLES / 2);
   return [
     ...shell.machine.reports.slice(0, 1).map(({ title }) => `the kernel reported: ${title}`),
     ...(first.free && first.free === last.free ? [] : [`'${first.free}' became '${last.free}'`]),

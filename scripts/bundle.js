@@ -11,6 +11,7 @@ const MODULES = {
   kconfig: 'src/kconfig/index.ts',
   kbuild: 'src/kbuild/index.ts',
   emulator: 'src/emulator/index.ts',
+  'search-helper': 'src/emulator/search/helper.ts',
   'cocci-worker': 'src/cocci/worker.ts',
 };
 /** Small, and needed by most runs: finding them would cost more than running them. */

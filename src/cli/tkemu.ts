@@ -13,8 +13,10 @@ import { shellQuote } from '../ground/shell-quote.ts';
 import { readText } from '../ground/text.ts';
 import { findKernel } from '../kbuild/default-kernel.ts';
 import { createProgram, integerOption, runProgram } from './program.ts';
+import { addSearchOptions, isSearch, type SearchFlags } from './tkemu/search-options.ts';
+import { COMMAND_FAILED, KERNEL_REPORTED } from './tkemu/status.ts';
 
-interface Flags {
+interface Flags extends SearchFlags {
   C?: string;
   c?: string;
   root?: string;
@@ -24,30 +26,32 @@ interface Flags {
   append?: string;
 }
 
-const COMMAND_FAILED = 1;
-const KERNEL_REPORTED = 2;
 const DEBUG_LEVEL = 7;
 const NEWLINE = 10;
 
 export function main(args: string[]): Promise<number> {
   return runProgram('tkemu', COMMAND_FAILED, async () => {
-    const program = commandLine().parse(args, { from: 'user' });
+    const program = addSearchOptions(commandLine()).parse(args, { from: 'user' });
     const flags = program.opts<Flags>();
     const [file] = program.args;
     if (file !== undefined && flags.c !== undefined) fail('give either -c or a script, not both');
     const commands = file === undefined ? flags.c : readScript(file);
+    const searches = isSearch(flags, commands);
 
     const kernel = await buildDirectory(flags.C);
     const root = sandbox(flags.root, kernel);
+    const vmlinux = join(kernel, 'vmlinux');
+    const machine = { root, cpus: flags.smp, memory: flags.mem, seed: flags.seed, commandLine: flags.append };
     const output = new Output();
-    const image = loadKernel(join(kernel, 'vmlinux'));
+    if (searches && commands !== undefined) {
+      const { search } = await import('./tkemu/search.ts');
+      return search({ vmlinux, machine, commands, file }, flags, output.streams());
+    }
+
+    const image = loadKernel(vmlinux);
     const shell = await Shell.boot(image, {
       ...output.streams(),
-      root,
-      cpus: flags.smp,
-      memory: flags.mem,
-      seed: flags.seed,
-      commandLine: flags.append,
+      ...machine,
       stdin: commands === undefined || isatty(0) ? undefined : readStdin,
     });
 

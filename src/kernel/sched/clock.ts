@@ -58,6 +58,12 @@ export function look_within(calls: number): void {
   if (calls < countdown) restart_countdown(calls);
 }
 
+/** Puts off the next look for interrupts by this many kernel calls, or until the next event if that is sooner. */
+export function look_after(calls: number): void {
+  restart_countdown(calls);
+  heed_alarm();
+}
+
 export function set_interrupt_source(look: () => void): void {
   look_for_interrupts = look;
 }

@@ -1,10 +1,10 @@
 // One step of the machine: run a task, or take the pending interrupts, or, if all is idle, jump to the next event.
 import { deliver_interrupts, interrupts_pending } from '../irq/dispatch';
 import { fire_due_events, next_event_time } from '../time/events';
-import { advance_to, begin_slice, spend } from './clock';
+import { advance_to, begin_slice, look_after, spend } from './clock';
 import { others_runnable, run_next_task } from './core';
 import { watch_task } from './hung';
-import { choose_to_preempt } from './policy';
+import { choose_interrupt_depth, choose_interrupt_first } from './policy';
 
 /** Nanoseconds. */
 const STEP_COST = 5_000;
@@ -14,9 +14,12 @@ export function step(): void {
   else spend(STEP_COST);
   fire_due_events();
   begin_slice();
-  // An interrupt that is not taken here arrives in the middle of the task that runs instead.
-  if (interrupts_pending() && (!others_runnable() || choose_to_preempt())) deliver_interrupts();
-  else if (others_runnable()) watch_task(run_next_task());
+  if (interrupts_pending() && (!others_runnable() || choose_interrupt_first())) {
+    deliver_interrupts();
+  } else if (others_runnable()) {
+    if (interrupts_pending()) look_after(choose_interrupt_depth());
+    watch_task(run_next_task());
+  }
 }
 
 export function is_idle(): boolean {

@@ -1,0 +1,57 @@
+// The options of the modes that run the same commands on many fresh machines.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { LIMITS } from '../../emulator/machine/limits.ts';
+import { fail } from '../../ground/diagnostic.ts';
+import { integerOption } from '../program.ts';
+
+export interface SearchFlags {
+  explore?: number;
+  failSweep?: boolean;
+  failNth?: number;
+  shard?: Shard;
+  jobs?: number;
+}
+
+/** Part `index` of `count`, from 1. */
+export interface Shard {
+  index: number;
+  count: number;
+}
+
+const MOST_JOBS = 1024;
+const MOST_SHARDS = 1_000_000;
+
+export function addSearchOptions(program: Command): Command {
+  return program
+    .addOption(
+      new Option('--explore <n>', 'try n schedules, from --seed on, and stop at the first report')
+        .argParser(integerOption(1, LIMITS.seed.most))
+        .conflicts(['failSweep', 'failNth']),
+    )
+    .option('--fail-sweep', 'run once for each allocation that modules make, failing that one')
+    .addOption(
+      new Option('--fail-nth <n>', 'replay the run of --fail-sweep in which allocation n fails')
+        .argParser(integerOption(0, 2 ** 32 - 1))
+        .conflicts('failSweep'),
+    )
+    .option('--shard <i/n>', 'do only part i of n of --explore or --fail-sweep', parseShard)
+    .option('-j, --jobs <n>', 'how many cores they use (default: all)', integerOption(1, MOST_JOBS));
+}
+
+/** Whether one of the modes is asked for. Refuses flags that make no sense together. */
+export function isSearch(flags: SearchFlags, commands: string | undefined): boolean {
+  const many = flags.failSweep ? '--fail-sweep' : flags.explore && '--explore';
+  if (!many && (flags.shard || flags.jobs))
+    fail(`${flags.shard ? '--shard' : '--jobs'} needs --explore or --fail-sweep`);
+  const mode = many || (flags.failNth !== undefined && '--fail-nth');
+  if (mode && commands === undefined) {
+    fail(`${mode} needs commands to run`, { fix: "give a script, or -c 'modprobe mymod; rmmod mymod'" });
+  }
+  return Boolean(mode);
+}
+
+function parseShard(text: string): Shard {
+  const [index = 0, count = 0] = /^\d+\/\d+$/.test(text) ? text.split('/').map(Number) : [];
+  if (index >= 1 && index <= count && count <= MOST_SHARDS) return { index, count };
+  throw new InvalidArgumentError(`It must be I/N, such as 2/4, with I from 1 to N and N at most ${MOST_SHARDS}.`);
+}

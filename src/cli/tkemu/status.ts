@@ -1,0 +1,4 @@
+// tkemu's exit statuses, other than 0.
+
+export const COMMAND_FAILED = 1;
+export const KERNEL_REPORTED = 2;

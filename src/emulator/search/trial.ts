@@ -1,0 +1,92 @@
+// One run of a scenario on a fresh machine. Scenarios and results are plain data, because they pass between processes.
+import type { Calls, KernelReport } from '../../formats/boot-protocol.ts';
+import { fail } from '../../ground/diagnostic.ts';
+import { loadedModules } from '../kmod/loaded.ts';
+import { loadKernel } from '../machine/machine.ts';
+import { ProcessKilled } from '../machine/process.ts';
+import { Files } from '../shell/files.ts';
+import { Shell, type ShellOptions } from '../shell/shell.ts';
+
+export interface Scenario {
+  vmlinux: string;
+  machine: Pick<ShellOptions, 'root' | 'hostDirectory' | 'cpus' | 'memory' | 'seed' | 'commandLine'>;
+  commands: string;
+  /** The script that they came from. */
+  file?: string;
+}
+
+/** What varies between runs: the seed, or which allocation by module code fails (from 1; none for 0). */
+export type Trial = { seed: number } | { failNth: number };
+
+export interface TrialResult {
+  /** The first few. */
+  reports: KernelReport[];
+  hasFailed: boolean;
+  /** The end of what the commands wrote to stderr. */
+  complaints: string;
+  /** Where the allocation that failed was made: `demo_init (demo.ts:12) [demo]`. */
+  site?: string;
+  /** How many allocations module code made. Only a trial with `failNth` counts them. */
+  allocations?: number;
+}
+
+export type Streams = Pick<ShellOptions, 'stdout' | 'stderr' | 'onLog'>;
+
+const FAULTS = '/sys/kernel/debug/fail_module_alloc';
+/** It is read from the log, which unlike debugfs outlives a panic. */
+const FORCED_FAILURE = /^FAULT_INJECTION: forcing a failure of allocation \d+, in (.*)/;
+const CLOSE_DESCRIPTORS = 'exec 3<&- 4<&- 5<&- 6<&- 7<&- 8<&- 9<&-';
+const MOST_REPORTS = 8;
+const LONGEST_COMPLAINTS = 4096;
+
+/** What the run prints goes to `streams`, if there are any. */
+export async function runTrial(scenario: Scenario, trial: Trial, streams?: Streams): Promise<TrialResult> {
+  const { vmlinux, machine: options, commands, file } = scenario;
+  const failsAllocation = 'failNth' in trial;
+  const result: TrialResult = { reports: [], hasFailed: false, complaints: '' };
+  const shell = await Shell.boot(loadKernel(vmlinux), {
+    ...options,
+    ...(failsAllocation ? { commandLine: `${options.commandLine ?? ''} fail_module_alloc=${trial.failNth}` } : trial),
+    stdout: (bytes) => streams?.stdout(bytes),
+    stderr(bytes) {
+      result.complaints = (result.complaints + Buffer.from(bytes).toString()).slice(-LONGEST_COMPLAINTS);
+      streams?.stderr(bytes);
+    },
+    onLog(record) {
+      if (failsAllocation) result.site ??= FORCED_FAILURE.exec(record.text)?.[1];
+      streams?.onLog?.(record);
+    },
+  });
+  const { machine } = shell;
+
+  // A command that returns -ENOMEM has done nothing wrong yet. What it has damaged shows in those that follow.
+  if (!machine.panicked) await shell.run(commands, { file, keepGoing: failsAllocation });
+  result.hasFailed = shell.hasFailed;
+  if (failsAllocation && !machine.panicked) {
+    await shell.run(CLOSE_DESCRIPTORS);
+    result.allocations = await unloadAndCount(machine.process('rmmod'), options.root);
+  }
+  result.reports = machine.reports.slice(0, MOST_REPORTS);
+  machine.dispose();
+  return result;
+}
+
+/** A leak shows only when its module goes. Returns how many allocations modules made, unless an exit crashes. */
+async function unloadAndCount(sys: Calls, root: string): Promise<number | undefined> {
+  const files = new Files(sys, { root, hostDirectory: root });
+  try {
+    if (!(await files.stat(FAULTS))) {
+      fail('this kernel cannot fail allocations', {
+        fix: 'use one built from defconfig, which has CONFIG_FAULT_INJECTION and the checkers',
+      });
+    }
+    for (const { name, isPermanent } of (await loadedModules(files)).values()) {
+      if (!isPermanent) await sys.delete_module(name, 0);
+    }
+    return Number(await files.readText(`${FAULTS}/count`));
+  } catch (thrown) {
+    // The kernel has reported why.
+    if (thrown instanceof ProcessKilled) return undefined;
+    throw thrown;
+  }
+}

@@ -75,12 +75,15 @@ export class Tree {
   }
 
   #newMake(parent: Make | undefined): Make {
-    return new Make(this.world, {
+    const make = new Make(this.world, {
       parent,
       predefined: (name) => this.common.get(name),
       includeDirectory: this.sourceRoot,
       canonical: (name) => this.canonical(name),
     });
+    // A pattern rule applies only if make knows of all its prerequisites.
+    make.evaluate('.PHONY: FORCE');
+    return make;
   }
 
   #setUpTop(): void {

@@ -25,6 +25,12 @@ describe('custom rules', () => {
     });
   });
 
+  it('apply a pattern rule that depends on FORCE', () => {
+    const Kbuild = `obj-m := t.o\n${GENERATE}$(obj)/%.ts: $(src)/%.in FORCE\n\t$(call if_changed,gen)`;
+    const { rules } = planBuild(requestFor(treeOf({ Kbuild }, 't.in')), hostFor());
+    expect(rules).toMatchObject([{ targets: ['t.ts'], recipe: { always: false } }]);
+  });
+
   it.each([
     ['t: FORCE\n\t$(call cmd,gen)', true],
     ['t:\n\t$(call cmd,gen)', false],

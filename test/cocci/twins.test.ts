@@ -14,7 +14,7 @@ describe('twin cases', () => {
 
 // conformance/cocci.ts compares them all.
 describe.skipIf(lacks('spatch', 'coccinelle'))('a sample, against spatch', () => {
-  const sample = [...twins, ...randomTwins(40, 1)].filter((_, index) => index % 8 === 0);
+  const sample = [...twins, ...randomTwins(40, 1)].filter((_, index) => index % 16 === 0);
   it.each(sample)('$name', (twin) => {
     expect(ourVerdict(twin)).toEqual(spatchVerdict(twin));
   });

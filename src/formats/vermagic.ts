@@ -2,7 +2,7 @@
 
 const OPTION_WORDS = [
   ['CONFIG_SMP', 'SMP'],
-  ['CONFIG_PREEMPT', 'preempt'],
+  ['CONFIG_PREEMPT_RT', 'preempt_rt'],
   ['CONFIG_MODULE_UNLOAD', 'mod_unload'],
   ['CONFIG_MODVERSIONS', 'modversions'],
 ] as const;

@@ -98,7 +98,7 @@ it('takes dashes for underscores in names, but not in a range of a pattern', () 
 });
 
 it('compares version magic whole, unless there are CRCs to vouch for the release', () => {
-  const config = { CONFIG_SMP: true, CONFIG_PREEMPT: false, CONFIG_MODVERSIONS: true };
+  const config = { CONFIG_SMP: true, CONFIG_PREEMPT_RT: false, CONFIG_MODVERSIONS: true };
   const kernel = vermagic('6.12.0', config);
   expect(kernel).toBe('6.12.0 SMP modversions ');
   expect([true, false].map((crcs) => sameMagic(vermagic('6.12.1', config), kernel, crcs))).toEqual([true, false]);

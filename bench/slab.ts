@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { GCProfiler, getHeapStatistics } from 'node:v8';
 import { boot, type Emulator } from '../src/emulator/index.ts';
+import { cpuTime, succeed } from './machine.ts';
 import { type Benchmark, execute, median, ours } from './measure.ts';
 
 const SOURCES = join(import.meta.dirname, 'slab/fixtures');
@@ -53,10 +54,7 @@ async function inTurns(measurements: (() => Promise<number>)[]): Promise<number[
 
 /** Nanoseconds for each pair. */
 async function timeOf(machine: Emulator, loop: string, pairs: number): Promise<number> {
-  const start = process.cpuUsage();
-  await runLoop(machine, loop);
-  const { user, system } = process.cpuUsage(start);
-  return ((user + system) * 1000) / pairs;
+  return (await cpuTime(machine, trigger(loop))) / pairs;
 }
 
 /** Megabytes that the host allocates: what its heap grew by, and what was collected meanwhile. */
@@ -64,7 +62,7 @@ async function garbageOf(machine: Emulator, loop: string): Promise<number> {
   const profiler = new GCProfiler();
   profiler.start();
   const before = getHeapStatistics().used_heap_size;
-  await runLoop(machine, loop);
+  await succeed(machine, trigger(loop));
   let bytes = getHeapStatistics().used_heap_size - before;
   for (const { beforeGC, afterGC } of profiler.stop().statistics) {
     bytes += beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize;
@@ -72,11 +70,6 @@ async function garbageOf(machine: Emulator, loop: string): Promise<number> {
   return bytes / 2 ** 20;
 }
 
-function runLoop(machine: Emulator, loop: string): Promise<void> {
-  return succeed(machine, `echo 1 > /sys/kernel/debug/slab_bench/${loop}`);
-}
-
-async function succeed(machine: Emulator, command: string): Promise<void> {
-  const { status, stderr, reports } = await machine.run(command);
-  if (status !== 0 || reports.length > 0) throw new Error(`${command} failed:\n${stderr}${reports[0]?.text ?? ''}`);
+function trigger(loop: string): string {
+  return `echo 1 > /sys/kernel/debug/slab_bench/${loop}`;
 }

@@ -201,6 +201,7 @@ export const failures: Twin[] = [
   },
   {
     name: 'timer_in_freed_memory',
+    commandLine: 'no_debug_objects',
     title: /^BUG: KASAN: slab-use-after-free/,
     follows: /timer tick was freed/,
     script: 'sleep 1',
@@ -215,7 +216,8 @@ export const failures: Twin[] = [
       }`,
   },
   {
-    name: 'work_initialised_twice',
+    name: 'work_overwritten',
+    commandLine: 'no_debug_objects',
     title: /^BUG: work job was freed, overwritten or initialised again while it was pending$/,
     source: (bug) => `const work = static_alloc(work_struct, 'work');
       function job() {}

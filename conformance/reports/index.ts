@@ -6,7 +6,9 @@ import { failures } from './failures.ts';
 import { files } from './files.ts';
 import { kasan } from './kasan.ts';
 import { leftovers } from './leftovers.ts';
+import { lifetimes } from './lifetimes.ts';
 import { locks } from './locks.ts';
+import { percpu } from './percpu.ts';
 import type { Twin } from './twins.ts';
 
 export const TWINS: readonly Twin[] = [
@@ -18,4 +20,6 @@ export const TWINS: readonly Twin[] = [
   ...kasan,
   ...files,
   ...drivers,
+  ...percpu,
+  ...lifetimes,
 ];

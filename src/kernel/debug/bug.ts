@@ -21,8 +21,8 @@ export function warn_slowpath_fmt(once: boolean, format: string, ...args: unknow
 }
 EXPORT_SYMBOL(warn_slowpath_fmt);
 
-/** A warning whose title is `message`, if there is one, and that blames the given stack. */
-export function warn_at(trace: StackTrace | null, message: string): void {
+/** A warning whose title is `message`, if there is one, and that blames the given stack. `explain` may log more. */
+export function warn_at(trace: StackTrace | null, message: string, explain?: () => void): void {
   const frame = site_frame(trace);
   const place = frame
     ? ` at ${frame.file}:${frame.line} ${frame.function}${frame.module ? ` [${frame.module}]` : ''}`
@@ -35,6 +35,7 @@ export function warn_at(trace: StackTrace | null, message: string): void {
     trace,
     details() {
       if (message) printk('%s\n', warning);
+      explain?.();
       print_modules();
     },
     epilogue: end_trace,

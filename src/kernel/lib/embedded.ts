@@ -2,6 +2,8 @@
 // holds functions and tasks, which cannot. So the state is kept here by address, and the first word of the object holds
 // a cookie that ties the two together. Every use loads that word, which is how KASAN sees a lock in freed memory, and
 // how one that was never initialised, or was copied or overwritten, is told from a good one.
+import { debug_object_activate, debug_object_deactivate, debug_object_init } from 'linux/debugobjects';
+import type { debug_obj_descr } from 'linux/debugobjects_types';
 import { KERN_ERR } from 'linux/kern_levels';
 import type { ModuleOwner } from 'linux/module_owner';
 import { u32 } from 'linux/types';
@@ -13,6 +15,7 @@ import { linked_modules, on_module } from '../init/module-notifier';
 import { find_region } from '../mm/region';
 import { static_name } from '../mm/static';
 import { current_owner } from '../sched/context';
+import { __debug_object_assert_init } from './debugobjects/operations';
 import { sprintf } from './vsprintf';
 
 /** Cookies are unlike zero, small numbers and poison, and stay small integers. */
@@ -22,15 +25,17 @@ let cookies_made = 0;
 export class Embedded<State> {
   private readonly objects = new Map<number, { cookie: number; state: State; owner: ModuleOwner | null }>();
 
-  /** `type` and `initialiser` are for reports: `spinlock` and `spin_lock_init`. */
+  /** `type` and `initialiser` are for reports: `spinlock` and `spin_lock_init`. With `debug`, debugobjects tracks them. */
   constructor(
     private readonly type: string,
     private readonly initialiser: string,
+    private readonly debug?: debug_obj_descr,
   ) {
     on_module('gone', (module) => this.forget_orphans(module));
   }
 
   attach(address: number, state: State): State {
+    if (this.debug) debug_object_init(address, this.debug);
     const cookie = COOKIE_BASE + (cookies_made++ & 0xfffffff);
     u32.store(address, cookie);
     this.objects.set(address, { cookie, state, owner: current_owner });
@@ -42,6 +47,20 @@ export class Embedded<State> {
     const cookie = u32.load(address);
     const object = this.objects.get(address);
     return object?.cookie === cookie ? object.state : undefined;
+  }
+
+  /** The state last attached at an address, whatever has happened to the memory since. */
+  recall(address: number): State | undefined {
+    return this.objects.get(address)?.state;
+  }
+
+  /** Tells debugobjects that an object is becoming pending. It is false if that was reported, and must not be done. */
+  activate(address: number): boolean {
+    return !this.debug || debug_object_activate(address, this.debug) === 0;
+  }
+
+  deactivate(address: number): void {
+    if (this.debug) debug_object_deactivate(address, this.debug);
   }
 
   /** As `peek`, but a missing object is reported. */
@@ -80,6 +99,7 @@ export class Embedded<State> {
   }
 
   private report_missing(address: number): undefined {
+    if (CONFIG_DEBUG_OBJECTS && this.debug && !__debug_object_assert_init(address, this.debug)) return;
     const trace = stack_trace_save();
     if (!first_time_at(trace, 'bad magic')) return;
     report({

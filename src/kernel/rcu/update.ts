@@ -1,6 +1,12 @@
 // RCU. A reader cannot sleep, so once the scheduler has control no reader is left, and that is all that a grace period
 // has to wait for. It is made to last two jiffies even so: a callback that is still to come when its module is
 // unloaded, or an object that is freed too early, is then seen every time.
+import {
+  debug_object_activate,
+  debug_object_active_state,
+  debug_object_deactivate,
+  debug_object_free,
+} from 'linux/debugobjects';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { rcu_head } from 'linux/list_types';
 import type { ModuleOwner } from 'linux/module_owner';
@@ -13,6 +19,7 @@ import { printk } from '../debug/printk';
 import { call_site_save, function_name, type StackTrace, stack_trace_save } from '../debug/stacktrace';
 import { on_module } from '../init/module-notifier';
 import { type Interrupt, raise, withdraw } from '../irq/dispatch';
+import { repaired_by } from '../lib/debugobjects/repair.h';
 import { print_held_locks, report_locking } from '../locking/held';
 import { blocking, no_result } from '../sched/blocking';
 import { interrupt_point } from '../sched/clock';
@@ -34,6 +41,13 @@ interface Callback extends Interrupt {
 /** By the address that each was queued for, oldest first. */
 const callbacks = new Map<number, Callback>();
 const progress = new WaitList();
+
+/** A head needs no initialisation, so debugobjects knows it only while it is queued, in this active state. */
+const HEAD_QUEUED = 1;
+const head_debug = repaired_by('rcu_head', remove_callback, {
+  debug_hint: (address) => callbacks.get(address)?.name,
+  is_static_object: () => true,
+});
 
 /** Begins a section in which what RCU protects will not be freed. It must not sleep. Sections nest. */
 export function rcu_read_lock(): void {
@@ -98,6 +112,10 @@ export function after_grace_period(
   action: () => unknown,
 ): void {
   interrupt_point();
+  if (CONFIG_DEBUG_OBJECTS_RCU_HEAD) {
+    if (debug_object_activate(address, head_debug) < 0) return;
+    debug_object_active_state(address, head_debug, 0, HEAD_QUEUED);
+  }
   if (callbacks.has(address)) {
     warn_slowpath_fmt(false, 'rcu: %s was queued for an object that is already waiting for a grace period', name);
     return;
@@ -128,6 +146,11 @@ EXPORT_SYMBOL(rcu_barrier);
 function remove_callback(address: number): void {
   const callback = callbacks.get(address);
   if (!callback) return;
+  if (CONFIG_DEBUG_OBJECTS_RCU_HEAD) {
+    debug_object_active_state(address, head_debug, HEAD_QUEUED, 0);
+    debug_object_deactivate(address, head_debug);
+    debug_object_free(address, head_debug);
+  }
   callbacks.delete(address);
   cancel_event(callback.event);
   withdraw(callback);

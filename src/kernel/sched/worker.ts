@@ -6,6 +6,7 @@ import { PF_KTHREAD, PF_WQ_WORKER } from 'linux/sched_types';
 import type { Ptr } from 'linux/types';
 import { WQ_UNBOUND, type work_func_t, type work_struct, type workqueue_struct } from 'linux/workqueue_types';
 import { function_name, type StackTrace } from '../debug/stacktrace';
+import { repaired_by } from '../lib/debugobjects/repair.h';
 import { Embedded } from '../lib/embedded';
 import { type CallbackLock, callback_lock } from '../locking/acquire';
 import type { Alarm } from '../time/alarm';
@@ -16,7 +17,13 @@ import { call_module } from './module-call';
 import { type Task, task_name } from './task';
 import { preemption_point, WaitList } from './wait-list';
 
-export const works = new Embedded<Work>('work item', 'INIT_WORK');
+export const works: Embedded<Work> = new Embedded(
+  'work item',
+  'INIT_WORK',
+  CONFIG_DEBUG_OBJECTS_WORK
+    ? repaired_by('work_struct', (at) => works.recall(at)?.withdraw(), { debug_hint: (at) => works.recall(at)?.fn })
+    : undefined,
+);
 /** The items that are delayed, queued or running. */
 export const busy = new Set<Work>();
 /** Woken whenever an item has run or has left its queue. */
@@ -54,6 +61,7 @@ export class Work {
   /** Takes it off its queue or its timer. Returns whether it was pending. */
   withdraw(): boolean {
     const { pending, queue } = this;
+    if (pending) works.deactivate(this.address);
     this.delay?.alarm.cancel();
     this.delay = null;
     this.queue = null;
@@ -117,6 +125,7 @@ export class Workqueue implements workqueue_struct {
   }
 
   private begin(work: Work): void {
+    works.deactivate(work.address);
     this.waiting.delete(work);
     this.running.add(work);
     work.queue = null;

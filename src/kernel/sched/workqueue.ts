@@ -149,6 +149,7 @@ function queue_after(cpu: number, wq: workqueue_struct, address: Ptr, delay: num
   const work = works.find(address);
   if (!work || work.pending || work.cancelling > 0) return false;
   const queue = as_queue(wq);
+  if (!works.activate(address)) return false;
   work.cpu = cpu === WORK_CPU_UNBOUND ? this_cpu : cpu;
   if (!(delay > 0)) return enqueue(work, queue);
 
@@ -160,13 +161,18 @@ function queue_after(cpu: number, wq: workqueue_struct, address: Ptr, delay: num
 
 function end_delay(work: Work): void {
   const { delay } = work;
-  if (delay && work.withdraw()) enqueue(work, delay.queue);
+  if (!delay) return;
+  delay.alarm.cancel();
+  work.delay = null;
+  enqueue(work, delay.queue);
 }
 
 function enqueue(work: Work, queue: Workqueue): boolean {
-  if (queue.destroyed)
+  if (queue.destroyed) {
     warn_slowpath_fmt(false, 'workqueue: %s was queued on %s, which has been destroyed', work.name, queue.name);
-  else queue.add(work, work.cpu);
+    works.deactivate(work.address);
+    work.settle();
+  } else queue.add(work, work.cpu);
   return !queue.destroyed;
 }
 

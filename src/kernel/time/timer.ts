@@ -7,6 +7,7 @@ import { die, warn_slowpath_fmt } from '../debug/bug';
 import { report_leftover } from '../debug/leftover';
 import { call_site_save, function_name, type StackTrace } from '../debug/stacktrace';
 import { on_module } from '../init/module-notifier';
+import { repaired_by } from '../lib/debugobjects/repair.h';
 import { Embedded } from '../lib/embedded';
 import { type CallbackLock, callback_lock } from '../locking/acquire';
 import { interrupt_point } from '../sched/clock';
@@ -25,7 +26,13 @@ interface Timer {
   shut_down: boolean;
 }
 
-const timers = new Embedded<Timer>('timer', 'timer_setup');
+const timers: Embedded<Timer> = new Embedded(
+  'timer',
+  'timer_setup',
+  CONFIG_DEBUG_OBJECTS_TIMERS
+    ? repaired_by('timer_list', disarm_at, { debug_hint: (at) => timers.recall(at)?.fn })
+    : undefined,
+);
 const armed = new Set<Timer>();
 
 /** What `timer_setup` calls. */
@@ -104,18 +111,27 @@ function arm(address: Ptr<typeof timer_list>, expires: number, cpu: number): num
   interrupt_point();
   const timer = timers.find(address);
   if (!timer || timer.shut_down) return 0;
+  if (timer.alarm.pending) timers.deactivate(address);
+  if (!timers.activate(address)) return 0;
   ptr.store(address + EXPIRES, expires);
   armed.add(timer);
   return Number(timer.alarm.set(expires, cpu));
 }
 
+function disarm_at(address: Ptr): void {
+  const timer = timers.recall(address);
+  if (timer) disarm(timer);
+}
+
 function disarm(timer: Timer): number {
+  if (timer.alarm.pending) timers.deactivate(timer.address);
   armed.delete(timer);
   return Number(timer.alarm.cancel());
 }
 
 function expire(timer: Timer): unknown {
   armed.delete(timer);
+  timers.deactivate(timer.address);
   if (!timers.survives(timer.address, timer, timer.alarm.name, timer.site)) return;
   timer.running = true;
   timer.lock.enter(timer.site);

@@ -17,6 +17,7 @@ import { ioctl } from './ioctl.ts';
 import { ls } from './ls.ts';
 import { lspci } from './lspci.ts';
 import { pci } from './pci.ts';
+import { percpumap } from './percpumap.ts';
 import { slabmap } from './slabmap.ts';
 import { slabtop } from './slabtop.ts';
 import { irq, ps, sleep, taskset } from './tasks.ts';
@@ -44,6 +45,7 @@ export const commands: Readonly<Record<string, Command>> = {
   free,
   slabtop,
   slabmap,
+  percpumap,
   whatis,
   hexdump,
 

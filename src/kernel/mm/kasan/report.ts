@@ -44,6 +44,8 @@ export function kasan_report_free(bug: 'double-free' | 'invalid-free', address: 
 }
 
 function bug_type(address: number): string {
+  const region = find_region(address);
+  if (region?.kind === 'percpu') return region.history?.freed ? 'percpu-use-after-free' : 'percpu-out-of-bounds';
   if (is_vmalloc_addr(address)) return 'vmalloc-out-of-bounds';
   if (address < RAM_START) return suspect(address)?.live === false ? 'use-after-free' : 'global-out-of-bounds';
   const code = shadow_of(address);

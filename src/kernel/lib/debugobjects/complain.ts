@@ -1,0 +1,46 @@
+// Reporting an operation that an object's state forbids, and letting its type repair the damage. Linux prints the first five
+// of a boot; here each is counted, and printed once for each line that commits it.
+import { type debug_obj_descr, type debug_obj_fixup, ODEBUG_STATE_NOTAVAILABLE } from 'linux/debugobjects_types';
+import { pr_warn } from 'linux/printk';
+import { warn_at } from '../../debug/bug';
+import { first_time_at } from '../../debug/once';
+import { function_name, stack_trace_save } from '../../debug/stacktrace';
+import { format_track_frames } from '../../mm/call-site';
+import type { Track } from '../../mm/region.h';
+import { sprintf } from '../vsprintf';
+import { lookup } from './table';
+
+const STATE_NAMES = ['none', 'initialized', 'inactive', 'active', 'destroyed', 'not available'];
+
+/** `quiet` is for the self-test, whose mistakes are meant. */
+export const complaints = { warnings: 0, fixups: 0, quiet: false };
+
+/** Returns whether `fixup` repaired the object. */
+export function complain(operation: string, address: number, descr: debug_obj_descr, fixup?: debug_obj_fixup): boolean {
+  const state = lookup(address, descr)?.state ?? ODEBUG_STATE_NOTAVAILABLE;
+  complaints.warnings++;
+  if (!complaints.quiet) print_object(`${operation} ${STATE_NAMES[state]}`, address, descr);
+  const repaired = fixup?.(address, state) ?? false;
+  if (repaired) complaints.fixups++;
+  return repaired;
+}
+
+function print_object(mistake: string, address: number, descr: debug_obj_descr): void {
+  const trace = stack_trace_save(undefined, complain);
+  if (!first_time_at(trace, `${mistake} ${descr.name}`)) return;
+  const { active_state = 0, initialised, activated } = lookup(address, descr) ?? {};
+  const hint = descr.debug_hint?.(address) || '0x0';
+  const format = 'ODEBUG: %s (active state %u) object: %p object type: %s hint: %s';
+  const name = typeof hint === 'function' ? function_name(hint) : hint;
+  warn_at(trace, sprintf(format, mistake, active_state, address, descr.name, name), () => {
+    if (!initialised && !activated) pr_warn('The object was never initialised, or has been freed or moved since.\n');
+    print_track('Initialised', initialised);
+    print_track('Activated', activated);
+  });
+}
+
+function print_track(verb: string, track: Track | undefined): void {
+  if (!track) return;
+  pr_warn('%s by task %d on CPU %d:\n', verb, track.pid, track.cpu);
+  for (const frame of format_track_frames(track)) pr_warn(' %s\n', frame);
+}

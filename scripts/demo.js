@@ -16,12 +16,17 @@ run('tkbuild', '-C', 'kernel', 'M=./mymod', 'modules_install');
 run('tkemu', '-C', 'kernel', '-c', 'modprobe mymod; lsmod; rmmod mymod');
 if (process.stdin.isTTY && process.stdout.isTTY) {
   console.log('\nThe module is build/demo/mymod/mymod.ts. Try: modprobe mymod, lsmod, dmesg, help, exit');
-  run('tkemu', '-C', 'kernel');
+  // A mistyped command there is no failure of the demo.
+  attempt('tkemu', '-C', 'kernel');
 }
 
-function run(command, ...args) {
+function run(...words) {
+  const status = attempt(...words);
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function attempt(command, ...args) {
   console.log(`$ ${[command, ...args.map((word) => (word.includes(' ') ? `'${word}'` : word))].join(' ')}`);
   const launcher = join(root, 'bin', `${command}.js`);
-  const { status } = spawnSync(process.execPath, [launcher, ...args], { cwd: directory, stdio: 'inherit' });
-  if (status !== 0) process.exit(status ?? 1);
+  return spawnSync(process.execPath, [launcher, ...args], { cwd: directory, stdio: 'inherit' }).status;
 }

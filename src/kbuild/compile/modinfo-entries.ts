@@ -15,7 +15,6 @@ export function modinfoEntries(statement: BuildStatement, translation: Translati
     case 'MODULE_PARM_DESC':
       return [{ tag: 'parm', value: `${text(0)}:${text(1)}` }];
     case 'module_param':
-    case 'module_param_named':
       return [{ tag: 'parmtype', value: `${text(0)}:${text(1)}` }];
     case 'module_param_array':
       return [{ tag: 'parmtype', value: `${text(0)}:array of ${text(1)}` }];

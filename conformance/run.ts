@@ -2,7 +2,18 @@
 import { parseArgs } from 'node:util';
 import type { Suite } from './suite.ts';
 
-const TOPICS = ['kconfig', 'kbuild', 'versioning', 'modprobe', 'cycles', 'aliases', 'reports', 'cocci', 'enable'];
+const TOPICS = [
+  'kconfig',
+  'kbuild',
+  'versioning',
+  'modprobe',
+  'cycles',
+  'aliases',
+  'reports',
+  'kunit',
+  'cocci',
+  'enable',
+];
 const FAILURES_SHOWN = 10;
 
 const { values, positionals } = parseArgs({ options: { quick: { type: 'boolean' } }, allowPositionals: true });

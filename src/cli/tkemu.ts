@@ -2,7 +2,7 @@
 import { existsSync, readSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isatty } from 'node:tty';
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LIMITS } from '../emulator/machine/limits.ts';
 import { formatLogRecord } from '../emulator/machine/log.ts';
 import { DEFAULTS, loadKernel } from '../emulator/machine/machine.ts';
@@ -24,6 +24,8 @@ interface Flags extends SearchFlags {
   mem?: number;
   seed?: number;
   append?: string;
+  kunit?: string[];
+  format?: 'summary' | 'ktap' | 'junit';
 }
 
 const DEBUG_LEVEL = 7;
@@ -35,6 +37,8 @@ export function main(args: string[]): Promise<number> {
     const flags = program.opts<Flags>();
     const [file] = program.args;
     if (file !== undefined && flags.c !== undefined) fail('give either -c or a script, not both');
+    if (file !== undefined && flags.kunit) fail('give either --kunit or a script, not both');
+    if (flags.format && !flags.kunit) fail('--format is for the results of --kunit');
     const commands = file === undefined ? flags.c : readScript(file);
     const searches = isSearch(flags, commands);
 
@@ -49,6 +53,11 @@ export function main(args: string[]): Promise<number> {
     }
 
     const image = loadKernel(vmlinux);
+    if (flags.kunit) {
+      const { kunit } = await import('./tkemu/kunit.ts');
+      return (await kunit(image, machine, flags.kunit, flags.format)) ? 0 : COMMAND_FAILED;
+    }
+
     const shell = await Shell.boot(image, {
       ...output.streams(),
       ...machine,
@@ -86,6 +95,8 @@ function commandLine(): Command {
     .option('--append <cmdline>', "the kernel's command line", (text, earlier?: string) =>
       earlier ? `${earlier} ${text}` : text,
     )
+    .addOption(new Option('--kunit <modules...>', 'run the KUnit suites of these .ko files').conflicts('c'))
+    .addOption(new Option('--format <format>', 'of the results of --kunit').choices(['summary', 'ktap', 'junit']))
     .addHelpText(
       'after',
       '\nExit status: 0; 1 if a command failed; 2 if the kernel made a report (a BUG, WARNING, oops, leak or lockup).',

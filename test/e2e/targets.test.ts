@@ -121,7 +121,7 @@ describe('new', () => {
     const start = () => make(['new'], { variables: { M: '2nd mod' } });
     await start();
     const files = contentsOf(join(cwd, '2nd mod'));
-    expect(files).toMatchObject({ Kbuild: 'obj-m := 2nd_mod.o\n', 'tsconfig.json': 'mine' });
+    expect(files).toMatchObject({ Kbuild: expect.stringContaining('obj-m := 2nd_mod.o\n'), 'tsconfig.json': 'mine' });
     expect(files['2nd_mod.ts']).toContain('module_init(_2nd_mod_init);');
     expect(messages(await start())).toContain('never overwrites');
     expect(contentsOf(join(cwd, '2nd mod'))).toEqual(files);

@@ -18,11 +18,11 @@ export function run(context: Context): void {
     });
   }
 
-  const test = `${name}.tkemu`;
+  const test = `${name}_test`;
   const files = {
-    Kbuild: `obj-m := ${name}.o\n`,
+    Kbuild: `obj-m := ${name}.o\nobj-$(KUNIT) += ${test}.o\n`,
     [`${name}.ts`]: moduleSource(name),
-    [test]: testScript(name),
+    [`${test}.ts`]: testSource(name),
     'tsconfig.json': editorConfig(directory, context.tree.output),
   };
   for (const [file, content] of Object.entries(files)) {
@@ -31,9 +31,7 @@ export function run(context: Context): void {
     if (!exists(file) && !context.options.dryRun) writeAtomically(path, content);
   }
   context.say(`Build and install it:  ${context.command()} modules modules_install`);
-  context.say(
-    `Then run its test:     tkemu -C ${context.typed(context.tree.output)} ${context.typed(join(directory, test))}`,
-  );
+  context.say(`Run its test:          ${context.command()} kunit`);
 }
 
 /** The directory's name, less whatever a Kbuild file or modprobe would trip over. */
@@ -41,14 +39,23 @@ function moduleNameFor(directory: string): string {
   const name = basename(directory)
     .replace(/[^\w-]+/g, '_')
     .replace(/^[-_]+|[-_]+$/g, '')
-    .slice(0, MAX_NAME_LENGTH);
+    .slice(0, MAX_NAME_LENGTH - '_test'.length);
   return name === '' || name === 'vmlinux' ? 'mymod' : name;
 }
 
+function prefixFor(name: string): string {
+  return name.replaceAll('-', '_').replace(/^(\d|module$)/, '_$&');
+}
+
 function moduleSource(name: string): string {
-  const prefix = name.replaceAll('-', '_').replace(/^(\d|module$)/, '_$&');
-  return `import { MODULE_DESCRIPTION, MODULE_LICENSE, module_exit, module_init } from 'linux/module';
+  const prefix = prefixFor(name);
+  return `import { EXPORT_SYMBOL_GPL, MODULE_DESCRIPTION, MODULE_LICENSE, module_exit, module_init } from 'linux/module';
 import { pr_info } from 'linux/printk';
+
+export function ${prefix}_double(value: number): number {
+  return 2 * value;
+}
+EXPORT_SYMBOL_GPL(${prefix}_double);
 
 function ${prefix}_init(): number {
   pr_info('%s: loaded\\n', KBUILD_MODNAME);
@@ -67,10 +74,23 @@ MODULE_LICENSE('GPL');
 `;
 }
 
-function testScript(name: string): string {
-  return `# A script for tkemu, which fails if a command does or if the kernel reports a bug or a leak.
-modprobe ${name}
-lsmod
-rmmod ${name}
+function testSource(name: string): string {
+  const prefix = prefixFor(name);
+  return `// A module of its own, which only the kunit target builds. A kernel report or a leak fails a case too.
+import { KUNIT_CASE, KUNIT_EXPECT_EQ, type kunit, kunit_test_suite } from 'kunit/test';
+import { MODULE_DESCRIPTION, MODULE_LICENSE } from 'linux/module';
+import { ${prefix}_double } from './${name}';
+
+function doubles_a_number(test: kunit): void {
+  KUNIT_EXPECT_EQ(test, ${prefix}_double(21), 42);
+}
+
+kunit_test_suite({
+  name: '${name}',
+  test_cases: [KUNIT_CASE(doubles_a_number)],
+});
+
+MODULE_DESCRIPTION('Tests of ${name}');
+MODULE_LICENSE('GPL');
 `;
 }

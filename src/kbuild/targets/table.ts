@@ -28,6 +28,10 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     load: () => import('./modules-install.ts'),
   },
   new: { help: 'Start a module in M=', only: 'external', load: () => import('./new.ts') },
+  kunit: {
+    help: 'Build the KUnit tests and run them (FORMAT=summary|ktap|junit, FILTER=, SEED=)',
+    load: () => import('./kunit.ts'),
+  },
   'list-modules': {
     help: 'Print the .ko files that a build would make',
     anyTree: true,

@@ -20,6 +20,11 @@ export function first_time_at(trace: StackTrace | null, topic: string): boolean 
   return first;
 }
 
+/** Lets everything be said again. */
+export function forget_places(): void {
+  seen.clear();
+}
+
 // A module that is loaded again starts afresh.
 on_module('gone', ({ name }) => {
   for (const key of seen) if (key.endsWith(`[${name}]`)) seen.delete(key);

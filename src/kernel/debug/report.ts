@@ -46,6 +46,13 @@ __setup('oops', (value) => {
   return panic_on.oops;
 });
 
+/** Is shown each report once it is logged. One for which it returns true goes no further, and the host never hears of it. */
+let is_expected: ((report: Report) => boolean) | null = null;
+
+export function set_report_filter(filter: typeof is_expected): void {
+  is_expected = filter;
+}
+
 export function report(parts: Report): void {
   if (panicked) return;
   const { kind, opening, title, details, bare, epilogue } = parts;
@@ -58,6 +65,7 @@ export function report(parts: Report): void {
     if (!bare) show_stack(trace);
     epilogue?.();
   });
+  if (is_expected?.(parts)) return;
   add_taint(parts.taint ?? TAINT_WARN);
   const frames = stack_trace_frames(trace);
   host.report({ kind, title, text, trace: frames, site: module_frame(frames) });

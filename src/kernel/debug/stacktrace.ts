@@ -57,5 +57,5 @@ export function format_site(trace: StackTrace | null): string {
 }
 
 function is_header(file: string): boolean {
-  return /(^|\/)include\/linux\//.test(file);
+  return /(^|\/)include\/(linux|kunit)\//.test(file);
 }

@@ -1,15 +1,7 @@
 // The kernel's side of the boot protocol. Each system call is a task. Its result goes back to the host only once what
 // the call set going has had a chance to run, as it would have while a user typed the next command.
-import { ENOSYS } from 'linux/errno';
 import { TAINT_SOFTLOCKUP } from 'linux/taint';
-import {
-  BOOT_PROTOCOL,
-  type Caller,
-  type Calls,
-  type Kernel,
-  type Outcome,
-  type RunningCall,
-} from '../../formats/boot-protocol';
+import { BOOT_PROTOCOL, type Caller, type Kernel, type Outcome, type RunningCall } from '../../formats/boot-protocol';
 import { report_exception } from '../debug/bug';
 import { printk } from '../debug/printk';
 import { Killed, panic, panicked, report } from '../debug/report';
@@ -23,7 +15,8 @@ import { is_idle, step } from '../sched/step';
 import type { Task } from '../sched/task';
 import { add_event } from '../time/events';
 import { start_kernel } from './main';
-import { section, set_vmlinux } from './sections';
+import { set_vmlinux } from './sections';
+import { serve } from './syscall';
 
 /** The most steps for which a finished call waits for the machine to go idle. */
 const SETTLING_STEPS = 200;
@@ -65,11 +58,6 @@ function start_call(caller: Caller, body: () => unknown, done: (outcome: Outcome
       add_event(now() + SIGNAL_GRACE, () => kill_task(task, 'interrupt'));
     },
   };
-}
-
-function serve(name: keyof Calls, args: unknown[]): unknown {
-  const handler = section<Partial<Calls>>('syscalls').find(({ value }) => name in value)?.value[name];
-  return handler ? Reflect.apply(handler, undefined, args) : -ENOSYS;
 }
 
 function enter(action: () => void): void {

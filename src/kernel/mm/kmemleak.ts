@@ -17,11 +17,19 @@ import type { Allocation } from './region.h';
 
 const DUMPED_BYTES = 32;
 
-const held = new Set<Allocation>();
+/** Each with the KUnit test that was running when it was made. */
+const held = new Map<Allocation, string | null>();
 const leaked = new Set<Allocation>();
 
+let running_test: string | null = null;
+
+/** A leak shows only at the unload, long after its test has ended, so the report must say which test that was. */
+export function kmemleak_set_test(name: string | null): void {
+  running_test = name;
+}
+
 export function kmemleak_alloc(allocation: Allocation): void {
-  if (allocation.allocated.owner) held.add(allocation);
+  if (allocation.allocated.owner) held.set(allocation, running_test);
 }
 
 export function kmemleak_free(allocation: Allocation): void {
@@ -37,11 +45,11 @@ EXPORT_SYMBOL(__kmemleak_not_leak);
 
 on_module('gone', (module) => {
   const by_site = new Map<string, Allocation[]>();
-  for (const allocation of held) {
+  for (const [allocation, test] of held) {
     if (allocation.allocated.owner !== module) continue;
     held.delete(allocation);
     leaked.add(allocation);
-    const site = format_track_site(allocation.allocated);
+    const site = format_track_site(allocation.allocated) + (test ? `, during KUnit test ${test}` : '');
     const others = by_site.get(site);
     if (others) others.push(allocation);
     else by_site.set(site, [allocation]);

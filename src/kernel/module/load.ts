@@ -89,6 +89,8 @@ async function start(module: Module, instantiate: () => ReturnType<ImageFactory>
   if (error) return error;
   module.state = 'live';
   notify_module('live', module);
+  // Such as its KUnit suites, whose results do not decide whether it stays.
+  for (const run of module.table<() => Promise<unknown>>('module_live')) await run();
   return 0;
 }
 

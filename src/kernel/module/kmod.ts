@@ -9,6 +9,6 @@ import { call_usermodehelper } from '../sched/umh';
  * the module may have gone again, so look for what it provides.
  */
 export function request_module(format: string, ...args: unknown[]): Promise<number> {
-  return call_usermodehelper(['modprobe', '-q', '--', sprintf(format, ...args)]);
+  return call_usermodehelper('request_module', ['modprobe', '-q', '--', sprintf(format, ...args)]);
 }
 EXPORT_SYMBOL(request_module);

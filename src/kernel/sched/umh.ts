@@ -3,8 +3,8 @@ import { host } from '../init/host.h';
 import { blocking } from './blocking';
 import { WaitList } from './wait-list';
 
-/** Returns the program's exit status. */
-export function call_usermodehelper(argv: string[]): Promise<number> {
+/** Returns the program's exit status. `name` is the blocking call's, for reports. */
+export function call_usermodehelper(name: string, argv: string[]): Promise<number> {
   const exited = new WaitList();
   let status: number | undefined;
   const run = async (): Promise<number> => {
@@ -15,5 +15,5 @@ export function call_usermodehelper(argv: string[]): Promise<number> {
     await exited.wait(() => status !== undefined);
     return status as number;
   };
-  return blocking('call_usermodehelper', run, () => argv.join(' '));
+  return blocking(name, run, () => argv.join(' '));
 }

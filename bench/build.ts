@@ -1,30 +1,11 @@
 // Building: a one-file module beside Linux's kbuild, and a tree of 5,000 objects beside ninja, esbuild and tsc.
-import { appendFileSync, cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { linuxHeaders } from '../conformance/references.ts';
 import { packageRoot } from '../src/ground/package.ts';
 import { editorConfig } from '../src/kbuild/compile/tsconfig.ts';
+import { writeCModule } from './build/c-module.ts';
 import { generateTree } from './build/generated-tree.ts';
 import { type Command, execute, medianTime, ours, peakMemory, type Row } from './measure.ts';
-
-const C_MODULE = `#include <linux/module.h>
-
-static int __init mymod_init(void)
-{
-	pr_info("loaded\\n");
-	return 0;
-}
-
-static void __exit mymod_exit(void)
-{
-	pr_info("unloaded\\n");
-}
-
-module_init(mymod_init);
-module_exit(mymod_exit);
-MODULE_DESCRIPTION("Says when it is loaded and unloaded");
-MODULE_LICENSE("GPL");
-`;
 
 let edits = 0;
 
@@ -40,15 +21,11 @@ export async function* run(cwd: string): AsyncIterable<Row> {
 }
 
 function* oneFileModule(cwd: string): Iterable<Row> {
-  mkdirSync(join(cwd, 'c'));
-  cpSync(join(cwd, 'mymod/Kbuild'), join(cwd, 'c/Kbuild'));
-  writeFileSync(join(cwd, 'c/mymod.c'), C_MODULE);
   const tkbuild = timeBuilds(cwd, ours('tkbuild', '-C', 'kernel', 'M=mymod'), 9, () =>
     editTypeScript(cwd, 'mymod/mymod.ts'),
   );
-  const kbuild = timeBuilds(cwd, ['make', '-C', linuxHeaders(), `M=${join(cwd, 'c')}`], 5, () =>
-    appendFileSync(join(cwd, 'c/mymod.c'), `int edit${++edits} = 1;\n`),
-  );
+  const { command, edit } = writeCModule(cwd);
+  const kbuild = timeBuilds(cwd, command, 5, edit);
   const row = (name: string, kind: keyof Times, speedUp: number): Row => ({
     name: `One-file module: ${name}`,
     unit: 'ms',

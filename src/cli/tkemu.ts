@@ -24,10 +24,13 @@ interface Flags extends SearchFlags {
   mem?: number;
   seed?: number;
   append?: string;
+  watch?: string[];
+  trace?: string;
   kunit?: string[];
   format?: 'summary' | 'ktap' | 'junit';
 }
 
+const SEARCHES = ['explore', 'failSweep'];
 const DEBUG_LEVEL = 7;
 const NEWLINE = 10;
 
@@ -58,17 +61,24 @@ export function main(args: string[]): Promise<number> {
       return (await kunit(image, machine, flags.kunit, flags.format)) ? 0 : COMMAND_FAILED;
     }
 
+    const trace = flags.trace === undefined ? undefined : (await import('./tkemu/trace.ts')).startTrace(flags.trace);
     const shell = await Shell.boot(image, {
+      tracer: trace?.tracer,
       ...output.streams(),
       ...machine,
-      stdin: commands === undefined || isatty(0) ? undefined : readStdin,
+      stdin: commands === undefined || flags.watch || isatty(0) ? undefined : readStdin,
     });
 
     let isParsed = true;
     if (!shell.machine.panicked) {
-      if (commands !== undefined) await shell.run(commands, { file });
+      const runCommands = async (): Promise<unknown> => commands && shell.run(commands, { file });
+      if (flags.watch) {
+        const { watch } = await import('./tkemu/watch.ts');
+        isParsed = await watch(shell, { root, output, kernel, assignments: flags.watch, afterLoad: runCommands });
+      } else if (commands !== undefined) await runCommands();
       else isParsed = await (await import('../emulator/shell/repl.ts')).repl(shell, { root, output });
     }
+    trace?.save();
     image.saveBytecode();
     if (shell.machine.reports.length > 0) return KERNEL_REPORTED;
     return shell.hasFailed || !isParsed ? COMMAND_FAILED : 0;
@@ -95,7 +105,21 @@ function commandLine(): Command {
     .option('--append <cmdline>', "the kernel's command line", (text, earlier?: string) =>
       earlier ? `${earlier} ${text}` : text,
     )
-    .addOption(new Option('--kunit <modules...>', 'run the KUnit suites of these .ko files').conflicts('c'))
+    .addOption(
+      new Option('--watch <M=DIR...>', 'build and reload on every save, then run any -c').conflicts([
+        'kunit',
+        ...SEARCHES,
+      ]),
+    )
+    .addOption(
+      new Option('--trace <file>', 'write tasks, interrupts, locks and allocations, for Perfetto').conflicts([
+        'kunit',
+        ...SEARCHES,
+      ]),
+    )
+    .addOption(
+      new Option('--kunit <modules...>', 'run the KUnit suites of these .ko files').conflicts(['c', ...SEARCHES]),
+    )
     .addOption(new Option('--format <format>', 'of the results of --kunit').choices(['summary', 'ktap', 'junit']))
     .addHelpText(
       'after',

@@ -16,6 +16,8 @@ export interface Host {
   readonly commandLine: string;
   /** The file that was booted. */
   readonly vmlinux: ModuleFile;
+  /** Absent unless the run is being traced. */
+  readonly tracer?: Tracer;
 
   log(record: LogRecord): void;
   report(report: KernelReport): void;
@@ -106,6 +108,24 @@ export interface UtsName {
   version: string;
   machine: string;
 }
+
+export interface Tracer {
+  begin(subject: object, span: Span): void;
+  /** Ends the latest span of this subject. */
+  end(subject: object, time: number): void;
+}
+
+/** Something that lasts a while, as it begins. */
+export interface Span {
+  kind: SpanKind;
+  name: string;
+  cpu: number;
+  /** Virtual nanoseconds since boot. */
+  time: number;
+  details: Record<string, unknown>;
+}
+
+export type SpanKind = 'task' | 'hardirq' | 'softirq' | 'rcu' | 'lock' | 'memory';
 
 /** One line of the kernel's log. */
 export interface LogRecord {

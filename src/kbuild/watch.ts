@@ -25,25 +25,27 @@ const SOURCE_NAME = /\.ts$|^Kbuild|^Makefile$|^Kconfig/;
 /** Repeating one of these would undo the user's work, or ours. */
 const ONLY_ONCE = new Set(['new', 'clean', 'mrproper']);
 
-/** Runs the request now and after every change, and yields whether it succeeded. */
-export async function* watch(request: Request, terminal: Terminal): AsyncGenerator<boolean> {
+/** Runs the request now and after every change, and yields whether it succeeded, until `signal` says to stop. */
+export async function* watch(request: Request, terminal: Terminal, signal?: AbortSignal): AsyncGenerator<boolean> {
   const again: Request = {
     ...request,
     targets: request.targets.filter((name) => !ONLY_ONCE.has(name) && !isConfigTarget(name)),
     options: { ...request.options, alwaysMake: false },
   };
   const lookout = new Lookout(terminal.report);
+  signal?.addEventListener('abort', () => lookout.notice());
   try {
     for (let context = new Context(request, terminal); ; context = new Context(again, terminal)) {
       const succeeded = await runTargets(context);
       const footprint = context.footprint ?? footprintOfTopFiles(context);
       await lookout.cover(footprint);
       yield succeeded;
-      while (!hasChanged(footprint, request) && (succeeded || !lookout.sawNewSource)) {
+      while (!signal?.aborted && !hasChanged(footprint, request) && (succeeded || !lookout.sawNewSource)) {
         await lookout.nextEvent();
         await setTimeout(QUIET_MS);
         await lookout.cover(footprint);
       }
+      if (signal?.aborted) return;
       lookout.sawNewSource = false;
     }
   } finally {
@@ -108,7 +110,7 @@ class Lookout {
     await this.watcher?.close();
   }
 
-  private notice(): void {
+  notice(): void {
     this.pending = true;
     this.wake();
   }

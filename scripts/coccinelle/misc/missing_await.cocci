@@ -34,7 +34,8 @@ identifier kernel != synchronous.f = {
   schedule_timeout_uninterruptible, seq_read, ssleep, synchronize_irq, synchronize_rcu, tasklet_kill, usleep_range,
   wait_event, wait_event_interruptible, wait_event_interruptible_timeout, wait_event_killable, wait_event_timeout,
   wait_for_completion, wait_for_completion_interruptible, wait_for_completion_interruptible_timeout,
-  wait_for_completion_killable, wait_for_completion_timeout, wait_for_device_probe
+  wait_for_completion_killable, wait_for_completion_timeout, wait_for_device_probe,
+  KUNIT_EXPECT_REPORT, kunit_read_file, kunit_write_file
 };
 identifier f;
 position p;

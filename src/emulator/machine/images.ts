@@ -1,7 +1,9 @@
 // Compiles vmlinux and modules in the realm, once each, and turns the engine's stack frames back into their sources.
+
 import { Script } from 'node:vm';
 import type { Frame, StackTrace } from '../../formats/boot-protocol.ts';
 import type { ImageFactory } from '../../formats/image.ts';
+import { isInspected, sourceMapComment } from './debugger.ts';
 import type { Realm } from './realm.ts';
 import { ImageMap } from './source-map.ts';
 
@@ -51,7 +53,10 @@ export class Images {
     cachedData?: Buffer,
   ): Compiled {
     const filename = `tkemu:${this.images.size}/${module ?? 'vmlinux'}`;
-    const script = new Script(code, { filename, cachedData });
+    const script = new Script(isInspected() ? code + sourceMapComment(module, sourceMap()) : code, {
+      filename,
+      cachedData,
+    });
     const factory = this.realm.evaluate(script);
     if (typeof factory !== 'function') throw new TypeError('its code is not an image');
     this.images.set(filename, {

@@ -1,5 +1,6 @@
 // A simulated machine: one instance of a vmlinux, and the Host that it runs on. The kernel runs only while a system
 // call is outstanding, in turns of a fixed number of steps, with the event loop let in between so that Ctrl-C is heard.
+
 import { setImmediate } from 'node:timers/promises';
 import {
   BOOT_PROTOCOL,
@@ -17,6 +18,7 @@ import type { KernelImage } from './kernel-image.ts';
 import { ProcessKilled, systemCalls } from './process.ts';
 import { blameRejectionsOn, catchingRejections } from './rejections.ts';
 import { hardLockupTimeout, StepTimer } from './step-timer.ts';
+import type { TraceRecorder } from './trace.ts';
 
 export { type KernelImage, loadKernel } from './kernel-image.ts';
 
@@ -26,6 +28,7 @@ export interface MachineOptions {
   memory?: number;
   seed?: number;
   commandLine?: string;
+  tracer?: TraceRecorder;
   onLog?(record: LogRecord): void;
   onReport?(report: KernelReport): void;
   /** Runs a user program that the kernel asks for, and returns its exit status. */
@@ -191,6 +194,7 @@ export class Machine {
       seed,
       commandLine,
       vmlinux: file,
+      tracer: this.options.tracer,
       log: (record) => this.addLog(record),
       report: (report) => this.addReport(report),
       evaluate: (name, code, sourceMap) => images.compileModule(name, code, sourceMap()),
@@ -207,6 +211,7 @@ export class Machine {
     if (this.panicked) return;
     const record = { level, time, text };
     if (this.log.push(record) >= 2 * LOG_LINES) this.log.splice(0, LOG_LINES);
+    this.options.tracer?.log(record);
     this.options.onLog?.(record);
   }
 
@@ -214,6 +219,7 @@ export class Machine {
     const report = { ...original };
     if (report.kind === 'panic') this.panicked = true;
     if (this.reports.length < MOST_REPORTS) this.reports.push(report);
+    this.options.tracer?.report(report);
     this.options.onReport?.(report);
   }
 }

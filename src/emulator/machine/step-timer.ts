@@ -1,4 +1,6 @@
 // The places where real time counts. They only ever stop code that is stuck. All are in milliseconds.
+// Under the inspector the code may be at a breakpoint, so there the clock does not count.
+import { isInspected } from './debugger.ts';
 
 /** Of processor time, which a busy host does not use up. */
 const LONGEST_STEP = 5_000;
@@ -27,7 +29,7 @@ export class StepTimer {
     this.started ??= { processor, clock };
     const stuck =
       processor - this.started.processor > LONGEST_STEP ||
-      (clock - this.started.clock > LONGEST_STEP_BY_THE_CLOCK && !mayBeAtBreakpoint());
+      (clock - this.started.clock > LONGEST_STEP_BY_THE_CLOCK && !isInspected());
     if (stuck) this.restart();
     return stuck;
   }
@@ -35,9 +37,5 @@ export class StepTimer {
 
 /** How long a turn may last before it is stopped by force. */
 export function hardLockupTimeout(): number | undefined {
-  return mayBeAtBreakpoint() ? undefined : HARD_LOCKUP;
-}
-
-function mayBeAtBreakpoint(): boolean {
-  return process.features.inspector && process.getBuiltinModule('node:inspector').url() !== undefined;
+  return isInspected() ? undefined : HARD_LOCKUP;
 }

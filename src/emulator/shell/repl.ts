@@ -11,6 +11,7 @@ import { IncompleteScript } from './parser.ts';
 import type { Shell } from './shell.ts';
 
 const HISTORY_LINES = 1000;
+const ERASE_LINE = '\r\x1b[J';
 
 export interface Terminal {
   /** The sandbox, where the history is kept. */
@@ -19,15 +20,24 @@ export interface Terminal {
   output: { isAtLineStart: boolean };
 }
 
-/** Returns whether every line could be parsed. */
-export async function repl(shell: Shell, { root, output }: Terminal): Promise<boolean> {
+/** Something that uses the shell between two of the user's commands. */
+export type Interjection = () => Promise<void>;
+
+/** Returns whether every line could be parsed. No line is read until the first interjection is over. */
+export async function repl(
+  shell: Shell,
+  { root, output }: Terminal,
+  interjections?: AsyncGenerator<Interjection>,
+): Promise<boolean> {
+  await (await interjections?.next())?.value?.();
+  if (shell.hasExited || shell.machine.panicked) return true;
   const editor = process.stdin.isTTY ? lineEditor(shell, root) : undefined;
   const reader = new CommandReader(shell);
   const prompt = (): void => {
     if (!output.isAtLineStart) process.stderr.write('\n');
     output.isAtLineStart = true;
     editor?.setPrompt(reader.isWaitingForMore ? '> ' : `tkemu${shell.directory ? `:${shell.directory}` : ''}# `);
-    editor?.prompt();
+    editor?.prompt(true);
   };
   editor?.on('SIGINT', () => {
     editor.write(null, { ctrl: true, name: 'e' });
@@ -38,13 +48,32 @@ export async function repl(shell: Shell, { root, output }: Terminal): Promise<bo
     prompt();
   });
 
+  let isOver = false;
+  const takeTurn = async (action: () => Promise<void>): Promise<void> => {
+    await reader.inTurn(async () => {
+      if (!isOver) await action();
+    });
+    isOver ||= shell.hasExited || shell.machine.panicked;
+    if (isOver) editor?.close();
+    else if (editor) prompt();
+  };
+  const interject = async (): Promise<void> => {
+    for await (const interjection of interjections ?? []) {
+      await takeTurn(() => {
+        if (editor) process.stderr.write(ERASE_LINE);
+        return interjection();
+      });
+    }
+  };
+
   if (editor) prompt();
+  void interject();
   for await (const line of editor ?? pipedLines()) {
     editor?.setPrompt('');
-    await reader.take(line);
-    if (shell.hasExited || shell.machine.panicked) break;
-    if (editor) prompt();
+    await takeTurn(() => reader.take(line));
+    if (isOver) break;
   }
+  isOver = true;
   if (editor && !shell.hasExited && !shell.machine.panicked) process.stderr.write('exit\n');
   editor?.close();
   return reader.finish();
@@ -56,6 +85,7 @@ class CommandReader {
   #text = '';
   #unfinished: IncompleteScript | undefined;
   #isFaultless = true;
+  #latest = Promise.resolve();
   isRunning = false;
 
   constructor(shell: Shell) {
@@ -69,16 +99,23 @@ class CommandReader {
   async take(line: string): Promise<void> {
     const text = this.#text + line;
     this.discard();
-    this.isRunning = true;
     try {
       await this.#shell.run(text, { keepGoing: true });
     } catch (thrown) {
       if (thrown instanceof IncompleteScript) [this.#text, this.#unfinished] = [`${text}\n`, thrown];
       else if (thrown instanceof DiagnosticError) this.#refuse(thrown);
       else throw thrown;
-    } finally {
-      this.isRunning = false;
     }
+  }
+
+  /** The shell does one thing at a time. */
+  inTurn(action: () => Promise<void>): Promise<void> {
+    this.#latest = this.#latest.then(async () => {
+      this.isRunning = true;
+      await action();
+      this.isRunning = false;
+    });
+    return this.#latest;
   }
 
   discard(): void {

@@ -3,11 +3,13 @@
 // many, provided that the handler never has to spin, so other CPUs are kept out while any spinlock is held.
 //
 // With CONFIG_PREEMPT_RT a softirq stands for a thread of high priority: it waits until its CPU is preemptible.
+
 import type { ModuleOwner } from 'linux/module_owner';
 import { HARDIRQ_MASK, HARDIRQ_OFFSET, SOFTIRQ_MASK, SOFTIRQ_OFFSET } from 'linux/preempt_types';
 import { report_exception } from '../debug/bug';
 import { printk_flush } from '../debug/printk';
 import { panicked } from '../debug/report';
+import { trace_begin, trace_end, tracing } from '../debug/trace';
 import { check_balance, mark_balance, restore_balance } from '../locking/held';
 import { look_within, set_interrupt_source } from '../sched/clock';
 import { irqs_off, load_context, may_sleep, preempt, save_context, spin_depth, this_cpu } from '../sched/context';
@@ -88,6 +90,7 @@ export function run_interrupt(interrupt: Interrupt): void {
     owner: interrupt.owner,
   });
   interrupted.push(outer.cpu);
+  if (tracing) trace_begin(interrupt, interrupt.kind, interrupt.name, { module: interrupt.owner?.name });
   const balance = mark_balance();
   try {
     const result = interrupt.run();
@@ -99,6 +102,7 @@ export function run_interrupt(interrupt: Interrupt): void {
     restore_balance(balance);
   } finally {
     printk_flush();
+    if (tracing) trace_end(interrupt);
     interrupted.pop();
     load_context(outer);
   }

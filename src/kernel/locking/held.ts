@@ -1,10 +1,12 @@
 // The locks that each task holds. The list is kept in every configuration: it is how a lock is taken away from code
 // that oopsed or returned without unlocking, so that one bug does not wedge the machine.
+
 import { HARDIRQ_MASK, SOFTIRQ_OFFSET } from 'linux/preempt_types';
 import { PF_KTHREAD } from 'linux/sched_types';
 import { printk } from '../debug/printk';
 import { type Report, report } from '../debug/report';
 import { format_site, type StackTrace, site_frame } from '../debug/stacktrace';
+import { trace_begin, trace_end, tracing } from '../debug/trace';
 import { irqs_off, load_context, preempt, rcu_depth, save_context, this_task } from '../sched/context';
 import { type Context, type Task, task_name } from '../sched/task';
 import type { HeldLock, Lock, LockOrigin, LockUse } from './lock.h';
@@ -21,7 +23,11 @@ export function interrupt_level(): number {
 }
 
 export function hold(lock: Lock, use: LockUse, site: StackTrace | null): void {
-  this_task.held.push({ lock, use, site, level: interrupt_level() });
+  const held = { lock, use, site, level: interrupt_level() };
+  this_task.held.push(held);
+  if (tracing && !use.pseudo) {
+    trace_begin(held, 'lock', lock_name(lock.origin), { task: task_name(this_task), at: format_site(site) });
+  }
 }
 
 /** Returns whether the running task held it. */
@@ -29,6 +35,7 @@ export function let_go(lock: Lock): boolean {
   const { held } = this_task;
   for (let index = held.length - 1; index >= 0; index--) {
     if (held[index].lock !== lock) continue;
+    if (tracing) trace_end(held[index]);
     held.copyWithin(index, index + 1).pop();
     return true;
   }
@@ -74,7 +81,10 @@ export function restore_balance(mark: Balance): void {
 }
 
 export function abandon_locks(task: Task, keep: number): void {
-  for (const { lock } of task.held.splice(keep).reverse()) lock.abandon();
+  for (const held of task.held.splice(keep).reverse()) {
+    if (tracing) trace_end(held);
+    held.lock.abandon();
+  }
 }
 
 /** A report in lockdep's form, with a rule above and below its title. */
@@ -110,6 +120,7 @@ export function lock_name({ type, name, site }: LockOrigin): string {
 }
 
 function still_held_title(): string {
-  if (this_task.flags & PF_KTHREAD || interrupt_level() > 0) return `WARNING: ${task_name(this_task)} still has locks held!`;
+  if (this_task.flags & PF_KTHREAD || interrupt_level() > 0)
+    return `WARNING: ${task_name(this_task)} still has locks held!`;
   return 'WARNING: lock held when returning to user space!';
 }

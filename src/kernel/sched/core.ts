@@ -2,11 +2,13 @@
 // resolves that promise, and has the host run continuations until there are none: the task has then either ended or
 // called `switch_out` again. No other task's code can run in between, which is how `current` stays right across an
 // await. There is one run queue; a task is given a CPU each time that it is picked.
+
 import { TASK_IDLE, TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import type { KillReason, Outcome } from '../../formats/boot-protocol';
 import { report_exception } from '../debug/bug';
 import { printk_flush } from '../debug/printk';
 import { Killed } from '../debug/report';
+import { trace_begin, trace_end, tracing } from '../debug/trace';
 import { host } from '../init/host.h';
 import { abandon_locks, check_balance, mark_balance } from '../locking/held';
 import { now } from './clock';
@@ -77,6 +79,7 @@ export function run_next_task(): Task {
   const idle = save_context();
   task.queued = false;
   load_context({ ...task.saved, cpu: place(task) });
+  if (tracing) trace_turn(task);
   const unwinds = to_unwind.delete(task);
   for (const { resume, unwind } of task.continuations.splice(0)) {
     if (unwinds) unwind(new Killed());
@@ -88,6 +91,7 @@ export function run_next_task(): Task {
   if (task.outcome) drop_forks();
   else if (task.continuations.length === 0) unwind_stranded(task);
   printk_flush();
+  if (tracing) trace_end(task);
   task.saved = save_context();
   task.switches++;
   task.switched_at = now();
@@ -155,6 +159,13 @@ export function end_task(task: Task, outcome: Outcome): void {
 /** Moves the running task to another CPU at once. */
 export function migrate_to(cpu: number): void {
   load_context({ ...save_context(), cpu });
+  if (!tracing) return;
+  trace_end(this_task);
+  trace_turn(this_task);
+}
+
+function trace_turn(task: Task): void {
+  trace_begin(task, 'task', task.comm, { pid: task.pid });
 }
 
 function enqueue(task: Task): void {

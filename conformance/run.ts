@@ -10,6 +10,7 @@ const TOPICS = [
   'cycles',
   'aliases',
   'reports',
+  'gallery',
   'kunit',
   'cocci',
   'enable',

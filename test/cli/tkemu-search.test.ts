@@ -1,0 +1,183 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { runTrials } from '../../src/emulator/search/pool.ts';
+import { tkemu } from '../support/commands.ts';
+import { scratch } from '../support/files.ts';
+import { buildModules, kernel } from '../support/kernel.ts';
+import { tkemuHere } from '../support/tkemu.ts';
+
+const MODULES = {
+  // The thread must take the lock 40 times before init takes it once.
+  deep: `const lock = DEFINE_MUTEX('lock');
+    let turns = 0;
+    async function spin() {
+      for (; turns < 40; turns++) { await mutex_lock(lock); mutex_unlock(lock); }
+      return 0;
+    }
+    async function init() {
+      const thread = kthread_run(spin, null, 'spin');
+      await mutex_lock(lock);
+      WARN_ON(turns === 40);
+      mutex_unlock(lock);
+      await kthread_stop(thread);
+      return 0;
+    }`,
+  polls: `async function poll() { while (!kthread_should_stop()) await cond_resched(); return 0; }
+    async function init() {
+      const thread = kthread_run(poll, null, 'poll');
+      const start = ktime_get();
+      await usleep_range(1, 1);
+      WARN_ON(ktime_get() - start > 10_000_000n);
+      await kthread_stop(thread);
+      return 0;
+    }`,
+  moody: 'const init = () => (get_random_u32_below(4) === 0 ? -EBUSY : 0);',
+  // Its init succeeds whatever fails, so its leak shows only at an unload.
+  pairs: `const kept: Ptr[] = [];
+    function init() {
+      for (let i = 0; i < 3; i++) {
+        const first = kmalloc(8, GFP_KERNEL);
+        const second = kmalloc(8, GFP_KERNEL);
+        if (second) kept.push(first, second);
+      }
+      return 0;
+    }
+    function exit() { for (const p of kept) kfree(p); }`,
+  // A failed write leaves a dangling pointer for the next one.
+  dangles: `let text: Ptr = NULL;
+    function proc_write(_file: file, _from: UserPtr, count: number) {
+      kfree(text);
+      const fresh = kmalloc(count, GFP_KERNEL);
+      if (!fresh) return -ENOMEM;
+      text = fresh;
+      return count;
+    }
+    const init = () => (proc_create('dangles', 0o200, null, { proc_write }) ? 0 : -ENOMEM);
+    function exit() { remove_proc_entry('dangles', null); kfree(text); }`,
+  panics: `function init() { kfree(kmalloc(8, GFP_KERNEL) || panic('no memory')); return 0; }`,
+  leaks: 'const init = () => (kmalloc(8, GFP_KERNEL) ? 0 : -ENOMEM);',
+};
+
+let directory = '';
+beforeAll(async () => {
+  ({ directory } = await buildModules(MODULES));
+});
+
+const insmod = (name) => `insmod ${join(directory, name)}.ko`;
+const run = async (flags, commands) => tkemuHere(`tkemu ${flags} -c '${commands}'`, '-C', await kernel());
+const replayOf = ({ stdout }) => tkemuHere(/replay: (.*)/.exec(stdout)[1]);
+
+describe('--explore', () => {
+  it('finds a deep race by priority, and its seed replays with the options that were given', async () => {
+    const found = await run('--explore 200 -j1 --smp 2 --mem 32M --append dyndbg', insmod('deep'));
+    expect(found.stdout).toMatch(/\(PCT\) made a report: WARNING: .* deep\.ts:10/);
+    expect(found.stdout).toMatch(/--smp 2 --mem 32M --append dyndbg --seed \d*[02468] -c/);
+    const again = await replayOf(found);
+    expect([found.status, again.status]).toEqual([2, 2]);
+    expect(again.stderr.replace(/^\[.*?\] /gm, '')).toContain(found.stderr.slice(found.stderr.indexOf('---')));
+  });
+
+  it('lets no polling task starve another', async () => {
+    expect(await run('--explore 40 -j1', insmod('polls'))).toMatchObject({ status: 0 });
+  });
+
+  it('splits the seeds between shards, with none left out', async () => {
+    const said = [];
+    for (const shard of [1, 2, 3]) said.push((await run(`--explore 7 --seed 10 --shard ${shard}/3`, 'true')).stdout);
+    expect(said.join('').match(/\d+ to \d+/g)).toEqual(['10 to 12', '13 to 14', '15 to 16']);
+    expect((await run('--explore 1 --shard 2/2', 'false')).stdout).toBe('explore: no report in 0 schedules\n');
+  });
+
+  it('goes on after a command fails, and replays the first that did', async () => {
+    const found = await run('--explore 20 -j1', insmod('moody'));
+    expect(found.stdout).toMatch(/a command failed in \d of 20 schedules/);
+    expect([found.status, (await replayOf(found)).status]).toEqual([1, 1]);
+  });
+
+  it('gives up on commands that always fail', async () => {
+    const { status, stdout, stderr } = await run('--explore 1000000 -j1', 'rmmod absent');
+    expect([status, stdout, stderr]).toEqual([
+      1,
+      expect.stringContaining('50 of 50'),
+      expect.stringContaining('absent'),
+    ]);
+  });
+
+  it('gives the same results, in the same order, with helper processes', async () => {
+    const scenario = {
+      vmlinux: join(await kernel(), 'vmlinux'),
+      machine: { root: directory },
+      commands: insmod('moody'),
+    };
+    const results = async (jobs) => {
+      const seen = [];
+      let here = 0;
+      // The pause gives helpers the time to start, and leaves the work to them.
+      for await (const numbered of runTrials(scenario, { first: 1, last: 30, trial: (seed) => ({ seed }) }, jobs)) {
+        seen.push(numbered);
+        if (jobs > 1 && here++ < 2) await new Promise((resolve) => setTimeout(resolve, here * here * 250));
+      }
+      return seen;
+    };
+    expect(await results(3)).toEqual(await results(1));
+  });
+
+  it('runs a script from the installed command', async () => {
+    const cwd = scratch();
+    writeFileSync(join(cwd, 'my script'), `${insmod('leaks')}\nrmmod leaks\n`);
+    const { status, stdout } = tkemu(['-C', await kernel(), '--explore', '5', 'my script'], { cwd });
+    expect([status, stdout]).toEqual([2, expect.stringMatching(/--seed 1 'my script'\n$/)]);
+  });
+});
+
+describe('--fail-sweep', () => {
+  it('lists a site once, and unloads what the commands left loaded', async () => {
+    const found = await run('--fail-sweep -j1', insmod('pairs'));
+    expect(found.stdout).toContain('(pairs.ts:5) [pairs]: at fault when allocation 2 fails, and 2 more from this line');
+    expect(found.stdout).toContain('failed 6 allocations at 2 sites: 1 site at fault');
+    expect([found.status, (await replayOf(found)).status]).toEqual([2, 2]);
+  });
+
+  it('splits the allocations between shards', async () => {
+    expect(await run('--fail-sweep --shard 3/6', insmod('pairs'))).toMatchObject({ status: 0 });
+    expect((await run('--fail-sweep --shard 4/6', insmod('pairs'))).stdout).toContain('--fail-nth 4 ');
+  });
+
+  it('goes on after the command that failed, and closes the files that pin a module', async () => {
+    const write = 'echo x > /proc/dangles';
+    const next = await run('--fail-sweep -j1', `${insmod('dangles')}; ${write}; ${write}; ${write}`);
+    expect(next.stdout).toMatch(/allocation 2 fails.*\n.*double-free in proc_write/);
+    const pinned = await run('--fail-sweep -j1', `${insmod('dangles')}; exec 3> /proc/dangles; ${write}; ${write}`);
+    expect(pinned.stdout).toContain('double-free in exit');
+  });
+
+  it('names the site of a failure that panics', async () => {
+    expect((await run('--fail-sweep', insmod('panics'))).stdout).toMatch(/panics\.ts:1.*\n {2}Kernel panic/);
+  });
+
+  it('blames no site for what goes wrong anyway', async () => {
+    const leak = await run('--fail-sweep', insmod('leaks'));
+    expect(leak.stdout).toContain('makes a report even when no allocation fails');
+    expect([leak.status, (await replayOf(leak)).status]).toEqual([2, 2]);
+    expect(await run('--fail-sweep', 'false')).toMatchObject({ status: 1 });
+  });
+
+  it('refuses a kernel that cannot fail allocations', async () => {
+    const { status, stderr } = await tkemuHere('tkemu --fail-sweep -c true', '-C', await kernel('fast'));
+    expect([status, stderr]).toEqual([1, expect.stringContaining('CONFIG_FAULT_INJECTION')]);
+  });
+});
+
+it.for([
+  ['--explore 0 -c true', 'from 1 to'],
+  ['--explore 5', 'needs commands'],
+  ['--explore 5 --fail-sweep -c true', 'cannot be used with'],
+  ['--explore 5 --shard 0/2 -c true', 'I from 1 to N'],
+  ['--explore 5 --seed 4294967295 -c true', 'would pass the last seed'],
+  ['--shard 1/2 -c true', 'needs --explore or --fail-sweep'],
+  ["--fail-sweep -c 'echo |'", '<command>:1'],
+])('refuses %s', async ([flags, reason]) => {
+  const { status, stderr } = await tkemuHere(`tkemu ${flags}`, '-C', await kernel());
+  expect([status, stderr]).toEqual([1, expect.stringContaining(reason)]);
+});

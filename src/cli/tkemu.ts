@@ -30,7 +30,7 @@ interface Flags extends SearchFlags {
   format?: 'summary' | 'ktap' | 'junit';
 }
 
-const SEARCHES = ['explore', 'failSweep'];
+const SEARCHES = ['explore', 'failSweep', 'failNth'];
 const DEBUG_LEVEL = 7;
 const NEWLINE = 10;
 

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { setTimeout } from 'node:timers/promises';
+import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { runTrials } from '../../src/emulator/search/pool.ts';
 import { tkemu } from '../support/commands.ts';
 import { scratch } from '../support/files.ts';
@@ -112,11 +113,12 @@ describe('--explore', () => {
     };
     const results = async (jobs) => {
       const seen = [];
-      let here = 0;
-      // The pause gives helpers the time to start, and leaves the work to them.
-      for await (const numbered of runTrials(scenario, { first: 1, last: 30, trial: (seed) => ({ seed }) }, jobs)) {
+      const trial = vi.fn((seed) => ({ seed }));
+      for await (const numbered of runTrials(scenario, { first: 1, last: 30, trial }, jobs)) {
         seen.push(numbered);
-        if (jobs > 1 && here++ < 2) await new Promise((resolve) => setTimeout(resolve, here * here * 250));
+        // Work that lasts starts the helpers. While this loop waits, only they can take a trial.
+        if (jobs > 1 && seen.length === 1) await setTimeout(150);
+        if (jobs > 1 && seen.length === 2) await vi.waitUntil(() => trial.mock.calls.length === 30, 100_000);
       }
       return seen;
     };

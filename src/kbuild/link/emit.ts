@@ -4,14 +4,14 @@
 //   (function ($$, __this_module) {
 //     var $counter_add, $limit;
 //     const $$units = [
-//       (function* (KBUILD_MODNAME, __section) { $counter_add = counter_add; yield; ...the unit's code... })("counter", ...),
+//       (function (KBUILD_MODNAME, __section) { $counter_add = counter_add; ...the unit's code... }).bind(undefined, "counter", ...),
 //     ];
 //
-// Each generator is stepped twice. The first step publishes its functions, so that files can use each other; the
-// second runs its top level.
+// A unit publishes its functions, and then runs its top level. Where files use each other, one may be needed before its
+// turn. That unit is a generator, which yields between the two. Not all are, because the engine makes a class for each.
 import { type Definition, FUEL, LINKER_PREFIX, placeholder, type Unit } from '../compile/object-file.ts';
 import { type Binding, type BoundImage, type Defined, isDefined } from './bind.ts';
-import { evaluationOrder } from './order.ts';
+import { evaluationOrder, neededEarly } from './order.ts';
 
 export interface LinkedImage {
   code: string;
@@ -27,6 +27,9 @@ export function emit(image: BoundImage): LinkedImage {
   for (const binding of [...bindings.values()].flatMap((bound) => [...bound.values()])) variables.expression(binding);
   const exports = units.flatMap((unit) => unit.exports.map(({ name }) => exportProperty(unit, name, variables)));
 
+  const order = evaluationOrder(image);
+  const generators = neededEarly(image, order);
+
   const chunks = [
     `(function (${$$}, __this_module) { "use strict";\n`,
     variables.declaration(),
@@ -40,19 +43,18 @@ export function emit(image: BoundImage): LinkedImage {
     const code = relocated(unit, bindings.get(unit) ?? new Map(), variables);
     const early = unit.definitions.filter(({ kind }) => kind !== 'constant').map((one) => variables.assignment(one));
     const modname = JSON.stringify(unit.modname);
-    chunks.push(
-      `(function* (KBUILD_MODNAME, __section, ${FUEL}) {${early.join('')} yield;\n`,
-      code,
-      `})(${modname}, ${$$}section(${index}, ${modname}), 0),\n`,
-    );
+    const opening = `(KBUILD_MODNAME, __section, ${FUEL}) {${early.join('')}`;
+    const args = `${modname}, ${$$}section(${index}, ${modname}), 0`;
+    if (generators.has(unit)) chunks.push(`(function* ${opening} yield;\n`, code, `})(${args}),\n`);
+    else chunks.push(`(function ${opening}\n`, code, `}).bind(undefined, ${args}),\n`);
     sections.push({ offset: { line: line + 1, column: 0 }, map: { version: 3, ...unit.sourceMap, names: [] } });
     line += lineCount(code) + 2;
   }
 
   const indexes = new Map(units.map((unit, index) => [unit, index]));
   chunks.push(`];
-for (const unit of ${$$}units) unit.next();
-for (const index of [${evaluationOrder(image).map((unit) => indexes.get(unit))}]) ${$$}units[index].next();
+for (const unit of ${$$}units) unit.next?.();
+for (const unit of [${order.map((unit) => indexes.get(unit))}].map((index) => ${$$}units[index])) unit.next ? unit.next() : unit();
 const ${$$}sections = new Map();
 for (const { name, modname, value } of ${$$}entries.sort((a, b) => a.index - b.index)) {
   if (!${$$}sections.has(name)) ${$$}sections.set(name, []);

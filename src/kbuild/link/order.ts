@@ -31,6 +31,26 @@ export function evaluationOrder({ units, bindings }: BoundImage): Unit[] {
   return order;
 }
 
+/** The units whose functions may be wanted before their top level runs: by a unit that runs earlier, or by one of these. */
+export function neededEarly({ bindings }: BoundImage, order: readonly Unit[]): Set<Unit> {
+  const uses = (unit: Unit): Unit[] =>
+    [...(bindings.get(unit)?.values() ?? [])].filter(isDefined).map(({ unit }) => unit);
+  const needed = new Set<Unit>();
+  const ran = new Set<Unit>();
+  for (const unit of order) {
+    ran.add(unit);
+    const reached = [unit];
+    for (const user of reached) {
+      for (const used of uses(user)) {
+        if (ran.has(used) || needed.has(used)) continue;
+        needed.add(used);
+        reached.push(used);
+      }
+    }
+  }
+  return needed;
+}
+
 /** With a stack of its own, since a chain of imports can be thousands of files long. */
 function postorder(units: readonly Unit[], uses: (unit: Unit) => Defined[]): Unit[] {
   const order: Unit[] = [];

@@ -73,6 +73,14 @@ it.each([
   expect((await tools.link(order)).run().log).toEqual([7]);
 });
 
+it('lets a top level call through a ring of files that have not run yet', async () => {
+  const file = (own, next) => `import { ${next} } from './${next}';
+    export function ${own}(hops: number): number { return hops ? ${next}(hops - 1) + 1 : 0; }
+    __section('log', ${own}(3));`;
+  const image = await link({ 'a.ts': file('a', 'b'), 'b.ts': file('b', 'c'), 'c.ts': file('c', 'a') });
+  expect(image.run().log).toEqual([3, 3, 3]);
+});
+
 it("refuses top levels that need each other's constants", async () => {
   const files = {
     'a.ts': `import { b } from './b'; export const a = [b];`,

@@ -17,7 +17,10 @@ export const rmmod: Command = {
   },
 };
 
+/** The reason is looked up only after a refusal, so an unload that works is one system call. */
 async function remove(name: string, { options, files, sys, complain }: Call): Promise<void> {
+  const result = await sys.delete_module(name, O_NONBLOCK | (options.has('force') ? O_TRUNC : 0));
+  if (result >= 0) return;
   const loaded = await loadedModules(files);
   const module = loaded.get(name);
   if (!module) {
@@ -33,8 +36,7 @@ async function remove(name: string, { options, files, sys, complain }: Call): Pr
   if (module.refcount > 0 && !options.has('force')) {
     return complain(`ERROR: Module ${name} is in use`, await howToRelease(module, files));
   }
-  const result = await sys.delete_module(name, O_NONBLOCK | (options.has('force') ? O_TRUNC : 0));
   const fix =
     module.isPermanent && !options.has('force') ? 'give it a module_exit function, or use rmmod -f' : undefined;
-  if (result < 0) complain(`ERROR: could not remove module ${name}: ${strerror(result)}`, fix);
+  complain(`ERROR: could not remove module ${name}: ${strerror(result)}`, fix);
 }

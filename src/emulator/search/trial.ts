@@ -6,10 +6,11 @@ import { loadKernel } from '../machine/machine.ts';
 import { ProcessKilled } from '../machine/process.ts';
 import { Files } from '../shell/files.ts';
 import { Shell, type ShellOptions } from '../shell/shell.ts';
+import { tuneForManyBoots } from './engine.ts';
 
 export interface Scenario {
   vmlinux: string;
-  machine: Pick<ShellOptions, 'root' | 'hostDirectory' | 'cpus' | 'memory' | 'seed' | 'commandLine'>;
+  machine: Pick<ShellOptions, 'root' | 'cpus' | 'memory' | 'seed' | 'commandLine'>;
   commands: string;
   /** The script that they came from. */
   file?: string;
@@ -44,7 +45,9 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
   const { vmlinux, machine: options, commands, file } = scenario;
   const failsAllocation = 'failNth' in trial;
   const result: TrialResult = { reports: [], hasFailed: false, complaints: '' };
-  const shell = await Shell.boot(loadKernel(vmlinux), {
+  const image = loadKernel(vmlinux);
+  tuneForManyBoots();
+  const shell = await Shell.boot(image, {
     ...options,
     ...(failsAllocation ? { commandLine: `${options.commandLine ?? ''} fail_module_alloc=${trial.failNth}` } : trial),
     stdout: (bytes) => streams?.stdout(bytes),

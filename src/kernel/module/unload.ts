@@ -23,6 +23,7 @@ async function delete_module(name: string, flags: number): Promise<number> {
   if (!module) return -ENOENT;
   if (module.users.size > 0) return -EAGAIN;
   if (module.state !== 'live') return -EBUSY;
+  if (module.refcount > 0 && !(flags & O_TRUNC)) return -EAGAIN;
   if (module.is_permanent && !try_force_unload(module, flags, 'it has no module_exit function')) return -EBUSY;
   if (module.refcount > 0 && !try_force_unload(module, flags, 'it is in use')) return -EAGAIN;
 

@@ -1,4 +1,6 @@
+import { spawnSync } from 'node:child_process';
 import { copyFileSync, readFileSync } from 'node:fs';
+import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { boot } from '../../src/emulator/index.ts';
@@ -49,4 +51,11 @@ it('says why a file cannot be booted', async () => {
   await expect(boot({ cwd })).rejects.toThrow(/kernel\/vmlinux: cannot boot: no such file/i);
   await expect(boot({ cwd, directory: 'cut' })).rejects.toThrow(/cut\/vmlinux: cannot boot: /);
   await expect(boot({ cwd, directory: 'module' })).rejects.toThrow('it is a module, not a kernel');
+});
+
+it('can still start a program after booting more memory than the host has', async () => {
+  const memory = 1 << 30;
+  for (let booted = 0; booted < 2 * totalmem(); booted += memory)
+    (await boot({ directory: await kernel(), memory })).dispose();
+  expect(spawnSync('true').status).toBe(0);
 });

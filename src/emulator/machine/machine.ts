@@ -14,6 +14,7 @@ import {
   type RunningCall,
 } from '../../formats/boot-protocol.ts';
 import { fail } from '../../ground/diagnostic.ts';
+import { makeRoomFor } from './address-space.ts';
 import type { KernelImage } from './kernel-image.ts';
 import { ProcessKilled, systemCalls } from './process.ts';
 import { blameRejectionsOn, catchingRejections } from './rejections.ts';
@@ -68,6 +69,7 @@ export class Machine {
 
   /** A kernel that panics while it boots still gives a Machine, with `panicked` set. */
   static async boot(image: KernelImage, options: MachineOptions = {}): Promise<Machine> {
+    makeRoomFor(options.memory ?? DEFAULTS.memory);
     const machine = new Machine(image, options);
     const instance = image.factory({ host: machine.host() }, null);
     const kernel = instance.sections.get('entry')?.[0]?.value as Kernel | undefined;

@@ -84,7 +84,7 @@ function refuseForgottenM({ external, request }: Context, name: string): void {
   });
 }
 
-function checkModuleDirectory(context: Context, name: string): void {
+export function checkModuleDirectory(context: Context, name: string): void {
   const { sourceRoot, outputRoot, tree } = context;
   const shown = context.typed(sourceRoot);
   const stats = statSync(sourceRoot, { throwIfNoEntry: false });

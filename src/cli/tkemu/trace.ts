@@ -6,6 +6,7 @@ import { fail, warning } from '../../ground/diagnostic.ts';
 import { printDiagnostic } from '../../ground/format-diagnostic.ts';
 
 export function startTrace(file: string): { tracer: TraceRecorder; save(): void } {
+  if (file === '') fail('--trace needs the name of a file');
   if (statSync(file, { throwIfNoEntry: false })?.isFile() === false)
     fail(`--trace ${file}: this is not a regular file`);
   const tracer = new TraceRecorder();

@@ -10,6 +10,7 @@ import { printDiagnostic } from '../../ground/format-diagnostic.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { Context } from '../../kbuild/context.ts';
 import type { Terminal as BuildTerminal, Request } from '../../kbuild/request.ts';
+import { checkModuleDirectory } from '../../kbuild/run.ts';
 import { builtModules } from '../../kbuild/steps/outputs.ts';
 import { watch as watchBuild } from '../../kbuild/watch.ts';
 
@@ -56,6 +57,7 @@ async function* reloads(shell: Shell, options: WatchOptions, signal: AbortSignal
     report: (diagnostic) => held.push(() => printDiagnostic(diagnostic, 'tkemu')),
   };
   const context = new Context(request, terminal);
+  checkModuleDirectory(context, 'all');
   const reloader = new Reloader(shell);
 
   for await (const succeeded of watchBuild(request, terminal, signal)) {

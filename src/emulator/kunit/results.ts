@@ -1,6 +1,6 @@
 // Test results as a tree, read from the KTAP in a kernel's log.
 import type { LogRecord } from '../../formats/boot-protocol.ts';
-import { combined, type KtapLine, readKtapLine, type Verdict } from '../../formats/ktap.ts';
+import { combined, type KtapLine, ktapName, readKtapLine, type Verdict } from '../../formats/ktap.ts';
 
 export interface TestResult {
   name: string;
@@ -57,11 +57,12 @@ export class ResultReader {
 
   /** The log has ended. If that was in the middle of a suite, the machine has died, and the suite has failed. */
   finish(): void {
+    if (!this.isInSuite) return;
     let unfinished = failure('(did not finish)', this.log);
     for (const level of this.levels.splice(0).slice(1).reverse()) {
-      unfinished = { ...failure(level.name, []), subtests: [...level.results, unfinished] };
+      unfinished = { ...failure(ktapName(level.name), []), subtests: [...level.results, unfinished] };
     }
-    if (unfinished.subtests.length > 0 || this.log.length > 0) this.suites.push(unfinished);
+    this.suites.push(unfinished);
     this.log = [];
   }
 

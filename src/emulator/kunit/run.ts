@@ -13,9 +13,16 @@ export type TestOptions = Omit<ShellOptions, 'stdout' | 'stderr' | 'onLog' | 'on
 /** The suites that run at boot. */
 export async function runBuiltInSuites(image: KernelImage, options: TestOptions): Promise<TestResult[]> {
   const reader = new ResultReader();
-  await Shell.boot(image, { ...options, stdout() {}, stderr() {}, onLog: (record) => reader.take(record) });
+  const strays: KernelReport[] = [];
+  await Shell.boot(image, {
+    ...options,
+    stdout() {},
+    stderr() {},
+    onLog: (record) => reader.take(record),
+    onReport: (report) => reader.isInSuite || strays.push(report),
+  });
   reader.finish();
-  return reader.suites;
+  return strays.length > 0 ? [...reader.suites, failure('booting', linesOf(strays))] : reader.suites;
 }
 
 export async function runModuleSuites(
@@ -59,7 +66,7 @@ async function runModule(
     reader.finish();
     const unblamed = strays.filter((report) => !blameCase(reader.suites, report));
     const hasFailed = !succeeded && !mayFail && !wasInSuite;
-    const log = hasFailed ? output : unblamed.flatMap(({ text }) => text.split('\n'));
+    const log = hasFailed ? output : linesOf(unblamed);
     if (hasFailed || unblamed.length > 0) failures.push(failure(ktapName(title), log));
     return succeeded;
   };
@@ -90,4 +97,8 @@ function blameCase(suites: TestResult[], { title, text, trace }: KernelReport): 
   culprit.verdict = { status: 'fail' };
   culprit.log.push(`# ${culprit.name}: unexpected report at the unload: ${title}`, ...text.split('\n'));
   return true;
+}
+
+function linesOf(reports: KernelReport[]): string[] {
+  return reports.flatMap(({ text }) => text.split('\n'));
 }

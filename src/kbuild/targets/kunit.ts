@@ -5,9 +5,8 @@ import { fail } from '../../ground/diagnostic.ts';
 import { packageRoot } from '../../ground/package.ts';
 import { Context } from '../context.ts';
 import { StepFailure } from '../engine/step.ts';
-import { realStorage } from '../engine/storage.ts';
 import { build } from '../steps/build.ts';
-import { readConfiguration } from '../steps/configuration.ts';
+import { previewConfiguration } from '../steps/configuration.ts';
 import { builtModules } from '../steps/outputs.ts';
 
 const FORMATS = ['summary', 'ktap', 'junit'];
@@ -16,10 +15,9 @@ export async function run(context: Context): Promise<void> {
   const { FORMAT, FILTER, SEED } = context.tree.variables;
   const format = FORMAT || 'summary';
   if (!FORMATS.includes(format)) fail(`FORMAT=${format} is unknown`, { fix: `use one of ${FORMATS.join(', ')}` });
-  if (context.external) requireKunit(context);
+  await requireKunit(context);
   await buildTests(context, format !== 'summary');
   if (context.options.dryRun) return context.announce('KUNIT', context.outputRoot);
-  if (!context.external) requireKunit(context);
 
   const modules = (builtModules(context) ?? []).map((name) => join(context.outputRoot, `${name}.ko`));
   const sandbox = context.variable('INSTALL_MOD_PATH');
@@ -32,8 +30,8 @@ export async function run(context: Context): Promise<void> {
   ]);
 }
 
-function requireKunit(context: Context): void {
-  if (readConfiguration(context, realStorage.read).values.CONFIG_KUNIT) return;
+async function requireKunit(context: Context): Promise<void> {
+  if ((await previewConfiguration(context)).values.CONFIG_KUNIT) return;
   fail('the present kernel disabled CONFIG_KUNIT, so it cannot run tests', {
     fix: `run 'tkconfig -C ${context.typed(context.tree.output)} set KUNIT=y', then '${context.kernelCommand()}'`,
   });

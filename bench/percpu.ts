@@ -1,13 +1,14 @@
 // The percpu allocator and debugobjects with 100,000 things live, beside themselves with 1,000. Timed by CPU time.
+import { copyFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { type BootOptions, boot } from '../src/emulator/index.ts';
+import { boot } from '../src/emulator/index.ts';
 import { cpuTime, debugObjectsKernel, succeed } from './machine.ts';
 import { type Benchmark, execute, median, ours, type Row } from './measure.ts';
 
 const SOURCES = join(import.meta.dirname, 'percpu/fixtures');
 const WARM_UPS = 2;
 const TRIES = 7;
-const ROUNDS = 100_000;
+const ROUNDS = 50_000;
 const PATTERNS = {
   uniform: 'of one size, replaced at random',
   mixed: 'of mixed sizes and alignments, replaced at random',
@@ -18,31 +19,38 @@ const PATTERNS = {
 export const run: Benchmark = async function* (directory) {
   const fast = join(directory, 'fast');
   execute(ours('tkbuild', `O=${fast}`, 'fast_defconfig', 'all'), { cwd: directory });
-  const machine = withModule(fast);
+  buildModule(fast);
   for (const [pattern, words] of Object.entries(PATTERNS)) {
-    yield await compare(`percpu alloc and free, 100,000 areas ${words}`, machine, pattern);
+    yield await compare(`percpu alloc and free, 100,000 areas ${words}`, fast, pattern);
   }
-  const name = 'debugobjects free, init, activate and deactivate, 100,000 objects';
-  yield await compare(name, withModule(debugObjectsKernel(directory)), 'objects');
+  const checked = debugObjectsKernel(directory);
+  buildModule(checked);
+  yield await compare('debugobjects free, init, activate and deactivate, 100,000 objects', checked, 'objects');
 };
 
-function withModule(kernel: string): BootOptions {
+function buildModule(kernel: string): void {
   execute(ours('tkbuild', '-C', kernel, `M=${SOURCES}`, `MO=${kernel}-module`));
-  return { directory: kernel, cwd: `${kernel}-module` };
 }
 
-async function compare(name: string, options: BootOptions, pattern: string): Promise<Row> {
-  const theirs = await timeOfRound(options, `pattern=${pattern} live=1000`);
-  const many = await timeOfRound(options, `pattern=${pattern} live=100000`);
-  return { name, unit: 'ns', ours: many, peer: 'with 1,000', theirs, goal: 2 };
+/** The two machines take turns, so that whatever else the host is doing weighs on both alike. */
+async function compare(name: string, kernel: string, pattern: string): Promise<Row> {
+  const [few, many] = [await prepare(kernel, pattern, 1000), await prepare(kernel, pattern, 100_000)];
+  for (let i = 0; i < WARM_UPS + TRIES; i++) {
+    for (const { machine, times } of [few, many]) {
+      const time = await cpuTime(machine, 'echo 1 > /sys/kernel/debug/percpu_bench');
+      if (i >= WARM_UPS) times.push(time / ROUNDS);
+    }
+  }
+  for (const { machine } of [few, many]) machine.dispose();
+  return { name, unit: 'ns', ours: median(many.times), peer: 'with 1,000', theirs: median(few.times), goal: 2 };
 }
 
-async function timeOfRound(options: BootOptions, parameters: string): Promise<number> {
-  const machine = await boot(options);
-  await succeed(machine, `insmod percpu_bench.ko ${parameters} count=${ROUNDS}`);
-  const times: number[] = [];
-  for (let i = 0; i < WARM_UPS + TRIES; i++)
-    times.push(await cpuTime(machine, 'echo 1 > /sys/kernel/debug/percpu_bench'));
-  machine.dispose();
-  return median(times.slice(WARM_UPS)) / ROUNDS;
+/** Machines from one vmlinux share what the engine has learnt of its code, and slow each other down. So each has a copy. */
+async function prepare(kernel: string, pattern: string, live: number) {
+  const directory = `${kernel}-${pattern}-${live}`;
+  mkdirSync(directory);
+  copyFileSync(join(kernel, 'vmlinux'), join(directory, 'vmlinux'));
+  const machine = await boot({ directory, cwd: `${kernel}-module`, commandLine: 'nosoftlockup' });
+  await succeed(machine, `insmod percpu_bench.ko pattern=${pattern} live=${live} count=${ROUNDS}`);
+  return { machine, times: [] as number[] };
 }

@@ -24,7 +24,7 @@ import { get_random_u32_below } from 'linux/random';
 import { cond_resched } from 'linux/sched';
 import { smp_call_function_single } from 'linux/smp';
 import { NULL, type Ptr } from 'linux/types';
-import { vfree, vmalloc } from 'linux/vmalloc';
+import { vfree, vmalloc_array } from 'linux/vmalloc';
 
 const objects = module_param('objects', 'uint', 0, 0o444);
 MODULE_PARM_DESC('objects', 'How many objects to initialise; 0 means 4096, and 64 more for each CPU');
@@ -58,7 +58,7 @@ async function test_debugobjects_init(): Promise<number> {
     return -EINVAL;
   }
   total = objects.value || 4096 + 64 * nr_cpu_ids;
-  memory = vmalloc(total * OBJECT_SIZE);
+  memory = vmalloc_array(total, OBJECT_SIZE);
   if (!memory) return -ENOMEM;
 
   const stacks = Array.from({ length: nr_cpu_ids }, (): Operation[] => []);

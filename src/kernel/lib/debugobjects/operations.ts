@@ -85,7 +85,7 @@ EXPORT_SYMBOL_GPL(__debug_object_free);
 
 /** Returns false if it made a report. */
 export function __debug_object_assert_init(address: Ptr, descr: debug_obj_descr): boolean {
-  if (!enabled || lookup(address, descr) || adopt_static(address, descr) || !enabled) return true;
+  if (lookup(address, descr) || adopt_static(address, descr) || !enabled) return true;
   complain('assert_init', address, descr, descr.fixup_assert_init);
   return false;
 }
@@ -129,7 +129,7 @@ function initialise(address: Ptr, descr: debug_obj_descr, track: Track | undefin
 
 /** Starts to track an object that needed no initialisation, if this is one. */
 function adopt_static(address: Ptr, descr: debug_obj_descr): Tracker | null {
-  if (!descr.is_static_object?.(address)) return null;
+  if (!enabled || !descr.is_static_object?.(address)) return null;
   fill_pool();
   // An interrupt of the refill may have got there first.
   if (!lookup(address, descr)) initialise(address, descr, undefined);

@@ -2,14 +2,16 @@
 // allocated, and another marks where areas start and end, so that freeing needs no size.
 //
 // Each page has a block of hints about its free runs, and the map has the same for the whole. Hints are always exact. A
-// search reads the bits of at most one block, a change reads only those of the blocks that it touches, and the hints of
-// the whole are worked out from those of the blocks.
+// search reads the bits of at most one block, and a change only those of the blocks that it touches; what lies beyond
+// is known from the other blocks' hints.
 import { Bitmap } from './bitmap';
 
 /** In bytes. */
 export const GRAIN = 4;
 export const BLOCK_GRAINS = 1024;
 export const NOWHERE = -1;
+/** Bounds the search of a block whose many holes are all too small, or all misaligned. */
+const RUNS_TRIED = 16;
 
 /** The hints for the grains from `start` to `end`. With none free, `first_free` and `longest_start` are `end`. */
 class Hints {
@@ -17,6 +19,8 @@ class Hints {
   /** The longest free run; of several, the first. */
   longest: number;
   longest_start: number;
+  /** No other run is longer than this. While the longest stays above it, allocating from that needs no search. */
+  runner_up = 0;
 
   constructor(
     readonly start: number,
@@ -32,15 +36,33 @@ class Hints {
   }
 
   protected forget_longest(): void {
-    this.longest = 0;
+    this.longest = this.runner_up = 0;
     this.longest_start = this.end;
   }
 
   protected consider_run(from: number, to: number): void {
     const length = to - from;
-    if (length < this.longest || length === 0 || (length === this.longest && from > this.longest_start)) return;
+    if (length === 0) return;
+    const wins = length > this.longest || (length === this.longest && from < this.longest_start);
+    if (!this.meets_longest(from, to)) this.runner_up = Math.max(this.runner_up, wins ? this.longest : length);
+    if (!wins) return;
     this.longest = length;
     this.longest_start = from;
+  }
+
+  /** Takes a claimed range out of the longest run. It is false if another run may be the longest now. */
+  protected shorten_longest(from: number, to: number): boolean {
+    if (!this.meets_longest(from, to)) return true;
+    const { longest_start, longest, runner_up } = this;
+    this.forget_longest();
+    this.consider_run(longest_start, from);
+    this.consider_run(to, longest_start + longest);
+    this.runner_up = Math.max(this.runner_up, runner_up);
+    return runner_up === 0 || this.longest > runner_up;
+  }
+
+  private meets_longest(from: number, to: number): boolean {
+    return from < this.longest_start + this.longest && to > this.longest_start;
   }
 }
 
@@ -56,21 +78,22 @@ class Block extends Hints {
     super(start, start + BLOCK_GRAINS);
   }
 
-  /** The lowest place that fits, given that the block promises one. */
+  /** A place in one of the first runs, or else the one that the block has promised. */
   first_fit(size: number, align: number): number {
     let start = align_up(this.first_free, align);
-    for (;;) {
+    for (let tries = size > this.runner_up ? 0 : RUNS_TRIED; tries > 0 && start + size <= this.end; tries--) {
       const obstacle = this.used.next(start, start + size, true);
       if (obstacle === start + size) return start;
       start = align_up(this.used.next(obstacle, this.end, false), align);
     }
+    return align_up(this.longest_start, align);
   }
 
   claimed(from: number, to: number): void {
     if (this.first_free === from) this.first_free = this.used.next(to, this.end, false);
     this.left_free = Math.min(this.left_free, from - this.start);
     this.right_free = Math.min(this.right_free, this.end - to);
-    if (from < this.longest_start + this.longest && to > this.longest_start) this.find_longest();
+    if (!this.shorten_longest(from, to)) this.find_longest();
   }
 
   released(from: number, to: number): void {
@@ -82,15 +105,16 @@ class Block extends Hints {
     this.consider_run(run_start, run_end);
   }
 
-  /** No run has grown, so one as long as the old longest ends the search. */
+  /** No run is longer than the runner-up now, so the first that is as long ends the search. */
   private find_longest(): void {
-    const limit = this.longest;
+    const limit = this.runner_up;
     this.forget_longest();
     for (let from = this.first_free; from < this.end && this.longest < limit; ) {
       const to = this.used.next(from, this.end, true);
       this.consider_run(from, to);
       from = this.used.next(to, this.end, false);
     }
+    if (this.longest === limit) this.runner_up = limit;
   }
 }
 
@@ -116,8 +140,8 @@ export class AreaMap extends Hints {
   /** A free place within the blocks whose bits are set in `allowed`, or NOWHERE. */
   find(size: number, align: number, allowed: number): number {
     if (!this.promises(size, align)) return NOWHERE;
-    let run_start = 0;
-    for (let index = 0; index < this.blocks.length; index++) {
+    let run_start = this.first_free;
+    for (let index = block_of(run_start); index < this.blocks.length; index++) {
       const block = this.blocks[index];
       if (!(allowed & (1 << index))) {
         run_start = block.end;
@@ -135,10 +159,15 @@ export class AreaMap extends Hints {
     this.bounds.assign(start, start + size + 1, true);
     this.bounds.assign(start + 1, start + size, false);
     this.mark(start, start + size, true);
+    if (this.first_free === start) this.first_free = this.first_free_from(block_of(start));
+    if (!this.shorten_longest(start, start + size)) this.find_longest();
   }
 
   release(start: number): void {
-    this.mark(start, start + this.size_at(start), false);
+    const end = start + this.size_at(start);
+    this.mark(start, end, false);
+    this.first_free = Math.min(this.first_free, start);
+    this.consider_run(this.start_of_run(start), this.end_of_run(end - 1));
   }
 
   /** The size of the area that starts at a grain, or 0 if none does. */
@@ -163,32 +192,52 @@ export class AreaMap extends Hints {
   private mark(from: number, to: number, used: boolean): void {
     this.used.assign(from, to, used);
     this.free += used ? from - to : to - from;
-    for (let index = Math.floor(from / BLOCK_GRAINS); index * BLOCK_GRAINS < to; index++) {
+    for (let index = block_of(from); index * BLOCK_GRAINS < to; index++) {
       const block = this.blocks[index];
       if (used) block.claimed(Math.max(from, block.start), Math.min(to, block.end));
       else block.released(Math.max(from, block.start), Math.min(to, block.end));
+      if (block.longest === BLOCK_GRAINS) this.empty_blocks |= 1 << index;
+      else this.empty_blocks &= ~(1 << index);
     }
-    this.sum_up_blocks();
   }
 
-  private sum_up_blocks(): void {
+  private first_free_from(first_block: number): number {
+    for (let index = first_block; this.free > 0; index++) {
+      if (this.blocks[index].longest > 0) return this.blocks[index].first_free;
+    }
+    return this.end;
+  }
+
+  private start_of_run(grain: number): number {
+    let index = block_of(grain);
+    let start = this.used.last_set(this.blocks[index].start, grain) + 1;
+    while (index > 0 && start === this.blocks[index].start) start -= this.blocks[--index].right_free;
+    return start;
+  }
+
+  private end_of_run(grain: number): number {
+    let index = block_of(grain);
+    let end = this.used.next(grain, this.blocks[index].end, true);
+    while (end < this.end && end === this.blocks[index].end) end += this.blocks[++index].left_free;
+    return end;
+  }
+
+  private find_longest(): void {
     this.forget_longest();
-    this.first_free = this.end;
-    this.empty_blocks = 0;
     let run_start = 0;
-    for (let index = 0; index < this.blocks.length; index++) {
-      const block = this.blocks[index];
-      if (block.longest > 0) this.first_free = Math.min(this.first_free, block.first_free);
-      if (block.longest === BLOCK_GRAINS) {
-        this.empty_blocks |= 1 << index;
-        continue;
-      }
+    for (const block of this.blocks) {
+      if (block.longest === BLOCK_GRAINS) continue;
       this.consider_run(run_start, block.start + block.left_free);
       this.consider_run(block.longest_start, block.longest_start + block.longest);
+      this.runner_up = Math.max(this.runner_up, block.runner_up);
       run_start = block.end - block.right_free;
     }
     this.consider_run(run_start, this.end);
   }
+}
+
+function block_of(grain: number): number {
+  return Math.floor(grain / BLOCK_GRAINS);
 }
 
 function align_up(grain: number, align: number): number {

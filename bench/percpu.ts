@@ -25,7 +25,10 @@ export const run: Benchmark = async function* (directory) {
   }
   const checked = debugObjectsKernel(directory);
   buildModule(checked);
-  yield await compare('debugobjects free, init, activate and deactivate, 100,000 objects', checked, 'objects');
+  const cycle = 'debugobjects free, init, activate and deactivate';
+  yield await compare(`${cycle}, on 1,000 of 100,000 objects`, checked, 'some_objects');
+  // This one also measures the host's memory, since 100,000 trackers do not fit in its caches.
+  yield await compare(`${cycle}, on any of 100,000 objects`, checked, 'all_objects');
 };
 
 function buildModule(kernel: string): void {

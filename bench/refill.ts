@@ -11,7 +11,7 @@ import { runStudy } from './refill/study.ts';
 import { table } from './refill/table.ts';
 
 const PAGE = join(packageRoot, 'docs/debugobjects.md');
-const OLD_TABLE = /^\| CPUs \|.*\n(?:\|.*\n)*/m;
+const OLD_TABLE = /^\| +CPUs +\|.*\n(?:\|.*\n)*/m;
 
 const directory = mkdtempSync(join(tmpdir(), 'tkbuild-refill-'));
 try {

@@ -7,7 +7,7 @@ const COLUMNS = {
   exhaustions: 'Exhaustions',
 };
 
-/** In Markdown. A cell has the figures of all the policies, in order. */
+/** In Markdown, as the formatter lays it out. A cell has the figures of all the policies, in order. */
 export function table(results: readonly Result[]): string {
   const rows = CPUS.flatMap((cpus) =>
     NESTINGS.map((nesting) => {
@@ -18,5 +18,8 @@ export function table(results: readonly Result[]): string {
     }),
   );
   const headings = ['CPUs', 'Nesting', ...Object.values(COLUMNS).map((title) => `${title}<br>${POLICIES.join(' / ')}`)];
-  return [headings, headings.map(() => '--:'), ...rows].map((cells) => `| ${cells.join(' | ')} |\n`).join('');
+  const widths = headings.map((heading, i) => Math.max(heading.length, ...rows.map((cells) => cells[i]?.length ?? 0)));
+  const line = (cells: string[]): string =>
+    `| ${cells.map((cell, i) => cell.padStart(widths[i] ?? 0)).join(' | ')} |\n`;
+  return [headings, widths.map((width) => ':'.padStart(width, '-')), ...rows].map(line).join('');
 }

@@ -66,7 +66,7 @@ export function format_track_site(track: Track): string {
 }
 
 /** A module's own frames and the kernel function that they called, or else all of them. */
-export function format_track_frames(track: Track): string[] {
+export function format_track_frames(track: Pick<Track, 'where' | 'owner'>): string[] {
   const frames = track_frames(track);
   const site = module_frame(frames);
   const first = site ? Math.max(frames.indexOf(site) - 1, 0) : 0;
@@ -82,7 +82,7 @@ export function track_jiffies({ time }: Pick<Track, 'time'>): number {
   return Math.floor((time * CONFIG_HZ) / 1e9);
 }
 
-function track_frames({ where, owner }: Track): Frame[] {
+function track_frames({ where, owner }: Pick<Track, 'where' | 'owner'>): Frame[] {
   if (typeof where !== 'string') return stack_trace_frames(where);
   const space = where.indexOf(' ');
   const colon = where.lastIndexOf(':');

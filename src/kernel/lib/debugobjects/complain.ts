@@ -28,19 +28,19 @@ export function complain(operation: string, address: number, descr: debug_obj_de
 function print_object(mistake: string, address: number, descr: debug_obj_descr): void {
   const trace = stack_trace_save(undefined, complain);
   if (!first_time_at(trace, `${mistake} ${descr.name}`)) return;
-  const { active_state = 0, initialised, activated } = lookup(address, descr) ?? {};
+  const tracker = lookup(address, descr);
   const hint = descr.debug_hint?.(address) || '0x0';
   const format = 'ODEBUG: %s (active state %u) object: %p object type: %s hint: %s';
   const name = typeof hint === 'function' ? function_name(hint) : hint;
-  warn_at(trace, sprintf(format, mistake, active_state, address, descr.name, name), () => {
-    if (!initialised && !activated) pr_warn('The object was never initialised, or has been freed or moved since.\n');
-    print_track('Initialised', initialised);
-    print_track('Activated', activated);
+  warn_at(trace, sprintf(format, mistake, tracker?.active_state ?? 0, address, descr.name, name), () => {
+    if (!tracker) pr_warn('The object was never initialised, or has been freed or moved since.\n');
+    print_place('Initialised', tracker?.initialised_at, tracker?.initialised_by);
+    print_place('Activated', tracker?.activated_at, tracker?.activated_by);
   });
 }
 
-function print_track(verb: string, track: Track | undefined): void {
-  if (!track) return;
-  pr_warn('%s by task %d on CPU %d:\n', verb, track.pid, track.cpu);
-  for (const frame of format_track_frames(track)) pr_warn(' %s\n', frame);
+function print_place(verb: string, where: Track['where'] | undefined, owner: Track['owner'] = null): void {
+  if (!where) return;
+  pr_warn('%s at:\n', verb);
+  for (const frame of format_track_frames({ where, owner })) pr_warn(' %s\n', frame);
 }

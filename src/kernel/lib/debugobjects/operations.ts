@@ -49,7 +49,8 @@ export function __debug_object_activate(address: Ptr, descr: debug_obj_descr): n
   const tracker = lookup(address, descr) ?? adopt_static(address, descr);
   if (tracker && is_idle(tracker)) {
     tracker.state = ODEBUG_STATE_ACTIVE;
-    tracker.activated = track;
+    tracker.activated_at = track?.where;
+    tracker.activated_by = track?.owner;
     return 0;
   }
   if (!enabled) return 0;
@@ -123,8 +124,9 @@ function initialise(address: Ptr, descr: debug_obj_descr, track: Track | undefin
     return;
   }
   tracker.state = ODEBUG_STATE_INIT;
-  tracker.initialised = track;
-  tracker.activated = undefined;
+  tracker.initialised_at = track?.where;
+  tracker.initialised_by = track?.owner;
+  tracker.activated_at = undefined;
 }
 
 /** Starts to track an object that needed no initialisation, if this is one. */

@@ -12,8 +12,11 @@ export class Tracker {
   descr = NO_TYPE;
   state = ODEBUG_STATE_NONE;
   active_state = 0;
-  initialised: Track | undefined = undefined;
-  activated: Track | undefined = undefined;
+  /** Copied out of a Track, which can then die young: keeping one for each object would burden the host's collector. */
+  initialised_at: Track['where'] | undefined = undefined;
+  initialised_by: Track['owner'] | undefined = undefined;
+  activated_at: Track['where'] | undefined = undefined;
+  activated_by: Track['owner'] | undefined = undefined;
   /** On its stack while it is free, and in the table while it is not. */
   next: Tracker | null = null;
   batch_last: Tracker = this;
@@ -26,7 +29,7 @@ export class Tracker {
     this.descr = NO_TYPE;
     this.state = ODEBUG_STATE_NONE;
     this.active_state = 0;
-    this.initialised = this.activated = undefined;
+    this.initialised_at = this.initialised_by = this.activated_at = this.activated_by = undefined;
   }
 }
 

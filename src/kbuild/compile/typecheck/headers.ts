@@ -60,7 +60,8 @@ export async function installedHeaders(tree: SourceTree): Promise<InstalledHeade
     );
   };
   const problems = [...closure.values()].flatMap((node) => node.problems);
-  const roots = [config, join(tree.kernelInclude, COMPILER_DECLARATIONS), ...headers];
+  // tsc emits nothing for a file under node_modules that is only imported, and that is where npm puts these sources.
+  const roots = [config, join(tree.kernelInclude, COMPILER_DECLARATIONS), ...closure.keys()];
   const diagnostics = problems.length > 0 ? problems : await runTsc(roots, options, collect);
   return { files, directories, diagnostics, reads };
 }

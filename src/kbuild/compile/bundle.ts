@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { type BuildFailure, build, type Message, type Metafile, type Plugin } from 'esbuild';
 import type { Diagnostic } from '../../ground/diagnostic.ts';
+import { importAdvice } from './kernel-headers.ts';
 import type { Preprocessed, Preprocessor } from './preprocess/preprocessor.ts';
 
 export interface Bundle {
@@ -125,7 +126,10 @@ function diagnosticOf(message: Message, severity: 'error' | 'warning', preproces
     const fix = 'move it into an async module_init function';
     return { severity, message: "a file's top level cannot await", location, fix };
   }
-  const suggestion = notes.find((note) => note.text.startsWith('Did you mean'))?.text;
+  const absent = /^No matching export in .* for import "(.*)"$/.exec(text)?.[1];
+  const suggestion =
+    (absent && importAdvice(absent, preprocessor.tree)) ??
+    notes.find((note) => note.text.startsWith('Did you mean'))?.text;
   return {
     severity,
     message: text.replace(/tk:\w+:(\w+\/)?(src\/kernel\/include\/)?/g, ''),

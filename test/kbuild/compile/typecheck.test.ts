@@ -17,6 +17,9 @@ it.each([
     'if (CONFIG_MODVERSONS) {}',
     "no Kconfig file defines CONFIG_MODVERSONS\n.*\n.*\n  fix: did you mean 'CONFIG_MODVERSIONS'",
   ],
+  ['#include <linux/slab.h>', "TypeScript has no #include(.|\n)*fix: import { ... } from 'linux/slab';"],
+  ['#define SIZE 4', 'TypeScript has no #define(.|\n)*called SIZE'],
+  ['#ifdef CONFIG_X\n#endif', 'TypeScript has no #ifdef'],
   ["console.log('x');", 'fix: use pr_info'],
   ["import type { T } from './helper';", "a.ts:1:24: error: ./helper: No such file(.|\n)*did you mean './helpers'"],
   ["import type { T } from './broken';", 'broken.ts:1:.*error'],
@@ -24,6 +27,30 @@ it.each([
   const files = { 'a.ts': text, 'helpers.ts': '', 'broken.ts': 'export type T = ;' };
   const tools = toolchain(files, { config: { CONFIG_MODVERSIONS: true } });
   expect(await tools.typeErrors('a.ts')).toMatch(new RegExp(message));
+});
+
+it('names the header that offers a name', async () => {
+  const tools = toolchain({
+    'src/kernel/include/linux/gfp_types.ts': 'export const GFP_KERNEL = 1; export type gfp_t = number;',
+    'src/kernel/include/linux/gfp.ts': `export * from './gfp_types';`,
+    'src/kernel/include/linux/slab.ts': `export * from 'linux/gfp'; export const SLAB_PANIC = 2;`,
+    'missing.ts': 'export const flags = GFP_KERNEL;',
+    'wrong.ts': `import { SLAB_PANIC } from 'linux/gfp'; export const flags = SLAB_PANIC;`,
+    'type.ts': `import type { gfp_t } from 'linux/export'; export let flags: gfp_t;`,
+  });
+  expect(await tools.typeErrors('missing.ts')).toContain("fix: import { GFP_KERNEL } from 'linux/gfp';");
+  expect(await tools.messages('wrong.ts')).toContain("fix: import { SLAB_PANIC } from 'linux/slab';");
+  expect(await tools.typeErrors('type.ts')).toContain("fix: import { gfp_t } from 'linux/gfp';");
+});
+
+it('names the package that has the types of one that has none', async () => {
+  const tools = toolchain({ 'node_modules/@a/b/index.js': '', 'a.ts': `import b from '@a/b'; b();` });
+  expect(await tools.typeErrors('a.ts')).toContain('npm install @types/a__b\n');
+});
+
+it('says what an init function returns', async () => {
+  const text = 'type initcall_t = () => number; declare function init(f: initcall_t): void; init(() => {});';
+  expect(await toolchain({ 'a.ts': text }).typeErrors('a.ts')).toContain('fix: return 0');
 });
 
 it('gives each request its own verdict, under its own include path', async () => {

@@ -7,6 +7,7 @@ import { didYouMean } from '../../../ground/spelling.ts';
 import { diagnosticsOf } from '../../../ground/system-error.ts';
 import type { CompileJob, StepResult } from '../contract.ts';
 import { parseFlags } from '../flags.ts';
+import { importAdvice } from '../kernel-headers.ts';
 import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST } from '../kernel-paths.ts';
 import { isInside, type SourceTree } from '../source-tree.ts';
 import { ImportGraph, type ImportNode } from './import-graph.ts';
@@ -115,15 +116,27 @@ function explained(diagnostic: Diagnostic, tree: SourceTree): Diagnostic {
   const start = new Lines(text).startOf(line - 1) + column - 1;
   const token = /^([\w$]+|'.*?'|".*?")/.exec(text.slice(start, start + 200))?.[0] ?? '';
   const location = locate(file, text, start, start + token.length);
-  if (!diagnostic.message.startsWith('Cannot find name')) return { ...diagnostic, location };
+  if (!diagnostic.message.startsWith('Cannot find name')) {
+    return { ...diagnostic, location, fix: fixFor(diagnostic.message, token, tree) };
+  }
   if (token.startsWith('CONFIG_')) {
     const fix =
       didYouMean(token, Object.keys(tree.setup.config)) ?? `for a -D${token}, add: declare const ${token}: boolean;`;
     return { severity: 'error', message: `no Kconfig file defines ${token}`, location, fix };
   }
   const instead = Object.hasOwn(KERNEL_EQUIVALENTS, token) && KERNEL_EQUIVALENTS[token];
-  if (!instead) return { ...diagnostic, location };
+  if (!instead) return { ...diagnostic, location, fix: importAdvice(token, tree) };
   return { severity: 'error', message: `'${token}' does not exist in a kernel`, location, fix: `use ${instead}` };
+}
+
+function fixFor(message: string, token: string, tree: SourceTree): string | undefined {
+  if (/has no exported member|locally, but it is not exported/.test(message)) return importAdvice(token, tree);
+  if (/void>?' is not assignable to parameter of type 'initcall_t'/.test(message)) {
+    return 'return 0 from an init function, or a negative errno';
+  }
+  const untyped = /^Could not find a declaration file for module '((?:@[^/']+\/)?[^./'][^/']*)/.exec(message)?.[1];
+  if (!untyped) return undefined;
+  return `install the package's types, if it has any: npm install @types/${untyped.replace(/^@(.*)\//, '$1__')}`;
 }
 
 const KERNEL_EQUIVALENTS: Record<string, string> = {

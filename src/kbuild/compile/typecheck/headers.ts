@@ -1,9 +1,10 @@
 // What a build directory offers to external modules: the kernel's headers as they are, and in place of each source file
 // that they lead to, its declarations. A module is then checked in milliseconds, against the kernel that was really built.
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { StepResult } from '../contract.ts';
+import { listKernelHeaders } from '../kernel-headers.ts';
 import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST, INSTALLED_HEADERS } from '../kernel-paths.ts';
 import { isInside, type SourceTree } from '../source-tree.ts';
 import { ImportGraph } from './import-graph.ts';
@@ -18,15 +19,8 @@ export interface InstalledHeaders extends StepResult {
 
 export async function installedHeaders(tree: SourceTree): Promise<InstalledHeaders> {
   const { sourceRoot, kernelBuild, disk } = tree.setup;
-  const directories = [tree.kernelInclude];
-  const headers: string[] = [];
-  for (const directory of directories) {
-    for (const entry of readdirSync(directory, { withFileTypes: true })) {
-      if (entry.isDirectory()) directories.push(join(directory, entry.name));
-      else if (/^[^.].*\.ts$/.test(entry.name)) headers.push(join(directory, entry.name));
-    }
-  }
-  const closure = new ImportGraph(tree, []).closure(headers.sort());
+  const { directories, headers } = listKernelHeaders(tree);
+  const closure = new ImportGraph(tree, []).closure(headers);
   const config = join(kernelBuild, CONFIG_DECLARATIONS);
   disk.read(config);
   const reads = {

@@ -41,6 +41,11 @@ export class Context {
       this.report(warning('SUBDIRS= is the old spelling of M=', { fix: `write M=${variables.SUBDIRS}` }));
     }
     const modules = variables.M || variables.SUBDIRS || this.variable('KBUILD_EXTMOD');
+    if (!modules && variables.m && existsSync(this.path(variables.m))) {
+      this.report(warning('m= names no module', { fix: `write M=${shellQuote(variables.m)}` }));
+    } else if (!modules && variables.M === '') {
+      this.report(warning('M= is empty, so this command is about the kernel', { fix: "name the module's directory" }));
+    }
     if (variables.MO && !modules) fail('MO= says where the outputs of M= go, but there is no M=');
     this.external = Boolean(modules);
     this.sourceRoot = modules ? this.path(modules) : this.tree.source;

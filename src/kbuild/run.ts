@@ -7,7 +7,7 @@ import { diagnosticsOf } from '../ground/system-error.ts';
 import type { Context } from './context.ts';
 import { StepFailure } from './engine/step.ts';
 import { hasForwardingMakefile } from './locate/build-directory.ts';
-import { isIncomplete } from './locate/tree.ts';
+import { DEFAULT_BUILD_DIRECTORY, isIncomplete } from './locate/tree.ts';
 import { findTarget, TARGETS, type Target } from './targets/table.ts';
 
 /** Reports what goes wrong, and returns whether all went well. */
@@ -79,8 +79,11 @@ async function prepare(context: Context, name: string, target: Omit<Target, 'hel
 function refuseForgottenM({ external, request }: Context, name: string): void {
   if (external || request.directory !== undefined || !/^(all|modules|modules_install)$|\.k?o$/.test(name)) return;
   if (!existsSync(join(request.cwd, 'Kbuild')) || existsSync(join(request.cwd, 'Kconfig'))) return;
+  const beside = join('..', DEFAULT_BUILD_DIRECTORY);
   fail('this directory holds a module, but there is no M=', {
-    fix: "run 'tkbuild M=.', with -C DIR if you have a kernel elsewhere",
+    fix: hasForwardingMakefile(join(request.cwd, beside))
+      ? `run 'tkbuild -C ${beside} M=.'`
+      : "run 'tkbuild M=.', with -C DIR if you have a kernel elsewhere",
   });
 }
 

@@ -158,6 +158,15 @@ describe('common slips', () => {
     expect([result.ok, messages(result)]).toEqual([true, expect.stringContaining('write M=mod')]);
   });
 
+  it.each([
+    [{ variables: { m: 'mod' }, targets: ['kernelrelease'] }, 'write M=mod'],
+    [{ variables: { M: '' }, targets: ['kernelrelease'] }, 'M= is empty'],
+    [{ targets: ['mod'] }, 'named with M=mod'],
+    [{ variables: { M: 'mod' }, targets: ['install'] }, "did you mean 'modules_install'"],
+  ])('%j is told what to type', async (request, advice) => {
+    expect(messages(await build({ cwd: scratch(ONE), directory: kernel(), ...request }))).toContain(advice);
+  });
+
   it('says in every build that nothing was selected, and why', async () => {
     const cwd = scratch({ ...ONE, 'mod/Kbuild': 'obj-$(CONFIG_MINE) += a.o\n' });
     for (const _ of [1, 2, 3]) expect(JSON.stringify((await make(cwd)).diagnostics)).toContain('CONFIG_MINE');

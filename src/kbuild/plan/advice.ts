@@ -8,7 +8,7 @@ import { unshield } from '../make/shield.ts';
 import { unique } from '../make/words.ts';
 import { isDirectory, pathOf } from './lists.ts';
 import { locateEntry, type Mention, mentionsIn, type SymbolValue } from './mentions.ts';
-import { objectsOf, type Selection, type Unit } from './select.ts';
+import { modnameOf, objectsOf, type Selection, type Unit } from './select.ts';
 import type { Directory, Tree } from './tree.ts';
 
 const OLD_SPELLINGS = { EXTRA_CFLAGS: 'ccflags-y', EXTRA_LDFLAGS: 'ldflags-y' };
@@ -71,16 +71,18 @@ export function missingSource(tree: Tree, directory: Directory, entry: string, s
   const neighbours = world.ask('wildcard', [`${posix.dirname(source)}/*`]).map((path) => posix.basename(path));
   const stem = name.replace(/\.ts$/, '');
   const other = neighbours.find((each) => /^\.([cm]?js|[cm]ts|tsx|c)$/.test(each.replace(stem, '')));
+  const lookalikes = [...directory.make.variables.globals.keys()].filter((each) => isMisspeltParts(each, stem));
+  let fix = didYouMean(
+    name,
+    neighbours.filter((each) => each.endsWith('.ts')),
+  );
+  if (lookalikes[0]) fix = `did you mean '${stem}-y' for '${lookalikes[0]}'?`;
+  if (other) fix = `only TypeScript is compiled: rename ${other} to ${name}`;
   return error(
     `No rule to make target '${unshield(pathOf(directory, entry))}': there is no ${displayPath(unshield(source))}`,
     {
       location: locateEntry(tree, directory, entry),
-      fix: other
-        ? `only TypeScript is compiled: rename ${other} to ${name}`
-        : (didYouMean(
-            name,
-            neighbours.filter((each) => each.endsWith('.ts')),
-          ) ?? `create it, or list the parts in ${stem}-y`),
+      fix: fix ?? `create it, or list the parts in ${stem}-y`,
     },
   );
 }
@@ -91,7 +93,10 @@ function checkEntries(tree: Tree, unit: Unit): void {
   const written = unshield(entry);
   const isFolder = tree.world.exists(posix.join(tree.sourceRoot, pathOf(unit.directory, entry), 'Kbuild'));
   let fix = `write ${written.replace(/\.\w+$/, '')}.o`;
-  if (isFolder || isDirectory(entry)) fix = `a directory goes in obj-y or obj-m, as ${written.replace(/\/?$/, '/')}`;
+  if (/[,;]/.test(written)) fix = 'separate the names with spaces alone';
+  else if (/["']/.test(written)) fix = 'leave out the quotes';
+  else if (isFolder || isDirectory(entry))
+    fix = `a directory goes in obj-y or obj-m, as ${written.replace(/\/?$/, '/')}`;
   fail(`'${written}' is not the name of an object`, { location: locateEntry(tree, unit.directory, entry), fix });
 }
 
@@ -133,6 +138,13 @@ function warnOfOldSpellings(tree: Tree, { make, parent }: Directory): void {
       warning(`${old} is deprecated`, { location: variable.line && locationOf(variable.line), fix }),
     );
   }
+}
+
+function isMisspeltParts(name: string, stem: string): boolean {
+  const [, owner, suffix] = /^(.*)([-_](?:y|objs?|objects))$/.exec(name) ?? [];
+  return (
+    owner !== undefined && modnameOf(owner) === modnameOf(stem) && !(owner === stem && /^-(y|objs)$/.test(suffix ?? ''))
+  );
 }
 
 function isNotAList(name: string): boolean {

@@ -52,9 +52,13 @@ export function ownerOf({ directories }: Selection, name: string): Unit {
   return { directory: directories.get(path) as Directory, entry: path === '.' ? name : name.slice(path.length + 1) };
 }
 
-function failWithoutKbuild({ request }: Tree): never {
+function failWithoutKbuild({ request, world, sourceRoot }: Tree): never {
+  const names = world.ask('wildcard', [`${sourceRoot}/*`]).map((path) => unshield(posix.basename(path)));
+  const misnamed = names.find((name) => /^(kbuild|makefile)(\.txt)?$/i.test(name));
   fail(`there is no Kbuild or Makefile in ${displayPath(request.sourceRoot)}`, {
-    fix: "write a Kbuild file with a line such as 'obj-m := foo.o', or let the target 'new' start one",
+    fix: misnamed
+      ? `rename ${misnamed} to Kbuild`
+      : "write a Kbuild file with a line such as 'obj-m := foo.o', or let the target 'new' start one",
   });
 }
 

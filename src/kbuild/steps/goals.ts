@@ -1,7 +1,10 @@
 // The order of a build: generated files, then all objects beside the type check, then modpost, then the links, and last
 // the rules that want an object or an image.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { error } from '../../ground/diagnostic.ts';
 import { didYouMean } from '../../ground/spelling.ts';
+import { isInside } from '../context.ts';
 import { finishAll } from '../engine/step.ts';
 import type { PlannedModule, PlannedObject } from '../plan/plan.ts';
 import {
@@ -86,9 +89,20 @@ export class Goals {
     const below = listed.filter((name) => name.startsWith(directory));
     if (below.length > 0) return below;
     const fix =
+      this.otherMeaning(path) ??
       didYouMean(path, [...targetNames, ...this.maker.names(), ...this.imageFiles]) ??
       `'${context.command()} list-objects' shows what this configuration builds, and 'tkbuild help' the other targets`;
     return engine.fail([error(`No rule to make target '${path}'`, { fix })]);
+  }
+
+  /** What was probably meant by a name that is no target, and no misspelling of one. */
+  private otherMeaning(path: string): string | undefined {
+    const { context } = this.session;
+    if (path === 'install') return "did you mean 'modules_install'?";
+    const directory = context.path(path);
+    if (context.external || isInside(context.sourceRoot, directory)) return undefined;
+    const isModule = ['Kbuild', 'Makefile'].some((name) => existsSync(join(directory, name)));
+    return isModule ? `an external module is named with M=${context.typed(directory)}` : undefined;
   }
 
   /**

@@ -48,6 +48,8 @@ describe('mistakes', () => {
 
   it.each([
     ['obj-m := a.ts', "Kbuild:1: error: 'a.ts' is not the name of an object", 'write a.o'],
+    ['obj-m := a.o, b.o', "Kbuild:1: error: 'a.o,' is not the name of an object", 'with spaces alone'],
+    ['obj-m := "a.o"', `Kbuild:1: error: '"a.o"' is not the name of an object`, 'leave out the quotes'],
     ['obj-m := d', "Kbuild:1: error: 'd' is not the name of an object", 'as d/'],
     ['\nobj-m := none/', 'Kbuild:2: error: there is no Kbuild or Makefile in none', ''],
     ['obj-m := ./', "Kbuild:1: error: './' leads back to a directory that is being read", ''],
@@ -69,6 +71,15 @@ describe('mistakes', () => {
     const problem = shown([planOf({ Kbuild: '\nobj-m := hello.o' }, sources).objects[0].problem]);
     expect(problem).toContain("Kbuild:2: error: No rule to make target 'hello.o'");
     expect(problem).toContain(advice);
+  });
+
+  it.each(['my-mod-obj', 'my_mod-y', 'my-mod_objs'])('a list of parts called %s', (list) => {
+    const problem = shown([planOf({ Kbuild: `obj-m := my-mod.o\n${list} := a.o` }, 'a.ts').objects[0].problem]);
+    expect(problem).toContain(`did you mean 'my-mod-y' for '${list}'?`);
+  });
+
+  it.each(['kbuild', 'KBuild', 'Kbuild.txt'])('a Kbuild file called %s', (name) => {
+    expect(failureOf({ [name]: 'obj-m := a.o' })).toContain(`rename ${name} to Kbuild`);
   });
 
   it.each([

@@ -8,6 +8,7 @@ import { findSettings, wish } from '../src/kconfig/enable/enable.ts';
 import { applied } from '../src/kconfig/enable/solve.ts';
 import { Ways } from '../src/kconfig/enable/ways.ts';
 import { formatConfig } from '../src/kconfig/files/dot-config.ts';
+import { linuxEnvironment } from '../src/kconfig/linux/environment.ts';
 import { Project } from '../src/kconfig/project.ts';
 import { Session } from '../src/kconfig/session.ts';
 import { Reference } from './kconfig/reference.ts';
@@ -20,10 +21,11 @@ export const run: Suite = async function* ({ quick }) {
   const directory = mkdtempSync(join(tmpdir(), 'tkbuild-enable-'));
   try {
     const reference = new Reference(mkdtempSync(join(directory, 'linux-')));
-    const answer = (target: string, start?: string): string => reference.answer({ architecture: 'x86', target, start });
+    const answer = (target: string): string => reference.answer({ architecture: 'x86', target });
     const output = mkdtempSync(join(directory, 'ours-'));
     copyFileSync(answer('defconfig'), join(output, '.config'));
     const { config, project } = await open(reference.source, output);
+    const environment = await linuxEnvironment(project.tree);
 
     const onAlready = new Set(enabledIn(answer('defconfig')));
     const candidates = enabledIn(answer('allmodconfig')).filter((name) => !onAlready.has(name));
@@ -42,8 +44,9 @@ export const run: Suite = async function* ({ quick }) {
         continue;
       }
       const ours = formatConfig(applied(result.settings, config), project.prefix);
-      writeFileSync(join(output, 'result'), ours);
-      const theirs = answer('olddefconfig', join(output, 'result'));
+      const theirs = join(output, 'result');
+      writeFileSync(theirs, ours);
+      reference.olddefconfig(theirs, environment);
       if (readFileSync(theirs, 'utf8') !== ours || !enabledIn(theirs).includes(name)) undone.push(name);
     }
     const allowed = Math.floor(size * (1 - REQUIRED_RATE));

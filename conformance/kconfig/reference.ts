@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import { copyFileSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { Variables } from '../../src/kconfig/tree.ts';
 import { cached, linuxSource } from '../references.ts';
 
 /** One run of make: an architecture, a target, other variables, and perhaps a .config to start from. */
@@ -49,16 +50,26 @@ export class Reference {
     return join(directory, 'answer');
   }
 
+  /** Has `conf` itself run olddefconfig on a file. `environment` is what make would give it, which takes longer than conf. */
+  olddefconfig(path: string, environment: Variables): void {
+    const env = { ...environment, ...this.shim(environment.ARCH ?? ''), KCONFIG_CONFIG: path };
+    execFileSync(this.conf, ['-s', '--olddefconfig', 'Kconfig'], { cwd: this.output, env, stdio: 'pipe' });
+  }
+
   private make({ architecture, target, variables = {}, start }: Case): void {
     rmSync(join(this.output, '.config'), { force: true });
     if (start) copyFileSync(start, join(this.output, '.config'));
     const assignments = Object.entries({ O: this.output, ARCH: architecture, ...variables }).map((pair) =>
       pair.join('='),
     );
+    const env = { ...process.env, ...this.shim(architecture) };
+    execFileSync('make', ['-s', '-C', this.source, ...assignments, target], { env, stdio: 'pipe' });
+  }
+
+  private shim(architecture: string): Record<string, string> {
     const PROBE_ANSWERS = join(this.output, 'answers', architecture);
     mkdirSync(PROBE_ANSWERS, { recursive: true });
-    const env = { ...process.env, LD_PRELOAD: join(this.output, 'ask-once.so'), PROBE_ANSWERS };
-    execFileSync('make', ['-s', '-C', this.source, ...assignments, target], { env, stdio: 'pipe' });
+    return { LD_PRELOAD: join(this.output, 'ask-once.so'), PROBE_ANSWERS };
   }
 }
 

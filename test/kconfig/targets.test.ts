@@ -126,6 +126,15 @@ describe('.config as people write it', () => {
     expect(readFileSync(join(source, '.config')).includes(line)).toBe(true);
   });
 
+  it.each(['#\u00a0CONFIG_NET\u00a0is\u00a0not\u00a0set', '#\tCONFIG_NET is not set', '# CONFIG_NET is  not set'])(
+    'reads %j as meant, and warns',
+    async (line) => {
+      const { values, stderr } = await configure({ Kconfig, '.config': `CONFIG_NET=y\n${line}` });
+      expect(values.NET).not.toBe('y');
+      expect(stderr).toContain("fix: write '# CONFIG_NET is not set'");
+    },
+  );
+
   it.each(['CONFIG_NET = y', 'CONFIG_NET=Y', 'NET=y', 'CONFIG_NET=y # note'])('reads %j as meant', async (line) => {
     expect((await configure({ Kconfig, '.config': line })).values.NET).toBe('y');
   });

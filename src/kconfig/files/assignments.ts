@@ -16,7 +16,7 @@ const MAX_STRAY_LINES = 100;
 const MAX_LINE_LENGTH = 1 << 20;
 
 const ASSIGNMENT = /^([\w-]+)(\s*)=(\s*)(.*)$/s;
-const NOT_SET = /^#\s*([\w-]+)\s+is not set(\s+#.*)?$/;
+const NOT_SET = /^#\s*([\w-]+)\s+is\s+not\s+set(\s+#.*)?$/;
 const VALUE_AND_NOTE = /^("(?:[^"\\]|\\.)*"|[^\s"#]*)\s*#/;
 
 /** Undefined if there is no such file. */
@@ -45,9 +45,14 @@ export function parseAssignments(text: string, file: string, prefix: string, rep
       const name = NOT_SET.exec(line)?.[1];
       if (!name?.startsWith(prefix)) continue;
       // `#CONFIG_X is not set` may as well be a line that was commented out, which is how Linux takes it.
-      if (line.startsWith('# '))
-        assignments.push({ name: name.slice(prefix.length), value: 'n', isNotSetLine: true, location });
-      else warn(`this is a comment, and does not turn ${name} off`, `write '# ${name} is not set'`);
+      const fix = `write '# ${name} is not set'`;
+      if (!/^#\s/.test(line)) {
+        warn(`this is a comment, and does not turn ${name} off`, fix);
+        continue;
+      }
+      if (!line.includes(' is not set') || !line.startsWith('# '))
+        warn("Linux's tools do not accept these blanks", fix);
+      assignments.push({ name: name.slice(prefix.length), value: 'n', isNotSetLine: true, location });
       continue;
     }
     const [, word, before, after, rest = ''] = ASSIGNMENT.exec(line) ?? [];

@@ -38,6 +38,26 @@ describe('a kernel build', () => {
     expect(contentsOf(join(cwd, 'tree'))).toEqual(TINY_KERNEL);
   });
 
+  it('warns in every build of a symbol that only the Kbuild files see changed', async () => {
+    const { make } = tree();
+    expect(messages(await make(['defconfig', 'all'], { variables: { CONFIG_DEMO: 'm', CONFIG_OWN: 'y' } }))).toBe('');
+    for (const _ of [1, 2, 3]) {
+      expect(messages(await make([], { variables: { CONFIG_DEMO: 'n' } }))).toContain('-C out set CONFIG_DEMO=n');
+    }
+  });
+
+  it('installs the headers of sources that lie under node_modules', async () => {
+    const cwd = scratch();
+    writeFiles(join(cwd, 'node_modules/tree'), {
+      ...TINY_KERNEL,
+      'src/kernel/include/linux/a.ts': "export * from 'linux/b';\n",
+      'src/kernel/include/linux/b.ts': "export { limit } from '../../limit';\n",
+    });
+    const targets = ['defconfig', 'modules_prepare'];
+    expect(messages(await build({ cwd, directory: 'node_modules/tree', targets, variables: { O: 'out' } }))).toBe('');
+    expect(existsSync(join(cwd, 'out/headers/src/kernel/limit.d.ts'))).toBe(true);
+  });
+
   it('installs a new header, and withdraws it again', async () => {
     const { cwd, make, outputs } = tree();
     await make(['defconfig', 'modules_prepare']);

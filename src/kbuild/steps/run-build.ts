@@ -1,6 +1,7 @@
 // A build that may have work to do: lock the directory, then configuration, plan and goal, then remember what was done.
 import { join } from 'node:path';
-import { type Diagnostic, fail } from '../../ground/diagnostic.ts';
+import { type Diagnostic, fail, warning } from '../../ground/diagnostic.ts';
+import { shellQuote } from '../../ground/shell-quote.ts';
 import { checkSources } from '../check/check-sources.ts';
 import { HEADERS_DIGEST } from '../compile/kernel-paths.ts';
 import type { Context } from '../context.ts';
@@ -40,7 +41,8 @@ export async function runBuild(context: Context, goal: Goal, key: string): Promi
     try {
       session = await prepare(context, engine, goal);
       for (const line of session.plan.output) context.print(`${line}\n`);
-      for (const diagnostic of session.plan.diagnostics) narrator.report(diagnostic);
+      for (const diagnostic of [...overriddenSymbols(context, engine), ...session.plan.diagnostics])
+        narrator.report(diagnostic);
       const goals = new Goals(session);
       await goals.reach(goal);
       await checkSources(context, goals.maker.objects);
@@ -71,6 +73,21 @@ function builtKernelConfiguration(context: Context, { disk }: Engine): Configura
     });
   }
   return configuration;
+}
+
+/** `CONFIG_X=n` looks like a way to configure the kernel, but only the Kbuild files see it, as in Linux. */
+function overriddenSymbols(context: Context, { config }: Engine): Diagnostic[] {
+  if (context.external) return [];
+  return Object.entries(context.tree.variables).flatMap(([name, typed]) => {
+    if (!Object.hasOwn(config, name)) return [];
+    const value = config[name];
+    const spellings = value === false ? ['n', ''] : [value === true ? 'y' : String(value)];
+    if (spellings.includes(typed ?? '')) return [];
+    const setting = shellQuote(`${name}=${typed || 'n'}`);
+    return warning(`${name} on the command line reaches the Kbuild files, but not .config or the sources`, {
+      fix: `to change the configuration, run: tkconfig -C ${context.typed(context.tree.output)} set ${setting}`,
+    });
+  });
 }
 
 function removeAbandoned(context: Context, engine: Engine): void {

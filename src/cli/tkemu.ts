@@ -39,6 +39,7 @@ export function main(args: string[]): Promise<number> {
     const program = addSearchOptions(commandLine()).parse(args, { from: 'user' });
     const flags = program.opts<Flags>();
     const [file] = program.args;
+    refuseLooseWords(program.args);
     if (file !== undefined && flags.c !== undefined) fail('give either -c or a script, not both');
     if (file !== undefined && flags.kunit) fail('give either --kunit or a script, not both');
     if (flags.format && !flags.kunit) fail('--format is for the results of --kunit');
@@ -87,6 +88,7 @@ export function main(args: string[]): Promise<number> {
 
 function commandLine(): Command {
   return createProgram('tkemu', "Boot a tkbuild kernel and run a shell on it. In the shell, 'help' lists the commands.")
+    .allowExcessArguments()
     .argument('[script]', 'run the commands in this file, up to the first that fails')
     .option('-C <dir>', 'the build directory (default: ./kernel, built on first use)')
     .option('-c <commands>', 'run these commands, up to the first that fails')
@@ -133,6 +135,18 @@ function memorySize(text: string): number {
   const bytes = Number(amount) * 1024 ** ('KMG'.indexOf(unit.toUpperCase()) + 1);
   if (bytes >= LIMITS.memory.least && bytes <= LIMITS.memory.most && bytes % (1 << 20) === 0) return bytes;
   throw new InvalidArgumentError('It must be a whole number of mebibytes from 16M to 1G.');
+}
+
+/** Words that are no script: a command without its -c, or tkbuild's M=. */
+function refuseLooseWords(words: string[]): void {
+  const modules = words.find((word) => word.startsWith('M=') && !existsSync(word));
+  if (modules) {
+    fail(`${modules} needs --watch`, { fix: `to build and load it, run: tkemu --watch ${shellQuote(modules)}` });
+  }
+  if (words.length > 1) {
+    const fix = `for a command, run: tkemu -c ${shellQuote(words.map((word) => shellQuote(word)).join(' '))}`;
+    fail('there can be only one script', { fix });
+  }
 }
 
 function readScript(file: string): string {

@@ -68,6 +68,8 @@ describe('streams and exit status', () => {
   it.each([
     [['--mem', '2G'], 'from 16M to 1G'],
     [['--root', 'nowhere'], 'no such directory'],
+    [['modprobe', 'hello'], "tkemu -c 'modprobe hello'"],
+    [['M=mymod'], 'tkemu --watch M=mymod'],
     [['missing.sh'], 'there is no such script'],
     [[join(defaultKernel, 'modules/hello/hello.ko')], "tkemu -c 'insmod "],
     [['-c', 'ls', 'script'], 'either -c or a script'],

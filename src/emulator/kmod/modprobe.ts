@@ -1,6 +1,6 @@
 import { formatDiagnostic } from '../../ground/format-diagnostic.ts';
 import type { Call, Command } from '../shell/command.ts';
-import { EEXIST, ENOENT, ENOSYS, strerror } from '../shell/command-error.ts';
+import { EEXIST, ENOENT, ENOEXEC, ENOSYS, strerror } from '../shell/command-error.ts';
 import { Catalog, type Found } from './catalog.ts';
 import { type LoadStep, loadOrder } from './load-order.ts';
 import { loadedModules } from './loaded.ts';
@@ -11,6 +11,8 @@ const REASONS: Record<number, string> = {
   [ENOENT]: 'Unknown symbol in module, or unknown parameter (see dmesg)',
   [ENOSYS]: 'Function not implemented (this kernel has no CONFIG_MODULES)',
 };
+
+const INSTALL_AGAIN = "modprobe loads the installed copy: after a rebuild, run tkbuild's target modules_install";
 
 export const modprobe: Command = {
   operands: 'MODULE [NAME=VALUE...]',
@@ -70,7 +72,8 @@ async function load(target: Found, parameters: string[], catalog: Catalog, call:
   const isListing = options.has('show-depends');
   const loaded = isListing ? [] : [...(await loadedModules(files)).values()];
   const present = new Set(loaded.filter(({ isLive }) => isLive).map(({ name }) => name));
-  const refuse = (reason: string): void => complain(`ERROR: could not insert '${target.name}': ${reason}`);
+  const refuse = (reason: string, fix?: string): void =>
+    complain(`ERROR: could not insert '${target.name}': ${reason}`, fix);
 
   if (present.has(target.name) || (!isListing && catalog.isBuiltIn(target.name))) {
     if (options.has('first-time')) refuse('Module already in kernel');
@@ -88,7 +91,9 @@ async function load(target: Found, parameters: string[], catalog: Catalog, call:
     const result = await insert(step, [...catalog.optionsOf(step), own].join(' '), catalog, call);
     // Another modprobe may have got there first, but an init can return -EEXIST too.
     const lostRace = result === -EEXIST && (await loadedModules(files)).has(step.name);
-    if (result < 0 && !lostRace && step.isRequired) return refuse(REASONS[-result] ?? strerror(result));
+    if (result < 0 && !lostRace && step.isRequired) {
+      return refuse(REASONS[-result] ?? strerror(result), result === -ENOEXEC ? INSTALL_AGAIN : undefined);
+    }
     if (!isListing && !options.has('dry-run')) present.add(step.name);
   }
 }

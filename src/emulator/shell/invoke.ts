@@ -14,9 +14,10 @@ const NOT_FOUND = 127;
 
 /** For the commands that fingers type by habit. */
 const HABITS: [names: string[], advice: string][] = [
-  [['sudo', 'su'], 'leave it out: every command here runs as root'],
+  [['sudo', 'su', 'chmod', 'chown'], 'leave it out: every command here runs as root'],
   [['tee', 'printf'], 'use: echo -e TEXT > FILE'],
   [['less', 'more'], 'use cat, head or tail'],
+  [['mknod'], 'misc_register() makes the file in /dev by itself'],
   [['journalctl'], 'use dmesg'],
   [['quit', 'poweroff', 'halt', 'reboot', 'shutdown'], 'use exit'],
   [['tkbuild', 'make', 'depmod'], 'build and install in another terminal: modprobe sees the result at once'],

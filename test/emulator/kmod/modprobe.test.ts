@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { compareShowDepends } from '../../../conformance/modprobe/compare.ts';
@@ -37,6 +37,15 @@ describe('loading', () => {
     const shell = await withConfig('options params byte=999');
     expect((await shell.run('modprobe permanent')).status).toBe(0);
     expect(await loaded(shell)).toEqual(['refs', 'permanent']);
+  });
+
+  it('names modules_install when the installed copy does not suit the kernel', async () => {
+    const root = sandboxWith({});
+    const installed = readdirSync(root, { recursive: true }).find((name) => name.endsWith('/base.ko'));
+    const path = join(root, installed);
+    writeFileSync(path, readFileSync(path, 'latin1').replace(' SMP ', ' UMP '), 'latin1');
+    const { stderr } = await (await bootShell({ root })).run('modprobe base');
+    expect(stderr).toMatch(/Exec format error\n {2}fix: .*modules_install/);
   });
 
   it('stops at a dependency that fails', async () => {

@@ -74,6 +74,7 @@ describe('failure', () => {
 
   it.each([
     ['lsmdo', "lsmdo: command not found\n  fix: did you mean 'lsmod'?"],
+    ['mknod /dev/x c 10 1', 'fix: misc_register()'],
     ['sudo lsmod', 'fix: leave it out'],
     ['cat\u00a0/none', 'cat: /none: No such file'],
     ['constructor', 'constructor: command not found'],

@@ -167,6 +167,12 @@ describe('common slips', () => {
     expect(messages(await build({ cwd: scratch(ONE), directory: kernel(), ...request }))).toContain(advice);
   });
 
+  it.each(['lib', 'lib/provider.ko'])('KBUILD_EXTRA_SYMBOLS=%s is led to the dump there', async (path) => {
+    const cwd = scratch({ ...ONE, 'lib/Module.symvers': '', 'lib/provider.ko': '' });
+    const result = await make(cwd, [], { variables: { KBUILD_EXTRA_SYMBOLS: join(cwd, path) } });
+    expect(messages(result)).toMatch(/is no symbol dump.*name .*lib\/Module.symvers/s);
+  });
+
   it('says in every build that nothing was selected, and why', async () => {
     const cwd = scratch({ ...ONE, 'mod/Kbuild': 'obj-$(CONFIG_MINE) += a.o\n' });
     for (const _ of [1, 2, 3]) expect(JSON.stringify((await make(cwd)).diagnostics)).toContain('CONFIG_MINE');

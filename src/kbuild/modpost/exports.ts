@@ -1,4 +1,5 @@
 // Gathers every symbol that the modules being built may use: the kernel's, those of KBUILD_EXTRA_SYMBOLS, and their own.
+import { dirname, join } from 'node:path';
 import { MAX_NAME_LENGTH } from '../../formats/module-file.ts';
 import { type Diagnostic, fail, type Note, type Report } from '../../ground/diagnostic.ts';
 import { displayPath } from '../../ground/format-diagnostic.ts';
@@ -52,13 +53,17 @@ export function exportsOf(image: ImageFacts, { config }: ModpostOptions): KnownS
 }
 
 function extraSymbols(path: string, { disk }: ModpostOptions): DumpedSymbol[] {
-  return (
-    readSymbolDump(disk, path) ??
-    fail(`KBUILD_EXTRA_SYMBOLS names ${displayPath(path)}, which does not exist`, {
-      tool: 'modpost',
-      fix: 'it takes the paths of Module.symvers files: build the modules there first, or correct the path',
-    })
-  );
+  const isModule = path.endsWith('.ko');
+  const symbols = isModule ? undefined : readSymbolDump(disk, path);
+  if (symbols) return symbols;
+  const meant = join(isModule ? dirname(path) : path, 'Module.symvers');
+  const isNear = isModule || disk.read(meant) !== undefined;
+  fail(`KBUILD_EXTRA_SYMBOLS names ${displayPath(path)}, which ${isNear ? 'is no symbol dump' : 'does not exist'}`, {
+    tool: 'modpost',
+    fix: isNear
+      ? `name ${displayPath(meant)}`
+      : 'it takes the paths of Module.symvers files: build the modules there first, or correct the path',
+  });
 }
 
 /** A module may replace one that was built elsewhere, exports and all. Nothing replaces vmlinux. */

@@ -1,8 +1,9 @@
 // Turns a bundle into the code of a unit: the markers and the export statement go, each use of a symbol becomes a
 // placeholder, and loops get their watchdog. The bundler has renamed whatever would shadow a top-level name, so an
 // identifier's spelling says what it refers to.
-import { type Node, parseSync, type Span } from 'oxc-parser';
+import type { Node, Span } from 'oxc-parser';
 import { fail } from '../../ground/diagnostic.ts';
+import { parseScript } from '../../ground/parse-script.ts';
 import { declaredNames, exportedName, forEachChild, isFunction, patternNames } from '../../ground/syntax-tree.ts';
 import { type Definition, FUEL, LINKER_PREFIX, placeholder, type Unit } from './object-file.ts';
 import { applyPatches, type Patch } from './patch.ts';
@@ -56,7 +57,7 @@ class Relocator {
   }
 
   run(mappings: string): Relocated {
-    const { program } = parseSync('bundle.js', this.#code, { sourceType: 'module', preserveParens: true });
+    const { program } = parseScript('bundle.js', this.#code);
     const statements = program.body.filter((statement) => !this.#takeMarker(statement) && !isExport(statement));
     for (const statement of statements) {
       this.#visit(statement, program, '', true);

@@ -1,9 +1,10 @@
 // The files of one build: each is read and parsed once, and has a name that does not depend on where the tree lies.
 import { join, relative } from 'node:path';
-import { type EcmaScriptModule, type Program, parseSync, type Span } from 'oxc-parser';
+import type { EcmaScriptModule, Program, Span } from 'oxc-parser';
 import { type Diagnostic, DiagnosticError, error, fail, type Location, locate } from '../../ground/diagnostic.ts';
 import { Lines } from '../../ground/lines.ts';
 import { refuseDeepNesting } from '../../ground/nesting.ts';
+import { parseScript } from '../../ground/parse-script.ts';
 import { decodeText } from '../../ground/text.ts';
 import type { CompilerSetup } from './contract.ts';
 import { INSTALLED_HEADERS, KERNEL_INCLUDE } from './kernel-paths.ts';
@@ -16,7 +17,7 @@ export class Source implements SourceFile {
   /** Relative to its tree. This is what outputs record. */
   readonly name: string;
   readonly text: string;
-  /** Its import and export statements, which are far cheaper to get than `program`. */
+  /** Its import and export statements. */
   readonly record: EcmaScriptModule;
   readonly #parsed: { program: Program };
   #lines?: Lines;
@@ -30,7 +31,7 @@ export class Source implements SourceFile {
     this.name = name;
     this.text = asLatin1WhereNotUtf8(decodeText(bytes));
     refuseDeepNesting(path, this.text);
-    const parsed = parseSync(path, this.text, { sourceType: 'module', preserveParens: false });
+    const parsed = parseScript(path, this.text, { preserveParens: false });
     const errors = parsed.errors.map(({ message, labels: [label], helpMessage }) => {
       const location = this.locate(label ?? { start: 0, end: 0 });
       return directiveError(location) ?? error(message, { location, fix: helpMessage ?? undefined });

@@ -11,14 +11,19 @@ const MAX_RECURSION = 100;
 const dependentsByModel = new WeakMap<Model, Sym[][]>();
 
 export class Configuration implements Values {
+  /** By symbol id, like the requests: the solver copies a configuration at every step, and arrays copy quickly. */
   private verdicts: (Verdict | undefined)[];
-  private requests = new Map<Sym, Request>();
+  private requests: (Request | undefined)[];
   private sequence = 0;
   private depth = 0;
   private hasVerdicts = false;
 
-  constructor(readonly model: Model) {
-    this.verdicts = new Array(model.all.length).fill(undefined);
+  constructor(
+    readonly model: Model,
+    original?: Configuration,
+  ) {
+    this.verdicts = original?.verdicts.slice() ?? new Array(model.all.length).fill(undefined);
+    this.requests = original?.requests.slice() ?? new Array(model.all.length).fill(undefined);
   }
 
   get modulesEnabled(): boolean {
@@ -30,13 +35,13 @@ export class Configuration implements Values {
   }
 
   request(symbol: Sym): Request | undefined {
-    return this.requests.get(symbol);
+    return this.requests[symbol.id];
   }
 
   /** Asks for a value, which must be well formed for the symbol's type. */
   set(symbol: Sym, text: string, location?: Location): Request {
     const request = { text, sequence: ++this.sequence, location };
-    this.requests.set(symbol, request);
+    this.requests[symbol.id] = request;
     this.forget(symbol);
     const mode = symbol.choice?.mode;
     if (mode && text !== 'n') this.set(mode, text);
@@ -45,7 +50,9 @@ export class Configuration implements Values {
 
   /** Lets the symbol follow its defaults again. */
   unset(symbol: Sym): void {
-    if (this.requests.delete(symbol)) this.forget(symbol);
+    if (!this.requests[symbol.id]) return;
+    this.requests[symbol.id] = undefined;
+    this.forget(symbol);
   }
 
   /** Turns a member of a choice on, and answers for its visible rivals too. */
@@ -57,16 +64,14 @@ export class Configuration implements Values {
 
   /** Forgets every request. */
   clear(): void {
-    this.requests.clear();
+    this.requests.fill(undefined);
     this.verdicts.fill(undefined);
     this.hasVerdicts = false;
   }
 
   /** A configuration that starts out the same and changes on its own, for trying things out. */
   copy(): Configuration {
-    const copy = new Configuration(this.model);
-    copy.verdicts = this.verdicts.slice();
-    copy.requests = new Map(this.requests);
+    const copy = new Configuration(this.model, this);
     copy.sequence = this.sequence;
     copy.hasVerdicts = this.hasVerdicts;
     return copy;

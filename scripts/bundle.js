@@ -2,7 +2,6 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { build } from 'esbuild';
 
@@ -64,12 +63,9 @@ export async function bundle(root) {
   for (const [name, content] of files) writeFileSync(join(dist, name), content);
 }
 
-/** With every function compiled, and not only the outermost. V8 accepts it only under the flags that it was saved under. */
+/** It spares V8 the parsing. Compiling every function into it too makes it slower to load than the few are to compile. */
 function codeCache(source, filename) {
-  setFlagsFromString('--no-lazy');
-  const script = new Script(source, { filename });
-  setFlagsFromString('--lazy');
-  return script.createCachedData();
+  return new Script(source, { filename }).createCachedData();
 }
 
 /** esbuild leaves other characters in comments and regular expressions. Without them the launcher need not decode. */

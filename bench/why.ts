@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { linuxSource } from '../conformance/references.ts';
 import { type Benchmark, execute, medianTime, ours } from './measure.ts';
 
-const TRIES = 5;
+const TRIES = 3;
 const ALLOWANCE_MS = 1000;
 const QUESTIONS = [
   'why CRC32',

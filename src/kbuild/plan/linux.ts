@@ -30,9 +30,13 @@ export function listLinux(request: PlanRequest, toolchain: Environment): Listing
   return listTree(openLinuxTree(request, toolchain));
 }
 
-export function openLinuxTree(request: PlanRequest, toolchain: Environment): Tree {
+export function openLinuxTree(
+  request: PlanRequest,
+  toolchain: Environment,
+  answers = new Map<string, boolean>(),
+): Tree {
   const environment = { ...process.env, ...toolchain };
-  const tree = new Tree(request, { read: readTextBytes, environment, probes: toolProbes(environment) });
+  const tree = new Tree(request, { read: readTextBytes, environment, probes: toolProbes(environment, answers) });
   const { top } = tree;
   borrowHelpers(tree);
   top.evaluate(BEFORE_ARCHITECTURE);
@@ -51,8 +55,7 @@ function borrowHelpers({ world, sourceRoot, common }: Tree): void {
   }
 }
 
-function toolProbes({ CC = 'gcc', LD = 'ld' }: Environment): Probes {
-  const answers = new Map<string, boolean>();
+function toolProbes({ CC = 'gcc', LD = 'ld' }: Environment, answers: Map<string, boolean>): Probes {
   const succeeds = (tool: string, args: string[]) => {
     const [program = '', ...rest] = [...words(tool), ...args];
     const key = [program, ...rest].join(' ');

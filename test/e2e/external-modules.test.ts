@@ -69,14 +69,11 @@ describe('an external build', () => {
     expect(contentsOf(join(here, 'mod'))).toMatchObject(contentsOf(join(there, 'out put')));
   });
 
-  it('names MO= when the sources are read-only', async () => {
+  // Nothing is read-only to root.
+  it.skipIf(process.getuid() === 0)('names MO= when the sources are read-only', async () => {
     const cwd = scratch(ONE);
-    for (const directory of [cwd, join(kernel(), '..')]) chmodSync(directory, 0o755);
     chmodSync(join(cwd, 'mod'), 0o555);
-    // Nothing is read-only to root.
-    const user = process.geteuid();
-    process.seteuid(user || 65534);
-    const result = await make(cwd).finally(() => process.seteuid(user));
+    const result = await make(cwd);
     chmodSync(join(cwd, 'mod'), 0o755);
     expect(messages(result)).toMatch(/cannot write in mod.*MO=DIR/);
   });

@@ -4,6 +4,7 @@
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import {
+  type Callee,
   type Frame,
   format_frame,
   module_frame,
@@ -15,12 +16,13 @@ import {
 import { on_module } from '../init/module-notifier';
 import { now } from '../sched/clock';
 import { current_owner, this_cpu, this_task } from '../sched/context';
-import type { Track } from './region.h';
+import type { Site, Track } from './region.h';
 
 const WHOLE_STACKS_PER_SITE = 32;
 const DEPTH = 16;
 
-const stacks_taken = new Map<string, number>();
+/** By the text of the announcement. */
+const lines = new Map<string, Site & { stacks_taken: number }>();
 
 let site: string | null = null;
 let site_module: ModuleOwner | null = null;
@@ -43,20 +45,28 @@ export function calling_module(): ModuleOwner | null {
 
 /** Records the present kernel call. Call it before anything that may run module code, such as a constructor. */
 export function track_caller(): Track {
-  const announced = current_owner && site_context === current_owner ? site : null;
-  const owner = calling_module();
-  site = null;
-  const where = announced && is_hot(announced) ? announced : stack_trace_save(DEPTH, track_caller);
+  const { owner, where } = calling_site(track_caller);
   return { owner, comm: this_task.comm, pid: this_task.pid, cpu: this_cpu, time: now(), where };
 }
 
-// A module that is loaded again has been edited, most likely, and deserves whole stacks again.
-on_module('gone', () => stacks_taken.clear());
+/** The part of `track_caller` that says where. Every call from a hot line gets the same object. */
+export function calling_site(above: Callee = calling_site): Site {
+  const announced = current_owner && site_context === current_owner ? site : null;
+  const owner = calling_module();
+  site = null;
+  return (announced && hot_line(announced, owner)) || { owner, where: stack_trace_save(DEPTH, above) };
+}
 
-function is_hot(where: string): boolean {
-  const taken = stacks_taken.get(where) ?? 0;
-  if (taken < WHOLE_STACKS_PER_SITE) stacks_taken.set(where, taken + 1);
-  return taken === WHOLE_STACKS_PER_SITE;
+// A module that is loaded again has been edited, most likely, and deserves whole stacks again.
+on_module('gone', () => lines.clear());
+
+/** Undefined while the line still gets whole stacks. */
+function hot_line(where: string, owner: ModuleOwner | null): Site | undefined {
+  const line = lines.get(where);
+  if (!line) lines.set(where, { owner, where, stacks_taken: 1 });
+  else if (line.stacks_taken < WHOLE_STACKS_PER_SITE) line.stacks_taken++;
+  else return line.owner === owner ? line : { owner, where };
+  return undefined;
 }
 
 /** The line to blame: a module's, if there is one. */
@@ -66,7 +76,7 @@ export function format_track_site(track: Track): string {
 }
 
 /** A module's own frames and the kernel function that they called, or else all of them. */
-export function format_track_frames(track: Pick<Track, 'where' | 'owner'>): string[] {
+export function format_track_frames(track: Site): string[] {
   const frames = track_frames(track);
   const site = module_frame(frames);
   const first = site ? Math.max(frames.indexOf(site) - 1, 0) : 0;
@@ -82,7 +92,7 @@ export function track_jiffies({ time }: Pick<Track, 'time'>): number {
   return Math.floor((time * CONFIG_HZ) / 1e9);
 }
 
-function track_frames({ where, owner }: Pick<Track, 'where' | 'owner'>): Frame[] {
+function track_frames({ where, owner }: Site): Frame[] {
   if (typeof where !== 'string') return stack_trace_frames(where);
   const space = where.indexOf(' ');
   const colon = where.lastIndexOf(':');

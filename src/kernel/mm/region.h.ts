@@ -13,17 +13,21 @@ export interface Access {
   field?: string;
 }
 
-/** Who did something to memory, where and when. */
-export interface Track {
+/** Where a kernel call was made. */
+export interface Site {
   /** The module whose code made the call, or null for the kernel's own. */
   readonly owner: ModuleOwner | null;
+  /** The whole stack, or only the calling line as `function file:line`. */
+  readonly where: StackTrace | string;
+}
+
+/** Who did something to memory, where and when. */
+export interface Track extends Site {
   readonly comm: string;
   readonly pid: number;
   readonly cpu: number;
   /** Nanoseconds since boot. */
   readonly time: number;
-  /** The whole stack, or only the calling line as `function file:line`. */
-  readonly where: StackTrace | string;
 }
 
 /** The history of one allocation. It is kept only while some checker wants it. */

@@ -12,7 +12,8 @@ import { this_cpu } from '../../sched/context';
 import { Alarm } from '../../time/alarm';
 import { current_jiffy } from '../../time/jiffies';
 import { backing, pool_counts, reuse_to_free, to_free } from './pools';
-import { BATCH, TrackerStack } from './tracker';
+import { BATCH, TrackerStack } from './stack';
+import { delete_tracker } from './tracker';
 
 /** That of Linux's `struct debug_obj`. */
 const TRACKER_SIZE = 40;
@@ -65,8 +66,7 @@ function free_obj_work(): void {
 
 /** Trackers of the boot pool have no slab object, and are just dropped. */
 function free_batch(batch: TrackerStack): void {
-  const memory: number[] = [];
-  for (let tracker = batch.pop(); tracker; tracker = batch.pop()) if (tracker.memory) memory.push(tracker.memory);
+  const memory = Array.from({ length: BATCH }, () => delete_tracker(batch.pop())).filter((address) => address !== 0);
   if (memory.length > 0) kmem_cache_free_bulk(cache, memory.length, memory);
   cache_counts.freed += memory.length;
 }

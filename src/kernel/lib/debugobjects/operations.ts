@@ -13,21 +13,30 @@ import {
 import { EINVAL } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL, EXPORT_SYMBOL_NS_GPL } from 'linux/export';
 import type { Ptr } from 'linux/layout_types';
-import { track_caller } from '../../mm/call-site';
+import { calling_site } from '../../mm/call-site';
 import { on_memory_free } from '../../mm/free-hooks';
-import type { Track } from '../../mm/region.h';
+import type { Site } from '../../mm/region.h';
 import { complain, complaints } from './complain';
 import { fill_pool, refill_steps } from './refill';
 import { enabled, lookup, lookup_or_add, objects_in, remove } from './table';
-import type { Tracker } from './tracker';
+import {
+  active_state_of,
+  NO_TRACKER,
+  set_activated_at,
+  set_active_state,
+  set_initialised_at,
+  set_state,
+  state_of,
+  type Tracker,
+} from './tracker';
 
 if (CONFIG_DEBUG_OBJECTS_FREE && enabled) on_memory_free(debug_check_no_obj_freed);
 
 export function __debug_object_init(address: Ptr, descr: debug_obj_descr): void {
   if (!enabled) return;
-  const track = track_operation();
+  const site = site_of_operation();
   if (!lookup(address, descr)) fill_pool();
-  initialise(address, descr, track);
+  initialise(address, descr, site);
 }
 EXPORT_SYMBOL_GPL(__debug_object_init);
 
@@ -45,16 +54,15 @@ EXPORT_SYMBOL_NS_GPL(debug_object_init_steps, 'DEBUG_OBJECTS_TEST');
 
 export function __debug_object_activate(address: Ptr, descr: debug_obj_descr): number {
   if (!enabled) return 0;
-  const track = track_operation();
-  const tracker = lookup(address, descr) ?? adopt_static(address, descr);
+  const site = site_of_operation();
+  const tracker = lookup(address, descr) || adopt_static(address, descr);
   if (tracker && is_idle(tracker)) {
-    tracker.state = ODEBUG_STATE_ACTIVE;
-    tracker.activated_at = track?.where;
-    tracker.activated_by = track?.owner;
+    set_state(tracker, ODEBUG_STATE_ACTIVE);
+    set_activated_at(tracker, site);
     return 0;
   }
   if (!enabled) return 0;
-  const fixup = tracker?.state === ODEBUG_STATE_DESTROYED ? undefined : descr.fixup_activate;
+  const fixup = is_destroyed(tracker) ? undefined : descr.fixup_activate;
   return complain('activate', address, descr, fixup) ? 0 : -EINVAL;
 }
 EXPORT_SYMBOL_GPL(__debug_object_activate);
@@ -62,16 +70,15 @@ EXPORT_SYMBOL_GPL(__debug_object_activate);
 export function __debug_object_deactivate(address: Ptr, descr: debug_obj_descr): void {
   if (!enabled) return;
   const tracker = lookup(address, descr);
-  if (tracker && tracker.state !== ODEBUG_STATE_DESTROYED && tracker.active_state === 0) {
-    tracker.state = ODEBUG_STATE_INACTIVE;
-  } else complain('deactivate', address, descr);
+  if (tracker && !is_destroyed(tracker) && active_state_of(tracker) === 0) set_state(tracker, ODEBUG_STATE_INACTIVE);
+  else complain('deactivate', address, descr);
 }
 EXPORT_SYMBOL_GPL(__debug_object_deactivate);
 
 export function __debug_object_destroy(address: Ptr, descr: debug_obj_descr): void {
   const tracker = lookup(address, descr);
   if (!tracker) return;
-  if (is_idle(tracker)) tracker.state = ODEBUG_STATE_DESTROYED;
+  if (is_idle(tracker)) set_state(tracker, ODEBUG_STATE_DESTROYED);
   else complain('destroy', address, descr, is_active(tracker) ? descr.fixup_destroy : undefined);
 }
 EXPORT_SYMBOL_GPL(__debug_object_destroy);
@@ -95,7 +102,7 @@ EXPORT_SYMBOL_GPL(__debug_object_assert_init);
 export function __debug_object_active_state(address: Ptr, descr: debug_obj_descr, expect: number, next: number): void {
   if (!enabled) return;
   const tracker = lookup(address, descr);
-  if (tracker && is_active(tracker) && tracker.active_state === expect) tracker.active_state = next;
+  if (is_active(tracker) && active_state_of(tracker) === expect) set_active_state(tracker, next);
   else complain('active_state', address, descr);
 }
 EXPORT_SYMBOL_GPL(__debug_object_active_state);
@@ -116,36 +123,39 @@ export function forget_object(address: Ptr, descr: debug_obj_descr): void {
   if (tracker) remove(tracker);
 }
 
-function initialise(address: Ptr, descr: debug_obj_descr, track: Track | undefined): void {
+function initialise(address: Ptr, descr: debug_obj_descr, site: Site | undefined): void {
   const tracker = lookup_or_add(address, descr);
   if (!tracker) return;
   if (!is_idle(tracker)) {
     complain('init', address, descr, is_active(tracker) ? descr.fixup_init : undefined);
     return;
   }
-  tracker.state = ODEBUG_STATE_INIT;
-  tracker.initialised_at = track?.where;
-  tracker.initialised_by = track?.owner;
-  tracker.activated_at = undefined;
+  set_state(tracker, ODEBUG_STATE_INIT);
+  set_initialised_at(tracker, site);
+  set_activated_at(tracker, undefined);
 }
 
 /** Starts to track an object that needed no initialisation, if this is one. */
-function adopt_static(address: Ptr, descr: debug_obj_descr): Tracker | null {
-  if (!enabled || !descr.is_static_object?.(address)) return null;
+function adopt_static(address: Ptr, descr: debug_obj_descr): Tracker {
+  if (!enabled || !descr.is_static_object?.(address)) return NO_TRACKER;
   fill_pool();
   // An interrupt of the refill may have got there first.
   if (!lookup(address, descr)) initialise(address, descr, undefined);
   return lookup(address, descr);
 }
 
-function track_operation(): Track | undefined {
-  return complaints.quiet ? undefined : track_caller();
+function site_of_operation(): Site | undefined {
+  return complaints.quiet ? undefined : calling_site();
 }
 
-function is_active({ state }: Tracker): boolean {
-  return state === ODEBUG_STATE_ACTIVE;
+function is_idle(tracker: Tracker): boolean {
+  return !is_active(tracker) && !is_destroyed(tracker);
 }
 
-function is_idle({ state }: Tracker): boolean {
-  return state !== ODEBUG_STATE_ACTIVE && state !== ODEBUG_STATE_DESTROYED;
+function is_active(tracker: Tracker): boolean {
+  return state_of(tracker) === ODEBUG_STATE_ACTIVE;
+}
+
+function is_destroyed(tracker: Tracker): boolean {
+  return state_of(tracker) === ODEBUG_STATE_DESTROYED;
 }

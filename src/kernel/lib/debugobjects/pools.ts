@@ -4,7 +4,8 @@
 //
 // The global pool starts out full, with the boot pool. Those trackers are made as they are first handed out.
 import { nr_cpu_ids, this_cpu } from '../../sched/context';
-import { BATCH, type Tracker, TrackerStack } from './tracker';
+import { BATCH, TrackerStack } from './stack';
+import type { Tracker } from './tracker';
 
 const LOCAL_SIZE = 64;
 const GLOBAL_SIZE: number = 1024 + BATCH * nr_cpu_ids;
@@ -36,8 +37,8 @@ export function all_local_levels(): number {
   return local_pools.reduce((sum, { count }) => sum + count, 0);
 }
 
-/** Null if the pools are exhausted. */
-export function take_tracker(): Tracker | null {
+/** NO_TRACKER if the pools are exhausted. */
+export function take_tracker(): Tracker {
   const local = local_pool();
   if (local.count === 0) fetch_batch(local);
   const tracker = local.pop();

@@ -4,7 +4,7 @@
 import { __setup } from 'linux/init';
 import { irqs_off, preempt, this_cpu } from '../../sched/context';
 import { backing, GLOBAL_MINIMUM, give_batch, global_level, local_level, reuse_to_free } from './pools';
-import { TrackerStack } from './tracker';
+import { TrackerStack } from './stack';
 
 /** When a CPU may skip the refill although the global pool is under its minimum. */
 const POLICIES = new Map<string, () => boolean>([

@@ -23,6 +23,7 @@ import {
   __debug_object_init as init,
 } from './operations';
 import { enabled, lookup } from './table';
+import { state_of } from './tracker';
 
 type Operation = (address: number, descr: debug_obj_descr) => unknown;
 type Step = [operation: Operation, state_after: number, warnings: number, fixups: number];
@@ -82,7 +83,7 @@ function run(steps: Step[], descr: debug_obj_descr): string | undefined {
   for (const [index, [operation, ...expected]] of steps.entries()) {
     Object.assign(complaints, { warnings: 0, fixups: 0, quiet: true });
     operation(OBJECT, descr);
-    const found = [lookup(OBJECT, descr)?.state ?? UNTRACKED, complaints.warnings, complaints.fixups];
+    const found = [state_of(lookup(OBJECT, descr)), complaints.warnings, complaints.fixups];
     if (found.some((value, i) => value !== expected[i])) {
       return `after step ${index + 1} of ${descr.name}, the state, warnings and fixups are ${found}, not ${expected}`;
     }

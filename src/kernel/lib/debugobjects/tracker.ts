@@ -1,74 +1,138 @@
-// A tracker holds the state of one object. While it is free it lies on a stack, in batches of 16: each tracker knows the last
-// of its batch, so a whole batch moves between stacks by changing two links.
-import { type debug_obj_descr, ODEBUG_STATE_NONE } from 'linux/debugobjects_types';
-import type { Track } from '../../mm/region.h';
+// A tracker holds the state of one object. With many objects, what an operation costs is how often it misses the host's cache.
+// So a tracker is no host object, but the index of a record of 16 bytes in one array:
+//
+//   | next | address, or last of its batch | type | state | initialised at | activated at |
+//     32     32                              16     16      16               16             bits
+//
+// The type and the two sites are numbers from depots. What is seldom wanted is kept apart.
+import { type debug_obj_descr, type debug_obj_state, ODEBUG_STATE_NOTAVAILABLE } from 'linux/debugobjects_types';
+import type { Site } from '../../mm/region.h';
+import { Depot } from './depot';
 
-export const BATCH = 16;
+export type Tracker = number;
+export const NO_TRACKER = 0;
 
-const NO_TYPE: debug_obj_descr = { name: '' };
+/** The size of a record and the places of its fields, in words and in half words. */
+const WORDS = 4;
+const NEXT = 0;
+const ADDRESS = 1;
+const HALVES = 8;
+const TYPE = 4;
+const STATE = 5;
+const INITIALISED_AT = 6;
+const ACTIVATED_AT = 7;
 
-export class Tracker {
-  address = 0;
-  descr = NO_TYPE;
-  state = ODEBUG_STATE_NONE;
-  active_state = 0;
-  /** Copied out of a Track, which can then die young: keeping one for each object would burden the host's collector. */
-  initialised_at: Track['where'] | undefined = undefined;
-  initialised_by: Track['owner'] | undefined = undefined;
-  activated_at: Track['where'] | undefined = undefined;
-  activated_by: Track['owner'] | undefined = undefined;
-  /** On its stack while it is free, and in the table while it is not. */
-  next: Tracker | null = null;
-  batch_last: Tracker = this;
+/** The first record is that of NO_TRACKER. */
+let words = new Int32Array(32 * WORDS);
+let halves = new Uint16Array(words.buffer);
+halves[STATE] = ODEBUG_STATE_NOTAVAILABLE;
 
-  /** `memory` is the slab object that pays for it, or NULL if it is of the boot pool. */
-  constructor(readonly memory: number) {}
+const types = new Depot<debug_obj_descr>();
+const initialisations = new Depot<Site>();
+const activations = new Depot<Site>();
+/** Those that are not 0. */
+const active_states = new Map<Tracker, number>();
+/** The slab object that pays for each tracker, or NULL for one of the boot pool. */
+const memory = [0];
+const deleted: Tracker[] = [];
 
-  /** A free tracker must keep nothing of a module alive on the host. */
-  clear(): void {
-    this.descr = NO_TYPE;
-    this.state = ODEBUG_STATE_NONE;
-    this.active_state = 0;
-    this.initialised_at = this.initialised_by = this.activated_at = this.activated_by = undefined;
-  }
+export function new_tracker(slab_object: number): Tracker {
+  const tracker = deleted.pop() ?? memory.length;
+  memory[tracker] = slab_object;
+  if (tracker * WORDS === words.length) grow();
+  return tracker;
 }
 
-/** Only the top batch can be incomplete. */
-export class TrackerStack {
-  count = 0;
-  private top: Tracker | null = null;
+/** Returns its slab object. */
+export function delete_tracker(tracker: Tracker): number {
+  deleted.push(tracker);
+  return memory[tracker];
+}
 
-  /** A stack of new trackers, one for each address. */
-  static of(memory: readonly number[]): TrackerStack {
-    const stack = new TrackerStack();
-    for (const address of memory) stack.push(new Tracker(address));
-    return stack;
-  }
+function grow(): void {
+  const full = words;
+  words = new Int32Array(full.length * 2);
+  words.set(full);
+  halves = new Uint16Array(words.buffer);
+}
 
-  push(tracker: Tracker): void {
-    tracker.batch_last = this.top && this.count % BATCH !== 0 ? this.top.batch_last : tracker;
-    tracker.next = this.top;
-    this.top = tracker;
-    this.count++;
-  }
+/** On its stack while it is free, and in its chain of the table while it is not. */
+export function next_of(tracker: Tracker): Tracker {
+  return words[tracker * WORDS + NEXT];
+}
 
-  pop(): Tracker | null {
-    const tracker = this.top;
-    if (!tracker) return null;
-    this.top = tracker.next;
-    this.count--;
-    return tracker;
-  }
+export function set_next(tracker: Tracker, next: Tracker): void {
+  words[tracker * WORDS + NEXT] = next;
+}
 
-  /** Both stacks must hold only whole batches. It is false if this one is empty. */
-  move_batch_to(other: TrackerStack): boolean {
-    const first = this.top;
-    if (!first) return false;
-    this.top = first.batch_last.next;
-    first.batch_last.next = other.top;
-    other.top = first;
-    this.count -= BATCH;
-    other.count += BATCH;
-    return true;
-  }
+export function batch_last_of(tracker: Tracker): Tracker {
+  return words[tracker * WORDS + ADDRESS];
+}
+
+export function set_batch_last(tracker: Tracker, last: Tracker): void {
+  words[tracker * WORDS + ADDRESS] = last;
+}
+
+/** Gives a free tracker an object. It is false if there are too many types. */
+export function attach(tracker: Tracker, address: number, descr: debug_obj_descr): boolean {
+  const type = types.hold(descr);
+  words[tracker * WORDS + ADDRESS] = address;
+  halves[tracker * HALVES + TYPE] = type;
+  return type !== 0;
+}
+
+/** Leaves it as a new one is. */
+export function detach(tracker: Tracker): void {
+  exchange(tracker, TYPE, types, undefined);
+  set_state(tracker, 0);
+  set_active_state(tracker, 0);
+  set_initialised_at(tracker, undefined);
+  set_activated_at(tracker, undefined);
+}
+
+export function address_of(tracker: Tracker): number {
+  return words[tracker * WORDS + ADDRESS];
+}
+
+export function type_of(tracker: Tracker): debug_obj_descr | undefined {
+  return types.get(halves[tracker * HALVES + TYPE]);
+}
+
+export function state_of(tracker: Tracker): debug_obj_state {
+  return halves[tracker * HALVES + STATE];
+}
+
+export function set_state(tracker: Tracker, state: debug_obj_state): void {
+  halves[tracker * HALVES + STATE] = state;
+}
+
+export function active_state_of(tracker: Tracker): number {
+  return active_states.size > 0 ? (active_states.get(tracker) ?? 0) : 0;
+}
+
+export function set_active_state(tracker: Tracker, state: number): void {
+  if (state !== 0) active_states.set(tracker, state);
+  else if (active_states.size > 0) active_states.delete(tracker);
+}
+
+export function initialised_at(tracker: Tracker): Site | undefined {
+  return initialisations.get(halves[tracker * HALVES + INITIALISED_AT]);
+}
+
+export function set_initialised_at(tracker: Tracker, site: Site | undefined): void {
+  exchange(tracker, INITIALISED_AT, initialisations, site);
+}
+
+export function activated_at(tracker: Tracker): Site | undefined {
+  return activations.get(halves[tracker * HALVES + ACTIVATED_AT]);
+}
+
+export function set_activated_at(tracker: Tracker, site: Site | undefined): void {
+  exchange(tracker, ACTIVATED_AT, activations, site);
+}
+
+function exchange<T extends object>(tracker: Tracker, field: number, depot: Depot<T>, object: T | undefined): void {
+  const old = halves[tracker * HALVES + field];
+  halves[tracker * HALVES + field] = depot.hold(object);
+  depot.release(old);
 }

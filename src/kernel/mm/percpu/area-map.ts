@@ -4,14 +4,12 @@
 // Each page has a block of hints about its free runs, and the map has the same for the whole. Hints are always exact. A
 // search reads the bits of at most one block, and a change only those of the blocks that it touches; what lies beyond
 // is known from the other blocks' hints.
-import { Bitmap } from './bitmap';
+import { align_up, Bitmap } from './bitmap';
 
 /** In bytes. */
 export const GRAIN = 4;
 export const BLOCK_GRAINS = 1024;
 export const NOWHERE = -1;
-/** Bounds the search of a block whose many holes are all too small, or all misaligned. */
-const RUNS_TRIED = 16;
 
 /** The hints for the grains from `start` to `end`. With none free, `first_free` and `longest_start` are `end`. */
 class Hints {
@@ -78,15 +76,10 @@ class Block extends Hints {
     super(start, start + BLOCK_GRAINS);
   }
 
-  /** A place in one of the first runs, or else the one that the block has promised. */
+  /** For a request that the block has promised room for. */
   first_fit(size: number, align: number): number {
-    let start = align_up(this.first_free, align);
-    for (let tries = size > this.runner_up ? 0 : RUNS_TRIED; tries > 0 && start + size <= this.end; tries--) {
-      const obstacle = this.used.next(start, start + size, true);
-      if (obstacle === start + size) return start;
-      start = align_up(this.used.next(obstacle, this.end, false), align);
-    }
-    return align_up(this.longest_start, align);
+    const from = size > this.runner_up ? this.longest_start : this.first_free;
+    return this.used.next_clear_run(from, this.end, size, align);
   }
 
   claimed(from: number, to: number): void {
@@ -112,7 +105,7 @@ class Block extends Hints {
     for (let from = this.first_free; from < this.end && this.longest < limit; ) {
       const to = this.used.next(from, this.end, true);
       this.consider_run(from, to);
-      from = this.used.next(to, this.end, false);
+      from = this.used.next_clear_run(to, this.end, this.runner_up + 1, 1);
     }
     if (this.longest === limit) this.runner_up = limit;
   }
@@ -238,8 +231,4 @@ export class AreaMap extends Hints {
 
 function block_of(grain: number): number {
   return Math.floor(grain / BLOCK_GRAINS);
-}
-
-function align_up(grain: number, align: number): number {
-  return (grain + align - 1) & -align;
 }

@@ -1,15 +1,16 @@
 // The life of one area, whether it is allocated or a variable: every CPU's copy starts zeroed, and the checkers hear of its
 // beginning and its end. With KASAN an area is followed by a red zone, and all of a page that is not in use is poisoned.
+import { offset_in_page, PAGE_SIZE } from 'asm/page';
 import { ALIGN } from 'linux/align';
 import type { gfp_t } from 'linux/gfp_types';
 import type { Layout } from 'linux/layout_types';
 import { nr_cpu_ids } from '../../sched/context';
-import { for_each_run } from '../access';
 import { free_hooks, notify_free } from '../free-hooks';
 import { GRANULE, VMALLOC_INVALID } from '../kasan/codes.h';
 import { poison, unpoison } from '../kasan/shadow';
 import { fill } from '../memory';
 import { CACHE_HANDLES } from '../memory-map.h';
+import { translate } from '../page-table';
 import { hex, register_region_finder } from '../region';
 import type { Allocation, Region } from '../region.h';
 import { vm_areas } from '../vm-area';
@@ -46,7 +47,7 @@ export function open_area(chunk: Chunk, pointer: number, size: number, gfp: gfp_
     return false;
   }
   chunk.max_alloc_size = Math.max(chunk.max_alloc_size, grains * GRAIN);
-  for (let cpu = 0; cpu < nr_cpu_ids; cpu++) for_each_run(chunk.address(pointer, cpu), size, open_run);
+  for_each_part(chunk.address(pointer, 0), size, open_part);
   return true;
 }
 
@@ -58,20 +59,28 @@ export function area_size(chunk: Chunk, pointer: number): number {
 export function close_area(chunk: Chunk, pointer: number): void {
   if (CONFIG_KASAN || free_hooks.length > 0) {
     const size = area_size(chunk, pointer);
-    for (let cpu = 0; cpu < nr_cpu_ids; cpu++) {
-      notify_free(chunk.address(pointer, cpu), size);
-      if (CONFIG_KASAN) for_each_run(chunk.address(pointer, cpu), size, poison_run);
-    }
+    for (let cpu = 0; cpu < nr_cpu_ids; cpu++) notify_free(chunk.address(pointer, cpu), size);
+    if (CONFIG_KASAN) for_each_part(chunk.address(pointer, 0), size, poison_part);
   }
   chunk.map.release((pointer - chunk.handle) / GRAIN);
 }
 
-function open_run(linear: number, length: number): void {
+/** Visits every copy, a page at a time. The loop over CPUs is the inner one and is tight, so that their cache misses overlap. */
+function for_each_part(first_copy: number, size: number, visit: (linear: number, length: number) => void): void {
+  const end = first_copy + size;
+  for (let from = first_copy; from < end; ) {
+    const length = Math.min(end - from, PAGE_SIZE - offset_in_page(from));
+    for (let cpu = 0; cpu < nr_cpu_ids; cpu++) visit(translate(from + cpu * UNIT_SIZE), length);
+    from += length;
+  }
+}
+
+function open_part(linear: number, length: number): void {
   fill(linear, length, 0);
   if (CONFIG_KASAN) unpoison(linear, length);
 }
 
-function poison_run(linear: number, length: number): void {
+function poison_part(linear: number, length: number): void {
   if (CONFIG_KASAN) poison(linear, length, VMALLOC_INVALID);
 }
 

@@ -5,7 +5,7 @@ import { Source } from './code/source.ts';
 import { activeRules, evaluate } from './conditions.ts';
 import { type Environment, hasInputs, inherit, Outlook, type Values } from './environments.ts';
 import type { History } from './match/metavariables.ts';
-import { needsIn } from './match/needs.ts';
+import { Needs } from './match/needs.ts';
 import { matchRule } from './match/rule.ts';
 import { identityOf, type State, signature, touchesOf } from './match/state.ts';
 import { rewrite } from './rewrite/rewrite.ts';
@@ -24,6 +24,7 @@ export interface Outcome {
 
 /** What applying the rules to one file has come to so far. */
 interface Progress extends Omit<Outcome, 'output'> {
+  needs: Needs;
   /** The rules that matched anywhere. */
   matched: Set<Rule>;
   history: Map<Metavariable, Set<string>>;
@@ -47,6 +48,8 @@ export class Patcher {
   private readonly parameters: Values;
   private readonly active: Rule[];
   private readonly rules: Rule[];
+  /** For each of `rules`, what those after it can tell apart. */
+  private readonly outlooks: Outlook[];
   private readonly quantifier: Quantifier;
 
   /** `definitions` are the virtual rules that hold, and the `name=value` of virtual identifiers. */
@@ -61,6 +64,7 @@ export class Patcher {
     );
     this.active = activeRules(patch.rules, this.defined);
     this.rules = this.active.filter(({ kind }) => kind === 'pattern' || kind === 'script');
+    this.outlooks = this.rules.map((_, index) => new Outlook(this.rules.slice(index + 1)));
     this.quantifier = this.rules.some((rule) => rule.kind === 'pattern' && rule.stars) ? 'exists' : 'forall';
   }
 
@@ -84,14 +88,20 @@ export class Patcher {
   apply(source: Source, supervise: Supervisor = (_rule, run) => run()): Outcome {
     // A run that failed or was stopped may have left some behind.
     this.scripts.takeOutput();
-    const progress: Progress = { source, starred: new Set(), matched: new Set(), history: new Map() };
+    const progress: Progress = {
+      source,
+      needs: new Needs(source),
+      starred: new Set(),
+      matched: new Set(),
+      history: new Map(),
+    };
     let environments: Environment[] = [{ matched: [], values: this.parameters }];
     for (const [index, rule] of this.rules.entries()) {
-      if (rule.kind === 'pattern' && !needsIn(progress.source).mayMatch(rule.first)) continue;
+      if (rule.kind === 'pattern' && !progress.needs.mayMatch(rule.first)) continue;
       const ready = new Set(environments.filter((environment) => this.isReady(rule, environment, progress)));
       if (ready.size === 0) continue;
       supervise(rule, () => {
-        environments = this.applyRule(rule, environments, ready, progress, new Outlook(this.rules.slice(index + 1)));
+        environments = this.applyRule(rule, environments, ready, progress, this.outlooks[index] as Outlook);
       });
     }
     return { source: progress.source, starred: progress.starred, output: this.scripts.takeOutput() };
@@ -142,13 +152,7 @@ export class Patcher {
       return { found, states: [], drops: !defined };
     }
     const history: History = (variable) => progress.history.get(variable) ?? new Set();
-    const { states, exports } = matchRule(
-      rule,
-      progress.source,
-      inherited,
-      rule.quantifier ?? this.quantifier,
-      history,
-    );
+    const { states, exports } = matchRule(rule, progress.needs, inherited, rule.quantifier ?? this.quantifier, history);
     for (const values of exports) record(rule, values, progress);
     return { found: outlook.distinctValues(exports), states, drops: false };
   }
@@ -177,6 +181,7 @@ function takeEffect(rule: PatternRule, states: State[], progress: Progress): voi
   const text = rewrite(source, states);
   try {
     progress.source = new Source(source.path, text);
+    progress.needs = new Needs(progress.source);
   } catch (thrown) {
     const notes = diagnosticsOf(thrown).map(({ message, location }) => ({ message, location }));
     fail('the result of this rule does not parse', { location: rule.location, notes });

@@ -8,6 +8,9 @@ import type { Node, Span } from './syntax.ts';
 /** A `finally` block is copied for each way out of its `try`, so nesting them multiplies the points. */
 const MAX_POINTS = 1_000_000;
 
+/** Most points have no code, and share this. */
+const NONE: readonly never[] = [];
+
 export interface Point {
   /** Its offset in the source, which orders points and says what block they are in. */
   at: number;
@@ -16,10 +19,10 @@ export interface Point {
   /** The statement or `case` label that starts here. */
   statement?: Node;
   /** The code that is evaluated here: all of a simple statement, the condition of an `if`... */
-  code: Node[];
+  code: readonly Node[];
   /** All the expressions in that, outermost first. */
-  expressions: Node[];
-  successors: Point[];
+  expressions: readonly Node[];
+  successors: readonly Point[];
   /** Where an exception raised here is caught. */
   handler?: Point;
   /** The point after `statement` in the text, whether or not control gets there. */
@@ -50,21 +53,29 @@ export interface Regions {
 }
 
 export interface FlowGraph extends Region {
+  /** Those that a pattern can match at, in source order. */
   points: Point[];
 }
 
 /** What a jump may be aimed at, or must pass through. The innermost comes first. */
 interface Enclosing {
   outer?: Enclosing;
-  labels?: string[];
+  labels?: readonly string[];
   /** Set for loops and switches, which a `break` with no label leaves. */
   takesBareBreak?: boolean;
   breakTo?: Point;
   continueTo?: Point;
   catchAt?: Point;
   finalizer?: Statement;
+  /** Where the outermost loop starts. */
   loopStart?: number;
+  /** Where an exception goes. One that nothing in the function catches is not followed: any call might raise it. */
+  handler?: Point;
 }
+
+type Loop = Extract<Statement, { type: `${'While' | 'DoWhile' | 'For' | 'ForIn' | 'ForOf'}Statement` }>;
+
+const OUTERMOST = enclosed(undefined, {});
 
 export function buildFlowGraph(body: Node, regions: Regions): FlowGraph {
   return new Builder(body, regions).build();
@@ -79,7 +90,7 @@ class Builder {
   constructor(body: Node, regions: Regions) {
     this.body = body;
     this.regions = regions;
-    this.exit = this.point(body.end, {}, []);
+    this.exit = this.point(body.end, OUTERMOST, NONE);
   }
 
   build(): FlowGraph {
@@ -90,14 +101,14 @@ class Builder {
       body.type === 'TSModuleBlock' ||
       body.type === 'StaticBlock'
         ? this.outermostBlock(body.body)
-        : this.point(body.start, {}, [exit], [body]);
+        : this.point(body.start, OUTERMOST, [exit], [body]);
     markLive(first);
-    return { start: body.start, end: body.end, first, close: exit, points: points.sort((a, b) => a.at - b.at) };
+    return { start: body.start, end: body.end, first, close: exit, points: points.filter(isCode).sort(inSourceOrder) };
   }
 
   private outermostBlock(statements: Statement[]): Point {
     const { body } = this;
-    const { first, close } = this.block(body, statements, this.exit, {});
+    const { first, close } = this.block(body, statements, this.exit, OUTERMOST);
     if (body.type === 'BlockStatement') {
       close.statement = { type: 'ReturnStatement', argument: null, start: body.end - 1, end: body.end };
       close.sibling = close;
@@ -113,7 +124,11 @@ class Builder {
   }
 
   private sequence(statements: Statement[], next: Point, within: Enclosing): Point {
-    return statements.reduceRight((following, node) => this.statement(node, following, within), next);
+    let first = next;
+    for (let index = statements.length - 1; index >= 0; index--) {
+      first = this.statement(statements[index] as Statement, first, within);
+    }
+    return first;
   }
 
   private branch(node: Statement, next: Point, within: Enclosing): Region {
@@ -123,64 +138,40 @@ class Builder {
     return region;
   }
 
-  private statement(node: Statement, next: Point, within: Enclosing, labels: string[] = []): Point {
-    const entry = this.point(node.start, within, []);
+  private statement(node: Statement, next: Point, within: Enclosing, labels: readonly string[] = NONE): Point {
+    const entry = this.point(node.start, within, NONE);
     entry.statement = node;
     entry.sibling = next;
-    const done = (): Point => (entry.done ??= this.point(node.end - 1, within, [next]));
-    const loop = (continueTo: Point): Enclosing => {
-      return { outer: within, labels, takesBareBreak: true, breakTo: done(), continueTo, loopStart };
-    };
-    const loopStart = within.loopStart ?? node.start;
-
     switch (node.type) {
       case 'BlockStatement':
-        entry.successors = [this.block(node, node.body, done(), within).first];
+        entry.successors = [this.block(node, node.body, this.done(node, entry, next, within), within).first];
         break;
       case 'IfStatement': {
-        const then = this.branch(node.consequent, done(), within);
+        const done = this.done(node, entry, next, within);
+        const then = this.branch(node.consequent, done, within);
         then.first.branch = then;
         entry.code = [node.test];
-        entry.successors = [then.first, node.alternate ? this.branch(node.alternate, done(), within).first : done()];
+        entry.successors = [then.first, node.alternate ? this.branch(node.alternate, done, within).first : done];
         break;
       }
       case 'WhileStatement':
-        entry.code = [node.test];
-        entry.successors = [this.branch(node.body, entry, loop(entry)).first, ...unlessEndless(node.test, done())];
-        break;
-      case 'DoWhileStatement': {
-        const test = this.point(node.test.start, { ...within, loopStart }, [], [node.test]);
-        entry.successors = [this.branch(node.body, test, loop(test)).first];
-        test.successors = [...entry.successors, ...unlessEndless(node.test, done())];
-        break;
-      }
-      case 'ForStatement': {
-        const test = this.point(node.start, within, [], node.test ? [node.test] : []);
-        const update = this.point(node.start, within, [test], node.update ? [node.update] : []);
-        test.successors = [this.branch(node.body, update, loop(update)).first, ...unlessEndless(node.test, done())];
-        entry.code = node.init ? [node.init] : [];
-        entry.successors = [test];
-        break;
-      }
+      case 'DoWhileStatement':
+      case 'ForStatement':
       case 'ForInStatement':
-      case 'ForOfStatement': {
-        const each = this.point(node.start, within, [], implicitAssignments(node.left));
-        each.successors = [this.branch(node.body, each, loop(each)).first, done()];
-        entry.code = [node.right];
-        entry.successors = [each];
+      case 'ForOfStatement':
+        this.loop(node, entry, this.done(node, entry, next, within), within, labels);
         break;
-      }
       case 'SwitchStatement':
         entry.code = [node.discriminant];
-        entry.successors = [this.cases(node, done(), within)];
+        entry.successors = [this.cases(node, this.done(node, entry, next, within), within)];
         break;
       case 'TryStatement':
-        entry.successors = [this.attempt(node, done(), within)];
+        entry.successors = [this.attempt(node, this.done(node, entry, next, within), within)];
         break;
       case 'LabeledStatement': {
+        const done = this.done(node, entry, next, within);
         const names = [...labels, node.label.name];
-        const labelled = { outer: within, labels: names, breakTo: done(), loopStart: within.loopStart };
-        entry.successors = [this.statement(node.body, done(), labelled, names)];
+        entry.successors = [this.statement(node.body, done, enclosed(within, { labels: names, breakTo: done }), names)];
         break;
       }
       case 'BreakStatement':
@@ -197,8 +188,41 @@ class Builder {
     return entry;
   }
 
+  private done(compound: Statement, entry: Point, next: Point, within: Enclosing): Point {
+    entry.done = this.point(compound.end - 1, within, [next]);
+    return entry.done;
+  }
+
+  private loop(node: Loop, entry: Point, done: Point, outer: Enclosing, labels: readonly string[]): void {
+    const loopStart = node.start;
+    const body = (continueTo: Point): Point => {
+      const within = enclosed(outer, { labels, takesBareBreak: true, breakTo: done, continueTo, loopStart });
+      return this.branch(node.body, continueTo, within).first;
+    };
+    if (node.type === 'WhileStatement') {
+      entry.code = [node.test];
+      entry.successors = afterTest(node.test, body(entry), done);
+    } else if (node.type === 'DoWhileStatement') {
+      const test = this.point(node.test.start, enclosed(outer, { loopStart }), NONE, [node.test]);
+      const first = body(test);
+      entry.successors = [first];
+      test.successors = afterTest(node.test, first, done);
+    } else if (node.type === 'ForStatement') {
+      const test = this.point(node.start, outer, NONE, node.test ? [node.test] : NONE);
+      const update = this.point(node.start, outer, [test], node.update ? [node.update] : NONE);
+      test.successors = afterTest(node.test, body(update), done);
+      entry.code = node.init ? [node.init] : NONE;
+      entry.successors = [test];
+    } else {
+      const each = this.point(node.start, outer, NONE, implicitAssignments(node.left));
+      each.successors = [body(each), done];
+      entry.code = [node.right];
+      entry.successors = [each];
+    }
+  }
+
   private cases(node: SwitchStatement, done: Point, outer: Enclosing): Point {
-    const within = { outer, takesBareBreak: true, breakTo: done, loopStart: outer.loopStart };
+    const within = enclosed(outer, { takesBareBreak: true, breakTo: done });
     const close = this.point(node.end - 1, within, [done]);
     const labels: Point[] = [];
     for (const clause of node.cases.toReversed()) {
@@ -215,11 +239,10 @@ class Builder {
   }
 
   private attempt({ block, handler, finalizer }: TryStatement, done: Point, outer: Enclosing): Point {
-    const { loopStart } = outer;
     const next = finalizer ? this.statement(finalizer, done, outer) : done;
-    const guarded = finalizer ? { outer, finalizer, loopStart } : outer;
+    const guarded = finalizer ? enclosed(outer, { finalizer }) : outer;
     const catchAt = handler ? this.catchClause(handler, next, guarded) : undefined;
-    return this.statement(block, next, { outer: guarded, catchAt, loopStart });
+    return this.statement(block, next, enclosed(guarded, { catchAt }));
   }
 
   private catchClause({ start, param, body }: CatchClause, next: Point, within: Enclosing): Point {
@@ -240,21 +263,21 @@ class Builder {
     entry.completion.statement = node;
     entry.completion.completes = true;
     return crossed.reduceRight(
-      (next, { finalizer, outer = {} }) => (finalizer ? this.statement(finalizer, next, outer) : next),
+      (next, { finalizer, outer = OUTERMOST }) => (finalizer ? this.statement(finalizer, next, outer) : next),
       entry.completion,
     );
   }
 
-  private point(at: number, within: Enclosing, successors: Point[], code: Node[] = []): Point {
+  private point(at: number, within: Enclosing, successors: readonly Point[], code: readonly Node[] = NONE): Point {
     if (this.points.length === MAX_POINTS) fail(`a function has more than ${MAX_POINTS} points of control flow`);
     const point: Point = {
       at,
       earliest: within.loopStart ?? at,
       statement: undefined,
       code,
-      expressions: [],
+      expressions: NONE,
       successors,
-      handler: handlerOf(within),
+      handler: within.handler,
       sibling: undefined,
       done: undefined,
       completion: undefined,
@@ -267,6 +290,14 @@ class Builder {
   }
 }
 
+function isCode({ statement, code }: Point): boolean {
+  return statement !== undefined || code.length > 0;
+}
+
+function inSourceOrder(a: Point, b: Point): number {
+  return a.at - b.at;
+}
+
 function targetIn(scope: Enclosing, jump: Statement): Point | undefined {
   if (jump.type === 'ThrowStatement') return scope.catchAt;
   if (jump.type !== 'BreakStatement' && jump.type !== 'ContinueStatement') return undefined;
@@ -275,13 +306,16 @@ function targetIn(scope: Enclosing, jump: Statement): Point | undefined {
   return jump.type === 'BreakStatement' ? scope.breakTo : scope.continueTo;
 }
 
-/** Exceptions that nothing in the function catches are not followed: any call might raise one. */
-function handlerOf(within: Enclosing | undefined): Point | undefined {
-  return !within || within.finalizer ? undefined : (within.catchAt ?? handlerOf(within.outer));
+function enclosed(outer: Enclosing | undefined, own: Enclosing): Enclosing {
+  const { labels, takesBareBreak, breakTo, continueTo, catchAt, finalizer } = own;
+  const loopStart = outer?.loopStart ?? own.loopStart;
+  const handler = finalizer ? undefined : (catchAt ?? outer?.handler);
+  return { outer, labels, takesBareBreak, breakTo, continueTo, catchAt, finalizer, loopStart, handler };
 }
 
-function unlessEndless(test: Node | null, done: Point): Point[] {
-  return !test || (test.type === 'Literal' && test.value) ? [] : [done];
+/** Where control goes from a loop's test. */
+function afterTest(test: Node | null, body: Point, done: Point): Point[] {
+  return !test || (test.type === 'Literal' && test.value) ? [body] : [body, done];
 }
 
 /** The `case x:` alone, without the statements that oxc counts as part of it. */
@@ -307,10 +341,10 @@ export function implicitAssignments(target: Node): Node[] {
 
 function markLive(entry: Point): void {
   const pending = [entry];
-  for (const point of pending) {
+  for (let point = pending.pop(); point; point = pending.pop()) {
     if (point.live) continue;
     point.live = true;
-    pending.push(...point.successors);
+    for (const next of point.successors) pending.push(next);
     if (point.handler) pending.push(point.handler);
   }
 }

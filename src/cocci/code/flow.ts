@@ -50,51 +50,73 @@ export function keywordOf(node: { type: string; operator?: unknown; test?: unkno
 export function analyse(program: Program): Flow {
   const flow: Flow = { routines: [], users: new Map(), inside: new Map(), around: new Map(), tested: new Set() };
   const bodies = new Map<Node, Origin>([[program, { name: '' }]]);
-  for (const [body, origin] of bodies) {
-    const routine = Object.assign(buildFlowGraph(body, flow), origin, { mentions: new Map() });
-    for (const point of routine.points) indexPoint(point, routine, flow, bodies);
-    for (const word of routine.mentions.keys()) {
-      if (!flow.users.get(word)?.push(routine)) flow.users.set(word, [routine]);
-    }
+  for (const [body, { name, outer }] of bodies) {
+    const { start, end, first, close, points } = buildFlowGraph(body, flow);
+    const routine: Routine = { start, end, first, close, points, name, outer, mentions: new Map() };
+    const indexer = new Indexer(routine, flow, bodies);
+    for (const point of points) indexer.index(point);
     flow.routines.push(routine);
   }
   flow.routines.sort((a, b) => a.start - b.start);
   return flow;
 }
 
-/** Records what a point evaluates, and adds the functions defined there to `bodies`, for graphs of their own. */
-function indexPoint(point: Point, routine: Routine, { tested }: Flow, bodies: Map<Node, Origin>): void {
-  const { statement, code, expressions } = point;
-  let lastName = routine.name;
-  const visit = (node: Node, parent?: Node, role = ''): boolean => {
+/** Records what a routine's points evaluate, and adds the functions defined there to `bodies`, for graphs of their own. */
+class Indexer {
+  private point: Point;
+  private expressions: Node[] = [];
+  /** What a function that is met next will be called. */
+  private lastName = '';
+
+  constructor(
+    private readonly routine: Routine,
+    private readonly flow: Flow,
+    private readonly bodies: Map<Node, Origin>,
+  ) {
+    this.point = routine.first;
+  }
+
+  index(point: Point): void {
+    this.point = point;
+    this.expressions = [];
+    this.lastName = this.routine.name;
+    if (point.statement) this.mention(keywordOf(point.statement));
+    for (const node of point.code) walk(node, this.visit);
+    point.expressions = this.expressions;
+    if (point.handler && !point.expressions.some(({ type }) => MAY_THROW.has(type))) point.handler = undefined;
+  }
+
+  private readonly visit = (node: Node, parent?: Node, role = ''): boolean => {
     const { type } = node;
     if (parent && startsRoutine(node, parent, role)) {
-      bodies.set(node, { name: lastName, outer: routine });
+      this.bodies.set(node, { name: this.lastName, outer: this.routine });
       return false;
     }
-    mention(routine, point, type === 'Identifier' ? node.name : keywordOf(node));
+    this.mention(type === 'Identifier' ? node.name : keywordOf(node));
     if (type === 'Identifier') {
-      if (role === 'id' || role === 'key') lastName = node.name;
+      if (role === 'id' || role === 'key') this.lastName = node.name;
       if (parent && (NAMING_ROLES.has(role) || isMemberName(parent, role))) return true;
     }
     if (EXPRESSIONS.has(type)) {
-      expressions.push(node);
-      if (parent ? isTestRole(parent, role) : point.successors.length > 1) tested.add(unwrap(node));
+      this.expressions.push(node);
+      if (parent ? isTestRole(parent, role) : this.point.successors.length > 1) this.flow.tested.add(unwrap(node));
     } else if ((role === 'id' || role === 'left') && type.endsWith('Pattern')) {
-      expressions.push(...implicitAssignments(node));
+      this.expressions.push(...implicitAssignments(node));
     }
     return true;
   };
-  if (statement) mention(routine, point, keywordOf(statement));
-  for (const node of code) walk(node, visit);
-  if (point.handler && !expressions.some(({ type }) => MAY_THROW.has(type))) point.handler = undefined;
-}
 
-function mention({ mentions }: Routine, point: Point, word: string | undefined): void {
-  if (word === undefined) return;
-  const points = mentions.get(word);
-  if (!points) mentions.set(word, [point]);
-  else if (points.at(-1) !== point) points.push(point);
+  private mention(word: string | undefined): void {
+    if (word === undefined) return;
+    const { routine, point } = this;
+    const points = routine.mentions.get(word);
+    if (points) {
+      if (points[points.length - 1] !== point) points.push(point);
+      return;
+    }
+    routine.mentions.set(word, [point]);
+    if (!this.flow.users.get(word)?.push(routine)) this.flow.users.set(word, [routine]);
+  }
 }
 
 function startsRoutine(node: Node, parent: Node, role: string): boolean {

@@ -4,11 +4,15 @@ import { Lines } from '../../ground/lines.ts';
 import { analyse, type Flow, type Routine } from './flow.ts';
 import { parseProgram } from './parse.ts';
 
+/** Searching the text for this many words costs about as much as listing all that it has. */
+const SEARCHES_BEFORE_LISTING = 16;
+
 export class Source {
   readonly path: string;
   readonly text: string;
   readonly program: Program;
   private vocabulary?: Set<string>;
+  private searches = 0;
   private analysed?: Flow;
   private lines?: Lines;
 
@@ -23,6 +27,11 @@ export class Source {
   get words(): ReadonlySet<string> {
     this.vocabulary ??= new Set(this.text.match(/[\p{ID_Continue}$]+/gu));
     return this.vocabulary;
+  }
+
+  /** False only if the word is surely not there. */
+  mayHave(word: string): boolean {
+    return ++this.searches > SEARCHES_BEFORE_LISTING ? this.words.has(word) : this.text.includes(word);
   }
 
   get flow(): Flow {

@@ -1,6 +1,5 @@
 // What patterns and checked code both need to know about oxc's trees, without caring for the kind of node.
 import { type Node, type Span, visitorKeys } from 'oxc-parser';
-import { forEachChild } from '../../ground/syntax-tree.ts';
 
 export type { Node, Span };
 
@@ -17,8 +16,10 @@ export function childNames(node: Node): readonly string[] {
   return visitorKeys[node.type] ?? [];
 }
 
-export function child(node: Node, name: string): Node | null | (Node | null)[] {
-  return Reflect.get(node, name) ?? null;
+export type Child = Node | null | (Node | null)[];
+
+export function child(node: Node, name: string): Child {
+  return (node as unknown as Record<string, Child>)[name] ?? null;
 }
 
 export function children(node: Node): Node[] {
@@ -31,7 +32,18 @@ type Visitor = (node: Node, parent?: Node, role?: string) => unknown;
 
 /** Calls `visit` on a node and all below it, parents first. Returning false keeps it out of that node. */
 export function walk(node: Node, visit: Visitor, parent?: Node, role?: string): void {
-  if (visit(node, parent, role) !== false) forEachChild(node, (part, name) => walk(part, visit, node, name));
+  if (visit(node, parent, role) === false || isPlainLeaf(node)) return;
+  for (const name of childNames(node)) {
+    const part = child(node, name);
+    if (Array.isArray(part)) {
+      for (const element of part) if (element) walk(element, visit, node, name);
+    } else if (part) walk(part, visit, node, name);
+  }
+}
+
+/** Half of all nodes are. */
+function isPlainLeaf(node: Node): boolean {
+  return node.type === 'Identifier' ? !node.typeAnnotation && !node.decorators?.length : node.type === 'Literal';
 }
 
 /** The names of the properties, other than children, that tell nodes of one type apart: operator, name, value... */
@@ -41,16 +53,15 @@ export function scalarNames(node: Node): string[] {
 }
 
 export function scalar(node: Node, name: string): unknown {
-  const value: unknown = Reflect.get(node, name);
-  if (value instanceof RegExp) return String(value);
-  return typeof value === 'object' && value !== null ? JSON.stringify(value) : value;
+  const value: unknown = child(node, name);
+  if (typeof value !== 'object' || value === null) return value;
+  return value instanceof RegExp ? String(value) : JSON.stringify(value);
 }
 
 /** What a wrapper (parentheses, a cast, `await`, `export`) is wrapped around. */
 export function wrapped(node: Node): Node | undefined {
-  const inner = ['expression', 'argument', 'declaration', 'typeAnnotation']
-    .map((name) => child(node, name))
-    .find(Boolean);
+  const inner =
+    child(node, 'expression') || child(node, 'argument') || child(node, 'declaration') || child(node, 'typeAnnotation');
   return Array.isArray(inner) || !inner ? undefined : inner;
 }
 

@@ -1,24 +1,28 @@
-// The words that code must contain to stand a chance of matching. They spare most files the building of a tree, most
+// The words that code must contain to stand a chance of matching. They spare most files the building of its graphs, most
 // points the matcher, and most paths their far end.
 
-import { type Flow, keywordOf, type Routine } from '../code/flow.ts';
+import { keywordOf, type Routine } from '../code/flow.ts';
 import type { Point } from '../code/flow-graph.ts';
 import type { Source } from '../code/source.ts';
 import { walk } from '../code/syntax.ts';
 import { firstSteps, type Metavariable, type Pattern, type Shape, type Step } from '../smpl/pattern.ts';
-import { lookUp, type State } from './state.ts';
+import { memoized } from './memoized.ts';
+import { lookUp, START, type State } from './state.ts';
 
 /** A name, keyword or operator; what a metavariable is, or may be, bound to; or a combination. */
-type Need = string | Metavariable | { all: Need[] } | { any: Need[] };
+type Need = string | Metavariable | { kind: 'all' | 'any'; parts: Need[] };
 
 /** How to rate a need by the words that some code has. */
 interface Measure<Rating> {
   word(word: string): Rating;
-  all(ratings: Rating[]): Rating;
-  any(ratings: Rating[]): Rating;
+  both(one: Rating, other: Rating): Rating;
+  either(one: Rating, other: Rating): Rating;
+  /** The ratings of a need that all code meets, and of one that none does. */
+  always: Rating;
+  never: Rating;
 }
 
-const NOTHING: Need = { all: [] };
+const NOTHING: Need = { kind: 'all', parts: [] };
 
 /** The one part of each compound statement that is evaluated at its own point, if any is. */
 const HEADS: Record<string, string> = {
@@ -34,75 +38,120 @@ const HEADS: Record<string, string> = {
 };
 
 const needsOfRule = memoized((first: Step) => needOfSteps(first));
-const needsOfFirstPoint = memoized(
-  (step: Step): Need => ({
-    any: firstSteps(step).map((first) => (first.kind === 'atom' ? needOf(first.pattern, false) : NOTHING)),
-  }),
+const needsOfFirstPoint = memoized((step: Step) =>
+  anyOf(firstSteps(step).map((first) => (first.kind === 'atom' ? needOf(first.pattern, false) : NOTHING))),
 );
 
-export const needsIn = memoized((source: Source) => new Needs(source.words));
-
-/** Answers for one file, whose `words` are all that looks like a name in its text. */
+/** Answers for one file. */
 export class Needs {
-  private readonly words: ReadonlySet<string>;
-  private readonly allowed = memoized((variable: Metavariable) => allowedNames(variable, this.words));
+  private readonly allowedNames = new Map<Metavariable, Need>();
 
-  constructor(words: ReadonlySet<string>) {
-    this.words = words;
-  }
+  constructor(readonly source: Source) {}
 
   mayMatch(first: Step): boolean {
-    return this.rate<boolean>(needsOfRule(first), undefined, {
-      word: (word) => this.words.has(word) || !/^[\w$]/.test(word),
-      all: (ratings) => !ratings.includes(false),
-      any: (ratings) => ratings.includes(true),
-    });
+    return this.rate(needsOfRule(first), START, new ByText(this.source));
   }
 
   /** The functions where a step might begin to match. */
-  routines(step: Step, { users, routines }: Flow, state: State): readonly Routine[] {
-    return this.rate(needsOfFirstPoint(step), state, byIndex(users, routines));
+  routines(step: Step, state: State): readonly Routine[] {
+    const { users, routines } = this.source.flow;
+    return this.rate(needsOfFirstPoint(step), state, new ByIndex(users, routines));
   }
 
   /** Likewise, the points of one function. */
   points(step: Step, { mentions, points }: Routine, state: State): readonly Point[] {
-    return this.rate(needsOfFirstPoint(step), state, byIndex(mentions, points));
+    return this.rate(needsOfFirstPoint(step), state, new ByIndex(mentions, points));
   }
 
   /** An offset after which a step cannot begin to match. */
-  horizon(step: Step, { mentions, end }: Routine, state: State): number {
-    return this.rate<number>(needsOfFirstPoint(step), state, {
-      word: (word) => mentions.get(word)?.at(-1)?.at ?? -1,
-      all: (offsets) => offsets.reduce((least, offset) => Math.min(least, offset), end),
-      any: (offsets) => offsets.reduce((most, offset) => Math.max(most, offset), -1),
-    });
+  horizon(step: Step, routine: Routine, state: State): number {
+    return this.rate(needsOfFirstPoint(step), state, new ByLastMention(routine));
   }
 
-  private rate<Rating>(need: Need, state: State | undefined, measure: Measure<Rating>): Rating {
+  private rate<Rating>(need: Need, state: State, measure: Measure<Rating>): Rating {
     if (typeof need === 'string') return measure.word(need);
-    if ('all' in need) return measure.all(need.all.map((part) => this.rate(part, state, measure)));
-    if ('any' in need) return measure.any(need.any.map((part) => this.rate(part, state, measure)));
-    return this.rate((state && namesBoundTo(need, state)) ?? this.allowed(need), state, measure);
+    if (!('parts' in need)) return this.rate(namesBoundTo(need, state) ?? this.allowed(need), state, measure);
+    const isAll = need.kind === 'all';
+    const settled = isAll ? measure.never : measure.always;
+    let rating = isAll ? measure.always : measure.never;
+    for (const part of need.parts) {
+      const next = this.rate(part, state, measure);
+      rating = isAll ? measure.both(rating, next) : measure.either(rating, next);
+      if (rating === settled) break;
+    }
+    return rating;
+  }
+
+  private allowed(variable: Metavariable): Need {
+    const names = this.allowedNames.get(variable) ?? allowedNames(variable, this.source);
+    this.allowedNames.set(variable, names);
+    return names;
+  }
+}
+
+/** Rates a need by whether a file might meet it. */
+class ByText implements Measure<boolean> {
+  readonly always = true;
+  readonly never = false;
+
+  constructor(private readonly source: Source) {}
+
+  word(word: string): boolean {
+    return this.source.mayHave(word) || !/^[\w$]/.test(word);
+  }
+
+  both(one: boolean, other: boolean): boolean {
+    return one && other;
+  }
+
+  either(one: boolean, other: boolean): boolean {
+    return one || other;
   }
 }
 
 /** Rates a need by the items that might meet it: a few more will do, but none may be missed. */
-function byIndex<Item>(index: ReadonlyMap<string, Item[]>, everything: Item[]): Measure<Item[]> {
-  return {
-    word: (word) => index.get(word) ?? [],
-    all: (lists) => lists.reduce((shortest, list) => (list.length < shortest.length ? list : shortest), everything),
-    any: (lists) => {
-      if (lists.includes(everything)) return everything;
-      const [first = [], ...others] = new Set(lists.filter((list) => list.length > 0));
-      return others.length > 0 ? [...new Set(lists.flat())] : first;
-    },
-  };
+class ByIndex<Item> implements Measure<readonly Item[]> {
+  readonly never: readonly Item[] = [];
+
+  constructor(
+    private readonly index: ReadonlyMap<string, Item[]>,
+    readonly always: readonly Item[],
+  ) {}
+
+  word(word: string): readonly Item[] {
+    return this.index.get(word) ?? this.never;
+  }
+
+  both(one: readonly Item[], other: readonly Item[]): readonly Item[] {
+    return other.length < one.length ? other : one;
+  }
+
+  either(one: readonly Item[], other: readonly Item[]): readonly Item[] {
+    if (one === this.never || other === this.always) return other;
+    return other === this.never || other === one ? one : [...new Set([...one, ...other])];
+  }
+}
+
+/** Rates a need by the last offset in a function where it might be met. */
+class ByLastMention implements Measure<number> {
+  readonly always: number;
+  readonly never = -1;
+  readonly both = Math.min;
+  readonly either = Math.max;
+
+  constructor(private readonly routine: Routine) {
+    this.always = routine.end;
+  }
+
+  word(word: string): number {
+    return this.routine.mentions.get(word)?.at(-1)?.at ?? this.never;
+  }
 }
 
 function needOfSteps(step: Step, end?: Step): Need {
   if (step === end || step.kind === 'end') return NOTHING;
   if (step.kind === 'fork') {
-    return allOf([{ any: step.branches.map((branch) => needOfSteps(branch, step.join)) }, needOfSteps(step.join, end)]);
+    return allOf([anyOf(step.branches.map((branch) => needOfSteps(branch, step.join))), needOfSteps(step.join, end)]);
   }
   const nested = step.kind === 'path' && step.contents?.required ? needOfSteps(step.contents.first) : NOTHING;
   return allOf([step.kind === 'atom' ? needOf(step.pattern, true) : nested, needOfSteps(step.next, end)]);
@@ -124,7 +173,7 @@ function needOf(pattern: Pattern, bodies: boolean): Need {
       return allOf(needs(pattern.branches));
     case 'disjunction':
     case 'variants':
-      return { any: needs(pattern.branches) };
+      return anyOf(needs(pattern.branches));
     case 'tested':
       return needOf(pattern.inner, bodies);
     case 'nest':
@@ -148,13 +197,21 @@ function partsOf({ type, parts }: Shape, bodies: boolean): Pattern[] {
 }
 
 function allOf(needs: Need[]): Need {
-  const all = needs.filter((need) => need !== NOTHING);
-  return all.length > 1 ? { all } : (all[0] ?? NOTHING);
+  const parts = [...new Set(needs)].filter((need) => need !== NOTHING);
+  return parts.length > 1 ? { kind: 'all', parts } : (parts[0] ?? NOTHING);
+}
+
+function anyOf(needs: Need[]): Need {
+  const parts = [...new Set(needs)];
+  if (parts.includes(NOTHING)) return NOTHING;
+  return parts.length === 1 ? (parts[0] as Need) : { kind: 'any', parts };
 }
 
 function namesBoundTo(variable: Metavariable, state: State): Need | undefined {
   const value = lookUp(state, variable);
   if (value?.kind !== 'code') return value?.kind === 'word' ? value.text : undefined;
+  const [first] = value.nodes;
+  if (first?.type === 'Identifier' && value.nodes.length === 1) return first.name;
   const names: string[] = [];
   for (const root of value.nodes) {
     walk(root, (node, _parent, role) => {
@@ -165,20 +222,12 @@ function namesBoundTo(variable: Metavariable, state: State): Need | undefined {
   return allOf(names);
 }
 
-/** Those of the words that an identifier's constraints might allow. */
-function allowedNames({ kind, constraints }: Metavariable, words: ReadonlySet<string>): Need {
+/** Those of a file's words that an identifier's constraints might allow. */
+function allowedNames({ kind, constraints }: Metavariable, source: Source): Need {
   for (const constraint of kind === 'identifier' ? constraints : []) {
     if (constraint.kind === 'part of' || constraint.negated) continue;
-    if (constraint.kind === 'regexp') return { any: [...words].filter((word) => constraint.regexp.test(word)) };
-    if (constraint.earlier.length === 0) return { any: constraint.spellings.filter((word) => words.has(word)) };
+    if (constraint.kind === 'regexp') return anyOf([...source.words].filter((word) => constraint.regexp.test(word)));
+    if (constraint.earlier.length === 0) return anyOf(constraint.spellings.filter((word) => source.mayHave(word)));
   }
   return NOTHING;
-}
-
-function memoized<Key extends object, Result>(compute: (key: Key) => Result): (key: Key) => Result {
-  const known = new WeakMap<Key, Result>();
-  return (key) => {
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key) as Result;
-  };
 }

@@ -54,6 +54,13 @@ export function followPath(stepper: Stepper, path: Path, from: readonly Point[],
   return each([...guesses.values()], (guess) => new Search(stepper, path, guess, scope).run(from));
 }
 
+/** How a point was reached. */
+interface Arrival {
+  from: Point[];
+  /** Whether every path to it has been through a place where it could have ended. */
+  excused: boolean;
+}
+
 class Search {
   private readonly stepper: Stepper;
   private readonly path: Path;
@@ -66,8 +73,7 @@ class Search {
   /** The offset of the last point where what follows the path could match. */
   private readonly horizon: number;
   private readonly previous: { step: Step; state: State }[];
-  /** Each point that was reached, and the points that it was reached from. */
-  private readonly sources = new Map<Point, Point[]>();
+  private readonly arrivals = new Map<Point, Arrival>();
   private readonly ends = new Map<Point, States>();
   private readonly nested = new Map<Point, States>();
 
@@ -84,21 +90,19 @@ class Search {
   }
 
   run(from: readonly Point[]): States {
-    // A point is `excused` once every path to it has been through a place where it could have ended.
     const pending = from.map((point) => ({ point, excused: false }));
-    const excuses = new Map(from.map((point) => [point, false]));
-    for (const point of from) this.sources.set(point, []);
+    for (const point of from) this.arrivals.set(point, { from: [], excused: false });
     for (const { point, excused } of pending) {
       const verdict = this.visit(point, excused);
       if (verdict === 'dead end' && this.everyPath && !excused) return NO_MATCH;
       if (verdict === 'dead end' || verdict === 'stop') continue;
       for (const next of successorsOf(point)) {
         const isExcused = excused || verdict === 'may stop';
-        const known = this.sources.get(next);
-        if (known) known.push(point);
-        else this.sources.set(next, [point]);
-        if (known && (isExcused || !excuses.get(next))) continue;
-        excuses.set(next, isExcused);
+        const known = this.arrivals.get(next);
+        known?.from.push(point);
+        if (known && (isExcused || !known.excused)) continue;
+        if (known) known.excused = false;
+        else this.arrivals.set(next, { from: [point], excused: isExcused });
         pending.push({ point: next, excused: isExcused });
       }
     }
@@ -139,10 +143,9 @@ class Search {
   }
 
   private isBarred(point: Point): boolean {
-    return (
-      this.previous.some(({ step, state }) => this.meets(step, point, state)) ||
-      this.path.exclusions.some(({ first }) => this.meets(first, point, this.state))
-    );
+    for (const { step, state } of this.previous) if (this.meets(step, point, state)) return true;
+    for (const { first } of this.path.exclusions) if (this.meets(first, point, this.state)) return true;
+    return false;
   }
 
   /** A jump that has `finally` blocks to run first only counts as a statement once it has run them. */
@@ -174,7 +177,7 @@ class Search {
   /** Pairs each match of the nest's contents with an end that it leads to, and each end with a match that leads to it. */
   private withNested(required: boolean): States {
     const { ends, nested, state } = this;
-    const endAfter = spread(ends.keys(), (point) => this.sources.get(point) ?? []);
+    const endAfter = spread(ends.keys(), (point) => this.arrivals.get(point)?.from ?? []);
     const [anyEnd] = ends.keys();
     const pair = (hit: Point | undefined, end: Point | undefined): States =>
       each((end && ends.get(end)) ?? NO_MATCH, (rest) =>
@@ -187,13 +190,13 @@ class Search {
     if (!required || this.everyPath) return [...paired, ...[...ends.values()].flat()];
 
     const crossed = (point: Point): Point[] =>
-      successorsOf(point).filter((next) => this.sources.get(next)?.includes(point));
+      successorsOf(point).filter((next) => this.arrivals.get(next)?.from.includes(point));
     const hitBefore = spread(nested.keys(), crossed);
     return [...paired, ...each([...ends.keys()], (end) => pair(hitBefore.get(end), end))];
   }
 }
 
-function successorsOf({ successors, handler }: Point): Point[] {
+function successorsOf({ successors, handler }: Point): readonly Point[] {
   return handler ? [...successors, handler] : successors;
 }
 
@@ -210,7 +213,7 @@ function reachable(from: Point[], isWanted: (point: Point) => boolean): Point[] 
 }
 
 /** Every point that can be reached from the seeds, with the nearest seed. */
-function spread(seeds: Iterable<Point>, neighbours: (point: Point) => Point[]): Map<Point, Point> {
+function spread(seeds: Iterable<Point>, neighbours: (point: Point) => readonly Point[]): Map<Point, Point> {
   const nearest = new Map(Array.from(seeds, (seed) => [seed, seed]));
   for (const [point, seed] of nearest) {
     for (const next of neighbours(point)) if (!nearest.has(next)) nearest.set(next, seed);

@@ -1,10 +1,9 @@
 // All the matches of one rule in one file, for one set of inherited values.
 import type { Routine } from '../code/flow.ts';
-import type { Source } from '../code/source.ts';
 import type { Metavariable, Quantifier } from '../smpl/pattern.ts';
 import type { PatternRule } from '../smpl/semantic-patch.ts';
 import { type History, satisfies } from './metavariables.ts';
-import { needsIn } from './needs.ts';
+import type { Needs } from './needs.ts';
 import { lookUp, START, type State, signature, type Value, withBinding } from './state.ts';
 import { StepMatcher } from './steps.ts';
 
@@ -17,7 +16,7 @@ export interface Matches {
 
 export function matchRule(
   rule: PatternRule,
-  source: Source,
+  needs: Needs,
   inherited: ReadonlyMap<Metavariable, Value>,
   quantifier: Quantifier,
   history: History,
@@ -26,10 +25,8 @@ export function matchRule(
   const isAllowed = [...inherited].every(([{ constraints }, value]) =>
     constraints.every((constraint) => satisfies(value, constraint, start, history)),
   );
-  const matcher = new StepMatcher(source, quantifier, history);
-  const found = isAllowed
-    ? routinesFor(rule, source, start).flatMap((routine) => matcher.matchRoutine(rule.first, routine, start))
-    : [];
+  const matcher = new StepMatcher(needs, quantifier, history);
+  const found = isAllowed ? matcher.matchRoutines(rule.first, routinesFor(rule, needs, start), start) : [];
   const groups = found.sort((a, b) => a.at - b.at).map(({ states }) => states);
   const exported = [...rule.variables.values()].filter((variable) => variable.exported);
   const pooled = quantifier === 'forall' ? rule.pathPositions : [];
@@ -37,12 +34,12 @@ export function matchRule(
 }
 
 /** A rule that must match at an inherited position need only look at the functions around it. */
-function routinesFor({ anchors, first }: PatternRule, source: Source, start: State): readonly Routine[] {
+function routinesFor({ anchors, first }: PatternRule, needs: Needs, start: State): readonly Routine[] {
   const position = anchors.map((variable) => lookUp(start, variable)).find(Boolean);
-  if (position?.kind !== 'position') return needsIn(source).routines(first, source.flow, start);
+  if (position?.kind !== 'position') return needs.routines(first, start);
   const routines = new Set<Routine>();
   for (const { start } of position.spans) {
-    for (let routine: Routine | undefined = source.routineAt(start); routine; routine = routine.outer)
+    for (let routine: Routine | undefined = needs.source.routineAt(start); routine; routine = routine.outer)
       routines.add(routine);
   }
   return [...routines];

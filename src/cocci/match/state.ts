@@ -73,10 +73,17 @@ export function withTouch({ bindings, touches, detours }: State, touch: Touch): 
   return { bindings, touches: { touch, earlier: touches }, detours };
 }
 
+export function withDetours({ bindings, touches }: State, detours: number): State {
+  return { bindings, touches, detours };
+}
+
 /** Only the bindings, less those of some metavariables. */
 export function forgetting(state: State, variables: readonly Metavariable[]): State {
-  const kept = since(state.bindings).filter(({ variable }) => !variables.includes(variable));
-  return kept.reduce((rest, { variable, value }) => withBinding(rest, variable, value), START);
+  let kept = START;
+  for (let binding = state.bindings; binding; binding = binding.earlier) {
+    if (!variables.includes(binding.variable)) kept = withBinding(kept, binding.variable, binding.value);
+  }
+  return kept;
 }
 
 /** Joins two states that both grew from `base`. */

@@ -2,10 +2,9 @@
 
 import type { Routine } from '../code/flow.ts';
 import type { Point, Region } from '../code/flow-graph.ts';
-import type { Source } from '../code/source.ts';
 import { type Atom, firstSteps, type Quantifier, type Step } from '../smpl/pattern.ts';
 import type { History } from './metavariables.ts';
-import { type Needs, needsIn } from './needs.ts';
+import type { Needs } from './needs.ts';
 import { followPath, type Scope, type Stepper } from './paths.ts';
 import { each, NO_MATCH, type State, type States } from './state.ts';
 import { TreeMatcher } from './tree.ts';
@@ -18,31 +17,31 @@ interface Place {
 
 export class StepMatcher implements Stepper {
   readonly needs: Needs;
-  private readonly source: Source;
   private readonly quantifier: Quantifier;
   private readonly trees: TreeMatcher;
   /** The joins that a branch of their disjunction has got as far as. */
   private readonly joined = new Set<Step>();
 
-  constructor(source: Source, quantifier: Quantifier, history: History) {
-    this.needs = needsIn(source);
-    this.source = source;
+  constructor(needs: Needs, quantifier: Quantifier, history: History) {
+    this.needs = needs;
     this.quantifier = quantifier;
-    this.trees = new TreeMatcher(source, history, (first, region, state) =>
+    this.trees = new TreeMatcher(needs.source, history, (first, region, state) =>
       this.runAt(first, region.first, state, this.scopeOf(region)),
     );
   }
 
-  /** The matches in a function, grouped by the offset where they start. */
-  matchRoutine(first: Step, routine: Routine, state: State): { at: number; states: States }[] {
+  /** The matches in these functions, grouped by the offset where they start. */
+  matchRoutines(first: Step, routines: readonly Routine[], state: State): { at: number; states: States }[] {
     const fromEntry = firstSteps(first).some((step) => step.kind === 'path');
-    const starts = fromEntry ? [routine.first] : this.needs.points(first, routine, state);
-    if (starts.length === 0) return [];
-    const scope = { routine, region: routine, quantifier: this.quantifier };
-    return starts.flatMap((point) => {
-      const states = point.completes ? NO_MATCH : this.runAt(first, point, state, scope);
-      return states.length > 0 ? [{ at: point.at, states }] : [];
-    });
+    const matches: { at: number; states: States }[] = [];
+    for (const routine of routines) {
+      const scope = { routine, region: routine, quantifier: this.quantifier };
+      for (const point of fromEntry ? [routine.first] : this.needs.points(first, routine, state)) {
+        const states = point.completes ? NO_MATCH : this.runAt(first, point, state, scope);
+        if (states.length > 0) matches.push({ at: point.at, states });
+      }
+    }
+    return matches;
   }
 
   runAt(step: Step, point: Point, state: State, scope: Scope): States {
@@ -95,7 +94,7 @@ export class StepMatcher implements Stepper {
   }
 
   private scopeOf(region: Region): Scope {
-    return { routine: this.source.routineAt(region.first.at), region, quantifier: this.quantifier };
+    return { routine: this.needs.source.routineAt(region.first.at), region, quantifier: this.quantifier };
   }
 }
 

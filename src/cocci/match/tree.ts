@@ -4,6 +4,7 @@ import { ownTokens } from '../code/lexemes.ts';
 import type { Source } from '../code/source.ts';
 import {
   CASTS,
+  type Child,
   child,
   isMemberName,
   type Node,
@@ -16,8 +17,9 @@ import {
   wrapped,
 } from '../code/syntax.ts';
 import type { Block, Effect, Element, Metavariable, Pattern, Shape, Step, TokenEffect } from '../smpl/pattern.ts';
+import { memoized } from './memoized.ts';
 import { bind, fitsKind, type History } from './metavariables.ts';
-import { each, NO_MATCH, type State, type States, type Touch, type Value, withTouch } from './state.ts';
+import { each, NO_MATCH, type State, type States, type Touch, type Value, withDetours, withTouch } from './state.ts';
 
 /** Matches the statements of a block, which takes control flow. */
 type BlockMatcher = (first: Step, region: Region, state: State) => States;
@@ -26,6 +28,14 @@ const ANY_NUMBER: Element = { pattern: { kind: 'anything' }, many: true };
 const ONLY_PARENTHESES = new Set(PARENTHESES);
 /** Wrappers that a rewrite of what is inside them leaves in place. */
 const KEPT_WRAPPERS = new Set([...CASTS, 'AwaitExpression']);
+
+/** The types of node that a pattern can match with no wrapper around it. Null if it may be any. */
+const typesMatchedBy = memoized((pattern: Pattern): ReadonlySet<string> | null => {
+  if (pattern.kind === 'shape') return new Set([pattern.type]);
+  if (!('branches' in pattern)) return null;
+  const sets = pattern.branches.map(typesMatchedBy);
+  return sets.includes(null) ? null : new Set(sets.flatMap((types) => [...(types ?? [])]));
+});
 
 export class TreeMatcher {
   private readonly source: Source;
@@ -50,7 +60,7 @@ export class TreeMatcher {
   private match(pattern: Pattern, node: Node, state: State, exactly = false): States {
     const states = this.matchBare(pattern, node, state, exactly);
     const { effect } = pattern;
-    if (!effect || states.length === 0) return states;
+    if (states.length === 0 || !effect) return states;
     const target =
       pattern.kind === 'variable' || pattern.kind === 'anything' ? node : withoutKeptWrappers(node, pattern);
     const isName =
@@ -60,7 +70,11 @@ export class TreeMatcher {
   }
 
   /** The matches of an expression pattern among nodes that are listed outermost first. */
-  search(pattern: Pattern, nodes: readonly Node[], state: State): States {
+  search(pattern: Pattern, all: readonly Node[], state: State): States {
+    if (all.length === 0) return NO_MATCH;
+    const types = typesMatchedBy(pattern);
+    const nodes = types ? all.filter(({ type }) => types.has(type)) : all;
+    if (nodes.length === 0) return NO_MATCH;
     if (pattern.kind !== 'disjunction' || pattern.effect)
       return each(nodes, (node) => this.matchMostLiterally(pattern, node, state, true));
     // What one branch matches is hidden, with all its parts, from the branches after it.
@@ -104,7 +118,7 @@ export class TreeMatcher {
           [state],
         );
       case 'variants': {
-        const detoured = { ...state, detours: state.detours + 1 };
+        const detoured = withDetours(state, state.detours + 1);
         return each(pattern.branches, (branch, index) =>
           this.match(branch, node, index === 0 ? state : detoured, exactly),
         );
@@ -112,7 +126,7 @@ export class TreeMatcher {
       case 'nest': {
         const states = this.search(pattern.inner, subexpressions(node), state);
         return states.length > 0 || pattern.required
-          ? states.map((inner) => ({ ...inner, detours: state.detours }))
+          ? states.map((inner) => withDetours(inner, state.detours))
           : [state];
       }
     }
@@ -128,7 +142,8 @@ export class TreeMatcher {
     let states =
       shape.operator && operator ? this.bind(state, shape.operator, { kind: 'word', text: operator }) : [state];
     for (const role in shape.parts) {
-      const [part, code] = [shape.parts[role], role === 'self' ? node : child(node, role)];
+      const part = shape.parts[role];
+      const code = role === 'self' ? node : child(node, role);
       states = each(states, (next) => this.part(part, code, node, next));
       if (states.length === 0) return NO_MATCH;
     }
@@ -141,12 +156,7 @@ export class TreeMatcher {
     return this.list(elements, 0, operands, 0, node, state);
   }
 
-  private part(
-    part: Shape['parts'][string] | undefined,
-    code: ReturnType<typeof child>,
-    parent: Node,
-    state: State,
-  ): States {
+  private part(part: Shape['parts'][string] | undefined, code: Child, parent: Node, state: State): States {
     if (Array.isArray(part))
       return this.list(part, 0, Array.isArray(code) ? code.filter((node) => node !== null) : [], 0, parent, state);
     if (Array.isArray(code)) return NO_MATCH;
@@ -208,7 +218,7 @@ export class TreeMatcher {
           braced ? contentOf(this.source.text, node) : node,
           state,
         )
-      : this.matchBlock(first, region, state).map((inner) => ({ ...inner, detours: state.detours }));
+      : this.matchBlock(first, region, state).map((inner) => withDetours(inner, state.detours));
     for (const { spelling, effect } of tokens) {
       const start = spelling === '{' ? node.start : node.end - Number(braced !== undefined);
       states = this.apply(

@@ -1,6 +1,7 @@
 // The unified diffs of the patch and context modes.
 import { diffArrays } from 'diff';
 import { fail } from '../../ground/diagnostic.ts';
+import type { Span } from '../code/syntax.ts';
 
 const CONTEXT_LINES = 3;
 const MAX_HEADING = 40;
@@ -43,31 +44,49 @@ export function contextDiff(path: string, text: string, starred: ReadonlySet<num
 }
 
 function unified(from: string, to: string, lines: Line[]): string {
-  const isShown = (index: number): boolean =>
-    lines.slice(Math.max(0, index - CONTEXT_LINES), index + CONTEXT_LINES + 1).some(({ sign }) => sign !== ' ');
-  const hunks: { oldStart: number; newStart: number; heading: string; lines: Line[] }[] = [];
-  let [oldLine, newLine, heading, wasShown] = [1, 1, '', false];
-  for (const [index, line] of lines.entries()) {
-    const shown = isShown(index);
-    if (shown && !wasShown) hunks.push({ oldStart: oldLine, newStart: newLine, heading, lines: [] });
-    if (shown) hunks.at(-1)?.lines.push(line);
-    if (line.sign !== '+' && /^[A-Za-z_$]/.test(line.text)) heading = ` ${line.text.slice(0, MAX_HEADING).trimEnd()}`;
-    oldLine += Number(line.sign !== '+');
-    newLine += Number(line.sign !== '-');
-    wasShown = shown;
+  let body = '';
+  let [passed, oldLine, newLine] = [0, 1, 1];
+  let heading: Line | undefined;
+  for (const { start, end } of hunksOf(lines)) {
+    const before = lines.slice(passed, start);
+    const shown = lines.slice(start, end);
+    heading = before.findLast(isHeading) ?? heading;
+    oldLine += countWithout('+', before);
+    newLine += countWithout('-', before);
+    passed = start;
+    const ranges = `-${range(oldLine, countWithout('+', shown))} +${range(newLine, countWithout('-', shown))}`;
+    body += `@@ ${ranges} @@${heading ? ` ${heading.text.slice(0, MAX_HEADING).trimEnd()}` : ''}\n`;
+    for (const { sign, text } of shown) {
+      body += sign + text + (text.endsWith('\n') ? '' : '\n\\ No newline at end of file\n');
+    }
   }
-  const body = hunks.map((hunk) => {
-    const range = (start: number, absent: string): string => {
-      const length = hunk.lines.filter(({ sign }) => sign !== absent).length;
-      return `${length === 0 ? start - 1 : start},${length}`;
-    };
-    const text = hunk.lines.map(
-      ({ sign, text }) => sign + text + (text.endsWith('\n') ? '' : '\n\\ No newline at end of file\n'),
-    );
-    return `@@ -${range(hunk.oldStart, '+')} +${range(hunk.newStart, '-')} @@${hunk.heading}\n${text.join('')}`;
-  });
   const [oldName, newName] = [quoted(from), quoted(to)];
-  return hunks.length === 0 ? '' : `diff -u -p ${oldName} ${newName}\n--- ${oldName}\n+++ ${newName}\n${body.join('')}`;
+  return body && `diff -u -p ${oldName} ${newName}\n--- ${oldName}\n+++ ${newName}\n${body}`;
+}
+
+/** The stretches of lines to show: each change with its context, joined where those touch. */
+function hunksOf(lines: Line[]): Span[] {
+  const hunks: Span[] = [];
+  lines.forEach(({ sign }, index) => {
+    if (sign === ' ') return;
+    const [start, end] = [Math.max(0, index - CONTEXT_LINES), index + CONTEXT_LINES + 1];
+    const last = hunks.at(-1);
+    if (last && start <= last.end) last.end = end;
+    else hunks.push({ start, end });
+  });
+  return hunks;
+}
+
+function isHeading({ sign, text }: Line): boolean {
+  return sign !== '+' && /^[A-Za-z_$]/.test(text);
+}
+
+function countWithout(absent: Line['sign'], lines: Line[]): number {
+  return lines.reduce((count, { sign }) => count + Number(sign !== absent), 0);
+}
+
+function range(start: number, length: number): string {
+  return `${length === 0 ? start - 1 : start},${length}`;
 }
 
 function linesOf(text: string): string[] {

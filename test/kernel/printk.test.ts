@@ -46,6 +46,12 @@ beforeAll(async () => {
       for (const word of ['first', 'second']) pr_info_once('%s\\n', word);
       return 0;
     }`,
+    unterminated: `function init() {
+      const tag = kmemdup('RIFF', 4, GFP_KERNEL);
+      pr_info('%.4s %.*s\\n', tag, 2, tag + 2);
+      kfree(tag);
+      return 0;
+    }`,
     levels: `function init() {
       pr_err('one');
       pr_cont(' line\\n');
@@ -89,6 +95,10 @@ it('keeps levels, joins continued lines, and logs pr_debug only with dyndbg or -
 it('cuts text to fit a buffer, and logs a _once message once for each load', async () => {
   const { log } = await (await modules.boot()).run('insmod buffers.ko; rmmod buffers; insmod buffers.ko');
   expect(log.slice(1)).toEqual(['7 5 n=123', 'first', '7 5 n=123', 'first']);
+});
+
+it('reads no further into a string than its precision', async () => {
+  expect(await logOf('unterminated')).toEqual(['RIFF FF']);
 });
 
 it('names boot parameters that are unknown or have a bad value', async () => {

@@ -24,7 +24,7 @@ export type PointerFormat = (pointer: number, suffix: string, width: number) => 
 const pointer_formats = new Map<string, PointerFormat>();
 const pointer_key = new RandomStream('%p').u32();
 let hash_pointers = true;
-let read_string = (address: number): string => String(address);
+let read_string = (address: number, _limit?: number): string => String(address);
 
 __setup('no_hash_pointers', () => {
   hash_pointers = false;
@@ -48,7 +48,7 @@ export function sprintf(format: string, ...args: unknown[]): string {
     if (next >= args.length) return `${whole}(missing)`;
     const value = args[next++];
     if (type in RADIX) return integer(value, type, BITS[length] ?? 64, field);
-    if (type === 's') return pad(string(value).slice(0, field.precision), field);
+    if (type === 's') return pad(string(value, field.precision), field);
     if (type === 'c') return pad(typeof value === 'number' ? String.fromCharCode(value & 0xff) : string(value), field);
     if (type[0] === 'p') return pointer(value, type.slice(1), field);
     return `${whole}(unsupported)`;
@@ -61,7 +61,7 @@ export function register_pointer_format(letter: string, format: PointerFormat): 
 }
 
 /** Lets `%s` take the address of a C string. */
-export function register_string_reader(reader: (address: number) => string): void {
+export function register_string_reader(reader: typeof read_string): void {
   read_string = reader;
 }
 
@@ -91,9 +91,10 @@ function radix_prefix(value: bigint, type: string, flags: string): string {
   return '0x';
 }
 
-function string(value: unknown): string {
-  if (value === 0 || value === null) return '(null)';
-  return typeof value === 'number' ? read_string(value) : String(value);
+/** With a limit, a string in memory needs no NUL, and nothing past the limit is read. */
+function string(value: unknown, limit?: number): string {
+  if (typeof value === 'number' && value !== 0) return read_string(value, limit);
+  return (value === 0 || value === null ? '(null)' : String(value)).slice(0, limit);
 }
 
 function pointer(value: unknown, suffix: string, field: Field): string {

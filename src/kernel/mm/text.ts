@@ -5,7 +5,7 @@ import { register_string_reader } from '../lib/vsprintf';
 import { check_range, copy_in, copy_out, locate } from './access';
 import { bytes } from './memory';
 
-register_string_reader((address) => read_string(address));
+register_string_reader(read_string);
 
 /** The C string at an address. With `limit`, at most that many bytes are read, and it needs no NUL. */
 export function read_string(address: number, limit?: number): string {

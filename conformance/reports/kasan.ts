@@ -110,6 +110,16 @@ export const kasan: Twin[] = [
       }`,
   },
   {
+    name: 'use_after_free_by_the_kernel',
+    title: /^BUG: KASAN: slab-use-after-free in show \(src\/kernel\/fs\/debugfs\.ts:\d+\)$/,
+    script: 'cat /sys/kernel/debug/count',
+    source: (bug) => `const count = kzalloc(4, GFP_KERNEL); // here
+      debugfs_create_u32('count', 0o444, null, count);
+      ${bug('kfree(count); // here')}
+      function init() { return 0; }
+      function exit() { debugfs_remove(debugfs_lookup('count', null)); ${bug('', 'kfree(count);')} }`,
+  },
+  {
     name: 'use_after_krealloc',
     title: /^BUG: KASAN: slab-use-after-free/,
     source: (bug) => `function init() {

@@ -45,15 +45,20 @@ export function module_frame(frames: readonly Frame[]): Frame | undefined {
   return frames.find(({ file, module }) => (module ? !is_header(file) : file.startsWith('modules/')));
 }
 
-/** The frame to blame: a module's if there is one, else the innermost that is not in a header. */
+/** The frame to blame: a module's if there is one, else the innermost that acts on its own account. */
 export function site_frame(trace: StackTrace | null): Frame | undefined {
-  const frames = stack_trace_frames(trace);
-  return module_frame(frames) ?? frames.find(({ file }) => !is_header(file));
+  const frames = stack_trace_frames(trace).filter(({ file }) => !is_header(file));
+  return module_frame(frames) ?? frames.find(({ file }) => !is_service(file)) ?? frames[0];
 }
 
 export function format_site(trace: StackTrace | null): string {
   const frame = site_frame(trace);
   return frame ? format_frame(frame) : 'an unrecorded place';
+}
+
+/** Memory access, the allocators and the library only do what they are asked, so a fault in one is its caller's. */
+function is_service(file: string): boolean {
+  return /^src\/kernel\/(mm|lib)\//.test(file);
 }
 
 function is_header(file: string): boolean {

@@ -32,6 +32,7 @@ export interface Run {
 export type Builds = Map<Flavour, Modules>;
 
 export async function buildTwins(twins: readonly Twin[]): Promise<Builds> {
+  refuseNamesakes(twins);
   const builds: Builds = new Map();
   for (const flavour of new Set(twins.flatMap(flavoursOf))) {
     const bodies = twins
@@ -43,6 +44,13 @@ export async function buildTwins(twins: readonly Twin[]): Promise<Builds> {
     builds.set(flavour, await buildModules(Object.fromEntries(bodies), flavour));
   }
   return builds;
+}
+
+/** Modules are kept by name, so one twin would be checked against another's source. */
+function refuseNamesakes(twins: readonly Twin[]): void {
+  const names = twins.flatMap(({ name }) => [name, `${name}_ok`]);
+  const repeated = names.find((name, index) => names.indexOf(name) !== index);
+  if (repeated) throw new Error(`two twins make a module named ${repeated}: rename one`);
 }
 
 /** Returns what went wrong, in words; nothing if both forms behaved. */

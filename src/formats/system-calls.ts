@@ -1,6 +1,19 @@
 // The calls that the emulator's shell makes on modules and files. They are few and general, because a newer tkemu must
 // work with an older vmlinux: a command gets its facts from /proc, /sys and debugfs, as the real tool does. Names,
 // flags and results are Linux's, and a negative number is an errno. Only ever add to this file.
+export {
+  O_ACCMODE,
+  O_APPEND,
+  O_NONBLOCK,
+  O_RDONLY,
+  O_RDWR,
+  O_TRUNC,
+  O_WRONLY,
+  S_IFCHR,
+  S_IFDIR,
+  S_IFLNK,
+  S_IFMT,
+} from './file-flags.h.ts';
 
 export interface ModuleCalls {
   /** Loads the bytes of a .ko file. `parameters` is `name=value ...`; `flags` are `MODULE_INIT_*`. */
@@ -38,17 +51,3 @@ export interface DirectoryEntry extends FileStatus {
 
 export const MODULE_INIT_IGNORE_MODVERSIONS = 1;
 export const MODULE_INIT_IGNORE_VERMAGIC = 2;
-
-export const O_RDONLY = 0;
-export const O_WRONLY = 1;
-export const O_RDWR = 2;
-export const O_ACCMODE = 3;
-export const O_TRUNC = 0o1000;
-export const O_APPEND = 0o2000;
-export const O_NONBLOCK = 0o4000;
-
-export const S_IFMT = 0o170000;
-export const S_IFCHR = 0o020000;
-export const S_IFDIR = 0o040000;
-export const S_IFREG = 0o100000;
-export const S_IFLNK = 0o120000;

@@ -16,7 +16,7 @@ export interface Contents {
   target?: string;
 }
 
-export const NAME_MAX = 255;
+const NAME_MAX = 255;
 
 /** The entries that modules have made and not yet removed, oldest first. */
 export const module_entries = new Set<Dentry>();

@@ -56,10 +56,7 @@ function is_mapped({ address, size }: typeof range): boolean {
 
 function whatis(address: number): string {
   const region = find_region(address);
-  if (!region)
-    return `${hex(address)} is not mapped\n${explain_unmapped(address)
-      .map((line) => `  ${line}\n`)
-      .join('')}`;
+  if (!region) return `${[`${hex(address)} is not mapped`, ...explain_unmapped(address)].join('\n  ')}\n`;
 
   const { kind, name, start, size, live, history } = region;
   const owner = history ? history.allocated.owner : region.owner;

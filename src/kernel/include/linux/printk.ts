@@ -13,19 +13,8 @@ import {
 import { printk_once } from '../../debug/once';
 import { __dynamic_pr_debug, printk } from '../../debug/printk';
 
-export {
-  KERN_ALERT,
-  KERN_CONT,
-  KERN_CRIT,
-  KERN_DEBUG,
-  KERN_EMERG,
-  KERN_ERR,
-  KERN_INFO,
-  KERN_NOTICE,
-  KERN_WARNING,
-  printk,
-  printk_once,
-};
+export * from 'linux/kern_levels';
+export { printk, printk_once };
 
 declare const DEBUG: unknown;
 

@@ -1,15 +1,5 @@
 // The bits of a file's mode.
-
-/** The bits that hold the file's type. */
-export const S_IFMT = 0o170000;
-/** A character device. */
-export const S_IFCHR = 0o020000;
-/** A directory. */
-export const S_IFDIR = 0o040000;
-/** A regular file. */
-export const S_IFREG = 0o100000;
-/** A symbolic link. */
-export const S_IFLNK = 0o120000;
+export { S_IFCHR, S_IFDIR, S_IFLNK, S_IFMT, S_IFREG } from '../../../formats/file-flags.h';
 
 /** The owner may read. */
 export const S_IRUSR = 0o400;

@@ -34,6 +34,28 @@ export const files: Twin[] = [
       function exit() { ${bug('', 'misc_deregister(device);')} }`,
   },
   {
+    name: 'left_chrdev_region',
+    title: /^BUG: module \w+ was unloaded with major 254 \(sink\) registered$/,
+    source: (bug) => `const first = { value: 0 };
+      function init() { return alloc_chrdev_region(first, 0, 1, 'sink'); } // here
+      function exit() { ${bug('', 'unregister_chrdev_region(first.value, 1);')} }`,
+  },
+  {
+    name: 'left_cdev',
+    title: /^BUG: module \w+ was unloaded with cdev 42:0 added$/,
+    source: (bug) => `const sink: cdev = { ops: {} };
+      function init() { return cdev_add(sink, MKDEV(42, 0), 1); } // here
+      function exit() { ${bug('', 'cdev_del(sink);')} }`,
+  },
+  {
+    name: 'left_class_device',
+    title: /^BUG: module \w+ was unloaded with device sink registered$/,
+    follows: /with class sinks registered$/,
+    source: (bug) => `const sinks = class_create('sinks') as device_class;
+      async function init() { return PTR_ERR_OR_ZERO(await device_create(sinks, null, MKDEV(42, 0), null, 'sink')); } // here
+      async function exit() { ${bug('', 'await device_destroy(sinks, MKDEV(42, 0)); class_destroy(sinks);')} }`,
+  },
+  {
     name: 'left_attribute',
     title: left('/sys/kernel/answer'),
     source: (bug) => `const attr = __ATTR_RO('answer', () => 0);

@@ -1,7 +1,9 @@
 // The tree of names under /proc, /sys and /dev. There is no disk behind it and no hard link, so one object is both the
 // name and the file. procfs, sysfs, debugfs and /dev differ only in where they hang their entries and in how they
 // complain. An entry remembers the module that made it, because it must not outlive that module's code.
+import type { cdev } from 'linux/cdev_types';
 import type { file_operations, inode } from 'linux/fs_types';
+import { type dev_t, MKDEV } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { Listing } from 'linux/publish';
 import { S_IFCHR, S_IFDIR, S_IFLNK, S_IFREG } from 'linux/stat';
@@ -24,6 +26,8 @@ export const module_entries = new Set<Dentry>();
 export class Dentry implements inode {
   readonly mode: number;
   readonly i_private: unknown;
+  /** Set when a device's node is opened. */
+  i_cdev: cdev | null = null;
   readonly children = new Map<string, Dentry>();
   /** More children, which built-in code computes when they are asked for. */
   readonly listings: Listing[] = [];
@@ -38,6 +42,11 @@ export class Dentry implements inode {
   ) {
     this.mode = mode_of(contents);
     this.i_private = contents.data;
+  }
+
+  get i_rdev(): dev_t {
+    const { device } = this.contents;
+    return device ? MKDEV(device.major, device.minor) : 0;
   }
 
   get is_directory(): boolean {

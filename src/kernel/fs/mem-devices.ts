@@ -8,7 +8,7 @@ import type { Dentry } from './dcache';
 import { noop_llseek } from './libfs';
 import { user_bytes } from './uaccess';
 
-const MEM_MAJOR = 1;
+export const MEM_MAJOR = 1;
 
 export function add_mem_devices(dev: Dentry): void {
   const random = new RandomStream('urandom');

@@ -22,7 +22,7 @@ export interface miscdevice<T = unknown> {
   mode?: number;
 }
 
-const MISC_MAJOR = 10;
+export const MISC_MAJOR = 10;
 const DYNAMIC = 255;
 /** Dynamic numbers count down from here to 0, and then up from above DYNAMIC. */
 const FIRST_DYNAMIC = 127;

@@ -23,6 +23,7 @@ import { define_syscalls } from '../init/syscall.h';
 import { pin_module } from '../module/refcount';
 import { spend } from '../sched/clock';
 import { call_module } from '../sched/module-call';
+import { chrdev_open, type Server } from './cdev';
 import type { Dentry } from './dcache';
 import { lookup } from './namei';
 import { lend_user_buffer, MAX_RW_COUNT } from './uaccess';
@@ -40,18 +41,20 @@ class OpenFile implements file {
   private_data: unknown;
   /** Its descriptor, and each call that is in it: a file closed under a sleeping reader is released when that wakes. */
   users = 1;
+  readonly f_op: file_operations;
   /** Whose code the operations are. */
   readonly owner: ModuleOwner | null;
   readonly unpins: (() => void)[] = [];
 
   constructor(
     readonly f_inode: Dentry,
-    readonly f_op: file_operations,
+    { fops, owner }: Server,
     public f_flags: number,
   ) {
     this.f_mode = ((f_flags + 1) & O_ACCMODE) | FMODE_LSEEK;
-    this.private_data = f_inode.contents.device ? f_inode.i_private : null;
-    this.owner = f_op.owner ?? f_inode.owner;
+    this.private_data = f_inode.contents.device ? (f_inode.i_private ?? null) : null;
+    this.f_op = fops;
+    this.owner = fops.owner ?? owner;
   }
 
   /** Only a forced unload or a failed init takes a module from under its files. */
@@ -67,7 +70,7 @@ define_syscalls({
     if (!entry.contents.fops) return -EISDIR;
     if (open_files.size >= MAX_FILES) return -EMFILE;
 
-    const file = new OpenFile(entry, entry.contents.fops, flags);
+    const file = new OpenFile(entry, chrdev_open(entry) ?? { fops: entry.contents.fops, owner: entry.owner }, flags);
     let error = -ENODEV;
     try {
       if (pin(file)) error = await call(file, 'open', (ops) => ops.open?.(entry, file) ?? 0);

@@ -4,11 +4,14 @@ import { dev_name } from 'linux/dev_printk';
 import type { device } from 'linux/device_types';
 import { EEXIST, EINVAL } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
+import { MAJOR, MINOR } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { warn_at, warn_slowpath_fmt } from '../../debug/bug';
 import { stack_trace_save } from '../../debug/stacktrace';
-import { __kobject_create, kobject_directory, permanent_kobject } from '../../fs/kobject';
+import { chrdev_node } from '../../fs/cdev';
+import { __kobject_create, type kobject, kobject_directory, permanent_kobject } from '../../fs/kobject';
+import { child_of, kernel_directory } from '../../fs/namei';
 import { unique_origin } from '../../locking/acquire';
 import { SleepingLock } from '../../locking/sleeping-lock';
 import { blocking } from '../../sched/blocking';
@@ -17,7 +20,7 @@ import { device_attach, unbind, with_device_lock } from './bind';
 import { has_gone } from './callback';
 import { cancel_deferred_probe } from './deferred';
 import { devres_release_all } from './devres';
-import { buses, type Device, devices, type Origin } from './registry';
+import { buses, type Device, devices, type Membership, members_of, type Origin } from './registry';
 import { device_files } from './sysfs';
 import { request_driver } from './uevent';
 
@@ -50,38 +53,34 @@ EXPORT_SYMBOL_GPL(get_device);
 export function put_device(dev: device): void {
   const count = live_count(dev, 'put_device');
   if (!count) return;
+  const warn = (format: string): void => warn_slowpath_fmt(false, format, dev_name(dev));
   if (count.references === 1 && devices.has(dev)) {
-    warn_slowpath_fmt(
-      false,
-      "put_device: '%s' is still registered: this reference is device_unregister()'s",
-      dev_name(dev),
-    );
+    warn("put_device: '%s' is still registered: this reference is device_unregister()'s");
     return;
   }
   if (--count.references > 0 || has_gone(count.owner)) return;
   if (dev.release) dev.release(dev);
-  else
-    warn_slowpath_fmt(
-      false,
-      "Device '%s' does not have a release() function, it is broken and must be fixed.",
-      dev_name(dev),
-    );
+  else warn("Device '%s' does not have a release() function, it is broken and must be fixed.");
 }
 EXPORT_SYMBOL_GPL(put_device);
 
-export async function add_device(dev: device, origin: Origin): Promise<number> {
+export async function add_device(dev: device, origin: Origin, membership?: Membership): Promise<number> {
   counts.set(dev, { references: (counts.get(dev)?.references ?? 0) + 1, owner: origin.owner });
-  const device = create_record(dev, origin);
+  const device = create_record(dev, origin, membership);
   if (typeof device === 'number') return device;
 
   const { bus } = device;
+  const subsystem = bus ?? membership?.class;
   const error =
-    add_groups(device, dev.groups, device, device) || (bus ? add_groups(device, bus.type.dev_groups, bus, device) : 0);
+    add_groups(device, dev.groups, device, device) ||
+    (subsystem ? add_groups(device, subsystem.type.dev_groups, subsystem, device) : 0);
   if (error) {
     await remove_directory(device);
     return error;
   }
   devices.set(dev, device);
+  if (membership?.devt)
+    membership.node = kernel_directory('/dev').add(device.name, chrdev_node(membership.devt), origin.owner);
   if (dev.parent) get_device(dev.parent);
   bus?.devices.add(device);
   if (bus?.autoprobe) await device_attach(device);
@@ -92,6 +91,7 @@ export async function add_device(dev: device, origin: Origin): Promise<number> {
 export async function remove_device(device: Device): Promise<void> {
   const { dev } = device;
   device.dead = true;
+  device.membership?.node?.remove();
   await with_device_lock(device, () => unbind(device));
   cancel_deferred_probe(device);
   device.bus?.devices.delete(device);
@@ -102,7 +102,7 @@ export async function remove_device(device: Device): Promise<void> {
   if (dev.parent) put_device(dev.parent);
 }
 
-function create_record(dev: device, origin: Origin): Device | number {
+function create_record(dev: device, origin: Origin, membership: Membership | undefined): Device | number {
   const name = dev.init_name;
   const bus = dev.bus && buses.get(dev.bus);
   const parent = dev.parent && devices.get(dev.parent);
@@ -112,13 +112,30 @@ function create_record(dev: device, origin: Origin): Device | number {
   if (dev.parent && !parent) return refuse(dev, -EINVAL, `its parent '${dev_name(dev.parent)}' is not registered`);
   if ([...(bus?.devices ?? [])].some((other) => other.name === name))
     return refuse(dev, -EEXIST, 'its bus has a device of that name');
+  const clash = membership && clash_in_class(name, membership);
+  if (clash) return refuse(dev, -EEXIST, clash);
 
-  const kobj = __kobject_create(null, name, parent?.kobj ?? permanent_kobject('/sys/devices'));
+  const kobj = __kobject_create(null, name, home_of(parent, membership));
   if (!kobj) return -EEXIST;
   const lock = new SleepingLock(unique_origin('mutex', `device lock of ${name}`));
-  const device = { ...origin, dev, name, bus, kobj, lock, driver: null, dead: false };
+  const device = { ...origin, dev, name, bus, membership, kobj, lock, driver: null, dead: false };
   kobject_directory(kobj).listings.push(() => device_files(device));
   return device;
+}
+
+function clash_in_class(name: string, { class: cls, devt }: Membership): string | undefined {
+  if (members_of(cls.type).some((other) => other.name === name)) return 'its class has a device of that name';
+  if (!devt) return undefined;
+  if (child_of(kernel_directory('/dev'), name)) return `/dev/${name} exists`;
+  const rival = [...devices.values()].find(({ membership, dead }) => membership?.devt === devt && !dead);
+  return rival && `'${rival.name}' has the number ${MAJOR(devt)}:${MINOR(devt)}`;
+}
+
+/** Between a device of a class and its parent lies a directory that is named after the class. */
+function home_of(parent: Device | undefined, membership: Membership | undefined): kobject {
+  if (!membership) return parent?.kobj ?? permanent_kobject('/sys/devices');
+  const above = parent ? kobject_directory(parent.kobj).path : '/sys/devices/virtual';
+  return permanent_kobject(`${above}/${membership.class.type.name}`);
 }
 
 function refuse(dev: device, error: number, reason: string): number {
@@ -128,7 +145,9 @@ function refuse(dev: device, error: number, reason: string): number {
 
 async function remove_directory(device: Device): Promise<void> {
   await remove_groups((group) => group.device === device);
-  kobject_directory(device.kobj).remove();
+  const directory = kobject_directory(device.kobj);
+  directory.remove();
+  if (device.membership && directory.parent?.children.size === 0) directory.parent.remove();
 }
 
 function live_count(dev: device, caller: string): { references: number; owner: ModuleOwner | null } | undefined {

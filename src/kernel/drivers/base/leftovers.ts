@@ -11,7 +11,7 @@ import { set_driver } from './bind';
 import { remove_device } from './device';
 import { devres_abandon, managed } from './devres';
 import { forget_driver } from './driver';
-import { buses, type Device, type Driver, devices, drivers } from './registry';
+import { buses, classes, type Device, type Driver, devices, drivers } from './registry';
 
 on_module('going', (module) => {
   for (const driver of drivers.values()) if (driver.owner === module) drop_driver(driver, module);
@@ -22,6 +22,11 @@ on_module('going', (module) => {
     if (owner !== module) continue;
     report_leftover(module, `bus ${type.name} registered`, site, 'bus_unregister()');
     buses.delete(type);
+  }
+  for (const { type, owner, site } of classes.values()) {
+    if (owner !== module) continue;
+    report_leftover(module, `class ${type.name} registered`, site, 'class_destroy()');
+    classes.delete(type);
   }
   drop_strays(module);
 });
@@ -39,7 +44,9 @@ function drop_driver(driver: Driver, module: ModuleOwner): void {
 
 /** Its driver may be another module's, whose `remove` is still due, and may sleep. */
 function drop_device(device: Device, module: ModuleOwner): void {
-  report_leftover(module, `device ${device.name} registered`, device.site, 'device_unregister()');
+  const { name, site, membership } = device;
+  report_leftover(module, `device ${name} registered`, site, membership ? 'device_destroy()' : 'device_unregister()');
+  membership?.node?.remove();
   strip(device, module);
   device.dead = true;
   run_in_background('device_del', () => remove_device(device));

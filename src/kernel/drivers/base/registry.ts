@@ -1,9 +1,11 @@
-// The kernel's record of each bus, driver and device that is registered. What a module hands in stays its own plain
-// object; the record adds who registered it and where, and what it is bound to.
-import type { bus_type, device, device_driver } from 'linux/device_types';
+// The kernel's record of each bus, class, driver and device that is registered. What a module hands in stays its own
+// plain object; the record adds who registered it and where, and what it is bound to.
+import type { bus_type, device, device_class, device_driver } from 'linux/device_types';
+import type { dev_t } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { Published } from 'linux/publish';
 import type { StackTrace } from '../../debug/stacktrace';
+import type { Dentry } from '../../fs/dcache';
 import type { kobject } from '../../fs/kobject';
 import type { SleepingLock } from '../../locking/sleeping-lock';
 
@@ -39,10 +41,23 @@ export interface Driver extends Origin {
   readonly undo: string;
 }
 
+export interface Class extends Origin {
+  readonly type: device_class;
+}
+
+/** What a device from `device_create` has beyond any other. */
+export interface Membership {
+  readonly class: Class;
+  readonly devt: dev_t;
+  /** Its entry in /dev, if it has a number. */
+  node?: Dentry;
+}
+
 export interface Device extends Origin {
   readonly dev: device;
   readonly name: string;
   readonly bus: Bus | undefined;
+  readonly membership: Membership | undefined;
   readonly kobj: kobject;
   /** Held around every probe, remove and error handler, so that no two of them overlap. */
   readonly lock: SleepingLock;
@@ -53,5 +68,11 @@ export interface Device extends Origin {
 }
 
 export const buses = new Map<bus_type, Bus>();
+export const classes = new Map<device_class, Class>();
 export const drivers = new Map<device_driver, Driver>();
 export const devices = new Map<device, Device>();
+
+/** The devices of a class, but for those on their way out. */
+export function members_of(cls: device_class): Device[] {
+  return [...devices.values()].filter(({ membership, dead }) => membership?.class.type === cls && !dead);
+}

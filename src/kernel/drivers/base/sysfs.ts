@@ -1,24 +1,54 @@
-// /sys/bus, and the links and files that every device has. All of it is listed from the records when someone looks, so
-// binding and unbinding have no links to keep in step.
+// /sys/bus, /sys/class, and the links and files that every device has. All of it is listed from the records when someone
+// looks, so binding and unbinding have no links to keep in step.
 import { EAGAIN, ENODEV, EPROBE_DEFER } from 'linux/errno';
+import { MAJOR, MINOR } from 'linux/kdev_t';
 import { type Link, publish, type TextFile } from 'linux/publish';
 import { kobject_directory } from '../../fs/kobject';
 import { components } from '../../fs/namei';
 import { device_attach, release_driver, try_to_bind } from './bind';
-import { type Bus, buses, type Device, type Driver, type Files } from './registry';
+import {
+  type Bus,
+  buses,
+  type Class,
+  classes,
+  type Device,
+  type Driver,
+  devices,
+  type Files,
+  type Membership,
+  members_of,
+} from './registry';
 import { uevent_of } from './uevent';
 
 publish('/sys/bus', () => Object.fromEntries([...buses.values()].map((bus) => [bus.type.name, () => bus_files(bus)])));
+publish('/sys/class', () =>
+  Object.fromEntries([...classes.values()].map((cls) => [cls.type.name, () => class_files(cls)])),
+);
 
 export function device_files(device: Device): Files {
-  const { dev, bus, driver } = device;
+  const { dev, bus, driver, membership } = device;
   const here = path_of(device);
   return {
     uevent: { show: async () => (await uevent_of(device)).map((line) => `${line}\n`).join('') },
     ...(bus && { subsystem: link(here, bus_path(bus)) }),
     ...(driver && { driver: link(here, driver_path(driver)) }),
     ...bus?.files?.device(dev),
+    ...(membership && member_files(device, membership)),
   };
+}
+
+function member_files(device: Device, { class: cls, devt }: Membership): Files {
+  const here = path_of(device);
+  const parent = device.dev.parent && devices.get(device.dev.parent);
+  return {
+    subsystem: link(here, class_path(cls)),
+    ...(parent && { device: link(here, path_of(parent)) }),
+    ...(devt !== 0 && { dev: { show: () => `${MAJOR(devt)}:${MINOR(devt)}\n` } }),
+  };
+}
+
+function class_files(cls: Class): Files {
+  return device_links(class_path(cls), members_of(cls.type));
 }
 
 function bus_files(bus: Bus): Files {
@@ -76,7 +106,7 @@ function device_links(from: string, targets: Device[]): Files {
   return Object.fromEntries(targets.map((device) => [device.name, link(from, path_of(device))]));
 }
 
-/** Each of these links leads to another branch of /sys, so it goes by way of the top. */
+/** Nearly all of these links lead to another branch of /sys, so they go by way of the top. */
 function link(from: string, to: string): Link {
   return { target: '../'.repeat(components(from).length - 1) + to.slice('/sys/'.length) };
 }
@@ -87,6 +117,10 @@ function path_of({ kobj }: Device): string {
 
 function bus_path({ type }: Bus): string {
   return `/sys/bus/${type.name}`;
+}
+
+function class_path({ type }: Class): string {
+  return `/sys/class/${type.name}`;
 }
 
 function driver_path({ bus, drv }: Driver): string {

@@ -1,6 +1,6 @@
-// Logging about a device. Each line begins with its driver, or else its bus, and its name: `edu 0000:00:01.0: ready`.
+// Logging about a device. Each line begins with its driver, or else its bus or class, and its name: `edu 0000:00:01.0: ready`.
 import { WARN } from 'linux/bug';
-import type { device } from 'linux/device_types';
+import type { class_device, device } from 'linux/device_types';
 import {
   KERN_ALERT,
   KERN_CRIT,
@@ -19,9 +19,9 @@ export function dev_name(dev: device): string {
   return dev.init_name ?? '(null)';
 }
 
-/** The name of a device's driver, or else of its bus. */
+/** The name of a device's driver, or else of its bus or its class. */
 export function dev_driver_string(dev: device): string {
-  return dev.driver?.name ?? dev.bus?.name ?? '';
+  return dev.driver?.name ?? dev.bus?.name ?? (dev as Partial<class_device>).class?.name ?? '';
 }
 
 function prefix(dev: device | null): string {

@@ -1,15 +1,19 @@
-// The driver model: buses, devices, drivers, their attributes and their managed resources. Whatever may run a driver's
-// `probe` or `remove` is awaited. See docs/drivers.md.
+// The driver model: buses, classes, devices, drivers, their attributes and their managed resources. Whatever adds or removes a
+// device or a driver is awaited. See docs/drivers.md.
 import type {
   bus_type,
+  class_device,
   device,
   device_attribute,
   device_attribute_group,
+  device_class,
   device_driver,
   kobj_uevent_env,
 } from 'linux/device_types';
+import type { ErrPtr } from 'linux/err';
 import { __GFP_ZERO, type gfp_t } from 'linux/gfp_types';
 import { module_exit, module_init } from 'linux/init';
+import type { dev_t } from 'linux/kdev_t';
 import { this_module } from 'linux/module_owner';
 import { array_size } from 'linux/overflow';
 import { sprintf } from 'linux/sprintf';
@@ -17,6 +21,7 @@ import { memcpy, strlen } from 'linux/string';
 import type { Ptr } from 'linux/types';
 import { __device_create_file } from '../../drivers/base/attributes';
 import { __bus_register } from '../../drivers/base/bus';
+import { __class_create, __device_create } from '../../drivers/base/class';
 import { __device_register } from '../../drivers/base/device';
 import { __devm_add_action, devm_kmalloc } from '../../drivers/base/devres';
 import { __driver_register, driver_unregister } from '../../drivers/base/driver';
@@ -25,6 +30,7 @@ export * from 'linux/dev_printk';
 export * from 'linux/device_types';
 export { device_remove_file } from '../../drivers/base/attributes';
 export { bus_unregister } from '../../drivers/base/bus';
+export { class_destroy, device_destroy } from '../../drivers/base/class';
 export { dev_err_probe } from '../../drivers/base/deferred';
 export { device_unregister, get_device, put_device } from '../../drivers/base/device';
 export { devm_kfree } from '../../drivers/base/devres';
@@ -46,6 +52,33 @@ export function device_register(dev: device): Promise<number> {
 /** Adds a driver, and offers it each device that has none. Returns 0 or a negative errno, however the probes went. */
 export function driver_register(drv: device_driver): Promise<number> {
   return __driver_register(this_module(), drv);
+}
+
+/** Makes /sys/class/<name>. Returns the class or an error pointer. */
+export function class_create(name: string): device_class | ErrPtr {
+  return __class_create(this_module(), name);
+}
+
+/**
+ * Adds a device to a class, with the name that the format gives. Unless `devt` is 0, it gets a node of that name in /dev.
+ * `parent` may be NULL. Returns the device or an error pointer.
+ */
+export function device_create(
+  cls: device_class,
+  parent: device | null | 0,
+  devt: dev_t,
+  drvdata: unknown,
+  format: string,
+  ...args: unknown[]
+): Promise<class_device | ErrPtr> {
+  const init_name = sprintf(format, ...args);
+  return __device_create(this_module(), {
+    init_name,
+    class: cls,
+    parent: parent || undefined,
+    devt,
+    driver_data: drvdata,
+  });
 }
 
 /** The init and exit of a module that does nothing but register a driver. */

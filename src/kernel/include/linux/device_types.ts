@@ -2,6 +2,7 @@
 // driver in a larger struct and uses container_of, extend the interface. Any callback but `match`, `uevent` and
 // `release` may be async.
 import type { ssize_t } from 'linux/fs_types';
+import type { dev_t } from 'linux/kdev_t';
 import type { Ptr } from 'linux/layout_types';
 
 /** Something that a driver can be bound to. */
@@ -48,6 +49,19 @@ export interface bus_type {
   remove?(dev: device): unknown;
   /** Attributes that every device on the bus has. */
   dev_groups?: readonly device_attribute_group[];
+}
+
+/** C's `struct class`: devices that do the same job, whatever they are attached to. `class_create` makes one. */
+export interface device_class {
+  readonly name: string;
+  /** Attributes that every device of the class has. Set it before `device_create`. */
+  dev_groups?: readonly device_attribute_group[];
+}
+
+/** What `device_create` makes. */
+export interface class_device extends device {
+  readonly class: device_class;
+  readonly devt: dev_t;
 }
 
 /** The `NAME=value` lines of a device's `uevent` file. */

@@ -16,6 +16,11 @@ export interface ImageInstance {
   exports: Record<string, unknown>;
   /** What the objects passed to `__section(name, value)`, by name, in link order. */
   sections: Map<string, SectionEntry[]>;
+  /**
+   * Only in an image with restartable objects, as vmlinux is. It clears every variable, which ends this instance, and
+   * returns a factory for one more. That is as fresh as any, and reuses the functions that the engine has optimised.
+   */
+  recycle?(): ImageFactory;
 }
 
 export interface SectionEntry {

@@ -30,6 +30,28 @@ it('shares nothing between machines', async () => {
   expect(two.reports).toEqual([]);
 });
 
+it('boots a recycled kernel exactly as a new one', async () => {
+  const directory = await kernel();
+  const samples = readFileSync(join(directory, 'modules.order'), 'utf8').match(/[\w-]+(?=\.o)/g);
+  const commands = `insmod warns.ko; modprobe -a ${samples.join(' ')}; sleep 2
+    cat /proc/slabinfo /proc/meminfo /proc/modules /proc/interrupts /proc/uptime /sys/kernel/debug/debug_objects/stats; ps`;
+  const session = async (directory, options) => {
+    const machine = await modules.boot({ directory, root: join(await kernel(), 'rootfs'), ...options });
+    const result = await machine.run(commands);
+    machine.dispose();
+    return { ...result, log: machine.log };
+  };
+  await session(directory, {
+    seed: 7,
+    cpus: 2,
+    memory: 32 << 20,
+    commandLine: 'slub_debug=- hung_task_timeout_secs=1',
+  });
+  const recycled = await session(directory, { seed: 4 });
+  expect(recycled).toMatchObject({ status: 0, reports: [{ kind: 'warning' }] });
+  expect(recycled).toEqual(await session(scratch({ vmlinux: readFileSync(join(directory, 'vmlinux')) }), { seed: 4 }));
+});
+
 it('goes on after bad syntax, and refuses to run once disposed of', async () => {
   const machine = await modules.boot();
   await expect(machine.run('echo "open')).rejects.toThrow(/quot/);

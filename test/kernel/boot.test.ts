@@ -14,12 +14,12 @@ beforeAll(async () => {
 
 /** Boots the real kernel with its tables changed, as if other objects had been linked into it. */
 function bootWith(change) {
-  const factory = (...args) => {
-    const instance = image.factory(...args);
+  const instantiate = (host) => {
+    const instance = image.instantiate(host);
     change(instance.sections, instance.exports);
     return instance;
   };
-  return Machine.boot({ ...image, factory });
+  return Machine.boot({ ...image, instantiate });
 }
 
 it('runs initcalls by level and then in link order, waits for each, and goes on after failures', async () => {

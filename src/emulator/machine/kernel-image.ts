@@ -1,7 +1,8 @@
 // Reads a vmlinux and compiles it. That is done once; each boot then only instantiates it.
 import { readFileSync, statSync } from 'node:fs';
+import type { Host } from '../../formats/boot-protocol.ts';
 import { FormatError } from '../../formats/format-error.ts';
-import type { ImageFactory } from '../../formats/image.ts';
+import type { ImageFactory, ImageInstance } from '../../formats/image.ts';
 import { type ModuleFile, readModuleFile } from '../../formats/module-file.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { isSystemError, systemReason } from '../../ground/system-error.ts';
@@ -12,9 +13,11 @@ import { Realm } from './realm.ts';
 export interface KernelImage {
   readonly path: string;
   readonly file: ModuleFile;
-  readonly factory: ImageFactory;
   readonly realm: Realm;
   readonly images: Images;
+  instantiate(host: Host): ImageInstance;
+  /** Takes back an instance that nothing will enter again. That makes the next one much cheaper. */
+  recycle(instance: ImageInstance): void;
   /** Keeps what has been compiled so far for the next process, unless it came from the last one. */
   saveBytecode(): void;
 }
@@ -43,8 +46,22 @@ function compileKernel(path: string, file: ModuleFile, cache: CodeCache): Kernel
   const realm = new Realm();
   const images = new Images(realm);
   const { script, factory } = images.compile(undefined, file.code(), file.sourceMap, cache.read());
-  const saveBytecode = (): void => {
-    if (script.cachedDataRejected !== false) cache.write(script.createCachedData());
+  let spare: ImageFactory | undefined;
+  return {
+    path,
+    file,
+    realm,
+    images,
+    instantiate(host) {
+      const make = spare ?? factory;
+      spare = undefined;
+      return make({ host }, null);
+    },
+    recycle(instance) {
+      spare ??= instance.recycle?.();
+    },
+    saveBytecode() {
+      if (script.cachedDataRejected !== false) cache.write(script.createCachedData());
+    },
   };
-  return { path, file, realm, images, factory, saveBytecode };
 }

@@ -13,6 +13,7 @@ import {
   type Outcome,
   type RunningCall,
 } from '../../formats/boot-protocol.ts';
+import type { ImageInstance } from '../../formats/image.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { makeRoomFor } from './address-space.ts';
 import type { KernelImage } from './kernel-image.ts';
@@ -54,6 +55,7 @@ export class Machine {
 
   private readonly image: KernelImage;
   private readonly options: MachineOptions;
+  private instance: ImageInstance | undefined;
   private kernel: Kernel | undefined;
   /** The outstanding calls, and whether each is in the foreground. */
   private readonly running = new Map<RunningCall, boolean>();
@@ -71,12 +73,13 @@ export class Machine {
   static async boot(image: KernelImage, options: MachineOptions = {}): Promise<Machine> {
     makeRoomFor(options.memory ?? DEFAULTS.memory);
     const machine = new Machine(image, options);
-    const instance = image.factory({ host: machine.host() }, null);
+    const instance = image.instantiate(machine.host());
     const kernel = instance.sections.get('entry')?.[0]?.value as Kernel | undefined;
     if (!kernel || kernel.protocol > BOOT_PROTOCOL) {
       const reason = kernel ? 'it was built by a newer tkbuild' : 'it has no entry point';
       fail(`cannot boot: ${reason}`, { location: { file: image.path }, fix: 'build the kernel with this tkbuild' });
     }
+    machine.instance = instance;
     machine.kernel = kernel;
     await machine.start((done) => kernel.boot(instance, done));
     return machine;
@@ -117,7 +120,9 @@ export class Machine {
 
   /** Lets go of the kernel and its memory. The log and the reports stay. */
   dispose(): void {
-    this.kernel = undefined;
+    // Through a call that has not ended, this machine could reach the next one's kernel.
+    if (this.instance && !this.panicked && this.running.size === 0) this.image.recycle(this.instance);
+    this.instance = this.kernel = undefined;
   }
 
   private live(): Kernel {
@@ -182,7 +187,8 @@ export class Machine {
 
   private async runPrograms(): Promise<void> {
     for (let program = this.programs.shift(); program; program = this.programs.shift()) {
-      program.done((await this.options.runProgram?.(program.argv, this)) ?? COMMAND_NOT_FOUND);
+      const status = (await this.options.runProgram?.(program.argv, this)) ?? COMMAND_NOT_FOUND;
+      if (this.kernel) program.done(status);
       await setImmediate();
     }
   }

@@ -10,10 +10,10 @@ const HARD_LOCKUP = 20_000;
 /** Between readings of the processor time, each of which is a system call. */
 const LOOK_INTERVAL = 50;
 
-/** Times one step of the kernel, from the first time that it is asked. Most steps never ask. */
+/** Times one step of the kernel, from the first look. Most machines are gone before there is one. */
 export class StepTimer {
   private started: { processor: number; clock: number } | undefined;
-  private nextLook = 0;
+  private nextLook = performance.now() + LOOK_INTERVAL;
 
   restart(): void {
     this.started = undefined;

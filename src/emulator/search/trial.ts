@@ -6,7 +6,6 @@ import { loadKernel } from '../machine/machine.ts';
 import { ProcessKilled } from '../machine/process.ts';
 import { Files } from '../shell/files.ts';
 import { Shell, type ShellOptions } from '../shell/shell.ts';
-import { tuneForManyBoots } from './engine.ts';
 
 export interface Scenario {
   vmlinux: string;
@@ -46,7 +45,6 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
   const failsAllocation = 'failNth' in trial;
   const result: TrialResult = { reports: [], hasFailed: false, complaints: '' };
   const image = loadKernel(vmlinux);
-  tuneForManyBoots();
   const shell = await Shell.boot(image, {
     ...options,
     ...(failsAllocation ? { commandLine: `${options.commandLine ?? ''} fail_module_alloc=${trial.failNth}` } : trial),

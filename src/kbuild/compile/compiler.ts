@@ -73,7 +73,13 @@ export class Compiler {
   }
 
   #toolchain(options: CompilerOptions, isModule: boolean): Toolchain {
-    const key = JSON.stringify([isModule, options.watchLoops, options.includePath, [...options.defines]]);
+    const key = JSON.stringify([
+      isModule,
+      options.watchLoops,
+      options.restartable,
+      options.includePath,
+      [...options.defines],
+    ]);
     let toolchain = this.#toolchains.get(key);
     if (!toolchain) {
       const preprocessor = new Preprocessor(this.#tree, options, isModule);

@@ -13,6 +13,8 @@ export interface CompilerOptions {
   warnings: 'show' | 'hide' | 'error';
   /** Whether loops call the soft-lockup watchdog. Off with `-fno-watch-loops`. */
   watchLoops: boolean;
+  /** `-frestartable`, which is for the kernel's own files. */
+  restartable: boolean;
 }
 
 const TAKES_VALUE = /^(-D|-U|-I|-isystem|-iquote)(.*)$/s;
@@ -31,7 +33,13 @@ export function acceptsLinkerFlag(flag: string): boolean {
 }
 
 export function parseFlags(flags: readonly string[], workingDirectory: string): CompilerOptions {
-  const options: CompilerOptions = { defines: new Map(), includePath: [], warnings: 'show', watchLoops: true };
+  const options: CompilerOptions = {
+    defines: new Map(),
+    includePath: [],
+    warnings: 'show',
+    watchLoops: true,
+    restartable: false,
+  };
   for (let i = 0; i < flags.length; i++) {
     const flag = flags[i] as string;
     const [, name, attached] = TAKES_VALUE.exec(flag) ?? [];
@@ -45,6 +53,7 @@ export function parseFlags(flags: readonly string[], workingDirectory: string): 
     else if (flag === '-Werror' || flag === '-Wno-error') {
       if (options.warnings !== 'hide') options.warnings = flag === '-Werror' ? 'error' : 'show';
     } else if (flag === '-fwatch-loops' || flag === '-fno-watch-loops') options.watchLoops = flag === '-fwatch-loops';
+    else if (flag === '-frestartable') options.restartable = true;
     else if (!HARMLESS.test(flag)) {
       fail(`unrecognized command-line option '${flag}'`, {
         fix: `remove it from the Kbuild file, or write $(call cc-option,${flag}) to use it only where it exists`,

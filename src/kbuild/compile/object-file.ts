@@ -12,6 +12,8 @@ export interface Unit {
   modname: string;
   /** The body of a function. It ends in a newline. */
   code: string;
+  /** The code only declares: see restartable.ts. */
+  isRestartable?: true;
   sourceMap: { sources: string[]; mappings: string };
   references: Reference[];
   /** The offset of each placeholder in `code`, and the index of its reference, in order of offset. */
@@ -42,8 +44,8 @@ export interface Reference {
 export type Definition =
   /** A function is there before the unit runs; a variable is read anew at every use. */
   | { kind: 'function' | 'variable'; name: string; local: string }
-  /** `offset` is the place in `code` from which it has its value. */
-  | { kind: 'constant'; name: string; local: string; offset: number }
+  /** `offset` is the place in `code` from which it has its value. A fixed one keeps that through a restart. */
+  | { kind: 'constant'; name: string; local: string; offset: number; isFixed?: true }
   /** A re-export. */
   | { kind: 'alias'; name: string; reference: number };
 
@@ -51,6 +53,8 @@ export type Definition =
 export const LINKER_PREFIX = '$$';
 /** Each unit's count of loop iterations left until it calls the watchdog. */
 export const FUEL = `${LINKER_PREFIX}fuel`;
+/** What a restartable unit hands its steps to. */
+export const STEP = `${LINKER_PREFIX}step`;
 
 /** As wide as anything that the linker puts in its place (`$$.name`, `$name()`), so that no column moves. */
 export function placeholder(name: string): string {

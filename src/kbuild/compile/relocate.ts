@@ -10,6 +10,7 @@ import { applyPatches, type Patch } from './patch.ts';
 import { KSYMTAB_PREFIX } from './preprocess/build-statements.ts';
 import { CALL_SITE } from './preprocess/call-sites.ts';
 import { MARKER, NAMESPACE, type SymbolReference } from './preprocess/symbol-references.ts';
+import { type Mention, Restartable } from './restartable.ts';
 
 const LOOP_WATCHDOG = '__loop_watchdog';
 
@@ -33,6 +34,8 @@ export interface RelocationOptions {
   watchLoops: boolean;
   /** Whether every top-level `var` was a `let` or a `const` before it was bundled. */
   hasNoVar: boolean;
+  /** Only with `hasNoVar`: a step would keep a nested `var` to itself. */
+  restartable: boolean;
 }
 
 export function relocate(code: string, mappings: string, options: RelocationOptions): Relocated {
@@ -49,6 +52,7 @@ class Relocator {
   /** The names that are written to after their declaration, or read before it. */
   readonly #mutable = new Set<string>();
   readonly #readEagerly = new Set<string>();
+  readonly #mentions: Mention[] = [];
   readonly #dollarNames = new Set<string>();
 
   constructor(code: string, options: RelocationOptions) {
@@ -68,8 +72,10 @@ class Relocator {
       }
     }
     this.#removeAllBut(statements);
-    if (this.#options.hasNoVar) this.#restoreConst(statements);
-    const definitions = this.#definitions(program.body, statements);
+    const restartable = this.#options.restartable ? new Restartable(statements, this.#mutable) : undefined;
+    if (this.#options.hasNoVar) this.#restoreConst(statements.filter((one) => !restartable?.stateful.has(one)));
+    const definitions = this.#definitions(program.body, statements, restartable);
+    if (restartable) this.#patches.push(...restartable.patches(this.#mentions, this.#code.length));
     const uses = [...this.#uses.values()];
     this.#checkReservedNames([...uses, ...definitions]);
     const patched = applyPatches(this.#code, mappings, this.#patches);
@@ -120,9 +126,11 @@ class Relocator {
 
   #variable(node: Span & { name: string }, parent: Node, key: string, eager: boolean): void {
     const origin = this.#markers.get(node.name);
+    const isShorthand = parent.type === 'Property' && parent.shorthand;
     if (!origin && !(this.#options.watchLoops && node.name === CALL_SITE)) {
       if (node.name.startsWith('$')) this.#dollarNames.add(node.name);
       if (eager && key !== 'id') this.#readEagerly.add(node.name);
+      if (this.#options.restartable) this.#mentions.push({ start: node.start, name: node.name, isShorthand });
       return;
     }
     if (origin?.name === NAMESPACE) {
@@ -131,7 +139,7 @@ class Relocator {
         fix: 'import the names that you need: each is a symbol that the linker has to find',
       });
     }
-    if (parent.type === 'Property' && parent.shorthand) this.#insert(node.start, `${node.name}: `);
+    if (isShorthand) this.#insert(node.start, `${node.name}: `);
     this.#use(node, parent, key, { name: origin?.name ?? node.name, origin, eager });
   }
 
@@ -187,7 +195,7 @@ class Relocator {
     }
   }
 
-  #definitions(body: Node[], statements: Node[]): Definition[] {
+  #definitions(body: Node[], statements: Node[], restartable: Restartable | undefined): Definition[] {
     const declarations = new Map(
       statements.flatMap((node) => declaredNames(node).map((name) => [name, node] as const)),
     );
@@ -203,7 +211,13 @@ class Relocator {
       } else if (!declaration || this.#mutable.has(local)) definitions.set(name, { kind: 'variable', name, local });
       else if (declaration.type === 'FunctionDeclaration') definitions.set(name, { kind: 'function', name, local });
       else {
-        const constant: Definition = { kind: 'constant', name, local, offset: 0 };
+        const constant: Definition = {
+          kind: 'constant',
+          name,
+          local: restartable?.spelling(local) ?? local,
+          offset: 0,
+        };
+        if (restartable && !restartable.stateful.has(declaration)) constant.isFixed = true;
         const placed = (offset: number): unknown => Object.assign(constant, { offset });
         this.#patches.push({ start: declaration.end, end: declaration.end, text: '', placed });
         definitions.set(name, constant);

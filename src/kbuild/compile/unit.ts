@@ -17,11 +17,14 @@ import type { Translation } from './translation.ts';
 export function buildUnit(translation: Translation, bundle: NonNullable<Bundle['output']>): Unit {
   const { entry, job, preprocessor, files } = translation;
   const { source } = entry;
+  const hasNoVar = !translation.bundlesFiles && ![...files].some((file) => file.source.declaresVar);
+  const restartable = preprocessor.options.restartable && hasNoVar;
   const { code, mappings, relocations, definitions, uses } = relocate(bundle.code, bundle.mappings, {
     path: source.path,
     markers: preprocessor.references,
     watchLoops: preprocessor.options.watchLoops,
-    hasNoVar: !translation.bundlesFiles && ![...files].some((file) => file.source.declaresVar),
+    hasNoVar,
+    restartable,
   });
 
   const types = new Map<string, TypeDescription>();
@@ -48,6 +51,7 @@ export function buildUnit(translation: Translation, bundle: NonNullable<Bundle['
     sourceHash: ownSourcesHash(translation),
     modname: job.modname,
     code,
+    isRestartable: restartable || undefined,
     sourceMap: { sources: bundle.sources, mappings },
     references,
     relocations,

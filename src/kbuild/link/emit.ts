@@ -9,7 +9,8 @@
 //
 // A unit publishes its functions, and then runs its top level. Where files use each other, one may be needed before its
 // turn. That unit is a generator, which yields between the two. Not all are, because the engine makes a class for each.
-import { type Definition, FUEL, LINKER_PREFIX, placeholder, type Unit } from '../compile/object-file.ts';
+// A restartable unit (compile/restartable.ts) publishes and declares as the list is made, and its steps are its top level.
+import { type Definition, FUEL, LINKER_PREFIX, placeholder, STEP, type Unit } from '../compile/object-file.ts';
 import { type Binding, type BoundImage, type Defined, isDefined } from './bind.ts';
 import { evaluationOrder, neededEarly } from './order.ts';
 
@@ -21,6 +22,17 @@ export interface LinkedImage {
 
 const $$ = LINKER_PREFIX;
 
+const PROLOGUE = `const ${$$}entries = [];
+const ${$$}section = (index, modname) => (name, value) => { ${$$}entries.push({ index, name, modname, value }); };
+`;
+const RESTART_PROLOGUE = `const ${$$}clearers = [];
+function ${$$}declare(unit) {
+  const steps = [];
+  ${$$}clearers.push(unit((step) => steps.push(step)));
+  return () => { for (const step of steps) step(); };
+}
+`;
+
 export function emit(image: BoundImage): LinkedImage {
   const { units, bindings } = image;
   const variables = new Variables();
@@ -28,44 +40,66 @@ export function emit(image: BoundImage): LinkedImage {
   const exports = units.flatMap((unit) => unit.exports.map(({ name }) => exportProperty(unit, name, variables)));
 
   const order = evaluationOrder(image);
-  const generators = neededEarly(image, order);
+  const generators = new Set([...neededEarly(image, order)].filter((unit) => !unit.isRestartable));
+  const canRestart = units.some((unit) => unit.isRestartable);
 
   const chunks = [
     `(function (${$$}, __this_module) { "use strict";\n`,
     variables.declaration(),
-    `const ${$$}entries = [];\n`,
-    `const ${$$}section = (index, modname) => (name, value) => { ${$$}entries.push({ index, name, modname, value }); };\n`,
+    PROLOGUE,
+    canRestart ? RESTART_PROLOGUE : '',
     `const ${$$}units = [\n`,
   ];
-  let line = chunks.length;
+  let line = lineCount(chunks.join(''));
   const sections = [];
   for (const [index, unit] of units.entries()) {
     const code = relocated(unit, bindings.get(unit) ?? new Map(), variables);
     const early = unit.definitions.filter(({ kind }) => kind !== 'constant').map((one) => variables.assignment(one));
     const modname = JSON.stringify(unit.modname);
-    const opening = `(KBUILD_MODNAME, __section, ${FUEL}) {${early.join('')}`;
-    const args = `${modname}, ${$$}section(${index}, ${modname}), 0`;
-    if (generators.has(unit)) chunks.push(`(function* ${opening} yield;\n`, code, `})(${args}),\n`);
-    else chunks.push(`(function ${opening}\n`, code, `}).bind(undefined, ${args}),\n`);
+    const opening = `(KBUILD_MODNAME, __section, ${FUEL}${unit.isRestartable ? `, ${STEP}` : ''}) {${early.join('')}`;
+    chunks.push(
+      unit.isRestartable ? `${$$}declare(` : '(',
+      generators.has(unit) ? `(function* ${opening} yield;\n` : `(function ${opening}\n`,
+      code,
+      `}).bind(undefined, ${modname}, ${$$}section(${index}, ${modname}), 0)),\n`,
+    );
     sections.push({ offset: { line: line + 1, column: 0 }, map: { version: 3, ...unit.sourceMap, names: [] } });
     line += lineCount(code) + 2;
   }
 
   const indexes = new Map(units.map((unit, index) => [unit, index]));
+  const numbers = (some: Iterable<Unit>): string => `[${[...some].map((unit) => indexes.get(unit))}]`;
   chunks.push(`];
-for (const unit of ${$$}units) unit.next?.();
-for (const unit of [${order.map((unit) => indexes.get(unit))}].map((index) => ${$$}units[index])) unit.next ? unit.next() : unit();
-const ${$$}sections = new Map();
-for (const { name, modname, value } of ${$$}entries.sort((a, b) => a.index - b.index)) {
-  if (!${$$}sections.has(name)) ${$$}sections.set(name, []);
-  ${$$}sections.get(name).push({ modname, value });
+function ${$$}start() {
+  const early = new Map(${numbers(generators)}.map((index) => [index, ${$$}units[index]()]));
+  for (const unit of early.values()) unit.next();
+  for (const index of ${numbers(order)}) early.has(index) ? early.get(index).next() : ${$$}units[index]();
+  const sections = new Map();
+  for (const { name, modname, value } of ${$$}entries.splice(0).sort((a, b) => a.index - b.index)) {
+    if (!sections.has(name)) sections.set(name, []);
+    sections.get(name).push({ modname, value });
+  }
+  return { exports: { ${exports.join(', ')} }, sections${canRestart ? `, recycle: ${$$}recycle` : ''} };
 }
-return { exports: { ${exports.join(', ')} }, sections: ${$$}sections };
+${canRestart ? recycler(units, variables) : ''}return ${$$}start();
 })
 `);
   // Without an end, the last unit's map would claim the frames of the code above.
   sections.push({ offset: { line, column: 0 }, map: { version: 3, sources: [], mappings: '', names: [] } });
   return { code: chunks.join(''), sourceMap: JSON.stringify({ version: 3, sections }) };
+}
+
+/** Other images do without, since the engine can take a variable that is never assigned to for a constant. */
+function recycler(units: readonly Unit[], variables: Variables): string {
+  const perishable = units.flatMap(({ definitions, isRestartable }) =>
+    definitions.filter((definition) => (definition.kind === 'constant' ? !definition.isFixed : !isRestartable)),
+  );
+  return `function ${$$}recycle() {
+  for (const clear of ${$$}clearers) clear();
+  ${$$}entries.length = 0; ${$$} = undefined;${perishable.map((definition) => variables.clearing(definition)).join('')}
+  return (imports, thisModule) => { ${$$} = imports; __this_module = thisModule; return ${$$}start(); };
+}
+`;
 }
 
 /** The variable of each definition that is used outside its unit. */
@@ -99,6 +133,11 @@ class Variables {
     const variable = this.#names.get(definition);
     if (!variable || definition.kind === 'alias') return '';
     return ` ${variable} = ${definition.kind === 'variable' ? '() => ' : ''}${definition.local};`;
+  }
+
+  clearing(definition: Definition): string {
+    const variable = this.#names.get(definition);
+    return variable ? ` ${variable} = undefined;` : '';
   }
 }
 

@@ -29,6 +29,10 @@ const FORMATS = [
   ],
   ["'%pS %ps', init, kmalloc", 'init kmalloc'],
   ["'%d %d %d %f %d', 1.9, NaN, 'one', 1.5", '1 NaN one %f(unsupported) %d(missing)'],
+  [
+    "'%d %s %lu %d %s %s', { value: 1 }, {}, jiffies, Promise.resolve(1), [1, 2], new Error('no')",
+    '%d(an object: pass its .value) %s(an object) %lu(a function: call it) %d(a promise: await it) 1,2 Error: no',
+  ],
 ];
 
 let modules;

@@ -47,6 +47,8 @@ export function sprintf(format: string, ...args: unknown[]): string {
     };
     if (next >= args.length) return `${whole}(missing)`;
     const value = args[next++];
+    const mistake = type[0] === 'p' ? undefined : mistake_in(value, type);
+    if (mistake) return `${whole}(${mistake})`;
     if (type in RADIX) return integer(value, type, BITS[length] ?? 64, field);
     if (type === 's') return pad(string(value, field.precision), field);
     if (type === 'c') return pad(typeof value === 'number' ? String.fromCharCode(value & 0xff) : string(value), field);
@@ -63,6 +65,15 @@ export function register_pointer_format(letter: string, format: PointerFormat): 
 /** Lets `%s` take the address of a C string. */
 export function register_string_reader(reader: typeof read_string): void {
   read_string = reader;
+}
+
+/** What would print as `[object Object]` or as source code is named, with the likely fix. */
+function mistake_in(value: unknown, type: string): string | undefined {
+  if (typeof value === 'function') return 'a function: call it';
+  if (typeof value !== 'object' || value === null) return undefined;
+  if ('then' in value) return 'a promise: await it';
+  if (type === 's' && value.toString && value.toString !== Object.prototype.toString) return undefined;
+  return 'value' in value ? 'an object: pass its .value' : 'an object';
 }
 
 function integer(value: unknown, type: string, bits: number, field: Field): string {

@@ -1,7 +1,13 @@
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { buildModules } from '../../support/kernel.ts';
 
+const manual = readFileSync(new URL('../../../docs/drivers.md', import.meta.url), 'utf8');
+const [, memo, transcript] = /## A character device.*?```ts\n(.*?)```\s+```\n(.*?)```/s.exec(manual);
+
 const modules = await buildModules({
+  'memo.ts': memo,
+  'Kbuild.extra': 'obj-m += memo.o\n',
   // Two slots, with a cdev each. `skip` names a step that the exit leaves out.
   slots: `interface slot extends cdev { label: string }
     const skip = module_param('skip', 'charp', '', 0);
@@ -110,6 +116,11 @@ async function run(script, options = {}) {
   machine.dispose();
   return { ...result, titles: result.reports.map(({ title }) => title) };
 }
+
+it('does what the manual shows', async () => {
+  const { stdout, status, titles } = await run(transcript.match(/(?<=^tkemu# ).*/gm).join('\n'));
+  expect([stdout, status, titles]).toEqual([transcript.replace(/^tkemu# .*\n/gm, ''), 0, []]);
+});
 
 it('leads from a node to its cdev, and shows the device in /proc and /sys', async () => {
   const { stdout, log, titles } = await run(`insmod slots.ko

@@ -44,6 +44,7 @@ const SYMBOL_SIZE = 24;
 /** The note's fixed start: name size 8, description size 12, type 1, and the name. */
 const NOTE_START = [8, 0, 0, 0, 12, 0, 0, 0, 1, 0, 0, 0, ...encodeUtf8('tkbuild\0')];
 const NOTE = { version: 84, fileSize: 88, checksum: 92, end: 96 };
+const BLANK_NOTE = Uint8Array.from({ length: NOTE.end - HEADER_SIZE }, (_, at) => NOTE_START[at] ?? 0);
 
 const SHT = { progbits: 1, symtab: 2, strtab: 3, note: 7 };
 const SHF_ALLOC_EXECINSTR = 6;
@@ -70,11 +71,16 @@ export function writeElf(contents: ReadonlyMap<string, Uint8Array>, symbols: rea
 
   let offset = HEADER_SIZE;
   sections.forEach(({ name, data, header }, index) => {
-    const words = { name: names.add(name), type: SHT.progbits, offset, size: data.length, align: 1, ...header };
     const at = tableOffset + (index + 1) * SECTION_SIZE;
-    for (const [field, word] of Object.entries(words)) {
-      view.setUint32(at + SECTION[field as keyof typeof SECTION], word, true);
-    }
+    view.setUint32(at + SECTION.name, names.add(name), true);
+    view.setUint32(at + SECTION.type, header?.type ?? SHT.progbits, true);
+    view.setUint32(at + SECTION.flags, header?.flags ?? 0, true);
+    view.setUint32(at + SECTION.offset, offset, true);
+    view.setUint32(at + SECTION.size, data.length, true);
+    view.setUint32(at + SECTION.link, header?.link ?? 0, true);
+    view.setUint32(at + SECTION.info, header?.info ?? 0, true);
+    view.setUint32(at + SECTION.align, header?.align ?? 1, true);
+    view.setUint32(at + SECTION.entsize, header?.entsize ?? 0, true);
     bytes.set(data, offset);
     offset += aligned(data.length);
   });
@@ -136,27 +142,31 @@ function allSections(
   symbols: readonly ElfSymbol[],
   names: StringTable,
 ): Section[] {
-  const note = new Uint8Array(NOTE.end - HEADER_SIZE);
-  note.set(NOTE_START);
-  const sections: Section[] = [{ name: '.note.tkbuild', data: note, header: { type: SHT.note, align: 4 } }];
+  const sections: Section[] = [{ name: '.note.tkbuild', data: BLANK_NOTE, header: { type: SHT.note, align: 4 } }];
   for (const [name, data] of contents) {
     sections.push({ name, data, header: name === '.text' ? { flags: SHF_ALLOC_EXECINSTR } : {} });
   }
-  const indexOf = (section?: string) =>
-    section === ABSOLUTE ? SHN_ABS : sections.findIndex(({ name }) => name === section) + 1;
-  const symtab = packRecords([undefined, ...symbols], SYMBOL_SIZE, (to, symbol) => {
-    if (!symbol) return;
-    to.setUint32(SYMBOL.name, names.add(symbol.name), true);
-    to.setUint8(SYMBOL.info, GLOBAL_NOTYPE);
-    to.setUint16(SYMBOL.shndx, indexOf(symbol.section), true);
-    to.setUint32(SYMBOL.value, symbol.value ?? 0, true);
-  });
+  const symtab = symbolTable(symbols, sections, names);
   const header = { type: SHT.symtab, link: sections.length + 2, info: 1, align: ALIGNMENT, entsize: SYMBOL_SIZE };
   sections.push({ name: '.symtab', data: symtab, header });
 
   // One table names both the symbols and the sections, itself included.
   for (const { name } of [...sections, { name: '.strtab' }]) names.add(name);
   return [...sections, { name: '.strtab', data: names.bytes(), header: { type: SHT.strtab } }];
+}
+
+function symbolTable(symbols: readonly ElfSymbol[], sections: readonly Section[], names: StringTable): Uint8Array {
+  const bytes = new Uint8Array((symbols.length + 1) * SYMBOL_SIZE);
+  const view = viewOf(bytes);
+  symbols.forEach(({ name, section, value = 0 }, index) => {
+    const at = (index + 1) * SYMBOL_SIZE;
+    const shndx = section === ABSOLUTE ? SHN_ABS : sections.findIndex(({ name }) => name === section) + 1;
+    view.setUint32(at + SYMBOL.name, names.add(name), true);
+    view.setUint8(at + SYMBOL.info, GLOBAL_NOTYPE);
+    view.setUint16(at + SYMBOL.shndx, shndx, true);
+    view.setUint32(at + SYMBOL.value, value, true);
+  });
+  return bytes;
 }
 
 function checkIdentity(bytes: Uint8Array): void {

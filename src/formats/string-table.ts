@@ -1,5 +1,5 @@
 import { FormatError } from './format-error.ts';
-import { encodeUtf8, stringAt } from './utf8.ts';
+import { encodeUtf8, stringAt, utf8Length } from './utf8.ts';
 
 /** ELF's way to hold names: NUL-terminated strings, each known by its offset. Offset 0 is the empty string. */
 export class StringTable {
@@ -11,7 +11,7 @@ export class StringTable {
     if (offset === undefined) {
       offset = this.#size;
       this.#offsets.set(text, offset);
-      this.#size += encodeUtf8(text).length + 1;
+      this.#size += utf8Length(text) + 1;
     }
     return offset;
   }

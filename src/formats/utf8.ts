@@ -14,6 +14,10 @@ export function encodeUtf8(text: string): Uint8Array {
   return bytes;
 }
 
+export function utf8Length(text: string): number {
+  return text.replace(NOT_ASCII, encodeRun).length;
+}
+
 /** A run of bytes that is not UTF-8 reads as U+FFFD. */
 export function decodeUtf8(bytes: Uint8Array): string {
   let units = '';

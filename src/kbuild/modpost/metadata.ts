@@ -40,7 +40,20 @@ export function vmlinuxMetadata(vmlinux: ImageFacts, options: ModpostOptions): M
   return metadata(vmlinux, [magicEntry(options), ...builtIn], [], options);
 }
 
+/** Modules without exports often use the very same symbols. */
+const tables = new WeakMap<KnownSymbol, Map<string, string>>();
+
 export function typeTableOf(symbols: readonly KnownSymbol[]): string {
+  const [first] = symbols;
+  if (!first) return writeTypeTable([]);
+  const byNames = tables.get(first) ?? new Map<string, string>();
+  const names = symbols.map(({ name }) => name).join();
+  const table = byNames.get(names) ?? describeAll(symbols);
+  tables.set(first, byNames.set(names, table));
+  return table;
+}
+
+function describeAll(symbols: readonly KnownSymbol[]): string {
   return writeTypeTable(
     symbols.flatMap((symbol) => {
       const description = symbol.description();

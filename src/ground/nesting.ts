@@ -8,6 +8,21 @@ const TOKENS = /\/\/.*|\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.){0,9999}"|'(?:[^'\\\n]|
 
 /** Call this before handing TypeScript to the parser, which recurses natively and would take the process down. */
 export function refuseDeepNesting(path: string, text: string): void {
+  if (hasManyBrackets(text)) refuseDeepBrackets(path, text);
+  refuseLongChains(path, text);
+}
+
+/** Counting needs no lexer, and spares most files the one below. */
+function hasManyBrackets(text: string): boolean {
+  let count = 0;
+  for (const bracket of '([{') {
+    for (let at = text.indexOf(bracket); at !== -1; at = text.indexOf(bracket, at + 1))
+      if (++count > MAX_NESTING) return true;
+  }
+  return false;
+}
+
+function refuseDeepBrackets(path: string, text: string): void {
   let depth = 0;
   for (const { 1: opens, 2: closes, index } of text.matchAll(TOKENS)) {
     if (closes && depth > 0) depth--;
@@ -15,7 +30,6 @@ export function refuseDeepNesting(path: string, text: string): void {
       fail(`brackets are nested more than ${MAX_NESTING} deep`, { location: locate(path, text, index, index + 1) });
     }
   }
-  refuseLongChains(path, text);
 }
 
 /** `a + b + ...` and `if ... else if ...` nest without a bracket. */

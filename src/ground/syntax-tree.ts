@@ -1,12 +1,17 @@
 // Small tools for oxc's syntax trees.
 import { type ModuleExportName, type Node, visitorKeys } from 'oxc-parser';
 
+const CHILD_KEYS = new Map(Object.entries(visitorKeys));
+
+/** Every walk spends its time here, mostly before it is optimised, when an index is much cheaper than an iterator. */
 export function forEachChild(node: Node, visit: (child: Node, key: string) => void): void {
-  for (const key of visitorKeys[node.type] ?? []) {
+  const keys = CHILD_KEYS.get(node.type) ?? [];
+  for (let k = 0; k < keys.length; k++) {
+    const key = keys[k] as string;
     const child = (node as unknown as Record<string, Node | (Node | null)[] | null | undefined>)[key];
-    if (!Array.isArray(child)) {
-      if (child) visit(child, key);
-    } else for (const element of child) if (element) visit(element, key);
+    if (!child) continue;
+    if (!Array.isArray(child)) visit(child, key);
+    else for (let i = 0; i < child.length; i++) if (child[i]) visit(child[i] as Node, key);
   }
 }
 

@@ -3,7 +3,7 @@
 import { type Diagnostic, error, hasErrors } from '../../ground/diagnostic.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { batched } from './batch.ts';
-import { type Bundle, bundleAll } from './bundle.ts';
+import { BundleQueue } from './bundle-queue.ts';
 import type { CompileJob, CompileResult, CompilerSetup, StepResult } from './contract.ts';
 import { type CompilerOptions, parseFlags } from './flags.ts';
 import { compileHostProgram, type HostProgramResult } from './host-program.ts';
@@ -15,19 +15,12 @@ import { checkTypes } from './typecheck/check.ts';
 import { type InstalledHeaders, installedHeaders } from './typecheck/headers.ts';
 import { buildUnit } from './unit.ts';
 
-/** esbuild's work for each entry point grows with the number of files in its run. */
-const ENTRIES_PER_RUN = 100;
-
-/** What the objects with the same flags share. */
-interface Toolchain {
-  preprocessor: Preprocessor;
-  bundle(translation: Translation): Promise<Bundle>;
-}
-
 /** One for each build. Calls made in the same turn of the event loop share their runs of esbuild and tsc. */
 export class Compiler {
   readonly #tree: SourceTree;
-  readonly #toolchains = new Map<string, Toolchain>();
+  /** One for each set of flags. */
+  readonly #preprocessors = new Map<string, Preprocessor>();
+  readonly #bundler = new BundleQueue();
   readonly #check = batched((requests: (readonly CompileJob[])[]) => checkTypes(requests, this.#tree));
 
   constructor(setup: CompilerSetup) {
@@ -37,15 +30,13 @@ export class Compiler {
   async compile(job: CompileJob): Promise<CompileResult> {
     // A type check that was asked for in this turn starts first: it takes longer, and runs in another process.
     await new Promise(setImmediate);
-    await new Promise(setImmediate);
     let translation: Translation | undefined;
     let diagnostics: Diagnostic[] = [];
     let object: Uint8Array | undefined;
     try {
       const options = parseFlags(job.flags, this.#tree.setup.outputRoot);
-      const { preprocessor, bundle } = this.#toolchain(options, job.isModule);
-      translation = new Translation(job, preprocessor);
-      const { output, bundledFiles, diagnostics: messages } = await bundle(translation.preprocess());
+      translation = new Translation(job, this.#preprocessor(options, job.isModule));
+      const { output, bundledFiles, diagnostics: messages } = await this.#bundler.bundle(translation);
       for (const path of bundledFiles) translation.read(path);
       diagnostics = applyWarningFlags(messages, options);
       if (output && !hasErrors(diagnostics)) object = writeObjectFile([buildUnit(translation, output)]);
@@ -72,33 +63,12 @@ export class Compiler {
     return compileHostProgram(source, flags, this.#tree.setup);
   }
 
-  #toolchain(options: CompilerOptions, isModule: boolean): Toolchain {
-    const key = JSON.stringify([
-      isModule,
-      options.watchLoops,
-      options.restartable,
-      options.includePath,
-      [...options.defines],
-    ]);
-    let toolchain = this.#toolchains.get(key);
-    if (!toolchain) {
-      const preprocessor = new Preprocessor(this.#tree, options, isModule);
-      toolchain = { preprocessor, bundle: batched((translations) => bundleInRuns(translations, preprocessor)) };
-      this.#toolchains.set(key, toolchain);
-    }
-    return toolchain;
+  #preprocessor(options: CompilerOptions, isModule: boolean): Preprocessor {
+    const key = JSON.stringify([isModule, { ...options, defines: [...options.defines] }]);
+    const preprocessor = this.#preprocessors.get(key) ?? new Preprocessor(this.#tree, options, isModule);
+    this.#preprocessors.set(key, preprocessor);
+    return preprocessor;
   }
-}
-
-async function bundleInRuns(translations: Translation[], preprocessor: Preprocessor): Promise<Bundle[]> {
-  const runs: Promise<Bundle[]>[] = [];
-  for (let start = 0; start < translations.length; start += ENTRIES_PER_RUN) {
-    const run = translations.slice(start, start + ENTRIES_PER_RUN);
-    const entries = run.map(({ entry }) => entry);
-    const bundlesFiles = run.some((translation) => translation.bundlesFiles);
-    runs.push(bundleAll(entries, preprocessor, bundlesFiles));
-  }
-  return (await Promise.all(runs)).flat();
 }
 
 function applyWarningFlags(diagnostics: Diagnostic[], { warnings }: CompilerOptions): Diagnostic[] {

@@ -4,7 +4,7 @@
 import type { Node, Span } from 'oxc-parser';
 import { fail } from '../../ground/diagnostic.ts';
 import { parseScript } from '../../ground/parse-script.ts';
-import { declaredNames, exportedName, forEachChild, isFunction, patternNames } from '../../ground/syntax-tree.ts';
+import { declaredNames, exportedName, forEachChild, patternNames } from '../../ground/syntax-tree.ts';
 import { type Definition, FUEL, LINKER_PREFIX, placeholder, type Unit } from './object-file.ts';
 import { applyPatches, type Patch } from './patch.ts';
 import { KSYMTAB_PREFIX } from './preprocess/build-statements.ts';
@@ -47,7 +47,9 @@ class Relocator {
   readonly #options: RelocationOptions;
   readonly #patches: Patch[] = [];
   readonly #markers = new Map<string, SymbolReference>();
-  readonly #uses = new Map<string, Use & { index: number }>();
+  readonly #uses: Use[] = [];
+  /** The indexes of the uses of each name. Different files may define it. */
+  readonly #usesByName = new Map<string, number[]>();
   readonly #relocations: Unit['relocations'] = [];
   /** The names that are written to after their declaration, or read before it. */
   readonly #mutable = new Set<string>();
@@ -76,7 +78,7 @@ class Relocator {
     if (this.#options.hasNoVar) this.#restoreConst(statements.filter((one) => !restartable?.stateful.has(one)));
     const definitions = this.#definitions(program.body, statements, restartable);
     if (restartable) this.#patches.push(...restartable.patches(this.#mentions, this.#code.length));
-    const uses = [...this.#uses.values()];
+    const uses = this.#uses;
     this.#checkReservedNames([...uses, ...definitions]);
     const patched = applyPatches(this.#code, mappings, this.#patches);
     return { ...patched, relocations: this.#relocations, definitions, uses };
@@ -105,23 +107,48 @@ class Relocator {
   }
 
   #visit(node: Node, parent: Node, key: string, eager: boolean): void {
-    if (node.type === 'Identifier') {
-      if (isVariable(parent, key)) this.#variable(node, parent, key, eager);
-      return;
+    let runsLater = false;
+    switch (node.type) {
+      case 'Identifier':
+        if (isVariable(parent, key)) this.#variable(node, parent, key, eager);
+        return;
+      case 'Literal':
+        return;
+      case 'MemberExpression':
+        if (this.#namespaceMember(node, parent, key, eager)) return;
+        break;
+      case 'AssignmentExpression':
+        this.#written(node.left);
+        break;
+      case 'UpdateExpression':
+        this.#written(node.argument);
+        break;
+      case 'ForInStatement':
+      case 'ForOfStatement':
+        this.#written(node.left);
+        this.#watchLoop(node.body);
+        break;
+      case 'ForStatement':
+      case 'WhileStatement':
+      case 'DoWhileStatement':
+        this.#watchLoop(node.body);
+        break;
+      case 'FunctionDeclaration':
+      case 'FunctionExpression':
+        runsLater = true;
+        break;
+      case 'ArrowFunctionExpression':
+        // In parentheses, it is called at once.
+        runsLater = parent.type !== 'ParenthesizedExpression';
+        break;
+      case 'PropertyDefinition':
+        runsLater = !node.static;
     }
-    if (node.type === 'MemberExpression' && this.#namespaceMember(node, parent, key, eager)) return;
-    if (node.type === 'AssignmentExpression' || node.type === 'ForInStatement' || node.type === 'ForOfStatement') {
-      for (const name of patternNames(node.left)) this.#mutable.add(name);
-    } else if (node.type === 'UpdateExpression') {
-      for (const name of patternNames(node.argument)) this.#mutable.add(name);
-    }
-    if (this.#options.watchLoops && /^(For|While|DoWhile)/.test(node.type) && 'body' in node) {
-      this.#watchLoop(node.body as Node);
-    }
-    const isCalledAtOnce = parent.type === 'ParenthesizedExpression' && node.type === 'ArrowFunctionExpression';
-    const runsLater = isFunction(node) ? !isCalledAtOnce : node.type === 'PropertyDefinition' && !node.static;
-    const childrenEager = eager && !runsLater;
-    forEachChild(node, (child, childKey) => this.#visit(child, node, childKey, childrenEager));
+    forEachChild(node, (child, childKey) => this.#visit(child, node, childKey, eager && !runsLater));
+  }
+
+  #written(target: Node): void {
+    for (const name of patternNames(target)) this.#mutable.add(name);
   }
 
   #variable(node: Span & { name: string }, parent: Node, key: string, eager: boolean): void {
@@ -170,14 +197,19 @@ class Relocator {
   }
 
   #indexOf(use: Use): number {
-    const key = `${use.name} ${use.origin?.stem}`;
-    const known = this.#uses.get(key) ?? { ...use, index: this.#uses.size };
-    known.eager ||= use.eager;
-    this.#uses.set(key, known);
-    return known.index;
+    const indexes = this.#usesByName.get(use.name) ?? [];
+    for (const index of indexes) {
+      const known = this.#uses[index] as Use;
+      if (known.origin?.stem !== use.origin?.stem) continue;
+      known.eager ||= use.eager;
+      return index;
+    }
+    this.#usesByName.set(use.name, [...indexes, this.#uses.length]);
+    return this.#uses.push(use) - 1;
   }
 
   #watchLoop(body: Node): void {
+    if (!this.#options.watchLoops) return;
     const isBlock = body.type === 'BlockStatement';
     const at = isBlock ? body.start + 1 : body.start;
     this.#insert(at, `${isBlock ? '' : '{'} if (--${FUEL} < 0) ${FUEL} = `);
@@ -202,7 +234,8 @@ class Relocator {
     const definitions = new Map<string, Definition>();
     for (const specifier of body.filter(isExport).flatMap(({ specifiers }) => specifiers)) {
       const local = exportedName(specifier.local);
-      const name = exportedName(specifier.exported).replace(new RegExp(`^${KSYMTAB_PREFIX}`), '');
+      const exported = exportedName(specifier.exported);
+      const name = exported.startsWith(KSYMTAB_PREFIX) ? exported.slice(KSYMTAB_PREFIX.length) : exported;
       const origin = this.#markers.get(local);
       const declaration = declarations.get(local);
       if (origin) {

@@ -11,6 +11,7 @@ export class Translation implements SourceFiles {
   readonly files = new Set<Preprocessed>();
   readonly #paths: Set<string>;
   readonly #config = new Set<string>();
+  #entry?: Preprocessed;
 
   constructor(job: CompileJob, preprocessor: Preprocessor) {
     this.job = job;
@@ -19,7 +20,8 @@ export class Translation implements SourceFiles {
   }
 
   get entry(): Preprocessed {
-    return this.preprocessor.preprocess(this.job.source, 'source');
+    this.#entry ??= this.preprocessor.preprocess(this.job.source, 'source');
+    return this.#entry;
   }
 
   get bundlesFiles(): boolean {
@@ -27,11 +29,10 @@ export class Translation implements SourceFiles {
   }
 
   /** Throws the first failure among the files. */
-  preprocess(): this {
+  preprocess(): void {
     this.files.add(this.entry);
     for (const file of this.files) for (const header of file.headers.values()) this.files.add(header);
     for (const { failure } of this.files) if (failure) throw failure;
-    return this;
   }
 
   /** Makes a dependency of a file that another program opened. */

@@ -1,5 +1,5 @@
 // Puts together what an object file records of one source file.
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Node } from 'oxc-parser';
 import type { TypeDescription } from '../../formats/type-description.ts';
 import { fail } from '../../ground/diagnostic.ts';
@@ -104,7 +104,6 @@ function refuseMisplacedMacro(name: string, source: Source): never {
 
 /** For srcversion: the file and its headers, but not the kernel's. */
 function ownSourcesHash({ files, preprocessor: { tree } }: Translation): string {
-  const hash = createHash('sha256');
-  for (const { source } of files) if (!isInside(source.path, tree.kernelInclude)) hash.update(source.text);
-  return hash.digest('hex').slice(0, 32);
+  const own = [...files].filter(({ source }) => !isInside(source.path, tree.kernelInclude));
+  return hash('sha256', own.map(({ source }) => source.text).join('')).slice(0, 32);
 }

@@ -1,6 +1,7 @@
 // A build that may have work to do: lock the directory, then configuration, plan and goal, then remember what was done.
 import { join } from 'node:path';
 import { type Diagnostic, fail, warning } from '../../ground/diagnostic.ts';
+import { withoutInlining } from '../../ground/engine-tuning.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import { checkSources } from '../check/check-sources.ts';
 import { HEADERS_DIGEST } from '../compile/kernel-paths.ts';
@@ -21,6 +22,9 @@ import { type Goal, Goals } from './goals.ts';
 import { Narrator } from './narrator.ts';
 import { planRequest, updatePlan } from './planning.ts';
 import { Session } from './session.ts';
+
+/** A smaller build is over before the optimising compiler starts. */
+const MANY_OBJECTS = 30;
 
 /** `key` is what the seal will know the request by. */
 export async function runBuild(context: Context, goal: Goal, key: string): Promise<void> {
@@ -44,7 +48,8 @@ export async function runBuild(context: Context, goal: Goal, key: string): Promi
       for (const diagnostic of [...overriddenSymbols(context, engine), ...session.plan.diagnostics])
         narrator.report(diagnostic);
       const goals = new Goals(session);
-      await goals.reach(goal);
+      const reach = (): Promise<void> => goals.reach(goal);
+      await (session.plan.objects.length < MANY_OBJECTS ? reach() : withoutInlining(reach));
       await checkSources(context, goals.maker.objects);
       if (goal.kind === 'everything') removeAbandoned(context, engine);
     } finally {

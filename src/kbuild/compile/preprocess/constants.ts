@@ -1,9 +1,10 @@
 // Which expressions of a file are known at compile time. There is no scope analysis: a name counts as a constant only
 // if the file binds it exactly once, or, for the ambient ones, not at all.
-import type { Node, Program, Span } from 'oxc-parser';
-import { declaredNames, forEachChild, isFunction, patternNames, withoutTypes } from '../../../ground/syntax-tree.ts';
+import type { Node } from 'oxc-parser';
+import { withoutTypes } from '../../../ground/syntax-tree.ts';
 import type { Constant } from '../flags.ts';
 import { BINARY, CONFIG_TESTS, UNARY } from '../operators.ts';
+import type { Survey } from './survey.ts';
 
 /** Wrapped, since `undefined` is a value too. */
 export type Known = { value: Constant | undefined } | undefined;
@@ -20,16 +21,13 @@ export interface Surroundings {
 const MAX_FOLDED_STRING = 256;
 
 export class Constants {
-  /** Every identifier in the file, whatever it stands for. */
-  readonly mentioned = new Set<string>();
+  readonly #survey: Survey;
   readonly #surroundings: Surroundings;
-  readonly #timesBound = new Map<string, number>();
-  readonly #consts = new Map<string, { init: Node; scope: Span }>();
   readonly #values = new Map<string, Known>();
 
-  constructor(program: Program, surroundings: Surroundings) {
+  constructor(survey: Survey, surroundings: Surroundings) {
+    this.#survey = survey;
     this.#surroundings = surroundings;
-    this.#survey(program, program);
   }
 
   valueOf(expression: Node): Known {
@@ -56,7 +54,7 @@ export class Constants {
       }
       case 'CallExpression': {
         const name = node.callee.type === 'Identifier' ? node.callee.name : '';
-        const test = Object.hasOwn(CONFIG_TESTS, name) && !this.#timesBound.has(name) && CONFIG_TESTS[name];
+        const test = Object.hasOwn(CONFIG_TESTS, name) && !this.#survey.timesBound.has(name) && CONFIG_TESTS[name];
         const option = test && node.arguments[0] && this.valueOf(node.arguments[0]);
         return option ? { value: test(option.value, this.#surroundings.isModule) } : undefined;
       }
@@ -85,10 +83,10 @@ export class Constants {
 
   /** The value of a name as seen from an offset in the file. */
   valueOfName(name: string, at: number): Known {
-    const timesBound = this.#timesBound.get(name);
+    const timesBound = this.#survey.timesBound.get(name);
     if (!timesBound) return name === 'undefined' ? { value: undefined } : this.#surroundings.ambient(name);
     if (timesBound > 1) return undefined;
-    const declaration = this.#consts.get(name);
+    const declaration = this.#survey.consts.get(name);
     if (!declaration) return this.#surroundings.external(name);
     if (at < declaration.scope.start || at > declaration.scope.end) return undefined;
     if (!this.#values.has(name)) {
@@ -106,25 +104,6 @@ export class Constants {
     const strict = /^[!=]=$/.test(operator) && typeof left.value === typeof right.value ? `${operator}=` : operator;
     const value = BINARY[strict]?.(left.value as number, right.value as number);
     return value === undefined || String(value).length > MAX_FOLDED_STRING ? undefined : { value };
-  }
-
-  #survey(node: Node, scope: Span): void {
-    if (node.type === 'Identifier') this.mentioned.add(node.name);
-    else if (!node.type.startsWith('Export')) this.#bind(declaredNames(node));
-    if (isFunction(node)) this.#bind(node.params.flatMap(patternNames));
-    if (node.type === 'FunctionExpression' || node.type === 'ClassExpression') this.#bind(patternNames(node.id));
-    else if (node.type === 'CatchClause') this.#bind(patternNames(node.param));
-    else if (node.type === 'TSEnumMember') this.#bind(patternNames(node.id));
-    else if (node.type === 'VariableDeclaration' && node.kind === 'const') {
-      for (const { id, init } of node.declarations) {
-        if (init && id.type === 'Identifier') this.#consts.set(id.name, { init, scope });
-      }
-    }
-    forEachChild(node, (child) => this.#survey(child, node.type === 'ExportNamedDeclaration' ? scope : node));
-  }
-
-  #bind(names: string[]): void {
-    for (const name of names) this.#timesBound.set(name, (this.#timesBound.get(name) ?? 0) + 1);
   }
 }
 

@@ -1,13 +1,14 @@
 // Removes the branches that the configuration rules out, so that they need no symbols and leave nothing in the image.
 import type { Node } from 'oxc-parser';
-import { forEachChild, someNode } from '../../../ground/syntax-tree.ts';
+import { someNode } from '../../../ground/syntax-tree.ts';
 import { type Constants, shortCircuits } from './constants.ts';
 import type { Edits } from './edits.ts';
 
-export function removeDeadCode(program: Node, constants: Constants, edits: Edits): void {
-  visit(program);
+const JUMPS = new Set<unknown>(['ReturnStatement', 'ThrowStatement', 'BreakStatement', 'ContinueStatement']);
 
-  function visit(node: Node): void {
+/** What is removed inside something that is removed too does no harm: the outer edit swallows the inner. */
+export function removeDeadCode(decisions: readonly Node[], constants: Constants, edits: Edits): void {
+  for (const node of decisions) {
     switch (node.type) {
       case 'IfStatement':
       case 'ConditionalExpression':
@@ -18,44 +19,37 @@ export function removeDeadCode(program: Node, constants: Constants, edits: Edits
         break;
       case 'LogicalExpression': {
         const left = node.operator === '??' ? constants.valueOf(node.left)?.value : constants.truthOf(node.left);
-        visit(node.left);
         if (left !== undefined && shortCircuits(node.operator, left)) remove(node.right);
-        else visit(node.right);
         break;
       }
       case 'BlockStatement':
         sequence(node.body);
         break;
       case 'SwitchCase':
-        if (node.test) visit(node.test);
         sequence(node.consequent);
-        break;
-      default:
-        forEachChild(node, visit);
     }
   }
 
   function branch(test: Node, whenTrue: Node, whenFalse: Node | null): void {
     const truth = constants.truthOf(test);
-    if (truth !== undefined && constants.valueOf(test)) edits.replace(test, String(truth));
-    else visit(test);
-    (truth === false ? remove : visit)(whenTrue);
-    if (whenFalse) (truth === true ? remove : visit)(whenFalse);
+    if (truth === undefined) return;
+    if (constants.valueOf(test)) edits.replace(test, String(truth));
+    const dead = truth ? whenFalse : whenTrue;
+    if (dead) remove(dead);
   }
 
   function sequence(statements: Node[]): void {
-    let isReachable = true;
-    for (const statement of statements) {
-      (isReachable || statement.type === 'FunctionDeclaration' ? visit : remove)(statement);
-      isReachable &&= !jumps(statement);
+    const lastLive = statements.findIndex((statement, i) => i < statements.length - 1 && jumps(statement));
+    if (lastLive === -1) return;
+    for (const statement of statements.slice(lastLive + 1)) {
+      if (statement.type !== 'FunctionDeclaration') remove(statement);
     }
   }
 
   /** Whether control never reaches the end of a statement. */
   function jumps(statement: Node | null): boolean {
     if (statement?.type === 'BlockStatement') return statement.body.some(jumps);
-    if (statement?.type !== 'IfStatement')
-      return /^(Return|Throw|Break|Continue)Statement$/.test(statement?.type ?? '');
+    if (statement?.type !== 'IfStatement') return JUMPS.has(statement?.type);
     const truth = constants.truthOf(statement.test);
     return (truth === false || jumps(statement.consequent)) && (truth === true || jumps(statement.alternate));
   }
@@ -63,8 +57,8 @@ export function removeDeadCode(program: Node, constants: Constants, edits: Edits
   function remove(node: Node): void {
     if (!/(Statement|Declaration)$/.test(node.type)) edits.replace(node, '0');
     // A `var` is in scope outside the branch that declares it.
-    else if (someNode(node, (inner) => inner.type === 'VariableDeclaration' && inner.kind === 'var')) visit(node);
-    else edits.replace(node, ';');
+    else if (!someNode(node, (inner) => inner.type === 'VariableDeclaration' && inner.kind === 'var'))
+      edits.replace(node, ';');
   }
 }
 

@@ -13,6 +13,7 @@ import { Constants, type Known, literal } from './constants.ts';
 import { liveStatements, removeDeadCode } from './dead-code.ts';
 import { Edits } from './edits.ts';
 import { starExportedNames, valueExports } from './exported-names.ts';
+import { Survey } from './survey.ts';
 import { importedName, NAMESPACE, SymbolMarker, type SymbolReference } from './symbol-references.ts';
 
 /** Preprocesses the files of all objects that have the same flags, each header once. */
@@ -73,6 +74,7 @@ export class Preprocessed {
   statements: BuildStatement[] = [];
   readonly #isHeader: boolean;
   readonly #context: Preprocessor;
+  readonly #survey: Survey;
   readonly #constants: Constants;
   /** What its imports from headers are, by local name. */
   readonly #imported = new Map<string, { header: Preprocessed; name: string }>();
@@ -85,7 +87,8 @@ export class Preprocessed {
     this.reads = new Set([source.path]);
     this.#isHeader = isHeader;
     this.#context = context;
-    this.#constants = new Constants(source.program, {
+    this.#survey = new Survey(source.program);
+    this.#constants = new Constants(this.#survey, {
       isModule: context.isModule,
       ambient: (name) => {
         const value = context.ambient(name);
@@ -93,7 +96,7 @@ export class Preprocessed {
       },
       external: (name) => this.#externalValue(name),
     });
-    this.configNames = [...this.#constants.mentioned].filter((name) => name.startsWith('CONFIG_'));
+    this.configNames = [...this.#survey.ambientNames].filter((name) => name.startsWith('CONFIG_'));
   }
 
   rewrite(): void {
@@ -121,7 +124,7 @@ export class Preprocessed {
     for (const statement of program.body) this.#rewriteImport(statement, marker, edits);
     for (const statement of program.body) this.#rewriteDeclaration(statement, marker, edits);
     edits.insert(0, this.#prelude());
-    removeDeadCode(program, this.#constants, edits);
+    removeDeadCode(this.#survey.decisions, this.#constants, edits);
     if (this.#isHeader) for (const statement of program.body) this.#makeRemovable(statement, edits);
     else this.#readBuildStatements(edits);
     return edits.apply();
@@ -166,9 +169,11 @@ export class Preprocessed {
 
   /** Defines the ambient names that the file mentions, and its `-D` constants. */
   #prelude(): string {
+    const names = new Set([...this.#survey.ambientNames, ...this.#macros]);
+    if (names.size === 0) return '';
     const topLevel = new Set(this.source.program.body.flatMap(declaredNames));
     let prelude = '';
-    for (const name of this.#constants.mentioned) {
+    for (const name of names) {
       const known = this.#macros.has(name) ? this.#externalValue(name) : undefined;
       const value = known ? known.value : topLevel.has(name) ? undefined : this.#context.ambient(name);
       if (known || value !== undefined) prelude += `const ${name}=${literal(value)};`;
@@ -207,11 +212,11 @@ export class Preprocessed {
     this.statements = takeBuildStatements(statements, (callee) => this.#kernelNameOf(callee), this.source, edits);
     if (options.watchLoops) this.configNames.push('CONFIG_CALL_SITES');
     if (options.watchLoops && tree.setup.config.CONFIG_CALL_SITES) {
-      const entersKernel = (callee: Node): boolean => {
-        const name = this.#kernelNameOf(callee);
+      const kernelCalls = this.#survey.calls.filter(({ call }) => {
+        const name = this.#kernelNameOf(call.callee);
         return name !== undefined && !isMacro(name);
-      };
-      markCallSites(this.source, entersKernel, edits);
+      });
+      markCallSites(kernelCalls, this.source, edits);
     }
   }
 

@@ -2,9 +2,10 @@
 import { spawn } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { type Diagnostic, error, fail } from '../../../ground/diagnostic.ts';
+import { withPatientCollector } from '../go-collector.ts';
 import { COMPILER_OPTIONS } from '../tsconfig.ts';
 
 /** `collect` may read what tsc wrote into `directory`, which is removed afterwards. */
@@ -17,7 +18,7 @@ export async function runTsc(
   try {
     const config = { compilerOptions: { ...COMPILER_OPTIONS, ...options }, files };
     writeFileSync(join(directory, 'tsconfig.json'), JSON.stringify(config));
-    const { succeeded, output } = await execute(['--project', directory, '--pretty', 'false']);
+    const { succeeded, output } = await execute(['--project', directory, '--pretty', 'false', ...threading()]);
     const diagnostics = parseDiagnostics(output);
     if (!succeeded && diagnostics.length === 0) {
       return [error(`the type checker stopped without a verdict: ${output.split('\n', 1)[0] || 'it was killed'}`)];
@@ -29,11 +30,14 @@ export async function runTsc(
   }
 }
 
+/** Its threads cost two thirds more processor time, which is lost unless this process and esbuild leave cores free. */
+function threading(): string[] {
+  return availableParallelism() > 2 ? [] : ['--singleThreaded'];
+}
+
 function execute(args: string[]): Promise<{ succeeded: boolean; output: string }> {
   return new Promise((done, failed) => {
-    // The process is short-lived, so its collector may wait until memory is worth the time.
-    const env = { GOGC: '400', ...process.env };
-    const child = spawn(tscPath(), args, { cwd: '/', env, stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = withPatientCollector(() => spawn(tscPath(), args, { cwd: '/', stdio: ['ignore', 'pipe', 'pipe'] }));
     const chunks: Buffer[] = [];
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk: Buffer) => chunks.push(chunk));
     child.on('error', failed);

@@ -1,0 +1,97 @@
+// The one walk over a file's syntax tree. It leaves out the types, and lists what the rest of the preprocessor works on.
+import type { CallExpression, Node, Program, Span } from 'oxc-parser';
+import { declaredNames, forEachChild, isFunction, patternNames } from '../../../ground/syntax-tree.ts';
+import { CONFIG_TESTS } from '../operators.ts';
+
+export class Survey {
+  /** The identifiers that are spelt like an ambient name, whatever they stand for. */
+  readonly ambientNames = new Set<string>();
+  /** How often the file binds each name, in any scope. */
+  readonly timesBound = new Map<string, number>();
+  readonly consts = new Map<string, { init: Node; scope: Span }>();
+  /** What decides whether other code runs: conditions, and sequences of statements. */
+  readonly decisions: Node[] = [];
+  /** Outermost first, each with the name of the function that it stands in. */
+  readonly calls: { call: CallExpression; caller: string }[] = [];
+
+  constructor(program: Program) {
+    this.#visit(program, program, '<anonymous>');
+  }
+
+  #visit(node: Node, parent: Node, caller: string): void {
+    switch (node.type) {
+      case 'Identifier':
+        if (isAmbientName(node.name)) this.ambientNames.add(node.name);
+        return;
+      case 'Literal':
+      case 'TSTypeAnnotation':
+      case 'TSTypeParameterDeclaration':
+      case 'TSTypeParameterInstantiation':
+      case 'TSTypeAliasDeclaration':
+      case 'TSInterfaceDeclaration':
+        return;
+      case 'CallExpression':
+        this.calls.push({ call: node, caller });
+        break;
+      case 'IfStatement':
+      case 'ConditionalExpression':
+      case 'WhileStatement':
+      case 'LogicalExpression':
+      case 'BlockStatement':
+      case 'SwitchCase':
+        this.decisions.push(node);
+        break;
+      case 'ExportNamedDeclaration':
+        forEachChild(node, (child) => this.#visit(child, parent, caller));
+        return;
+      default:
+        this.#declare(node, parent);
+    }
+    const inner = isFunction(node) ? functionName(node, parent) : caller;
+    forEachChild(node, (child) => this.#visit(child, node, inner));
+  }
+
+  #declare(node: Node, scope: Span): void {
+    switch (node.type) {
+      case 'FunctionDeclaration':
+      case 'FunctionExpression':
+      case 'ArrowFunctionExpression':
+        this.#bind(patternNames(node.id));
+        for (const parameter of node.params) this.#bind(patternNames(parameter));
+        break;
+      case 'ClassDeclaration':
+      case 'ClassExpression':
+      case 'TSDeclareFunction':
+      case 'TSEnumDeclaration':
+      case 'TSEnumMember':
+      case 'TSModuleDeclaration':
+        this.#bind(patternNames(node.id));
+        break;
+      case 'CatchClause':
+        this.#bind(patternNames(node.param));
+        break;
+      case 'ImportDeclaration':
+        this.#bind(declaredNames(node));
+        break;
+      case 'VariableDeclaration':
+        for (const { id, init } of node.declarations) {
+          this.#bind(patternNames(id));
+          if (node.kind === 'const' && init && id.type === 'Identifier') this.consts.set(id.name, { init, scope });
+        }
+        break;
+    }
+  }
+
+  #bind(names: string[]): void {
+    for (const name of names) this.timesBound.set(name, (this.timesBound.get(name) ?? 0) + 1);
+  }
+}
+
+function isAmbientName(name: string): boolean {
+  return name.startsWith('CONFIG_') || name === 'MODULE' || (name.startsWith('IS_') && name in CONFIG_TESTS);
+}
+
+function functionName(node: { id: Node | null }, parent: Node): string {
+  const name = node.id ?? (parent.type === 'VariableDeclarator' ? parent.id : 'key' in parent ? parent.key : undefined);
+  return name?.type === 'Identifier' ? name.name : '<anonymous>';
+}

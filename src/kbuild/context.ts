@@ -4,6 +4,7 @@ import { join, relative } from 'node:path';
 import { splitAssignments } from '../ground/assignments.ts';
 import { type Diagnostic, fail, warning } from '../ground/diagnostic.ts';
 import { packageRoot } from '../ground/package.ts';
+import { isInside } from '../ground/paths.ts';
 import { shellQuote } from '../ground/shell-quote.ts';
 import { type Output, type Tree, variableOf } from '../kconfig/tree.ts';
 import type { Footprint } from './engine/seal.ts';
@@ -70,7 +71,7 @@ export class Context {
   /** How a short line names a file: from the top of a kernel build, and otherwise as the user would type it. */
   displayPath(path: string): string {
     const roots = this.external ? [this.request.cwd] : [this.outputRoot, this.sourceRoot, this.request.cwd];
-    const root = roots.find((root) => isInside(root, path));
+    const root = roots.find((root) => isInside(path, root));
     return root === undefined ? path : path.slice(root.length + 1) || '.';
   }
 
@@ -108,7 +109,7 @@ export class Context {
   /** A path as the user would type it, for a message. */
   typed(path: string): string {
     const { cwd } = this.request;
-    return shellQuote(isInside(cwd, path) ? relative(cwd, path) || '.' : path);
+    return shellQuote(isInside(path, cwd) ? relative(cwd, path) || '.' : path);
   }
 
   /** The start of a command that means this kernel, for a fix. */
@@ -125,9 +126,4 @@ export class Context {
     const output = this.outputRoot === this.sourceRoot ? '' : ` MO=${this.typed(this.outputRoot)}`;
     return `${this.kernelCommand()} M=${this.typed(this.sourceRoot)}${output}`;
   }
-}
-
-/** Whether a path is `directory` or lies below it. Both are absolute and normal. */
-export function isInside(directory: string, path: string): boolean {
-  return path.startsWith(directory) && (path.length === directory.length || path[directory.length] === '/');
 }

@@ -6,8 +6,9 @@ import { dirname, resolve } from 'node:path';
 import type { ValueSpan } from 'oxc-parser';
 import type { ResolverFactory } from 'oxc-resolver';
 import { type Diagnostic, DiagnosticError, error } from '../../ground/diagnostic.ts';
+import { isInside } from '../../ground/paths.ts';
 import { didYouMean } from '../../ground/spelling.ts';
-import { isInside, type Source, type SourceTree } from './source-tree.ts';
+import type { Source, SourceTree } from './source-tree.ts';
 
 export type Import =
   | { kind: 'header' | 'json'; path: string }

@@ -5,6 +5,7 @@ import { type Diagnostic, DiagnosticError, error, fail, type Location, locate } 
 import { Lines } from '../../ground/lines.ts';
 import { refuseDeepNesting } from '../../ground/nesting.ts';
 import { parseScript } from '../../ground/parse-script.ts';
+import { isInside } from '../../ground/paths.ts';
 import { decodeText } from '../../ground/text.ts';
 import type { CompilerSetup } from './contract.ts';
 import { INSTALLED_HEADERS, KERNEL_INCLUDE } from './kernel-paths.ts';
@@ -106,10 +107,6 @@ export class SourceTree {
     if (root !== sourceRoot && root !== outputRoot) return [path];
     return [path, (root === sourceRoot ? outputRoot : sourceRoot) + path.slice(root.length)];
   }
-}
-
-export function isInside(path: string, directory: string): boolean {
-  return path.startsWith(directory) && path[directory.length] === '/';
 }
 
 /** Explains a syntax error in a line that was written for C's preprocessor. */

@@ -3,6 +3,7 @@ import { hash } from 'node:crypto';
 import type { Node } from 'oxc-parser';
 import type { TypeDescription } from '../../formats/type-description.ts';
 import { fail } from '../../ground/diagnostic.ts';
+import { isInside } from '../../ground/paths.ts';
 import { someNode } from '../../ground/syntax-tree.ts';
 import type { Bundle } from './bundle.ts';
 import { describeSymbol } from './genksyms/describe-symbol.ts';
@@ -11,7 +12,7 @@ import type { Reference, Unit } from './object-file.ts';
 import { exportedSymbol, isExportMacro, isRemovedMacro } from './preprocess/build-statements.ts';
 import type { SymbolReference } from './preprocess/symbol-references.ts';
 import { relocate, type Use } from './relocate.ts';
-import { isInside, type Source } from './source-tree.ts';
+import type { Source } from './source-tree.ts';
 import type { Translation } from './translation.ts';
 
 export function buildUnit(translation: Translation, bundle: NonNullable<Bundle['output']>): Unit {

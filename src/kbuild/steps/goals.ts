@@ -3,8 +3,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { error } from '../../ground/diagnostic.ts';
+import { isInside } from '../../ground/paths.ts';
 import { didYouMean } from '../../ground/spelling.ts';
-import { isInside } from '../context.ts';
 import { finishAll } from '../engine/step.ts';
 import type { PlannedModule, PlannedObject } from '../plan/plan.ts';
 import {
@@ -100,7 +100,7 @@ export class Goals {
     const { context } = this.session;
     if (path === 'install') return "did you mean 'modules_install'?";
     const directory = context.path(path);
-    if (context.external || isInside(context.sourceRoot, directory)) return undefined;
+    if (context.external || isInside(directory, context.sourceRoot)) return undefined;
     const isModule = ['Kbuild', 'Makefile'].some((name) => existsSync(join(directory, name)));
     return isModule ? `an external module is named with M=${context.typed(directory)}` : undefined;
   }

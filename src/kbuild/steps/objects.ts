@@ -1,10 +1,10 @@
 // The compiler's steps: one for each object, a type check for each directory, the installed headers, host programs.
 import { dirname, join } from 'node:path';
 import { type Diagnostic, hasErrors } from '../../ground/diagnostic.ts';
+import { isInside } from '../../ground/paths.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import type { CompileJob } from '../compile/contract.ts';
 import { INSTALLED_HEADERS } from '../compile/kernel-paths.ts';
-import { isInside } from '../context.ts';
 import { digest } from '../engine/digest.ts';
 import { finishAll } from '../engine/step.ts';
 import { filesBelow } from '../locate/output-files.ts';
@@ -125,7 +125,7 @@ export class ObjectSteps {
         await Promise.allSettled(objects.map((object) => this.compiles.get(object)));
         const news = diagnostics.filter((diagnostic) => !this.faultyLines.has(lineOf(diagnostic)));
         if (news.length < diagnostics.length) session.engine.fail(news);
-        const own = reads.files.filter((file) => isInside(session.context.sourceRoot, file));
+        const own = reads.files.filter((file) => isInside(file, session.context.sourceRoot));
         return { diagnostics, reads, volatile: session.editedMeanwhile(own) };
       },
     });

@@ -1,7 +1,8 @@
 // Single targets: `foo.o`, `foo.ko`, `dir/`, and whatever a Kbuild file has a rule for.
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, normalize, relative } from 'node:path';
-import { type Context, isInside } from '../context.ts';
+import { isInside } from '../../ground/paths.ts';
+import type { Context } from '../context.ts';
 import { build } from '../steps/build.ts';
 
 /** `targetNames` are the named targets, one of which a misspelling may mean. */
@@ -13,7 +14,7 @@ export function run(context: Context, names: readonly string[], targetNames: rea
 function fromTop(context: Context, name: string): string {
   const { sourceRoot, outputRoot } = context;
   const typed = context.path(name);
-  const root = [outputRoot, sourceRoot].find((root) => isInside(root, typed));
+  const root = [outputRoot, sourceRoot].find((root) => isInside(typed, root));
   const isFromTop = !isAbsolute(name) && existsSync(join(sourceRoot, name.endsWith('/') ? name : dirname(name)));
   const path = root === undefined || isFromTop ? normalize(name) : relative(root, typed);
   return path === '.' || path === './' ? '' : path;

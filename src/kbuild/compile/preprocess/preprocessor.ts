@@ -2,11 +2,12 @@
 // model asks for: headers are left to be inlined, other imports become symbol references, and the configuration is applied.
 import type { Node, ValueSpan } from 'oxc-parser';
 import { DiagnosticError, fail } from '../../../ground/diagnostic.ts';
+import { isInside } from '../../../ground/paths.ts';
 import { declaredNames, isFunction, withoutTypes } from '../../../ground/syntax-tree.ts';
 import type { CompilerOptions, Constant } from '../flags.ts';
 import { CONFIG_TESTS } from '../operators.ts';
 import { Resolver } from '../resolve.ts';
-import { isInside, type Source, type SourceTree } from '../source-tree.ts';
+import type { Source, SourceTree } from '../source-tree.ts';
 import { type BuildStatement, isDeclare, isMacro, takeBuildStatements } from './build-statements.ts';
 import { markCallSites } from './call-sites.ts';
 import { Constants, type Known, literal } from './constants.ts';

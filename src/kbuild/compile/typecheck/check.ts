@@ -3,13 +3,14 @@
 import { join } from 'node:path';
 import { type Diagnostic, locate } from '../../../ground/diagnostic.ts';
 import { Lines } from '../../../ground/lines.ts';
+import { isInside } from '../../../ground/paths.ts';
 import { didYouMean } from '../../../ground/spelling.ts';
 import { diagnosticsOf } from '../../../ground/system-error.ts';
 import type { CompileJob, StepResult } from '../contract.ts';
 import { parseFlags } from '../flags.ts';
 import { importAdvice } from '../kernel-headers.ts';
 import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST } from '../kernel-paths.ts';
-import { isInside, type SourceTree } from '../source-tree.ts';
+import type { SourceTree } from '../source-tree.ts';
 import { ImportGraph, type ImportNode } from './import-graph.ts';
 import { runTsc } from './tsc.ts';
 

@@ -3,10 +3,11 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { isInside } from '../../../ground/paths.ts';
 import type { StepResult } from '../contract.ts';
 import { listKernelHeaders } from '../kernel-headers.ts';
 import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST, INSTALLED_HEADERS } from '../kernel-paths.ts';
-import { isInside, type SourceTree } from '../source-tree.ts';
+import type { SourceTree } from '../source-tree.ts';
 import { ImportGraph } from './import-graph.ts';
 import { runTsc } from './tsc.ts';
 

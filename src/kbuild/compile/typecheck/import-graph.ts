@@ -2,9 +2,10 @@
 // tells the engine what a type check depends on.
 import type { ValueSpan } from 'oxc-parser';
 import type { Diagnostic } from '../../../ground/diagnostic.ts';
+import { isInside } from '../../../ground/paths.ts';
 import { diagnosticsOf } from '../../../ground/system-error.ts';
 import { isRelative, Resolver } from '../resolve.ts';
-import { isInside, type Source, type SourceTree } from '../source-tree.ts';
+import type { Source, SourceTree } from '../source-tree.ts';
 
 export interface ImportNode {
   imports: string[];

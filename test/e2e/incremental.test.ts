@@ -54,7 +54,7 @@ const OUTPUTS = [
   'include/generated/autoconf.json',
   'headers/digest',
 ];
-const STATE = ['records', 'seal', 'plan.json', 'images/vmlinux.facts'].map((name) => `.tkbuild/${name}`);
+const STATE = ['records', 'records.new', 'seal', 'plan.json', 'images/vmlinux.facts'].map((name) => `.tkbuild/${name}`);
 const SETTINGS = ['DEMO=m', 'DEMO=y', 'LIMIT=4', 'LIMIT=9', 'MODVERSIONS=n', 'MODVERSIONS=y', 'LOCALVERSION="-x"'];
 
 const edit = fc.record({ edit: fc.constantFrom(...Object.keys(VERSIONS)), step: fc.nat(1), backdated: fc.boolean() });

@@ -3,14 +3,15 @@
 import { type Diagnostic, hasErrors } from '../../ground/diagnostic.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import type { ConfigValues } from '../compile/contract.ts';
-import { loadRecords, type Observation, type StepRecord, saveRecords } from './records.ts';
+import { Records } from './records.ts';
 import type { Snapshot } from './snapshot.ts';
 import { changes, type Observer, reasonToRun } from './staleness.ts';
-import { type Outcome, type Step, StepFailure, signatureOf } from './step.ts';
+import { type Observation, type Outcome, type Step, StepFailure, type StepRecord, signatureOf } from './step.ts';
 import type { Storage } from './storage.ts';
 
-/** A killed build loses no more work than this. */
+/** A killed build loses no more work than this, unless saving so often would take more than this share of its time. */
 const CHECKPOINT_MS = 3000;
+const CHECKPOINT_SHARE = 0.01;
 
 export interface EngineOptions {
   storage: Storage;
@@ -36,21 +37,22 @@ export class Engine {
   readonly disk: Snapshot;
   /** Set once the step that brings the configuration up to date has run. */
   config: ConfigValues = {};
-  private readonly records: Map<string, StepRecord>;
+  private readonly records: Records;
   private readonly observer: Observer;
   /** The steps of this build, with their records if they have succeeded. */
   private readonly asked = new Map<string, StepRecord | undefined>();
-  private savedAt: number;
+  private nextCheckpoint: number;
   private failed = false;
 
   constructor(private readonly options: EngineOptions) {
     const { storage, outputRoot, listener } = options;
-    ({ records: this.records, disk: this.disk } = loadRecords(storage, outputRoot));
+    this.records = new Records(storage, outputRoot);
+    this.disk = this.records.disk;
     this.observer = {
       current: (kind, name) => this.current(kind, name),
       displayPath: (path) => listener.displayPath(path),
     };
-    this.savedAt = storage.now();
+    this.nextCheckpoint = storage.now() + CHECKPOINT_MS;
   }
 
   /** Brings a step's outputs up to date, or throws StepFailure. */
@@ -60,12 +62,12 @@ export class Engine {
     this.asked.set(step.name, undefined);
     let reason: string | undefined;
     try {
-      reason = alwaysMake ? ' -B' : reasonToRun(step, this.records.get(step.name), this.observer);
+      reason = alwaysMake ? ' -B' : reasonToRun(step, this.records.steps.get(step.name), this.observer);
       if (reason !== undefined) await this.execute(step, reason);
     } catch (thrown) {
       this.fail(thrown instanceof StepFailure ? [] : diagnosticsOf(thrown));
     }
-    const record = this.records.get(step.name);
+    const record = this.records.steps.get(step.name);
     this.asked.set(step.name, record);
     if (reason === undefined) for (const warning of record?.warnings ?? []) listener.report(warning);
   }
@@ -79,11 +81,11 @@ export class Engine {
 
   /** After a whole build: forgets the steps that it did not ask for, and removes and returns their disposable files. */
   prune(): string[] {
-    const abandoned = [...this.records].filter(([name]) => !this.asked.has(name));
+    const abandoned = [...this.records.steps].filter(([name]) => !this.asked.has(name));
     if (abandoned.length === 0 || this.options.dryRun) return [];
     const used = [...this.asked.values()].flatMap((record) => (record ? [...record.inputs, ...record.outputs] : []));
     const inUse = new Set(used.map(([, name]) => name));
-    for (const [name] of abandoned) this.records.delete(name);
+    for (const [name] of abandoned) this.records.steps.delete(name);
     return abandoned.flatMap(([, record]) => (record.disposable ? this.removeOutputs(record, inUse) : []));
   }
 
@@ -95,9 +97,10 @@ export class Engine {
   }
 
   save(): void {
-    const { dryRun, storage, outputRoot } = this.options;
-    if (!dryRun && this.records.size > 0) saveRecords(storage, outputRoot, this.records, this.disk);
-    this.savedAt = storage.now();
+    const { dryRun, storage } = this.options;
+    const start = storage.now();
+    if (!dryRun && this.records.steps.size > 0) this.records.save();
+    this.nextCheckpoint = storage.now() + Math.max(CHECKPOINT_MS, (storage.now() - start) / CHECKPOINT_SHARE);
   }
 
   private async execute(step: Step, reason: string): Promise<void> {
@@ -106,7 +109,7 @@ export class Engine {
     try {
       if (dryRun && !step.essential) {
         step.rehearse?.();
-        const earlier = this.records.get(step.name)?.outputs.map(([, path]) => path) ?? [];
+        const earlier = this.records.steps.get(step.name)?.outputs.map(([, path]) => path) ?? [];
         for (const path of [...step.outputs, ...earlier]) this.disk.pretend(path);
         return;
       }
@@ -117,7 +120,7 @@ export class Engine {
       for (const warning of outcome.diagnostics ?? []) listener.report(warning);
       if (dryRun) for (const [path, content] of outcome.files ?? []) this.disk.pretend(path, content);
       else this.commit(step, outcome);
-      if (storage.now() - this.savedAt > CHECKPOINT_MS) this.save();
+      if (storage.now() > this.nextCheckpoint) this.save();
     } finally {
       listener.finished(step);
     }
@@ -137,7 +140,7 @@ export class Engine {
       this.disk.write(path, content, mode);
       outputs.add(path);
     }
-    this.records.set(step.name, {
+    this.records.steps.set(step.name, {
       signature: signatureOf(step),
       inputs,
       outputs: observe('file', outputs),

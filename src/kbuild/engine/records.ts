@@ -1,91 +1,65 @@
 // What earlier builds did. A record is a statement that stays true for ever: "this command, seeing these versions of its
 // inputs, made these versions of its outputs". It is checked against the disk and never just believed, which is why a
 // kill, a full disk or a second build can lose work but cannot make a later build wrong.
-
+//
+// Writing all the records of a large build takes as long as recompiling one file. So a build that changed little
+// leaves them as they are, and writes the difference beside them.
 import { join } from 'node:path';
-import type { Diagnostic } from '../../ground/diagnostic.ts';
+import { type PackedTable, pack, unpack } from './record-table.ts';
 import { type KnownFile, Snapshot } from './snapshot.ts';
 import { loadStateFile, STATE_DIRECTORY, saveStateFile } from './state-file.ts';
+import type { StepRecord } from './step.ts';
 import type { Storage } from './storage.ts';
 
-/** A file's content, whether a path exists, a CONFIG_ symbol or a variable, as a step saw it. */
-export type Observation = readonly [kind: 'file' | 'existence' | 'config' | 'variable', name: string, version: string];
+/** The difference may hold this many steps and files, and one more for every two steps of the build. */
+const SMALL_DIFFERENCE = 16;
 
-export interface StepRecord {
-  signature: string;
-  inputs: Observation[];
-  outputs: Observation[];
-  warnings?: readonly Diagnostic[];
-  disposable?: boolean;
-  volatile?: string;
-}
+export class Records {
+  readonly steps: Map<string, StepRecord>;
+  /** Starts out knowing the files that the records vouch for. */
+  readonly disk: Snapshot;
+  private readonly basePath: string;
+  private readonly differencePath: string;
+  /** The steps in the file at `basePath`, unless that has been written since it was read. */
+  private base?: ReadonlyMap<string, StepRecord>;
+  private readonly differingFiles: readonly string[];
 
-type Rest = Omit<StepRecord, 'inputs' | 'outputs'>;
-
-/** Many steps see the same headers, so on disk they refer to observations by number. */
-interface Saved {
-  observations: Observation[];
-  /** For each observation of a file, the stamp that vouches for it, if one does. */
-  stamps: (KnownFile[0] | 0)[];
-  steps: [name: string, inputs: number[], outputs: number[], rest: Rest][];
-}
-
-export function loadRecords(
-  storage: Storage,
-  outputRoot: string,
-): { records: Map<string, StepRecord>; disk: Snapshot } {
-  const { observations = [], stamps = [], steps = [] } = loadStateFile<Saved>(storage, recordsPath(outputRoot)) ?? {};
-  const observation = (index: number): Observation => observations[index] as Observation;
-  const records = new Map<string, StepRecord>();
-  for (const [name, inputs, outputs, rest] of steps) {
-    records.set(name, { inputs: inputs.map(observation), outputs: outputs.map(observation), ...rest });
+  constructor(
+    private readonly storage: Storage,
+    outputRoot: string,
+  ) {
+    this.basePath = join(outputRoot, STATE_DIRECTORY, 'records');
+    this.differencePath = `${this.basePath}.new`;
+    const base = unpack(loadStateFile<PackedTable>(storage, this.basePath));
+    const difference = unpack(loadStateFile<PackedTable>(storage, this.differencePath));
+    this.base = base.steps.size > 0 ? base.steps : undefined;
+    this.steps = new Map(base.steps);
+    for (const [name, record] of difference.steps) this.steps.set(name, record);
+    for (const [path, known] of difference.files) base.files.set(path, known);
+    this.differingFiles = [...difference.files.keys()];
+    this.disk = new Snapshot(storage, base.files);
   }
-  const knownFiles = new Map<string, KnownFile>();
-  stamps.forEach((stamp, index) => {
-    if (stamp) knownFiles.set(observation(index)[1], [stamp, observation(index)[2]]);
-  });
-  return { records, disk: new Snapshot(storage, knownFiles) };
-}
 
-export function saveRecords(
-  storage: Storage,
-  outputRoot: string,
-  records: ReadonlyMap<string, StepRecord>,
-  disk: Snapshot,
-): void {
-  const saved: Saved = { observations: [], stamps: [], steps: [] };
-  const numbersByName = new Map<string, number[]>();
-
-  function numberOf(observation: Observation): number {
-    const [kind, name, version] = observation;
-    let numbers = numbersByName.get(name);
-    if (!numbers) {
-      numbers = [];
-      numbersByName.set(name, numbers);
+  save(): void {
+    const { storage, steps, base } = this;
+    const knownFile = (path: string): KnownFile | undefined => this.disk.knownFile(path);
+    if (base && [...base.keys()].every((name) => steps.has(name))) {
+      const changed = [...steps].filter(([name, record]) => base.get(name) !== record);
+      const files = [...new Set([...this.differingFiles, ...this.disk.newlyKnown()])];
+      if (changed.length + files.length <= SMALL_DIFFERENCE + steps.size / 2) {
+        saveStateFile(storage, this.differencePath, pack(changed, knownFile, files));
+        return;
+      }
     }
-    for (const number of numbers) {
-      const other = saved.observations[number] as Observation;
-      if (other[0] === kind && other[2] === version) return number;
-    }
-    const known = kind === 'file' ? disk.knownFile(name) : undefined;
-    saved.stamps.push(known?.[1] === version ? known[0] : 0);
-    numbers.push(saved.observations.length);
-    return saved.observations.push(observation) - 1;
+    this.base = undefined;
+    storage.remove(this.differencePath);
+    saveStateFile(storage, this.basePath, pack(steps, knownFile));
   }
-
-  for (const [name, { inputs, outputs, ...rest }] of records) {
-    saved.steps.push([name, inputs.map(numberOf), outputs.map(numberOf), rest]);
-  }
-  saveStateFile(storage, recordsPath(outputRoot), saved);
 }
 
 /** A file that some step has not seen as it is now, if there is one. */
 export function fileChangedSinceBuild(storage: Storage, outputRoot: string): string | undefined {
-  const { records, disk } = loadRecords(storage, outputRoot);
-  const inputs = [...records.values()].flatMap((record) => record.inputs);
+  const { steps, disk } = new Records(storage, outputRoot);
+  const inputs = [...steps.values()].flatMap((record) => record.inputs);
   return inputs.find(([kind, path, version]) => kind === 'file' && disk.version(path) !== version)?.[1];
-}
-
-function recordsPath(outputRoot: string): string {
-  return join(outputRoot, STATE_DIRECTORY, 'records');
 }

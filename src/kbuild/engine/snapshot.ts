@@ -104,6 +104,16 @@ export class Snapshot {
     return entry.settled && typeof entry.sighting !== 'string' ? [entry.sighting, entry.version] : undefined;
   }
 
+  /** The files of which this build has learnt something that the last did not know. */
+  newlyKnown(): string[] {
+    const paths: string[] = [];
+    this.entries.forEach(({ sighting, settled, version }, path) => {
+      if (!settled || !version || typeof sighting === 'string') return;
+      if (!sameSighting(sighting, this.known.get(path)?.[0] ?? 'absent')) paths.push(path);
+    });
+    return paths;
+  }
+
   /** All that was looked at. */
   sightings(): [path: string, sighting: Sighting][] {
     return Array.from(this.entries, ([path, { sighting }]) => [path, sighting]);

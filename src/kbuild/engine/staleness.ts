@@ -1,6 +1,5 @@
 // Whether a step must run, and why. The decision and the words of --explain are one and the same.
-import type { Observation, StepRecord } from './records.ts';
-import { type Step, signatureOf } from './step.ts';
+import { type Observation, type Step, type StepRecord, signatureOf } from './step.ts';
 
 const MOST_NAMES_SHOWN = 5;
 

@@ -44,6 +44,19 @@ export interface Outcome {
   volatile?: string;
 }
 
+/** A file's content, whether a path exists, a CONFIG_ symbol or a variable, as a step saw it. */
+export type Observation = readonly [kind: 'file' | 'existence' | 'config' | 'variable', name: string, version: string];
+
+/** What is remembered of a step that succeeded. */
+export interface StepRecord {
+  signature: string;
+  inputs: Observation[];
+  outputs: Observation[];
+  warnings?: readonly Diagnostic[];
+  disposable?: boolean;
+  volatile?: string;
+}
+
 /** What has to be the same for a record of the step to count. */
 export function signatureOf({ command, settings }: Step): string {
   return settings === undefined ? command : `${command}\n${settings}`;

@@ -144,6 +144,24 @@ describe('the engine', () => {
     expect([storage.text('/out/a.o'), storage.text('/out/b.o')]).toEqual([undefined, 'my own']);
   });
 
+  it('saves a small change beside the records, and later builds keep it', async () => {
+    const storage = await built();
+    const base = storage.files.get('/out/.tkbuild/records');
+    for (const [path, text] of [
+      ['/src/a', 'a2'],
+      ['/src/b', 'b1'],
+    ]) {
+      storage.edit(path, text);
+      storage.time += 100;
+      await build(storage);
+    }
+    expect(storage.files.get('/out/.tkbuild/records')).toBe(base);
+    storage.remove('/out/.tkbuild/seal');
+    storage.reads = [];
+    expect((await build(storage)).ran).toEqual([]);
+    expect(storage.reads.filter((path) => !path.includes('.tkbuild'))).toEqual([]);
+  });
+
   it('takes the state of another directory for none', async () => {
     const storage = await built();
     storage.edit('/copy/.tkbuild/seal', storage.text('/out/.tkbuild/seal'));
@@ -165,14 +183,15 @@ describe('after any history', () => {
     flags: fc.constantFrom('', '', 'O'),
     sources: fc.constantFrom(['a', 'b'], ['a', 'b'], ['b', 'a'], ['a']),
   });
+  const records = ['/out/.tkbuild/records', '/out/.tkbuild/records.new'];
   const event = fc.oneof(
     fc.record({ edit }),
     fc.record({ edit, wait: fc.constant(50), compare: fc.constant(true) }),
     fc.record({ request }),
     fc.record({ editAroundBuild: input }),
     fc.record({ wait: fc.constantFrom(1, 50, 4000) }),
-    fc.record({ remove: fc.constantFrom('/src/h', '/include/g', '/out/a.o', '/out/image', '/out/.tkbuild/records') }),
-    fc.record({ damage: fc.constantFrom('/out/.tkbuild/records', '/out/.tkbuild/seal'), at: fc.nat() }),
+    fc.record({ remove: fc.constantFrom('/src/h', '/include/g', '/out/a.o', '/out/image', ...records) }),
+    fc.record({ damage: fc.constantFrom(...records, '/out/.tkbuild/seal'), at: fc.nat() }),
     fc.record({ mishap: fc.constantFrom('none', 'kill', 'full disk', 'edit'), after: fc.nat(30), meanwhile: edit }),
   );
 

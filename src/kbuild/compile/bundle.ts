@@ -129,6 +129,9 @@ function diagnosticOf(message: Message, severity: 'error' | 'warning', preproces
     const fix = 'move it into an async module_init function';
     return { severity, message: "a file's top level cannot await", location, fix };
   }
+  if (text.startsWith('Legacy octal literals')) {
+    return { severity, message: 'an octal number starts with 0o', location, fix: `write 0o${offending.slice(1)}` };
+  }
   const absent = /^No matching export in .* for import "(.*)"$/.exec(text)?.[1];
   const suggestion =
     (absent && importAdvice(absent, preprocessor.tree)) ??

@@ -38,8 +38,9 @@ export class Compiler {
       translation = new Translation(job, this.#preprocessor(options, job.isModule));
       const { output, bundledFiles, diagnostics: messages } = await this.#bundler.bundle(translation);
       for (const path of bundledFiles) translation.read(path);
-      diagnostics = applyWarningFlags(messages, options);
-      if (output && !hasErrors(diagnostics)) object = writeObjectFile([buildUnit(translation, output)]);
+      const unit = output && buildUnit(translation, output);
+      diagnostics = applyWarningFlags([...messages, ...translation.warnings], options);
+      if (unit && !hasErrors(diagnostics)) object = writeObjectFile([unit]);
     } catch (thrown) {
       if (!(thrown instanceof RangeError)) diagnostics.push(...diagnosticsOf(thrown));
       else

@@ -95,6 +95,8 @@ export class Resolver {
         fix: "use the kernel's own interfaces (linux/...), or a pure npm package",
       });
     }
+    const bracketed = /^<(.+?)(\.h)?>$/.exec(specifier)?.[1];
+    if (bracketed) return error(`${specifier}: No such file or directory`, { location, fix: `write '${bracketed}'` });
     const slash = specifier.lastIndexOf('/') + 1;
     const prefix = specifier.slice(0, slash);
     const directories = isRelative(specifier) ? [dirname(importer.path)] : this.#includePath;

@@ -1,7 +1,7 @@
 // The files of one build: each is read and parsed once, and has a name that does not depend on where the tree lies.
 import { join, relative } from 'node:path';
 import type { EcmaScriptModule, Program, Span } from 'oxc-parser';
-import { type Diagnostic, DiagnosticError, error, fail, type Location, locate } from '../../ground/diagnostic.ts';
+import { DiagnosticError, fail, type Location, locate } from '../../ground/diagnostic.ts';
 import { Lines } from '../../ground/lines.ts';
 import { refuseDeepNesting } from '../../ground/nesting.ts';
 import { parseScript } from '../../ground/parse-script.ts';
@@ -10,6 +10,7 @@ import { decodeText } from '../../ground/text.ts';
 import type { CompilerSetup } from './contract.ts';
 import { INSTALLED_HEADERS, KERNEL_INCLUDE } from './kernel-paths.ts';
 import type { SourceFile } from './source-files.ts';
+import { syntaxError } from './syntax-advice.ts';
 
 const MAX_SOURCE_BYTES = 16 << 20;
 
@@ -33,10 +34,9 @@ export class Source implements SourceFile {
     this.text = asLatin1WhereNotUtf8(decodeText(bytes));
     refuseDeepNesting(path, this.text);
     const parsed = parseScript(path, this.text, { preserveParens: false });
-    const errors = parsed.errors.map(({ message, labels: [label], helpMessage }) => {
-      const location = this.locate(label ?? { start: 0, end: 0 });
-      return directiveError(location) ?? error(message, { location, fix: helpMessage ?? undefined });
-    });
+    const errors = parsed.errors.map(({ message, labels: [label], helpMessage }) =>
+      syntaxError(message, this.locate(label ?? { start: 0, end: 0 }), helpMessage ?? undefined),
+    );
     if (errors.length > 0) throw new DiagnosticError(errors);
     this.record = parsed.module;
     this.#parsed = parsed;
@@ -107,19 +107,6 @@ export class SourceTree {
     if (root !== sourceRoot && root !== outputRoot) return [path];
     return [path, (root === sourceRoot ? outputRoot : sourceRoot) + path.slice(root.length)];
   }
-}
-
-/** Explains a syntax error in a line that was written for C's preprocessor. */
-function directiveError(location: Location): Diagnostic | undefined {
-  const [, directive, operand = ''] =
-    /^\s*#\s*(include|define|if|ifdef|ifndef)\s+[<"]?([^\s>"(]*)/.exec(location.lineText ?? '') ?? [];
-  if (!directive) return undefined;
-  let fix = 'write an ordinary if: a branch that the configuration rules out is removed';
-  if (directive === 'define') fix = `write a const or a function called ${operand}`;
-  if (directive === 'include') {
-    fix = `import { ... } from '${operand.includes('/') ? operand.replace(/\.h$/, '') : `./${operand}`}';`;
-  }
-  return error(`TypeScript has no #${directive}`, { location, fix });
 }
 
 function asLatin1WhereNotUtf8(text: string): string {

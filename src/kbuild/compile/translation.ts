@@ -1,3 +1,4 @@
+import type { Diagnostic } from '../../ground/diagnostic.ts';
 import type { CompileJob, Reads } from './contract.ts';
 import type { Constant } from './flags.ts';
 import type { Preprocessed, Preprocessor } from './preprocess/preprocessor.ts';
@@ -9,6 +10,7 @@ export class Translation implements SourceFiles {
   readonly preprocessor: Preprocessor;
   /** The source file first. */
   readonly files = new Set<Preprocessed>();
+  readonly warnings: Diagnostic[] = [];
   readonly #paths: Set<string>;
   readonly #config = new Set<string>();
   #entry?: Preprocessed;

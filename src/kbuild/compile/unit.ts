@@ -9,6 +9,7 @@ import type { Bundle } from './bundle.ts';
 import { describeSymbol } from './genksyms/describe-symbol.ts';
 import { modinfoEntries, stringArgument } from './modinfo-entries.ts';
 import type { Reference, Unit } from './object-file.ts';
+import { checkParameterMode } from './parameter-mode.ts';
 import { exportedSymbol, isExportMacro, isRemovedMacro } from './preprocess/build-statements.ts';
 import type { SymbolReference } from './preprocess/symbol-references.ts';
 import { relocate, type Use } from './relocate.ts';
@@ -45,6 +46,7 @@ export function buildUnit(translation: Translation, bundle: NonNullable<Bundle['
       exports.push({ name, gplOnly: statement.macro.endsWith('_GPL'), namespace, line });
       types.set(name, describeSymbol(name, source, translation));
     } else modinfo.push(...modinfoEntries(statement, translation).map((pair) => ({ ...pair, line })));
+    if (statement.macro.startsWith('module_param')) checkParameterMode(statement, translation);
   }
 
   return {

@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { repository } from '../../support/files.ts';
 import { toolchain } from '../../support/toolchain.ts';
 
 const imports = `import { EXPORT_SYMBOL, EXPORT_SYMBOL_NS_GPL as share } from 'linux/export';
@@ -37,6 +40,7 @@ it.each([
   ['info.MODULE_LICENSE(String(Math.PI));', 'a.ts:3:21: error: argument 1 of MODULE_LICENSE must be a constant string'],
   ["import { readFileSync } from 'node:fs'; readFileSync('');", "a.ts:3:30: error: 'node:fs' is part of Node"],
   ["import { a } from 'linux/exprot'; a();", "fix: did you mean 'linux/export'?"],
+  ['export const mode = 0444;', 'fix: write 0o444'],
   ["import { a } from 'acme.h'; a();", 'ccflags-y += -I'],
   ["import { MODULE_LICENCE } from 'linux/modinfo'; MODULE_LICENCE();", 'Did you mean to import "MODULE_LICENSE"'],
   ["import * as b from './b'; __section('x', b);", 'a.ts:3:8: error: a source file imported with *'],
@@ -92,4 +96,20 @@ it.each([
   const tools = toolchain({ 'a.ts': save(text) });
   expect(await tools.objects(['a.ts'])).toEqual(await toolchain({ 'a.ts': text }).objects(['a.ts']));
   expect(await tools.typeErrors('a.ts')).toBe('');
+});
+
+it.each([
+  ['0o644', ''],
+  ['0', ''],
+  ['644', 'warning: the mode 644 is not between 0 and 0o777(.|\n)*fix: a mode is octal: write 0o644'],
+  ['444', 'executable(.|\n)*write 0o444'],
+  ['0o044', 'gives a wider class of users more'],
+  ['0o666', 'lets everyone change the parameter'],
+])('judges the parameter mode %s', async (mode, message) => {
+  const header = 'src/kernel/include/linux/moduleparam.ts';
+  const tools = toolchain({
+    [header]: readFileSync(join(repository, header)),
+    'a.ts': `import { module_param } from 'linux/moduleparam'; module_param('size', 'int', 1, ${mode});`,
+  });
+  expect(await tools.messages('a.ts')).toMatch(new RegExp(message || '^$'));
 });

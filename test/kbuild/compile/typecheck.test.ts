@@ -20,6 +20,17 @@ it.each([
   ['#include <linux/slab.h>', "TypeScript has no #include(.|\n)*fix: import { ... } from 'linux/slab';"],
   ['#define SIZE 4', 'TypeScript has no #define(.|\n)*called SIZE'],
   ['#ifdef CONFIG_X\n#endif', 'TypeScript has no #ifdef'],
+  ['function f() { goto out; }', 'fix: TypeScript has no goto'],
+  ['static int n = 0;', 'fix: leave out `static`'],
+  ['int n = 0;', 'fix: write `let n: number`'],
+  ['int f(void) {}', 'fix: write `function f'],
+  ['for (int i = 0; i < 3; i++) {}', 'fix: write `let i: number`'],
+  ['struct foo { int a; };', 'fix: a struct is a layout: const foo = '],
+  ['mutex_lock(&lock);', 'fix: leave out the &.*`lock`'],
+  ['*p = 1;', 'fix: .*u32.store\\(p, '],
+  ['p->a;', 'fix: .*at\\(p\\).a'],
+  ['const size = 10UL;', 'fix: write 10, or 10n'],
+  ["import type { T } from '<linux/export.h>';", "fix: write 'linux/export'"],
   ["console.log('x');", 'fix: use pr_info'],
   ["import type { T } from './helper';", "a.ts:1:24: error: ./helper: No such file(.|\n)*did you mean './helpers'"],
   ["import type { T } from './broken';", 'broken.ts:1:.*error'],
@@ -51,6 +62,34 @@ it('names the package that has the types of one that has none', async () => {
 it('says what an init function returns', async () => {
   const text = 'type initcall_t = () => number; declare function init(f: initcall_t): void; init(() => {});';
   expect(await toolchain({ 'a.ts': text }).typeErrors('a.ts')).toContain('fix: return 0');
+});
+
+it('advises on types that come from habits in C', async () => {
+  const cases = {
+    'jiffies + 5;': 'call it',
+    'use(jiffies);': 'call it',
+    'size * 2;': '.value',
+    'use(size);': '.value',
+    '1 < size;': '.value',
+    'wait(1 > 0);': 'pass a function',
+    'if (wait(() => true)) use(1);': 'await',
+    'use(wait(() => true));': 'await',
+    'jiffies().field;': 'layout.at',
+  };
+  const declarations = `interface Param<T> { value: T } type Condition = () => boolean; declare const size: Param<number>;
+    declare function jiffies(): number; declare function use(n: number): void; declare function wait(c: Condition): Promise<number>;`;
+  const errors = await toolchain({ 'a.ts': [declarations, ...Object.keys(cases)].join('\n') }).typeErrors('a.ts');
+  expect(errors.match(/fix: .*/g)).toEqual(Object.values(cases).map((fix) => expect.stringContaining(fix)));
+});
+
+it("checks a request's types though another's sources lead to a syntax error", async () => {
+  const { compiler, job, print } = toolchain({
+    'a.ts': `import type { T } from './broken'; export let t: T;`,
+    'broken.ts': 'export type T = ;',
+    'b.ts': `export const n: number = '';`,
+  });
+  const results = await Promise.all(['a.ts', 'b.ts'].map((name) => compiler.typecheck([job(name)])));
+  expect(results.map(print)).toEqual([expect.stringMatching(/^broken.ts:1/), expect.stringMatching(/^b.ts:1/)]);
 });
 
 it('gives each request its own verdict, under its own include path', async () => {

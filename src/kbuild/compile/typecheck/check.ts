@@ -1,18 +1,16 @@
 // The strict type check. Each request gets its own verdict and its own dependencies, but as many as can share one run
 // of tsc: all of them, unless one specifier means two different headers.
 import { join } from 'node:path';
-import { type Diagnostic, locate } from '../../../ground/diagnostic.ts';
-import { Lines } from '../../../ground/lines.ts';
+import type { Diagnostic } from '../../../ground/diagnostic.ts';
 import { isInside } from '../../../ground/paths.ts';
-import { didYouMean } from '../../../ground/spelling.ts';
 import { diagnosticsOf } from '../../../ground/system-error.ts';
 import type { CompileJob, StepResult } from '../contract.ts';
 import { parseFlags } from '../flags.ts';
-import { importAdvice } from '../kernel-headers.ts';
 import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST } from '../kernel-paths.ts';
 import type { SourceTree } from '../source-tree.ts';
 import { ImportGraph, type ImportNode } from './import-graph.ts';
 import { runTsc } from './tsc.ts';
+import { explained } from './type-advice.ts';
 
 /** The sources of one request that have the same include path. */
 interface Group {
@@ -97,6 +95,10 @@ async function check({ groups, included }: Run, ambient: string[], tree: SourceT
       if (!isAnotherModulesFile(path, group)) group.diagnostics.push(diagnostic);
     }
   }
+  // After a syntax error tsc checks no types at all, so the silence about the others proves nothing.
+  const unproven = groups.filter(({ diagnostics }) => diagnostics.length === 0);
+  if (unproven.length > 0 && unproven.length < groups.length)
+    await check({ groups: unproven, included }, ambient, tree);
 }
 
 /** A header leads to its module's sources, which may need that module's `-I`. Their own build checks them. */
@@ -108,43 +110,3 @@ function isAnotherModulesFile(path: string, { files, sources }: Group): boolean 
 function isSyntaxError({ message }: Diagnostic): boolean {
   return !message.endsWith('No such file or directory');
 }
-
-/** Adds the code frame, and the fix where tsc cannot know it. */
-function explained(diagnostic: Diagnostic, tree: SourceTree): Diagnostic {
-  const { file = '', line = 1, column = 1 } = diagnostic.location ?? {};
-  const text = tree.textOf(file);
-  if (text === undefined) return diagnostic;
-  const start = new Lines(text).startOf(line - 1) + column - 1;
-  const token = /^([\w$]+|'.*?'|".*?")/.exec(text.slice(start, start + 200))?.[0] ?? '';
-  const location = locate(file, text, start, start + token.length);
-  if (!diagnostic.message.startsWith('Cannot find name')) {
-    return { ...diagnostic, location, fix: fixFor(diagnostic.message, token, tree) };
-  }
-  if (token.startsWith('CONFIG_')) {
-    const fix =
-      didYouMean(token, Object.keys(tree.setup.config)) ?? `for a -D${token}, add: declare const ${token}: boolean;`;
-    return { severity: 'error', message: `no Kconfig file defines ${token}`, location, fix };
-  }
-  const instead = Object.hasOwn(KERNEL_EQUIVALENTS, token) && KERNEL_EQUIVALENTS[token];
-  if (!instead) return { ...diagnostic, location, fix: importAdvice(token, tree) };
-  return { severity: 'error', message: `'${token}' does not exist in a kernel`, location, fix: `use ${instead}` };
-}
-
-function fixFor(message: string, token: string, tree: SourceTree): string | undefined {
-  if (/has no exported member|locally, but it is not exported/.test(message)) return importAdvice(token, tree);
-  if (/void>?' is not assignable to parameter of type 'initcall_t'/.test(message)) {
-    return 'return 0 from an init function, or a negative errno';
-  }
-  const untyped = /^Could not find a declaration file for module '((?:@[^/']+\/)?[^./'][^/']*)/.exec(message)?.[1];
-  if (!untyped) return undefined;
-  return `install the package's types, if it has any: npm install @types/${untyped.replace(/^@(.*)\//, '$1__')}`;
-}
-
-const KERNEL_EQUIVALENTS: Record<string, string> = {
-  console: "pr_info() from 'linux/printk'",
-  setTimeout: "msleep() from 'linux/delay', or a timer from 'linux/timer'",
-  setInterval: "a timer from 'linux/timer'",
-  require: 'an import statement',
-  process: "module_param() from 'linux/module' for settings",
-  Buffer: "kmalloc() from 'linux/slab'",
-};

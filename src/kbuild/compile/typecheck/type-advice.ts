@@ -1,0 +1,73 @@
+// What tsc cannot know about an error: that this is a kernel, and that its author may be used to C.
+import { type Diagnostic, locate } from '../../../ground/diagnostic.ts';
+import { Lines } from '../../../ground/lines.ts';
+import { didYouMean } from '../../../ground/spelling.ts';
+import { importAdvice } from '../kernel-headers.ts';
+import type { SourceTree } from '../source-tree.ts';
+
+/** Adds the code frame, and a fix if one is known. */
+export function explained(diagnostic: Diagnostic, tree: SourceTree): Diagnostic {
+  const { file = '', line = 1, column = 1 } = diagnostic.location ?? {};
+  const text = tree.textOf(file);
+  if (text === undefined) return diagnostic;
+  const start = new Lines(text).startOf(line - 1) + column - 1;
+  const token = /^([\w$]+|'.*?'|".*?")/.exec(text.slice(start, start + 200))?.[0] ?? '';
+  const location = locate(file, text, start, start + token.length);
+  if (!diagnostic.message.startsWith('Cannot find name')) {
+    return { ...diagnostic, location, fix: fixFor(diagnostic.message, token, tree) };
+  }
+  if (token.startsWith('CONFIG_')) {
+    const fix =
+      didYouMean(token, Object.keys(tree.setup.config)) ?? `for a -D${token}, add: declare const ${token}: boolean;`;
+    return { severity: 'error', message: `no Kconfig file defines ${token}`, location, fix };
+  }
+  const instead = Object.hasOwn(KERNEL_EQUIVALENTS, token) && KERNEL_EQUIVALENTS[token];
+  if (!instead) return { ...diagnostic, location, fix: importAdvice(token, tree) };
+  return { severity: 'error', message: `'${token}' does not exist in a kernel`, location, fix: `use ${instead}` };
+}
+
+function fixFor(message: string, token: string, tree: SourceTree): string | undefined {
+  if (/has no exported member|locally, but it is not exported/.test(message)) return importAdvice(token, tree);
+  const habit = HABITS.find(([pattern]) => pattern.test(message));
+  if (habit) return habit[1];
+  const untyped = /^Could not find a declaration file for module '((?:@[^/']+\/)?[^./'][^/']*)/.exec(message)?.[1];
+  if (!untyped) return undefined;
+  return `install the package's types, if it has any: npm install @types/${untyped.replace(/^@(.*)\//, '$1__')}`;
+}
+
+const HABITS: [message: RegExp, fix: string][] = [
+  [
+    /void>?' is not assignable to parameter of type 'initcall_t'/,
+    'return 0 from an init function, or a negative errno',
+  ],
+  [
+    /^Argument of type 'boolean' .* type '(Condition|\(\) => \w+)'/,
+    'the condition is tested again and again, so pass a function: () => ...',
+  ],
+  [
+    /^(Operator|Argument of type|Type|This comparison).*?'Param<.*?>'( and| is not| have|\.)/,
+    'a module parameter is read with .value',
+  ],
+  [/^(Operator .*|Argument of type |Type )'\(\) => (number|bigint)'/, 'this is a function: call it, as in jiffies()'],
+  [
+    /^(Operator .*|Argument of type |Type |This co.*)'Promise<\w+>'(?!.*'Promise<)/,
+    'what may block returns a promise: put await before the call',
+  ],
+  [
+    /^(The \w+-hand side of an|An) arithmetic oper/,
+    'jiffies is called, as jiffies(); a module parameter is read with .value; what may block needs await',
+  ],
+  [
+    /^Property '\w+' does not exist on type '(number|Ptr<.*)'/,
+    'a pointer is a number: reach a field through its layout, as layout.at(p).field',
+  ],
+];
+
+const KERNEL_EQUIVALENTS: Record<string, string> = {
+  console: "pr_info() from 'linux/printk'",
+  setTimeout: "msleep() from 'linux/delay', or a timer from 'linux/timer'",
+  setInterval: "a timer from 'linux/timer'",
+  require: 'an import statement',
+  process: "module_param() from 'linux/module' for settings",
+  Buffer: "kmalloc() from 'linux/slab'",
+};

@@ -9,8 +9,8 @@ import type { Translation } from './translation.ts';
 /** Each run parses the headers again, but the work for each entry point grows with the number of files in its run. */
 const ENTRIES_PER_RUN = 100;
 const RUNS_AT_ONCE = 10;
-/** Fewer would have esbuild wait less, but every switch between the two processes costs both their caches. */
-const TRANSLATIONS_PER_TURN = 25;
+/** Shorter turns would have esbuild wait less, but every switch between the two processes costs both their caches. */
+const TURN_MS = 10;
 
 interface Request {
   translation: Translation;
@@ -50,14 +50,14 @@ export class BundleQueue {
 /** The requests that are fit for the bundler. The others are rejected. */
 async function preprocessed(requests: Request[]): Promise<Request[]> {
   const fit: Request[] = [];
-  for (const [index, request] of requests.entries()) {
+  for (const request of requests) {
     try {
       request.translation.preprocess();
       fit.push(request);
     } catch (thrown) {
       request.reject(thrown);
     }
-    if (endsTurn(index)) await nextTurn();
+    await pause();
   }
   return fit;
 }
@@ -69,13 +69,18 @@ async function bundleRun(run: Request[], preprocessor: Preprocessor, previous?: 
     const [bundles] = await Promise.all([bundleAll(entries, preprocessor, bundlesFiles), previous]);
     for (const [index, { resolve }] of run.entries()) {
       resolve(bundles[index] as Bundle);
-      if (endsTurn(index)) await nextTurn();
+      await pause();
     }
   } catch (thrown) {
     for (const { reject } of run) reject(thrown);
   }
 }
 
-function endsTurn(index: number): boolean {
-  return (index + 1) % TRANSLATIONS_PER_TURN === 0;
+let turnEnds = 0;
+
+/** Lets whoever waits for a bundle go on, and esbuild be answered if it has waited for long. */
+async function pause(): Promise<void> {
+  if (performance.now() < turnEnds) return;
+  await nextTurn();
+  turnEnds = performance.now() + TURN_MS;
 }

@@ -20,5 +20,12 @@ export function systemReason(thrown: NodeJS.ErrnoException): string {
 export function diagnosticsOf(thrown: unknown): Diagnostic[] {
   if (thrown instanceof DiagnosticError) return thrown.diagnostics;
   if (!isSystemError(thrown)) throw thrown;
+  if (thrown.syscall === 'uv_cwd' && isAbsence(thrown)) {
+    return [
+      error('the working directory has been deleted', {
+        fix: 'cd to one that exists, or to the new one of the same name',
+      }),
+    ];
+  }
   return [error(`cannot ${thrown.syscall}${thrown.path ? ` ${thrown.path}` : ''}: ${systemReason(thrown)}`)];
 }

@@ -16,6 +16,8 @@ export class Context {
   readonly tree: Tree;
   /** Whether that directory is ./kernel, which is made on demand. */
   readonly isDefaultKernel: boolean;
+  /** Whether it is ../kernel or the like, because the command was typed inside a module. */
+  readonly isKernelBeside: boolean;
   /** Whether there is an `M=`. */
   readonly external: boolean;
   /** `M=`, or the kernel's sources. */
@@ -36,15 +38,16 @@ export class Context {
     readonly terminal: Terminal,
   ) {
     const { variables } = splitAssignments(request.assignments);
-    ({ tree: this.tree, isDefault: this.isDefaultKernel } = locateTree({ ...request, variables }));
+    const located = locateTree({ ...request, variables });
+    this.tree = located.tree;
+    this.isDefaultKernel = located.isDefault;
+    this.isKernelBeside = located.isBeside;
 
     if (variables.SUBDIRS) {
       this.report(warning('SUBDIRS= is the old spelling of M=', { fix: `write M=${variables.SUBDIRS}` }));
     }
     const modules = variables.M || variables.SUBDIRS || this.variable('KBUILD_EXTMOD');
-    if (!modules && variables.m && existsSync(this.path(variables.m))) {
-      this.report(warning('m= names no module', { fix: `write M=${shellQuote(variables.m)}` }));
-    } else if (!modules && variables.M === '') {
+    if (!modules && variables.M === '') {
       this.report(warning('M= is empty, so this command is about the kernel', { fix: "name the module's directory" }));
     }
     if (variables.MO && !modules) fail('MO= says where the outputs of M= go, but there is no M=');
@@ -55,6 +58,14 @@ export class Context {
     const verbosity = variables.V ?? request.environment.KBUILD_VERBOSE ?? '';
     this.verbose = verbosity.includes('1');
     this.options = { ...request.options, explain: request.options.explain || verbosity.includes('2') };
+  }
+
+  /** The context of a build that a target starts on terms of its own. What either has said is not said again. */
+  derive(changes: Partial<Request>, stdout: Terminal['stdout'] = (text) => this.terminal.stdout(text)): Context {
+    return new Context(
+      { ...this.request, ...changes },
+      { stdout, stderr: (text) => this.terminal.stderr(text), report: (diagnostic) => this.report(diagnostic) },
+    );
   }
 
   /** From the command line, or else the environment. */
@@ -72,7 +83,7 @@ export class Context {
   displayPath(path: string): string {
     const roots = this.external ? [this.request.cwd] : [this.outputRoot, this.sourceRoot, this.request.cwd];
     const root = roots.find((root) => isInside(path, root));
-    return root === undefined ? path : path.slice(root.length + 1) || '.';
+    return root === undefined ? path : path.slice(root.length).replace(/^\//, '') || '.';
   }
 
   /** A short line's text, such as `CC [M]  foo.o`. */

@@ -9,11 +9,13 @@ import { withLock } from './engine/lock.ts';
 import { STATE_DIRECTORY } from './engine/state-file.ts';
 import { StepFailure } from './engine/step.ts';
 import { DEFAULT_BUILD_DIRECTORY, isIncomplete, UNFINISHED } from './locate/tree.ts';
+import { requireWritable } from './locate/writable.ts';
 import { run as buildAll } from './targets/all.ts';
 import { run as configure } from './targets/configure.ts';
 import { run as install } from './targets/modules-install.ts';
 
 export async function createDefaultKernel(tree: Tree, report: Report): Promise<void> {
+  requireWritable(tree.output, 'O');
   await withLock(join(tree.output, STATE_DIRECTORY, 'creation-lock'), { waiting: () => {} }, async () => {
     if (!isIncomplete(tree)) return;
     report({ severity: 'note', message: `building the default kernel in ./${DEFAULT_BUILD_DIRECTORY} (only once)` });

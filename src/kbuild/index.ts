@@ -1,5 +1,6 @@
 // tkbuild/kbuild: the tkbuild command as a function.
-import type { Diagnostic } from '../ground/diagnostic.ts';
+import { type Diagnostic, warning } from '../ground/diagnostic.ts';
+import { didYouMean } from '../ground/spelling.ts';
 import { diagnosticsOf } from '../ground/system-error.ts';
 import { Context } from './context.ts';
 import { typedPath } from './locate/tree.ts';
@@ -13,8 +14,8 @@ export interface BuildOptions extends Options {
   cwd?: string;
   /** `-C`. */
   directory?: string;
-  /** The default is `all`. */
-  targets?: readonly string[];
+  /** A list, or a string with blanks between them. The default is `all`. */
+  targets?: string | readonly string[];
   /** Such as `{ M: './mymod' }`. */
   variables?: Readonly<Record<string, string>>;
 }
@@ -29,18 +30,22 @@ export interface BuildResult {
   stderr: string;
 }
 
+const OPTION_NAMES = [
+  'cwd',
+  'directory',
+  'targets',
+  'variables',
+  'jobs',
+  'keepGoing',
+  'silent',
+  'dryRun',
+  'alwaysMake',
+  'explain',
+];
+
 /** Does what the command does, but prints nothing. A failed build is a result, not an exception. */
 export async function build(options: BuildOptions = {}): Promise<BuildResult> {
-  const { cwd = '.', directory, targets = [], variables = {}, ...flags } = options;
-  const request: Request = {
-    cwd: typedPath(process.cwd(), cwd),
-    directory,
-    targets,
-    assignments: Object.entries(variables).map(([name, value]) => `${name}=${value}`),
-    environment: process.env,
-    options: flags,
-  };
-  const diagnostics: Diagnostic[] = [];
+  const diagnostics = unknownOptions(options);
   const stdout: Uint8Array[] = [];
   const stderr: Uint8Array[] = [];
   const terminal: Terminal = {
@@ -50,9 +55,30 @@ export async function build(options: BuildOptions = {}): Promise<BuildResult> {
   };
   let ok = false;
   try {
-    ok = await runTargets(new Context(request, terminal));
+    ok = await runTargets(new Context(requestOf(options), terminal));
   } catch (thrown) {
     diagnostics.push(...diagnosticsOf(thrown));
   }
   return { ok, diagnostics, stdout: Buffer.concat(stdout).toString(), stderr: Buffer.concat(stderr).toString() };
+}
+
+function requestOf({ cwd = '.', directory, targets = [], variables = {}, ...options }: BuildOptions): Request {
+  return {
+    cwd: typedPath('.', cwd),
+    directory,
+    targets: typeof targets === 'string' ? (targets.match(/\S+/g) ?? []) : targets,
+    assignments: Object.entries(variables).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`)),
+    environment: process.env,
+    options,
+  };
+}
+
+/** A caller in JavaScript has no compiler to say so. */
+function unknownOptions(options: BuildOptions): Diagnostic[] {
+  return Object.keys(options)
+    .filter((name) => !OPTION_NAMES.includes(name))
+    .map((name) => {
+      const fix = /^[A-Z]/.test(name) ? `write variables: { ${name}: ... }` : didYouMean(name, OPTION_NAMES);
+      return warning(`build() has no option '${name}'`, { fix });
+    });
 }

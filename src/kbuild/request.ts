@@ -12,6 +12,8 @@ export interface Request {
   assignments: readonly string[];
   environment: Variables;
   options: Options;
+  /** Set by the `kunit` target alone, for the build that it starts: the Kbuild files see KUNIT=m. */
+  withTests?: boolean;
 }
 
 export interface Options {

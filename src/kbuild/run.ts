@@ -1,17 +1,24 @@
 // Carries out a request: finds the directories, then runs the targets one after another.
 import { existsSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { fail } from '../ground/diagnostic.ts';
 import { shellQuote } from '../ground/shell-quote.ts';
+import { didYouMean } from '../ground/spelling.ts';
 import { diagnosticsOf } from '../ground/system-error.ts';
 import type { Context } from './context.ts';
 import { StepFailure } from './engine/step.ts';
 import { hasForwardingMakefile } from './locate/build-directory.ts';
-import { DEFAULT_BUILD_DIRECTORY, isIncomplete } from './locate/tree.ts';
+import { isIncomplete } from './locate/tree.ts';
+import { configTargetsOf } from './targets/names.ts';
 import { findTarget, TARGETS, type Target } from './targets/table.ts';
+import { warnOfMisspeltVariables } from './variables.ts';
+
+/** Typed inside a module, these are most likely meant for it. */
+const MODULE_TARGET = /^(all|modules|modules_install|kunit|coccicheck|clean|mrproper)$|\.k?o$/;
 
 /** Reports what goes wrong, and returns whether all went well. */
 export async function runTargets(context: Context): Promise<boolean> {
+  warnOfMisspeltVariables(context);
   let succeeded = true;
   for (const job of jobsOf(context)) {
     try {
@@ -43,11 +50,15 @@ function jobsOf(context: Context): (() => Promise<void>)[] {
       files = group;
       jobs.push(async () => {
         if (!(await prepare(context, name, {}))) return;
-        await (await import('./targets/files.ts')).run(context, group, Object.keys(TARGETS));
+        await (await import('./targets/files.ts')).run(context, group, targetNames(context));
       });
     }
   }
   return jobs;
+}
+
+function targetNames({ tree }: Context): string[] {
+  return [...Object.keys(TARGETS), ...configTargetsOf(tree)];
 }
 
 /** Checks that a target applies here, and makes ./kernel if it is needed. False if a dry run can go no further. */
@@ -56,15 +67,18 @@ async function prepare(context: Context, name: string, target: Omit<Target, 'hel
   if (tree.kind !== 'tkbuild' && !target.anyTree) {
     const which = tree.source === context.request.cwd ? 'this directory' : context.typed(tree.source);
     fail(`cannot make '${name}': ${which} is not a tkbuild kernel`, {
-      fix: 'in other trees, tkbuild offers the configuration targets, list-modules and list-objects',
+      fix:
+        (findTarget(name) ? undefined : didYouMean(name, targetNames(context))) ??
+        'in other trees, tkbuild offers the configuration targets, list-modules and list-objects',
     });
   }
   if (external && target.only === 'kernel') fail(`'${name}' is a target of the kernel: run it without M=`);
   if (!external && target.only === 'external') fail(`'${name}' needs M=DIR, the directory of the module`);
   if (external) checkModuleDirectory(context, name);
 
-  if (target.needsNoKernel || !context.isDefaultKernel || !isIncomplete(tree)) return true;
-  refuseForgottenM(context, name);
+  const makesKernel = !target.needsNoKernel && context.isDefaultKernel && isIncomplete(tree);
+  if (!external && MODULE_TARGET.test(name)) refuseForgottenM(context, name, makesKernel);
+  if (!makesKernel) return true;
   if (options.dryRun) context.say(`tkbuild O=${shellQuote(tree.output)} defconfig all modules_install`);
   else {
     const { createDefaultKernel } = await import('./create-kernel.ts');
@@ -75,16 +89,19 @@ async function prepare(context: Context, name: string, target: Omit<Target, 'hel
   return !options.dryRun;
 }
 
-/** In a module's directory, a bare `tkbuild` would build a kernel there and say nothing of the module. */
-function refuseForgottenM({ external, request }: Context, name: string): void {
-  if (external || request.directory !== undefined || !/^(all|modules|modules_install)$|\.k?o$/.test(name)) return;
-  if (!existsSync(join(request.cwd, 'Kbuild')) || existsSync(join(request.cwd, 'Kconfig'))) return;
-  const beside = join('..', DEFAULT_BUILD_DIRECTORY);
-  fail('this directory holds a module, but there is no M=', {
-    fix: hasForwardingMakefile(join(request.cwd, beside))
-      ? `run 'tkbuild -C ${beside} M=.'`
-      : "run 'tkbuild M=.', with -C DIR if you have a kernel elsewhere",
-  });
+/** Inside a module, a command without M= would build a kernel there, or clean the one beside it. */
+function refuseForgottenM({ request, tree, isKernelBeside }: Context, name: string, makesKernel: boolean): void {
+  const { cwd, directory } = request;
+  const message = 'this directory holds a module, but there is no M=';
+  if (isKernelBeside) {
+    const [kernel, goal] = [relative(cwd, tree.output), name].map(shellQuote);
+    fail(message, {
+      fix: `run 'tkbuild M=. ${name === 'mrproper' ? 'clean' : goal}', or for the kernel 'tkbuild -C ${kernel} ${goal}'`,
+    });
+  }
+  if (makesKernel && directory === undefined && existsSync(join(cwd, 'Kbuild')) && !existsSync(join(cwd, 'Kconfig'))) {
+    fail(message, { fix: "run 'tkbuild M=.', with -C DIR if you have a kernel elsewhere" });
+  }
 }
 
 export function checkModuleDirectory(context: Context, name: string): void {

@@ -1,7 +1,7 @@
 // --watch. A build says what it looked at; the watcher only says when to look again. So our own outputs and an
 // editor's swap files start nothing, and an edit made during a build starts the next.
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { type FSWatcher, watch as watchPaths } from 'chokidar';
@@ -12,12 +12,17 @@ import { Context } from './context.ts';
 import { type Footprint, filesAreUnchanged } from './engine/seal.ts';
 import { STATE_DIRECTORY } from './engine/state-file.ts';
 import { realStorage } from './engine/storage.ts';
+import { KBUILD_FILES } from './locate/kbuild-file.ts';
+import { nearestExisting } from './locate/writable.ts';
 import { changedRead } from './make/reads.ts';
 import type { Request, Terminal } from './request.ts';
 import { runTargets } from './run.ts';
 
 /** Editors save in several steps, which should make one build. */
 const QUIET_MS = 15;
+
+/** No event tells of a directory renamed above those watched, nor of an edit made from across a network mount. */
+const LOOK_ANYWAY_MS = 1000;
 
 /** A failed build may have stopped before it looked for one of these. */
 const SOURCE_NAME = /\.ts$|^Kbuild|^Makefile$|^Kconfig/;
@@ -63,7 +68,7 @@ function hasChanged(footprint: Footprint, { environment }: Request): boolean {
 
 /** For a request that failed before any build began. */
 function footprintOfTopFiles({ tree, sourceRoot }: Context): Footprint {
-  const paths = [configPath(tree), join(sourceRoot, 'Kbuild'), join(sourceRoot, 'Makefile')];
+  const paths = [configPath(tree), ...KBUILD_FILES.map((name) => join(sourceRoot, name))];
   return {
     sightings: paths.map((path) => [path, realStorage.stat(path)]),
     questions: { environment: {}, queries: [] },
@@ -82,8 +87,9 @@ class Lookout {
   /** Watches every directory in which a file of the footprint is, or would appear. */
   async cover(footprint: Footprint): Promise<void> {
     const directories = directoriesOf(footprint);
-    if (directories.join('\n') === this.covered) return;
-    this.covered = directories.join('\n');
+    const wanted = directories.map(identityOf).join('\n');
+    if (wanted === this.covered) return;
+    this.covered = wanted;
     await this.close();
     this.watcher = watchPaths(directories, { depth: 0, ignoreInitial: true, ignored: /\.k?o$/ })
       .on('add', (path) => {
@@ -99,9 +105,11 @@ class Lookout {
 
   async nextEvent(): Promise<void> {
     if (!this.pending) {
+      const timer = setInterval(() => this.notice(), LOOK_ANYWAY_MS);
       await new Promise<void>((resume) => {
         this.wake = resume;
       });
+      clearInterval(timer);
     }
     this.pending = false;
   }
@@ -125,6 +133,8 @@ function directoriesOf({ sightings, questions }: Footprint): string[] {
   return [...new Set(existing)].sort();
 }
 
-function nearestExisting(directory: string): string {
-  return existsSync(directory) ? directory : nearestExisting(dirname(directory));
+/** A watch holds on to a directory and not to its name, so another directory in the same place needs a new one. */
+function identityOf(directory: string): string {
+  const stats = statSync(directory, { throwIfNoEntry: false });
+  return `${directory} ${stats?.ino} ${stats?.birthtimeMs}`;
 }

@@ -1,4 +1,4 @@
-import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync, truncateSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { build } from '../../src/kbuild/index.ts';
@@ -69,15 +69,6 @@ describe('an external build', () => {
     expect(contentsOf(join(here, 'mod'))).toMatchObject(contentsOf(join(there, 'out put')));
   });
 
-  // Nothing is read-only to root.
-  it.skipIf(process.getuid() === 0)('names MO= when the sources are read-only', async () => {
-    const cwd = scratch(ONE);
-    chmodSync(join(cwd, 'mod'), 0o555);
-    const result = await make(cwd);
-    chmodSync(join(cwd, 'mod'), 0o755);
-    expect(messages(result)).toMatch(/cannot write in mod.*MO=DIR/);
-  });
-
   it('links nothing after a type error, and fails again until it is mended', async () => {
     const cwd = scratch({ ...ONE, 'mod/a.ts': moduleSource("log('one');") });
     for (const _ of [1, 2]) {
@@ -140,9 +131,16 @@ describe('single targets', () => {
     expect(made(cwd)).toEqual(files);
   });
 
-  it('suggests a spelling', async () => {
-    const cwd = scratch(ONE);
-    expect(messages(await make(cwd, ['module_install']))).toMatch(/No rule.*did you mean 'modules_install'/);
+  it.each([
+    ['module_install', 'modules_install'],
+    ['menuconfg', 'menuconfig'],
+    ['defconifg', 'defconfig'],
+    ['distclean', 'mrproper'],
+    ['test', 'kunit'],
+  ])('takes %s for %s', async (typed, meant) => {
+    expect(messages(await make(scratch(ONE), [typed]))).toBe(
+      `No rule to make target '${typed}'; did you mean '${meant}'?`,
+    );
   });
 
   it('list-modules and list-objects build nothing', async () => {
@@ -160,7 +158,7 @@ describe('common slips', () => {
   });
 
   it.each([
-    [{ variables: { m: 'mod' }, targets: ['kernelrelease'] }, 'write M=mod'],
+    [{ variables: { m: 'mod' }, targets: ['kernelrelease'] }, 'did you mean M=mod'],
     [{ variables: { M: '' }, targets: ['kernelrelease'] }, 'M= is empty'],
     [{ targets: ['mod'] }, 'named with M=mod'],
     [{ variables: { M: 'mod' }, targets: ['install'] }, "did you mean 'modules_install'"],
@@ -172,6 +170,41 @@ describe('common slips', () => {
     const cwd = scratch({ ...ONE, 'lib/Module.symvers': '', 'lib/provider.ko': '' });
     const result = await make(cwd, [], { variables: { KBUILD_EXTRA_SYMBOLS: join(cwd, path) } });
     expect(messages(result)).toMatch(/is no symbol dump.*name .*lib\/Module.symvers/s);
+  });
+
+  it('names a KBUILD_EXTRA_SYMBOLS that is not there yet as it was typed', async () => {
+    const cwd = scratch(ONE);
+    const result = await make(cwd, [], { variables: { KBUILD_EXTRA_SYMBOLS: 'lib/Module.symvers' } });
+    expect(messages(result)).toContain(`names ${cwd}/lib/Module.symvers, which does not exist`);
+  });
+
+  it.each([
+    ['INSTALL_MOD_PTH', 'did you mean INSTALL_MOD_PATH=x?'],
+    ['KBUILD_EXTRA_SYMBOL', 'did you mean KBUILD_EXTRA_SYMBOLS=x?'],
+    ['format', 'did you mean FORMAT=x?'],
+    ['SPEED', ''],
+    ['KDIR', ''],
+    ['FORMATS', ''],
+  ])('%s= is taken for a misspelling, unless it is far from ours or Kbuild reads it', async (name, advice) => {
+    const cwd = scratch({ 'mod/Kbuild': 'ccflags-y := -DFORMATS=$(FORMATS)\n' });
+    const { diagnostics } = await make(cwd, ['kernelrelease'], { variables: { [name]: 'x' } });
+    expect(diagnostics.map(({ fix }) => fix).join()).toBe(advice);
+  });
+
+  it('finds where an unknown compiler flag was written', async () => {
+    const cwd = scratch({
+      ...THREE,
+      'mod/Kbuild': '# not --frob here\nobj-m := sub/\nsubdir-ccflags-y := -g --frob\n',
+    });
+    const location = { file: join(cwd, 'mod/Kbuild'), line: 3, column: 24 };
+    expect((await make(cwd)).diagnostics).toMatchObject([{ message: expect.stringContaining('--frob'), location }]);
+    expect(messages(await make(scratch(ONE), [], { variables: { KCFLAGS: '--frob' } }))).toContain('from KCFLAGS=');
+  });
+
+  it('names TMPDIR when that is missing', () => {
+    const cwd = scratch(ONE);
+    const { stderr } = tkbuild(['-C', kernel(), 'M=mod'], { cwd, env: { TMPDIR: join(cwd, 'gone') } });
+    expect(stderr).toMatch(/^tkbuild: error: cannot make a temporary directory in .*gone.*\n {2}fix: set TMPDIR.*\n$/);
   });
 
   it('says in every build that nothing was selected, and why', async () => {
@@ -204,6 +237,35 @@ describe('common slips', () => {
     rmSync(join(cwd, 'k/Module.symvers'));
     const { diagnostics } = await make(cwd, [], { directory: 'k' });
     expect(diagnostics).toMatchObject([{ message: expect.stringContaining('Module.symvers') }]);
+  });
+});
+
+describe('inside a module', () => {
+  function beside(files = THREE) {
+    const top = scratch(files);
+    symlinkSync(kernel(), join(top, 'kernel'));
+    return top;
+  }
+
+  it.each([
+    ['mod', '.'],
+    ['mod/sub', '..'],
+  ])('in %s, M=%s uses the kernel beside the module', async (where, M) => {
+    const cwd = join(beside(), where);
+    expect(await build({ cwd, variables: { M } })).toMatchObject({ ok: true, diagnostics: [] });
+    expect(existsSync(join(cwd, 'kernel'))).toBe(false);
+  });
+
+  it('M=. new uses it too', async () => {
+    const cwd = join(beside({ 'mod/README': '' }), 'mod');
+    expect(await build({ cwd, variables: { M: '.' }, targets: 'new' })).toMatchObject({ ok: true, diagnostics: [] });
+    expect(existsSync(join(cwd, 'kernel'))).toBe(false);
+  });
+
+  it.each(['all', 'clean', 'mrproper'])('%s without M= leaves that kernel alone', async (target) => {
+    const before = contentsOf(kernel());
+    expect(messages(await build({ cwd: join(beside(), 'mod'), targets: [target] }))).toContain('there is no M=');
+    expect(contentsOf(kernel())).toEqual(before);
   });
 });
 

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, rmSync, statSync, truncateSync, utimesSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, rmSync, statSync, truncateSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import fc from 'fast-check';
@@ -139,6 +139,32 @@ it('after any edits, changes of configuration and kills, an incremental build eq
     expect(Object.fromEntries(withoutSpares)).toEqual(expected);
   });
   return fc.assert(property, { numRuns: Number(process.env.FC_RUNS ?? 3), endOnFailure: true });
+});
+
+it('--watch follows a directory that is replaced, or renamed from above', async () => {
+  const files = (value) => ({ 'top/mod/Kbuild': 'obj-m := a.o\n', 'top/mod/a.ts': moduleSource(`log(${value});`) });
+  const cwd = scratch(files(1001));
+  const child = start(['-C', kernel(), 'M=top/mod', '-s', '--watch'], cwd);
+  onTestFinished(() => child.kill());
+  let said = '';
+  child.stderr.on('data', (chunk) => (said += chunk));
+  async function builds(value) {
+    const isBuilt = () => said.endsWith('date; watching for changes\n') && readFileSync(join(cwd, 'top/mod/a.ko'));
+    await expect.poll(() => String(isBuilt()), { timeout: 30_000 }).toContain(String(value));
+    said = '';
+  }
+  await builds(1001);
+  for (const [value, replaced] of [
+    [2001, 'top/mod'],
+    [3001, 'top'],
+  ]) {
+    writeFiles(join(cwd, 'new'), files(value));
+    renameSync(join(cwd, replaced), join(cwd, `old${value}`));
+    renameSync(join(cwd, 'new', replaced), join(cwd, replaced));
+    await builds(value);
+    writeFiles(cwd, files(value + 1));
+    await builds(value + 1);
+  }
 });
 
 it('--watch builds again after an edit, an error, a new source and a new Kbuild file', async () => {

@@ -51,6 +51,13 @@ it('runs a filechk every time, and updates its file only if it differs', async (
   expect(read('stamp')).toBe('b\n');
 });
 
+it("names a recipe's files in its short line as the other lines do", async () => {
+  const rule = 'quiet_cmd_gen = GEN     $@ from $<\ncmd_gen = cp $< $@\n$(obj)/t.ts: $(src)/t.in\n\t$(call cmd,gen)\n';
+  const { make } = project({ 'mod/Kbuild': `obj-m := t.o\n${rule}`, 'mod/t.in': moduleSource() });
+  const { stdout } = await make([], { variables: { M: 'mod' } });
+  expect(stdout).toContain('  GEN     mod/t.ts from mod/t.in\n  CC [M]  mod/t.o\n');
+});
+
 it('links a shipped object', async () => {
   const { cwd, make } = project({ Kbuild: 'obj-m := blob.o\n', 'blob.ts': moduleSource('log(7);') });
   await make();

@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { build } from '../../src/kbuild/index.ts';
-import { tkbuild } from '../support/commands.ts';
+import { run, tkbuild, tkbuildUnprivileged } from '../support/commands.ts';
 import { repository, scratch, writeFiles } from '../support/files.ts';
 import { contentsOf, moduleSource, TINY_KERNEL } from '../support/tiny-kernel.ts';
 
@@ -154,7 +154,39 @@ describe('a foreign tree', () => {
     await build({ cwd, variables: { O: 'out' }, targets: ['alldefconfig'] });
     expect((await build({ cwd, directory: 'out', targets: ['list-objects'] })).stdout).toBe('a.o\n');
     expect(messages(await build({ cwd }))).toContain('is not a tkbuild kernel');
+    expect(messages(await build({ cwd, targets: ['oldconfg'] }))).toContain("did you mean 'oldconfig'?");
   });
+});
+
+describe('a directory that cannot be used', () => {
+  it.each([
+    ['O=out M=locked', 'write in locked', 'MO'],
+    ['O=out M=tree/drivers MO=locked/a/b', 'create locked/a/b', 'MO'],
+    ['O=out M=tree/drivers MO=locked/Kbuild/a', 'create locked/Kbuild/a', 'MO'],
+    ['O=locked/out defconfig', 'create locked/out', 'O'],
+    ['O=out M=locked/mod new', 'create locked/mod', 'M'],
+  ])('%s cannot %s, and names %s=', (words, what, variable) => {
+    const { cwd } = tree();
+    writeFiles(cwd, { 'locked/Kbuild': '' });
+    chmodSync(join(cwd, 'locked'), 0o555);
+    onTestFinished(() => chmodSync(join(cwd, 'locked'), 0o755));
+    const { status, stderr } = tkbuildUnprivileged(['-C', 'tree', ...words.split(' ')], { cwd });
+    expect([status, stderr]).toEqual([2, expect.stringMatching(`cannot ${what}: .*\n  fix: .* ${variable}=DIR\n$`)]);
+  });
+
+  it.each(['tkbuild', 'tkconfig get KASAN', 'tkemu'])('%s says that the working directory is gone', (line) => {
+    const [name, ...args] = line.split(' ');
+    const command = [process.execPath, join(repository, `bin/${name}.js`), ...args];
+    const { stderr } = run('sh', ['-c', 'rmdir "$PWD" && exec "$@"', 'sh', ...command], { cwd: scratch() });
+    expect(stderr).toMatch(new RegExp(`^${name}: error: the working directory has been deleted\n  fix: cd `));
+  });
+});
+
+it('as a library, takes targets as a string, and warns of an option that it does not have', async () => {
+  const { make } = tree();
+  const result = await make('defconfig kernelrelease', { silent: true, target: 'all', M: 'mod' });
+  expect(result.stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
+  expect(messages(result)).toMatch(/'target'; did you mean 'targets'\?\n.*'M'; write variables: /);
 });
 
 describe('a command line that makes no sense', () => {

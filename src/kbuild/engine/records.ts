@@ -5,6 +5,7 @@
 // Writing all the records of a large build takes as long as recompiling one file. So a build that changed little
 // leaves them as they are, and writes the difference beside them.
 import { join } from 'node:path';
+import { isInside } from '../../ground/paths.ts';
 import { type PackedTable, pack, unpack } from './record-table.ts';
 import { type KnownFile, Snapshot } from './snapshot.ts';
 import { loadStateFile, STATE_DIRECTORY, saveStateFile } from './state-file.ts';
@@ -57,9 +58,11 @@ export class Records {
   }
 }
 
-/** A file that some step has not seen as it is now, if there is one. */
-export function fileChangedSinceBuild(storage: Storage, outputRoot: string): string | undefined {
+/** A file in or below `directory` that some step has not seen as it is now, if there is one. */
+export function fileChangedSinceBuild(storage: Storage, outputRoot: string, directory = '/'): string | undefined {
   const { steps, disk } = new Records(storage, outputRoot);
   const inputs = [...steps.values()].flatMap((record) => record.inputs);
-  return inputs.find(([kind, path, version]) => kind === 'file' && disk.version(path) !== version)?.[1];
+  return inputs.find(
+    ([kind, path, version]) => kind === 'file' && isInside(path, directory) && disk.version(path) !== version,
+  )?.[1];
 }

@@ -7,6 +7,7 @@ import { readModuleList } from '../../formats/module-index.ts';
 import { joinLines } from '../../formats/text-lines.ts';
 import { writeIfChanged } from '../../ground/atomic-write.ts';
 import { fail, type Report } from '../../ground/diagnostic.ts';
+import { isInside } from '../../ground/paths.ts';
 import { readText, readTextBytes } from '../../ground/text.ts';
 import type { ConfigValues } from '../compile/contract.ts';
 import { VMLINUX } from '../modpost/facts.ts';
@@ -14,7 +15,7 @@ import { readSymbolDump } from '../modpost/symbol-dump.ts';
 import { portableGzip } from '../modpost/vmlinux.ts';
 import { depmod } from './depmod.ts';
 import { readInstalledModule } from './installed-modules.ts';
-import { isWithin, ReleaseDirectory } from './sandbox.ts';
+import { ReleaseDirectory } from './sandbox.ts';
 
 export interface InstallRequest {
   /** The `.ko` files, relative to `outputRoot`, in the order of modules.order. */
@@ -113,7 +114,7 @@ function linkBuildDirectory(link: string, { external, kernelBuild, sandbox, anno
   if (existing && (external || !existing.isSymbolicLink())) return;
   if (!external) announce('SYMLINK', link);
   // A sandbox inside the build directory moves with it.
-  const target = isWithin(kernelBuild, sandbox) ? relative(join(link, '..'), kernelBuild) : kernelBuild;
+  const target = isInside(sandbox, kernelBuild) ? relative(join(link, '..'), kernelBuild) : kernelBuild;
   if (existing && readlinkSync(link) === target) return;
   rmSync(link, { force: true });
   symlinkSync(target, link);

@@ -1,9 +1,10 @@
 // The directory of one release in a sandbox. Every path that installing writes to or removes comes from here, so that no
 // name and no symbolic link leads it outside.
 import { existsSync, lstatSync, mkdirSync, realpathSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
 import { displayPath } from '../../ground/format-diagnostic.ts';
+import { isInside } from '../../ground/paths.ts';
 
 export class ReleaseDirectory {
   /** `<sandbox>/lib/modules/<release>` */
@@ -29,15 +30,11 @@ export class ReleaseDirectory {
     let existing = dirname(path);
     while (!existsSync(existing)) existing = dirname(existing);
     const real = realpathSync(existing);
-    if (!isWithin(this.path, path) || !isWithin(this.#realSandbox, real)) {
+    if (!isInside(path, this.path) || !isInside(real, this.#realSandbox)) {
       fail(`refusing to install ${displayPath(path)}: it would be outside the sandbox's directory for this release`, {
         notes: real === existing ? [] : [{ message: `${displayPath(existing)} leads to ${real}` }],
       });
     }
     return path;
   }
-}
-
-export function isWithin(directory: string, path: string): boolean {
-  return join(path, sep).startsWith(join(directory, sep));
 }

@@ -8,6 +8,7 @@ import { packageRoot } from '../../ground/package.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import type { Tree } from '../../kconfig/tree.ts';
 import { INSTALLED_HEADERS } from '../compile/kernel-paths.ts';
+import { requireWritable } from './writable.ts';
 
 export const SOURCE_LINK = 'source';
 
@@ -24,6 +25,7 @@ export function hasForwardingMakefile(directory: string): boolean {
 /** Makes `tree.output` a directory that -C can name. */
 export function claimBuildDirectory({ kind, source, output }: Tree): void {
   if (kind === 'tkbuild' && !hasForwardingMakefile(output)) refuseIfOccupied(output);
+  requireWritable(output, 'O');
   mkdirSync(output, { recursive: true });
   if (kind === 'tkbuild') writeIfChanged(join(output, 'Makefile'), forwardingMakefile());
   if (realpathSync(output) !== realpathSync(source)) linkSources(join(output, SOURCE_LINK), source);

@@ -9,6 +9,7 @@ import { shellQuote } from '../../ground/shell-quote.ts';
 import { detectTree, type Tree, type Variables } from '../../kconfig/tree.ts';
 import { STATE_DIRECTORY } from '../engine/state-file.ts';
 import { hasForwardingMakefile, SOURCE_LINK } from './build-directory.ts';
+import { kbuildFileIn } from './kbuild-file.ts';
 
 export const DEFAULT_BUILD_DIRECTORY = 'kernel';
 
@@ -27,6 +28,8 @@ interface Located {
   tree: Tree;
   /** Whether the build directory is ./kernel, which is made on demand. */
   isDefault: boolean;
+  /** Whether it is the kernel beside the module in whose directory the command was typed. */
+  isBeside: boolean;
 }
 
 type Sources = Pick<Tree, 'kind' | 'source'>;
@@ -40,7 +43,10 @@ export function locateTree(whereabouts: Whereabouts): Located {
   const named = namedDirectory(whereabouts, defaultOutput, topKconfig);
   const chosenOutput = variables.O || environment.KBUILD_OUTPUT;
 
-  const output = chosenOutput ? typedPath(cwd, chosenOutput) : (named?.output ?? defaultOutput);
+  const isUnnamed = !chosenOutput && !named && whereabouts.directory === undefined;
+  const beside = isUnnamed && isVacant(defaultOutput) ? kernelBeside(whereabouts) : undefined;
+
+  const output = chosenOutput ? typedPath(cwd, chosenOutput) : (named?.output ?? beside ?? defaultOutput);
   if (existsSync(output) && !statSync(output).isDirectory()) {
     fail(`${displayPath(output)} is a file, so it cannot be the build directory`, { fix: 'name another with O=DIR' });
   }
@@ -51,7 +57,7 @@ export function locateTree(whereabouts: Whereabouts): Located {
       fix: "make another with 'tkbuild O=DIR defconfig all modules_install', and name it with -C DIR",
     });
   }
-  return { tree: { kind, source, output, variables, environment }, isDefault };
+  return { tree: { kind, source, output, variables, environment }, isDefault, isBeside: beside !== undefined };
 }
 
 /**
@@ -72,7 +78,19 @@ export function isIncomplete({ output }: Tree): boolean {
 
 /** Whether nothing has been built in a directory, nor put there by anyone else. */
 function isVacant(directory: string): boolean {
-  return !existsSync(directory) || readdirSync(directory).every((name) => name.startsWith(STATE_DIRECTORY));
+  if (!existsSync(directory)) return true;
+  return statSync(directory).isDirectory() && readdirSync(directory).every((name) => name.startsWith(STATE_DIRECTORY));
+}
+
+/** From inside a module, the ./kernel of the directory that holds the module, if it has one. */
+function kernelBeside({ cwd, variables }: Whereabouts): string | undefined {
+  const isModule = (directory: string): boolean =>
+    kbuildFileIn(directory) !== undefined || (!!variables.M && typedPath(cwd, variables.M) === directory);
+  for (let directory = cwd; isModule(directory) && directory !== dirname(directory); directory = dirname(directory)) {
+    const kernel = typedPath(dirname(directory), DEFAULT_BUILD_DIRECTORY);
+    if (hasForwardingMakefile(kernel) && !existsSync(join(kernel, UNFINISHED))) return kernel;
+  }
+  return undefined;
 }
 
 /** What -C names or, without it, what the working directory is, if it is anything. */
@@ -97,9 +115,8 @@ function namedDirectory(
       fix: `to build a kernel there, run 'tkbuild O=${shellQuote(directory ?? '')} defconfig all modules_install'`,
     });
   }
-  const isModule = ['Kbuild', 'Makefile'].some((name) => existsSync(join(path, name)));
   return fail(`-C ${directory}: this is neither a build directory nor a source tree with a Kconfig file`, {
-    fix: isModule ? `an external module is named with M=${shellQuote(directory ?? '')}` : undefined,
+    fix: kbuildFileIn(path) ? `an external module is named with M=${shellQuote(directory ?? '')}` : undefined,
   });
 }
 

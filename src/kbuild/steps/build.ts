@@ -9,7 +9,7 @@ import type { Goal } from './goals.ts';
 /** Throws a DiagnosticError, or a StepFailure once the errors have been reported. */
 export async function build(context: Context, goal: Goal): Promise<void> {
   const { tree, sourceRoot, request, options } = context;
-  const key = JSON.stringify([goal, tree.source, tree.output, sourceRoot, request.assignments]);
+  const key = JSON.stringify([goal, tree.source, tree.output, sourceRoot, request.assignments, request.withTests]);
   const seal = checkLevel(context) === 2 || options.alwaysMake ? undefined : loadSeal(realStorage, context.outputRoot);
   if (
     seal?.request === key &&

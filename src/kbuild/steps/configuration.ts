@@ -1,11 +1,11 @@
 // The configuration that a build obeys. A kernel build first brings the generated files up to date with .config. An
 // external module takes them as they are, because they are what vmlinux was built with.
-import { copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { copyFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
 import { packageVersion } from '../../ground/package.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
+import { makeTemporaryDirectory } from '../../ground/temporary-directory.ts';
 import { decodeText } from '../../ground/text.ts';
 import { configPath } from '../../kconfig/tree.ts';
 import type { ConfigValues } from '../compile/contract.ts';
@@ -133,7 +133,7 @@ async function syncConfiguration(context: Context, { disk }: Engine, outputs: re
 async function previewGeneratedFiles(context: Context): Promise<Map<string, Uint8Array>> {
   const { syncConfig } = await import('../../kconfig/targets.ts');
   const { tree } = context;
-  const output = mkdtempSync(join(tmpdir(), 'tkbuild-'));
+  const output = makeTemporaryDirectory();
   try {
     copyFileSync(configPath(tree), join(output, '.config'));
     const variables = { ...tree.variables, KCONFIG_CONFIG: '.config' };

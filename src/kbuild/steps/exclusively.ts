@@ -1,11 +1,11 @@
-import { accessSync, constants, existsSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { TEMPORARY_NAME } from '../../ground/atomic-write.ts';
 import { fail } from '../../ground/diagnostic.ts';
-import { isSystemError, systemReason } from '../../ground/system-error.ts';
 import type { Context } from '../context.ts';
 import { withLock } from '../engine/lock.ts';
 import { filesBelow } from '../locate/output-files.ts';
+import { requireWritable } from '../locate/writable.ts';
 
 /** Tells a tkbuild that a recipe starts which directory its parent has locked. */
 export const PARENT_BUILD = 'TKBUILD_PARENT_BUILD';
@@ -21,7 +21,7 @@ export async function exclusively(context: Context, directory: string, work: () 
       fix: 'name what the recipe needs as a prerequisite of its rule',
     });
   }
-  requireWritable(context, directory);
+  requireWritable(directory, directory !== context.outputRoot ? 'INSTALL_MOD_PATH' : context.external ? 'MO' : 'O');
   const events = {
     waiting: (pid: number) =>
       context.report({ severity: 'note', message: `waiting for process ${pid}, which is working in ${shown}` }),
@@ -31,16 +31,4 @@ export async function exclusively(context: Context, directory: string, work: () 
     },
   };
   return withLock(join(directory, LOCK), events, work);
-}
-
-function requireWritable(context: Context, directory: string): void {
-  try {
-    if (existsSync(directory)) accessSync(directory, constants.W_OK);
-  } catch (thrown) {
-    if (!isSystemError(thrown)) throw thrown;
-    const variable = directory !== context.outputRoot ? 'INSTALL_MOD_PATH' : context.external ? 'MO' : 'O';
-    fail(`cannot write in ${context.typed(directory)}: ${systemReason(thrown)}`, {
-      fix: `name a directory that you can write to with ${variable}=DIR`,
-    });
-  }
 }

@@ -1,12 +1,12 @@
 // The order of a build: generated files, then all objects beside the type check, then modpost, then the links, and last
 // the rules that want an object or an image.
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { error } from '../../ground/diagnostic.ts';
 import { isInside } from '../../ground/paths.ts';
 import { didYouMean } from '../../ground/spelling.ts';
 import { finishAll } from '../engine/step.ts';
+import { kbuildFileIn } from '../locate/kbuild-file.ts';
 import type { PlannedModule, PlannedObject } from '../plan/plan.ts';
+import { SYNONYMS } from '../targets/names.ts';
 import {
   type Image,
   inspect,
@@ -98,11 +98,10 @@ export class Goals {
   /** What was probably meant by a name that is no target, and no misspelling of one. */
   private otherMeaning(path: string): string | undefined {
     const { context } = this.session;
-    if (path === 'install') return "did you mean 'modules_install'?";
+    if (SYNONYMS.has(path)) return `did you mean '${SYNONYMS.get(path)}'?`;
     const directory = context.path(path);
     if (context.external || isInside(directory, context.sourceRoot)) return undefined;
-    const isModule = ['Kbuild', 'Makefile'].some((name) => existsSync(join(directory, name)));
-    return isModule ? `an external module is named with M=${context.typed(directory)}` : undefined;
+    return kbuildFileIn(directory) ? `an external module is named with M=${context.typed(directory)}` : undefined;
   }
 
   /**

@@ -5,7 +5,8 @@ import { shellQuote } from '../../ground/shell-quote.ts';
 import { configPath } from '../../kconfig/tree.ts';
 import type { ImageFacts } from '../modpost/facts.ts';
 import type { PlannedModule, PlannedObject } from '../plan/plan.ts';
-import { factsPath, MODULES_ORDER, metadataPath, VMLINUX_FILES } from './outputs.ts';
+import { factsPath, lastBuildFile, MODULES_ORDER, metadataPath, VMLINUX_FILES } from './outputs.ts';
+import { assignmentsForKbuild } from './planning.ts';
 import type { Session } from './session.ts';
 
 export interface Image {
@@ -111,18 +112,25 @@ export function linkVmlinux(session: Session, image: Image): Promise<void> {
   });
 }
 
-export function writeModulesOrder(session: Session): Promise<void> {
-  const path = join(session.context.outputRoot, MODULES_ORDER);
-  const text = session.plan.modules.map((module) => `${mainObjectOf(module)}\n`).join('');
-  return session.engine.run({
+export function writeModulesOrder({ context, engine, plan }: Session): Promise<void> {
+  const path = join(context.outputRoot, MODULES_ORDER);
+  const files: [string, string][] = [
+    [path, plan.modules.map((module) => `${mainObjectOf(module)}\n`).join('')],
+    lastBuildFile(context.outputRoot, {
+      assignments: assignmentsForKbuild(context),
+      withTests: context.request.withTests ?? false,
+      extraSymbols: plan.extraSymbols,
+    }),
+  ];
+  return engine.run({
     name: path,
-    summary: session.context.summary('GEN', path),
+    summary: context.summary('GEN', path),
     silent: true,
     command: '',
-    settings: text,
+    settings: files.map(([, text]) => text).join(''),
     inputs: [],
-    outputs: [path],
-    run: () => ({ files: [[path, text]] }),
+    outputs: files.map(([file]) => file),
+    run: () => ({ files }),
   });
 }
 

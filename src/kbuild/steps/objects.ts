@@ -9,6 +9,7 @@ import { digest } from '../engine/digest.ts';
 import { finishAll } from '../engine/step.ts';
 import { filesBelow } from '../locate/output-files.ts';
 import type { FlagSet, HostProgram, PlannedObject } from '../plan/plan.ts';
+import { locateFlag } from './locate-flag.ts';
 import type { Session } from './session.ts';
 
 export type SourceObject = PlannedObject & { source: string };
@@ -50,7 +51,9 @@ export class ObjectSteps {
         const { object: bytes, diagnostics, reads } = await (await session.compiler()).compile(job);
         this.recompiled.push(job.source);
         if (!bytes) for (const diagnostic of diagnostics) this.faultyLines.add(lineOf(diagnostic));
-        return { diagnostics, reads, files: bytes && [[path, bytes]] };
+        const flags = session.plan.flagSets[object.flags] as FlagSet;
+        const located = diagnostics.map((diagnostic) => locateFlag(diagnostic, flags, session.context));
+        return { diagnostics: located, reads, files: bytes && [[path, bytes]] };
       },
     });
     this.compiles.set(object, compiled);

@@ -1,9 +1,11 @@
 // Where a build leaves what later commands read.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readModuleList } from '../../formats/module-index.ts';
 import { readText } from '../../ground/text.ts';
 import type { Context } from '../context.ts';
 import { STATE_DIRECTORY } from '../engine/state-file.ts';
+import type { ImageFacts } from '../modpost/facts.ts';
 
 export const VMLINUX_FILES = ['vmlinux', 'System.map', 'modules.builtin', 'modules.builtin.modinfo'];
 
@@ -14,6 +16,41 @@ export const MODULES_ORDER = 'modules.order';
 export function builtModules({ outputRoot }: Context): string[] | undefined {
   const text = readText(join(outputRoot, MODULES_ORDER));
   return text === undefined ? undefined : readModuleList(text).map((path) => path.replace(/\.k?o$/, ''));
+}
+
+/** How those modules came about. */
+export interface LastBuild {
+  /** What the command line told the Kbuild files. */
+  assignments: string[];
+  /** Whether it was the `kunit` target's, whose modules are for testing and not for installing. */
+  withTests: boolean;
+  /** KBUILD_EXTRA_SYMBOLS, absolute. */
+  extraSymbols: string[];
+}
+
+const LAST_BUILD_VERSION = 1;
+
+export function lastBuild(outputRoot: string): LastBuild | undefined {
+  const text = readText(lastBuildPath(outputRoot));
+  try {
+    const { version, ...build } = JSON.parse(text ?? '{}');
+    return version === LAST_BUILD_VERSION ? build : undefined;
+  } catch {
+    // Like all of the state, it may be damaged.
+    return undefined;
+  }
+}
+
+export function lastBuildFile(outputRoot: string, build: LastBuild): [path: string, text: string] {
+  return [lastBuildPath(outputRoot), JSON.stringify({ version: LAST_BUILD_VERSION, ...build })];
+}
+
+function lastBuildPath(outputRoot: string): string {
+  return join(outputRoot, STATE_DIRECTORY, 'last-build.json');
+}
+
+export function builtFacts(context: Context, image: string): ImageFacts {
+  return JSON.parse(readFileSync(factsPath(context, image), 'utf8'));
 }
 
 /** What the linker knows of an image, as JSON. */

@@ -28,21 +28,30 @@ export function planRequest(
     external,
     config: makeVariables,
     kernelRelease: release,
-    assignments: request.assignments
-      .filter((assignment) => !SPENT_ASSIGNMENT.test(assignment))
-      .map((assignment) => rebaseExtraSymbols(context, assignment)),
+    assignments: [...assignmentsForKbuild(context), ...(request.withTests ? ['KUNIT=m'] : [])],
     goals,
   };
 }
 
-/** The plan takes relative paths from the top of the output. Those on the command line start where it was typed. */
+/** Those of the command line, in a form that holds wherever it was typed. */
+export function assignmentsForKbuild(context: Context): string[] {
+  return context.request.assignments
+    .filter((assignment) => !SPENT_ASSIGNMENT.test(assignment))
+    .map((assignment) => rebaseExtraSymbols(context, assignment));
+}
+
+/**
+ * The plan takes relative paths from the top of the output. Those on the command line start where it was typed, unless
+ * they lead to a file only from there.
+ */
 function rebaseExtraSymbols(context: Context, assignment: string): string {
   const [, variable, value] = /^(KBUILD_EXTRA_SYMBOLS\+?=)([^$]+)$/.exec(assignment) ?? [];
   if (value === undefined) return assignment;
   const exists = (path: string): boolean => existsSync(context.path(path));
+  const isFromOutput = (path: string): boolean => !exists(path) && existsSync(join(context.outputRoot, path));
   const rebase = (path: string): string =>
-    !isAbsolute(path) && exists(path) ? relative(context.outputRoot, context.path(path)) : path;
-  return `${variable}${exists(value) ? rebase(value) : value.replace(/\S+/g, rebase)}`;
+    isAbsolute(path) || isFromOutput(path) ? path : relative(context.outputRoot, context.path(path));
+  return `${variable}${exists(value) || isFromOutput(value) ? rebase(value) : value.replace(/\S+/g, rebase)}`;
 }
 
 export function planHost(context: Context, read: ReadFile): PlanHost {

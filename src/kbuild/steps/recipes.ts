@@ -47,7 +47,9 @@ export class RecipeSteps {
     const [first, ...others] = recipe.commands as [Command, ...Command[]];
     return engine.run({
       name: targets[0] as string,
-      summary: first.summary ?? context.summary('RULE', targets[0] as string),
+      summary: first.summary
+        ? this.withPathsAsShown(first.summary, rule)
+        : context.summary('RULE', targets[0] as string),
       silent: first.summary === undefined,
       command: recipe.commands.map(({ text }) => text).join('; '),
       settings: JSON.stringify([recipe.shell, recipe.environment, recipe.always]),
@@ -70,6 +72,15 @@ export class RecipeSteps {
     });
   }
 
+  /** `$@` and `$<` are spelt for the recipe's directory. A short line names files as all the others do. */
+  private withPathsAsShown(summary: string, { targets, prerequisites, phony }: Rule): string {
+    const { session } = this;
+    const files = [...(phony ? [] : targets), ...prerequisites].filter((file) => summary.includes(file));
+    if (files.length === 0) return summary;
+    const anyFile = new RegExp(`(?<=\\s)(${files.map((file) => file.replace(/\W/g, '\\$&')).join('|')})(?!\\S)`, 'g');
+    return summary.replace(anyFile, (file) => session.context.displayPath(session.absolute(file)));
+  }
+
   /** A recipe that fails may have left half a file, so a target that it touched is removed. */
   private async withTargetsGuarded(targets: readonly string[], work: () => Promise<void>): Promise<void> {
     const { disk } = this.session.engine;
@@ -88,7 +99,7 @@ export class RecipeSteps {
   /** Returns the command's output if it is to become the target. */
   private async execute(rule: Rule, recipe: Recipe, command: Command): Promise<Uint8Array | undefined> {
     const { context } = this.session;
-    if (!context.verbose && command.summary) context.say(`  ${command.summary}`);
+    if (!context.verbose && command.summary) context.say(`  ${this.withPathsAsShown(command.summary, rule)}`);
     else if (!context.verbose && command.echo) context.say(command.text);
 
     const { execa } = await import('execa');

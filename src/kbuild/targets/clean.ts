@@ -11,6 +11,7 @@ import type { Context } from '../context.ts';
 import { STATE_DIRECTORY } from '../engine/state-file.ts';
 import { realStorage } from '../engine/storage.ts';
 import { hasForwardingMakefile } from '../locate/build-directory.ts';
+import { kbuildFileIn } from '../locate/kbuild-file.ts';
 import { filesBelow } from '../locate/output-files.ts';
 import { planClean } from '../plan/clean.ts';
 import { AUTO_CONF, KERNEL_RELEASE, parseAutoConf } from '../steps/configuration.ts';
@@ -27,7 +28,7 @@ const KERNEL_FILES = [...VMLINUX_FILES, 'vmlinux.symvers', 'vmlinux.symtypes', '
 export async function run(context: Context): Promise<void> {
   const { outputRoot, external } = context;
   if (external ? !existsSync(outputRoot) : !hasForwardingMakefile(outputRoot)) return;
-  if (!['Kbuild', 'Makefile'].some((name) => existsSync(join(context.sourceRoot, name)))) {
+  if (!kbuildFileIn(context.sourceRoot)) {
     fail(`${context.typed(context.sourceRoot)} has no Kbuild file or Makefile, so nothing there is cleaned`);
   }
   await exclusively(context, outputRoot, async () => {

@@ -1,4 +1,6 @@
 import { CONFIG_TARGET_HELP } from '../../kconfig/target-names.ts';
+import type { Tree } from '../../kconfig/tree.ts';
+import { presetsOf } from './names.ts';
 
 type Rows = readonly (readonly [name: string, help: string])[];
 
@@ -23,14 +25,17 @@ const VARIABLES: Rows = [
   ['KBUILD_MODPOST_WARN=1', 'Only warn of undefined symbols'],
 ];
 
-export function helpText(targets: Readonly<Record<string, { help: string }>>): string {
+export function helpText(targets: Readonly<Record<string, { help: string }>>, tree: Tree): string {
+  const presets = presetsOf(tree).map(
+    (name) => [name, `${name.endsWith('.config') ? 'Merge' : 'Start from'} configs/${name}`] as const,
+  );
   return [
     section(
       'Targets',
       Object.entries(targets).map(([name, { help }]) => [name, help]),
     ),
     section('Single targets', SINGLE_TARGETS),
-    section('Configuration targets', CONFIG_TARGET_HELP),
+    section('Configuration targets', [...CONFIG_TARGET_HELP, ...presets]),
     section('Variables', VARIABLES),
     "'tkbuild --help' lists the options.\n",
   ].join('\n');

@@ -1,13 +1,17 @@
 // Builds with KUNIT=m, so that `obj-$(KUNIT)` lists the tests, and has tkemu run them. No other build sets that
 // variable, so tests cost a plain build nothing and a broken one does not stop it.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { KUNIT_SYMBOL } from '../../formats/ktap.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { packageRoot } from '../../ground/package.ts';
-import { Context } from '../context.ts';
+import type { Context } from '../context.ts';
 import { StepFailure } from '../engine/step.ts';
+import { providersOf } from '../kunit/providers.ts';
+import { unlistedTests } from '../kunit/unlisted-tests.ts';
 import { build } from '../steps/build.ts';
 import { previewConfiguration } from '../steps/configuration.ts';
-import { builtModules } from '../steps/outputs.ts';
+import { builtFacts, builtModules } from '../steps/outputs.ts';
 
 const FORMATS = ['summary', 'ktap', 'junit'];
 
@@ -19,14 +23,14 @@ export async function run(context: Context): Promise<void> {
   await buildTests(context, format !== 'summary');
   if (context.options.dryRun) return context.announce('KUNIT', context.outputRoot);
 
-  const modules = (builtModules(context) ?? []).map((name) => join(context.outputRoot, `${name}.ko`));
+  if (context.external) checkForUnlistedTests(context);
   const sandbox = context.variable('INSTALL_MOD_PATH');
   await tkemu(context, [
     ...['-C', context.tree.output, '--format', format],
-    ...(sandbox ? ['--root', context.path(sandbox)] : []),
+    ...(sandbox && existsSync(context.path(sandbox)) ? ['--root', context.path(sandbox)] : []),
     ...(SEED ? ['--seed', SEED] : []),
     ...(FILTER ? ['--append', `kunit.filter_glob="${FILTER}"`] : []),
-    ...['--kunit', ...(context.external && modules.length > 0 ? [] : ['vmlinux']), ...modules],
+    ...['--kunit', ...imagesToTest(context)],
   ]);
 }
 
@@ -39,20 +43,28 @@ async function requireKunit(context: Context): Promise<void> {
 
 /** When stdout is for a program to read, the build's lines go to stderr. */
 async function buildTests(context: Context, keepsStdoutClean: boolean): Promise<void> {
-  const { request, terminal } = context;
-  const building = new Context(
-    { ...request, assignments: [...request.assignments, 'KUNIT=m'] },
-    {
-      stdout: (text) => (keepsStdoutClean ? terminal.stderr(text) : terminal.stdout(text)),
-      stderr: (text) => terminal.stderr(text),
-      report: (diagnostic) => context.report(diagnostic),
-    },
+  const building = context.derive(
+    { withTests: true },
+    keepsStdoutClean ? (text) => context.terminal.stderr(text) : undefined,
   );
   try {
     await build(building, { kind: 'everything' });
   } finally {
     context.footprint = building.footprint;
   }
+}
+
+function checkForUnlistedTests(context: Context): void {
+  const unlisted = unlistedTests(context);
+  for (const diagnostic of unlisted) context.report(diagnostic);
+  if (unlisted.length === 0) return;
+  const uses = (builtModules(context) ?? []).flatMap((name) => builtFacts(context, name).undefinedSymbols);
+  if (!uses.some(({ name }) => name === KUNIT_SYMBOL)) fail('no tests were run');
+}
+
+function imagesToTest(context: Context): string[] {
+  const modules = (builtModules(context) ?? []).map((name) => join(context.outputRoot, `${name}.ko`));
+  return context.external && modules.length > 0 ? [...providersOf(context), ...modules] : ['vmlinux', ...modules];
 }
 
 async function tkemu({ request, terminal }: Context, args: string[]): Promise<void> {

@@ -1,5 +1,5 @@
 // As in Linux this installs what was built, and so needs none of the variables that the build needed. Unlike Linux it
-// builds first if nothing ever was, and says so if a source has changed since.
+// builds first if nothing ever was, or only tests, and says so if a source has changed since.
 import { join } from 'node:path';
 import { warning } from '../../ground/diagnostic.ts';
 import type { Context } from '../context.ts';
@@ -9,12 +9,11 @@ import { installModules } from '../install/modules-install.ts';
 import { build } from '../steps/build.ts';
 import { readConfiguration } from '../steps/configuration.ts';
 import { exclusively } from '../steps/exclusively.ts';
-import { builtModules } from '../steps/outputs.ts';
+import { builtModules, lastBuild } from '../steps/outputs.ts';
 
 export async function run(context: Context): Promise<void> {
   const { tree, outputRoot, external, options } = context;
-  if (builtModules(context)) warnIfStale(context);
-  else await build(context, { kind: 'everything' });
+  await requireModules(context);
 
   const sandbox = context.path(context.variable('INSTALL_MOD_PATH') || join(tree.output, 'rootfs'));
   if (options.dryRun) return context.announce('INSTALL', sandbox);
@@ -34,6 +33,15 @@ export async function run(context: Context): Promise<void> {
       report: (diagnostic) => context.report(diagnostic),
     }),
   );
+}
+
+async function requireModules(context: Context): Promise<void> {
+  if (!builtModules(context)) return build(context, { kind: 'everything' });
+  const last = lastBuild(context.outputRoot);
+  if (!last?.withTests) return warnIfStale(context);
+  // Leaving out the test modules would not do: a test may be linked into the module that it tests.
+  const assignments = [...new Set([...last.assignments, ...context.request.assignments])];
+  await build(context.derive({ assignments }), { kind: 'everything' });
 }
 
 function warnIfStale(context: Context): void {

@@ -1,14 +1,13 @@
-import { readFileSync } from 'node:fs';
 import { namespacecheck } from '../abi/namespacecheck.ts';
 import type { Context } from '../context.ts';
 import { VMLINUX } from '../modpost/facts.ts';
 import { build } from '../steps/build.ts';
-import { builtModules, factsPath } from '../steps/outputs.ts';
+import { builtFacts, builtModules } from '../steps/outputs.ts';
 
 export async function run(context: Context): Promise<void> {
   await build(context, { kind: 'everything' });
   if (context.options.dryRun) return;
   const images = [...(context.external ? [] : [VMLINUX]), ...(builtModules(context) ?? [])];
-  const facts = images.map((image) => JSON.parse(readFileSync(factsPath(context, image), 'utf8')));
+  const facts = images.map((image) => builtFacts(context, image));
   for (const line of namespacecheck(facts)) context.print(`${line}\n`);
 }

@@ -6,17 +6,21 @@ import { writeAtomically } from '../../ground/atomic-write.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { editorConfig } from '../compile/tsconfig.ts';
 import type { Context } from '../context.ts';
+import { KBUILD_FILES } from '../locate/kbuild-file.ts';
+import { requireWritable } from '../locate/writable.ts';
 
 export function run(context: Context): void {
   const directory = context.sourceRoot;
   const name = moduleNameFor(directory);
   const exists = (file: string): boolean => lstatSync(join(directory, file), { throwIfNoEntry: false }) !== undefined;
-  const taken = ['Kbuild', 'Makefile', `${name}.ts`].find(exists);
+  const taken = [...KBUILD_FILES, `${name}.ts`].find(exists);
   if (taken) {
     fail(`${context.typed(join(directory, taken))} exists, and 'new' never overwrites`, {
       fix: `to build what is there, run '${context.command()}'`,
     });
   }
+
+  if (!context.options.dryRun) requireWritable(directory, 'M');
 
   const test = `${name}_test`;
   const files = {

@@ -71,7 +71,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     needsNoKernel: true,
     async load() {
       const { helpText } = await import('./help.ts');
-      return { run: (context) => context.print(helpText(TARGETS)) };
+      return { run: (context) => context.print(helpText(TARGETS, context.tree)) };
     },
   },
 };

@@ -194,6 +194,19 @@ describe('it refuses', () => {
     expect(inTree(library, image('m', { uses: ['gpl', 'one'], info }))).toBe('');
   });
 
+  it.each([
+    ['GPLv2', 'GPL v2'],
+    ['GPL-2.0-only', 'GPL v2'],
+    ['gpl', 'GPL'],
+    ['MIT/GPL', 'Dual MIT/GPL'],
+    ['LGPL', undefined],
+    ['GPL v3', undefined],
+    ['Proprietary', undefined],
+  ])('no licence, but takes %s for %s', (license, meant) => {
+    const { diagnostics } = runModpost([VMLINUX, image('m', { info: { license } })]);
+    expect(diagnostics).toMatchObject(meant ? [{ severity: 'warning', fix: `did you mean '${meant}'?` }] : []);
+  });
+
   it('less, or more, when asked', () => {
     const config = { CONFIG_MODULE_ALLOW_MISSING_NAMESPACE_IMPORTS: true };
     expect(runModpost([VMLINUX, library, image('m', { uses: ['one'] })], { config }).text).toMatch(/^WARNING/);

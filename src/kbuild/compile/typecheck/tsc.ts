@@ -1,10 +1,11 @@
 // Runs TypeScript's native compiler, directly: its Node wrapper takes longer to start than a small module takes to check.
 import { spawn } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { availableParallelism, tmpdir } from 'node:os';
+import { availableParallelism } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { type Diagnostic, error, fail } from '../../../ground/diagnostic.ts';
+import { makeTemporaryDirectory } from '../../../ground/temporary-directory.ts';
 import { withPatientCollector } from '../go-collector.ts';
 import { COMPILER_OPTIONS } from '../tsconfig.ts';
 
@@ -14,7 +15,7 @@ export async function runTsc(
   options: object,
   collect?: (directory: string) => void,
 ): Promise<Diagnostic[]> {
-  const directory = mkdtempSync(join(tmpdir(), 'tkbuild-tsc-'));
+  const directory = makeTemporaryDirectory();
   try {
     const config = { compilerOptions: { ...COMPILER_OPTIONS, ...options }, files };
     writeFileSync(join(directory, 'tsconfig.json'), JSON.stringify(config));

@@ -3,7 +3,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { linuxSource } from '../conformance/references.ts';
 import { linuxEnvironment } from '../src/kconfig/linux/environment.ts';
-import { PROBE_CACHE_NAME } from '../src/kconfig/probes/memory.ts';
+import { PROBE_CACHE_NAME } from '../src/kconfig/probes/cache.ts';
 import { type Benchmark, execute, medianTime, ours, peakMemory } from './measure.ts';
 
 const TRIES = 7;

@@ -1,7 +1,9 @@
 // Linux's own tree. Its Kbuild files and the architecture's Makefile are evaluated as they are; this file stands in for
 // the top Makefile, which is mostly about running a C toolchain, and hands them the few variables that they need of it.
 import { spawnSync } from 'node:child_process';
+import { shellQuote } from '../../ground/shell-quote.ts';
 import { readTextBytes } from '../../ground/text.ts';
+import { ProbeCache } from '../../kconfig/probes/cache.ts';
 import { Make } from '../make/make.ts';
 import type { Environment } from '../make/reads.ts';
 import { words } from '../make/words.ts';
@@ -30,13 +32,9 @@ export function listLinux(request: PlanRequest, toolchain: Environment): Listing
   return listTree(openLinuxTree(request, toolchain));
 }
 
-export function openLinuxTree(
-  request: PlanRequest,
-  toolchain: Environment,
-  answers = new Map<string, boolean>(),
-): Tree {
+export function openLinuxTree(request: PlanRequest, toolchain: Environment): Tree {
   const environment = { ...process.env, ...toolchain };
-  const tree = new Tree(request, { read: readTextBytes, environment, probes: toolProbes(environment, answers) });
+  const tree = new Tree(request, { read: readTextBytes, environment, probes: toolProbes(request, toolchain) });
   const { top } = tree;
   borrowHelpers(tree);
   top.evaluate(BEFORE_ARCHITECTURE);
@@ -55,12 +53,24 @@ function borrowHelpers({ world, sourceRoot, common }: Tree): void {
   }
 }
 
-function toolProbes({ CC = 'gcc', LD = 'ld' }: Environment, answers: Map<string, boolean>): Probes {
-  const succeeds = (tool: string, args: string[]) => {
-    const [program = '', ...rest] = [...words(tool), ...args];
-    const key = [program, ...rest].join(' ');
-    if (!answers.has(key)) answers.set(key, spawnSync(program, rest, { stdio: 'ignore' }).status === 0);
-    return answers.get(key) === true;
+/** The answers are kept beside Kconfig's, and on the same terms. */
+function toolProbes({ outputRoot }: PlanRequest, toolchain: Environment): Probes {
+  const { CC = 'gcc', LD = 'ld', KCONFIG_PROBE_CACHE } = toolchain;
+  const cache = KCONFIG_PROBE_CACHE === '0' ? undefined : new ProbeCache(outputRoot, toolchain);
+  const answers = new Map<string, boolean>();
+  const ask = (program: string, args: string[], command: string): boolean => {
+    const slot = cache?.slotFor(`${command} >/dev/null 2>&1 && echo y || echo n`);
+    if (slot?.answer) return slot.answer === 'y';
+    const { status } = spawnSync(program, args, { stdio: 'ignore' });
+    if (status !== null) slot?.remember(status === 0 ? 'y' : 'n');
+    cache?.save();
+    return status === 0;
+  };
+  const succeeds = (tool: string, flags: string[]): boolean => {
+    const [program = '', ...args] = [...words(tool), ...flags];
+    const command = [program, ...args].map(shellQuote).join(' ');
+    if (!answers.has(command)) answers.set(command, ask(program, args, command));
+    return answers.get(command) === true;
   };
   return {
     compiler: (flags) => succeeds(CC, ['-Werror', ...flags, '-S', '-x', 'c', '/dev/null', '-o', '/dev/null']),

@@ -20,8 +20,6 @@ export class BuildPath {
   readonly root: string;
   /** From there. */
   readonly name: string;
-  /** Asking the compiler is most of a trace on Linux, and `enable` traces more than once. */
-  private readonly compilerAnswers = new Map<string, boolean>();
 
   /** `typed` starts at the top of the tree (or of `M=`), or else where the command was typed. */
   constructor(
@@ -57,7 +55,7 @@ export class BuildPath {
     const host = { read: readTextBytes, environment: tree.environment, acceptsFlag, acceptsLinkerFlag };
     const isLinux = tree.kind === 'linux' && !external;
     return tracePath(
-      isLinux ? openLinuxTree(request, await linuxEnvironment(tree), this.compilerAnswers) : openTree(request, host),
+      isLinux ? openLinuxTree(request, await linuxEnvironment(tree)) : openTree(request, host),
       this.name,
     );
   }

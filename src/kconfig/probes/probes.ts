@@ -3,8 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { fail, type Report, warning } from '../../ground/diagnostic.ts';
 import { type Tree, type Variables, variableOf } from '../tree.ts';
-import { Fingerprints } from './fingerprint.ts';
-import { Memory } from './memory.ts';
+import { ProbeCache, type Slot } from './cache.ts';
 import { Shell } from './shell.ts';
 
 const MAX_SHELLS = 8;
@@ -15,7 +14,7 @@ export class Probes {
    * Another tree's may do anything, unless `KCONFIG_PROBE_CACHE=1` vouches for them.
    */
   readonly arePure: boolean;
-  private readonly cache: { memory: Memory; fingerprints: Fingerprints } | undefined;
+  private readonly cache: ProbeCache | undefined;
   private readonly shells: Shell[] = [];
   private readonly asked = new Map<string, Promise<string>>();
 
@@ -27,8 +26,7 @@ export class Probes {
     const setting = variableOf(tree, 'KCONFIG_PROBE_CACHE') || (tree.kind === 'linux' ? '1' : '0');
     if (setting !== '0' && setting !== '1') fail(`KCONFIG_PROBE_CACHE must be 0 or 1, not '${setting}'`);
     this.arePure = setting === '1' || tree.kind === 'linux';
-    if (setting === '1')
-      this.cache = { memory: new Memory(tree.output), fingerprints: new Fingerprints(tree.output, environment) };
+    if (setting === '1') this.cache = new ProbeCache(tree.output, environment);
   }
 
   get haveRun(): boolean {
@@ -37,9 +35,8 @@ export class Probes {
 
   /** The command's output on one line; at once if it is remembered. */
   ask(command: string): string | Promise<string> {
-    const fingerprint = this.cache?.fingerprints.of(command);
-    const remembered = fingerprint && this.cache?.memory.recall(fingerprint);
-    const answer = (this.arePure && this.asked.get(command)) || (remembered ?? this.run(command, fingerprint));
+    const slot = this.cache?.slotFor(command);
+    const answer = (this.arePure && this.asked.get(command)) || (slot?.answer ?? this.run(command, slot));
     const promise = Promise.resolve(answer);
     // A failure is for whoever needs the answer, and perhaps nobody does.
     promise.catch(() => {});
@@ -50,16 +47,16 @@ export class Probes {
   async finish(): Promise<void> {
     await Promise.allSettled(this.asked.values());
     for (const shell of this.shells.splice(0)) shell.close();
-    this.cache?.memory.save();
+    this.cache?.save();
   }
 
-  private async run(command: string, fingerprint: string | undefined): Promise<string> {
+  private async run(command: string, slot: Slot | undefined): Promise<string> {
     const { stdout, stderr, failure } = await this.leastBusyShell().run(command);
     if (failure) fail(`cannot run $(shell,${command}): ${failure}`);
     const answer = stdout.replace(/\n+$/, '').replaceAll('\n', ' ').replaceAll('\0', '');
     // A command that complains is asked again next time, so that the complaint is seen again.
     if (stderr) this.report(warning(stderr.trimEnd(), { verbatim: true }));
-    else if (fingerprint) this.cache?.memory.remember(fingerprint, answer);
+    else slot?.remember(answer);
     return answer;
   }
 

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { withoutInlining } from '../ground/engine-tuning.ts';
 import { createProgram, runProgram, splitAssignments } from './program.ts';
 import { diff } from './tkconfig/diff.ts';
 import { enable } from './tkconfig/enable.ts';
@@ -42,7 +43,8 @@ export function main(args: string[]): Promise<number> {
     let wasMet = true;
     for (const subcommand of SUBCOMMANDS) {
       subcommand.declare(program.command(subcommand.name)).action(async function (this: Command) {
-        wasMet = await subcommand.run(this.args, this.opts(), new Invocation(program.opts().directory, variables));
+        const invocation = new Invocation(program.opts().directory, variables);
+        wasMet = await withoutInlining(() => subcommand.run(this.args, this.opts(), invocation));
       });
     }
     await program.parseAsync(

@@ -14,6 +14,7 @@ export class Project {
   /** What stands before each symbol's name in files. */
   readonly prefix: string;
   private menuTree: MenuTree | undefined;
+  private names: string[] | undefined;
 
   private constructor(
     readonly tree: Tree,
@@ -67,6 +68,11 @@ export class Project {
     return this.menuTree;
   }
 
+  get optionNames(): readonly string[] {
+    this.names ??= this.model.options.map((symbol) => symbol.name);
+    return this.names;
+  }
+
   /** `.config`, as messages name it. */
   get configName(): string {
     return this.variable('KCONFIG_CONFIG') || '.config';
@@ -90,12 +96,7 @@ export class Project {
   unknownSymbol(name: string, location?: Location, suggests = true): Diagnostic {
     const { model, prefix } = this;
     const bare = this.withoutPrefix(name);
-    const meant = suggests
-      ? nearest(
-          bare,
-          model.options.map((symbol) => symbol.name),
-        )
-      : undefined;
+    const meant = suggests ? nearest(bare, this.optionNames) : undefined;
     const remark = model.named.has(bare) ? ' (this tree mentions it, but does not define it)' : '';
     return warning(`unknown symbol: ${prefix}${bare}${remark}`, {
       location,

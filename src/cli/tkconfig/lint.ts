@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { formatDiagnostic } from '../../ground/format-diagnostic.ts';
 import { diagnosticOf } from '../../kconfig/lint/finding.ts';
-import { lintKbuildFiles, lintTree } from '../../kconfig/lint/lint.ts';
+import { lintModule, lintTree } from '../../kconfig/lint/lint.ts';
 import { print, printJson, type Subcommand } from './invocation.ts';
 
 export const lint: Subcommand = {
@@ -14,14 +14,9 @@ export const lint: Subcommand = {
   async run(_, { json }, invocation) {
     const { project, config } = await invocation.open();
     const { M } = invocation.variables;
-    const findings = M ? lintKbuildFiles(await kbuildFilesIn(resolve(M)), project) : lintTree(config, project);
+    const findings = M ? lintModule(resolve(M), project) : lintTree(config, project);
     if (json) printJson(findings);
     else print(findings.map((finding) => formatDiagnostic(diagnosticOf(finding), 'tkconfig')).join(''));
     return findings.length === 0;
   },
 };
-
-async function kbuildFilesIn(cwd: string): Promise<string[]> {
-  const { default: glob } = await import('fast-glob');
-  return (await glob('**/{Kbuild,Makefile}', { cwd, absolute: true, ignore: ['**/node_modules'] })).sort();
-}

@@ -18,10 +18,7 @@ export const search: Subcommand = {
     if (json) printJson(symbols.flatMap((symbol) => summarize(symbol, config) ?? []));
     else print(symbols.map((symbol) => describeSymbol(symbol, config, project.menus)).join(''));
     if (symbols.length > 0) return true;
-    const fix = didYouMean(
-      project.withoutPrefix(query),
-      project.model.options.map((symbol) => symbol.name),
-    );
+    const fix = didYouMean(project.withoutPrefix(query), project.optionNames);
     report({ severity: 'note', message: `nothing matches '${query}'`, fix });
     return false;
   },

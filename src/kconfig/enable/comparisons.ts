@@ -14,7 +14,7 @@ import { leadingNumber } from '../model/numbers.ts';
 import { evaluate, tristateOf } from '../values/evaluate.ts';
 import { blankVerdict, fitsType } from '../values/rules.ts';
 import { type Values, Verdict } from '../values/verdict.ts';
-import { ALWAYS, all, any, bound, type Goal, NEVER, setting, UNKNOWN } from './goal.ts';
+import { ALWAYS, all, any, asked, Bound, type Goal, NEVER, setting, UNKNOWN } from './goal.ts';
 
 type Comparison = Extract<Expression, { left: Sym }>;
 
@@ -114,8 +114,8 @@ function withinRange(symbol: Sym, text: string, goals: Goals): Goal {
     const expression: Comparison = { op, left: end, right: goals.literal(`${value}`) };
     const limit = leadingNumber(end.name, symbol.type);
     const fixed = (op === '<=' ? limit <= value : limit >= value) ? ALWAYS : NEVER;
-    const goal = isOption(end) ? bound(expression, YES, YES, () => waysToCompare(expression, true, goals)) : fixed;
-    return { kind: 'all', goals: [goal], source: { place: range, verb: 'has a range that needs', expression } };
+    const goal = isOption(end) ? new Bound(expression, YES, YES, () => waysToCompare(expression, true, goals)) : fixed;
+    return asked(range, 'has a range that needs', expression, goal);
   };
   const ranges = symbol.ranges.map((range) =>
     all(admits(range, '<='), admits(range, '>='), goals.firstOf(symbol.ranges, range)),

@@ -3,7 +3,7 @@
 import { NO, type Sym, type Tristate, YES } from '../model/model.ts';
 import { dependentsOf } from '../values/configuration.ts';
 import type { Values } from '../values/verdict.ts';
-import { type Bound, type Goal, type Group, holds, type Setting } from './goal.ts';
+import { type Bound, type Demand, type Goal, type Group, holds, type Setting } from './goal.ts';
 
 export const IMPOSSIBLE = Number.POSITIVE_INFINITY;
 const UNKNOWN_COST = 1000;
@@ -16,15 +16,22 @@ const MAX_ROUNDS = 8;
 const MAX_DEPTH = 400;
 
 /** One end of the levels that an option may still take, and the line that set it. None did if it was asked for. */
-export interface Limit {
+interface Limit {
   level: Tristate;
-  because?: Group['source'] & { owner?: Sym };
+  because?: Demand & { owner?: Sym };
 }
+
+/**
+ * `forced` looks only into what the goal forces, which is quick and rules out less. `changes` looks into every way, and
+ * counts its settings. `side effects` also counts what they would turn off.
+ */
+export type Care = 'forced' | 'changes' | 'side effects';
 
 export class Estimate {
   private readonly floors = new Map<Sym, Limit>();
   private readonly ceilings = new Map<Sym, Limit>();
-  private costs = new Map<Goal, number>();
+  private readonly losses = new Map<Sym, number>();
+  private round = {};
   /** What every solution meets. */
   private readonly forced = new Set<Goal>();
   private depth = 0;
@@ -32,26 +39,27 @@ export class Estimate {
   constructor(
     goal: Goal,
     private readonly values: Values,
+    private readonly care: Care,
   ) {
     for (let round = 0; round < MAX_ROUNDS && this.cost(goal) !== IMPOSSIBLE; round++) {
       this.forced.clear();
       if (!this.force(goal)) break;
-      this.costs = new Map();
+      this.round = {};
     }
   }
 
   cost(goal: Goal): number {
     if (goal.kind === 'unknown' || this.depth > MAX_DEPTH) return UNKNOWN_COST;
-    let cost = this.costs.get(goal);
-    if (cost === undefined) {
+    if (goal.kind === 'setting') return this.costOfSetting(goal);
+    if (goal.costedIn !== this.round) {
+      goal.costedIn = this.round;
       // Members of a choice lead to each other.
-      this.costs.set(goal, UNKNOWN_COST);
+      goal.cost = UNKNOWN_COST;
       this.depth++;
-      cost = this.workOut(goal);
+      goal.cost = goal.kind === 'bound' ? this.costOfBound(goal) : this.costOfGroup(goal);
       this.depth--;
-      this.costs.set(goal, cost);
     }
-    return cost;
+    return goal.cost;
   }
 
   /** The limit that a bound on an option runs into, if any. */
@@ -61,27 +69,36 @@ export class Estimate {
     return floor && floor.level > most ? floor : ceiling && ceiling.level < least ? ceiling : undefined;
   }
 
-  private workOut(goal: Group | Bound | Setting): number {
-    if (goal.kind === 'setting') return this.costOfSetting(goal);
-    if (goal.kind === 'bound') {
-      if (this.conflictOf(goal)) return IMPOSSIBLE;
-      if (!holds(goal, this.values)) return Math.max(LEAST_COST, this.cost(goal.ways()));
-      // That it holds now is no proof that it can go on holding.
-      return this.forced.has(goal) && this.cost(goal.ways()) === IMPOSSIBLE ? IMPOSSIBLE : 0;
-    }
-    let total = goal.kind === 'all' ? (goal.penalty ?? 0) : IMPOSSIBLE;
-    for (const each of goal.goals) {
-      total = goal.kind === 'all' ? total + this.cost(each) : Math.min(total, this.cost(each));
-      if (total === (goal.kind === 'all' ? IMPOSSIBLE : 0)) break;
+  private costOfBound(bound: Bound): number {
+    if (this.conflictOf(bound)) return IMPOSSIBLE;
+    const isForced = this.forced.has(bound);
+    if (this.care === 'forced' && !isForced) return UNKNOWN_COST;
+    if (!holds(bound, this.values)) return Math.max(LEAST_COST, this.cost(bound.ways()));
+    // That it holds now is no proof that it can go on holding.
+    return isForced && this.cost(bound.ways()) === IMPOSSIBLE ? IMPOSSIBLE : 0;
+  }
+
+  private costOfGroup({ kind, goals, penalty }: Group): number {
+    let total = kind === 'all' ? penalty : IMPOSSIBLE;
+    for (const each of goals) {
+      total = kind === 'all' ? total + this.cost(each) : Math.min(total, this.cost(each));
+      if (total === (kind === 'all' ? IMPOSSIBLE : 0)) break;
     }
     return total;
   }
 
   private costOfSetting({ symbol, most }: Setting): number {
+    if (this.care !== 'side effects') return 1;
+    const loser = symbol.choice ? this.values.verdict(symbol.choice).selection : most === NO ? symbol : undefined;
+    return loser ? 1 + COST_OF_A_DEPENDENT * this.lossesWith(loser) : 1;
+  }
+
+  private lossesWith(loser: Sym): number {
     const { values } = this;
-    const loser = symbol.choice ? values.verdict(symbol.choice).selection : most === NO ? symbol : undefined;
-    const dependents = (loser && dependentsOf(values.model)[loser.id]) || [];
-    return 1 + COST_OF_A_DEPENDENT * dependents.filter((each) => values.verdict(each).tristate !== NO).length;
+    const isOn = (id: number): boolean => values.verdict(values.model.all[id] as Sym).tristate !== NO;
+    const losses = this.losses.get(loser) ?? dependentsOf(values.model)[loser.id]?.filter(isOn).length ?? 0;
+    this.losses.set(loser, losses);
+    return losses;
   }
 
   /** Records what must be so if the goal is. Returns whether that narrowed anything. */
@@ -94,7 +111,7 @@ export class Estimate {
       const narrowed = symbol !== undefined && this.narrow(symbol, goal, because);
       return this.force(goal.ways(), symbol ?? owner, because) || narrowed;
     }
-    const open = goal.kind === 'all' ? goal.goals : this.onlyWay(goal);
+    const open: readonly Goal[] = goal.kind === 'all' ? goal.goals : this.onlyWay(goal);
     const reason = goal.source ? { ...goal.source, owner } : because;
     this.depth++;
     const narrowed = open.map((each) => this.force(each, owner, reason));

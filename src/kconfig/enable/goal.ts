@@ -5,23 +5,51 @@ import type { Values } from '../values/verdict.ts';
 
 export type Goal = Group | Bound | Setting | Unknown;
 
-export interface Group {
-  kind: 'all' | 'any';
-  goals: Goal[];
-  /** The line that asks for this, and what it asks, for explaining why it cannot be had. */
-  source?: { place: Place; verb: string; expression: Expression };
-  /** Added to its cost, to make it a later resort. */
-  penalty?: number;
+/** The estimate keeps each goal's cost on the goal: on Linux a table of them costs more than the sums do. */
+abstract class Costed {
+  cost = 0;
+  /** The round of the estimate that `cost` belongs to. */
+  costedIn: object | undefined = undefined;
+}
+
+/** The line that asks for a goal, and what it asks, for explaining why it cannot be had. */
+export interface Demand {
+  place: Place;
+  verb: string;
+  expression: Expression;
+}
+
+export class Group extends Costed {
+  constructor(
+    readonly kind: 'all' | 'any',
+    readonly goals: readonly Goal[],
+    /** Added to its cost, to make it a later resort. */
+    readonly penalty = 0,
+    readonly source?: Demand,
+  ) {
+    super();
+  }
 }
 
 /** An option, or a comparison, must lie between two levels. */
-export interface Bound {
-  kind: 'bound';
-  expression: Expression;
-  least: Tristate;
-  most: Tristate;
+export class Bound extends Costed {
+  readonly kind = 'bound';
+  private found: Goal | undefined = undefined;
+
+  constructor(
+    readonly expression: Expression,
+    readonly least: Tristate,
+    readonly most: Tristate,
+    private readonly findWays: () => Goal,
+  ) {
+    super();
+  }
+
   /** Every configuration that meets the bound meets this. The reverse need not be so. */
-  ways(): Goal;
+  ways(): Goal {
+    this.found ??= this.findWays();
+    return this.found;
+  }
 }
 
 /** The one thing that the solver can do. A bool or a tristate is asked to be as high as it may, so `most` is its value. */
@@ -35,42 +63,32 @@ export interface Setting {
 }
 
 /** There may be a way here that the solver cannot see. */
-export interface Unknown {
+interface Unknown {
   kind: 'unknown';
 }
 
-export const ALWAYS: Goal = { kind: 'all', goals: [] };
-export const NEVER: Goal = { kind: 'any', goals: [] };
+export const ALWAYS: Goal = all();
+export const NEVER: Goal = any();
 export const UNKNOWN: Goal = { kind: 'unknown' };
 
 export function all(...goals: Goal[]): Group {
-  return { kind: 'all', goals };
+  return new Group('all', goals);
 }
 
 export function any(...goals: Goal[]): Group {
-  return { kind: 'any', goals };
+  return new Group('any', goals);
 }
 
 export function later(penalty: number, goal: Goal): Group {
-  return { kind: 'all', goals: [goal], penalty };
+  return new Group('all', [goal], penalty);
+}
+
+export function asked(place: Place, verb: string, expression: Expression, goal: Goal): Group {
+  return new Group('all', [goal], 0, { place, verb, expression });
 }
 
 export function setting(symbol: Sym, { least = NO, most = YES, text }: Partial<Setting>): Setting {
   return { kind: 'setting', symbol, least, most, text };
-}
-
-export function bound(expression: Expression, least: Tristate, most: Tristate, findWays: () => Goal): Bound {
-  let ways: Goal | undefined;
-  return {
-    kind: 'bound',
-    expression,
-    least,
-    most,
-    ways() {
-      ways ??= findWays();
-      return ways;
-    },
-  };
 }
 
 /** `made` is the settings that have been made so far. */

@@ -5,13 +5,13 @@ import { isLogical, NO, type Sym, TRISTATE_NAMES, type Tristate } from '../model
 import { Configuration } from '../values/configuration.ts';
 import { least, most } from '../values/evaluate.ts';
 import { dependencyLimit } from '../values/rules.ts';
-import { Estimate, IMPOSSIBLE } from './estimate.ts';
+import { type Care, Estimate, IMPOSSIBLE } from './estimate.ts';
 import { type Goal, holds, type Setting } from './goal.ts';
 
 /** A count and not a time, so that an answer is the same on every machine. */
-export const MAX_STEPS = 2000;
+const MAX_STEPS = 2000;
 
-export type Outcome =
+type Outcome =
   { kind: 'solved'; settings: Map<Sym, string> } | { kind: 'impossible'; estimate: Estimate } | { kind: 'gave up' };
 
 interface State {
@@ -21,7 +21,7 @@ interface State {
 
 /** The settings hold once written to .config and read again, and none of them can be left out. `start` is not changed. */
 export function solve(goal: Goal, start: Configuration): Outcome {
-  const search = new Search(goal, start, MAX_STEPS);
+  const search = new Search(goal, start, 'side effects', MAX_STEPS);
   if (search.estimate.cost(goal) === IMPOSSIBLE) return { kind: 'impossible', estimate: search.estimate };
   for (const { made } of search.solutions()) {
     const settings = withoutNeedless(textsOf(made), goal, start);
@@ -33,7 +33,8 @@ export function solve(goal: Goal, start: Configuration): Outcome {
 
 /** Any settings that meet the goal, if a short search finds some. */
 export function findExample(goal: Goal, start: Configuration, steps: number): Map<Sym, string> | undefined {
-  for (const { made } of new Search(goal, start, steps).solutions()) return textsOf(made);
+  if (new Estimate(goal, start, 'forced').cost(goal) === IMPOSSIBLE) return undefined;
+  for (const { made } of new Search(goal, start, 'changes', steps).solutions()) return textsOf(made);
   return undefined;
 }
 
@@ -49,9 +50,10 @@ class Search {
   constructor(
     private readonly goal: Goal,
     private readonly start: Configuration,
+    care: Care,
     public steps: number,
   ) {
-    this.estimate = new Estimate(goal, start);
+    this.estimate = new Estimate(goal, start, care);
   }
 
   solutions(): Iterable<State> {

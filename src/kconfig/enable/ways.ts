@@ -8,7 +8,6 @@ import {
   isLogical,
   MODULE,
   NO,
-  type Place,
   type Property,
   type Push,
   type Sym,
@@ -19,7 +18,7 @@ import { tristateOf } from '../values/evaluate.ts';
 import { limitingEntries } from '../values/rules.ts';
 import type { Values } from '../values/verdict.ts';
 import { waysToCompare } from './comparisons.ts';
-import { ALWAYS, all, any, type Bound, bound, type Goal, later, NEVER, setting } from './goal.ts';
+import { ALWAYS, all, any, asked, Bound, type Goal, later, NEVER, setting } from './goal.ts';
 
 /** In the unit in which one setting costs 1. */
 const BEHIND_ITS_PROMPT = 3;
@@ -97,7 +96,7 @@ export class Ways {
       return (expression.op === '&&') === isFloor ? all(...goals) : any(...goals);
     }
     const truth = isFloor ? YES : NO;
-    return bound(expression, truth, truth, () => waysToCompare(expression, isFloor, this));
+    return new Bound(expression, truth, truth, () => waysToCompare(expression, isFloor, this));
   }
 
   private limitSymbol(symbol: Sym, wanted: Tristate, isFloor: boolean): Goal {
@@ -107,7 +106,7 @@ export class Ways {
     const key = symbol.id * 9 + least * 3 + most;
     let goal = this.bounds.get(key);
     if (!goal) {
-      goal = bound(symbol, least, most, () => {
+      goal = new Bound(symbol, least, most, () => {
         if (!isLogical(symbol)) return isFloor ? NEVER : ALWAYS;
         return isFloor ? this.raise(symbol, level) : this.lower(symbol, level);
       });
@@ -182,8 +181,4 @@ export class Ways {
     const stopped = any(this.atMost(push.source, level), this.unmet(conditionsOf(push), level));
     return asked(push, verb, push.source, stopped);
   }
-}
-
-function asked(place: Place, verb: string, expression: Expression, goal: Goal): Goal {
-  return { kind: 'all', goals: [goal], source: { place, verb, expression } };
 }

@@ -1,5 +1,6 @@
 // Defaults that can never apply, or that lie outside their option's range.
-import { conditionsOf } from '../model/conditions.ts';
+import { place } from '../../ground/diagnostic.ts';
+import { allOf, conditionsOf } from '../model/conditions.ts';
 import { printExpression, termsOf } from '../model/expression.ts';
 import { type Default, isNumeric, type Property, type Sym } from '../model/model.ts';
 import { leadingNumber } from '../model/numbers.ts';
@@ -8,28 +9,27 @@ import type { Values } from '../values/verdict.ts';
 import { type Finding, finding } from './finding.ts';
 
 export function checkDefaults(values: Values): Finding[] {
-  return values.model.options.flatMap((symbol) =>
-    symbol.defaults.flatMap((fallback) => ineffective(symbol, fallback) ?? outOfRange(symbol, fallback, values) ?? []),
-  );
+  const findings: Finding[] = [];
+  for (const symbol of values.model.options) {
+    for (const fallback of symbol.defaults) {
+      const found = ineffective(symbol, fallback) ?? outOfRange(symbol, fallback, values);
+      if (found) findings.push(found);
+    }
+  }
+  return findings;
 }
 
 function ineffective(symbol: Sym, fallback: Default): Finding | undefined {
-  const lead = `this default of ${symbol.name} has no effect`;
-  if (symbol.choice) {
-    return finding(
-      'ineffective-default',
-      fallback,
-      `${lead}: it is a member of a choice`,
-      `give the choice 'default ${symbol.name}'`,
-    );
-  }
+  const because = (cause: string, fix: string): Finding =>
+    finding('ineffective-default', fallback, `this default of ${symbol.name} has no effect: ${cause}`, fix);
+  if (symbol.choice) return because('it is a member of a choice', `give the choice 'default ${symbol.name}'`);
+  if (fallback === symbol.defaults[0]) return undefined;
   // An architecture's file overrides a common default on purpose, which still applies to the others.
   const overrides = (earlier: Default): boolean => earlier.file !== fallback.file && earlier.file.startsWith('arch/');
   const winner = symbol.defaults
     .slice(0, symbol.defaults.indexOf(fallback))
     .find((earlier) => !overrides(earlier) && appliesWhenever(earlier, fallback));
-  const message = `${lead}: the one at ${winner?.file}:${winner?.line} always applies first`;
-  return winner && finding('ineffective-default', fallback, message, 'put the more specific default first');
+  return winner && because(`the one at ${place(winner)} always applies first`, 'put the more specific default first');
 }
 
 function outOfRange(symbol: Sym, fallback: Default, values: Values): Finding | undefined {
@@ -48,9 +48,17 @@ function outOfRange(symbol: Sym, fallback: Default, values: Values): Finding | u
 
 /** Whether each of the first one's conditions is among the second one's. */
 function appliesWhenever(property: Property, other: Property): boolean {
-  const termsIn = (each: Property): string[] =>
-    conditionsOf(each).flatMap(({ expression }) => termsOf(expression, '&&').map((term) => printExpression(term)));
-  const given = new Set(termsIn(other));
+  const given = termsIn(other);
   // `y` here is a macro's answer, which another toolchain may not give.
-  return termsIn(property).every((term) => term !== 'y' && term !== 'n' && given.has(term));
+  return [...termsIn(property)].every((term) => term !== 'y' && term !== 'n' && given.has(term));
+}
+
+const printedTerms = new WeakMap<Property, Set<string>>();
+
+function termsIn(property: Property): Set<string> {
+  const terms =
+    printedTerms.get(property) ??
+    new Set(termsOf(allOf(conditionsOf(property)), '&&').map((term) => printExpression(term)));
+  printedTerms.set(property, terms);
+  return terms;
 }

@@ -1,55 +1,87 @@
 // What plainly follows from an option being on: its dependencies, and what it selects, and theirs. It spares the solver the
 // selects that are obviously safe, which on Linux is nearly all of 15,000.
-import { dependenciesOf } from '../model/conditions.ts';
+import { allOf, conditionsOf, dependenciesOf } from '../model/conditions.ts';
 import { printExpression, termsOf } from '../model/expression.ts';
-import { type Expression, hasPrompt, MODULE, NO, type Push, type Sym, type Tristate, YES } from '../model/model.ts';
+import {
+  type Expression,
+  hasPrompt,
+  MODULE,
+  NO,
+  type Property,
+  type Push,
+  type Sym,
+  type Tristate,
+  YES,
+} from '../model/model.ts';
 import type { Values } from '../values/verdict.ts';
 
 /** An option, or the text of any other term. */
 type Fact = Sym | string;
 
+type Test = (term: Expression) => boolean;
+
 export class Guarantees {
-  private readonly direct = new Map<Sym, Expression[]>();
+  private readonly consequences = new Map<Sym, Expression[]>();
+  /** By level. */
+  private readonly recent: { push: Push; test: Test }[] = [];
   private readonly keys = new Map<Expression, string>();
   private readonly constant = new Map<Sym, boolean>();
 
   constructor(private readonly values: Values) {}
 
-  /** A test of whether a term is sure to reach a level, while all that is `given` reaches `level`. */
-  from(given: Expression[], level: Tristate): (term: Expression, needed: Tristate) => boolean {
+  /** A test of whether a term is sure to reach `level` while a select does. One entry's plain selects share theirs. */
+  of(push: Push, level: Tristate): Test {
+    const { recent } = this;
+    const last = recent[level];
+    if (last?.push.entry === push.entry && last.push.condition === push.condition) return last.test;
+    const test = this.from([push.source, allOf(conditionsOf(push))], level);
+    recent[level] = { push, test };
+    return test;
+  }
+
+  private from(given: Expression[], level: Tristate): Test {
     const facts = new Map<Fact, Tristate>();
-    const pending = given.flatMap((expression) => termsOf(expression, '&&')).map((term) => [term, level] as const);
-    const follows = (term: Expression, needed: Tristate): boolean => {
-      if (term.op === '&&') return term.operands.every((operand) => follows(operand, needed));
+    const pending: Expression[] = [];
+    for (const expression of given) termsOf(expression, '&&', pending);
+    const levels = pending.map(() => level);
+    let next = 0;
+
+    const learnNext = (): void => {
+      const term = pending[next] as Expression;
+      const at = levels[next++] as Tristate;
+      const isBool = term.op === 'symbol' && term.type === 'bool';
+      const reached = isBool ? YES : at;
+      const key = this.keyOf(term);
+      if ((facts.get(key) ?? NO) >= reached) return;
+      facts.set(key, reached);
+      if (term.op !== 'symbol') return;
+      for (const each of this.consequencesOf(term)) {
+        pending.push(each);
+        levels.push(isBool ? MODULE : at);
+      }
+    };
+    const follows = (term: Expression): boolean => {
+      if (term.op === '&&') return term.operands.every(follows);
       if (term.op === 'symbol' && this.isAlwaysOn(term)) return true;
       const key = this.keyOf(term);
       // The facts are gathered only as far as needed: most questions are answered by the first few.
-      while ((facts.get(key) ?? NO) < needed && next < pending.length)
-        learn(...(pending[next++] as [Expression, Tristate]));
-      return (
-        (facts.get(key) ?? NO) >= needed || (term.op === '||' && term.operands.some((each) => follows(each, needed)))
-      );
+      while ((facts.get(key) ?? NO) < level && next < pending.length) learnNext();
+      return (facts.get(key) ?? NO) >= level || (term.op === '||' && term.operands.some(follows));
     };
-    const learn = (term: Expression, at: Tristate): void => {
-      const isBool = term.op === 'symbol' && term.type === 'bool';
-      const reached = isBool ? YES : at;
-      if ((facts.get(this.keyOf(term)) ?? NO) >= reached) return;
-      facts.set(this.keyOf(term), reached);
-      if (term.op !== 'symbol') return;
-      for (const each of this.dependenciesOf(term)) pending.push([each, isBool ? MODULE : at]);
-      for (const push of term.selects) if (isUnconditional(push)) pending.push([push.target, isBool ? MODULE : at]);
-    };
-    let next = 0;
     return follows;
   }
 
-  private dependenciesOf(symbol: Sym): Expression[] {
-    let terms = this.direct.get(symbol);
+  /** With several definitions, it is not known which one's lines hold. */
+  private consequencesOf(symbol: Sym): Expression[] {
+    let terms = this.consequences.get(symbol);
     if (!terms) {
-      const [entry, ...others] = symbol.entries;
-      terms =
-        entry && others.length === 0 ? dependenciesOf(entry).flatMap((each) => termsOf(each.expression, '&&')) : [];
-      this.direct.set(symbol, terms);
+      terms = [];
+      const [entry] = symbol.entries;
+      if (entry && symbol.entries.length === 1) {
+        for (const { expression } of dependenciesOf(entry)) termsOf(expression, '&&', terms);
+        for (const { condition, target } of symbol.selects) if (!condition) terms.push(target);
+      }
+      this.consequences.set(symbol, terms);
     }
     return terms;
   }
@@ -58,20 +90,10 @@ export class Guarantees {
   private isAlwaysOn(symbol: Sym): boolean {
     let isOn = this.constant.get(symbol);
     if (isOn === undefined) {
-      const [fallback] = symbol.defaults;
-      const isSure = ({ entry, condition }: Pick<Push, 'entry' | 'condition'>): boolean =>
-        !condition && dependenciesOf(entry).length === 0;
-      const byDefault =
-        !hasPrompt(symbol) &&
-        fallback &&
-        isSure(fallback) &&
-        fallback.value.op === 'symbol' &&
-        fallback.value.isConstant;
+      const isSelected = (push: Push): boolean => isUnconditional(push) && this.isAlwaysOn(push.source);
       isOn =
-        this.values.verdict(symbol).tristate === YES &&
-        (symbol.isConstant ||
-          byDefault ||
-          symbol.selectedBy.some((push) => isSure(push) && this.isAlwaysOn(push.source)));
+        (symbol.isConstant || hasFixedDefault(symbol) || symbol.selectedBy.some(isSelected)) &&
+        this.values.verdict(symbol).tristate === YES;
       this.constant.set(symbol, isOn);
     }
     return isOn;
@@ -85,6 +107,13 @@ export class Guarantees {
   }
 }
 
-function isUnconditional({ condition, source }: Push): boolean {
-  return !condition && source.entries.length === 1;
+function hasFixedDefault(symbol: Sym): boolean {
+  const [fallback] = symbol.defaults;
+  return (
+    fallback?.value.op === 'symbol' && fallback.value.isConstant && !hasPrompt(symbol) && isUnconditional(fallback)
+  );
+}
+
+function isUnconditional({ entry, condition }: Property): boolean {
+  return !condition && dependenciesOf(entry).length === 0;
 }

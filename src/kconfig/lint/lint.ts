@@ -1,4 +1,8 @@
+import { join } from 'node:path';
+import { fail } from '../../ground/diagnostic.ts';
+import type { Entry } from '../model/model.ts';
 import type { Project } from '../project.ts';
+import { findTreeFiles } from '../tree-files.ts';
 import type { Configuration } from '../values/configuration.ts';
 import { TreeSources } from '../why/sources.ts';
 import { checkDefaults } from './defaults.ts';
@@ -8,33 +12,38 @@ import { checkSelects } from './selects.ts';
 
 /** Everything that is found in the tree, by file and line. */
 export function lintTree(config: Configuration, project: Project): Finding[] {
-  const sources = new TreeSources(project);
-  const names = new UndefinedNames(project, sources);
-  // Linux's tools have configurations of their own.
-  const isKbuild = (file: string): boolean => project.tree.kind !== 'linux' || !/^(tools|scripts)\//.test(file);
+  const { kconfig, kbuild } = findTreeFiles(project.tree);
+  const names = new UndefinedNames(project, kconfig);
   const findings = [
     ...names.inKconfig(),
     ...checkSelects(config),
     ...checkDefaults(config),
-    ...swallowedByHelp(project, sources),
-    ...names.inKbuild(sources.filesNamed(/^(Kbuild|Makefile)$/).filter(isKbuild)),
+    ...swallowedByHelp(project),
+    ...names.inKbuild(kbuild),
   ];
   return findings.sort((a, b) => (a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1));
 }
 
 /** The same for the Kbuild files of an external module. */
-export function lintKbuildFiles(files: readonly string[], project: Project): Finding[] {
-  return new UndefinedNames(project, new TreeSources(project)).inKbuild(files);
+export function lintModule(source: string, project: Project): Finding[] {
+  const files = findTreeFiles({ source, kind: 'foreign' }).kbuild.map((file) => join(source, file));
+  if (files.length === 0) fail('there is no Kbuild or Makefile here', { location: { file: source } });
+  return new UndefinedNames(project, findTreeFiles(project.tree).kconfig).inKbuild(files);
 }
 
 /** A `config` line that is indented as deep as the help above it is only more help. */
-function swallowedByHelp({ model }: Project, sources: TreeSources): Finding[] {
-  const entries = [...model.options, ...model.choices].flatMap((symbol) => symbol.entries);
-  return entries.flatMap(({ help = '', file, line }) =>
-    [...help.matchAll(/^[ \t]+((?:menu)?config[ \t]+[A-Z\d_]+)[ \t]*$/gm)].map(([text, statement]) => {
-      const at = { file, line: sources.linesOf(file).indexOf(text, line) + 1 || line };
-      const message = `'${statement}' is read as part of the help text above it, and defines nothing`;
-      return finding('config-in-help', at, message, 'indent it less than that help text');
-    }),
-  );
+function swallowedByHelp(project: Project): Finding[] {
+  const { model } = project;
+  const sources = new TreeSources(project);
+  const isSuspect = ({ help = '' }: Entry): boolean => help.includes('config ') || help.includes('config\t');
+  const suspects = [...model.options, ...model.choices].filter(({ entries }) => entries.some(isSuspect));
+  return suspects
+    .flatMap(({ entries }) => entries)
+    .flatMap(({ help = '', file, line }) =>
+      [...help.matchAll(/^[ \t]+((?:menu)?config[ \t]+[A-Z\d_]+)[ \t]*$/gm)].map(([text, statement]) => {
+        const at = { file, line: sources.linesOf(file).indexOf(text, line) + 1 || line };
+        const message = `'${statement}' is read as part of the help text above it, and defines nothing`;
+        return finding('config-in-help', at, message, 'indent it less than that help text');
+      }),
+    );
 }

@@ -1,83 +1,74 @@
 // Names that no Kconfig file defines, in Kconfig files and in Kbuild files. A name that is defined in a file which this
 // configuration does not read, such as another architecture's, is taken to be meant.
+
+import { resolve } from 'node:path';
+import { Lines } from '../../ground/lines.ts';
 import { didYouMean } from '../../ground/spelling.ts';
+import { readText } from '../../ground/text.ts';
 import { forEachSymbol } from '../model/expression.ts';
-import { type Entry, type Expression, isLogical, type Place } from '../model/model.ts';
+import { type Entry, type Expression, isLogical, type Model, type Place, type Sym } from '../model/model.ts';
 import type { Project } from '../project.ts';
-import type { TreeSources } from '../why/sources.ts';
+import { unreadDefinitions } from '../tree-files.ts';
 import { type Finding, finding } from './finding.ts';
 
 /** Each one searches all the names of the tree. */
 const MAX_SUGGESTIONS = 20;
 
+const COMMENT = /(?<!\\)#/;
+const NUMBER = /^(-?\d+|0x[\da-f]+|)$/i;
+
 export class UndefinedNames {
+  private readonly definedElsewhere: ReadonlyMap<string, Place>;
+  private readonly spellings = new Map<string, string | undefined>();
   private suggestions = 0;
 
   constructor(
     private readonly project: Project,
-    private readonly sources: TreeSources,
-  ) {}
+    kconfigFiles: string[],
+  ) {
+    this.definedElsewhere = unreadDefinitions(project, kconfigFiles);
+  }
 
   inKconfig(): Finding[] {
-    const { root, options, choices } = this.project.model;
     const findings = new Map<string, Finding>();
-    const check = (at: Place, ...expressions: (Expression | undefined)[]): void => {
-      for (const expression of expressions) {
-        forEachSymbol(expression, ({ name, isConstant, entries }) => {
-          if (isConstant || entries.length > 0 || /^(-?\d+|0x[\da-f]+|)$/i.test(name) || this.isDefined(name)) return;
-          const message = `${name} is not defined by any Kconfig file`;
-          findings.set(
-            `${at.file}:${at.line}:${name}`,
-            finding('undefined-symbol', at, message, this.suggestion(name)),
-          );
-        });
-      }
-    };
-    const entries: Entry[] = [root];
-    for (const { dependsOn, visibleIf, prompt, body } of entries) {
-      for (const condition of [...dependsOn, ...visibleIf]) check(condition, condition.expression);
-      if (prompt) check(prompt, prompt.condition);
-      for (const entry of body) entries.push(entry);
-    }
-    for (const symbol of [...options, ...choices]) {
-      // A bare word is a fair way to write a string, or a hexadecimal number.
-      const isLiteral = (value: Expression): boolean =>
-        value.op === 'symbol' &&
-        !isLogical(symbol) &&
-        (symbol.type === 'hex' ? /^[\da-f]+$/i : /[^A-Z\d_]/).test(value.name);
-      const named = (...values: Expression[]): Expression[] => values.filter((value) => !isLiteral(value));
-      for (const each of symbol.defaults) check(each, each.condition, ...named(each.value));
-      for (const each of symbol.ranges) check(each, each.condition, ...named(each.low, each.high));
-      for (const each of [...symbol.selects, ...symbol.implies]) check(each, each.condition, each.target);
-    }
+    forEachUse(this.project.model, ({ name, isConstant, entries }, at) => {
+      if (isConstant || entries.length > 0 || NUMBER.test(name) || this.isDefined(name)) return;
+      const message = `${name} is not defined by any Kconfig file`;
+      findings.set(`${at.file}:${at.line}:${name}`, finding('undefined-symbol', at, message, this.suggestion(name)));
+    });
     return [...findings.values()];
   }
 
-  /** `files` are found as Kconfig files are. A name that one of them assigns to is an ordinary variable. */
+  /** A name that one of the files assigns to is an ordinary variable. */
   inKbuild(files: readonly string[]): Finding[] {
-    const prefix = this.project.prefix.replace(/\W/g, '\\$&') || 'CONFIG_';
-    const use = new RegExp(`(?:\\$[({]|ifn?def\\s+)${prefix}(\\w+)(?=[)}:\\s]|$)`, 'g');
-    const assignment = new RegExp(`^\\s*(?:export\\s+|override\\s+)?${prefix}(\\w+)\\s*[:+?]?=`);
-    const assigned = new Set(['SHELL']);
-    const uses: [string, Place][] = [];
-    for (const file of files) {
-      for (const [index, text] of this.sources.linesOf(file).entries()) {
-        if (!text.includes(this.project.prefix)) continue;
-        assigned.add(assignment.exec(text)?.[1] ?? '');
-        for (const [, name = ''] of text.replace(/(^|[^\\])#.*/, '$1').matchAll(use))
-          uses.push([name, { file, line: index + 1 }]);
+    const { prefix, tree } = this.project;
+    const prefixed = `${prefix.replace(/\W/g, '\\$&') || 'CONFIG_'}(\\w+)`;
+    const use = new RegExp(`(?:\\$[({]|ifn?def[ \\t]+)${prefixed}(?=[)}:\\s]|$)`, 'g');
+    const assignment = new RegExp(`^[ \\t]*(?:(?:export|override)[ \\t]+)?${prefixed}[ \\t]*[:+?]?=`, 'gm');
+    const texts = files.map((file) => ({ file, text: readText(resolve(tree.source, file)) ?? '' }));
+    const uses: (Place & { name: string })[] = [];
+    for (const { file, text } of texts) {
+      let lines: Lines | undefined;
+      for (let found = use.exec(text); found; found = use.exec(text)) {
+        const name = found[1] as string;
+        if (name === 'SHELL' || this.isDefined(name)) continue;
+        lines ??= new Lines(text);
+        const index = lines.indexAt(found.index);
+        if (!COMMENT.test(text.slice(lines.startOf(index), found.index))) uses.push({ name, file, line: index + 1 });
       }
     }
+    const everything = texts.map(({ text }) => text).join('\n');
+    const assigned = new Set([...everything.matchAll(assignment)].map(([, name]) => name));
     return uses
-      .filter(([name]) => !assigned.has(name) && !this.isDefined(name))
-      .map(([name, at]) => {
-        const message = `${this.project.prefix}${name} is not defined by any Kconfig file`;
+      .filter(({ name }) => !assigned.has(name))
+      .map(({ name, ...at }) => {
+        const message = `${prefix}${name} is not defined by any Kconfig file`;
         return finding('undefined-in-kbuild', at, message, this.suggestion(name));
       });
   }
 
   private isDefined(name: string): boolean {
-    return Boolean(this.project.model.named.get(name)?.entries.length || this.sources.definitionOf(name));
+    return Boolean(this.project.model.named.get(name)?.entries.length) || this.definedElsewhere.has(name);
   }
 
   private suggestion(name: string): string | undefined {
@@ -85,9 +76,44 @@ export class UndefinedNames {
     const bare = this.project.withoutPrefix(name);
     if (bare !== name && model.option(bare)) return `write ${bare}: a Kconfig file does not use the prefix`;
     if (++this.suggestions > MAX_SUGGESTIONS) return undefined;
-    return didYouMean(
-      name,
-      model.options.map((symbol) => symbol.name),
-    );
+    if (!this.spellings.has(name)) this.spellings.set(name, didYouMean(name, this.project.optionNames));
+    return this.spellings.get(name);
   }
+}
+
+/** Visits each word that a Kconfig line means as the name of a symbol. */
+function forEachUse({ root, options, choices }: Model, visit: (symbol: Sym, at: Place) => void): void {
+  let place: Place = root;
+  const visitHere = (symbol: Sym): void => visit(symbol, place);
+  const look = (at: Place, expression: Expression | undefined): void => {
+    place = at;
+    forEachSymbol(expression, visitHere);
+  };
+  const entries: Entry[] = [root];
+  for (const { dependsOn, visibleIf, prompt, body } of entries) {
+    for (const condition of dependsOn) look(condition, condition.expression);
+    for (const condition of visibleIf) look(condition, condition.expression);
+    if (prompt) look(prompt, prompt.condition);
+    for (const entry of body) entries.push(entry);
+  }
+  for (const symbol of [...options, ...choices]) {
+    for (const fallback of symbol.defaults) {
+      look(fallback, fallback.condition);
+      if (!isLiteral(fallback.value, symbol)) look(fallback, fallback.value);
+    }
+    for (const range of symbol.ranges) {
+      look(range, range.condition);
+      for (const end of [range.low, range.high]) if (!isLiteral(end, symbol)) look(range, end);
+    }
+    for (const push of symbol.implies.length > 0 ? [...symbol.selects, ...symbol.implies] : symbol.selects) {
+      look(push, push.condition);
+      look(push, push.target);
+    }
+  }
+}
+
+/** A bare word is a fair way to write a string, or a hexadecimal number. */
+function isLiteral(value: Expression, owner: Sym): boolean {
+  if (value.op !== 'symbol' || isLogical(owner)) return false;
+  return (owner.type === 'hex' ? /^[\da-f]+$/i : /[^A-Z\d_]/).test(value.name);
 }

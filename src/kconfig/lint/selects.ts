@@ -3,7 +3,7 @@
 import { all, any, type Goal } from '../enable/goal.ts';
 import { findExample } from '../enable/solve.ts';
 import { Ways } from '../enable/ways.ts';
-import { allOf, conditionsOf, dependenciesOf } from '../model/conditions.ts';
+import { allOf, dependenciesOf } from '../model/conditions.ts';
 import { printExpression, termsOf } from '../model/expression.ts';
 import { type Expression, isLogical, MODULE, NO, type Push, type Sym, type Tristate, YES } from '../model/model.ts';
 import type { Configuration } from '../values/configuration.ts';
@@ -14,64 +14,88 @@ import { Guarantees } from './guarantees.ts';
 
 const STEPS_FOR_AN_EXAMPLE = 30;
 
+/** The terms of each definition's dependencies. One definition's are enough. */
+type Alternatives = Expression[][];
+
 export function checkSelects(config: Configuration): Finding[] {
-  const ways = new Ways(config);
-  const guarantees = new Guarantees(config);
-  return config.model.options.flatMap((symbol) => [
-    ...symbol.selects.flatMap((push) => ineffective(push, 'select') ?? unsafe(push, guarantees, ways, config) ?? []),
-    ...symbol.implies.flatMap((push) => ineffective(push, 'imply') ?? overruled(push, config) ?? []),
-  ]);
+  const safety = new Safety(config);
+  const findings: (Finding | undefined)[] = [];
+  for (const { selects, implies } of config.model.options) {
+    for (const push of selects) findings.push(ineffective(push, 'select') ?? safety.check(push));
+    for (const push of implies) findings.push(ineffective(push, 'imply') ?? overruled(push, config));
+  }
+  return findings.filter((each) => each !== undefined);
 }
 
 function ineffective(push: Push, verb: string): Finding | undefined {
-  const { target } = push;
+  const { target, source } = push;
+  if (!target.type || (isLogical(target) && !target.choice)) return undefined;
   const lead = `${verb} ${target.name} has no effect`;
-  if (target.choice) {
-    const fix = `write 'depends on ${target.name}', or give the choice 'default ${target.name} if ${push.source.name}'`;
-    return finding('ineffective-select', push, `${lead}: it is a member of a choice`, fix);
-  }
-  if (!target.type || isLogical(target)) return undefined;
-  return finding('ineffective-select', push, `${lead}: it has the type ${target.type}`);
+  if (!target.choice) return finding('ineffective-select', push, `${lead}: it has the type ${target.type}`);
+  const fix = `write 'depends on ${target.name}', or give the choice 'default ${target.name} if ${source.name}'`;
+  return finding('ineffective-select', push, `${lead}: it is a member of a choice`, fix);
 }
 
 function overruled(push: Push, config: Configuration): Finding | undefined {
   const { target } = push;
   if (!target.type || pushLevel(push, config) === NO || dependencyLimit(target, config) !== NO) return undefined;
-  const needs = printExpression({ op: '||', operands: dependencies(target) });
+  const needs = print(dependencies(target));
   const message = `imply ${target.name} has no effect in this configuration: it depends on ${needs}`;
   return finding('ineffective-select', push, message);
 }
 
-function unsafe(push: Push, guarantees: Guarantees, ways: Ways, config: Configuration): Finding | undefined {
-  const { source, target } = push;
-  const alternatives = target.type ? dependencies(target) : [];
-  if (alternatives.length === 0) return undefined;
-  const given = [source, ...conditionsOf(push).map(({ expression }) => expression)];
-  // A tristate is also broken by being selected to y while a dependency is m.
-  const levels: Tristate[] = target.type === 'tristate' ? [MODULE, YES] : [MODULE];
-  for (const level of levels) {
-    const follows = guarantees.from(given, level);
-    const doubtful = alternatives.map((each) => termsOf(each, '&&').filter((term) => !follows(term, level)));
-    if (doubtful.some((terms) => terms.length === 0)) continue;
+class Safety {
+  private readonly ways: Ways;
+  private readonly guarantees: Guarantees;
+  private readonly needs = new Map<Sym, Alternatives>();
+
+  constructor(private readonly config: Configuration) {
+    this.ways = new Ways(config);
+    this.guarantees = new Guarantees(config);
+  }
+
+  check(push: Push): Finding | undefined {
+    const { target } = push;
+    const needs = this.needs.get(target) ?? dependencies(target);
+    this.needs.set(target, needs);
+    if (needs.length === 0 || !target.type) return undefined;
+    // A tristate is also broken by being selected to y while a dependency is m. What is safe at y is safe at m.
+    const isTristate = target.type === 'tristate';
+    if (this.isGuaranteed(push, needs, isTristate ? YES : MODULE)) return undefined;
+    return this.breach(push, needs, MODULE) ?? (isTristate ? this.breach(push, needs, YES) : undefined);
+  }
+
+  private isGuaranteed(push: Push, needs: Alternatives, level: Tristate): boolean {
+    const follows = this.guarantees.of(push, level);
+    return needs.some((terms) => terms.every(follows));
+  }
+
+  private breach(push: Push, needs: Alternatives, level: Tristate): Finding | undefined {
+    const { ways } = this;
+    if (this.isGuaranteed(push, needs, level)) return undefined;
+    const follows = this.guarantees.of(push, level);
+    const doubtful = needs.map((terms) => terms.filter((term) => !follows(term)));
     const missed = (terms: Expression[]): Goal =>
       any(...terms.map((term) => ways.atMost(term, (level - 1) as Tristate)));
     const goal = all(ways.pushAtLeast(push, level), ...doubtful.map(missed));
-    const example = findExample(goal, config, STEPS_FOR_AN_EXAMPLE);
-    if (!example) continue;
-    const needs = printExpression({ op: '||', operands: doubtful.map((operands) => ({ op: '&&', operands })) });
-    const settings = [...example].map(([{ name }, text]) => `${name}=${text}`).join(' ');
-    const when = example.size > 0 ? `try: tkconfig set ${settings}` : 'it does in this configuration';
-    const message = `${source.name} can select ${target.name} beyond its dependency on ${needs}; ${when}`;
-    return finding(
-      'unsafe-select',
-      push,
-      message,
-      `give ${source.name} 'depends on ${needs}', or add that as an 'if' to the select`,
-    );
+    const example = findExample(goal, this.config, STEPS_FOR_AN_EXAMPLE);
+    return example && unsafe(push, print(doubtful), example);
   }
-  return undefined;
 }
 
-function dependencies(symbol: Sym): Expression[] {
-  return limitingEntries(symbol).map((entry) => allOf(dependenciesOf(entry)));
+function unsafe(push: Push, needs: string, example: ReadonlyMap<Sym, string>): Finding {
+  const { source, target } = push;
+  const settings = [...example].map(([{ name }, text]) => `${name}=${text}`).join(' ');
+  const when = example.size > 0 ? `try: tkconfig set ${settings}` : 'it does in this configuration';
+  const message = `${source.name} can select ${target.name} beyond its dependency on ${needs}; ${when}`;
+  const fix = `give ${source.name} 'depends on ${needs}', or add that as an 'if' to the select`;
+  return finding('unsafe-select', push, message, fix);
+}
+
+function dependencies(symbol: Sym): Alternatives {
+  return limitingEntries(symbol).map((entry) => termsOf(allOf(dependenciesOf(entry)), '&&'));
+}
+
+function print(alternatives: Alternatives): string {
+  return printExpression({ op: '||', operands: alternatives.map((operands) => ({ op: '&&', operands })) });
 }

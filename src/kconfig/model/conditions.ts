@@ -2,7 +2,10 @@
 import type { Condition, Entry, Expression, Prompt, Property, Push } from './model.ts';
 
 export function dependenciesOf(entry: Entry): readonly Condition[] {
-  return entry.block ? [...dependenciesOf(entry.block), ...entry.dependsOn] : entry.dependsOn;
+  const { block, dependsOn } = entry;
+  if (!block) return dependsOn;
+  const around = dependenciesOf(block);
+  return around.length === 0 ? dependsOn : dependsOn.length === 0 ? around : around.concat(dependsOn);
 }
 
 export function conditionsOf(property: Property): readonly Condition[] {

@@ -17,9 +17,11 @@ export function symbolsOf(expression: Expression | undefined): Sym[] {
   return [...symbols];
 }
 
-/** The operands of nested `&&`s, or of nested `||`s, as one list. */
-export function termsOf(expression: Expression, op: '&&' | '||'): Expression[] {
-  return expression.op === op ? expression.operands.flatMap((operand) => termsOf(operand, op)) : [expression];
+/** The operands of nested `&&`s, or of nested `||`s, as one list, after any `terms`. */
+export function termsOf(expression: Expression, op: '&&' | '||', terms: Expression[] = []): Expression[] {
+  if (expression.op === op) for (const operand of expression.operands) termsOf(operand, op, terms);
+  else terms.push(expression);
+  return terms;
 }
 
 /** The expression as Kconfig writes it, with only the last of a repeated term. `label` writes a symbol. */

@@ -3,45 +3,38 @@
 import type { Location } from '../../ground/diagnostic.ts';
 import { type Model, NO, type Sym } from '../model/model.ts';
 import { blankVerdict, decide } from './rules.ts';
+import { Table } from './table.ts';
 import type { Request, Values, Verdict } from './verdict.ts';
 
 /** Deeper than this, inputs are worked out in order and not by recursion, which a long chain would overflow. */
 const MAX_RECURSION = 100;
 
-const dependentsByModel = new WeakMap<Model, Sym[][]>();
+const dependentsByModel = new WeakMap<Model, number[][]>();
 
 export class Configuration implements Values {
-  /** By symbol id, like the requests: the solver copies a configuration at every step, and arrays copy quickly. */
-  private verdicts: (Verdict | undefined)[];
-  private requests: (Request | undefined)[];
+  private verdicts = new Table<Verdict>();
+  private requests = new Table<Request>();
   private sequence = 0;
   private depth = 0;
-  private hasVerdicts = false;
 
-  constructor(
-    readonly model: Model,
-    original?: Configuration,
-  ) {
-    this.verdicts = original?.verdicts.slice() ?? new Array(model.all.length).fill(undefined);
-    this.requests = original?.requests.slice() ?? new Array(model.all.length).fill(undefined);
-  }
+  constructor(readonly model: Model) {}
 
   get modulesEnabled(): boolean {
     return this.model.modules !== undefined && this.verdict(this.model.modules).tristate !== NO;
   }
 
   verdict(symbol: Sym): Verdict {
-    return this.verdicts[symbol.id] ?? this.workOut(symbol);
+    return this.verdicts.get(symbol.id) ?? this.workOut(symbol);
   }
 
   request(symbol: Sym): Request | undefined {
-    return this.requests[symbol.id];
+    return this.requests.get(symbol.id);
   }
 
   /** Asks for a value, which must be well formed for the symbol's type. */
   set(symbol: Sym, text: string, location?: Location): Request {
     const request = { text, sequence: ++this.sequence, location };
-    this.requests[symbol.id] = request;
+    this.requests.set(symbol.id, request);
     this.forget(symbol);
     const mode = symbol.choice?.mode;
     if (mode && text !== 'n') this.set(mode, text);
@@ -50,8 +43,8 @@ export class Configuration implements Values {
 
   /** Lets the symbol follow its defaults again. */
   unset(symbol: Sym): void {
-    if (!this.requests[symbol.id]) return;
-    this.requests[symbol.id] = undefined;
+    if (!this.request(symbol)) return;
+    this.requests.set(symbol.id, undefined);
     this.forget(symbol);
   }
 
@@ -64,16 +57,16 @@ export class Configuration implements Values {
 
   /** Forgets every request. */
   clear(): void {
-    this.requests.fill(undefined);
-    this.verdicts.fill(undefined);
-    this.hasVerdicts = false;
+    this.requests.clear();
+    this.verdicts.clear();
   }
 
   /** A configuration that starts out the same and changes on its own, for trying things out. */
   copy(): Configuration {
-    const copy = new Configuration(this.model, this);
+    const copy = new Configuration(this.model);
     copy.sequence = this.sequence;
-    copy.hasVerdicts = this.hasVerdicts;
+    copy.verdicts = this.verdicts.copy();
+    copy.requests = this.requests.copy();
     return copy;
   }
 
@@ -81,8 +74,7 @@ export class Configuration implements Values {
     if (this.depth === MAX_RECURSION && symbol.inputs.length > 0) this.workOutAllBefore(symbol);
     // It is stored while still blank: the modules symbol may depend on a tristate, which asks about it in turn.
     const verdict = blankVerdict(symbol);
-    this.verdicts[symbol.id] = verdict;
-    this.hasVerdicts = true;
+    this.verdicts.set(symbol.id, verdict);
     this.depth++;
     decide(symbol, verdict, this);
     this.depth--;
@@ -97,27 +89,28 @@ export class Configuration implements Values {
 
   /** Drops the verdicts that the symbol's request bears on. One that is not kept was read by none that is. */
   private forget(symbol: Sym): void {
-    if (!this.hasVerdicts) return;
-    const dependents = dependentsOf(this.model);
-    const stale = symbol.choice ? [symbol, symbol.choice] : [symbol];
-    for (let next = stale.pop(); next; next = stale.pop()) {
-      if (!this.verdicts[next.id]) continue;
-      if (next === this.model.modules) {
-        this.verdicts.fill(undefined);
+    const { verdicts, model } = this;
+    if (verdicts.isEmpty) return;
+    const dependents = dependentsOf(model);
+    const stale = symbol.choice ? [symbol.id, symbol.choice.id] : [symbol.id];
+    for (let id = stale.pop(); id !== undefined; id = stale.pop()) {
+      if (!verdicts.get(id)) continue;
+      if (id === model.modules?.id) {
+        verdicts.clear();
         return;
       }
-      this.verdicts[next.id] = undefined;
-      for (const dependent of dependents[next.id] ?? []) stale.push(dependent);
+      verdicts.set(id, undefined);
+      for (const dependent of dependents[id] ?? []) if (verdicts.get(dependent)) stale.push(dependent);
     }
   }
 }
 
-/** For each symbol's id, the symbols that have it among their inputs. */
-export function dependentsOf(model: Model): Sym[][] {
+/** For each symbol's id, the ids of the symbols that have it among their inputs. */
+export function dependentsOf(model: Model): number[][] {
   let dependents = dependentsByModel.get(model);
   if (!dependents) {
     dependents = model.all.map(() => []);
-    for (const symbol of model.order) for (const input of symbol.inputs) dependents[input.id]?.push(symbol);
+    for (const { id, inputs } of model.order) for (const input of inputs) dependents[input.id]?.push(id);
     dependentsByModel.set(model, dependents);
   }
   return dependents;

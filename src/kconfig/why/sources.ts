@@ -1,19 +1,16 @@
 // What the model cannot say and the tree's files can: where a name that this configuration never met is defined, and
 // whether a line's value came from asking the toolchain.
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import type FastGlob from 'fast-glob';
 import { readText } from '../../ground/text.ts';
 import type { Place, Sym } from '../model/model.ts';
 import type { Project } from '../project.ts';
+import { findTreeFiles, unreadDefinitions } from '../tree-files.ts';
 import { type Reason, reason } from './reason.ts';
 
 const PROBE = /\$\((shell|success|failure|if-success|(cc|ld|as|rustc|m32|m64)-[a-z-]+|[A-Z_]*VERSION[A-Z_]*)\b/;
 
 export class TreeSources {
   private readonly lines = new Map<string, string[]>();
-  private readonly listings = new Map<string, string[]>();
-  private readonly definitions = new Map<string, Map<string, Place>>();
+  private definitions: Map<string, Place> | undefined;
 
   constructor(private readonly project: Project) {}
 
@@ -39,9 +36,8 @@ export class TreeSources {
 
   /** Why a name has no value here. */
   undefinedName({ name }: Pick<Sym, 'name'>): Reason {
-    const { tree, variable } = this.project;
-    // Looking through all of Linux takes a second, and nearly every such name is an architecture's.
-    const at = this.definitionOf(name, tree.kind === 'linux' ? 'arch/' : '');
+    const { variable } = this.project;
+    const at = this.definitionOf(name);
     if (!at) return reason(`${name} is not defined by any Kconfig file that this configuration reads`);
     const architecture = /^arch\/([^/]+)\//.exec(at.file)?.[1];
     if (!architecture) return reason(`${name} is defined only in a file that is not sourced`, at);
@@ -49,41 +45,11 @@ export class TreeSources {
     return reason(`${name} belongs to another architecture, such as ${architecture}${ours}`, at);
   }
 
-  /** Where a Kconfig file below `directory` that this configuration does not read defines the name. */
-  definitionOf(name: string, directory = ''): Place | undefined {
-    let places = this.definitions.get(directory);
-    if (!places) {
-      places = new Map();
-      this.definitions.set(directory, places);
-      const read = new Set(this.project.reads.files);
-      for (const file of this.filesNamed(/^(Kconfig|Config\.in)/, directory)) {
-        if (read.has(join(this.project.tree.source, file))) continue;
-        for (const [index, text] of this.linesOf(file).entries()) {
-          const defined = /^\s*(?:menu)?config\s+(\w+)/.exec(text)?.[1];
-          if (defined && !places.has(defined)) places.set(defined, { file, line: index + 1 });
-        }
-      }
-    }
-    return places.get(name);
-  }
-
-  /** From the top of the tree, in order. */
-  filesNamed(pattern: RegExp, directory = ''): string[] {
-    return this.listing(directory).filter((file) => pattern.test(file.slice(file.lastIndexOf('/') + 1)));
-  }
-
-  private listing(directory: string): string[] {
-    let files = this.listings.get(directory);
-    if (!files) {
-      const { source, kind } = this.project.tree;
-      const glob: typeof FastGlob = createRequire(import.meta.url)('fast-glob');
-      // Our own tree is also an npm package, and a checkout of it holds tests and build directories.
-      const starts = kind === 'tkbuild' ? ['', 'src/**/', 'modules/**/'] : [`${directory}**/`];
-      const patterns = starts.map((start) => `${start}{Kconfig*,Config.in*,Kbuild,Makefile}`);
-      const options = { cwd: source, ignore: ['**/node_modules'], followSymbolicLinks: false, suppressErrors: true };
-      files = glob.sync(patterns, options).sort();
-      this.listings.set(directory, files);
-    }
-    return files;
+  private definitionOf(name: string): Place | undefined {
+    const { tree } = this.project;
+    // Looking through all of Linux is slow, and nearly every such name is an architecture's.
+    const start = tree.kind === 'linux' ? 'arch/' : '';
+    this.definitions ??= unreadDefinitions(this.project, findTreeFiles(tree, start).kconfig);
+    return this.definitions.get(name);
   }
 }

@@ -97,10 +97,13 @@ function chain_objects(slab: Slab): void {
 
 /** The numbers below `count`, in an order drawn by Fisher and Yates's method. */
 function shuffled(count: number): number[] {
-  const order = Array.from({ length: count }, (_, index) => index);
+  const order: number[] = [];
+  for (let i = 0; i < count; i++) order.push(i);
   for (let i = count - 1; i > 0; i--) {
     const j = shuffling.below(i + 1);
-    [order[i], order[j]] = [order[j], order[i]];
+    const drawn = order[j];
+    order[j] = order[i];
+    order[i] = drawn;
   }
   return order;
 }

@@ -18,7 +18,7 @@ import { on_memory_free } from '../../mm/free-hooks';
 import type { Site } from '../../mm/region.h';
 import { complain, complaints } from './complain';
 import { fill_pool, refill_steps } from './refill';
-import { enabled, lookup, lookup_or_add, objects_in, remove } from './table';
+import { add, enabled, lookup, objects_in, remove } from './table';
 import {
   active_state_of,
   NO_TRACKER,
@@ -35,8 +35,9 @@ if (CONFIG_DEBUG_OBJECTS_FREE && enabled) on_memory_free(debug_check_no_obj_free
 export function __debug_object_init(address: Ptr, descr: debug_obj_descr): void {
   if (!enabled) return;
   const site = site_of_operation();
-  if (!lookup(address, descr)) fill_pool();
-  initialise(address, descr, site);
+  // An interrupt of the refill may get there first.
+  const known = lookup(address, descr) || (fill_pool() && lookup(address, descr));
+  initialise(known || add(address, descr), address, descr, site);
 }
 EXPORT_SYMBOL_GPL(__debug_object_init);
 
@@ -48,7 +49,7 @@ export function* debug_object_init_steps(address: Ptr, descr: debug_obj_descr): 
   if (!enabled) return;
   for (const _ of refill_steps()) yield 'refill';
   yield 'take';
-  initialise(address, descr, undefined);
+  initialise(lookup(address, descr) || add(address, descr), address, descr, undefined);
 }
 EXPORT_SYMBOL_NS_GPL(debug_object_init_steps, 'DEBUG_OBJECTS_TEST');
 
@@ -123,8 +124,7 @@ export function forget_object(address: Ptr, descr: debug_obj_descr): void {
   if (tracker) remove(tracker);
 }
 
-function initialise(address: Ptr, descr: debug_obj_descr, site: Site | undefined): void {
-  const tracker = lookup_or_add(address, descr);
+function initialise(tracker: Tracker, address: Ptr, descr: debug_obj_descr, site: Site | undefined): void {
   if (!tracker) return;
   if (!is_idle(tracker)) {
     complain('init', address, descr, is_active(tracker) ? descr.fixup_init : undefined);
@@ -140,7 +140,7 @@ function adopt_static(address: Ptr, descr: debug_obj_descr): Tracker {
   if (!enabled || !descr.is_static_object?.(address)) return NO_TRACKER;
   fill_pool();
   // An interrupt of the refill may have got there first.
-  if (!lookup(address, descr)) initialise(address, descr, undefined);
+  if (!lookup(address, descr)) initialise(add(address, descr), address, descr, undefined);
   return lookup(address, descr);
 }
 
@@ -149,7 +149,8 @@ function site_of_operation(): Site | undefined {
 }
 
 function is_idle(tracker: Tracker): boolean {
-  return !is_active(tracker) && !is_destroyed(tracker);
+  const state = state_of(tracker);
+  return state !== ODEBUG_STATE_ACTIVE && state !== ODEBUG_STATE_DESTROYED;
 }
 
 function is_active(tracker: Tracker): boolean {

@@ -25,9 +25,11 @@ __setup('debug_objects_refill', (name) => {
   return POLICIES.has(name);
 });
 
-/** Interrupts may arrive in it. */
-export function fill_pool(): void {
-  if (is_low()) Array.from(refill_steps());
+/** Returns whether the pool was low, in which case interrupts may have arrived. */
+export function fill_pool(): boolean {
+  if (!is_low()) return false;
+  Array.from(refill_steps());
+  return true;
 }
 
 export function* refill_steps(): Generator<void> {

@@ -44,6 +44,7 @@ core_initcall(debug_objects_selftest);
 function debug_objects_selftest(): number {
   if (!enabled) return 0;
   const before = { ...complaints };
+  complaints.quiet = true;
   const failure = run(ordinary_life(), ORDINARY) ?? run(static_life(), STATIC);
   Object.assign(complaints, before);
   if (failure) warn_slowpath_fmt(false, 'ODEBUG: selftest failed: %s', failure);
@@ -80,15 +81,17 @@ function static_life(): Step[] {
 
 /** Says what went wrong, if anything did. */
 function run(steps: Step[], descr: debug_obj_descr): string | undefined {
-  for (const [index, [operation, ...expected]] of steps.entries()) {
-    Object.assign(complaints, { warnings: 0, fixups: 0, quiet: true });
-    operation(OBJECT, descr);
-    const found = [state_of(lookup(OBJECT, descr)), complaints.warnings, complaints.fixups];
-    if (found.some((value, i) => value !== expected[i])) {
-      return `after step ${index + 1} of ${descr.name}, the state, warnings and fixups are ${found}, not ${expected}`;
-    }
-  }
-  return undefined;
+  const failed = steps.findIndex((step) => !passes(step, descr));
+  if (failed < 0) return undefined;
+  const found = [state_of(lookup(OBJECT, descr)), complaints.warnings, complaints.fixups];
+  const expected = steps[failed].slice(1);
+  return `after step ${failed + 1} of ${descr.name}, the state, warnings and fixups are ${found}, not ${expected}`;
+}
+
+function passes([operation, state, warnings, fixups]: Step, descr: debug_obj_descr): boolean {
+  complaints.warnings = complaints.fixups = 0;
+  operation(OBJECT, descr);
+  return state_of(lookup(OBJECT, descr)) === state && complaints.warnings === warnings && complaints.fixups === fixups;
 }
 
 function deactivate_and(repeat: Operation): debug_obj_fixup {

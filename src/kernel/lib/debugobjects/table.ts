@@ -8,7 +8,17 @@ import { __setup } from 'linux/init';
 import { pr_warn } from 'linux/printk';
 import { boot_parameters } from '../../init/cmdline';
 import { give_tracker, pool_counts, take_tracker } from './pools';
-import { address_of, attach, detach, NO_TRACKER, next_of, set_next, type Tracker, type_of } from './tracker';
+import {
+  address_of,
+  attach,
+  detach,
+  find_in_chain,
+  NO_TRACKER,
+  next_of,
+  set_next,
+  type Tracker,
+  type_of,
+} from './tracker';
 
 interface TrackedObject {
   address: number;
@@ -34,17 +44,12 @@ for (const name of SWITCHES) __setup(name, () => true);
 
 /** An object's tracker, or NO_TRACKER. */
 export function lookup(address: number, descr: debug_obj_descr): Tracker {
-  let tracker = buckets[bucket_of(address)];
-  let chain = 1;
-  for (; tracker && !is_tracking(tracker, address, descr); tracker = next_of(tracker)) chain++;
-  table_counts.max_chain = Math.max(table_counts.max_chain, tracker ? chain : chain - 1);
-  return tracker;
+  return find_in_chain(buckets[bucket_of(address)], address, descr);
 }
 
-/** An object's tracker, which may be a new one. If none is left, the checker turns itself off. */
-export function lookup_or_add(address: number, descr: debug_obj_descr): Tracker {
-  const known = lookup(address, descr);
-  if (known || !enabled) return known;
+/** A tracker for an object that has none. If none is left, the checker turns itself off. */
+export function add(address: number, descr: debug_obj_descr): Tracker {
+  if (!enabled) return NO_TRACKER;
   const tracker = take_tracker();
   if (!tracker) return give_up();
   const attached = attach(tracker, address, descr);
@@ -83,10 +88,6 @@ export function objects_in(start: number, size: number): TrackedObject[] | undef
   return found;
 }
 
-function is_tracking(tracker: Tracker, address: number, descr: debug_obj_descr): boolean {
-  return address_of(tracker) === (address | 0) && type_of(tracker) === descr;
-}
-
 function give_up(): Tracker {
   enabled = false;
   table_counts.exhaustions++;
@@ -105,6 +106,9 @@ function insert(tracker: Tracker): void {
   const bucket = bucket_of(address_of(tracker));
   set_next(tracker, buckets[bucket]);
   buckets[bucket] = tracker;
+  let chain = 0;
+  for (let other = tracker; other; other = next_of(other)) chain++;
+  if (chain > table_counts.max_chain) table_counts.max_chain = chain;
 }
 
 function all_trackers(): Tracker[] {

@@ -83,11 +83,19 @@ export function attach(tracker: Tracker, address: number, descr: debug_obj_descr
 
 /** Leaves it as a new one is. */
 export function detach(tracker: Tracker): void {
-  exchange(tracker, TYPE, types, undefined);
-  set_state(tracker, 0);
+  const at = tracker * HALVES;
+  types.release(halves[at + TYPE]);
+  initialisations.release(halves[at + INITIALISED_AT]);
+  activations.release(halves[at + ACTIVATED_AT]);
+  halves[at + TYPE] = halves[at + STATE] = halves[at + INITIALISED_AT] = halves[at + ACTIVATED_AT] = 0;
   set_active_state(tracker, 0);
-  set_initialised_at(tracker, undefined);
-  set_activated_at(tracker, undefined);
+}
+
+/** The tracker of an object among those from `first` on, or NO_TRACKER. */
+export function find_in_chain(first: Tracker, address: number, descr: debug_obj_descr): Tracker {
+  let tracker = first;
+  while (tracker && (address_of(tracker) !== (address | 0) || type_of(tracker) !== descr)) tracker = next_of(tracker);
+  return tracker;
 }
 
 export function address_of(tracker: Tracker): number {
@@ -120,7 +128,7 @@ export function initialised_at(tracker: Tracker): Site | undefined {
 }
 
 export function set_initialised_at(tracker: Tracker, site: Site | undefined): void {
-  exchange(tracker, INITIALISED_AT, initialisations, site);
+  replace_site(tracker, INITIALISED_AT, initialisations, site);
 }
 
 export function activated_at(tracker: Tracker): Site | undefined {
@@ -128,11 +136,12 @@ export function activated_at(tracker: Tracker): Site | undefined {
 }
 
 export function set_activated_at(tracker: Tracker, site: Site | undefined): void {
-  exchange(tracker, ACTIVATED_AT, activations, site);
+  replace_site(tracker, ACTIVATED_AT, activations, site);
 }
 
-function exchange<T extends object>(tracker: Tracker, field: number, depot: Depot<T>, object: T | undefined): void {
+function replace_site(tracker: Tracker, field: number, depot: Depot<Site>, site: Site | undefined): void {
   const old = halves[tracker * HALVES + field];
-  halves[tracker * HALVES + field] = depot.hold(object);
+  if (depot.get(old) === site) return;
+  halves[tracker * HALVES + field] = depot.hold(site);
   depot.release(old);
 }

@@ -1,6 +1,7 @@
 // The compiler's front door. A source file goes through preprocess/, bundle, relocate and unit, and comes out as an
 // object file. Its types are checked beside that, by typecheck/.
-import { type Diagnostic, error, hasErrors } from '../../ground/diagnostic.ts';
+import { type Diagnostic, hasErrors } from '../../ground/diagnostic.ts';
+import { isStackOverflow, tooDeep } from '../../ground/nesting.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { batched } from './batch.ts';
 import { BundleQueue } from './bundle-queue.ts';
@@ -42,9 +43,7 @@ export class Compiler {
       diagnostics = applyWarningFlags([...messages, ...translation.warnings], options);
       if (unit && !hasErrors(diagnostics)) object = writeObjectFile([unit]);
     } catch (thrown) {
-      if (!(thrown instanceof RangeError)) diagnostics.push(...diagnosticsOf(thrown));
-      else
-        diagnostics.push(error('an expression is too long or too deeply nested', { location: { file: job.source } }));
+      diagnostics.push(...(isStackOverflow(thrown) ? [tooDeep(job.source)] : diagnosticsOf(thrown)));
     }
     return { object, diagnostics, reads: translation?.reads() ?? { files: [job.source], config: [] } };
   }

@@ -70,6 +70,7 @@ export function writeObjectFile(units: readonly Unit[]): Uint8Array {
   );
   const defined = units.flatMap(({ definitions }) => definitions.map(({ name }) => name));
   const used = new Set(units.flatMap(({ references }) => references.map(({ name }) => name)));
+  for (const name of defined) used.delete(name);
   return writeElf(
     new Map([
       ['.text', Buffer.from(units.map(({ code }) => code).join(''))],
@@ -77,10 +78,7 @@ export function writeObjectFile(units: readonly Unit[]): Uint8Array {
       ['.tkbuild.maps', Buffer.from(JSON.stringify(units.map(({ sourceMap }) => sourceMap)))],
       ['.tkbuild.types', Buffer.from(writeTypeTable(types))],
     ]),
-    [
-      ...defined.map((name) => ({ name, section: '.text' })),
-      ...[...used].filter((name) => !defined.includes(name)).map((name) => ({ name })),
-    ],
+    [...defined.map((name) => ({ name, section: '.text' })), ...[...used].map((name) => ({ name }))],
   );
 }
 

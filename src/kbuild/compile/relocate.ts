@@ -63,7 +63,7 @@ class Relocator {
   }
 
   run(mappings: string): Relocated {
-    const { program } = parseScript('bundle.js', this.#code);
+    const { program } = parseScript(this.#options.path, this.#code, { lang: 'js' });
     const statements = program.body.filter((statement) => !this.#takeMarker(statement) && !isExport(statement));
     for (const statement of statements) {
       this.#visit(statement, program, '', true);

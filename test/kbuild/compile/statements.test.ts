@@ -99,6 +99,20 @@ it.each([
 });
 
 it.each([
+  ['keywords', `${'typeof '.repeat(100_000)}1;`],
+  ['brackets that a pattern hides from counting', `/[/*]/; ${'('.repeat(100_000)}1${')'.repeat(100_000)}; /* */`],
+  ['calls', `f${'()'.repeat(50_000)};`],
+])('refuses endless nesting of %s', async (_, text) => {
+  const tools = toolchain({ 'a.ts': text });
+  expect(await tools.messages('a.ts')).toMatch(/^a.ts.* error: .*too deeply/);
+  expect(await tools.typeErrors('a.ts')).toMatch(/^a.ts.* error: .*too deeply/);
+});
+
+it('takes a long statement that is not deep', async () => {
+  expect(await toolchain({ 'a.ts': `export const table = [${'0, '.repeat(10_000)}];` }).messages('a.ts')).toBe('');
+});
+
+it.each([
   ['0o644', ''],
   ['0', ''],
   ['644', 'warning: the mode 644 is not between 0 and 0o777(.|\n)*fix: a mode is octal: write 0o644'],

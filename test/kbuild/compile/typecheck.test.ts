@@ -92,6 +92,12 @@ it("checks a request's types though another's sources lead to a syntax error", a
   expect(results.map(print)).toEqual([expect.stringMatching(/^broken.ts:1/), expect.stringMatching(/^b.ts:1/)]);
 });
 
+it('stops after a hundred errors in a file', async () => {
+  const errors = await toolchain({ 'a.ts': `export let a = 0;\n${'a = "";\n'.repeat(500)}` }).typeErrors('a.ts');
+  expect(errors.match(/error: .*/g)).toHaveLength(101);
+  expect(errors).toContain('a.ts:102:1: error: too many errors');
+});
+
 it('gives each request its own verdict, under its own include path', async () => {
   const user = `import { x } from 'x.h'; export const n: number = x;`;
   const { compiler, job, print } = toolchain({

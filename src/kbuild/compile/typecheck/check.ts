@@ -1,7 +1,7 @@
 // The strict type check. Each request gets its own verdict and its own dependencies, but as many as can share one run
 // of tsc: all of them, unless one specifier means two different headers.
 import { join } from 'node:path';
-import type { Diagnostic } from '../../../ground/diagnostic.ts';
+import { type Diagnostic, error } from '../../../ground/diagnostic.ts';
 import { isInside } from '../../../ground/paths.ts';
 import { diagnosticsOf } from '../../../ground/system-error.ts';
 import type { CompileJob, StepResult } from '../contract.ts';
@@ -11,6 +11,8 @@ import type { SourceTree } from '../source-tree.ts';
 import { ImportGraph, type ImportNode } from './import-graph.ts';
 import { runTsc } from './tsc.ts';
 import { explained } from './type-advice.ts';
+
+const MOST_ERRORS_IN_A_FILE = 100;
 
 /** The sources of one request that have the same include path. */
 interface Group {
@@ -87,7 +89,7 @@ async function check({ groups, included }: Run, ambient: string[], tree: SourceT
   const paths = Object.fromEntries([...included].map(([specifier, path]) => [specifier, [path]]));
   const options = { paths: { ...paths, '*': [`${tree.kernelInclude}/*`] }, rootDirs: [sourceRoot, outputRoot] };
   const sources = new Set(groups.flatMap((group) => group.sources));
-  for (const bare of await runTsc([...ambient, ...sources], options)) {
+  for (const bare of firstOfEachFile(await runTsc([...ambient, ...sources], options))) {
     const diagnostic = explained(bare, tree);
     const path = diagnostic.location?.file ?? '';
     const concerned = groups.filter(({ files }) => files.has(path));
@@ -99,6 +101,19 @@ async function check({ groups, included }: Run, ambient: string[], tree: SourceT
   const unproven = groups.filter(({ diagnostics }) => diagnostics.length === 0);
   if (unproven.length > 0 && unproven.length < groups.length)
     await check({ groups: unproven, included }, ambient, tree);
+}
+
+function firstOfEachFile(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const counts = new Map<string | undefined, number>();
+  return diagnostics.flatMap((diagnostic) => {
+    const { location } = diagnostic;
+    const earlier = counts.get(location?.file) ?? 0;
+    counts.set(location?.file, earlier + 1);
+    if (earlier > MOST_ERRORS_IN_A_FILE) return [];
+    return earlier < MOST_ERRORS_IN_A_FILE
+      ? diagnostic
+      : error('too many errors: the rest are not shown', { location });
+  });
 }
 
 /** A header leads to its module's sources, which may need that module's `-I`. Their own build checks them. */

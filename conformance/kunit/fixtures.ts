@@ -20,11 +20,12 @@ function differs_in_memory(test: kunit) {
   u8.store(b + 17, 1);
   KUNIT_EXPECT_MEMEQ(test, a, b, 32);
 }
+function forgets_await(test: kunit) { KUNIT_EXPECT_TRUE(test, kunit_write_file('/dev/none', 'a')); }
 function skips(test: kunit) { kunit_skip(test, 'not %s', 'today'); }
 function is_odd(test: kunit, n: number) { KUNIT_EXPECT_TRUE(test, n % 2); }
 kunit_test_suite({
   name: 'checks',
-  test_cases: [...[all_hold, goes_on, differs_in_memory, skips].map(KUNIT_CASE), KUNIT_CASE_PARAM(is_odd, [1, 2, 3], String)],
+  test_cases: [...[all_hold, goes_on, differs_in_memory, forgets_await, skips].map(KUNIT_CASE), KUNIT_CASE_PARAM(is_odd, [1, 2, 3], String)],
 });
 
 const steps: string[] = [];

@@ -47,6 +47,7 @@ describe('a case', () => {
       /EXPECTATION FAILED at checks\.ts:\d+\n.*\n +left == -12 \(-ENOMEM\)\n +right == 0\n +try 1\n.*FAILED/,
     ],
     ['checks.differs_in_memory', /they differ at byte 17/],
+    ['checks.forgets_await', /blocking call not awaited: kunit_write_file\(\)/],
     ['checks.is_odd.2', /Expected the value to be true, but it is 0/],
     ['fixture.stops_at_an_assertion', /ASSERTION FAILED at checks\.ts:\d+\n.*not NULL, but it is 0\n$/],
     ['no_init.never_runs', /failed to initialize: -12\n$/],
@@ -72,7 +73,7 @@ describe('a case', () => {
 
   it('is skipped, and all are counted', () => {
     expect(block('checks.skips')).toBe('[SKIPPED] checks.skips: not today\n');
-    expect(summary.stdout).toMatch(/Ran 34 tests: passed: 13, failed: 20, skipped: 1\n$/);
+    expect(summary.stdout).toMatch(/Ran 35 tests: passed: 13, failed: 21, skipped: 1\n$/);
     expect(summary.status).toBe(1);
   });
 });

@@ -30,6 +30,19 @@ const counter = (lock) => `const lock = DEFINE_MUTEX('lock'), unrelated = DEFINE
   }`;
 
 const BODIES = {
+  busy: `const lock = DEFINE_MUTEX('lock'), touches = module_param('touches', 'bool', false, 0);
+    async function init() {
+      for (let i = 0; i < 30_000; i++) {
+        await mutex_lock(lock);
+        mutex_unlock(lock);
+        if (touches.value) touch_softlockup_watchdog();
+      }
+      return 0;
+    }`,
+  async_condition: `const queue = DECLARE_WAIT_QUEUE_HEAD('queue');
+    const init = () => wait_event_timeout(queue, async () => false, HZ);`,
+  recurses: 'const deeper = (depth: number): number => deeper(depth + 1) + 1; const init = () => deeper(0);',
+  breeds: "function init(): number { for (;;) kthread_create(() => 0, null, 'child'); }",
   racy: counter(false),
   locked: counter(true),
   globals: `const init = () => {
@@ -173,6 +186,24 @@ describe('code that never returns', () => {
     const { reports } = await machine.run('insmod spins.ko');
     expect(reports).toMatchObject([{ kind: 'lockup', site: { file: 'spins.ts', line: 1, module: 'spins' } }]);
     expect((await machine.run('insmod locked.ko')).status).toBe(0);
+  });
+
+  it('is killed if it polls and never sleeps, unless it says that it makes progress', async () => {
+    const machine = await modules.boot({ commandLine: 'watchdog_thresh=1' });
+    expect(await machine.run('insmod busy.ko')).toMatchObject({
+      status: 1,
+      reports: [{ title: expect.stringContaining('25000 blocking calls without sleeping'), site: { line: 4 } }],
+    });
+    expect(await machine.run('insmod busy.ko touches')).toMatchObject({ status: 0, reports: [] });
+  });
+
+  it.for([
+    ['async_condition', 'BUG: the condition of wait_event_timeout() returned a promise'],
+    ['recurses', 'BUG: TASK stack guard page was hit'],
+    ['breeds', 'Kernel panic - not syncing: kthread_create(): there are 16384 tasks already, which is the limit'],
+  ])('is stopped in %s', async ([name, title]) => {
+    const { reports } = await (await modules.boot()).run(`insmod ${name}.ko`);
+    expect(reports).toMatchObject([{ title, site: { module: name } }]);
   });
 
   it('is unloaded if it awaits a promise of its own', async () => {

@@ -17,7 +17,7 @@ const TURNS_PER_CALL = 1000;
 const TURN_COST = 40;
 
 /** Seconds; 0 turns the detector off. A lockup is reported after 2.2 times as long, as in Linux. */
-let watchdog_thresh = 10;
+export let watchdog_thresh = 10;
 let nmi_watchdog = true;
 let touched_at = 0;
 let last_stuck_slice = -1;
@@ -55,6 +55,7 @@ EXPORT_SYMBOL(__loop_watchdog);
 /** Tells the soft lockup detector that a long loop is making progress. */
 export function touch_softlockup_watchdog(): void {
   touched_at = now();
+  this_task.awaits_awake = 0;
 }
 EXPORT_SYMBOL(touch_softlockup_watchdog);
 

@@ -1,13 +1,13 @@
 // Runs one test. Each of its functions gets a task of its own, so whatever one does (oopses, hangs, fails an assertion
 // with a lock held) the next still runs. Every report that is made meanwhile, in any task or interrupt, is the test's.
 import type { kunit_suite } from 'kunit/test_types';
-import { __setup } from 'linux/init';
 import type { ModuleOwner } from 'linux/module_owner';
 import { PF_KTHREAD, TASK_KILLABLE } from 'linux/sched_types';
 import type { Verdict } from '../../formats/ktap';
 import { forget_places } from '../debug/once';
 import { Killed, set_report_filter } from '../debug/report';
 import { format_site } from '../debug/stacktrace';
+import { setup_seconds } from '../init/setup.h';
 import { kmemleak_set_test } from '../mm/kmemleak';
 import { now } from '../sched/clock';
 import { create_task, end_task, wake_task } from '../sched/core';
@@ -17,9 +17,8 @@ import { Test } from './test';
 
 let timeout_secs = 300;
 
-__setup('kunit.timeout', (value) => {
-  if (/^[1-9]\d*$/.test(value)) timeout_secs = Number(value);
-  return /^[1-9]\d*$/.test(value);
+setup_seconds('kunit.timeout', (seconds) => {
+  timeout_secs = seconds;
 });
 
 /** The suite's `init`, then `body`, then its `exit`, then the test's actions. */

@@ -1,7 +1,7 @@
 // init_module. Everything that can refuse a module (its format, its versions, its symbols) comes before any of its code
 // runs. Then come its top level, its parameters and its init; if any of them fails or oopses, the module is taken out
 // again just as an unload would take it, so the same name can be loaded once the fault is mended.
-import { EBUSY, EEXIST, EINVAL, ENOEXEC, EPERM } from 'linux/errno';
+import { E2BIG, EBUSY, EEXIST, EINVAL, ENOEXEC, EPERM } from 'linux/errno';
 import { __setup, type initcall_t } from 'linux/init';
 import { pr_err, pr_warn } from 'linux/printk';
 import { FormatError } from '../../formats/format-error';
@@ -22,6 +22,8 @@ import { wait_for_transitions } from './transition';
 import { free_module } from './unload';
 import { checks_crcs, is_built_for_this_kernel } from './version';
 
+const LONGEST_ARGS = 1 << 16;
+
 let blacklist: string[] = [];
 
 __setup('module_blacklist', (names) => {
@@ -32,6 +34,7 @@ __setup('module_blacklist', (names) => {
 define_syscalls({ init_module });
 
 async function init_module(image: Uint8Array, args: string, flags: number): Promise<number> {
+  if (args.length > LONGEST_ARGS) return -E2BIG;
   const module = read_module(image);
   if (!module) return -ENOEXEC;
   if (blacklist.includes(module.name)) {

@@ -31,6 +31,15 @@ export async function set_param(param: kernel_param, text: string | undefined): 
   return undefined;
 }
 
+/** Why the value that a parameter starts with could not have been given to it, if it could not. */
+export function check_default(param: kernel_param): Rejection | undefined {
+  // The text of an array of strings does not say where they end.
+  if (param.kind === 'callback' || (param.kind === 'array' && param.type === 'charp')) return undefined;
+  const is_unset = param.value === null || (param.kind === 'array' && param.value.length === 0);
+  const parsed = is_unset ? undefined : parse_param(param, get_param(param));
+  return parsed instanceof Rejection ? parsed : undefined;
+}
+
 /** What sysfs shows, without its newline. */
 export function get_param(param: kernel_param): string {
   if (param.kind === 'callback') return param.ops.get?.() ?? '';

@@ -7,7 +7,7 @@ import { pr_err, pr_warn } from 'linux/printk';
 import { type BootParameter, boot_parameters } from '../init/cmdline';
 import { section } from '../init/sections';
 import type { Module } from './module';
-import { set_param } from './param-values';
+import { check_default, get_param, set_param } from './param-values';
 
 early_initcall(async () => {
   for (const arg of boot_parameters) {
@@ -20,8 +20,10 @@ early_initcall(async () => {
 
 /** Returns 0, or the error of the last argument that was refused. */
 export async function apply_module_args(module: Module, args: readonly BootParameter[]): Promise<number> {
+  const params = module.table<kernel_param>('__param');
+  for (const param of params) warn_of_default(module.name, param);
   let error = 0;
-  for (const arg of args) error = (await apply_arg(module.name, module.table('__param'), arg)) || error;
+  for (const arg of args) error = (await apply_arg(module.name, params, arg)) || error;
   return error;
 }
 
@@ -32,6 +34,12 @@ export function builtin_params(): Map<string, kernel_param[]> {
     params.set(modname, [...(params.get(modname) ?? []), value]);
   }
   return params;
+}
+
+function warn_of_default(modname: string, param: kernel_param): void {
+  const expected = check_default(param)?.expected;
+  if (expected)
+    pr_warn("%s: the default of %s is `%s', but it takes %s\n", modname, param.name, get_param(param), expected);
 }
 
 async function apply_arg(modname: string, params: kernel_param[], { name, value }: BootParameter): Promise<number> {

@@ -74,6 +74,8 @@ class LazyCall<T> implements Promise<T>, BlockingCall {
 
   private async run(task: Task): Promise<T> {
     task.unawaited = task.unawaited.filter((call) => call !== this);
+    task.awaits_in_slice++;
+    task.awaits_awake++;
     const outer = task.call;
     task.call = this;
     try {

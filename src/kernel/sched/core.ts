@@ -66,6 +66,7 @@ export function switch_out(): Promise<void> {
   if (!may_sleep()) report_atomic_sleep(task.call);
   if (signal_ends(task, task.state) || to_unwind.has(task)) task.state = TASK_RUNNING;
   if (task.state === TASK_RUNNING) enqueue(task);
+  else task.awaits_awake = 0;
   return new Promise((resume, unwind) => task.continuations.push({ resume, unwind, call: task.call }));
 }
 
@@ -78,6 +79,7 @@ export function run_next_task(): Task {
   const [task] = runnable.splice(choose_task(runnable), 1);
   const idle = save_context();
   task.queued = false;
+  task.awaits_in_slice = 0;
   load_context({ ...task.saved, cpu: place(task) });
   if (tracing) trace_turn(task);
   const unwinds = to_unwind.delete(task);

@@ -1,12 +1,14 @@
 // Tasks that will never wake. One that sleeps uninterruptibly for two minutes, with no timeout, is reported with what
 // it waits for. The shell cannot go on while its system call is stuck, so a foreground task is then killed; one that sleeps
-// interruptibly is sent the signal that a user would have sent by then.
-import { __setup } from 'linux/init';
+// interruptibly is sent the signal that a user would have sent by then. A foreground task that never stays asleep,
+// and never returns either, is found by counting.
 import { KERN_ERR, KERN_NOTICE } from 'linux/kern_levels';
 import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { printk } from '../debug/printk';
 import { report, show_trace } from '../debug/report';
 import { format_site } from '../debug/stacktrace';
+import { watchdog_thresh } from '../debug/watchdog';
+import { setup_seconds } from '../init/setup.h';
 import { print_held_locks } from '../locking/held';
 import { add_event } from '../time/events';
 import { now } from './clock';
@@ -15,21 +17,28 @@ import type { Task } from './task';
 
 /** How often a system call may wait and go on before it counts as one that will never return. */
 const MOST_SWITCHES = 1_000_000;
+/** How many blocking calls it may make without sleeping, for each second of `watchdog_thresh`: half a second of the host's. */
+const AWAITS_PER_SECOND = CONFIG_DEBUG_CALL_SITES ? 25_000 : 250_000;
+const POLLING_ADVICE =
+  'Its loop seems to wait for something that does not happen. If the loop is only long, call touch_softlockup_watchdog() in it.';
 
 let timeout_secs = 120;
 let check_is_due = false;
 /** The `switches` of each task when it was last dealt with, so that one sleep is reported once. */
 const dealt_with = new WeakMap<Task, number>();
 
-__setup('hung_task_timeout_secs', (value) => {
-  if (/^[1-9]\d*$/.test(value)) timeout_secs = Number(value);
-  return /^[1-9]\d*$/.test(value);
+setup_seconds('hung_task_timeout_secs', (seconds) => {
+  timeout_secs = seconds;
 });
 
 /** Called whenever a task has left its CPU. */
 export function watch_task(task: Task): void {
   if (task.outcome) return;
-  if (task.foreground && (task.switches + 1) % MOST_SWITCHES === 0) {
+  const most_awaits = watchdog_thresh * AWAITS_PER_SECOND || Number.POSITIVE_INFINITY;
+  if (task.foreground && task.awaits_awake > most_awaits) {
+    task.awaits_awake = 0;
+    report_hung(task, `has made ${most_awaits} blocking calls without sleeping`, POLLING_ADVICE);
+  } else if (task.foreground && (task.switches + 1) % MOST_SWITCHES === 0) {
     report_hung(task, `has not returned after ${MOST_SWITCHES} context switches`);
   } else if (!check_is_due && may_hang(task)) {
     check_is_due = true;
@@ -51,7 +60,7 @@ function check_hung_tasks(): void {
   }
 }
 
-function report_hung(task: Task, what: string): void {
+function report_hung(task: Task, what: string, advice?: string): void {
   const { call, comm, pid } = task;
   const trace = call?.trace ?? null;
   report({
@@ -60,11 +69,9 @@ function report_hung(task: Task, what: string): void {
     trace,
     bare: true,
     details() {
-      printk(
-        `${KERN_ERR}It is in %s()%s.\n`,
-        call?.name ?? 'schedule',
-        call?.awaited ? `, waiting for ${call.awaited()}` : '',
-      );
+      const awaited = task.state === TASK_RUNNING ? undefined : call?.awaited?.();
+      printk(`${KERN_ERR}It is in %s()%s.\n`, call?.name ?? 'schedule', awaited ? `, waiting for ${awaited}` : '');
+      if (advice) printk(`${KERN_ERR}%s\n`, advice);
       show_trace(trace);
       const holders = [...tasks].filter(({ held }) => held.length > 0);
       if (holders.length > 0) printk('Showing all locks held in the system:\n');

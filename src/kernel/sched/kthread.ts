@@ -5,6 +5,7 @@ import type { ModuleOwner } from 'linux/module_owner';
 import { PF_KTHREAD, type task_struct } from 'linux/sched_types';
 import { warn_slowpath_fmt } from '../debug/bug';
 import { report_leftover } from '../debug/leftover';
+import { panic } from '../debug/report';
 import { call_site_save, format_site, type StackTrace } from '../debug/stacktrace';
 import { on_module } from '../init/module-notifier';
 import { blocking } from './blocking';
@@ -28,6 +29,9 @@ interface Kthread {
   should_stop: boolean;
 }
 
+/** Threads cost the machine no memory, so nothing else would stop a loop that makes them. */
+const MOST_TASKS = 16_384;
+
 const kthreads = new WeakMap<Task, Kthread>();
 
 /** What `kthread_create` and `kthread_run` call. `name` is that of the function, for reports. */
@@ -39,6 +43,7 @@ export function __kthread_create(
 ): task_struct {
   might_sleep();
   interrupt_point();
+  if (tasks.size >= MOST_TASKS) panic('kthread_create(): there are %d tasks already, which is the limit', MOST_TASKS);
   const kthread = { owner, site: call_site_save(__kthread_create), exited: new WaitList(), should_stop: false };
   const task = create_task(comm, PF_KTHREAD, () => (kthread.should_stop ? -EINTR : call_module(owner, name, fn)));
   task.on_exit = () => kthread.exited.wake_all();

@@ -47,6 +47,9 @@ export class Task implements task_struct {
   /** Whether its sleep has a timeout. */
   timed = false;
   switches = 0;
+  /** How many blocking calls it has awaited since it was last given a CPU, and since it last slept. */
+  awaits_in_slice = 0;
+  awaits_awake = 0;
   /** When it last gave up its CPU. */
   switched_at = 0;
   /** The innermost blocking call that it is in. */

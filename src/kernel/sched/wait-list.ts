@@ -2,7 +2,7 @@
 // state is set before the condition is tested, so a wake-up from an interrupt in between is not lost.
 import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { add_event, cancel_event } from '../time/events';
-import { now, slice_started } from './clock';
+import { now, slice_started, spend } from './clock';
 import { may_sleep, this_task } from './context';
 import { others_runnable, signal_ends, switch_out, wake_task } from './core';
 import { choose_to_preempt } from './policy';
@@ -11,6 +11,8 @@ import type { Task } from './task';
 export const NEVER = Number.POSITIVE_INFINITY;
 /** Nanoseconds after which a task gives way at its next chance, even if it is alone. */
 const TIME_SLICE = 1_000_000;
+/** So many blocking calls use up a slice. They are slow in real time, so a task that polls must not hold back the clock. */
+const AWAITS_PER_SLICE = 200;
 
 export type WaitResult = 'ready' | 'signal' | 'timeout';
 
@@ -69,5 +71,6 @@ export async function sleep_until(deadline: number): Promise<void> {
 /** Lets another task in, sometimes, at a blocking call that has no need to wait. Races show at these points. */
 export async function preemption_point(): Promise<void> {
   if (!may_sleep() || this_task.state !== TASK_RUNNING) return;
+  if (this_task.awaits_in_slice > AWAITS_PER_SLICE) spend(TIME_SLICE);
   if (now() - slice_started > TIME_SLICE || (others_runnable() && choose_to_preempt())) await switch_out();
 }

@@ -4,6 +4,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { type Ptr, static_alloc } from 'linux/types';
 import { wait_queue_head_t } from 'linux/wait_types';
+import { die } from '../debug/bug';
 import { describe_embedded, Embedded } from '../lib/embedded';
 import { no_result } from './blocking';
 import { interrupt_point } from './clock';
@@ -79,9 +80,19 @@ export function waitqueue_active(queue: Queue): boolean {
 }
 EXPORT_SYMBOL(waitqueue_active);
 
-function wait(name: string, queue: Queue, condition: Condition, state: number, timeout?: number): Promise<number> {
+function wait(name: string, queue: Queue, test: Condition, state: number, timeout?: number): Promise<number> {
+  const condition = (): unknown => refuse_promise(name, test());
   const awaited = (): string => describe_embedded('wait queue', queue);
   return wait_for({ name, list: list_of(queue), condition, state, timeout, interrupted: -ERESTARTSYS, awaited });
+}
+
+/** A promise is true whatever it holds, so the wait would never sleep. */
+function refuse_promise(name: string, result: unknown): unknown {
+  if (typeof result !== 'object' || result === null || !('then' in result)) return result;
+  return die(
+    `BUG: the condition of ${name}() returned a promise`,
+    'A condition cannot be async, or make a blocking call. Write it as: () => count > 0',
+  );
 }
 
 function list_of(queue: Queue): WaitList {

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { buildModules } from '../../support/kernel.ts';
 import { bootShell } from '../../support/shell.ts';
 
 const DIRECTORY = '/sys/module/params/parameters';
@@ -87,4 +88,13 @@ it("takes a loadable module's values from the command line, through modprobe", a
   const shell = await bootShell({ commandLine: 'params.int=5 params.charp="a b" params.byte=2' });
   const { stdout } = await shell.run(`modprobe params byte=3; cd ${DIRECTORY}; cat int charp byte`);
   expect(stdout).toBe('5\na b\n3\n');
+});
+
+it('warns of a default that the parameter would refuse', async () => {
+  const modules = await buildModules({
+    defaults: "module_param('size', 'uint', -5, 0); module_param('quiet', 'invbool', true, 0);",
+  });
+  const { status, log } = await (await modules.boot()).run('insmod defaults.ko');
+  const warning = "defaults: the default of size is `-5', but it takes an integer from 0 to 4294967295";
+  expect([status, log.slice(1)]).toEqual([0, [warning]]);
 });

@@ -13,6 +13,7 @@ import { shellQuote } from '../ground/shell-quote.ts';
 import { readText } from '../ground/text.ts';
 import { findKernel } from '../kbuild/default-kernel.ts';
 import { createProgram, integerOption, runProgram } from './program.ts';
+import { warnIfReconfigured } from './tkemu/kernel-config.ts';
 import { addSearchOptions, isSearch, type SearchFlags } from './tkemu/search-options.ts';
 import { COMMAND_FAILED, KERNEL_REPORTED } from './tkemu/status.ts';
 
@@ -31,6 +32,12 @@ interface Flags extends SearchFlags {
 }
 
 const SEARCHES = ['explore', 'failSweep', 'failNth'];
+const OPTIONS_FOR_VARIABLES = new Map([
+  ['O', '-C'],
+  ['KBUILD_OUTPUT', '-C'],
+  ['INSTALL_MOD_PATH', '--root'],
+  ['SEED', '--seed'],
+]);
 const DEBUG_LEVEL = 7;
 const NEWLINE = 10;
 
@@ -51,12 +58,13 @@ export function main(args: string[]): Promise<number> {
     const vmlinux = join(kernel, 'vmlinux');
     const machine = { root, cpus: flags.smp, memory: flags.mem, seed: flags.seed, commandLine: flags.append };
     const output = new Output();
+    const image = loadKernel(vmlinux);
+    warnIfReconfigured(image);
     if (searches && commands !== undefined) {
       const { search } = await import('./tkemu/search.ts');
       return search({ vmlinux, machine, commands, file }, flags, output.streams());
     }
 
-    const image = loadKernel(vmlinux);
     if (flags.kunit) {
       const { kunit } = await import('./tkemu/kunit.ts');
       return (await kunit(image, machine, flags.kunit, flags.format)) ? 0 : COMMAND_FAILED;
@@ -91,7 +99,7 @@ function commandLine(): Command {
     .allowExcessArguments()
     .argument('[script]', 'run the commands in this file, up to the first that fails')
     .option('-C <dir>', 'the build directory (default: ./kernel, built on first use)')
-    .option('-c <commands>', 'run these commands, up to the first that fails')
+    .option('-c <commands>', 'run these commands, up to the first that fails; may be repeated', joinedWith('\n'))
     .option('--root <dir>', 'the sandbox that holds lib/modules (default: <build directory>/rootfs)')
     .option(
       '--smp <n>',
@@ -104,9 +112,7 @@ function commandLine(): Command {
       `decides every choice, so a run replays (default: ${DEFAULTS.seed})`,
       integerOption(LIMITS.seed.least, LIMITS.seed.most),
     )
-    .option('--append <cmdline>', "the kernel's command line", (text, earlier?: string) =>
-      earlier ? `${earlier} ${text}` : text,
-    )
+    .option('--append <cmdline>', "the kernel's command line", joinedWith(' '))
     .addOption(
       new Option('--watch <M=DIR...>', 'build and reload on every save, then run any -c').conflicts([
         'kunit',
@@ -129,6 +135,11 @@ function commandLine(): Command {
     );
 }
 
+/** The parser of an option that adds to what it was given earlier. */
+function joinedWith(separator: string): (text: string, earlier?: string) => string {
+  return (text, earlier) => (earlier ? earlier + separator + text : text);
+}
+
 /** A bare number is in mebibytes, as for QEMU. */
 function memorySize(text: string): number {
   const [, amount, unit = 'M'] = /^(\d+(?:\.\d+)?)(?:([KMG])(?:i?B)?)?$/i.exec(text) ?? [];
@@ -137,11 +148,14 @@ function memorySize(text: string): number {
   throw new InvalidArgumentError('It must be a whole number of mebibytes from 16M to 1G.');
 }
 
-/** Words that are no script: a command without its -c, or tkbuild's M=. */
+/** Words that are no script: a command without its -c, or one of tkbuild's variables. */
 function refuseLooseWords(words: string[]): void {
-  const modules = words.find((word) => word.startsWith('M=') && !existsSync(word));
-  if (modules) {
-    fail(`${modules} needs --watch`, { fix: `to build and load it, run: tkemu --watch ${shellQuote(modules)}` });
+  const [word = '', variable, value = ''] = /^(\w+)=(.*)$/s.exec(words[0] ?? '') ?? [];
+  if (variable && !existsSync(word)) {
+    if (variable === 'M')
+      fail(`${word} needs --watch`, { fix: `to build and load it, run: tkemu --watch ${shellQuote(word)}` });
+    const option = OPTIONS_FOR_VARIABLES.get(variable);
+    fail(`tkemu takes no variables, such as ${variable}`, { fix: option && `write: ${option} ${shellQuote(value)}` });
   }
   if (words.length > 1) {
     const fix = `for a command, run: tkemu -c ${shellQuote(words.map((word) => shellQuote(word)).join(' '))}`;

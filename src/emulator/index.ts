@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import type { KernelReport, LogRecord } from '../formats/boot-protocol.ts';
 import { LIMITS } from './machine/limits.ts';
 import { loadKernel } from './machine/machine.ts';
+import { Collector } from './shell/channel.ts';
 import { Shell } from './shell/shell.ts';
 
 export type { Frame, KernelReport, LogRecord, ReportKind } from '../formats/boot-protocol.ts';
@@ -42,12 +43,13 @@ export interface Emulator {
   readonly log: readonly LogRecord[];
   /** Every report since boot. */
   readonly reports: readonly KernelReport[];
-  /** Lets go of the machine's memory. Its log and reports can still be read. */
+  /** Lets go of the machine's memory, and makes the next boot quicker. Its log and reports can still be read. */
   dispose(): void;
 }
 
 /** Boots a new machine. Any number can exist at once, and a vmlinux is compiled only for the first. */
 export async function boot(options: BootOptions = {}): Promise<Emulator> {
+  if (typeof options !== 'object') throw new TypeError(`boot takes options, as in boot({ directory: '${options}' })`);
   checkLimits(options);
   const {
     cwd = '.',
@@ -66,8 +68,8 @@ export async function boot(options: BootOptions = {}): Promise<Emulator> {
     commandLine,
     root: resolve(cwd, root),
     hostDirectory: resolve(cwd),
-    stdout: (bytes) => output.stdout.push(Buffer.from(bytes)),
-    stderr: (bytes) => output.stderr.push(Buffer.from(bytes)),
+    stdout: (bytes) => output.stdout.add(Buffer.from(bytes)),
+    stderr: (bytes) => output.stderr.add(Buffer.from(bytes)),
     onLog: ({ text }) => output.log.push(text),
   });
   const { machine } = shell;
@@ -76,7 +78,7 @@ export async function boot(options: BootOptions = {}): Promise<Emulator> {
     output = emptyOutput();
     const earlier = machine.reports.length;
     const status = await shell.run(commands);
-    const text = (chunks: Buffer[]): string => Buffer.concat(chunks).toString();
+    const text = (collected: Collector): string => collected.bytes().toString();
     const { stdout, stderr, log } = output;
     return { status, stdout: text(stdout), stderr: text(stderr), log, reports: machine.reports.slice(earlier) };
   }
@@ -94,8 +96,8 @@ export async function boot(options: BootOptions = {}): Promise<Emulator> {
   };
 }
 
-function emptyOutput(): { stdout: Buffer[]; stderr: Buffer[]; log: string[] } {
-  return { stdout: [], stderr: [], log: [] };
+function emptyOutput(): { stdout: Collector; stderr: Collector; log: string[] } {
+  return { stdout: new Collector(), stderr: new Collector(), log: [] };
 }
 
 function checkLimits(options: BootOptions): void {

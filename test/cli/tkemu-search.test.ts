@@ -90,6 +90,12 @@ describe('--explore', () => {
     expect((await run('--explore 1 --shard 2/2', 'false')).stdout).toBe('explore: no report in 0 schedules\n');
   });
 
+  it('says what a kernel without checkers cannot have found', async () => {
+    const { status, stderr } = await tkemuHere('tkemu --explore 1 -c true', '-C', await kernel('fast'));
+    expect([status, stderr]).toEqual([0, expect.stringContaining('does not check for leaks (CONFIG_DEBUG_KMEMLEAK)')]);
+    expect((await run('--explore 1', 'true')).stderr).toBe('');
+  });
+
   it('goes on after a command fails, and replays the first that did', async () => {
     const found = await run('--explore 20 -j1', insmod('moody'));
     expect(found.stdout).toMatch(/a command failed in \d of 20 schedules/);
@@ -154,6 +160,13 @@ describe('--fail-sweep', () => {
     expect(pinned.stdout).toContain('double-free in exit');
   });
 
+  it('says so if --fail-nth is past the last allocation', async () => {
+    expect((await run('--fail-nth 7', insmod('pairs'))).stderr).toContain(
+      'made only 6 allocations, so none was failed',
+    );
+    expect((await run('--fail-nth 5', insmod('pairs'))).stderr).not.toContain('made only');
+  });
+
   it('names the site of a failure that panics', async () => {
     expect((await run('--fail-sweep', insmod('panics'))).stdout).toMatch(/panics\.ts:1.*\n {2}Kernel panic/);
   });
@@ -177,6 +190,7 @@ it.for([
   ['--explore 5 --fail-sweep -c true', 'cannot be used with'],
   ['--explore 5 --shard 0/2 -c true', 'I from 1 to N'],
   ['--explore 5 --seed 4294967295 -c true', 'would pass the last seed'],
+  ['O=fast -c true', 'write: -C fast'],
   ['--shard 1/2 -c true', 'needs --explore or --fail-sweep'],
   ["--fail-sweep -c 'echo |'", '<command>:1'],
 ])('refuses %s', async ([flags, reason]) => {

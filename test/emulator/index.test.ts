@@ -63,6 +63,7 @@ it('goes on after bad syntax, and refuses to run once disposed of', async () => 
 
 it('refuses a machine that cannot exist', async () => {
   await expect(modules.boot({ cpus: 0 })).rejects.toThrow('cpus must be a whole number from 1 to 1024, not 0');
+  await expect(boot('fast')).rejects.toThrow("boot({ directory: 'fast' })");
   await expect(modules.boot({ seed: 1.5 })).rejects.toThrow('seed must be');
 });
 

@@ -15,7 +15,9 @@ interface Fault {
 
 export async function failSweep(scenario: Scenario, flags: SearchFlags & MachineFlags): Promise<number> {
   const replay = (failNth: number): string => `replay: ${replayCommand(scenario, flags, { failNth })}`;
-  const { reports, hasFailed, complaints, allocations = 0 } = await runTrial(scenario, { failNth: 0 });
+  const { reports, hasFailed, complaints, notices, allocations = 0 } = await runTrial(scenario, { failNth: 0 });
+  // Otherwise the sweep prints them.
+  if (reports.length > 0 || hasFailed || allocations === 0) process.stderr.write(notices.join(''));
   if (reports.length > 0 || hasFailed) {
     const [report] = reports;
     process.stderr.write(report ? `${report.text.trimEnd()}\n` : complaints);

@@ -6,6 +6,7 @@ import { verdictOf } from '../../emulator/kunit/results.ts';
 import { runBuiltInSuites, runModuleSuites, type TestOptions } from '../../emulator/kunit/run.ts';
 import type { KernelImage } from '../../emulator/machine/machine.ts';
 import { fail } from '../../ground/diagnostic.ts';
+import { noticePrinter } from './notices.ts';
 
 /** The word `vmlinux` among the files stands for the built-in suites. Returns whether no test failed. */
 export async function kunit(
@@ -17,7 +18,7 @@ export async function kunit(
   const paths = files.filter((file) => basename(file) !== 'vmlinux');
   const suites = [
     ...(paths.length < files.length ? await runBuiltInSuites(image, options) : []),
-    ...(await runModuleSuites(image, options, new BuiltModules(paths))),
+    ...(await runModuleSuites(image, { ...options, onNotice: noticePrinter() }, new BuiltModules(paths))),
   ];
   process.stdout.write(FORMATS[format](suites).reduce((text, line) => `${text}${line}\n`, ''));
   if (suites.length === 0) {

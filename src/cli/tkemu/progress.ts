@@ -1,6 +1,7 @@
 // This machine's share of a series of trials, and a line on stderr that says how far it has come.
 import { runTrials, type Series } from '../../emulator/search/pool.ts';
 import type { Scenario, TrialResult } from '../../emulator/search/trial.ts';
+import { noticePrinter } from './notices.ts';
 import type { SearchFlags, Shard } from './search-options.ts';
 
 const REDRAW_MS = 100;
@@ -31,6 +32,7 @@ export async function* withProgress(
 ): AsyncGenerator<[number, TrialResult]> {
   const redraws = process.stderr.isTTY && process.env.TERM !== 'dumb';
   const startedAt = performance.now();
+  const printNotice = noticePrinter();
   let done = 0;
   const draw = (): void => {
     const rate = Math.round((1000 * done) / (performance.now() - startedAt));
@@ -41,6 +43,7 @@ export async function* withProgress(
   try {
     for await (const numbered of runTrials(scenario, series, jobs)) {
       done++;
+      for (const text of numbered[1].notices) printNotice(redraws ? ERASE_LINE + text : text);
       yield numbered;
     }
   } finally {

@@ -59,14 +59,21 @@ async function* reloads(shell: Shell, options: WatchOptions, signal: AbortSignal
   const context = new Context(request, terminal);
   checkModuleDirectory(context, 'all');
   const reloader = new Reloader(shell);
+  let isBroken = false;
 
   for await (const succeeded of watchBuild(request, terminal, signal)) {
     yield async () => {
       for (const print of held.splice(0)) print();
+      const wasBroken = isBroken;
+      isBroken = !succeeded;
       if (!succeeded) return printDiagnostic(warning('the build failed, so nothing was reloaded'), 'tkemu');
       try {
         const paths = (builtModules(context) ?? []).map((name) => join(context.outputRoot, `${name}.ko`));
-        if (await reloader.update(new BuiltModules(paths))) await afterLoad();
+        const loaded = await reloader.update(new BuiltModules(paths));
+        if (loaded?.length) {
+          process.stderr.write(`tkemu: loaded ${loaded.join(', ')}\n`);
+          await afterLoad();
+        } else if (loaded && wasBroken) process.stderr.write('tkemu: the build succeeded, and no module has changed\n');
       } catch (thrown) {
         for (const diagnostic of diagnosticsOf(thrown)) printDiagnostic(diagnostic, 'tkemu');
       }

@@ -1,5 +1,5 @@
 // The modules installed in the sandbox for the running kernel, as depmod indexed them, and what a name means there.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Calls } from '../../formats/boot-protocol.ts';
 import { FormatError } from '../../formats/format-error.ts';
@@ -14,10 +14,11 @@ import {
 } from '../../formats/module-index.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { didYouMean } from '../../ground/spelling.ts';
-import { readText } from '../../ground/text.ts';
-import type { Files } from '../shell/files.ts';
+import { readText, readTextBytes } from '../../ground/text.ts';
+import type { Files, Place } from '../shell/files.ts';
 import { matchesWildcard } from '../wildcard.ts';
 import { type ModprobeConfig, readModprobeConfig } from './config.ts';
+import { installCommand, isInTree } from './installing.ts';
 
 /** A module that a name led to. */
 export interface Found {
@@ -26,24 +27,26 @@ export interface Found {
   alias?: string;
 }
 
-const INSTALL = 'tkbuild M=<directory> modules_install';
-
 export class Catalog {
   /** lib/modules/<release> in the sandbox, on the host. */
   readonly directory: string;
   readonly config: ModprobeConfig;
   readonly #installed: Map<string, ModuleDependencies>;
 
-  constructor(root: string, release: string, commandLine: string) {
-    this.directory = join(root, 'lib/modules', release);
-    this.config = readModprobeConfig(root, this.directory, commandLine);
+  constructor(
+    private readonly place: Place,
+    release: string,
+    commandLine: string,
+  ) {
+    this.directory = join(place.root, 'lib/modules', release);
+    this.config = readModprobeConfig(place.root, this.directory, commandLine);
     this.#installed = new Map(
       this.#read('modules.dep', readModulesDep).map((entry) => [moduleName(entry.path), entry]),
     );
   }
 
   static async open(files: Files, sys: Calls): Promise<Catalog> {
-    return new Catalog(files.place.root, (await sys.uname()).release, await files.readText('/proc/cmdline'));
+    return new Catalog(files.place, (await sys.uname()).release, await files.readText('/proc/cmdline'));
   }
 
   /** The first of these that has any: modprobe.d's aliases, the modules, their symbols and aliases, built-in code. */
@@ -105,11 +108,15 @@ export class Catalog {
   /** What to try when a name leads nowhere. */
   adviceFor(name: string): string {
     if (/\.ko(\.gz)?$|\//.test(name)) return `give a module's name, or use: insmod ${name}`;
+    if (isInTree(this.place, normalizeAlias(name)))
+      return `install the kernel's modules with: ${installCommand(this.place)}`;
     const releases = existsSync(dirname(this.directory)) ? readdirSync(dirname(this.directory)) : [];
     if (releases.length > 0 && !existsSync(this.directory)) {
       return `the sandbox has modules only for ${releases.join(', ')}: install them for this kernel`;
     }
-    return didYouMean(normalizeAlias(name), this.names()) ?? `install it with: ${INSTALL}`;
+    return (
+      didYouMean(normalizeAlias(name), this.names()) ?? `install it with: ${installCommand(this.place, '<directory>')}`
+    );
   }
 
   #builtInAliases(): ModuleAlias[] {
@@ -118,8 +125,8 @@ export class Catalog {
   }
 
   #builtInEntries(): ModinfoEntry[] {
-    const path = join(this.directory, 'modules.builtin.modinfo');
-    return existsSync(path) ? readModinfo(readFileSync(path)) : [];
+    const bytes = readTextBytes(join(this.directory, 'modules.builtin.modinfo'));
+    return bytes ? readModinfo(bytes) : [];
   }
 
   #read<T>(name: string, parse: (text: string) => T[]): T[] {
@@ -128,7 +135,10 @@ export class Catalog {
       return parse(readText(file) ?? '');
     } catch (thrown) {
       if (!(thrown instanceof FormatError)) throw thrown;
-      return fail(thrown.message, { location: { file, line: thrown.line }, fix: `write it anew with: ${INSTALL}` });
+      return fail(thrown.message, {
+        location: { file, line: thrown.line },
+        fix: `write it anew with: ${installCommand(this.place)}`,
+      });
     }
   }
 }

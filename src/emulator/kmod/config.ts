@@ -8,7 +8,7 @@ import {
   type SoftDependencies,
   softDependencies,
 } from '../../formats/module-index.ts';
-import { type Diagnostic, warning } from '../../ground/diagnostic.ts';
+import { type Diagnostic, fail, warning } from '../../ground/diagnostic.ts';
 import { didYouMean } from '../../ground/spelling.ts';
 import { diagnosticsOf, isAbsence } from '../../ground/system-error.ts';
 import { readText } from '../../ground/text.ts';
@@ -24,6 +24,9 @@ export interface ModprobeConfig {
 
 /** A file hides any of the same name in a later directory. */
 const DIRECTORIES = ['etc/modprobe.d', 'run/modprobe.d', 'usr/local/lib/modprobe.d', 'lib/modprobe.d'];
+const LONGEST_LINE = 1 << 16;
+/** A file with more is no configuration. */
+const MOST_BAD_LINES = 20;
 const FORMS: Record<string, string> = {
   alias: 'alias PATTERN MODULE',
   blacklist: 'blacklist MODULE',
@@ -67,14 +70,36 @@ function namesIn(directory: string): string[] {
 }
 
 function addFile(config: ModprobeConfig, file: string, text: string): void {
-  let line = 1;
-  for (const logical of text.split(/(?<!\\[ \t]*)\n/)) {
-    const lineText = logical.replace(/\\[ \t]*(\n|$)/g, '');
+  let badLines = 0;
+  for (const { line, lineText } of logicalLines(text)) {
+    if (lineText.length > LONGEST_LINE) {
+      fail(`ignoring the rest of this file: a line is longer than ${LONGEST_LINE >> 10} KiB`, {
+        location: { file, line },
+      });
+    }
     const problem = addLine(config, lineText);
-    if (problem)
-      config.warnings.push(warning(problem.message, { location: { file, line, lineText }, fix: problem.fix }));
-    line += logical.split('\n').length;
+    if (!problem) continue;
+    if (++badLines > MOST_BAD_LINES) {
+      fail(`ignoring the rest of this file: it has more than ${MOST_BAD_LINES} bad lines`, {
+        location: { file, line },
+      });
+    }
+    config.warnings.push(warning(problem.message, { location: { file, line, lineText }, fix: problem.fix }));
   }
+}
+
+/** A backslash at the end of a line joins the next to it. */
+function* logicalLines(text: string): Generator<{ line: number; lineText: string }> {
+  let start = { line: 1, lineText: '' };
+  for (const [index, physical] of text.split('\n').entries()) {
+    const trimmed = physical.trimEnd();
+    const isContinued = trimmed.endsWith('\\');
+    start.lineText += isContinued ? trimmed.slice(0, -1) : physical;
+    if (isContinued) continue;
+    yield start;
+    start = { line: index + 2, lineText: '' };
+  }
+  yield start;
 }
 
 function addLine(config: ModprobeConfig, line: string): { message: string; fix?: string } | undefined {

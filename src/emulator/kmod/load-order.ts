@@ -1,4 +1,8 @@
+import { CommandError } from '../shell/command-error.ts';
 import type { Catalog, Found } from './catalog.ts';
+
+/** Of soft dependencies that lead to one another. */
+const LONGEST_CHAIN = 64;
 
 export interface LoadStep extends Found {
   /** False for what only a soft dependency asks for, whose failure stops nothing. */
@@ -14,20 +18,25 @@ export function loadOrder(catalog: Catalog, target: Found): LoadStep[] {
   const visited = new Set<string>();
   const steps: LoadStep[] = [];
 
-  const visit = (module: Found): void => {
+  const visit = (module: Found, depth: number): void => {
     const key = `${module.name}\\${module.alias ?? ''}`;
     if (visited.has(key)) return;
+    if (depth > LONGEST_CHAIN) {
+      throw new CommandError(
+        `FATAL: the soft dependencies of ${target.name} are nested more than ${LONGEST_CHAIN} deep`,
+      );
+    }
     visited.add(key);
-    for (const name of catalog.dependenciesOf(module.name)) addWithSoftdeps({ name });
-    addWithSoftdeps(module);
+    for (const name of catalog.dependenciesOf(module.name)) addWithSoftdeps({ name }, depth);
+    addWithSoftdeps(module, depth);
   };
-  const addWithSoftdeps = (module: Found): void => {
+  const addWithSoftdeps = (module: Found, depth: number): void => {
     const { pre, post } = catalog.softdepsOf(module.name);
-    pre.forEach(visit);
+    for (const before of pre) visit(before, depth + 1);
     steps.push({ ...module, isRequired: required.has(module.name) });
-    post.forEach(visit);
+    for (const after of post) visit(after, depth + 1);
   };
 
-  visit(target);
+  visit(target, 0);
   return steps;
 }

@@ -1,7 +1,7 @@
 import { type ModinfoEntry, modinfoValues } from '../../formats/modinfo.ts';
 import type { Call, Command } from '../shell/command.ts';
 import { Catalog } from './catalog.ts';
-import { modinfoOf } from './module-image.ts';
+import { readModuleAt } from './module-image.ts';
 
 /** The options that stand for `-F <field>`. */
 const FIELDS = {
@@ -39,7 +39,7 @@ export const modinfo: Command = {
 async function describe(arg: string, { files, sys, complain }: Call): Promise<ModinfoEntry[][]> {
   const ofFile = (path: string): ModinfoEntry[] => [
     { tag: 'filename', value: path },
-    ...modinfoOf(path, `ERROR: could not get modinfo from '${path}'`),
+    ...readModuleAt(path, `ERROR: could not get modinfo from '${path}'`).modinfo,
   ];
   if (/\/|\.ko(\.gz)?$/.test(arg)) return [ofFile(files.hostPath(arg))];
 

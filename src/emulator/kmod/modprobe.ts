@@ -2,6 +2,7 @@ import { formatDiagnostic } from '../../ground/format-diagnostic.ts';
 import type { Call, Command } from '../shell/command.ts';
 import { EEXIST, ENOENT, ENOEXEC, ENOSYS, strerror } from '../shell/command-error.ts';
 import { Catalog, type Found } from './catalog.ts';
+import { staleInstallWarning } from './installing.ts';
 import { type LoadStep, loadOrder } from './load-order.ts';
 import { loadedModules } from './loaded.ts';
 import { removeWithDependencies } from './modprobe-remove.ts';
@@ -100,7 +101,7 @@ async function load(target: Found, parameters: string[], catalog: Catalog, call:
 
 /** Returns 0 or a negative errno. */
 async function insert({ name }: LoadStep, parameters: string, catalog: Catalog, call: Call): Promise<number> {
-  const { options, print, sys } = call;
+  const { options, print, sys, files, shell } = call;
   const path = catalog.pathOf(name);
   const isShown = options.has('show-depends') || options.has('verbose');
   if (!path) {
@@ -114,5 +115,7 @@ async function insert({ name }: LoadStep, parameters: string, catalog: Catalog, 
   if (isShown) await print(`insmod ${path} ${parameters}\n`);
   if (options.has('show-depends') || options.has('dry-run')) return 0;
   const image = readModuleImage(path, `ERROR: could not insert '${name}': ${path}`);
+  const warning = staleInstallWarning(path, catalog.directory, files.place);
+  if (warning) shell.notify(warning);
   return sys.init_module(image, parameters, options.has('force') ? FORCE_FLAGS : 0);
 }

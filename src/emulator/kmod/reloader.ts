@@ -11,26 +11,26 @@ export class Reloader {
 
   /**
    * Replaces the modules that have changed, and those that need them. Stops at a command that fails, which has said why;
-   * the next call takes up what is left. Returns whether it loaded all that it had to, and that was not nothing.
+   * the next call takes up what is left. Returns the modules that it loaded, or undefined if it stopped.
    */
-  async update(modules: BuiltModules): Promise<boolean> {
+  async update(modules: BuiltModules): Promise<string[] | undefined> {
     const wanted = modules.loadOrder(modules.byName.keys());
     const isStale = (name: string): boolean => modules.loadOrder([name]).some((one) => this.differs(modules, one));
     const stale = new Set([...this.loaded.keys(), ...wanted].filter(isStale));
 
     for (const name of [...this.loaded.keys()].reverse().filter((name) => stale.has(name))) {
-      if (!(await this.unload(name))) return false;
+      if (!(await this.unload(name))) return undefined;
       this.loaded.delete(name);
     }
     for (const name of wanted) {
       const built = modules.byName.get(name);
       if (built && !stale.has(name)) continue;
       // The user may have loaded an older one.
-      if (built && !(await this.unload(name))) return false;
-      if (!(await this.run(modules.loadCommand(name)))) return false;
+      if (built && !(await this.unload(name))) return undefined;
+      if (!(await this.run(modules.loadCommand(name)))) return undefined;
       if (built) this.loaded.set(name, built.bytes);
     }
-    return stale.size > 0;
+    return wanted.filter((name) => stale.has(name));
   }
 
   private differs(modules: BuiltModules, name: string): boolean {

@@ -3,7 +3,7 @@ import { readFileSync, statSync } from 'node:fs';
 import type { Host } from '../../formats/boot-protocol.ts';
 import { FormatError } from '../../formats/format-error.ts';
 import type { ImageFactory, ImageInstance } from '../../formats/image.ts';
-import { type ModuleFile, readModuleFile } from '../../formats/module-file.ts';
+import { MAX_MODULE_BYTES, type ModuleFile, readModuleFile } from '../../formats/module-file.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { isSystemError, systemReason } from '../../ground/system-error.ts';
 import { CodeCache } from './code-cache.ts';
@@ -27,8 +27,11 @@ const loaded = new Map<string, { stamp: string; kernel: KernelImage }>();
 /** The same file gives the same KernelImage until it is rebuilt. */
 export function loadKernel(path: string): KernelImage {
   try {
-    const { ino, size, ctimeMs } = statSync(path);
-    const stamp = `${ino} ${size} ${ctimeMs}`;
+    const status = statSync(path);
+    if (!status.isFile()) throw new FormatError('it is not a regular file');
+    if (status.size > MAX_MODULE_BYTES)
+      throw new FormatError(`it is larger than the limit of ${MAX_MODULE_BYTES >> 20} MiB`);
+    const stamp = `${status.ino} ${status.size} ${status.ctimeMs}`;
     const known = loaded.get(path);
     if (known?.stamp === stamp) return known.kernel;
     const kernel = compileKernel(path, readModuleFile(readFileSync(path)), new CodeCache(path, stamp));

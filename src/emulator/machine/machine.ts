@@ -49,16 +49,18 @@ const MOST_REPORTS = 10_000;
 const COMMAND_NOT_FOUND = 127;
 
 export class Machine {
+  readonly image: KernelImage;
   readonly log: LogRecord[] = [];
   readonly reports: KernelReport[] = [];
   panicked = false;
 
-  private readonly image: KernelImage;
   private readonly options: MachineOptions;
   private instance: ImageInstance | undefined;
   private kernel: Kernel | undefined;
-  /** The outstanding calls, and whether each is in the foreground. */
-  private readonly running = new Map<RunningCall, boolean>();
+  /** The outstanding calls. One in the background has its job. */
+  private readonly running = new Map<RunningCall, object | undefined>();
+  /** The background jobs that `kill` is waiting for. */
+  private readonly dying = new WeakSet<object>();
   /** How many calls of runUntil are outstanding. */
   private waiting = 0;
   private readonly programs: { argv: string[]; done: (status: number) => void }[] = [];
@@ -86,13 +88,13 @@ export class Machine {
   }
 
   /**
-   * The system calls of a new process. They reject with ProcessKilled. A background process does not make time pass:
-   * its calls advance only while the machine runs for someone else.
+   * The system calls of a new process. They reject with ProcessKilled. One that belongs to a background
+   * job does not make time pass: its calls advance only while the machine runs for someone else.
    */
-  process(comm: string, cpus?: readonly number[], isBackground = false): Calls {
+  process(comm: string, cpus?: readonly number[], job?: object): Calls {
     const caller: Caller = { comm, cpus };
     return systemCalls(async (name, args) => {
-      const outcome = await this.start((done) => this.live().call(caller, name, args, done), isBackground);
+      const outcome = await this.start((done) => this.live().call(caller, name, args, done), job);
       if ('killed' in outcome) throw new ProcessKilled(outcome.killed);
       return outcome.value;
     });
@@ -111,7 +113,18 @@ export class Machine {
 
   /** Ctrl-C: signals every system call in the foreground. */
   interrupt(): void {
-    for (const [call, inForeground] of this.running) if (inForeground) call.interrupt();
+    for (const [call, job] of this.running) if (!job) call.interrupt();
+  }
+
+  /** Signals the calls of one background job, and runs the machine until a promise settles. */
+  kill<T>(job: object, ended: Promise<T>): Promise<T> {
+    this.dying.add(job);
+    for (const [call, owner] of this.running) {
+      if (owner !== job) continue;
+      this.bringForward(call);
+      call.interrupt();
+    }
+    return this.drive(ended);
   }
 
   clearLog(): void {
@@ -130,20 +143,20 @@ export class Machine {
     return this.kernel;
   }
 
-  private start(begin: (done: (outcome: Outcome) => void) => RunningCall, isBackground = false): Promise<Outcome> {
+  private start(begin: (done: (outcome: Outcome) => void) => RunningCall, job?: object): Promise<Outcome> {
     const outcome = new Promise<Outcome>((resolve) => {
       const call = begin((result) => {
         this.running.delete(call);
         resolve(result);
       });
-      this.running.set(call, false);
-      if (!isBackground || this.waiting > 0) this.bringForward(call);
+      this.running.set(call, job);
+      if (!job || this.waiting > 0 || this.dying.has(job)) this.bringForward(call);
     });
-    return isBackground ? outcome : this.drive(outcome);
+    return job ? outcome : this.drive(outcome);
   }
 
   private bringForward(call: RunningCall): void {
-    this.running.set(call, true);
+    this.running.set(call, undefined);
     call.foreground();
   }
 

@@ -4,7 +4,7 @@ import { fail } from '../../ground/diagnostic.ts';
 import { loadedModules } from '../kmod/loaded.ts';
 import { loadKernel } from '../machine/machine.ts';
 import { ProcessKilled } from '../machine/process.ts';
-import { Files } from '../shell/files.ts';
+import { Files, type Place } from '../shell/files.ts';
 import { Shell, type ShellOptions } from '../shell/shell.ts';
 
 export interface Scenario {
@@ -24,6 +24,8 @@ export interface TrialResult {
   hasFailed: boolean;
   /** The end of what the commands wrote to stderr. */
   complaints: string;
+  /** Warnings that the user must see whatever the verdict. */
+  notices: string[];
   /** Where the allocation that failed was made: `demo_init (demo.ts:12) [demo]`. */
   site?: string;
   /** How many allocations module code made. Only a trial with `failNth` counts them. */
@@ -43,7 +45,7 @@ const LONGEST_COMPLAINTS = 4096;
 export async function runTrial(scenario: Scenario, trial: Trial, streams?: Streams): Promise<TrialResult> {
   const { vmlinux, machine: options, commands, file } = scenario;
   const failsAllocation = 'failNth' in trial;
-  const result: TrialResult = { reports: [], hasFailed: false, complaints: '' };
+  const result: TrialResult = { reports: [], hasFailed: false, complaints: '', notices: [] };
   const image = loadKernel(vmlinux);
   const shell = await Shell.boot(image, {
     ...options,
@@ -53,6 +55,7 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
       result.complaints = (result.complaints + Buffer.from(bytes).toString()).slice(-LONGEST_COMPLAINTS);
       streams?.stderr(bytes);
     },
+    onNotice: streams ? undefined : (text) => result.notices.includes(text) || result.notices.push(text),
     onLog(record) {
       if (failsAllocation) result.site ??= FORCED_FAILURE.exec(record.text)?.[1];
       streams?.onLog?.(record);
@@ -65,7 +68,7 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
   result.hasFailed = shell.hasFailed;
   if (failsAllocation && !machine.panicked) {
     await shell.run(CLOSE_DESCRIPTORS);
-    result.allocations = await unloadAndCount(machine.process('rmmod'), options.root);
+    result.allocations = await unloadAndCount(machine.process('rmmod'), shell.place);
   }
   result.reports = machine.reports.slice(0, MOST_REPORTS);
   machine.dispose();
@@ -73,8 +76,8 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
 }
 
 /** A leak shows only when its module goes. Returns how many allocations modules made, unless an exit crashes. */
-async function unloadAndCount(sys: Calls, root: string): Promise<number | undefined> {
-  const files = new Files(sys, { root, hostDirectory: root });
+async function unloadAndCount(sys: Calls, place: Place): Promise<number | undefined> {
+  const files = new Files(sys, place);
   try {
     if (!(await files.stat(FAULTS))) {
       fail('this kernel cannot fail allocations', {

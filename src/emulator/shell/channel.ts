@@ -1,7 +1,6 @@
 // What a descriptor refers to: an open file, one end of a pipe, or the emulator's own output.
 import type { Calls } from '../../formats/boot-protocol.ts';
 import { MAX_TEXT_BYTES } from '../../ground/text.ts';
-
 import { CommandError } from './command-error.ts';
 
 const READ_SIZE = 1 << 17;
@@ -63,8 +62,7 @@ export class Collector implements Channel {
 
   add(bytes: Uint8Array): void {
     this.size += bytes.length;
-    if (this.size > MAX_TEXT_BYTES)
-      throw new CommandError(`cannot hold more than ${MAX_TEXT_BYTES >> 20} MiB of input`);
+    if (this.size > MAX_TEXT_BYTES) throw new CommandError(`cannot hold more than ${MAX_TEXT_BYTES >> 20} MiB at once`);
     this.#chunks.push(bytes);
   }
 

@@ -59,16 +59,20 @@ export interface ShellControl {
   source(text: string, file: string): Promise<number>;
   /** Waits for the background jobs, and returns 0 if all of them succeeded. */
   waitForJobs(): Promise<number>;
+  /** Signals a background job, and waits for it to end. */
+  killJob(number: number): Promise<void>;
+  /** Prints a warning that is shown even by a search or a test run, which drop what commands print. */
+  notify(text: string): void;
   /** Leaves this command's redirections in force after it. */
   keepRedirections(): void;
   /** What one of this command's descriptors refers to. */
   channel(descriptor: number): Channel | undefined;
 }
 
-/** Thrown by `exit`, and for Ctrl-C, to leave every command that is running. */
+/** Thrown by `exit`, for Ctrl-C and for a script that has run away, to leave every command that is running. */
 export class Unwind {
   constructor(
-    readonly reason: 'exit' | 'interrupt',
+    readonly reason: 'exit' | 'interrupt' | 'overflow',
     readonly status?: number,
   ) {}
 }

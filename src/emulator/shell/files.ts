@@ -22,6 +22,8 @@ export interface Place {
   /** The sandbox, on the host. */
   readonly root: string;
   readonly hostDirectory: string;
+  /** The one that holds the running vmlinux. */
+  readonly buildDirectory: string;
   /** The directory in the machine that `cd` went to, if it has. */
   directory?: string;
 }

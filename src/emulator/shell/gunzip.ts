@@ -5,6 +5,9 @@ export function gunzip(bytes: Uint8Array, subject: string, limit: number): Buffe
   try {
     return process.getBuiltinModule('node:zlib').gunzipSync(bytes, { maxOutputLength: limit });
   } catch (thrown) {
-    throw new CommandError(`${subject}: cannot be decompressed: ${(thrown as Error).message}`);
+    const { code, message } = thrown as NodeJS.ErrnoException;
+    const reason =
+      code === 'ERR_BUFFER_TOO_LARGE' ? `it would be larger than the limit of ${limit >> 20} MiB` : message;
+    throw new CommandError(`${subject}: cannot be decompressed: ${reason}`);
   }
 }

@@ -11,7 +11,9 @@ import { CommandError } from './command-error.ts';
 import { type Expander, expandWord, expandWords } from './expand.ts';
 import { Files, type Place } from './files.ts';
 import { ErrorOutput, invoke } from './invoke.ts';
-import { MAX_NESTING, parseScript } from './parser.ts';
+import type { BackgroundJob, Jobs } from './jobs.ts';
+import { MAX_JOBS, MAX_NESTING } from './limits.ts';
+import { parseScript } from './parser.ts';
 import { Pipe } from './pipe.ts';
 import { Redirected } from './redirect.ts';
 import type { Job, Pipeline, Script, Stage } from './syntax.ts';
@@ -20,11 +22,12 @@ import type { Job, Pipeline, Script, Stage } from './syntax.ts';
 export interface Session {
   readonly machine: Machine;
   readonly commands: Readonly<Record<string, Command>>;
-  /** The statuses to come of the background jobs that nobody has waited for. */
-  readonly jobs: Promise<number>[];
-  /** Whether `wait` has brought them to the foreground. */
-  isWaiting: boolean;
+  readonly jobs: Jobs;
+  /** Takes a warning that must be seen even where the commands' output is not. By default it goes to stderr. */
+  readonly onNotice?: (text: string) => void;
   isInterrupted: boolean;
+  /** Whether commands have nested too deep, or jobs are too many. That ends them all, or a script that runs itself twice would take for ever. */
+  hasOverflowed: boolean;
   /** Whether any job in the foreground has failed. */
   hasFailed: boolean;
 }
@@ -37,7 +40,8 @@ export interface Scope {
   /** The script file being run, to name in a message. */
   readonly file?: string;
   readonly cpus?: readonly number[];
-  readonly isBackground?: boolean;
+  /** Absent in the foreground. */
+  readonly job?: BackgroundJob;
   readonly depth: number;
 }
 
@@ -61,6 +65,7 @@ export class Interpreter {
     let status = 0;
     for (const job of script) {
       status = job.isBackground ? await this.#background(job) : await this.#job(job);
+      this.#stopIfOverflowed();
       if (status !== 0 && this.#scope.stopsAtFailure) return this.#stop(job, status);
     }
     return status;
@@ -82,13 +87,17 @@ export class Interpreter {
     return status;
   }
 
-  async #background(job: Job): Promise<number> {
-    const descriptors = new Map(this.#scope.descriptors).set(0, { read: async () => undefined });
-    const subshell = new Interpreter(this.#session, { ...this.#copyScope(), descriptors, isBackground: true });
-    this.#session.jobs.push(untilExit(subshell.#job(job)));
-    // The job reaches its first system call before the next command makes one.
-    await this.#breathe();
-    return 0;
+  #background(commands: Job): Promise<number> {
+    return this.#errors().guard(async () => {
+      if (this.#session.jobs.running >= MAX_JOBS) {
+        this.#overflow(`more than ${MAX_JOBS} jobs would be running`, 'let some end first, with wait');
+      }
+      const descriptors = new Map(this.#scope.descriptors).set(0, { read: async () => undefined });
+      const scope = { ...this.#copyScope(), descriptors };
+      this.#session.jobs.start((job) => untilExit(new Interpreter(this.#session, { ...scope, job }).#job(commands)));
+      // The job reaches its first system call before the next command makes one.
+      await this.#breathe();
+    });
   }
 
   async #job({ steps }: Job): Promise<number> {
@@ -98,6 +107,7 @@ export class Interpreter {
       status = await this.#pipeline(pipeline);
       this.#scope.variables.set('?', String(status));
       if (this.#session.machine.panicked) throw new Unwind('exit', 1);
+      this.#stopIfOverflowed();
       if (this.#isInterrupted()) throw new Unwind('interrupt');
     }
     if (status !== 0 && this.#scope.depth === 0) this.#session.hasFailed = true;
@@ -106,7 +116,10 @@ export class Interpreter {
 
   /** It fails if any stage does, as under `set -o pipefail`. */
   async #pipeline({ stages, isNegated }: Pipeline): Promise<number> {
-    const status = stages.length === 1 ? await this.#stage(stages[0] as Stage) : await this.#connect(stages);
+    const status =
+      stages.length === 1
+        ? await this.#stage(stages[0] as Stage)
+        : await this.#errors().guard(() => this.#connect(stages));
     return isNegated ? Number(status === 0) : status;
   }
 
@@ -133,6 +146,7 @@ export class Interpreter {
 
   #stage(stage: Stage): Promise<number> {
     return this.#errors().guard(async () => {
+      this.#stopIfOverflowed();
       const expander = this.#expander();
       const words = stage.kind === 'command' ? stage.words : stage.kind === 'for' ? stage.values : [];
       const values = await expandWords(words, expander);
@@ -168,6 +182,7 @@ export class Interpreter {
       output: async (script) => {
         const output = new Collector();
         const status = await untilExit(this.#subshell(undefined, output).script(script));
+        this.#stopIfOverflowed();
         if (status !== 0) throw new CommandError('the command in $(...) failed');
         return decodeText(output.bytes());
       },
@@ -175,24 +190,23 @@ export class Interpreter {
   }
 
   #control(redirected: Redirected): ShellControl {
+    const { commands, jobs, onNotice } = this.#session;
+    const { job } = this.#scope;
     return {
-      commands: this.#session.commands,
+      commands,
       runOn: (cpus, argv) => this.#with({ cpus }).command(argv),
       source: (text, file) =>
         this.#with({ file, stopsAtFailure: true, depth: this.#deeper() }).script(parseScript(text, file)),
-      waitForJobs: () => this.#waitForJobs(),
+      // A background job has no jobs of its own.
+      waitForJobs: async () => (job ? 0 : lastFailure(await jobs.wait())),
+      async killJob(number) {
+        if (job) throw new CommandError('only a command in the foreground can kill a job');
+        await jobs.kill(number);
+      },
+      notify: (text) => (onNotice ? onNotice(text) : this.#errors().write(text)),
       keepRedirections: () => redirected.keep(),
       channel: (descriptor) => this.#scope.descriptors.get(descriptor),
     };
-  }
-
-  async #waitForJobs(): Promise<number> {
-    if (this.#scope.isBackground) return 0;
-    const session = this.#session;
-    session.isWaiting = true;
-    const statuses = await session.machine.runUntil(Promise.all(session.jobs.splice(0)));
-    session.isWaiting = false;
-    return lastFailure(statuses);
   }
 
   #subshell(stdin: Channel | undefined, stdout: Channel | undefined): Interpreter {
@@ -209,8 +223,18 @@ export class Interpreter {
   }
 
   #deeper(): number {
-    if (this.#scope.depth >= MAX_NESTING) throw new CommandError(`commands are nested more than ${MAX_NESTING} deep`);
-    return this.#scope.depth + 1;
+    if (this.#scope.depth < MAX_NESTING) return this.#scope.depth + 1;
+    return this.#overflow(`commands are nested more than ${MAX_NESTING} deep`, 'look for a script that sources itself');
+  }
+
+  #overflow(message: string, fix: string): never {
+    this.#stopIfOverflowed();
+    this.#session.hasOverflowed = true;
+    throw new CommandError(message, fix);
+  }
+
+  #stopIfOverflowed(): void {
+    if (this.#session.hasOverflowed) throw new Unwind('overflow', 1);
   }
 
   #with(changes: Partial<Scope>): Interpreter {
@@ -218,7 +242,7 @@ export class Interpreter {
   }
 
   #process(name: string): Calls {
-    const calls = this.#session.machine.process(name, this.#scope.cpus, this.#scope.isBackground);
+    const calls = this.#session.machine.process(name, this.#scope.cpus, this.#scope.job);
     // The machine signals only a call that is in progress, and Ctrl-C may come between two.
     return systemCalls(async (call, args) => {
       if (this.#isInterrupted() && call !== 'close') throw new ProcessKilled('interrupt');
@@ -228,11 +252,12 @@ export class Interpreter {
 
   /** Lets the event loop in. A background job must not: the machine would run on meanwhile, by an amount that varies. */
   async #breathe(): Promise<void> {
-    if (!this.#scope.isBackground) await setImmediate();
+    if (!this.#scope.job) await setImmediate();
   }
 
   #isInterrupted(): boolean {
-    return this.#session.isInterrupted && (!this.#scope.isBackground || this.#session.isWaiting);
+    const { job } = this.#scope;
+    return job?.isKilled || (this.#session.isInterrupted && (!job || this.#session.jobs.areAwaited));
   }
 
   #errors(): ErrorOutput {

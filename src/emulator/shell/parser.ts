@@ -1,13 +1,11 @@
 // From text to a Script. A whole script is parsed before any of it runs, so a slip on its last line changes nothing.
 import { DiagnosticError, error, locate } from '../../ground/diagnostic.ts';
+import { MAX_NESTING, MAX_PIPELINE, MAX_WORDS } from './limits.ts';
 import type { Job, Pipeline, Redirection, Script, Stage, Word, WordPart } from './syntax.ts';
 
-/** How deep loops, `$(...)` and `source` may nest. */
-export const MAX_NESTING = 64;
-
 // A no-break space is a blank: commands that are pasted from a web page have them.
-const BLANKS = /(?:[ \t\xa0]|\\\n)*(?:#.*)?/y;
-const BLANK_LINES = /(?:\s|\\\n|#.*)*/y;
+const BLANKS = /[ \t\xa0]+|\\\n|#.*/y;
+const BLANK_LINES = /\s+|\\\n|#.*/y;
 const REDIRECTION = /(\d?)(>>|<>|[<>]&?)/y;
 const KEYWORD = /[a-z]+(?=[\s;&|<>)]|$)|[!{](?=\s)/y;
 const BARE_TEXT = /[^ \t\xa0\n;&|<>()'"`$\\]+/y;
@@ -52,7 +50,7 @@ class Parser {
   }
 
   #hasJob(): boolean {
-    this.#take(BLANK_LINES);
+    this.#skip(BLANK_LINES);
     return this.#at < this.#text.length && this.#text[this.#at] !== ')' && this.#peek(KEYWORD) !== 'done';
   }
 
@@ -70,7 +68,10 @@ class Parser {
   #pipeline(): Pipeline {
     const isNegated = this.#keyword('!');
     const stages = [this.#stage()];
-    while (this.#joiner(/\|(?!\|)/y)) stages.push(this.#stage());
+    while (this.#joiner(/\|(?!\|)/y)) {
+      if (stages.length === MAX_PIPELINE) this.#fail(`a pipeline can have at most ${MAX_PIPELINE} commands`);
+      stages.push(this.#stage());
+    }
     return { stages, isNegated };
   }
 
@@ -78,7 +79,7 @@ class Parser {
   #joiner(operator: RegExp): string | undefined {
     const start = this.#at;
     const [found] = this.#take(operator) ?? [];
-    if (found) this.#take(BLANK_LINES);
+    if (found) this.#skip(BLANK_LINES);
     if (found && this.#at === this.#text.length) this.#incomplete(`nothing follows '${found}'`, start);
     return found;
   }
@@ -94,8 +95,8 @@ class Parser {
     const words: Word[] = [];
     const redirections = this.#redirections();
     for (let word = this.#word(); word.length > 0; word = this.#word()) {
-      words.push(word);
-      redirections.push(...this.#redirections());
+      if (words.push(word) > MAX_WORDS) this.#fail(`a command can have at most ${MAX_WORDS} words`);
+      this.#redirections(redirections);
     }
     if (words.length + redirections.length === 0) this.#unexpected();
     return { kind: 'command', words, redirections };
@@ -104,7 +105,7 @@ class Parser {
   #loop(start: number): Stage {
     const form = 'write: for NAME in WORDS; do COMMANDS; done';
     const expect = (keyword: string): void => {
-      this.#take(BLANK_LINES);
+      this.#skip(BLANK_LINES);
       if (this.#at === this.#text.length) this.#incomplete(`this loop has no '${keyword}'`, start);
       if (!this.#keyword(keyword)) this.#fail(`expected '${keyword}'`, form);
     };
@@ -125,11 +126,10 @@ class Parser {
     return redirections;
   }
 
-  #redirections(): Redirection[] {
-    const redirections: Redirection[] = [];
+  #redirections(redirections: Redirection[] = []): Redirection[] {
     for (let found = this.#take(REDIRECTION); found; found = this.#take(REDIRECTION)) {
       const [, number, operator = ''] = found;
-      this.#take(BLANKS);
+      this.#skip(BLANKS);
       const target = this.#word();
       if (target.length === 0) this.#fail(`expected a file's name after '${operator}'`);
       redirections.push({
@@ -143,10 +143,10 @@ class Parser {
 
   /** Empty if no word is here. Skips the blanks after it. */
   #word(): Word {
-    const parts: Word = [];
-    for (let more = this.#wordParts(); more; more = this.#wordParts()) parts.push(...more);
-    this.#take(BLANKS);
-    return parts;
+    const parts: WordPart[][] = [];
+    for (let more = this.#wordParts(); more; more = this.#wordParts()) parts.push(more);
+    this.#skip(BLANKS);
+    return parts.flat();
   }
 
   #wordParts(): WordPart[] | undefined {
@@ -190,13 +190,17 @@ class Parser {
   #keyword(keyword: string): boolean {
     if (this.#peek(KEYWORD) !== keyword) return false;
     this.#take(KEYWORD);
-    this.#take(BLANKS);
+    this.#skip(BLANKS);
     return true;
   }
 
   #peek(pattern: RegExp): string | undefined {
     pattern.lastIndex = this.#at;
     return pattern.exec(this.#text)?.[0];
+  }
+
+  #skip(pattern: RegExp): void {
+    while (this.#take(pattern));
   }
 
   #take(pattern: RegExp): RegExpExecArray | undefined {

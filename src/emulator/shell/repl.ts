@@ -4,10 +4,8 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface, type Interface } from 'node:readline/promises';
 import { writeAtomically } from '../../ground/atomic-write.ts';
-import { DiagnosticError } from '../../ground/diagnostic.ts';
-import { printDiagnostic } from '../../ground/format-diagnostic.ts';
-import { decodeText, readText } from '../../ground/text.ts';
-import { IncompleteScript } from './parser.ts';
+import { readText } from '../../ground/text.ts';
+import { CommandReader, pipedLines } from './command-reader.ts';
 import type { Shell } from './shell.ts';
 
 const HISTORY_LINES = 1000;
@@ -36,7 +34,8 @@ export async function repl(
   const prompt = (): void => {
     if (!output.isAtLineStart) process.stderr.write('\n');
     output.isAtLineStart = true;
-    editor?.setPrompt(reader.isWaitingForMore ? '> ' : `tkemu${shell.directory ? `:${shell.directory}` : ''}# `);
+    const { directory } = shell.place;
+    editor?.setPrompt(reader.isWaitingForMore ? '> ' : `tkemu${directory ? `:${directory}` : ''}# `);
     editor?.prompt(true);
   };
   editor?.on('SIGINT', () => {
@@ -79,61 +78,6 @@ export async function repl(
   return reader.finish();
 }
 
-/** Gathers lines until they make whole commands, and runs those. */
-class CommandReader {
-  readonly #shell: Shell;
-  #text = '';
-  #unfinished: IncompleteScript | undefined;
-  #isFaultless = true;
-  #latest = Promise.resolve();
-  isRunning = false;
-
-  constructor(shell: Shell) {
-    this.#shell = shell;
-  }
-
-  get isWaitingForMore(): boolean {
-    return this.#unfinished !== undefined;
-  }
-
-  async take(line: string): Promise<void> {
-    const text = this.#text + line;
-    this.discard();
-    try {
-      await this.#shell.run(text, { keepGoing: true });
-    } catch (thrown) {
-      if (thrown instanceof IncompleteScript) [this.#text, this.#unfinished] = [`${text}\n`, thrown];
-      else if (thrown instanceof DiagnosticError) this.#refuse(thrown);
-      else throw thrown;
-    }
-  }
-
-  /** The shell does one thing at a time. */
-  inTurn(action: () => Promise<void>): Promise<void> {
-    this.#latest = this.#latest.then(async () => {
-      this.isRunning = true;
-      await action();
-      this.isRunning = false;
-    });
-    return this.#latest;
-  }
-
-  discard(): void {
-    this.#text = '';
-    this.#unfinished = undefined;
-  }
-
-  finish(): boolean {
-    if (this.#unfinished) this.#refuse(this.#unfinished);
-    return this.#isFaultless;
-  }
-
-  #refuse({ diagnostics }: DiagnosticError): void {
-    for (const diagnostic of diagnostics) printDiagnostic(diagnostic, 'tkemu');
-    this.#isFaultless = false;
-  }
-}
-
 function lineEditor(shell: Shell, root: string): Interface {
   const historyFile = join(root, 'root/.sh_history');
   const editor = createInterface({
@@ -148,19 +92,6 @@ function lineEditor(shell: Shell, root: string): Interface {
   return editor.on('history', (history) => {
     if (existsSync(root)) ignoringErrors(() => writeAtomically(historyFile, `${history.toReversed().join('\n')}\n`));
   });
-}
-
-/** A line runs as soon as it comes, so that another program can hold a conversation. */
-async function* pipedLines(): AsyncGenerator<string> {
-  let held = Buffer.alloc(0);
-  for await (const chunk of process.stdin) {
-    held = Buffer.concat([held, chunk]);
-    // UTF-16 cannot be cut at a byte that looks like a newline: it waits for the end.
-    const end = held[0] === 0xff || held[0] === 0xfe ? 0 : held.lastIndexOf('\n') + 1;
-    yield* decodeText(held.subarray(0, end)).split('\n').slice(0, -1);
-    held = held.subarray(end);
-  }
-  yield* decodeText(held).split('\n');
 }
 
 /** A sandbox that cannot be read or written only costs the history. */

@@ -72,7 +72,7 @@ describe('loading', () => {
 
   it.each([
     ['modprobe parms', /FATAL: Module parms not found in directory .*\n {2}fix: did you mean 'params'\?/],
-    ['modprobe unheard-of', /fix: install it with: tkbuild M=<directory> modules_install/],
+    ['modprobe unheard-of', /fix: install it with: tkbuild -C \S+ M=<directory> INSTALL_MOD_PATH=\S+ modules_install/],
     ['modprobe ./params.ko', /fix: .*insmod \.\/params\.ko/],
     ['modprobe -q parms', /^$/],
     ['modprobe -r parms', /FATAL: Module parms not found\./],

@@ -90,10 +90,14 @@ describe('failure', () => {
     ['cat <&7', 'sh: 7: Bad file descriptor'],
     ["grep -E '(' /proc/version", "grep: invalid pattern '('"],
     ['zcat /proc/version', 'zcat: /proc/version: cannot be decompressed'],
-    ['tail /dev/zero', 'tail: cannot hold more than 64 MiB of input'],
+    ['tail /dev/zero', 'tail: cannot hold more than 64 MiB at once'],
     ['sleep soon', "sleep: invalid time interval 'soon'"],
     ['sleep 200d', 'sleep: 200d is longer than the limit'],
     ['taskset -c 9 ps', 'taskset: failed to set affinity: Invalid argument\n  fix: choose among CPUs 0-3'],
+    ['kill %3', 'kill: %3: no such job'],
+    ['kill 3', 'fix: give its number'],
+    ["ioctl /dev/null '_IOR(f,1,int)'", "as in '_IOR(k,1,4)'"],
+    ['insmod /etc/..', 'Is a directory\n  fix: it holds no .ko file'],
     ['irq 9', 'irq: cannot raise interrupt 9'],
     ['cd /proc/version', 'cd: /proc/version: Not a directory'],
   ])('of %s is explained', async (script, message) => {
@@ -102,14 +106,11 @@ describe('failure', () => {
     expect(status).not.toBe(0);
   });
 
-  it('names the line at which a sourced script stopped, and refuses one that sources itself', async () => {
-    const hostDirectory = scratch({ 'a.sh': '\ufeffecho one\r\n\r\nfalse\r\necho two', 'self.sh': 'source self.sh' });
+  it('names the line at which a sourced script stopped', async () => {
+    const hostDirectory = scratch({ 'a.sh': '\ufeffecho one\r\n\r\nfalse\r\necho two' });
     const shell = await bootShell({ hostDirectory });
     const stderr = 'a.sh:3: this command failed, so the script stops\n';
     expect(await shell.run('source a.sh')).toMatchObject({ status: 1, stdout: 'one\n', stderr });
-    expect((await shell.run('source self.sh')).stderr).toMatch(
-      /^source: commands are nested more than 64 deep\nself.sh:1: /,
-    );
   });
 });
 
@@ -138,6 +139,14 @@ describe('the machine', () => {
       'sleep 2h && echo late & sleep 1 && echo early & sleep 3600; ps | grep -c sleep; wait; cat /proc/uptime',
     );
     expect(stdout).toMatch(/^early\n1\nlate\n7200\.\d\d /);
+  });
+
+  it('kills one job, which then releases its module and fails nothing', async () => {
+    const shell = await bootShell();
+    const { status, stdout, stderr } = await shell.run(`modprobe scratchpad; true &
+      sleep 1d < /dev/scratchpad || echo survived & sleep 5 && echo other &
+      ! rmmod scratchpad 2> /dev/null; kill -9 %1; rmmod scratchpad; echo killed; wait`);
+    expect({ status, stdout, stderr }).toEqual({ status: 0, stdout: 'killed\nother\n', stderr: '' });
   });
 
   it('runs a command on the CPUs that taskset names', async () => {

@@ -41,6 +41,7 @@ export const source: Command = {
   async run({ args: [path = ''], files, shell }) {
     const text = readText(files.hostPath(path));
     if (text === undefined) throw new CommandError(`${path}: No such file or directory`);
+    if (text.includes('\0')) throw new CommandError(`${path}: this is a binary file, not a script`);
     return shell.source(text, path);
   },
 };
@@ -79,6 +80,19 @@ export const wait: Command = {
   summary: 'run the machine until the jobs started with & are done',
   arity: [0, 0],
   run: ({ shell }) => shell.waitForJobs(),
+};
+
+export const kill: Command = {
+  operands: '%JOB...',
+  summary: 'end jobs that were started with &; the first is %1',
+  arity: [1, Number.POSITIVE_INFINITY],
+  async run({ args, shell }) {
+    // There is only one signal, so it makes no difference which is named.
+    for (const job of args.length > 1 && /^-\w+$/.test(args[0] ?? '') ? args.slice(1) : args) {
+      if (!/^%\d+$/.test(job)) throw new CommandError(`'${job}' is not a job`, 'give its number, as in: kill %1');
+      await shell.killJob(Number(job.slice(1)));
+    }
+  },
 };
 
 export const succeed: Command = { operands: '', summary: 'succeed', run: async () => 0 };

@@ -2,6 +2,7 @@ import { linesOf } from '../channel.ts';
 import type { Call, Command } from '../command.ts';
 import { wholeNumber } from '../options.ts';
 import { forEachInput } from './inputs.ts';
+import { type Matcher, matcherFor } from './matcher.ts';
 import { posixRegExp } from './posix-regexp.ts';
 
 export const grep: Command = {
@@ -26,11 +27,11 @@ export const grep: Command = {
   },
   async run(call) {
     const [source = '', ...paths] = call.args;
-    const pattern = patternOf(source, call.options);
+    const matchesIn = matcherFor(patternOf(source, call.options), source);
     let total = 0;
     await forEachInput(call, paths, async (chunks, path) => {
       const label = paths.length > 1 ? [path] : [];
-      const count = await search(call, pattern, chunks, label);
+      const count = await search(call, matchesIn, chunks, label);
       if (call.options.has('count') && !call.options.has('quiet')) await call.print(`${[...label, count].join(':')}\n`);
       total += count;
     });
@@ -49,7 +50,7 @@ function patternOf(source: string, options: Call['options']): RegExp {
 /** Returns how many lines were selected. */
 async function search(
   call: Call,
-  pattern: RegExp,
+  matchesIn: Matcher,
   chunks: AsyncIterable<Uint8Array>,
   label: string[],
 ): Promise<number> {
@@ -69,7 +70,7 @@ async function search(
 
   for await (const bytes of linesOf(chunks)) {
     const line = bytes.toString().replace(/\n$/, '');
-    const matches = line.match(pattern);
+    const matches = matchesIn(line);
     let output = '';
     lineNumber++;
     if (count < most && (matches !== null) !== options.has('invert-match')) {

@@ -5,7 +5,7 @@ import { modprobe } from '../../kmod/modprobe.ts';
 import { rmmod } from '../../kmod/rmmod.ts';
 import type { Command } from '../command.ts';
 import { hexdump, whatis } from './addresses.ts';
-import { cd, exec, exit, fail, help, pwd, source, succeed, wait } from './builtins.ts';
+import { cd, exec, exit, fail, help, kill, pwd, source, succeed, wait } from './builtins.ts';
 import { cat, zcat } from './cat.ts';
 import { dd } from './dd.ts';
 import { dmesg } from './dmesg.ts';
@@ -65,6 +65,7 @@ export const commands: Readonly<Record<string, Command>> = {
   pwd,
   exec,
   wait,
+  kill,
   source,
   true: succeed,
   false: fail,

@@ -5,6 +5,8 @@ import { CommandError, orFail } from '../command-error.ts';
 import { wholeNumber } from '../options.ts';
 
 const IOC_READ = 2;
+const SIZE_MASK = 0x3fff;
+const REQUEST = /^_IO(|R|W|WR)\('?(.)'?, *(\d+)(?:, *(\d+|[us](?:8|16|32|64)))?\)$/;
 const DIRECTIONS: Record<string, number> = { '': 0, W: 1, R: 2, WR: 3 };
 
 export const ioctl: Command = {
@@ -13,7 +15,7 @@ export const ioctl: Command = {
   arity: [2, 3],
   async run({ args: [path = '', text = '', value = '0'], files, sys, print }) {
     const request = requestNumber(text);
-    const [direction, size] = [request >>> 30, (request >>> 16) & 0x3fff];
+    const [direction, size] = [request >>> 30, (request >>> 16) & SIZE_MASK];
     if (!/^(-?\d+|0x[\da-f]+)$/i.test(value)) throw new CommandError(`invalid value: '${value}'`);
     const buffer = Buffer.from(
       Array.from({ length: size }, (_, i) => Number(BigInt.asUintN(8, BigInt(value) >> BigInt(8 * i)))),
@@ -27,12 +29,14 @@ export const ioctl: Command = {
 };
 
 function requestNumber(text: string): number {
-  const [, direction, type = '', serial, size = 0] = /^_IO(|R|W|WR)\('?(.)'?, *(\d+)(?:, *(\d+))?\)$/.exec(text) ?? [];
-  if (direction === undefined) return wholeNumber(text, 'request');
-  return (
-    (((DIRECTIONS[direction] as number) << 30) | (Number(size) << 16) | (type.charCodeAt(0) << 8) | Number(serial)) >>>
-    0
-  );
+  if (/^\d/.test(text)) return wholeNumber(text, 'request');
+  const [, direction, type = '', serial, size = '0'] = REQUEST.exec(text) ?? [];
+  const bytes = /^[us]/.test(size) ? Number(size.slice(1)) / 8 : Number(size);
+  if (direction === undefined || Number(serial) > 0xff || bytes > SIZE_MASK) {
+    const fix = "give a number, or a letter, a number up to 255 and a size in bytes, as in '_IOR(k,1,4)'";
+    throw new CommandError(`invalid request: '${text}'`, fix);
+  }
+  return (((DIRECTIONS[direction] as number) << 30) | (bytes << 16) | (type.charCodeAt(0) << 8) | Number(serial)) >>> 0;
 }
 
 /** An integer as a number, and anything larger as bytes. */

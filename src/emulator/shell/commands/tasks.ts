@@ -1,11 +1,11 @@
 // Time, tasks, CPUs and interrupts.
 import type { TaskStatus } from '../../../formats/boot-protocol.ts';
+import { LIMITS } from '../../machine/limits.ts';
 import type { Command } from '../command.ts';
 import { CommandError, orFail } from '../command-error.ts';
 import { wholeNumber } from '../options.ts';
 
 const NANOSECONDS: Record<string, number> = { us: 1e3, ms: 1e6, s: 1e9, m: 60e9, h: 3600e9, d: 86_400e9 };
-const MAX_CPUS = 1024;
 
 export const sleep: Command = {
   operands: 'SECONDS',
@@ -25,7 +25,7 @@ export const ps: Command = {
   summary: 'list the tasks, and what each waits in',
   async run({ sys, print }) {
     const tasks = await sys.tasks();
-    const width = Math.max(5, ...tasks.map(({ wchan = '' }) => wchan.length));
+    const width = tasks.reduce((widest, { wchan = '' }) => Math.max(widest, wchan.length), 'WCHAN'.length);
     const row = (pid: unknown, cpu: unknown, state: string, wchan: string, command: string): string =>
       `${String(pid).padStart(5)} ${String(cpu).padStart(3)} ${state.padEnd(4)} ${wchan.padEnd(width)} ${command}\n`;
     const rows = tasks.map((task) => row(task.pid, task.cpu, task.state, task.wchan ?? '-', commandOf(task)));
@@ -66,7 +66,10 @@ function cpuList(text: string): number[] {
   return text.split(',').flatMap((range) => {
     const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(range) ?? [];
     if (!(Number(first) <= Number(last))) throw new CommandError(`failed to parse CPU list: ${text}`);
-    return Array.from({ length: Math.min(Number(last) + 1, MAX_CPUS) - Number(first) }, (_, i) => Number(first) + i);
+    return Array.from(
+      { length: Math.min(Number(last) + 1, LIMITS.cpus.most) - Number(first) },
+      (_, i) => Number(first) + i,
+    );
   });
 }
 

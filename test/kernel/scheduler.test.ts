@@ -40,7 +40,7 @@ const BODIES = {
       return 0;
     }`,
   async_condition: `const queue = DECLARE_WAIT_QUEUE_HEAD('queue');
-    const init = () => wait_event_timeout(queue, async () => false, HZ);`,
+    const init = async () => await wait_event_timeout(queue, async () => false, HZ);`,
   recurses: 'const deeper = (depth: number): number => deeper(depth + 1) + 1; const init = () => deeper(0);',
   breeds: "function init(): number { for (;;) kthread_create(() => 0, null, 'child'); }",
   racy: counter(false),

@@ -1,16 +1,14 @@
 // Keeps this process and esbuild's busy at the same time. Translations go to esbuild in runs; while it works on some,
-// the next are preprocessed and the last are finished. It asks this process for every file, so nothing here holds the
-// event loop for long.
+// the next are preprocessed and the last are finished.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Bundle, bundleAll } from './bundle.ts';
+import { pause } from './pause.ts';
 import type { Preprocessor } from './preprocess/preprocessor.ts';
 import type { Translation } from './translation.ts';
 
 /** Each run parses the headers again, but the work for each entry point grows with the number of files in its run. */
 const ENTRIES_PER_RUN = 100;
 const RUNS_AT_ONCE = 10;
-/** Shorter turns would have esbuild wait less, but every switch between the two processes costs both their caches. */
-const TURN_MS = 10;
 
 interface Request {
   translation: Translation;
@@ -74,13 +72,4 @@ async function bundleRun(run: Request[], preprocessor: Preprocessor, previous?: 
   } catch (thrown) {
     for (const { reject } of run) reject(thrown);
   }
-}
-
-let turnEnds = 0;
-
-/** Lets whoever waits for a bundle go on, and esbuild be answered if it has waited for long. */
-async function pause(): Promise<void> {
-  if (performance.now() < turnEnds) return;
-  await nextTurn();
-  turnEnds = performance.now() + TURN_MS;
 }

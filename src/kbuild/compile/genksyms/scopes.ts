@@ -1,6 +1,7 @@
 // What a file or a namespace declares, imports and exports, by name. It depends on that file alone, so it is worked
 // out once however many objects read the file.
 import type * as ts from 'oxc-parser';
+import { exportedName } from '../../../ground/syntax-tree.ts';
 import type { SourceFile } from '../source-files.ts';
 
 export interface Scope {
@@ -132,12 +133,12 @@ function addLinks(scope: Scope, statement: Statement): void {
       break;
     case 'ExportNamedDeclaration':
       for (const { local, exported } of statement.specifiers) {
-        scope.exported.set(nameOf(exported), { from: statement.source?.value, path: [nameOf(local)] });
+        scope.exported.set(exportedName(exported), { from: statement.source?.value, path: [exportedName(local)] });
       }
       break;
     case 'ExportAllDeclaration':
       if (statement.exported)
-        scope.exported.set(nameOf(statement.exported), { from: statement.source.value, path: [] });
+        scope.exported.set(exportedName(statement.exported), { from: statement.source.value, path: [] });
       else scope.stars.push(statement.source.value);
       break;
     case 'ExportDefaultDeclaration':
@@ -166,7 +167,7 @@ function defaultExport(scope: Scope, node: ts.ExportDefaultDeclarationKind): str
 }
 
 function importedPath(specifier: ts.ImportDeclarationSpecifier): string[] {
-  if (specifier.type === 'ImportSpecifier') return [nameOf(specifier.imported)];
+  if (specifier.type === 'ImportSpecifier') return [exportedName(specifier.imported)];
   return specifier.type === 'ImportDefaultSpecifier' ? ['default'] : [];
 }
 
@@ -186,8 +187,4 @@ function entityIn(scope: Scope, name: string): Entity {
   const entity = scope.declared.get(name) ?? { name, scope, declarations: [] };
   scope.declared.set(name, entity);
   return entity;
-}
-
-function nameOf(node: ts.ModuleExportName): string {
-  return node.type === 'Identifier' ? node.name : node.value;
 }

@@ -7,6 +7,7 @@ import { diagnosticsOf } from '../../../ground/system-error.ts';
 import type { CompileJob, StepResult } from '../contract.ts';
 import { parseFlags } from '../flags.ts';
 import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST } from '../kernel-paths.ts';
+import { pause } from '../pause.ts';
 import type { SourceTree } from '../source-tree.ts';
 import { ImportGraph, type ImportNode } from './import-graph.ts';
 import { runTsc } from './tsc.ts';
@@ -34,7 +35,11 @@ export async function checkTypes(requests: (readonly CompileJob[])[], tree: Sour
   for (const path of shared) disk.read(path);
 
   const graphs = new Map<string, ImportGraph>();
-  const grouped = requests.map((jobs) => groupsOf(jobs, tree, graphs));
+  const grouped: Group[][] = [];
+  for (const jobs of requests) {
+    if (grouped.length > 0) await pause();
+    grouped.push(groupsOf(jobs, tree, graphs));
+  }
   const ready = grouped.flat().filter(({ diagnostics }) => diagnostics.length === 0);
   await Promise.all(shareRuns(ready, tree).map((run) => check(run, ambient, tree)));
 

@@ -1,7 +1,7 @@
 // Text files as people really save them. Every text format is read through here, so that none has to know about
 // byte-order marks, UTF-16, CRLF or stray Latin-1.
 import { isUtf8 } from 'node:buffer';
-import { readFileSync, statSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { fail } from './diagnostic.ts';
 import { isAbsence } from './system-error.ts';
 
@@ -23,15 +23,34 @@ export function readTextBytes(path: string): Buffer | undefined {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats) return undefined;
     if (stats.isDirectory()) fail('this is a directory, not a file', { location: { file: path } });
-    if (stats.size > MAX_TEXT_BYTES) {
-      fail(`the file is larger than the limit of ${MAX_TEXT_BYTES >> 20} MiB`, { location: { file: path } });
-    }
+    if (stats.size > MAX_TEXT_BYTES) failTooLarge(path);
+    if (stats.isFile()) return readFileSync(path);
     // Devices such as /dev/zero never end; /dev/null is a common way to say "no file".
-    return stats.isCharacterDevice() && !path.endsWith('stdin') ? Buffer.alloc(0) : readFileSync(path);
+    return stats.isCharacterDevice() && !path.endsWith('stdin') ? Buffer.alloc(0) : readStream(path);
   } catch (thrown) {
     if (isAbsence(thrown)) return undefined;
     throw thrown;
   }
+}
+
+/** A pipe has no size to check beforehand. */
+function readStream(path: string): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(MAX_TEXT_BYTES + 1);
+  const descriptor = openSync(path, 'r');
+  try {
+    for (let length = 0; length < bytes.length; ) {
+      const count = readSync(descriptor, bytes, length, bytes.length - length, null);
+      if (count === 0) return Buffer.from(bytes.subarray(0, length));
+      length += count;
+    }
+    failTooLarge(path);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function failTooLarge(path: string): never {
+  fail(`the file is larger than the limit of ${MAX_TEXT_BYTES >> 20} MiB`, { location: { file: path } });
 }
 
 export function decodeText(bytes: Uint8Array): string {

@@ -1,7 +1,9 @@
+import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { decodeText, encodeText, readText } from '../../src/ground/text.ts';
+import { run } from '../support/commands.ts';
 import { scratch } from '../support/files.ts';
 
 const clean = 'CONFIG_A=y\nCONFIG_B="é"\n';
@@ -31,4 +33,13 @@ it('tells an absent file from a directory', () => {
   expect(readText(join(directory, 'none'))).toBeUndefined();
   expect(readText(join(directory, 'file/below'))).toBeUndefined();
   expect(() => readText(directory)).toThrow('this is a directory');
+});
+
+it('reads a pipe to its end, but no further than the limit', () => {
+  const pipe = join(scratch(), 'pipe');
+  run('mkfifo', [pipe]);
+  spawn('sh', ['-c', 'echo short > "$0"', pipe]);
+  expect(readText(pipe)).toBe('short\n');
+  spawn('sh', ['-c', 'yes > "$0"', pipe], { stdio: 'ignore' });
+  expect(() => readText(pipe)).toThrow('larger than the limit of 64 MiB');
 });

@@ -1,7 +1,6 @@
 // One build's view of the disk. Each path is looked at once, and what was seen holds until the build itself writes
 // there. So a file edited during the build is recorded as the steps saw it, and the next build finds it changed.
-import { fail } from '../../ground/diagnostic.ts';
-import { encodeText, MAX_TEXT_BYTES } from '../../ground/text.ts';
+import { encodeText, failTooLarge, MAX_TEXT_BYTES } from '../../ground/text.ts';
 import { digest } from './digest.ts';
 import { type Sighting, type Stamp, type Storage, sameSighting } from './storage.ts';
 
@@ -14,9 +13,6 @@ const UNMADE = 'unmade';
 /** File times advance in ticks. Two writes within one tick can leave the same stamp. */
 const FINE_TICK_MS = 20;
 const COARSE_TICK_MS = 2000;
-
-/** A recipe may use a larger file, which is then known by its stamp alone. */
-const MAX_FILE_BYTES = MAX_TEXT_BYTES;
 
 interface Entry {
   sighting: Sighting;
@@ -46,9 +42,7 @@ export class Snapshot {
 
   read(path: string): Uint8Array | undefined {
     const entry = this.look(path);
-    if (isHuge(entry.sighting)) {
-      fail(`the file is larger than the limit of ${MAX_FILE_BYTES >> 20} MiB`, { location: { file: path } });
-    }
+    if (isHuge(entry.sighting)) failTooLarge(path);
     if (!entry.bytes) this.load(path, entry);
     return entry.bytes;
   }
@@ -150,8 +144,9 @@ export class Snapshot {
   }
 }
 
+/** A recipe may use such a file, which is then known by its stamp alone. */
 function isHuge(sighting: Sighting): boolean {
-  return typeof sighting !== 'string' && sighting[2] > MAX_FILE_BYTES;
+  return typeof sighting !== 'string' && sighting[2] > MAX_TEXT_BYTES;
 }
 
 function isOlderThan([changed]: Stamp, time: number): boolean {

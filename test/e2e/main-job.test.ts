@@ -41,15 +41,52 @@ it('runs from `npm start` alone on a fresh clone', () => {
   expect(shell('git status --porcelain', checkout).stdout).toBe('');
 });
 
-describe.each([
-  ['npm pack', () => join(top, succeeded(shell('npm pack --silent --pack-destination ..', checkout)).stdout.trim())],
-  ['a git URL', () => `git+file://${checkout}`],
-])('installed from %s', (origin, packageSpecifier) => {
-  const prefix = join(top, `installed from ${origin}`);
-  const work = join(prefix, 'work');
-  const env = { PATH: `${prefix}/node_modules/.bin:${process.env.PATH}` };
-  const attempt = (command) => run('sh', ['-c', command], { cwd: work, env });
-  const type = (command) => succeeded(attempt(command));
+const prefix = join(top, 'installed here');
+const installed = join(prefix, 'node_modules/tkbuild');
+const work = join(prefix, 'work');
+const env = { PATH: `${prefix}/node_modules/.bin:${process.env.PATH}` };
+const attempt = (command) => run('sh', ['-c', command], { cwd: work, env });
+const type = (command) => succeeded(attempt(command));
+
+/** Starts afresh but for the dependencies, which are the same however the package comes. */
+function installPackage(specifier) {
+  for (const directory of [installed, work]) rmSync(directory, { recursive: true, force: true });
+  mkdirSync(work, { recursive: true });
+  writeFileSync(join(prefix, 'package.json'), '{}');
+  succeeded(shell(`npm install --prefer-offline --no-audit --no-fund '${specifier}'`, prefix));
+}
+
+function runFourCommands() {
+  const packageFiles = () => readdirSync(installed, { recursive: true });
+  const before = packageFiles();
+  expect(type('tkbuild M=./mymod new').stderr).toContain('building the default kernel');
+  expect(type('tkbuild -C kernel M=./mymod').stdout).toMatch(
+    /CC \[M\] .*mymod\.o[\s\S]*MODPOST [\s\S]*LD \[M\] .*mymod\.ko/,
+  );
+  expect(readdirSync(join(work, 'mymod'))).toEqual(
+    expect.arrayContaining(['Kbuild', 'mymod.ts', 'tsconfig.json', 'mymod.ko', 'Module.symvers', 'modules.order']),
+  );
+  expect(type('tkbuild -C kernel M=./mymod modules_install').stdout).toMatch(/INSTALL .*mymod\.ko[\s\S]*DEPMOD /);
+  const { stdout } = type(`printf 'modprobe mymod\\nlsmod\\ndmesg\\nrmmod mymod\\n' | tkemu -C kernel`);
+  expect(stdout).toMatch(/^Module +Size +Used by\nmymod +\d+ +0[\s\S]*\] mymod: /m);
+  expect(packageFiles()).toEqual(before);
+}
+
+let filesFromGit;
+
+describe('installed from a git URL', () => {
+  beforeAll(() => {
+    installPackage(`git+file://${checkout}`);
+    filesFromGit = readdirSync(installed, { recursive: true }).sort();
+  });
+
+  it('runs the four commands, and writes nothing into the package', runFourCommands);
+});
+
+describe('installed from npm pack', () => {
+  beforeAll(() => {
+    installPackage(join(top, succeeded(shell('npm pack --silent --pack-destination ..', checkout)).stdout.trim()));
+  });
 
   function edit(name, from, to) {
     const text = readFileSync(join(work, name), 'utf8');
@@ -61,29 +98,13 @@ describe.each([
   function install(name) {
     rmSync(join(work, name), { recursive: true, force: true });
     cpSync(join(examples, name), join(work, name), { recursive: true });
-    type(`tkbuild -C kernel M=./${name} && tkbuild -C kernel M=./${name} modules_install`);
+    type(`tkbuild -C kernel M=./${name} modules modules_install`);
   }
 
-  beforeAll(() => {
-    mkdirSync(work, { recursive: true });
-    writeFileSync(join(prefix, 'package.json'), '{}');
-    succeeded(shell(`npm install --prefer-offline --no-audit --no-fund '${packageSpecifier()}'`, prefix));
-  });
+  it('runs the four commands, and writes nothing into the package', runFourCommands);
 
-  it('runs the four commands, and writes nothing into the package', () => {
-    const packageFiles = () => readdirSync(join(prefix, 'node_modules/tkbuild'), { recursive: true });
-    const before = packageFiles();
-    type('tkbuild M=./mymod new');
-    expect(type('tkbuild -C kernel M=./mymod').stdout).toMatch(
-      /CC \[M\] .*mymod\.o[\s\S]*MODPOST [\s\S]*LD \[M\] .*mymod\.ko/,
-    );
-    expect(readdirSync(join(work, 'mymod'))).toEqual(
-      expect.arrayContaining(['Kbuild', 'mymod.ts', 'tsconfig.json', 'mymod.ko', 'Module.symvers', 'modules.order']),
-    );
-    expect(type('tkbuild -C kernel M=./mymod modules_install').stdout).toMatch(/INSTALL .*mymod\.ko[\s\S]*DEPMOD /);
-    const { stdout } = type(`printf 'modprobe mymod\\nlsmod\\ndmesg\\nrmmod mymod\\n' | tkemu -C kernel`);
-    expect(stdout).toMatch(/^Module +Size +Used by\nmymod +\d+ +0[\s\S]*\] mymod: /m);
-    expect(packageFiles()).toEqual(before);
+  it('has the files that a git URL gives, so the rest holds for both', () => {
+    expect(readdirSync(installed, { recursive: true }).sort()).toEqual(filesFromGit);
   });
 
   it('has --help, --version and the three libraries', () => {
@@ -95,7 +116,7 @@ describe.each([
     for (const library of ['kconfig', 'kbuild', 'emulator']) {
       const script = `console.log(Object.keys(await import("tkbuild/${library}")).length > 0 ? "yes" : "no")`;
       expect(type(`node --input-type=module -e '${script}'`).stdout).toBe('yes\n');
-      expect(existsSync(join(prefix, `node_modules/tkbuild/dist/types/${library}/index.d.ts`))).toBe(true);
+      expect(existsSync(join(installed, `dist/types/${library}/index.d.ts`))).toBe(true);
     }
   });
 

@@ -1,16 +1,19 @@
 // Does what the README and the tutorial say, block by block, and expects what they show.
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { run } from '../support/commands.ts';
 import { repository, scratch } from '../support/files.ts';
+import { kernel } from '../support/kernel.ts';
 
 it.each(['README.md', 'docs/tutorial.md'])(
   'gets what %s shows',
-  (page) => {
+  async (page) => {
     const blocks = [...readFileSync(join(repository, page), 'utf8').matchAll(/^```(\w*)\n(.*?)^```$/gms)];
     const [cwd, bin] = [scratch(), scratch()];
     for (const name of ['tkbuild', 'tkemu']) symlinkSync(join(repository, 'bin', `${name}.js`), join(bin, name));
+    // test/e2e/main-job.test.ts has the first command make it.
+    cpSync(await kernel(), join(cwd, 'kernel'), { recursive: true, verbatimSymlinks: true });
     const source = join(cwd, 'rings/rings.ts');
     const type = (line) =>
       run('sh', ['-c', `exec 2>&1; ${line}`], { cwd, env: { PATH: `${bin}:${process.env.PATH}` } });

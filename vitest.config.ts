@@ -1,5 +1,6 @@
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
+import { noSkips } from './test/support/no-skips.ts';
 
 /** With no earlier run to go by, vitest starts the largest files first. The longest is a small one. */
 class LongestFirst extends BaseSequencer {
@@ -17,6 +18,7 @@ export default defineConfig({
     // Loading and warming up the compiler and the kernel for each file anew would take longer than most files do.
     isolate: false,
     sequence: { sequencer: LongestFirst },
+    ...(process.env.CI && { reporters: ['default', noSkips] }),
     setupFiles: ['test/support/seed.ts'],
     // Many tests build and boot a kernel; the limit only has to catch a hang.
     testTimeout: 120_000,

@@ -1,11 +1,9 @@
-// What the three commands share: their options' manners, VAR=value arguments, and how a failure ends them.
+// What the three commands share: their options' manners, and how a failure ends them.
 import { createRequire } from 'node:module';
 import type { Command } from 'commander';
 import { printDiagnostic } from '../ground/format-diagnostic.ts';
 import { packageVersion } from '../ground/package.ts';
 import { diagnosticsOf, systemReason } from '../ground/system-error.ts';
-
-export { splitAssignments } from '../ground/assignments.ts';
 
 /** What a shell reports for a program that SIGPIPE ended. */
 const BROKEN_PIPE_STATUS = 141;

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
+import { splitAssignments } from '../ground/assignments.ts';
 import { withoutInlining } from '../ground/engine-tuning.ts';
-import { createProgram, runProgram, splitAssignments } from './program.ts';
+import { createProgram, runProgram } from './program.ts';
 import { diff } from './tkconfig/diff.ts';
 import { enable } from './tkconfig/enable.ts';
 import { get } from './tkconfig/get.ts';

@@ -8,6 +8,7 @@ import { diagnosticsOf } from '../ground/system-error.ts';
 import type { Context } from './context.ts';
 import { StepFailure } from './engine/step.ts';
 import { hasForwardingMakefile } from './locate/build-directory.ts';
+import { kbuildFileIn } from './locate/kbuild-file.ts';
 import { isIncomplete } from './locate/tree.ts';
 import { configTargetsOf } from './targets/names.ts';
 import { findTarget, TARGETS, type Target } from './targets/table.ts';
@@ -64,14 +65,7 @@ function targetNames({ tree }: Context): string[] {
 /** Checks that a target applies here, and makes ./kernel if it is needed. False if a dry run can go no further. */
 async function prepare(context: Context, name: string, target: Omit<Target, 'help' | 'load'>): Promise<boolean> {
   const { tree, external, options } = context;
-  if (tree.kind !== 'tkbuild' && !target.anyTree) {
-    const which = tree.source === context.request.cwd ? 'this directory' : context.typed(tree.source);
-    fail(`cannot make '${name}': ${which} is not a tkbuild kernel`, {
-      fix:
-        (findTarget(name) ? undefined : didYouMean(name, targetNames(context))) ??
-        'in other trees, tkbuild offers the configuration targets, list-modules and list-objects',
-    });
-  }
+  if (tree.kind !== 'tkbuild' && !target.anyTree) refuseInForeignTree(context, name);
   if (external && target.only === 'kernel') fail(`'${name}' is a target of the kernel: run it without M=`);
   if (!external && target.only === 'external') fail(`'${name}' needs M=DIR, the directory of the module`);
   if (external) checkModuleDirectory(context, name);
@@ -87,6 +81,19 @@ async function prepare(context: Context, name: string, target: Omit<Target, 'hel
     });
   }
   return !options.dryRun;
+}
+
+function refuseInForeignTree(context: Context, name: string): never {
+  const { tree, request, external } = context;
+  const shown = context.typed(tree.source);
+  // A module with a Kconfig file of its own looks like a tree.
+  const mayBeModule = tree.kind === 'foreign' && !external && kbuildFileIn(tree.source) !== undefined;
+  const offer = 'in other trees, tkbuild offers the configuration targets, list-modules and list-objects';
+  fail(`cannot make '${name}': ${tree.source === request.cwd ? 'this directory' : shown} is not a tkbuild kernel`, {
+    fix:
+      (findTarget(name) ? undefined : didYouMean(name, targetNames(context))) ??
+      (mayBeModule ? `if it holds a module, name it with M=${shown};\n${offer}` : offer),
+  });
 }
 
 /** Inside a module, a command without M= would build a kernel there, or clean the one beside it. */

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, renameSync, rmSync, statSync, truncateSync, utimesSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, truncateSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import fc from 'fast-check';
@@ -141,15 +141,16 @@ it('after any edits, changes of configuration and kills, an incremental build eq
   return fc.assert(property, { numRuns: Number(process.env.FC_RUNS ?? 3), endOnFailure: true });
 });
 
-it('--watch follows a directory that is replaced, or renamed from above', async () => {
+it('--watch follows a directory that is replaced, or renamed from above, and installs each build', async () => {
   const files = (value) => ({ 'top/mod/Kbuild': 'obj-m := a.o\n', 'top/mod/a.ts': moduleSource(`log(${value});`) });
   const cwd = scratch(files(1001));
-  const child = start(['-C', kernel(), 'M=top/mod', '-s', '--watch'], cwd);
+  const child = start(['-C', kernel(), 'M=top/mod', 'INSTALL_MOD_PATH=box', '-s', '--watch', 'modules_install'], cwd);
   onTestFinished(() => child.kill());
+  const installed = () => join(cwd, 'box/lib/modules', readdirSync(join(cwd, 'box/lib/modules'))[0], 'updates/a.ko');
   let said = '';
   child.stderr.on('data', (chunk) => (said += chunk));
   async function builds(value) {
-    const isBuilt = () => said.endsWith('date; watching for changes\n') && readFileSync(join(cwd, 'top/mod/a.ko'));
+    const isBuilt = () => said.endsWith('date; watching for changes\n') && readFileSync(installed());
     await expect.poll(() => String(isBuilt()), { timeout: 30_000 }).toContain(String(value));
     said = '';
   }

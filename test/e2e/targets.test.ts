@@ -153,7 +153,7 @@ describe('a foreign tree', () => {
     const cwd = scratch({ Kconfig: 'config A\n\tbool "A"\n\tdefault y\n', Kbuild: 'obj-$(CONFIG_A) += a.o\n' });
     await build({ cwd, variables: { O: 'out' }, targets: ['alldefconfig'] });
     expect((await build({ cwd, directory: 'out', targets: ['list-objects'] })).stdout).toBe('a.o\n');
-    expect(messages(await build({ cwd }))).toContain('is not a tkbuild kernel');
+    expect(messages(await build({ cwd }))).toMatch(/is not a tkbuild kernel; if it holds a module.* M=\./);
     expect(messages(await build({ cwd, targets: ['oldconfg'] }))).toContain("did you mean 'oldconfig'?");
   });
 });

@@ -8,7 +8,7 @@ import { readTextBytes } from '../../ground/text.ts';
 import { imageFile } from '../modpost/facts.ts';
 import { type DumpedSymbol, readSymbolDump } from '../modpost/symbol-dump.ts';
 
-export interface AbiReport {
+interface AbiReport {
   /** For stdout. The last is a summary. */
   lines: string[];
   /** How many symbols changed in a way that refuses a module which uses them. */

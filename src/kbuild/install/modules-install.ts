@@ -17,7 +17,7 @@ import { depmod } from './depmod.ts';
 import { readInstalledModule } from './installed-modules.ts';
 import { ReleaseDirectory } from './sandbox.ts';
 
-export interface InstallRequest {
+interface InstallRequest {
   /** The `.ko` files, relative to `outputRoot`, in the order of modules.order. */
   modules: readonly string[];
   /** Absolute, like the next two. */

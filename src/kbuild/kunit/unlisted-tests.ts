@@ -3,16 +3,16 @@ import { existsSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { type Diagnostic, warning } from '../../ground/diagnostic.ts';
 import { readText } from '../../ground/text.ts';
-import { findFiles } from '../check/find-files.ts';
 import type { Context } from '../context.ts';
 import { kbuildFileIn } from '../locate/kbuild-file.ts';
+import { filesBelow } from '../locate/output-files.ts';
 
 /** To be asked once the tests are built. A file that its Kbuild file names was left out on purpose. */
 export function unlistedTests(context: Context): Diagnostic[] {
   const { sourceRoot, outputRoot } = context;
-  return findFiles(sourceRoot, '.ts').flatMap((file) => {
+  return filesBelow(sourceRoot, /(?<!\.[dh])\.ts$/).flatMap((file) => {
     const objectFrom = (directory: string): string => relative(directory, file).replace(/\.ts$/, '.o');
-    if (existsSync(join(outputRoot, objectFrom(sourceRoot))) || file.endsWith('.h.ts')) return [];
+    if (existsSync(join(outputRoot, objectFrom(sourceRoot)))) return [];
     if (!/^kunit_test_suites?\(/m.test(readText(file) ?? '')) return [];
     const kbuild = nearestKbuildFile(dirname(file));
     const object = objectFrom(dirname(kbuild));

@@ -16,7 +16,7 @@ export interface ImageFacts {
   sourceHash: string;
 }
 
-export interface ExportFact {
+interface ExportFact {
   name: string;
   gplOnly: boolean;
   /** Empty if it is in none. */

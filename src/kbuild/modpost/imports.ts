@@ -8,7 +8,7 @@ import type { KnownSymbol, KnownSymbols } from './exports.ts';
 import { type ImageFacts, imageFile, type UndefinedFact } from './facts.ts';
 import { complaint, type ModpostOptions, noteAt } from './options.ts';
 
-export interface Imports {
+interface Imports {
   resolved: KnownSymbol[];
   /** The first use of each symbol that nothing exports. */
   unresolved: UndefinedFact[];

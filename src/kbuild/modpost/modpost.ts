@@ -12,7 +12,7 @@ import { complaint, type ModpostOptions } from './options.ts';
 import { undefinedSymbol } from './undefined-symbol.ts';
 
 /** If the diagnostics hold an error, the rest must not be used. */
-export interface ModpostResult {
+interface ModpostResult {
   diagnostics: Diagnostic[];
   /** The text of Module.symvers. */
   symvers: string;

@@ -1,5 +1,7 @@
 // Builds with KUNIT=m, so that `obj-$(KUNIT)` lists the tests, and has tkemu run them. No other build sets that
 // variable, so tests cost a plain build nothing and a broken one does not stop it.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { KUNIT_SYMBOL } from '../../formats/ktap.ts';
@@ -68,14 +70,12 @@ function imagesToTest(context: Context): string[] {
 }
 
 async function tkemu({ request, terminal }: Context, args: string[]): Promise<void> {
-  const { execa } = await import('execa');
-  const { stdout, stderr, failed } = await execa(process.execPath, [join(packageRoot, 'bin/tkemu.js'), ...args], {
+  const child = spawn(process.execPath, [join(packageRoot, 'bin/tkemu.js'), ...args], {
     cwd: request.cwd,
-    stdin: 'ignore',
-    reject: false,
-    stripFinalNewline: false,
+    stdio: ['ignore', 'pipe', 'pipe'],
   });
-  terminal.stdout(stdout);
-  terminal.stderr(stderr);
-  if (failed) throw new StepFailure();
+  child.stdout.on('data', (chunk) => terminal.stdout(chunk));
+  child.stderr.on('data', (chunk) => terminal.stderr(chunk));
+  const [status] = await once(child, 'close');
+  if (status !== 0) throw new StepFailure();
 }

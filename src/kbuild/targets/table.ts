@@ -1,4 +1,4 @@
-// Every named target. Each is one file, loaded only when it is asked for.
+// Every named target. Each one's file is loaded only when it is asked for.
 import { isConfigTarget } from '../../kconfig/target-names.ts';
 import type { Context } from '../context.ts';
 
@@ -15,13 +15,13 @@ export interface Target {
 }
 
 export const TARGETS: Readonly<Record<string, Target>> = {
-  all: { help: 'Build vmlinux and the modules; with M=, its modules (the default)', load: () => import('./all.ts') },
-  vmlinux: { help: 'Build the kernel alone', only: 'kernel', load: () => import('./vmlinux.ts') },
-  modules: { help: 'Build the modules', load: () => import('./all.ts') },
+  all: { help: 'Build vmlinux and the modules; with M=, its modules (the default)', load: () => import('./build.ts') },
+  vmlinux: { help: 'Build the kernel alone', only: 'kernel', load: () => import('./build.ts') },
+  modules: { help: 'Build the modules', load: () => import('./build.ts') },
   modules_prepare: {
     help: 'Make what external modules compile against',
     only: 'kernel',
-    load: () => import('./modules-prepare.ts'),
+    load: () => import('./build.ts'),
   },
   modules_install: {
     help: 'Install the modules into INSTALL_MOD_PATH (default: rootfs in the build directory)',

@@ -46,6 +46,8 @@ export class Configuration implements Values {
     if (!this.request(symbol)) return;
     this.requests.set(symbol.id, undefined);
     this.forget(symbol);
+    const { mode, members = [] } = symbol.choice ?? {};
+    if (mode && members.every((member) => (this.request(member)?.text ?? 'n') === 'n')) this.unset(mode);
   }
 
   /** Turns a member of a choice on, and answers for its visible rivals too. */

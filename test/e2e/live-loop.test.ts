@@ -51,15 +51,15 @@ function exit() { pr_info('${name} out\\n'); }\n${rest}`);
     return said;
   };
 
-  expect(await upTo('ready\n')).toMatch(/base in\ngot 1\nuser in\napart in\nready\n$/);
+  expect(await upTo('ready\n')).toMatch(/base in\ngot 1\nuser in\napart in\ntkemu: loaded base, user, apart\nready\n$/);
   writeFiles(cwd, { 'm/base.ts': base(2) });
-  expect(await upTo('ready\n')).toBe('user out\nbase out\nbase in\ngot 2\nuser in\nready\n');
+  expect(await upTo('ready\n')).toBe('user out\nbase out\nbase in\ngot 2\nuser in\ntkemu: loaded base, user\nready\n');
   writeFiles(cwd, { 'm/base.ts': base("'three'") });
   expect(await upTo('nothing was reloaded')).toMatch(/^m\/base\.ts:3:\d+: error/);
   child.stdin.write('lsmod; rmmod user; echo done\n');
   expect(await upTo('done\n')).toMatch(/^base +\d+ +1 user$/m);
   writeFiles(cwd, { 'm/base.ts': base(4) });
-  expect(await upTo('ready\n')).toMatch(/base out\nbase in\ngot 4\nuser in\nready\n$/);
+  expect(await upTo('ready\n')).toMatch(/base out\nbase in\ngot 4\nuser in\ntkemu: loaded base, user\nready\n$/);
   child.stdin.end();
   expect(await once(child, 'exit')).toEqual([0, null]);
 });

@@ -14,7 +14,7 @@ import { checkModuleDirectory } from '../../kbuild/run.ts';
 import { builtModules } from '../../kbuild/steps/outputs.ts';
 import { watch as watchBuild } from '../../kbuild/watch.ts';
 
-export interface WatchOptions extends Terminal {
+interface WatchOptions extends Terminal {
   /** The build directory. */
   kernel: string;
   /** `M=DIR`, and any other variables for the build. */

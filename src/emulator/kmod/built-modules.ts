@@ -9,7 +9,7 @@ import { shellQuote } from '../../ground/shell-quote.ts';
 import { CommandError } from '../shell/command-error.ts';
 import { readModuleImage } from './module-image.ts';
 
-export interface BuiltModule {
+interface BuiltModule {
   path: string;
   bytes: Uint8Array;
   file: ModuleFile;

@@ -5,7 +5,7 @@ import { constants, createContext, Script } from 'node:vm';
 import type { Kernel } from '../../formats/boot-protocol.ts';
 
 /** What the realm's `Date` and `Math.random` ask. */
-export type Tenant = Pick<Kernel, 'now' | 'random'>;
+type Tenant = Pick<Kernel, 'now' | 'random'>;
 
 interface Globals {
   Object: ObjectConstructor;

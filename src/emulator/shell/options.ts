@@ -12,7 +12,7 @@ export function parseOptions(name: string, command: Command, words: string[]): P
   return parsed;
 }
 
-export function usageOf(name: string, { options = {}, operands }: Command): string {
+function usageOf(name: string, { options = {}, operands }: Command): string {
   const flags = Object.entries(options).map(([long, { short, value }]) => {
     return `[${short ? `-${short}` : `--${long}`}${value ? ` ${value}` : ''}]`;
   });

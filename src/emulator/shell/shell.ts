@@ -23,7 +23,7 @@ export interface ShellOptions extends Omit<MachineOptions, 'runProgram'> {
   onNotice?(text: string): void;
 }
 
-export interface RunOptions {
+interface RunOptions {
   /** The script file that the text came from. */
   file?: string;
   /** Whether to go on after a command fails, as at a prompt. */

@@ -6,7 +6,7 @@ import type { ModuleOwner } from 'linux/module_owner';
  * init has failed; whatever could still call its code is reported and stopped. `gone`: after that, so memory that it
  * still holds has leaked.
  */
-export type ModuleEvent = 'coming' | 'live' | 'going' | 'gone';
+type ModuleEvent = 'coming' | 'live' | 'going' | 'gone';
 
 const listeners: { event: ModuleEvent; listener: (module: ModuleOwner) => void }[] = [];
 

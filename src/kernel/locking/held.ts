@@ -12,7 +12,7 @@ import { type Context, type Task, task_name } from '../sched/task';
 import type { HeldLock, Lock, LockOrigin, LockUse } from './lock.h';
 
 /** The state that a piece of code must leave as it found it. */
-export interface Balance {
+interface Balance {
   readonly context: Context;
   readonly held: number;
 }

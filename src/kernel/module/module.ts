@@ -5,7 +5,7 @@ import type { SectionEntry } from '../../formats/image';
 import { modinfoValue } from '../../formats/modinfo';
 import type { ModuleFile } from '../../formats/module-file';
 
-export type ModuleState = 'coming' | 'live' | 'going';
+type ModuleState = 'coming' | 'live' | 'going';
 
 /** Something other than a module that keeps a module loaded. */
 export interface Reference {

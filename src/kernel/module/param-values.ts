@@ -5,7 +5,7 @@ import type { kernel_param, ParamType } from 'linux/moduleparam';
 import { encodeUtf8 } from '../../formats/utf8';
 
 /** Why a text was refused. */
-export class Rejection {
+class Rejection {
   constructor(
     readonly error: number,
     /** What would have been taken. */

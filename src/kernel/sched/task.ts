@@ -25,7 +25,7 @@ export interface BlockingCall {
 }
 
 /** Where a task stopped, and how to make it go on or unwind. */
-export interface Continuation {
+interface Continuation {
   resume(): void;
   unwind(reason: unknown): void;
   call: BlockingCall | null;

@@ -14,7 +14,7 @@ const TIME_SLICE = 1_000_000;
 /** So many blocking calls use up a slice. They are slow in real time, so a task that polls must not hold back the clock. */
 const AWAITS_PER_SLICE = 200;
 
-export type WaitResult = 'ready' | 'signal' | 'timeout';
+type WaitResult = 'ready' | 'signal' | 'timeout';
 
 export class WaitList {
   private readonly waiters: Task[] = [];

@@ -1,6 +1,6 @@
 // A tree whose Kconfig files have been read, together with the settings that its environment gives.
 import { resolve } from 'node:path';
-import { type Diagnostic, type Location, warning } from '../ground/diagnostic.ts';
+import { type Diagnostic, type Location, type Report, warning } from '../ground/diagnostic.ts';
 import { nearest } from '../ground/spelling.ts';
 import { loadModel } from './language/load.ts';
 import { isFile } from './language/sources.ts';
@@ -9,6 +9,8 @@ import { MenuTree } from './model/menu-tree.ts';
 import type { Model, Sym } from './model/model.ts';
 import { Probes } from './probes/probes.ts';
 import { type ConfigReads, type Output, prefixOf, type Tree, type Variables, variableOf } from './tree.ts';
+
+const MAX_WARNINGS = 10_000;
 
 export class Project {
   /** What stands before each symbol's name in files. */
@@ -28,7 +30,8 @@ export class Project {
     this.prefix = prefixOf(tree);
   }
 
-  static async open(tree: Tree, output: Output): Promise<Project> {
+  static async open(tree: Tree, unlimited: Output): Promise<Project> {
+    const output = { ...unlimited, report: withoutFlooding(unlimited.report) };
     const environment = await environmentOf(tree);
     const reads: ConfigReads = { files: [], variables: {}, volatile: false };
     const variable = (name: string) => {
@@ -119,6 +122,14 @@ export class Project {
   announce(message: string): void {
     if (!this.output.silent) this.output.print(`#\n# ${message}\n#\n`);
   }
+}
+
+function withoutFlooding(report: Report): Report {
+  let count = 0;
+  return (diagnostic) => {
+    if (diagnostic.severity === 'error' || ++count <= MAX_WARNINGS) report(diagnostic);
+    else if (count === MAX_WARNINGS + 1) report(warning(`only the first ${MAX_WARNINGS} warnings are shown`));
+  };
 }
 
 async function environmentOf(tree: Tree): Promise<Variables> {

@@ -29,7 +29,7 @@ export class Session {
   }
 
   readonly warn: Report = (diagnostic) => {
-    this.warnings++;
+    if (diagnostic.severity !== 'note') this.warnings++;
     this.project.output.report(diagnostic);
   };
 

@@ -1,6 +1,7 @@
 // Turns expressions into text.
 import { DiagnosticError, fail, warning } from '../../ground/diagnostic.ts';
 import { MAX_TEXT_BYTES } from '../../ground/text.ts';
+import { Budget } from './budget.ts';
 import { type Expression, MAX_NESTING, parseExpression } from './expression.ts';
 import { type Context, callFunction } from './functions.ts';
 import { type Line, locationOf } from './lines.ts';
@@ -11,9 +12,6 @@ import type { Found, Variable, Variables } from './variables.ts';
 import { words } from './words.ts';
 import type { World } from './world.ts';
 
-/** For one makefile with all that it includes. It stops variables that double their work and never grow. */
-const MAX_EXPANSIONS = 10_000_000;
-
 export abstract class Expander implements Context {
   /** The line being read, or the recipe line being expanded. */
   line?: Line;
@@ -21,9 +19,9 @@ export abstract class Expander implements Context {
   /** Told the name of each variable that is looked at. */
   onRead?: (name: string) => void;
 
+  readonly budget = new Budget();
   readonly #expanding = new Set<Variable>();
   #depth = 0;
-  #expansions = 0;
 
   constructor(
     readonly world: World,
@@ -35,8 +33,7 @@ export abstract class Expander implements Context {
 
   expand(expression: Expression): string {
     if (typeof expression === 'string') return expression;
-    if (++this.#expansions > MAX_EXPANSIONS)
-      fail(`the makefile needs more than the limit of ${MAX_EXPANSIONS} expansions`);
+    this.budget.spend('lines and expansions');
     switch (expression.kind) {
       case 'reference':
         return this.#reference(this.expand(expression.name));
@@ -124,7 +121,9 @@ export abstract class Expander implements Context {
     const colon = text.indexOf(':');
     const equals = colon === -1 ? -1 : text.indexOf('=', colon);
     if (equals === -1) return this.value(text);
-    return substituteReference(text.slice(colon + 1, equals), text.slice(equals + 1), this.value(text.slice(0, colon)));
+    const value = this.value(text.slice(0, colon));
+    this.budget.spend('characters of arguments', value.length);
+    return withinSizeLimit(substituteReference(text.slice(colon + 1, equals), text.slice(equals + 1), value));
   }
 
   #compute(name: string, { variable, scope }: Found): string {

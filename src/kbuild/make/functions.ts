@@ -1,6 +1,7 @@
 // The built-in functions that steer expansion, look at variables or touch the world.
 import { resolve } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
+import type { Budget } from './budget.ts';
 import { ARITY, type Expression, type FunctionName, isFunctionName, parseArguments } from './expression.ts';
 import type { Exports } from './reads.ts';
 import { shield, unshield, unshieldForShell } from './shield.ts';
@@ -13,6 +14,7 @@ import type { World } from './world.ts';
 export interface Context {
   readonly variables: Variables;
   readonly world: World;
+  readonly budget: Budget;
   /** Called before any function whose result or effect depends on when it runs. */
   beforeEffect?: (name: string) => void;
   expand(expression: Expression): string;
@@ -78,6 +80,7 @@ export function callFunction(context: Context, name: FunctionName, args: Express
   if (args.length < ARITY[name][0]) fail(`insufficient number of arguments (${args.length}) to function '${name}'`);
   if (isIn(LAZY, name)) return LAZY[name](context, args);
   const values = args.map((arg) => context.expand(arg));
+  for (const { length } of values) context.budget.spend('characters of arguments', length);
   if (isIn(TEXT_FUNCTIONS, name)) return (TEXT_FUNCTIONS[name] as (...args: string[]) => string)(...values);
   if (isIn(EAGER, name)) return (EAGER[name] as Eager)(context, ...values);
   context.beforeEffect?.(name);
@@ -114,6 +117,7 @@ function foreach(context: Context, [nameText = '', list = '', body = '']: Expres
   const variables = new Map<string, Variable>();
   return context.variables.within({ variables, parent: context.variables.scope }, () =>
     mapWords(items, (item) => {
+      context.budget.spend('lines and expansions');
       variables.set(name, simple(item, 'automatic'));
       return context.expand(body);
     }),

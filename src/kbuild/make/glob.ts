@@ -55,13 +55,24 @@ function list(directory: string): string[] {
 }
 
 function componentMatcher(component: string): RegExp {
-  const source = component.replace(/\*+/g, '*').replace(TOKEN, (token) => {
-    if (token === '*') return '.*';
-    if (token === '?') return '.';
-    if (token.length > 2 && token.startsWith('[')) return bracketSource(token.slice(1, -1));
-    return literal(token.length > 1 ? token.replace(/^\\/, '') : token);
-  });
+  const pieces = [''];
+  for (const token of component.match(TOKEN) ?? []) {
+    if (token === '*') pieces.push('');
+    else pieces[pieces.length - 1] += tokenSource(token);
+  }
+  // What lies between two stars may as well match at the first place it can. A lookahead is never tried again.
+  const source = pieces
+    .map((piece, index) =>
+      index === 0 ? piece : index === pieces.length - 1 ? `.*${piece}` : `(?=(.*?${piece}))\\${index}`,
+    )
+    .join('');
   return new RegExp(`^${component.startsWith('.') ? '' : '(?!\\.)'}${source}$`, 'su');
+}
+
+function tokenSource(token: string): string {
+  if (token === '?') return '.';
+  if (token.length > 2 && token.startsWith('[')) return bracketSource(token.slice(1, -1));
+  return literal(token.length > 1 ? token.replace(/^\\/, '') : token);
 }
 
 function bracketSource(inside: string): string {

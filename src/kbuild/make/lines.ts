@@ -1,5 +1,7 @@
-import type { Location } from '../../ground/diagnostic.ts';
+import { fail, type Location } from '../../ground/diagnostic.ts';
 import { backslashesBefore, skipSpace, trimEnd } from './words.ts';
+
+const MAX_LINES = 1_000_000;
 
 /** A logical line: physical lines that end in a backslash are joined to the next, backslash and newline kept. */
 export interface Line {
@@ -11,7 +13,10 @@ export interface Line {
 export function splitLines(file: string, text: string): Line[] {
   const lines: Line[] = [];
   let continued: Line | undefined;
-  text.split('\n').forEach((physical, index) => {
+  const physicalLines = text.split('\n', MAX_LINES + 1);
+  if (physicalLines.length > MAX_LINES)
+    fail(`the file is longer than the limit of ${MAX_LINES} lines`, { location: { file } });
+  physicalLines.forEach((physical, index) => {
     const line = continued ?? { file, number: index + 1, text: physical };
     if (continued) line.text += `\n${physical}`;
     else lines.push(line);

@@ -61,6 +61,7 @@ export class Make extends Evaluator {
 
   include(name: string, required: boolean): void {
     const { includeDirectory } = this.#options;
+    this.budget.spend('included files');
     this.included.push(name);
     const candidates = includeDirectory && !name.startsWith('/') ? [name, `${includeDirectory}/${name}`] : [name];
     const found = candidates.find((candidate) => this.world.makefile(candidate));

@@ -38,6 +38,7 @@ export class Reader {
     this.make.at(this.make.line, () => {
       for (let line = this.#take(); line; line = this.#take()) {
         this.make.line = line;
+        this.make.budget.spend('lines and expansions');
         this.#readLine(line);
       }
       this.#endRule();

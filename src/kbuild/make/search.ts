@@ -3,7 +3,16 @@ import { fail } from '../../ground/diagnostic.ts';
 import type { Evaluator } from './evaluator.ts';
 import { locationOf } from './lines.ts';
 import type { RuleText, Target } from './rules.ts';
+import { unshield } from './shield.ts';
 import { fillPattern, matchPattern, parsePattern, words } from './words.ts';
+
+const MAX_TRIES = 1_000_000;
+
+/** The file that was asked for, and how many pattern rules have been tried for it and for the files between. */
+interface Search {
+  name: string;
+  tries: number;
+}
 
 /** What the rules say about a file, with the recipe of a pattern rule if it has none of its own. */
 export function findTarget(make: Evaluator, name: string): Target | undefined {
@@ -15,7 +24,7 @@ export function findTarget(make: Evaluator, name: string): Target | undefined {
     });
   }
   if (explicit?.recipe || make.rules.patterns.length === 0 || make.rules.marked('.PHONY', name)) return explicit;
-  const implicit = searchPatterns(make, name, []);
+  const implicit = searchPatterns(make, name, [], { name, tries: 0 });
   if (!implicit || !explicit) return implicit ?? explicit;
   return {
     ...implicit,
@@ -38,7 +47,14 @@ export function findFile(make: Evaluator, name: string): string | undefined {
 }
 
 /** `chain` holds the rules that are waiting for this file, none of which may be used again. */
-function searchPatterns(make: Evaluator, name: string, chain: RuleText[]): Target | undefined {
+function searchPatterns(make: Evaluator, name: string, chain: RuleText[], search: Search): Target | undefined {
+  search.tries += make.rules.patterns.length;
+  if (search.tries > MAX_TRIES && chain[0]) {
+    fail(`finding a rule for '${unshield(search.name)}' takes more than the limit of ${MAX_TRIES} tries`, {
+      location: locationOf(chain[0].line),
+      fix: 'the pattern rules lead to each other in too many ways: give this file a rule of its own',
+    });
+  }
   const matches = make.rules.patterns
     .filter((rule) => !chain.includes(rule))
     .flatMap((rule) => instantiate(make, rule, name) ?? [])
@@ -51,7 +67,7 @@ function searchPatterns(make: Evaluator, name: string, chain: RuleText[]): Targe
   const needs = (target: Target) => [...target.prerequisites, ...target.orderOnly];
   const canBeChained = (target: Target) =>
     !isTerminal(target.rule) &&
-    needs(target).every((file) => isAtHand(file) || searchPatterns(make, file, [...chain, target.rule]));
+    needs(target).every((file) => isAtHand(file) || searchPatterns(make, file, [...chain, target.rule], search));
   return candidates.find((target) => needs(target).every(isAtHand)) ?? candidates.find(canBeChained);
 }
 

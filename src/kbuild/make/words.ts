@@ -1,16 +1,24 @@
 // Make has one data type, text, which most functions treat as words; and one kind of pattern, with a single `%`.
+import { fail } from '../../ground/diagnostic.ts';
+
+/** As words, a text takes ten times the memory. */
+const MAX_LIST_LENGTH = 16 << 20;
 
 const WORD = /[^ \t-\r]+/g;
 
 export function words(text: string): string[] {
-  return text.match(WORD) ?? [];
+  return withinListLimit(text).match(WORD) ?? [];
 }
 
 /** The text from the start of word `first` to the end of word `last`, counting from 1. */
 export function sliceWords(text: string, first: number, last: number): string {
-  const found = [...text.matchAll(WORD)].slice(first - 1, last);
+  const found = [...withinListLimit(text).matchAll(WORD)].slice(first - 1, last);
   const end = found.at(-1);
   return end ? text.slice(found[0]?.index, end.index + end[0].length) : '';
+}
+
+function withinListLimit(text: string): string {
+  return text.length > MAX_LIST_LENGTH ? fail(`a list is larger than the limit of ${MAX_LIST_LENGTH >> 20} MiB`) : text;
 }
 
 /** ASCII only, unlike `trim`: a no-break space is part of a word. */

@@ -79,6 +79,15 @@ export function any(...goals: Goal[]): Group {
   return new Group('any', goals);
 }
 
+/** For a list that may be longer than a call has room for. */
+export function allOf(goals: Goal[]): Group {
+  return new Group('all', goals);
+}
+
+export function anyOf(goals: Goal[]): Group {
+  return new Group('any', goals);
+}
+
 export function later(penalty: number, goal: Goal): Group {
   return new Group('all', [goal], penalty);
 }

@@ -10,6 +10,8 @@ import { type Goal, holds, type Setting } from './goal.ts';
 
 /** A count and not a time, so that an answer is the same on every machine. */
 const MAX_STEPS = 2000;
+/** Of goals within goals, which is about a chain of 400 dependencies. The call stack has room for no more. */
+const MAX_DEPTH = 2500;
 
 type Outcome =
   { kind: 'solved'; settings: Map<Sym, string> } | { kind: 'impossible'; estimate: Estimate } | { kind: 'gave up' };
@@ -57,27 +59,29 @@ class Search {
   }
 
   solutions(): Iterable<State> {
-    return this.meet(this.goal, { config: this.start, made: new Map() }, new Set());
+    return this.meet(this.goal, { config: this.start, made: new Map() }, new Set(), 0);
   }
 
   /** `open` is the bounds that are being worked on further up. */
-  private *meet(goal: Goal, state: State, open: ReadonlySet<Goal>): Generator<State> {
+  private *meet(goal: Goal, state: State, open: ReadonlySet<Goal>, depth: number): Generator<State> {
     const isMet = (each: Goal, { config, made } = state): boolean => holds(each, config, made);
     if (isMet(goal)) yield state;
-    else if (this.steps <= 0 || goal.kind === 'unknown' || this.estimate.cost(goal) === IMPOSSIBLE) return;
+    else if (this.steps <= 0 || depth > MAX_DEPTH || goal.kind === 'unknown' || this.estimate.cost(goal) === IMPOSSIBLE)
+      return;
     else if (goal.kind === 'setting') yield* this.make(goal, state);
     else if (goal.kind === 'bound') {
       if (open.has(goal)) return;
       this.steps -= 0.1;
-      for (const next of this.meet(goal.ways(), state, new Set(open).add(goal))) if (isMet(goal, next)) yield next;
+      for (const next of this.meet(goal.ways(), state, new Set(open).add(goal), depth + 1))
+        if (isMet(goal, next)) yield next;
     } else if (goal.kind === 'any') {
       const ways = goal.goals.filter((each) => this.estimate.cost(each) !== IMPOSSIBLE);
       ways.sort((a, b) => this.estimate.cost(a) - this.estimate.cost(b));
-      for (const way of ways) yield* this.meet(way, state, open);
+      for (const way of ways) yield* this.meet(way, state, open, depth + 1);
     } else {
       // Meeting one part may undo another, so all are looked at again after each.
       const part = goal.goals.find((each) => !isMet(each)) as Goal;
-      for (const next of this.meet(part, state, open)) yield* this.meet(goal, next, open);
+      for (const next of this.meet(part, state, open, depth + 1)) yield* this.meet(goal, next, open, depth + 1);
     }
   }
 

@@ -18,7 +18,7 @@ import { tristateOf } from '../values/evaluate.ts';
 import { limitingEntries } from '../values/rules.ts';
 import type { Values } from '../values/verdict.ts';
 import { waysToCompare } from './comparisons.ts';
-import { ALWAYS, all, any, asked, Bound, type Goal, later, NEVER, setting } from './goal.ts';
+import { ALWAYS, all, allOf, any, anyOf, asked, Bound, type Goal, later, NEVER, setting } from './goal.ts';
 
 /** In the unit in which one setting costs 1. */
 const BEHIND_ITS_PROMPT = 3;
@@ -93,7 +93,7 @@ export class Ways {
     if (expression.op === '!') return this.limit(expression.operand, (YES - level) as Tristate, !isFloor);
     if ('operands' in expression) {
       const goals = expression.operands.map((operand) => this.limit(operand, level, isFloor));
-      return (expression.op === '&&') === isFloor ? all(...goals) : any(...goals);
+      return (expression.op === '&&') === isFloor ? allOf(goals) : anyOf(goals);
     }
     const truth = isFloor ? YES : NO;
     return new Bound(expression, truth, truth, () => waysToCompare(expression, isFloor, this));
@@ -136,8 +136,8 @@ export class Ways {
         this.firstOf(symbol.defaults, fallback, level),
       ),
     );
-    const implied = any(...symbol.impliedBy.map((push) => this.pushAtLeast(push, level)));
-    const selected = any(...symbol.selectedBy.map((push) => this.pushAtLeast(push, level)));
+    const implied = anyOf(symbol.impliedBy.map((push) => this.pushAtLeast(push, level)));
+    const selected = anyOf(symbol.selectedBy.map((push) => this.pushAtLeast(push, level)));
     const otherwise = any(
       all(any(...defaults, ...(implied.goals.length > 0 ? [all(dependencies, implied)] : [])), this.hidden(symbol)),
       ...(selected.goals.length > 0 ? [all(dependencies, selected), later(BREAKS_A_DEPENDENCY, selected)] : []),
@@ -152,7 +152,7 @@ export class Ways {
     if (choice) {
       const rivals = choice.members.filter((member) => member !== symbol).map((member) => this.atLeast(member, YES));
       const byMode = choice.mode ? [all(visible, setting(symbol, { most })), this.atMost(choice.mode, most)] : [];
-      return any(...byMode, ...rivals, hidden);
+      return anyOf([...byMode, ...rivals, hidden]);
     }
     const isModule =
       most === MODULE ? all(this.atLeast(this.values.model.moduleOnly, MODULE), setting(symbol, { most })) : NEVER;
@@ -171,10 +171,10 @@ export class Ways {
     );
     const entries = limitingEntries(symbol);
     const capped = entries.length > 0 ? all(...entries.map((entry) => this.unmet(dependenciesOf(entry), most))) : NEVER;
-    const notImplied = all(...symbol.impliedBy.map((push) => this.pushAtMost(push, most, 'is implied by')));
+    const notImplied = allOf(symbol.impliedBy.map((push) => this.pushAtMost(push, most, 'is implied by')));
     const otherwise = all(hidden, any(all(...defaults, notImplied), symbol.impliedBy.length > 0 ? capped : NEVER));
     const notSelected = symbol.selectedBy.map((push) => this.pushAtMost(push, most, 'is selected by'));
-    return all(...notSelected, hasPrompt(symbol) ? any(byHand, later(BEHIND_ITS_PROMPT, otherwise)) : otherwise);
+    return allOf([...notSelected, hasPrompt(symbol) ? any(byHand, later(BEHIND_ITS_PROMPT, otherwise)) : otherwise]);
   }
 
   private pushAtMost(push: Push, level: Tristate, verb: string): Goal {

@@ -43,6 +43,7 @@ export function applyAssignments(assignments: readonly Assignment[], config: Con
       report(warning(`symbol value '${value}' invalid for ${name}`, { location, fix: expectedValue(symbol) }));
       continue;
     }
+    if (symbol.type === 'string') noteLostBackslash(assignment, report);
     const earlier = applied.requests.get(symbol)?.location;
     if (earlier) {
       const notes = [{ message: 'it was first set here', location: earlier }];
@@ -51,6 +52,14 @@ export function applyAssignments(assignments: readonly Assignment[], config: Con
     applied.requests.set(symbol, config.set(symbol, text, location));
   }
   return applied;
+}
+
+/** U-Boot's own Kconfig keeps the backslash of `\n`, and its defconfigs count on that. */
+function noteLostBackslash({ name, value, location }: Assignment, report: Report): void {
+  const lost = value.match(/\\./g)?.find((pair) => pair !== '\\\\' && pair !== '\\"');
+  if (!lost) return;
+  const message = `${lost} in the value of ${name} is read as ${lost[1]}, as in Linux`;
+  report({ severity: 'note', message, location, fix: `write \\${lost} to keep the backslash` });
 }
 
 export function expectedValue(symbol: Sym): string | undefined {

@@ -13,6 +13,7 @@ export interface Assignment {
 
 /** After this many lines that mean nothing, a file is refused. */
 const MAX_STRAY_LINES = 100;
+const MAX_LINES = 200_000;
 const MAX_LINE_LENGTH = 1 << 20;
 
 const ASSIGNMENT = /^([\w-]+)(\s*)=(\s*)(.*)$/s;
@@ -32,9 +33,11 @@ export function requireAssignments(path: string, prefix: string, report: Report)
 /** Near misses that Linux would drop are read as they were meant, with a warning. */
 export function parseAssignments(text: string, file: string, prefix: string, report: Report): Assignment[] {
   if (text.includes('\0')) fail('this is not a configuration: it has a NUL byte', { location: { file } });
+  const lines = text.split('\n', MAX_LINES + 1);
+  if (lines.length > MAX_LINES) fail(`the file is longer than the limit of ${MAX_LINES} lines`, { location: { file } });
   const assignments: Assignment[] = [];
   let strays = 0;
-  for (const [index, lineText] of text.split('\n').entries()) {
+  for (const [index, lineText] of lines.entries()) {
     const line = lineText.trim();
     const location = { file, line: index + 1 };
     if (line.length > MAX_LINE_LENGTH)

@@ -66,6 +66,7 @@ export class Macros {
     for (const [index, part] of parts.entries()) {
       if (index % 2 === 0) text += part;
       else text += keepsUnknown && !this.knows(part) ? `$(${part})` : await this.reference(part, []);
+      this.checkLength(text);
     }
     return text;
   }
@@ -89,7 +90,7 @@ export class Macros {
       const close = closingParenthesis(text, open + 2);
       if (close === -1) this.fail(`unterminated reference to '${text.slice(open + 2)}': missing ')'`);
       result += text.slice(plain, open) + (await this.reference(text.slice(open + 2, close), parameters));
-      if (result.length > MAX_LENGTH) this.fail(`the expansion is longer than the limit of ${MAX_LENGTH >> 20} MiB`);
+      this.checkLength(result);
       plain = close + 1;
     }
     return result + text.slice(plain);
@@ -101,7 +102,8 @@ export class Macros {
     if (++this.references > MAX_REFERENCES_A_LINE) {
       this.fail(`this line expands more than the limit of ${MAX_REFERENCES_A_LINE} references`);
     }
-    if (++this.depth > MAX_DEPTH) this.fail(`Too deep recursive expansion: the limit is ${MAX_DEPTH} levels`);
+    if (++this.depth > MAX_DEPTH || (inside.length > MAX_DEPTH && nestingOf(inside) > MAX_DEPTH))
+      this.fail(`Too deep recursive expansion: the limit is ${MAX_DEPTH} levels`);
     const words: string[] = [];
     for (const word of splitAtCommas(inside)) words.push(await this.expand(word, parameters));
     const [name = '', ...values] = words;
@@ -157,6 +159,10 @@ export class Macros {
     return `${TICKET_MARK}${this.tickets.push(answer) - 1}${TICKET_MARK}`;
   }
 
+  private checkLength(text: string): void {
+    if (text.length > MAX_LENGTH) this.fail(`the expansion is longer than the limit of ${MAX_LENGTH >> 20} MiB`);
+  }
+
   private prefixed(text: string): string {
     return `${this.place.file}:${this.place.line}: ${text}`;
   }
@@ -168,6 +174,16 @@ export class Macros {
 
 export function hasTicket(text: string): boolean {
   return text.includes(TICKET_MARK);
+}
+
+/** Each level scans all that is inside it, so a deep nest has to be refused before it is entered. */
+function nestingOf(text: string): number {
+  let [depth, deepest] = [0, 0];
+  for (const character of text) {
+    if (character === '(') deepest = Math.max(deepest, ++depth);
+    else if (character === ')') depth--;
+  }
+  return deepest;
 }
 
 function splitAtCommas(text: string): string[] {

@@ -26,6 +26,7 @@ export function orderSymbols(model: Model): void {
   const states = new Uint8Array(model.all.length);
   const inputsOf = inputFinder(model);
   const loops: Sym[][] = [];
+  const inLoops = new Set<Sym>();
   // The path is a list of our own, because a chain of dependencies may be longer than the call stack.
   const path: Sym[] = [];
   const nextInput: number[] = [];
@@ -33,6 +34,14 @@ export function orderSymbols(model: Model): void {
     symbol.inputs = inputsOf(symbol);
     states[symbol.id] = ON_PATH;
     nextInput[path.push(symbol) - 1] = 0;
+  };
+  // Loops that share a symbol are most likely one mistake.
+  const addLoop = (first: Sym) => {
+    if (loops.length === MAX_LOOPS_SHOWN || inLoops.has(first)) return;
+    const loop = path.slice(path.lastIndexOf(first));
+    if (loop.some((symbol) => inLoops.has(symbol))) return;
+    loops.push(loop);
+    for (const symbol of loop) inLoops.add(symbol);
   };
   for (const start of [...model.options, ...model.choices]) {
     if (states[start.id] === UNSEEN) enter(start);
@@ -43,16 +52,10 @@ export function orderSymbols(model: Model): void {
         model.order.push(symbol);
         path.pop();
       } else if (states[input.id] === UNSEEN) enter(input);
-      else if (states[input.id] === ON_PATH) addLoop(path.slice(path.indexOf(input)), loops);
+      else if (states[input.id] === ON_PATH) addLoop(input);
     }
   }
   if (loops.length > 0) failWithLoops(loops);
-}
-
-/** Loops that share a symbol are most likely one mistake. */
-function addLoop(loop: Sym[], loops: Sym[][]): void {
-  const known = new Set(loops.flat());
-  if (loops.length < MAX_LOOPS_SHOWN && !loop.some((symbol) => known.has(symbol))) loops.push(loop);
 }
 
 /** Makes a function that lists the defined symbols that a symbol reads, each once. */

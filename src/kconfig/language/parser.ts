@@ -22,6 +22,9 @@ const STRUCTURE = [
   'mainmenu',
 ];
 
+/** Files that source each other twice over reach it long before any other limit. */
+const MAX_STATEMENTS = 1_000_000;
+
 export class Parser {
   readonly model = new Model();
   /** The constants that stand for probes which were still running, with their answers to come. */
@@ -30,6 +33,7 @@ export class Parser {
   hasRunAhead = false;
   private readonly macros: Macros;
   private readonly old: OldVariables;
+  private statements = 0;
   private block = this.model.root;
   /** The entry that attribute lines belong to. */
   private entry: Entry | undefined;
@@ -82,6 +86,9 @@ export class Parser {
     }
     const statement = new Statement(tokens, scanner, this.model, this.placeholder);
     const keyword = statement.keyword();
+    if (++this.statements > MAX_STATEMENTS) {
+      statement.reject(`the tree has more than the limit of ${MAX_STATEMENTS} statements`);
+    }
     const attribute = ATTRIBUTES.get(keyword);
     const source = attribute ? undefined : SOURCE_KEYWORDS.get(keyword);
     if (source) return this.source(statement, source);

@@ -31,6 +31,7 @@ const CONTINUATION = /\\[ \t]*\n/y;
 const ASSIGNMENTS = new Set(['=', ':=', '+=']);
 /** After this many warnings about its characters, a file is refused. */
 const MAX_ODDITIES = 100;
+const MAX_TOKENS = 1_000_000;
 
 export class Scanner {
   /** The line on which the last statement began. */
@@ -69,6 +70,11 @@ export class Scanner {
         if (tokens.length > 0) break;
       } else {
         if (tokens.length === 0) this.line = this.nextLine;
+        else if (tokens.length === MAX_TOKENS) {
+          fail(`the statement is longer than the limit of ${MAX_TOKENS} tokens`, {
+            location: { file: this.file, line: this.line },
+          });
+        }
         if (IS_WORD_CHARACTER[code] || code === DOLLAR) tokens.push(this.word());
         else if (code === DOUBLE_QUOTE || code === SINGLE_QUOTE) tokens.push(this.string(code));
         else this.punctuation(tokens);

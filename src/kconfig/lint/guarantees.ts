@@ -25,9 +25,17 @@ export class Guarantees {
   /** By level. */
   private readonly recent: { push: Push; test: Test }[] = [];
   private readonly keys = new Map<Expression, string>();
-  private readonly constant = new Map<Sym, boolean>();
+  /** Such as the architecture, and what that selects. */
+  private readonly alwaysOn = new Set<Sym>();
 
-  constructor(private readonly values: Values) {}
+  constructor(values: Values) {
+    const { alwaysOn } = this;
+    const isSure = (push: Push): boolean => alwaysOn.has(push.source) && isUnconditional(push);
+    for (const symbol of values.model.order) {
+      const isFixed = hasFixedDefault(symbol) || symbol.selectedBy.some(isSure);
+      if (isFixed && values.verdict(symbol).tristate === YES) alwaysOn.add(symbol);
+    }
+  }
 
   /** A test of whether a term is sure to reach `level` while a select does. One entry's plain selects share theirs. */
   of(push: Push, level: Tristate): Test {
@@ -62,7 +70,7 @@ export class Guarantees {
     };
     const follows = (term: Expression): boolean => {
       if (term.op === '&&') return term.operands.every(follows);
-      if (term.op === 'symbol' && this.isAlwaysOn(term)) return true;
+      if (term.op === 'symbol' && (term.isConstant ? term.name === 'y' : this.alwaysOn.has(term))) return true;
       const key = this.keyOf(term);
       // The facts are gathered only as far as needed: most questions are answered by the first few.
       while ((facts.get(key) ?? NO) < level && next < pending.length) learnNext();
@@ -84,19 +92,6 @@ export class Guarantees {
       this.consequences.set(symbol, terms);
     }
     return terms;
-  }
-
-  /** Such as the architecture, and what that selects. */
-  private isAlwaysOn(symbol: Sym): boolean {
-    let isOn = this.constant.get(symbol);
-    if (isOn === undefined) {
-      const isSelected = (push: Push): boolean => isUnconditional(push) && this.isAlwaysOn(push.source);
-      isOn =
-        (symbol.isConstant || hasFixedDefault(symbol) || symbol.selectedBy.some(isSelected)) &&
-        this.values.verdict(symbol).tristate === YES;
-      this.constant.set(symbol, isOn);
-    }
-    return isOn;
   }
 
   private keyOf(term: Expression): Fact {

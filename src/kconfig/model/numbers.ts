@@ -3,6 +3,8 @@ import type { SymbolType } from './model.ts';
 
 const MAX_SIGNED = (1n << 63n) - 1n;
 const MAX_UNSIGNED = (1n << 64n) - 1n;
+/** In any base, this many are more than 64 bits. */
+const ENOUGH_DIGITS = 24;
 
 const DECIMAL = /^\s*([+-]?)(\d+)/;
 const HEXADECIMAL = /^\s*([+-]?)(?:0x(?=[\da-f]))?([\da-f]+)/i;
@@ -39,6 +41,7 @@ function scan(text: string, type: SymbolType | undefined): { value: bigint; leng
   const isOctal = !isHexadecimal && type !== 'int' && OCTAL.test(text);
   const match = (isHexadecimal ? HEXADECIMAL : isOctal ? OCTAL : DECIMAL).exec(text);
   if (!match) return undefined;
-  const magnitude = BigInt(`${isHexadecimal ? '0x' : isOctal ? '0o' : ''}${match[2]}`);
+  const digits = match[2]?.replace(/^0+(?=.)/, '').slice(0, ENOUGH_DIGITS);
+  const magnitude = BigInt(`${isHexadecimal ? '0x' : isOctal ? '0o' : ''}${digits}`);
   return { value: match[1] === '-' ? -magnitude : magnitude, length: match[0].length };
 }

@@ -19,7 +19,7 @@ export default defineConfig({
     isolate: false,
     sequence: { sequencer: LongestFirst },
     ...(process.env.CI && { reporters: ['default', noSkips] }),
-    setupFiles: ['test/support/seed.ts'],
+    setupFiles: ['test/support/setup.ts'],
     // Many tests build and boot a kernel; the limit only has to catch a hang.
     testTimeout: 120_000,
     hookTimeout: 300_000,

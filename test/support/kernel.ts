@@ -9,6 +9,7 @@ import { type BootOptions, boot, type Emulator } from '../../src/emulator/index.
 import { place } from '../../src/ground/diagnostic.ts';
 import { packageRoot } from '../../src/ground/package.ts';
 import type { BuildOptions } from '../../src/kbuild/index.ts';
+import { noteBoot } from './machines.ts';
 import { moduleSource } from './module-source.ts';
 
 const FLAVOURS = {
@@ -59,7 +60,7 @@ export async function buildModules(bodies: Record<string, string>, flavour: Flav
     }
     await mustBuild({ directory: built, variables: { M: directory }, keepGoing: true });
   });
-  return { directory, boot: (options) => boot({ directory: built, cwd: directory, ...options }) };
+  return { directory, boot: (options) => boot({ directory: built, cwd: directory, ...options }).then(noteBoot) };
 }
 
 async function mustBuild(options: BuildOptions): Promise<void> {

@@ -6,6 +6,7 @@ import { loadKernel } from '../../src/emulator/machine/machine.ts';
 import { Shell } from '../../src/emulator/shell/shell.ts';
 import { repository } from './files.ts';
 import { buildModules, kernel } from './kernel.ts';
+import { noteBoot } from './machines.ts';
 
 const FIXTURES = join(repository, 'test/fixtures/loader');
 
@@ -30,6 +31,7 @@ export async function bootShell({ kernel = defaultKernel, ...options } = {}) {
     onLog: ({ text }) => output.log.push(text),
     ...options,
   });
+  noteBoot(shell.machine);
   return {
     kernel,
     machine: shell.machine,

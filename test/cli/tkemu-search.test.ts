@@ -1,5 +1,7 @@
+import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { writeFile } from 'node:fs/promises';
+import { join, relative } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { runTrials } from '../../src/emulator/search/pool.ts';
@@ -129,6 +131,24 @@ describe('--explore', () => {
       return seen;
     };
     expect(await results(3)).toEqual(await results(1));
+  });
+
+  it('runs the trials of a helper that its sentry has killed again, in another', async () => {
+    // Opening a FIFO stops a process until the other end is opened. Only trial 30 comes to it.
+    const fifo = join(scratch(), 'fifo');
+    spawnSync('mkfifo', [fifo]);
+    const commands = `! grep -q fail_module_alloc=30 /proc/cmdline || cat ${relative('.', fifo)}`;
+    const scenario = { vmlinux: join(await kernel(), 'vmlinux'), machine: { root: directory }, commands };
+    const trial = vi.fn((failNth) => ({ failNth }));
+    const seen = [];
+    for await (const [number, { hasFailed }] of runTrials(scenario, { first: 1, last: 40, trial }, 2)) {
+      seen.push([number, hasFailed]);
+      if (number === 1) await setTimeout(150);
+      if (number !== 2) continue;
+      await vi.waitUntil(() => trial.mock.calls.filter(([nth]) => nth === 30).length === 2, 30_000);
+      await writeFile(fifo, '');
+    }
+    expect(seen).toEqual(Array.from({ length: 40 }, (_, index) => [index + 1, false]));
   });
 
   it('runs a script from the installed command', async () => {

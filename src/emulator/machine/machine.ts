@@ -31,6 +31,8 @@ export interface MachineOptions {
   seed?: number;
   commandLine?: string;
   tracer?: TraceRecorder;
+  /** Leaves it to the caller to end a hard lockup. */
+  isUnguarded?: boolean;
   onLog?(record: LogRecord): void;
   onReport?(report: KernelReport): void;
   /** Runs a user program that the kernel asks for, and returns its exit status. */
@@ -48,6 +50,9 @@ const LOG_LINES = 65_536;
 const MOST_REPORTS = 10_000;
 const COMMAND_NOT_FOUND = 127;
 
+/** Those that have no built-in modules, and have booted once. Only the kernel's own code runs in their boots. */
+const trustedToBoot = new WeakSet<KernelImage>();
+
 export class Machine {
   readonly image: KernelImage;
   readonly log: LogRecord[] = [];
@@ -64,6 +69,7 @@ export class Machine {
   /** How many calls of runUntil are outstanding. */
   private waiting = 0;
   private readonly programs: { argv: string[]; done: (status: number) => void }[] = [];
+  private isGuarded = true;
   private readonly timer = new StepTimer();
 
   private constructor(image: KernelImage, options: MachineOptions) {
@@ -83,7 +89,10 @@ export class Machine {
     }
     machine.instance = instance;
     machine.kernel = kernel;
+    machine.isGuarded = !options.isUnguarded && !trustedToBoot.has(image);
     await machine.start((done) => kernel.boot(instance, done));
+    machine.isGuarded = !options.isUnguarded;
+    if (!machine.panicked && !image.file.modinfo.some(({ tag }) => tag.includes('.'))) trustedToBoot.add(image);
     return machine;
   }
 
@@ -195,7 +204,8 @@ export class Machine {
       }
     };
     blameRejectionsOn({ realm, blame: kernel.uncaught });
-    if (!realm.run(kernel, turn, kernel.watched() ? hardLockupTimeout() : undefined)) kernel.stopped();
+    const timeout = this.isGuarded && kernel.watched() ? hardLockupTimeout() : undefined;
+    if (!realm.run(kernel, turn, timeout)) kernel.stopped();
   }
 
   private async runPrograms(): Promise<void> {

@@ -1,11 +1,13 @@
 // Runs trials on every core, and gives their results in order, so that what is found does not depend on who ran what.
 // This process takes part, and starts helpers only once the work has proved long enough to repay them. They are
-// processes and not threads because the watchdog goes by a process's processor time.
+// processes and not threads because the watchdog goes by a process's processor time. Helpers are quicker
+// (see sentry.ts), so a long series is left to them alone.
 import { type ChildProcess, fork } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { type Diagnostic, DiagnosticError, error } from '../../ground/diagnostic.ts';
 import { packageRoot } from '../../ground/package.ts';
+import { isInspected } from '../machine/debugger.ts';
 import { runTrial, type Scenario, type Trial, type TrialResult } from './trial.ts';
 
 /** A trial for each number from `first` to `last`. */
@@ -24,7 +26,9 @@ export interface Request {
 export type Reply = { results: [number, TrialResult][] } | { diagnostics: Diagnostic[] };
 
 const HELPERS_AFTER_MS = 100;
-const LARGEST_BATCH = 8;
+/** So many trials repay one more helper, in place of this process. */
+const LONG_SERIES = 1000;
+const LARGEST_BATCH = 16;
 /** With a batch in hand, a helper does not wait for this process to finish a trial of its own. */
 const BATCHES_IN_HAND = 2;
 
@@ -45,8 +49,12 @@ class Pool {
   private readonly results = new Map<number, TrialResult>();
   private readonly helpers: ChildProcess[] = [];
   private readonly startedAt = performance.now();
-  /** The first trial that nobody has taken. */
+  /** The first trial that nobody has taken, and the earlier ones that a helper took with it when it died. */
   private next: number;
+  private readonly returned: number[] = [];
+  private readonly handsOver: boolean;
+  private takesPart = true;
+  private isClosed = false;
   private failure: DiagnosticError | undefined;
   private onNews = (): void => {};
 
@@ -56,6 +64,7 @@ class Pool {
     private readonly jobs: number,
   ) {
     this.next = series.first;
+    this.handsOver = this.remaining >= LONG_SERIES && !isInspected();
   }
 
   async result(number: number): Promise<TrialResult> {
@@ -64,48 +73,65 @@ class Pool {
       this.results.delete(number);
       if (result) return result;
       if (this.failure) throw this.failure;
-      if (this.remaining > 0) await this.runOne();
+      if (this.takesPart && this.remaining > 0) await this.runOne();
       else await new Promise<void>((resolve) => (this.onNews = resolve));
     }
   }
 
   close(): void {
+    this.isClosed = true;
     for (const helper of this.helpers) helper.kill('SIGKILL');
   }
 
   private get remaining(): number {
-    return this.series.last - this.next + 1;
+    return this.series.last - this.next + 1 + this.returned.length;
+  }
+
+  private take(): number {
+    return this.returned.shift() ?? this.next++;
   }
 
   private async runOne(): Promise<void> {
-    const number = this.next++;
+    const number = this.take();
     if (performance.now() - this.startedAt > HELPERS_AFTER_MS) {
-      while (this.helpers.length < Math.min(this.jobs - 1, this.remaining)) this.helpers.push(this.startHelper());
+      const wanted = Math.min(this.handsOver ? this.jobs : this.jobs - 1, this.remaining);
+      while (this.helpers.length < wanted) this.startHelper(true);
     }
     this.results.set(number, await runTrial(this.scenario, this.series.trial(number)));
   }
 
-  private startHelper(): ChildProcess {
-    const helper = fork(join(packageRoot, 'dist/search-helper.js'), { execArgv: [] });
-    let inHand = 1;
+  private startHelper(hasSentry: boolean): void {
+    const helper = fork(join(packageRoot, 'dist/search-helper.js'), hasSentry ? ['--sentry'] : [], { execArgv: [] });
+    this.helpers.push(helper);
+    // The first reply answers no request.
+    const inHand: number[][] = [[]];
     helper.on('message', (reply: Reply) => {
       if ('diagnostics' in reply) return this.giveUp(reply.diagnostics);
+      if (this.handsOver) this.takesPart = false;
       for (const [number, result] of reply.results) this.results.set(number, result);
-      for (inHand--; inHand < BATCHES_IN_HAND && this.remaining > 0; inHand++) helper.send(this.takeBatch());
+      inHand.shift();
+      while (inHand.length < BATCHES_IN_HAND && this.remaining > 0) inHand.push(this.sendBatch(helper));
       this.onNews();
     });
     const lost = (reason: string): void =>
       this.giveUp([error(`a helper process was lost: ${reason}`, { fix: 'if memory is short, use fewer with -j' })]);
     helper.on('error', ({ message }) => lost(message));
-    helper.on('exit', (status, signal) => lost(signal ?? `exit status ${status}`));
-    return helper;
+    // Unlike `exit`, this comes after its last message.
+    helper.on('close', (status, signal) => {
+      if (this.isClosed || !hasSentry) return lost(signal ?? `exit status ${status}`);
+      this.returned.push(...inHand.flat());
+      this.startHelper(false);
+    });
   }
 
   /** Batches shrink towards the end, so that everyone finishes together. */
-  private takeBatch(): Request {
+  private sendBatch(helper: ChildProcess): number[] {
     const length = Math.min(LARGEST_BATCH, Math.ceil(this.remaining / (2 * BATCHES_IN_HAND * this.jobs)));
-    const numbers = Array.from({ length }, () => this.next++);
-    return { scenario: this.scenario, trials: numbers.map((number) => [number, this.series.trial(number)]) };
+    const numbers = Array.from({ length }, () => this.take());
+    const trials: Request['trials'] = numbers.map((number) => [number, this.series.trial(number)]);
+    // A helper that cannot be reached is about to close.
+    helper.send({ scenario: this.scenario, trials } satisfies Request, () => {});
+    return numbers;
   }
 
   private giveUp(diagnostics: Diagnostic[]): void {

@@ -9,7 +9,7 @@ import { Shell, type ShellOptions } from '../shell/shell.ts';
 
 export interface Scenario {
   vmlinux: string;
-  machine: Pick<ShellOptions, 'root' | 'cpus' | 'memory' | 'seed' | 'commandLine'>;
+  machine: Pick<ShellOptions, 'root' | 'cpus' | 'memory' | 'seed' | 'commandLine' | 'isUnguarded'>;
   commands: string;
   /** The script that they came from. */
   file?: string;

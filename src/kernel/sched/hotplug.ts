@@ -71,7 +71,7 @@ export function __cpuhp_add_state(stage: number, step: cpuhp_step): number {
   let id = stage;
   while (states.has(id)) id++;
   if (id >= stage + STATES_PER_STAGE) return -ENOSPC;
-  states.set(id, { ...step, id, site: call_site_save(__cpuhp_add_state) });
+  states.set(id, { ...step, id, site: step.owner && call_site_save(__cpuhp_add_state) });
   return id;
 }
 EXPORT_SYMBOL(__cpuhp_add_state);

@@ -14,8 +14,11 @@ export const run: Benchmark = async function* (cwd) {
   const session = ours('tkemu', '-C', 'kernel', '-c', SESSION);
 
   const name = 'Boot, insmod, rmmod and exit';
-  const time = (command: Command): number => medianTime(21, () => execute(command, { cwd }));
-  yield { name, unit: 'ms', ours: time(session), peer: '`node -e 0`', theirs: time(BARE_NODE), goal: 4 };
+  // They take turns, so that a change in the machine's speed affects both alike.
+  const time = (command: Command): number => medianTime(1, () => execute(command, { cwd }));
+  const pairs = Array.from({ length: 21 }, () => ({ whole: time(session), bare: time(BARE_NODE) }));
+  const [whole, bare] = [median(pairs.map(({ whole }) => whole)), median(pairs.map(({ bare }) => bare))];
+  yield { name, unit: 'ms', ours: whole, peer: '`node -e 0`', theirs: bare, goal: 4 };
   yield {
     name: `${name}: memory`,
     unit: 'MB',

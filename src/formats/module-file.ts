@@ -83,8 +83,11 @@ export function writeModuleFile(metadata: ModuleMetadata, { code, sourceMap, con
   return writeElf(sections, symbolTable(metadata));
 }
 
-/** Throws a FormatError whose message is the reason to print after `Invalid module format`. */
-export function readModuleFile(bytes: Uint8Array): ModuleFile {
+/**
+ * Throws a FormatError whose message is the reason to print after `Invalid module format`. A host can give a quicker
+ * `decode` for the code and the source map.
+ */
+export function readModuleFile(bytes: Uint8Array, decode: (utf8: Uint8Array) => string = decodeUtf8): ModuleFile {
   const { sections, symbols } = readElf(bytes);
   const code = sections.get('.text');
   const modinfo = sections.get('.modinfo');
@@ -98,8 +101,8 @@ export function readModuleFile(bytes: Uint8Array): ModuleFile {
     undefinedSymbols: symbols().flatMap(({ name, section }) => (section ? [] : [name])),
     versions: versions && readVersions(versions),
     config: sections.get(CONFIG),
-    code: once(() => decodeUtf8(code)),
-    sourceMap: once(() => sourceMap && decodeUtf8(sourceMap)),
+    code: once(() => decode(code)),
+    sourceMap: once(() => sourceMap && decode(sourceMap)),
     typeOf(symbol) {
       try {
         return types().get(symbol);

@@ -34,7 +34,7 @@ export function loadKernel(path: string): KernelImage {
     const stamp = `${status.ino} ${status.size} ${status.ctimeMs}`;
     const known = loaded.get(path);
     if (known?.stamp === stamp) return known.kernel;
-    const kernel = compileKernel(path, readModuleFile(readFileSync(path)), new CodeCache(path, stamp));
+    const kernel = compileKernel(path, readModuleFile(readFileSync(path), decode), new CodeCache(path, stamp));
     loaded.set(path, { stamp, kernel });
     return kernel;
   } catch (thrown) {
@@ -42,6 +42,10 @@ export function loadKernel(path: string): KernelImage {
     const reason = thrown instanceof FormatError ? thrown.message : systemReason(thrown);
     return fail(`cannot boot: ${reason}`, { location: { file: path }, fix: 'build the kernel with tkbuild' });
   }
+}
+
+function decode({ buffer, byteOffset, length }: Uint8Array): string {
+  return Buffer.from(buffer, byteOffset, length).toString();
 }
 
 function compileKernel(path: string, file: ModuleFile, cache: CodeCache): KernelImage {

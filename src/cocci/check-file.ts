@@ -13,6 +13,9 @@ import { mendImports } from './rewrite/imports.ts';
 import type { Rule } from './smpl/semantic-patch.ts';
 import { runWithinLimits, type Task } from './time-limit.ts';
 
+/** A file's tree and graphs take some hundred times its size. */
+const MAX_SOURCE_BYTES = 4 << 20;
+
 export interface FileResult {
   /** What each pass printed. */
   outputs: string[];
@@ -76,6 +79,7 @@ class Check {
 
   private open(): void {
     const bytes = readTextBytes(this.file) ?? fail('no such file');
+    if (bytes.length > MAX_SOURCE_BYTES) fail(`it is larger than the limit of ${MAX_SOURCE_BYTES >> 20} MiB`);
     const original = new Source(this.file, decodeText(bytes));
     this.content = { bytes, original, patched: original };
   }

@@ -28,6 +28,7 @@ export interface Flags {
 }
 
 const DEFAULT_TIMEOUT = 30;
+const MAX_CONFIG_LENGTH = 64 << 10;
 
 /** These choose how spatch reads C headers, indexes a tree or chatters. Here there is nothing for them to change. */
 const IDLE_SWITCHES = [
@@ -86,11 +87,14 @@ export function readCocciconfigs(directories: readonly string[]): Flags[] {
   return [...new Set(directories)].flatMap((directory) => {
     const file = join(directory, '.cocciconfig');
     let section = '';
-    return (readText(file) ?? '').split('\n').flatMap((lineText, index): Flags[] => {
+    const content = readText(file) ?? '';
+    if (content.length > MAX_CONFIG_LENGTH)
+      fail(`the file is larger than the limit of ${MAX_CONFIG_LENGTH >> 10} KiB`, { location: { file } });
+    return content.split('\n').flatMap((lineText, index): Flags[] => {
       const origin = { file, line: index + 1, lineText };
       const line = lineText.replace(/(^|\s)[#;].*/, '').trim();
-      const [, heading, text] = /^(?:\[\s*(.*?)\s*\]|options\s*=(.*))$/i.exec(line) ?? [];
-      section = heading?.toLowerCase() ?? section;
+      const [, heading, text] = /^(?:\[(.*)\]|options\s*=(.*))$/i.exec(line) ?? [];
+      section = heading?.trim().toLowerCase() ?? section;
       if (line === '' || heading !== undefined || (section !== '' && section !== 'spatch')) return [];
       if (text === undefined || section === '') fail("expected 'options = ...' under '[spatch]'", { location: origin });
       return [{ text, origin, directory }];

@@ -6,7 +6,7 @@ const MAX_CHAIN = 10_000;
 
 const LONG_STRETCH = new RegExp(`(?<![^;,{}])[^;,{}]{${MAX_CHAIN},}`, 'g');
 const LONG_STATEMENT = new RegExp(`(?<![^;])[^;]{${2 * MAX_CHAIN}}`);
-const TOKENS = /\/\/.*|\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.){0,9999}"|'(?:[^'\\\n]|\\.){0,9999}'|([([{])|([)\]}])/g;
+const TOKENS = /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|"(?:[^"\\\n]|\\.){0,9999}"|'(?:[^'\\\n]|\\.){0,9999}'|([([{])|([)\]}])/g;
 
 /** Call this before handing TypeScript to the parser, which recurses natively and would take the process down. */
 export function refuseDeepNesting(path: string, text: string): void {

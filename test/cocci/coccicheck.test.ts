@@ -148,7 +148,7 @@ describe('options', () => {
 
   it('give the same output on several threads as on one', async () => {
     const files = Object.fromEntries(
-      Array.from({ length: 48 }, (_, n) => [`m/f${n + 10}.ts`, `${CAST}// ${'x '.repeat(50_000)}\n`]),
+      Array.from({ length: 48 }, (_, n) => [`m/f${n + 10}.ts`, `${CAST}// ${'x;'.repeat(50_000)}\n`]),
     );
     const expected = Object.keys(files)
       .map((name) => name + FINDING)
@@ -177,6 +177,12 @@ describe('trouble in one file', () => {
     ['a syntax error', 'let x = ;\n', 'Unexpected token'],
     ['deep brackets', `f${'('.repeat(100_000)}`, 'brackets are nested more than 500 deep'],
     ['a long sum', `ERR_PTR(PTR_ERR(${'a + '.repeat(9000)}a));`, 'the code is nested too deeply'],
+    ['a huge file', 'f();\n'.repeat(1 << 20), 'it is larger than the limit of 4 MiB'],
+    [
+      'nested finally blocks',
+      `${'try { if (a) throw 1; if (b) throw 2; } finally {'.repeat(30)}ERR_PTR(PTR_ERR(p));${'}'.repeat(30)}`,
+      'the code is nested too deeply',
+    ],
     ['an endless sum', `${'a + '.repeat(300_000)}a;`, 'more than 10000 operators in one expression'],
     ['endless branches', `${'if (a) {} else '.repeat(100_000)}{}`, "more than 10000 'else if' in one file"],
   ])('is reported, and the rest go on: %s', async (_name, text, message) => {

@@ -27,7 +27,8 @@ identifier local = asynchronous.f;
 identifier kernel != synchronous.f = {
   add_cpu, call_usermodehelper, cancel_delayed_work_sync, cancel_work_sync, cond_resched, cpuhp_remove_state,
   cpuhp_setup_state, cpus_read_lock, destroy_workqueue, device_register, device_remove_file, device_unregister,
-  disable_irq, down, down_interruptible, down_read, down_write, driver_register, driver_unregister,
+  device_create, device_destroy, disable_irq, down, down_interruptible, down_read, down_write,
+  driver_register, driver_unregister,
   flush_delayed_work, flush_work, flush_workqueue, free_irq, kthread_stop, msleep, msleep_interruptible, mutex_lock,
   mutex_lock_interruptible, mutex_lock_killable, mutex_lock_nested, pci_register_driver, pci_unregister_driver,
   rcu_barrier, remove_cpu, request_module, schedule, schedule_timeout, schedule_timeout_interruptible,

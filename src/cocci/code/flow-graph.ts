@@ -1,7 +1,6 @@
 // The control-flow graph of one function body. It is built backwards: each statement is given the point that follows
 // it, so the targets of break and continue exist before anything jumps to them.
 import type { CatchClause, Statement, SwitchCase, SwitchStatement, TryStatement } from 'oxc-parser';
-import { fail } from '../../ground/diagnostic.ts';
 import { patternNames } from '../../ground/syntax-tree.ts';
 import type { Node, Span } from './syntax.ts';
 
@@ -269,7 +268,7 @@ class Builder {
   }
 
   private point(at: number, within: Enclosing, successors: readonly Point[], code: readonly Node[] = NONE): Point {
-    if (this.points.length === MAX_POINTS) fail(`a function has more than ${MAX_POINTS} points of control flow`);
+    if (this.points.length === MAX_POINTS) throw new RangeError('too many points of control flow');
     const point: Point = {
       at,
       earliest: within.loopStart ?? at,

@@ -37,6 +37,9 @@ const HEADS: Record<string, string> = {
   LabeledStatement: '',
 };
 
+// The variants of a pattern share their parts, so that its tree can be exponentially larger than it is.
+const needsWithBodies = memoized((pattern: Pattern) => workOutNeed(pattern, true));
+const needsAtHead = memoized((pattern: Pattern) => workOutNeed(pattern, false));
 const needsOfRule = memoized((first: Step) => needOfSteps(first));
 const needsOfFirstPoint = memoized((step: Step) =>
   anyOf(firstSteps(step).map((first) => (first.kind === 'atom' ? needOf(first.pattern, false) : NOTHING))),
@@ -159,6 +162,10 @@ function needOfSteps(step: Step, end?: Step): Need {
 
 /** Without `bodies`, only what is needed at the pattern's first point. */
 function needOf(pattern: Pattern, bodies: boolean): Need {
+  return (bodies ? needsWithBodies : needsAtHead)(pattern);
+}
+
+function workOutNeed(pattern: Pattern, bodies: boolean): Need {
   const needs = (patterns: Pattern[]): Need[] => patterns.map((part) => needOf(part, bodies));
   switch (pattern.kind) {
     case 'shape':
@@ -204,7 +211,19 @@ function allOf(needs: Need[]): Need {
 function anyOf(needs: Need[]): Need {
   const parts = [...new Set(needs)];
   if (parts.includes(NOTHING)) return NOTHING;
-  return parts.length === 1 ? (parts[0] as Need) : { kind: 'any', parts };
+  const [first] = parts;
+  if (first === undefined || parts.length === 1) return first ?? { kind: 'any', parts };
+  // What all the alternatives need is taken out of them, to be rated once.
+  const includes = (need: Need, part: Need): boolean => need === part || conjunctsOf(need).includes(part);
+  const common = [first, ...conjunctsOf(first)].find((part) => parts.every((need) => includes(need, part)));
+  if (common === undefined) return { kind: 'any', parts };
+  const rest = (need: Need): Need =>
+    need === common ? NOTHING : allOf(conjunctsOf(need).filter((part) => part !== common));
+  return allOf([common, anyOf(parts.map(rest))]);
+}
+
+function conjunctsOf(need: Need): Need[] {
+  return typeof need !== 'string' && need.kind === 'all' ? need.parts : [];
 }
 
 function namesBoundTo(variable: Metavariable, state: State): Need | undefined {

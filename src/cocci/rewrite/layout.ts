@@ -10,7 +10,7 @@ export interface Splice extends Span {
 
 const TRAILING_COMMENT = /[ \t]*(\/\/.*|\/\*.*\*\/[ \t]*)?(?=\n|$)/y;
 
-export function lineStart(text: string, offset: number): number {
+function lineStart(text: string, offset: number): number {
   return offset === 0 ? 0 : text.lastIndexOf('\n', offset - 1) + 1;
 }
 

@@ -8,7 +8,8 @@ import type { PatternRule, Rule, SemanticPatch } from './semantic-patch.ts';
 import { Cursor, PatchText, tokenize } from './tokens.ts';
 
 const MAX_PATCH_LENGTH = 1 << 20;
-const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.){0,999}"|'(?:[^'\\\n]|\\.){0,999}'|\/\/.*|\/\*[\s\S]*?\*\//g;
+const MAX_RULES = 1000;
+const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.){0,999}"|'(?:[^'\\\n]|\\.){0,999}'|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g;
 
 interface Section {
   header: Span;
@@ -76,6 +77,7 @@ function splitSections(source: PatchText): Section[] {
     if (headerEnd < 0) source.fail(at, "this rule's header has no closing '@'");
     const declarationsEnd = withoutComments.indexOf('@@', headerEnd + 1);
     if (declarationsEnd < 0) source.fail(at, "this rule has no '@@' after its metavariables");
+    if (sections.length === MAX_RULES) source.fail(at, `the file has more than the limit of ${MAX_RULES} rules`);
     const previous = sections.at(-1);
     if (previous) previous.body.end = at.start;
     ruleStart.lastIndex = declarationsEnd + 2;

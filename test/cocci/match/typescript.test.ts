@@ -158,3 +158,8 @@ describe('syntax', () => {
     expect(apply(patch, program).lines).toEqual([]);
   });
 });
+
+it('matches a long run of operands that each commute', () => {
+  const flags = Array.from({ length: 40 }, (_, n) => `F${n}`).join(' | ');
+  expect(apply(rule('', `* ${flags}`), `f(${flags});\nf(F0 | F1);\n`).lines).toEqual([1]);
+});

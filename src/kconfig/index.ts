@@ -1,6 +1,8 @@
 // `tkbuild/kconfig`: load a tree, then read, set and write its configuration.
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { type Diagnostic, fail, type Note } from '../ground/diagnostic.ts';
+import { packageRoot } from '../ground/package.ts';
+import { hasForwardingMakefile, SOURCE_LINK } from './build-directory.ts';
 import { expectedValue } from './files/apply.ts';
 import { formatMinimalConfig } from './files/dot-config.ts';
 import { withRecordedArchitecture } from './linux/environment.ts';
@@ -17,7 +19,7 @@ export { type Diagnostic, DiagnosticError, type Location, type Note } from '../g
 export type { SymbolInfo };
 
 export interface LoadOptions {
-  /** The directory that holds `.config`, like `O=`. By default, the tree itself. */
+  /** The directory that holds `.config`, like `O=`. By default, the one that was named. */
   output?: string;
   /** Like `VAR=value` on the command line: `ARCH`, `KBUILD_KCONFIG` and so on. */
   variables?: Record<string, string>;
@@ -54,13 +56,16 @@ export interface Kconfig {
   format(options?: { minimal?: boolean }): string;
 }
 
-/** Reads the Kconfig files of the tree in `directory`. Every symbol starts at its default. */
+/** Reads the Kconfig files of a source tree, or of a build directory's sources. Every symbol starts at its default. */
 export async function loadKconfig(directory: string, options: LoadOptions = {}): Promise<Kconfig> {
   const { variables = {}, report = () => {} } = options;
-  const source = resolve(directory);
-  const kind = detectTree(source, variables.KBUILD_KCONFIG || process.env.KBUILD_KCONFIG || undefined);
-  if (!kind) fail('there is no Kconfig file here', { location: { file: source } });
-  const tree = { kind, source, output: resolve(options.output ?? source), variables, environment: process.env };
+  const named = resolve(directory);
+  const topKconfig = variables.KBUILD_KCONFIG || process.env.KBUILD_KCONFIG || undefined;
+  const candidates = [named, join(named, SOURCE_LINK), ...(hasForwardingMakefile(named) ? [packageRoot] : [])];
+  const source = candidates.find((candidate) => detectTree(candidate, topKconfig)) ?? named;
+  const kind = detectTree(source, topKconfig);
+  if (!kind) fail('there is no Kconfig file here', { location: { file: named } });
+  const tree = { kind, source, output: resolve(options.output ?? named), variables, environment: process.env };
   const print = (text: string) => report({ severity: 'note', message: text.trimEnd() });
   return facade(new Session(await Project.open(withRecordedArchitecture(tree), { print, report, silent: true })));
 }

@@ -37,6 +37,8 @@ config B
     ['source "Kconfig"\n', /Recursive inclusion detected.\nInclusion path:\n {2}current file : Kconfig/],
     ['config A\n\0', /Kconfig:2: error: this is not a text file/],
     [`if ${'('.repeat(5000)}`, /Kconfig:1:\d+: error: the expression nests deeper than the limit/],
+    [`if ${'$('.repeat(50_000)}${')'.repeat(50_000)}`, /Kconfig:1: error: Too deep recursive expansion/],
+    [`if ${'A '.repeat(1_000_001)}`, /Kconfig:1: error: the statement is longer than the limit/],
     ['if A\n'.repeat(5000), /Kconfig:201:1: error: blocks nest deeper than the limit/],
   ])('locates error %#, and leaves .config alone', async (Kconfig, message) => {
     const { stderr, failed, read } = await configure({ Kconfig, '.config': 'mine\n' });

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { FORWARDING_HEADER } from '../../src/kconfig/build-directory.ts';
 import { DiagnosticError, loadKconfig } from '../../src/kconfig/index.ts';
 import { scratch } from '../support/files.ts';
 
@@ -34,4 +35,21 @@ it('throws diagnostics for bad input', async () => {
   expect(() => kconfig.set('NET', 'm')).toThrow(DiagnosticError);
   expect(() => kconfig.set('HOST', 'two\nlines')).toThrow(DiagnosticError);
   await expect(loadKconfig(scratch())).rejects.toThrow('there is no Kconfig file here');
+});
+
+it('loads a build directory by its sources', async () => {
+  const root = scratch({ 'tree/Kconfig': 'config A\n bool "a"\n', 'out/.config': 'CONFIG_A=y\n' });
+  symlinkSync(`${root}/tree`, `${root}/out/source`);
+  const foreign = await loadKconfig(`${root}/out`);
+  foreign.read();
+  expect(foreign.get('A')).toBe('y');
+  expect((await loadKconfig(scratch({ Makefile: FORWARDING_HEADER }))).names()).toContain('KASAN');
+});
+
+it('turns an optional choice off again when its member is unset', async () => {
+  const Kconfig = 'choice\n prompt "c"\n optional\nconfig A\n bool "a"\nconfig B\n bool "b"\nendchoice\n';
+  const kconfig = await loadKconfig(scratch({ Kconfig }));
+  expect(kconfig.set('B', 'y').value).toBe('y');
+  kconfig.unset('B');
+  expect([kconfig.get('A'), kconfig.get('B')]).toEqual(['n', 'n']);
 });

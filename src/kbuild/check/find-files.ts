@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { hasForwardingMakefile } from '../locate/build-directory.ts';
+import { hasForwardingMakefile } from '../../kconfig/build-directory.ts';
 
 /** The files below a directory with this ending, in order. Hidden files, packages and build directories are left out. */
 export function findFiles(directory: string, ending: string): string[] {

@@ -1,6 +1,6 @@
 import { type Dirent, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { hasForwardingMakefile } from './build-directory.ts';
+import { hasForwardingMakefile } from '../../kconfig/build-directory.ts';
 
 const NEVER_OURS = new Set(['node_modules', '.git']);
 

@@ -6,9 +6,9 @@ import { fail } from '../../ground/diagnostic.ts';
 import { displayPath } from '../../ground/format-diagnostic.ts';
 import { packageRoot } from '../../ground/package.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
+import { hasForwardingMakefile, SOURCE_LINK } from '../../kconfig/build-directory.ts';
 import { detectTree, type Tree, type Variables } from '../../kconfig/tree.ts';
 import { STATE_DIRECTORY } from '../engine/state-file.ts';
-import { hasForwardingMakefile, SOURCE_LINK } from './build-directory.ts';
 import { kbuildFileIn } from './kbuild-file.ts';
 
 export const DEFAULT_BUILD_DIRECTORY = 'kernel';

@@ -1,7 +1,8 @@
 // Leaves of a build directory only its Makefile, its link to the sources, and the sandbox, which holds users' files.
+
+import { hasForwardingMakefile } from '../../kconfig/build-directory.ts';
 import { INSTALLED_HEADERS } from '../compile/kernel-paths.ts';
 import type { Context } from '../context.ts';
-import { hasForwardingMakefile } from '../locate/build-directory.ts';
 import { run as clean, removeNamed, SYMBOL_TABLES } from './clean.ts';
 
 export async function run(context: Context): Promise<void> {

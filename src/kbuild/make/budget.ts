@@ -4,7 +4,7 @@ import { fail } from '../../ground/diagnostic.ts';
 
 const LIMITS = {
   'lines and expansions': 10_000_000,
-  'characters of arguments': 200_000_000,
+  'characters of arguments': 100_000_000,
   'included files': 50_000,
 };
 

@@ -87,19 +87,17 @@ export class Rules {
     if (old.recipe && added.recipe) this.warn(`overriding recipe for target '${name}'`);
     // The prerequisites of the rule with the recipe come first, which is what makes `$<` useful.
     const [first, second] = added.recipe ? [added, old] : [old, added];
-    this.targets.set(name, {
-      ...first,
-      stem: added.stem ?? old.stem,
-      prerequisites: first.prerequisites.concat(second.prerequisites),
-      orderOnly: first.orderOnly.concat(second.orderOnly),
-    });
+    first.stem = added.stem ?? old.stem;
+    for (const each of second.prerequisites) first.prerequisites.push(each);
+    for (const each of second.orderOnly) first.orderOnly.push(each);
+    this.targets.set(name, first);
   }
 
   #instantiate(name: string, rule: RuleText): Target {
     const { targetPattern, prerequisites, orderOnly, recipe } = rule;
     const target = {
-      prerequisites,
-      orderOnly,
+      prerequisites: [...prerequisites],
+      orderOnly: [...orderOnly],
       recipe,
       group: rule.separator === '&:' ? rule.targets : undefined,
       rule,

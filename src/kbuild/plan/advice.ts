@@ -3,13 +3,14 @@ import { posix } from 'node:path';
 import { type Diagnostic, error, fail, type Note, warning } from '../../ground/diagnostic.ts';
 import { displayPath } from '../../ground/format-diagnostic.ts';
 import { didYouMean, nearest } from '../../ground/spelling.ts';
-import { locationOf } from '../make/lines.ts';
+import { type Line, locationOf } from '../make/lines.ts';
 import { unshield } from '../make/shield.ts';
 import { unique } from '../make/words.ts';
 import { isDirectory, pathOf } from './lists.ts';
 import { locateEntry, type Mention, mentionsIn, type SymbolValue } from './mentions.ts';
 import { modnameOf, objectsOf, type Selection, type Unit } from './select.ts';
 import type { Directory, Tree } from './tree.ts';
+import { unreadKconfig } from './unread-kconfig.ts';
 
 const OLD_SPELLINGS = { EXTRA_CFLAGS: 'ccflags-y', EXTRA_LDFLAGS: 'ldflags-y' };
 
@@ -26,6 +27,7 @@ export function checkSelection(tree: Tree, selection: Selection): void {
   for (const directory of selection.directories.values()) {
     refuseRemaking(directory);
     warnOfOldSpellings(tree, directory);
+    warnOfMisspeltFlags(tree, directory);
     const warnOfFirst = (entries: string[], list: string, fix: string) => {
       const entry = entries.find((each) => !isDirectory(each));
       if (entry === undefined) return;
@@ -60,7 +62,10 @@ export function nothingSelected(tree: Tree, { directories }: Selection): Diagnos
   else if (misspelt && mentions.length === 0) fix = `did you mean 'obj-m' for '${misspelt}'?`;
   return warning('nothing was selected, so there is nothing to build', {
     location: { file: all[0]?.makefile ?? '' },
-    notes: passedOver.slice(0, MAX_NOTES).map(whyPassedOver),
+    notes: [
+      ...passedOver.slice(0, MAX_NOTES).map(whyPassedOver),
+      ...(symbol && tree.request.external ? unreadKconfig(tree.request.sourceRoot) : []),
+    ],
     fix,
   });
 }
@@ -138,6 +143,24 @@ function warnOfOldSpellings(tree: Tree, { make, parent }: Directory): void {
       warning(`${old} is deprecated`, { location: variable.line && locationOf(variable.line), fix }),
     );
   }
+}
+
+/** A makefile may have a variable of its own by such a name, but then it uses it. */
+function warnOfMisspeltFlags({ world }: Tree, { make }: Directory): void {
+  for (const [name, variable] of make.variables.globals) {
+    const meant = flagsMeantBy(name);
+    if (!meant || !variable?.line || variable.exported) continue;
+    const isUse = ({ text }: Line) => text.includes(`(${name})`) || text.includes(`{${name}}`);
+    if (make.included.some((file) => world.makefile(file)?.some(isUse))) continue;
+    const location = locationOf(variable.line);
+    world.diagnostics.push(warning(`nothing reads '${name}'`, { location, fix: `did you mean '${meant}'?` }));
+  }
+}
+
+function flagsMeantBy(name: string): string | undefined {
+  if (/^CFLAGS_.+\.(ts|ko)$/.test(name)) return name.replace(/\.\w+$/, '.o');
+  const meant = name.replace(/^(subdir-)?(?:cc?flags?[-_]y|ccflags)$/i, '$1ccflags-y');
+  return meant === name ? undefined : meant;
 }
 
 function isMisspeltParts(name: string, stem: string): boolean {

@@ -60,13 +60,18 @@ export function traceDirectory(tree: Tree, path: string, parent?: Directory): [D
   return [directory, mentions];
 }
 
-export function mentionsIn(tree: Tree, { path, parent }: Directory): Mention[] {
-  return traceDirectory(tree, path, parent)?.[1] ?? [];
+const traced = new WeakMap<Make, Mention[]>();
+
+export function mentionsIn(tree: Tree, { path, parent, make }: Directory): Mention[] {
+  const mentions = traced.get(make) ?? traceDirectory(tree, path, parent)?.[1] ?? [];
+  traced.set(make, mentions);
+  return mentions;
 }
 
 /** The line that lists an entry, or else just the file. */
 export function locateEntry(tree: Tree, directory: Directory, entry: string): Location {
-  const mention = mentionsIn(tree, directory).find((each) => each.selected && each.entry === unshield(entry));
+  const written = unshield(entry);
+  const mention = mentionsIn(tree, directory).find((each) => each.selected && each.entry === written);
   return mention?.location ?? { file: directory.makefile };
 }
 
@@ -109,8 +114,9 @@ class Tracer {
       const counts = !conditionals.skipping && mode !== '' && mode !== 'n';
       const common = { list, mode: mode as Mention['mode'], location: locationOf(line), guards };
       const symbols = this.#values(this.#sink);
+      const expanded = new Set(entries);
       for (const entry of unique([...entries, ...(assignment.value.match(WRITTEN_ENTRY) ?? [])])) {
-        this.mentions.push({ ...common, entry: unshield(entry), selected: counts && entries.includes(entry), symbols });
+        this.mentions.push({ ...common, entry: unshield(entry), selected: counts && expanded.has(entry), symbols });
       }
     }
     // The sink stays in place while the reader carries the assignment out, and so gathers what a `:=` reads.

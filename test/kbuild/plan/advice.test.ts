@@ -96,14 +96,44 @@ describe('mistakes', () => {
     expect(failureOf({ Kbuild: `always-y := t\nt:: ; true\n${line}` })).toMatch(/^Kbuild:3: error: .* not supported/);
   });
 
+  const digits = [...'0123456789'];
+  const tangledRules = digits.flatMap((to) => digits.map((from) => `%.${to}: %.${from}\n\ttouch $@\n`)).join('');
+
   it.each([
     ['f = $(call f)\n$(f)', 'nested deeper than the limit'],
     ['include Kbuild', 'nested deeper than the limit'],
     ['f = $(eval $(value g))\ng = $(call f)\n$(call f)', 'nested deeper than the limit'],
     [`a := ${'$('.repeat(2000)}${')'.repeat(2000)}`, 'nested deeper than the limit'],
     [`a := x\n${'a := $a$a\n'.repeat(40)}`, 'larger than the limit'],
+    [`a := x\n${'a := $a $a\n'.repeat(24)}b := $(sort $a)`, 'a list is larger than the limit'],
+    [
+      `a := x\n${'a := $a$a\n'.repeat(22)}$(foreach i,${'i '.repeat(99)},$(findstring y,$a))`,
+      'characters of arguments',
+    ],
+    [`$(foreach i,${'i '.repeat(300)},$(eval -include ${'f '.repeat(300)}))`, 'included files'],
+    ['\n'.repeat(1_000_000), 'longer than the limit'],
+    [`always-y := x.0\n${tangledRules}`, "finding a rule for 'x.0'"],
     ['a := \0', 'NUL bytes'],
   ])('a runaway is stopped: case %#', (Kbuild, message) => {
     expect(failureOf({ Kbuild })).toMatch(new RegExp(`^Kbuild(:\\d+)?: error: .*${message}`));
+  });
+
+  it('a wildcard with many stars does not run away', () => {
+    const Kbuild = `obj-m := a.o\n$(info $(notdir $(wildcard $(src)/${'*a'.repeat(30)}b)))`;
+    const name = `${'a'.repeat(40)}b`;
+    expect(planOf({ Kbuild }, `a.ts ${'a'.repeat(99)} ${name}`).output).toEqual([name]);
+  });
+
+  it.each([
+    ['cflags-y := -DX', "nothing reads 'cflags-y'\n.*\n  fix: did you mean 'ccflags-y'"],
+    ['CFLAGS_a.ts := -DX', "did you mean 'CFLAGS_a.o'"],
+    ['cflags-y := -DX\nccflags-y := $(cflags-y)', '^$'],
+  ])('a near miss of a variable for flags: %s', (line, message) => {
+    expect(shown(planOf({ Kbuild: `obj-m := a.o\n${line}` }, 'a.ts').diagnostics)).toMatch(new RegExp(message));
+  });
+
+  it("a module's own Kconfig file is not read", () => {
+    const { diagnostics } = planOf({ Kbuild: 'obj-$(CONFIG_A) := a.o' }, 'Kconfig a.ts');
+    expect(shown(diagnostics)).toContain("Kconfig: note: an external module's Kconfig file is not read");
   });
 });

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { splitAssignments } from '../ground/assignments.ts';
+import { fail } from '../ground/diagnostic.ts';
 import { withoutInlining } from '../ground/engine-tuning.ts';
 import { createProgram, runProgram } from './program.ts';
 import { diff } from './tkconfig/diff.ts';
@@ -32,6 +33,9 @@ export function main(args: string[]): Promise<number> {
   return runProgram('tkconfig', FAILURE, async () => {
     // Assignments before the command are variables; after it, they are the command's own.
     const commandAt = args.findIndex((arg, i) => args[i - 1] !== '-C' && SUBCOMMANDS.some(({ name }) => name === arg));
+    if (commandAt === -1 && args.some((arg, i) => arg === 'disable' && args[i - 1] !== '-C')) {
+      fail("there is no command 'disable'", { fix: "turn an option off with 'tkconfig enable NAME=n'" });
+    }
     const leading = commandAt === -1 ? args : args.slice(0, commandAt);
     const isVariable = (arg: string, i: number) =>
       i < leading.length && !arg.startsWith('-') && args[i - 1] !== '-C' && arg.includes('=');

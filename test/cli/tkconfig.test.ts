@@ -1,8 +1,11 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { withLock } from '../../src/kbuild/engine/lock.ts';
 import { tkconfig } from '../support/commands.ts';
-import { scratch } from '../support/files.ts';
+import { repository, scratch, writeFiles } from '../support/files.ts';
 
 const Kconfig = `config NET\n\tbool "Networking"
 config WIFI\n\tbool "Wireless"\n\tdepends on NET\n\tdefault y
@@ -50,4 +53,27 @@ it('searches names, then prompts', () => {
   expect(run('search', '^w').stdout).toContain('Symbol: WIFI [=n]\nType  : bool\nDefined at Kconfig:3\n');
   expect(JSON.parse(run('search', '--json', 'wireless').stdout)).toMatchObject([{ name: 'WIFI', changeable: false }]);
   expect(run('search', 'zzz').status).toBe(1);
+});
+
+it('waits for whoever holds the directory, and keeps what that one wrote', async () => {
+  const cwd = scratch({ Kconfig, '.config': start });
+  let exited;
+  await withLock(join(cwd, '.tkbuild-lock'), { waiting() {} }, async () => {
+    const child = spawn(process.execPath, [join(repository, 'bin/tkconfig.js'), 'set', 'NET=y'], { cwd });
+    exited = once(child, 'exit');
+    expect(String(await once(child.stderr, 'data'))).toContain(`waiting for process ${process.pid}`);
+    writeFiles(cwd, { '.config': 'CONFIG_NAME="other"\n' });
+  });
+  expect(await exited).toEqual([0, null]);
+  expect(readFileSync(join(cwd, '.config'), 'utf8')).toMatch(/CONFIG_NET=y\n.*\nCONFIG_NAME="other"/);
+});
+
+it('says what was meant by a variable after the command, by disable, and by two directories', () => {
+  const { run } = tree({ 'other/.config': 'CONFIG_NET=y\nCONFIG_NAME=""\n' });
+  expect(run('why', 'NET', 'O=other')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('tkconfig O=other'),
+  });
+  expect(run('disable', 'NET')).toMatchObject({ status: 2, stderr: expect.stringContaining('enable NAME=n') });
+  expect(run('diff', '.', 'other')).toMatchObject({ status: 0, stdout: ' NET n -> y\n' });
 });

@@ -1,4 +1,5 @@
 import { error, fail } from '../../ground/diagnostic.ts';
+import { unreadKconfig } from '../../kbuild/plan/unread-kconfig.ts';
 import { type Answer, applySettings, type Failure, findSettings, wish } from '../../kconfig/enable/enable.ts';
 import { all, type Goal } from '../../kconfig/enable/goal.ts';
 import { Ways } from '../../kconfig/enable/ways.ts';
@@ -6,7 +7,7 @@ import { expectedValue, requestText } from '../../kconfig/files/apply.ts';
 import { formatChanges } from '../../kconfig/files/difference.ts';
 import type { Sym } from '../../kconfig/model/model.ts';
 import type { Session } from '../../kconfig/session.ts';
-import { formatReason } from '../../kconfig/why/reason.ts';
+import { formatReason, reason } from '../../kconfig/why/reason.ts';
 import { DRY_RUN, save } from './commit.ts';
 import { type Flags, print, printJson, report, type Subcommand } from './invocation.ts';
 import { assignmentOf } from './set.ts';
@@ -21,31 +22,39 @@ export const enable: Subcommand = {
       .option(...DRY_RUN)
       .option('--json', 'print the outcome as an object'),
 
-  async run(words, flags, invocation) {
-    const session = await invocation.open();
-    const { project, config } = session;
-    const ways = new Ways(config);
-    const wishes = words.filter((word) => !isPath(word)).map((word) => wishOf(word, ways, session));
-    if (!wishes.every((goal) => goal !== undefined)) {
-      if (flags.json) printJson({ outcome: 'unknown symbol' });
-      return false;
-    }
-    let answer: Answer;
-    if (words.some(isPath)) {
-      const [{ BuildPath }, { findSettingsForPaths }] = await Promise.all([
-        import('../../kbuild/why/path.ts'),
-        import('../../kbuild/why/enable-path.ts'),
-      ]);
-      const paths = words.filter(isPath).map((word) => new BuildPath(word, project));
-      answer = await findSettingsForPaths(paths, all(...wishes), ways, config, project);
-    } else answer = findSettings(all(...wishes), config, project);
-
-    if (answer.outcome === 'solved') commitSettings(answer.settings, session, flags);
-    else if (flags.json) printJson(answer);
-    else reportFailure(words.join(' '), answer);
-    return answer.outcome === 'solved';
-  },
+  run: (words, flags, invocation) => invocation.edit(words, flags, (session) => enableIn(session, words, flags)),
 };
+
+async function enableIn(session: Session, words: string[], flags: Flags): Promise<boolean> {
+  const { project, config } = session;
+  const ways = new Ways(config);
+  const wishes = words.filter((word) => !isPath(word)).map((word) => wishOf(word, ways, session));
+  if (!wishes.every((goal) => goal !== undefined)) {
+    if (flags.json) printJson({ outcome: 'unknown symbol' });
+    return false;
+  }
+  const answer = words.some(isPath)
+    ? await solveWithPaths(words.filter(isPath), all(...wishes), ways, session)
+    : findSettings(all(...wishes), config, project);
+  if (answer.outcome === 'solved') commitSettings(answer.settings, session, flags);
+  else if (flags.json) printJson(answer);
+  else reportFailure(words.join(' '), answer);
+  return answer.outcome === 'solved';
+}
+
+async function solveWithPaths(words: string[], wishes: Goal, ways: Ways, session: Session): Promise<Answer> {
+  const { project, config } = session;
+  const { BuildPath } = await import('../../kbuild/why/path.ts');
+  const { findSettingsForPaths } = await import('../../kbuild/why/enable-path.ts');
+  const paths = words.map((word) => new BuildPath(word, project));
+  const answer = await findSettingsForPaths(paths, wishes, ways, config, project);
+  if (answer.outcome !== 'impossible' || project.tree.variables.M) return answer;
+  const notes = paths.flatMap(({ root }) => (root === project.tree.source ? [] : unreadKconfig(root)));
+  return {
+    ...answer,
+    conflicts: [...answer.conflicts, ...notes.map(({ message, location }) => reason(message, location))],
+  };
+}
 
 function wishOf(word: string, ways: Ways, { project }: Session): Goal | undefined {
   const symbol = findOption(word.split('=')[0] ?? '', project);

@@ -9,7 +9,7 @@ export const get: Subcommand = {
       .option('--json', 'print an object of names and values'),
 
   async run(names, { json }, invocation) {
-    const { project, config } = await invocation.open();
+    const { project, config } = await invocation.open(names);
     const values = names.map((name) => {
       const symbol = project.option(name);
       if (!symbol) report(project.unknownSymbol(name));

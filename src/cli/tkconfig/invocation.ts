@@ -1,14 +1,22 @@
 // What tkconfig's commands share: finding the tree, opening its configuration, and printing.
-import { existsSync } from 'node:fs';
+import { accessSync, constants, existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
-import type { Report } from '../../ground/diagnostic.ts';
+import { fail, type Report } from '../../ground/diagnostic.ts';
 import { displayPath, printDiagnostic } from '../../ground/format-diagnostic.ts';
+import { shellQuote } from '../../ground/shell-quote.ts';
+import { isAbsence } from '../../ground/system-error.ts';
 import { encodeText } from '../../ground/text.ts';
 import { findKernel } from '../../kbuild/default-kernel.ts';
+import { withLock } from '../../kbuild/engine/lock.ts';
+import { unreadKconfig } from '../../kbuild/plan/unread-kconfig.ts';
+import { LOCK, PARENT_BUILD } from '../../kbuild/steps/exclusively.ts';
 import { withRecordedArchitecture } from '../../kconfig/linux/environment.ts';
 import { Project } from '../../kconfig/project.ts';
 import { Session } from '../../kconfig/session.ts';
 import type { Tree, Variables } from '../../kconfig/tree.ts';
+
+const VARIABLE = /^(O|M|ARCH|CROSS_COMPILE|LLVM|KBUILD_\w+|KCONFIG_\w+)=/;
 
 export type Flags = Readonly<Record<string, boolean | undefined>>;
 
@@ -40,17 +48,59 @@ export class Invocation {
     return withRecordedArchitecture(await findKernel(this.directory, this.variables, report));
   }
 
-  /** The tree with its current configuration. Whatever Kconfig says on the way goes to stderr, clear of the results. */
-  async open(): Promise<Session> {
-    const project = await Project.open(await this.tree(), { print: (text) => process.stderr.write(text), report });
-    if (!existsSync(project.configPath)) {
+  /** The tree with its current configuration. `words` are the command's arguments. */
+  async open(words: readonly string[] = []): Promise<Session> {
+    return readCurrent(await this.project(words));
+  }
+
+  /** The same, for a command that writes .config: no build and no other edit runs between its reading and its writing. */
+  async edit(
+    words: string[],
+    { dryRun }: Flags,
+    work: (session: Session) => Promise<boolean> | boolean,
+  ): Promise<boolean> {
+    const project = await this.project(words);
+    const directory = dirname(project.configPath);
+    const run = async () => work(readCurrent(project));
+    if (dryRun || process.env[PARENT_BUILD] === directory || isReadOnly(directory)) return run();
+    const waiting = (pid: number) =>
       report({
         severity: 'note',
-        message: `there is no ${displayPath(project.configPath)}, so this starts from the defaults`,
+        message: `waiting for process ${pid}, which is working in ${displayPath(directory)}`,
+      });
+    return withLock(join(directory, LOCK), { waiting }, run);
+  }
+
+  /** Whatever Kconfig says on the way goes to stderr, clear of the results. */
+  private async project(words: readonly string[]): Promise<Project> {
+    const project = await Project.open(await this.tree(), { print: (text) => process.stderr.write(text), report });
+    const misplaced = words.find((word) => VARIABLE.test(word) && !project.option(word.slice(0, word.indexOf('='))));
+    if (misplaced) {
+      fail(`'${misplaced}' is a variable, and stands after the command`, {
+        fix: `write: tkconfig ${shellQuote(misplaced)} COMMAND ...`,
       });
     }
-    const session = new Session(project);
-    session.readCurrent();
-    return session;
+    const { M } = this.variables;
+    for (const note of M ? unreadKconfig(resolve(M)) : []) report({ severity: 'note', ...note });
+    return project;
+  }
+}
+
+function readCurrent(project: Project): Session {
+  if (!existsSync(project.configPath)) {
+    const message = `there is no ${displayPath(project.configPath)}, so this starts from the defaults`;
+    report({ severity: 'note', message });
+  }
+  const session = new Session(project);
+  session.readCurrent();
+  return session;
+}
+
+function isReadOnly(directory: string): boolean {
+  try {
+    accessSync(directory, constants.W_OK);
+    return false;
+  } catch (thrown) {
+    return !isAbsence(thrown);
   }
 }

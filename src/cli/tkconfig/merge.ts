@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
 import { solveRequests } from '../../kconfig/enable/enable.ts';
+import type { Session } from '../../kconfig/session.ts';
 import { commit, DRY_RUN } from './commit.ts';
 import { reportFailure } from './enable.ts';
-import type { Subcommand } from './invocation.ts';
+import type { Flags, Subcommand } from './invocation.ts';
 
 export const merge: Subcommand = {
   name: 'merge',
@@ -13,17 +14,18 @@ export const merge: Subcommand = {
       .option('--solve', 'also change whatever stands in the way of their lines, as enable does')
       .option(...DRY_RUN),
 
-  async run(fragments, { solve, dryRun }, invocation) {
-    const session = await invocation.open();
-    const files = fragments.map((path) => session.readFile(resolve(path)));
-    if (solve) {
-      const requests = new Map(files.flatMap((file) => [...file.requests]));
-      for (const [{ name }, answer] of solveRequests(requests, session.config, session.project)) {
-        reportFailure(session.project.prefix + name, answer);
-      }
-    }
-    const wasMet = session.checkRequests(files);
-    commit(session, dryRun);
-    return wasMet;
-  },
+  run: (fragments, flags, invocation) => invocation.edit([], flags, (session) => mergeInto(session, fragments, flags)),
 };
+
+function mergeInto(session: Session, fragments: string[], { solve, dryRun }: Flags): boolean {
+  const files = fragments.map((path) => session.readFile(resolve(path)));
+  if (solve) {
+    const requests = new Map(files.flatMap((file) => [...file.requests]));
+    for (const [{ name }, answer] of solveRequests(requests, session.config, session.project)) {
+      reportFailure(session.project.prefix + name, answer);
+    }
+  }
+  const wasMet = session.checkRequests(files);
+  commit(session, dryRun);
+  return wasMet;
+}

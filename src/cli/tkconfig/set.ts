@@ -12,13 +12,14 @@ export const set: Subcommand = {
       .argument('<SYMBOL=VALUE...>', 'y, m, n, a number or a string')
       .option(...DRY_RUN),
 
-  async run(words, { dryRun }, invocation) {
+  async run(words, flags, invocation) {
     const bare = words.find((word) => word.indexOf('=') < 1);
     if (bare !== undefined) fail(`'${bare}' is not of the form SYMBOL=VALUE`, { fix: 'write, for example, KASAN=y' });
-    const session = await invocation.open();
-    const wasMet = session.checkRequests([session.apply(words.map((word) => assignmentOf(word, session.project)))]);
-    commit(session, dryRun);
-    return wasMet;
+    return invocation.edit(words, flags, (session) => {
+      const wasMet = session.checkRequests([session.apply(words.map((word) => assignmentOf(word, session.project)))]);
+      commit(session, flags.dryRun);
+      return wasMet;
+    });
   },
 };
 

@@ -12,7 +12,7 @@ export const why: Subcommand = {
       .option('--json', 'print the explanation as a tree of objects'),
 
   async run(words, { json }, invocation) {
-    const { project, config } = await invocation.open();
+    const { project, config } = await invocation.open(words);
     const answers: Reason[] = [];
     let areKnown = true;
     for (const word of words) {

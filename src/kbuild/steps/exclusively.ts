@@ -10,7 +10,7 @@ import { requireWritable } from '../locate/writable.ts';
 /** Tells a tkbuild that a recipe starts which directory its parent has locked. */
 export const PARENT_BUILD = 'TKBUILD_PARENT_BUILD';
 
-const LOCK = '.tkbuild-lock';
+export const LOCK = '.tkbuild-lock';
 
 /** Does some work on a directory while no other tkbuild does. A dry run writes nothing, not even a lock. */
 export async function exclusively(context: Context, directory: string, work: () => Promise<void>): Promise<void> {

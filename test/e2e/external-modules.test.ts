@@ -77,6 +77,13 @@ describe('an external build', () => {
     expect(made(cwd)).toEqual(['a.o']);
   });
 
+  it.skipIf(lacks('pgrep', 'procps'))('goes on in a process whose esbuild has been killed', async () => {
+    await make(scratch(ONE));
+    const children = run('pgrep', ['-P', String(process.pid), 'esbuild']).stdout.match(/\d+/g);
+    for (const pid of children) process.kill(Number(pid), 'SIGKILL');
+    expect(await make(scratch(THREE))).toMatchObject({ ok: true, diagnostics: [] });
+  });
+
   it('reports a syntax error once', async () => {
     const { diagnostics } = await make(scratch({ ...ONE, 'mod/a.ts': 'const = ;\n' }));
     expect(diagnostics).toHaveLength(1);

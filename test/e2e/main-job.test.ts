@@ -1,12 +1,16 @@
 // The main job as a new user meets it: the package installed into an empty directory, and the commands as typed.
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, describe as suite, it as test } from 'vitest';
 import { lacks, run } from '../support/commands.ts';
 import { examples, repository } from '../support/files.ts';
 
-const top = mkdtempSync(join(tmpdir(), 'tkbuild-main-job-'));
+const withoutGit = lacks('git', 'git');
+const [describe, it] = [suite.skipIf(withoutGit), test.skipIf(withoutGit)];
+
+const top = join(tmpdir(), `tkbuild-main-job-${randomUUID()}`);
 const checkout = join(top, 'checkout');
 
 // `npm test` passes its own settings down, and they would steer the npm that is run here.
@@ -15,7 +19,10 @@ const outsideNpm = Object.fromEntries(inherited.map((name) => [name, undefined])
 
 function shell(command, cwd) {
   const { NODE_EXTRA_CA_CERTS } = process.env;
-  return run('sh', ['-c', command], { cwd, env: { ...outsideNpm, NODE_EXTRA_CA_CERTS } });
+  return run('sh', ['-c', command], {
+    cwd,
+    env: { ...outsideNpm, NODE_EXTRA_CA_CERTS, npm_config_prefer_offline: 'true' },
+  });
 }
 
 function succeeded(result) {
@@ -53,7 +60,7 @@ function installPackage(specifier) {
   for (const directory of [installed, work]) rmSync(directory, { recursive: true, force: true });
   mkdirSync(work, { recursive: true });
   writeFileSync(join(prefix, 'package.json'), '{}');
-  succeeded(shell(`npm install --prefer-offline --no-audit --no-fund '${specifier}'`, prefix));
+  succeeded(shell(`npm install --no-audit --no-fund '${specifier}'`, prefix));
 }
 
 function runFourCommands() {
@@ -152,14 +159,17 @@ describe('installed from npm pack', () => {
     expect(status).toBe(1);
   });
 
-  it.skipIf(lacks('modinfo', 'kmod') || lacks('readelf', 'binutils'))("makes modules that Debian's tools read", () => {
-    install('counter');
-    const consumer = 'counter/consumer/counter-user.ko';
-    expect(type(`modinfo ${consumer}`).stdout).toMatch(/^license: +GPL$[\s\S]*^depends: +counter$/m);
-    const [crc] = readFileSync(join(work, 'counter/Module.symvers'), 'utf8').split('\t');
-    expect(type(`modprobe --dump-modversions ${consumer}`).stdout).toContain(`${crc}\tcounter_add\n`);
-    const { stdout, stderr } = type(`readelf --wide --all ${consumer}`);
-    expect(stdout).toMatch(/Machine: +None[\s\S]*__versions[\s\S]*UND counter_add/);
-    expect(stderr).toBe('');
-  });
+  test.skipIf(lacks('modinfo', 'kmod') || lacks('readelf', 'binutils'))(
+    "makes modules that Debian's tools read",
+    () => {
+      install('counter');
+      const consumer = 'counter/consumer/counter-user.ko';
+      expect(type(`modinfo ${consumer}`).stdout).toMatch(/^license: +GPL$[\s\S]*^depends: +counter$/m);
+      const [crc] = readFileSync(join(work, 'counter/Module.symvers'), 'utf8').split('\t');
+      expect(type(`modprobe --dump-modversions ${consumer}`).stdout).toContain(`${crc}\tcounter_add\n`);
+      const { stdout, stderr } = type(`readelf --wide --all ${consumer}`);
+      expect(stdout).toMatch(/Machine: +None[\s\S]*__versions[\s\S]*UND counter_add/);
+      expect(stderr).toBe('');
+    },
+  );
 });

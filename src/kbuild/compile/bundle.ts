@@ -2,9 +2,9 @@
 
 import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { type BuildFailure, build, type Message, type Metafile, type Plugin } from 'esbuild';
+import type { BuildFailure, Message, Metafile, Plugin } from 'esbuild';
 import type { Diagnostic } from '../../ground/diagnostic.ts';
-import { withPatientCollector } from './go-collector.ts';
+import { runEsbuild } from './esbuild-service.ts';
 import { importAdvice } from './kernel-headers.ts';
 import type { Preprocessed, Preprocessor } from './preprocess/preprocessor.ts';
 
@@ -27,28 +27,26 @@ export async function bundleAll(
   const { tree } = preprocessor;
   const root = tree.setup.sourceRoot;
   try {
-    const { outputFiles, warnings, metafile } = await withPatientCollector(() =>
-      build({
-        absWorkingDir: root,
-        // An entry point is a glob, and a file's name may look like one.
-        entryPoints: entries.map((_, index) => ({ in: `entry-${index}`, out: String(index) })),
-        outdir: root,
-        write: false,
-        bundle: true,
-        format: 'esm',
-        platform: 'neutral',
-        mainFields: ['module', 'main'],
-        target: 'es2023',
-        supported: { 'top-level-await': false },
-        tsconfigRaw: {},
-        sourcemap: 'external',
-        sourcesContent: false,
-        legalComments: 'inline',
-        metafile: bundlesFiles,
-        logLevel: 'silent',
-        plugins: [preprocessedFiles(entries, preprocessor)],
-      }),
-    );
+    const { outputFiles, warnings, metafile } = await runEsbuild({
+      absWorkingDir: root,
+      // An entry point is a glob, and a file's name may look like one.
+      entryPoints: entries.map((_, index) => ({ in: `entry-${index}`, out: String(index) })),
+      outdir: root,
+      write: false,
+      bundle: true,
+      format: 'esm',
+      platform: 'neutral',
+      mainFields: ['module', 'main'],
+      target: 'es2023',
+      supported: { 'top-level-await': false },
+      tsconfigRaw: {},
+      sourcemap: 'external',
+      sourcesContent: false,
+      legalComments: 'inline',
+      metafile: bundlesFiles,
+      logLevel: 'silent',
+      plugins: [preprocessedFiles(entries, preprocessor)],
+    });
     const texts = new Map(outputFiles.map((file) => [file.path, file]));
     const nameOf = (source: string): string =>
       fileAt(source, preprocessor)?.source.name ?? tree.nameOf(resolve(root, decodeURIComponent(source)));

@@ -1,10 +1,10 @@
 // `hostprogs`: programs that run during the build, on Node. They may import anything, and are not type-checked, since
 // Node's own types are no dependency of tkbuild.
 import { resolve } from 'node:path';
-import { build } from 'esbuild';
 import { error } from '../../ground/diagnostic.ts';
 import { isBuildFailure } from './bundle.ts';
 import type { CompilerSetup, StepResult } from './contract.ts';
+import { runEsbuild } from './esbuild-service.ts';
 import { parseFlags } from './flags.ts';
 
 export interface HostProgramResult extends StepResult {
@@ -19,7 +19,7 @@ export async function compileHostProgram(
 ): Promise<HostProgramResult> {
   const { defines, includePath } = parseFlags(flags, outputRoot);
   try {
-    const { outputFiles, metafile } = await build({
+    const { outputFiles, metafile } = await runEsbuild({
       absWorkingDir: sourceRoot,
       stdin: { contents: `import ${JSON.stringify(source)}`, resolveDir: sourceRoot },
       define: Object.fromEntries([...defines].map(([name, value]) => [name, JSON.stringify(value)])),

@@ -1,0 +1,24 @@
+// esbuild runs as one child process for as long as this one lives, and does not replace one that has died. A watcher,
+// or a program that uses the library, would then fail every build until it was restarted.
+import { type BuildOptions, type BuildResult, build, stop } from 'esbuild';
+import { fail } from '../../ground/diagnostic.ts';
+import { withPatientCollector } from './go-collector.ts';
+
+let restarts = 0;
+
+export async function runEsbuild<T extends BuildOptions>(options: T, mayRetry = true): Promise<BuildResult<T>> {
+  const restartsBefore = restarts;
+  try {
+    return (await withPatientCollector(() => build(options as BuildOptions))) as BuildResult<T>;
+  } catch (thrown) {
+    if (!(thrown instanceof Error && /The service (was stopped|is no longer running)/.test(thrown.message)))
+      throw thrown;
+    // Of the runs that died together, only the first lets go of the dead process.
+    if (restarts === restartsBefore) {
+      restarts++;
+      await stop();
+    }
+    if (mayRetry) return runEsbuild(options, false);
+    fail('esbuild was killed, or crashed', { fix: 'check that there is memory to spare, and build again' });
+  }
+}

@@ -17,7 +17,7 @@ const HABITS: [names: string[], advice: string][] = [
   [['sudo', 'su', 'chmod', 'chown'], 'leave it out: every command here runs as root'],
   [['tee', 'printf'], 'use: echo -e TEXT > FILE'],
   [['less', 'more'], 'use cat, head or tail'],
-  [['mknod'], 'misc_register() makes the file in /dev by itself'],
+  [['mknod'], 'misc_register() or device_create() makes the file in /dev by itself'],
   [['journalctl'], 'use dmesg'],
   [['quit', 'poweroff', 'halt', 'reboot', 'shutdown'], 'use exit'],
   [['tkbuild', 'make', 'depmod'], 'build and install in another terminal: modprobe sees the result at once'],

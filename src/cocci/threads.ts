@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { withoutInlining } from '../ground/engine-tuning.ts';
 import { packageRoot } from '../ground/package.ts';
 import type { FileChecker, FileResult } from './check-file.ts';
 import type { Setup } from './passes.ts';
@@ -10,6 +11,8 @@ import type { Setup } from './passes.ts';
 /** A thread takes about as long to start and warm up as one semantic patch takes over this much source. */
 const BYTES_PER_THREAD = 4 << 20;
 const FILES_AT_A_TIME = 16;
+
+type Numbered = [index: number, result: FileResult];
 
 export interface Work {
   setup: Setup;
@@ -32,19 +35,20 @@ export async function checkFiles(
     Math.ceil(files.length / FILES_AT_A_TIME),
     Math.ceil((bytes * setup.patches.length) / BYTES_PER_THREAD),
   );
-  const helpers = Array.from({ length: threads - 1 }, async (): Promise<[number, FileResult][]> => {
-    const [results] = await once(
-      new Worker(join(packageRoot, 'dist/cocci-worker.js'), { workerData: work }),
-      'message',
-    );
-    return results;
+  const results = await withoutInlining(async () => {
+    const helpers = Array.from({ length: threads - 1 }, () => help(work));
+    return [takeFiles(work, checker), ...(await Promise.all(helpers))].flat();
   });
-  const results = [takeFiles(work, checker), ...(await Promise.all(helpers))].flat();
   return results.sort(([a], [b]) => a - b).map(([, result]) => result);
 }
 
-export function takeFiles({ files, counter }: Work, checker: FileChecker): [number, FileResult][] {
-  const results: [number, FileResult][] = [];
+async function help(work: Work): Promise<Numbered[]> {
+  const [results] = await once(new Worker(join(packageRoot, 'dist/cocci-worker.js'), { workerData: work }), 'message');
+  return results;
+}
+
+export function takeFiles({ files, counter }: Work, checker: FileChecker): Numbered[] {
+  const results: Numbered[] = [];
   const take = (): number => Atomics.add(counter, 0, FILES_AT_A_TIME);
   for (let first = take(); first < files.length; first = take()) {
     for (const [offset, result] of checker.check(files.slice(first, first + FILES_AT_A_TIME)).entries())

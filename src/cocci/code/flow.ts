@@ -81,9 +81,47 @@ class Indexer {
     this.expressions = [];
     this.lastName = this.routine.name;
     if (point.statement) this.mention(keywordOf(point.statement));
-    for (const node of point.code) walk(node, this.visit);
+    for (const node of point.code) this.descend(node);
     point.expressions = this.expressions;
     if (point.handler && !point.expressions.some(({ type }) => MAY_THROW.has(type))) point.handler = undefined;
+  }
+
+  /** What `walk` and `visit` would do, written out for the commonest nodes. */
+  private descend(node: Node, parent?: Node, role = ''): void {
+    switch (node.type) {
+      case 'ExpressionStatement':
+        this.descend(node.expression, node, 'expression');
+        break;
+      case 'ReturnStatement':
+        if (node.argument) this.descend(node.argument, node, 'argument');
+        break;
+      case 'CallExpression':
+        this.evaluates(node, parent, role);
+        this.operand(node.callee, node, 'callee');
+        if (node.typeArguments) this.descend(node.typeArguments, node, 'typeArguments');
+        for (const argument of node.arguments) this.operand(argument, node, 'arguments');
+        break;
+      case 'BinaryExpression':
+        this.mention(node.operator);
+        this.evaluates(node, parent, role);
+        this.operand(node.left, node, 'left');
+        this.operand(node.right, node, 'right');
+        break;
+      default:
+        walk(node, this.visit, parent, role);
+    }
+  }
+
+  /** A child that is evaluated, and not only for its truth. */
+  private operand(node: Node, parent: Node, role: string): void {
+    if (node.type === 'Identifier') this.mention(node.name);
+    if (node.type === 'Identifier' || node.type === 'Literal') this.expressions.push(node);
+    else this.descend(node, parent, role);
+  }
+
+  private evaluates(node: Node, parent: Node | undefined, role: string): void {
+    this.expressions.push(node);
+    if (parent ? isTestRole(parent, role) : this.point.successors.length > 1) this.flow.tested.add(unwrap(node));
   }
 
   private readonly visit = (node: Node, parent?: Node, role = ''): boolean => {
@@ -98,8 +136,7 @@ class Indexer {
       if (parent && (NAMING_ROLES.has(role) || isMemberName(parent, role))) return true;
     }
     if (EXPRESSIONS.has(type)) {
-      this.expressions.push(node);
-      if (parent ? isTestRole(parent, role) : this.point.successors.length > 1) this.flow.tested.add(unwrap(node));
+      this.evaluates(node, parent, role);
     } else if ((role === 'id' || role === 'left') && type.endsWith('Pattern')) {
       this.expressions.push(...implicitAssignments(node));
     }

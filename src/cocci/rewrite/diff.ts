@@ -1,5 +1,5 @@
 // The unified diffs of the patch and context modes.
-import { diffArrays } from 'diff';
+import { createRequire } from 'node:module';
 import { fail } from '../../ground/diagnostic.ts';
 import type { Span } from '../code/syntax.ts';
 
@@ -24,6 +24,8 @@ export function patchDiff(name: string, saved: Buffer, before: string, after: st
       fix: 'save it as UTF-8, with LF or CRLF',
     });
   }
+  // Only this mode needs the package, which takes as long to load as a small check does to run.
+  const { diffArrays }: typeof import('diff') = createRequire(import.meta.url)('diff');
   let index = 0;
   const lines = diffArrays(linesOf(mark + before), linesOf(mark + after)).flatMap(({ added, removed, value }) =>
     value.map((text): Line => {

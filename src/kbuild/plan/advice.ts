@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { type Diagnostic, error, fail, type Note, warning } from '../../ground/diagnostic.ts';
 import { displayPath } from '../../ground/format-diagnostic.ts';
 import { didYouMean, nearest } from '../../ground/spelling.ts';
-import { type Line, locationOf } from '../make/lines.ts';
+import { locationOf } from '../make/lines.ts';
 import { unshield } from '../make/shield.ts';
 import { unique } from '../make/words.ts';
 import { isDirectory, pathOf } from './lists.ts';
@@ -11,8 +11,7 @@ import { locateEntry, type Mention, mentionsIn, type SymbolValue } from './menti
 import { modnameOf, objectsOf, type Selection, type Unit } from './select.ts';
 import type { Directory, Tree } from './tree.ts';
 import { unreadKconfig } from './unread-kconfig.ts';
-
-const OLD_SPELLINGS = { EXTRA_CFLAGS: 'ccflags-y', EXTRA_LDFLAGS: 'ldflags-y' };
+import { checkVariables } from './variable-advice.ts';
 
 const MAX_NOTES = 10;
 
@@ -26,8 +25,7 @@ export function checkSelection(tree: Tree, selection: Selection): void {
   const withBuiltIn = new Set(builtIn.map(({ directory }) => directory));
   for (const directory of selection.directories.values()) {
     refuseRemaking(directory);
-    warnOfOldSpellings(tree, directory);
-    warnOfMisspeltFlags(tree, directory);
+    checkVariables(directory);
     const warnOfFirst = (entries: string[], list: string, fix: string) => {
       const entry = entries.find((each) => !isDirectory(each));
       if (entry === undefined) return;
@@ -132,35 +130,6 @@ function refuseRemaking({ make }: Directory): void {
       fix: 'compute the values with $(shell ...) instead',
     });
   }
-}
-
-function warnOfOldSpellings(tree: Tree, { make, parent }: Directory): void {
-  for (const [old, modern] of Object.entries(OLD_SPELLINGS)) {
-    const variable = make.variables.get(old);
-    if (!variable || (parent && !variable.line)) continue;
-    const fix = `write ${variable.line || old !== 'EXTRA_CFLAGS' ? modern : 'KCFLAGS'} instead`;
-    tree.world.diagnostics.push(
-      warning(`${old} is deprecated`, { location: variable.line && locationOf(variable.line), fix }),
-    );
-  }
-}
-
-/** A makefile may have a variable of its own by such a name, but then it uses it. */
-function warnOfMisspeltFlags({ world }: Tree, { make }: Directory): void {
-  for (const [name, variable] of make.variables.globals) {
-    const meant = flagsMeantBy(name);
-    if (!meant || !variable?.line || variable.exported) continue;
-    const isUse = ({ text }: Line) => text.includes(`(${name})`) || text.includes(`{${name}}`);
-    if (make.included.some((file) => world.makefile(file)?.some(isUse))) continue;
-    const location = locationOf(variable.line);
-    world.diagnostics.push(warning(`nothing reads '${name}'`, { location, fix: `did you mean '${meant}'?` }));
-  }
-}
-
-function flagsMeantBy(name: string): string | undefined {
-  if (/^CFLAGS_.+\.(ts|ko)$/.test(name)) return name.replace(/\.\w+$/, '.o');
-  const meant = name.replace(/^(subdir-)?(?:cc?flags?[-_]y|ccflags)$/i, '$1ccflags-y');
-  return meant === name ? undefined : meant;
 }
 
 function isMisspeltParts(name: string, stem: string): boolean {

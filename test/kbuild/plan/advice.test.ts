@@ -126,9 +126,10 @@ describe('mistakes', () => {
 
   it.each([
     ['cflags-y := -DX', "nothing reads 'cflags-y'\n.*\n  fix: did you mean 'ccflags-y'"],
+    ['CONFIG_B := m # on\nobj-$(CONFIG_B) += b.o', "Kbuild:2: warning: the blanks after 'm' are part of the value"],
     ['CFLAGS_a.ts := -DX', "did you mean 'CFLAGS_a.o'"],
     ['cflags-y := -DX\nccflags-y := $(cflags-y)', '^$'],
-  ])('a near miss of a variable for flags: %s', (line, message) => {
+  ])('a variable that does not do what it seems to: %s', (line, message) => {
     expect(shown(planOf({ Kbuild: `obj-m := a.o\n${line}` }, 'a.ts').diagnostics)).toMatch(new RegExp(message));
   });
 

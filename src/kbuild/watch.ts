@@ -16,6 +16,9 @@ import { runTargets } from './run.ts';
 /** Editors save in several steps, which should make one build. */
 const QUIET_MS = 15;
 
+/** A deletion is often the start of an `rm -r` or a checkout, and a build would write into the middle of that. */
+const AFTER_DELETION_MS = 300;
+
 /** Repeating one of these would undo the user's work, or ours. */
 const ONLY_ONCE = new Set(['new', 'clean', 'mrproper']);
 
@@ -42,6 +45,7 @@ export async function* watch(asked: Request, terminal: Terminal, signal?: AbortS
         await setTimeout(QUIET_MS);
         await lookout.cover(footprint);
       }
+      if (hasLostAFile(footprint)) await setTimeout(AFTER_DELETION_MS);
       if (signal?.aborted) return;
       lookout.sawNewSource = false;
     }
@@ -56,6 +60,10 @@ function hasChanged(footprint: Footprint, { environment }: Request): boolean {
   return (
     !filesAreUnchanged(realStorage, footprint) || changedRead({ environment: {}, queries }, environment) !== undefined
   );
+}
+
+function hasLostAFile({ sightings }: Footprint): boolean {
+  return sightings.some(([path, seen]) => seen !== 'absent' && realStorage.stat(path) === 'absent');
 }
 
 /** For a request that failed before any build began. */

@@ -1,5 +1,4 @@
 // The solver as its users meet it: wishes in, and settings or the reasons against them out.
-
 import type { Change } from '../files/difference.ts';
 import { configValue } from '../files/dot-config.ts';
 import { isLogical, MODULE, type Sym } from '../model/model.ts';

@@ -10,8 +10,8 @@ import { type Goal, holds, type Setting } from './goal.ts';
 
 /** A count and not a time, so that an answer is the same on every machine. */
 const MAX_STEPS = 2000;
-/** Of goals within goals, which is about a chain of 400 dependencies. The call stack has room for no more. */
-const MAX_DEPTH = 2500;
+/** Of goals within goals, which is about a chain of 200 dependencies. The estimate needs the rest of the call stack. */
+const MAX_DEPTH = 1500;
 
 type Outcome =
   { kind: 'solved'; settings: Map<Sym, string> } | { kind: 'impossible'; estimate: Estimate } | { kind: 'gave up' };

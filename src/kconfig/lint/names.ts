@@ -1,6 +1,5 @@
 // Names that no Kconfig file defines, in Kconfig files and in Kbuild files. A name that is defined in a file which this
 // configuration does not read, such as another architecture's, is taken to be meant.
-
 import { resolve } from 'node:path';
 import { Lines } from '../../ground/lines.ts';
 import { didYouMean } from '../../ground/spelling.ts';

@@ -1,4 +1,4 @@
-// A thread that helps to check files. scripts/build.js bundles it on its own.
+// A thread that helps to check files. scripts/bundle.js bundles it on its own.
 import { parentPort, workerData } from 'node:worker_threads';
 import { FileChecker } from './check-file.ts';
 import { loadPasses } from './passes.ts';

@@ -6,7 +6,7 @@ import { Project } from '../../src/kconfig/project.ts';
 import { Configuration } from '../../src/kconfig/values/configuration.ts';
 import { fitsType } from '../../src/kconfig/values/rules.ts';
 import { scratch, writeFiles } from '../support/files.ts';
-import { configure, MODULES, make } from './support.ts';
+import { configure, MODULES, make, open } from './support.ts';
 
 describe('rules', () => {
   it.each([
@@ -103,4 +103,16 @@ describe.each(['linux', 'classic'])('random trees in the %s dialect', (dialect) 
     });
     await fc.assert(property, { numRuns: 40 });
   });
+});
+
+it('keeps a copy and its original apart, whichever changes', async () => {
+  const { config, project } = await open({ Kconfig: 'config A\n bool "a"\nconfig B\n def_bool A\n' });
+  const [a, b] = ['A', 'B'].map((name) => project.option(name));
+  config.set(a, 'y');
+  expect(config.verdict(b).text).toBe('y');
+  const [changed, kept] = [config.copy(), config.copy()];
+  changed.set(a, 'n');
+  expect([config, changed].map((each) => each.verdict(b).text)).toEqual(['y', 'n']);
+  config.unset(a);
+  expect([config, kept].map((each) => each.verdict(b).text)).toEqual(['n', 'y']);
 });

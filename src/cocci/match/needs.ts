@@ -1,6 +1,5 @@
 // The words that code must contain to stand a chance of matching. They spare most files the building of its graphs, most
 // points the matcher, and most paths their far end.
-
 import { keywordOf, type Routine } from '../code/flow.ts';
 import type { Point } from '../code/flow-graph.ts';
 import type { Source } from '../code/source.ts';

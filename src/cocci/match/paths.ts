@@ -1,6 +1,5 @@
 // `...` and nests. Paths are never listed, as 30 branches in a row make a billion: a search visits each point once,
 // and "on every path" means that it meets no dead end.
-
 import type { Routine } from '../code/flow.ts';
 import type { Point, Region } from '../code/flow-graph.ts';
 import { firstSteps, type Path, type Quantifier, type Step } from '../smpl/pattern.ts';

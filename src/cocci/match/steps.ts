@@ -1,5 +1,4 @@
 // Walks a rule's Steps over the control flow of one file.
-
 import type { Routine } from '../code/flow.ts';
 import type { Point, Region } from '../code/flow-graph.ts';
 import { type Atom, firstSteps, type Quantifier, type Step } from '../smpl/pattern.ts';

@@ -6,7 +6,7 @@ import { declaredNames, exportedName } from '../../ground/syntax-tree.ts';
 import { isAbsence } from '../../ground/system-error.ts';
 import { readText } from '../../ground/text.ts';
 
-export interface Export {
+interface Export {
   /** As an import spells it: `linux/slab`. */
   header: string;
   isType: boolean;

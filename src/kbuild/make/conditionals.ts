@@ -5,7 +5,7 @@ import type { Condition, Conditional } from './statement.ts';
 import { isSpace, trimEnd } from './words.ts';
 
 /** A conditional that is open. */
-export interface Branching {
+interface Branching {
   /** Its `if` line and each `else` so far, with what they test. The last one heads the branch being read. */
   tests: { line: Line; condition?: Condition }[];
   /** `waiting` for a true condition, `taken`, or `done`: an earlier branch was taken, or the whole is skipped. */

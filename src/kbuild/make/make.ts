@@ -11,7 +11,7 @@ import { parseAssignment } from './statement.ts';
 import { isShellName, simple, type Variable, Variables } from './variables.ts';
 import type { World } from './world.ts';
 
-export interface MakeOptions {
+interface MakeOptions {
   /** Variables that are there from the start. They hide the environment's. */
   predefined?: (name: string) => Variable | undefined;
   /** The make that started this one, and whose exports it inherits. */

@@ -1,6 +1,5 @@
 // What `clean` may remove, by the word of the Kbuild files. The configuration may have changed since the build, so
 // lists that it switches off count as well.
-
 import { lstatSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative } from 'node:path';
 import { glob } from '../make/glob.ts';

@@ -17,7 +17,7 @@ export interface SymbolValue {
 }
 
 /** A conditional around a line. */
-export interface Guard {
+interface Guard {
   location: Location;
   /** Whether it lets the line through: it is true, or it is false and the line is in its `else`. */
   passed: boolean;

@@ -1,5 +1,4 @@
 // From Kbuild files to a Plan.
-
 import { type Diagnostic, fail } from '../../ground/diagnostic.ts';
 import { fileWords } from '../make/functions.ts';
 import { shield } from '../make/shield.ts';

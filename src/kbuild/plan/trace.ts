@@ -67,17 +67,8 @@ function routesFrom(search: Search, here: string, parent?: Directory): Step[][] 
   const direct = own.some(({ list }) => TOP_LISTS.has(list)) ? [[listing(search.path)]] : [];
   const asPart = unique(own.map(({ list }) => list)).flatMap((stem) => {
     const composite = listing(pathOf(directory, shield(`${stem}.o`)));
-    return composite.mentions.length > 0
-      ? [
-          [
-            composite,
-            step(
-              search.path,
-              own.filter(({ list }) => list === stem),
-            ),
-          ],
-        ]
-      : [];
+    const lines = own.filter(({ list }) => list === stem);
+    return composite.mentions.length > 0 ? [[composite, step(search.path, lines)]] : [];
   });
   const deeper = { ...search, trail: [...search.trail, here] };
   const below = unique(topLevel.filter(({ entry, list }) => isDirectory(entry) || list === 'subdir').map(target))
@@ -100,4 +91,9 @@ function linkedInto(tree: Tree, path: string, routes: Step[][]): string[] {
 
 function isWithin(path: string, ancestor: string): boolean {
   return `${path}/`.startsWith(`${ancestor}/`);
+}
+
+/** Whether every step of a route has a line that counts. */
+export function isOpen(route: Step[]): boolean {
+  return route.every(({ mentions }) => mentions.some(({ selected }) => selected));
 }

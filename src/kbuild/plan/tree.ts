@@ -19,7 +19,7 @@ export interface Directory {
   parent?: Directory;
 }
 
-export type Toolchain = Pick<PlanHost, 'read' | 'environment'> & { probes: Probes };
+type Toolchain = Pick<PlanHost, 'read' | 'environment'> & { probes: Probes };
 
 /** These steer one run of tkbuild. In a recipe's environment they would make it look changed. */
 const RUN_OPTION = /^([COVW]|MO|CF|CHECK|INSTALL_\w+)$/;

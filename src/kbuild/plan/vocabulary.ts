@@ -66,7 +66,7 @@ export function vocabulary(probes: Probes): Map<string, Variable> {
   ]);
 }
 
-export interface DigestedCommand {
+interface DigestedCommand {
   command: Command;
   ifChanged: boolean;
 }

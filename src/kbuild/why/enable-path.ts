@@ -9,7 +9,7 @@ import type { Project } from '../../kconfig/project.ts';
 import type { Configuration } from '../../kconfig/values/configuration.ts';
 import { reason } from '../../kconfig/why/reason.ts';
 import type { Mention, SymbolValue } from '../plan/mentions.ts';
-import type { Step } from '../plan/trace.ts';
+import { isOpen, type Step } from '../plan/trace.ts';
 import type { BuildPath } from './path.ts';
 
 const MAX_ROUNDS = 4;
@@ -49,22 +49,19 @@ function goalOf(route: Step[], ways: Ways, project: Project): Goal {
     !isLogical(symbolOf(symbol)) ? ALWAYS : symbol.value ? on(symbol) : ways.atMost(symbolOf(symbol), NO);
   const changed = (symbol: SymbolValue): Goal => {
     if (!symbol.value) return on(symbol);
-    const other = symbol.value === 'm' ? ways.atLeast(symbolOf(symbol), YES) : ways.equal(symbolOf(symbol), 'm');
-    return !isLogical(symbolOf(symbol))
-      ? NEVER
-      : symbol.value === 'm'
-        ? any(other, ways.atMost(symbolOf(symbol), NO))
-        : any(ways.atMost(symbolOf(symbol), NO), later(1, other));
+    const option = symbolOf(symbol);
+    if (!isLogical(option)) return NEVER;
+    const off = ways.atMost(option, NO);
+    return symbol.value === 'm' ? any(ways.atLeast(option, YES), off) : any(off, later(1, ways.equal(option, 'm')));
   };
 
-  const isOpen = route.every(({ mentions }) => mentions.some(({ selected }) => selected));
   const ofMention = ({ guards, symbols, mode }: Mention): Goal => {
     const conditionals = guards.map((guard) =>
       guard.passed ? all(...guard.symbols.map(kept)) : any(...guard.symbols.map(changed)),
     );
     const off = symbols.filter(({ value }) => !value);
     // If every line on the way counts and the file is still not linked, a directory was entered as a module.
-    const builtIn = isOpen
+    const builtIn = isOpen(route)
       ? symbols.filter(({ value }) => value === 'm').map((symbol) => ways.atLeast(symbolOf(symbol), YES))
       : [];
     const line = mode === '' || mode === 'n' ? any(...(off.length > 0 ? off.map(on) : symbols.map(changed))) : ALWAYS;

@@ -7,12 +7,12 @@ import { few, type Reason, reason } from '../../kconfig/why/reason.ts';
 import { TreeSources } from '../../kconfig/why/sources.ts';
 import { Explainer } from '../../kconfig/why/why.ts';
 import type { Mention, SymbolValue } from '../plan/mentions.ts';
-import type { Step } from '../plan/trace.ts';
+import { isOpen, type Step } from '../plan/trace.ts';
 import type { BuildPath } from './path.ts';
 
 const ROUTES_SHOWN = 3;
 
-export interface PathReason extends Reason {
+interface PathReason extends Reason {
   path: string;
   /** `vmlinux`, or `.ko` paths. Empty if it is not built. */
   linkedInto: string[];
@@ -80,10 +80,6 @@ export async function explainPath(path: BuildPath, values: Values): Promise<Path
   function placeOf({ file, line }: Location): Location {
     return { file: isAbsolute(file) && path.root === project.tree.source ? relative(path.root, file) : file, line };
   }
-}
-
-function isOpen(route: Step[]): boolean {
-  return route.every(({ mentions }) => mentions.some(({ selected }) => selected));
 }
 
 function lineAt({ file, line = 1 }: Location): string {

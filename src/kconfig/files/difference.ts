@@ -21,12 +21,10 @@ export function changesBetween(older: readonly Assignment[], newer: readonly Ass
 }
 
 export function formatChanges(changes: readonly Change[]): string {
-  const lineOf = ({ name, before, after }: Change) =>
-    after === undefined
-      ? `-${name} ${before}`
-      : before === undefined
-        ? `+${name} ${after}`
-        : ` ${name} ${before} -> ${after}`;
+  const lineOf = ({ name, before, after }: Change) => {
+    if (after === undefined) return `-${name} ${before}`;
+    return before === undefined ? `+${name} ${after}` : ` ${name} ${before} -> ${after}`;
+  };
   return changes.map((change) => `${lineOf(change)}\n`).join('');
 }
 

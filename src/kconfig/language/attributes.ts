@@ -4,7 +4,7 @@ import { didYouMean } from '../../ground/spelling.ts';
 import { Choice, type Entry, type EntryKind, placeOf, plus, type Sym, type SymbolType } from '../model/model.ts';
 import type { Statement } from './statement.ts';
 
-export interface AttributeHost {
+interface AttributeHost {
   variable(name: string): string | undefined;
   report: Report;
 }

@@ -6,7 +6,7 @@ import { namesIn } from '../probes/search-path.ts';
 import type { Project } from '../project.ts';
 import { Session } from '../session.ts';
 
-export type ArchTarget =
+type ArchTarget =
   /** Merge these files, starting from nothing. */
   | { files: string[] }
   /** Run these targets in turn, with these variables. */

@@ -24,21 +24,15 @@ const NO_VALUE = '   ';
 
 export function rowsOf(page: MenuNode, values: Values, layout: Layout): Row[] {
   const isListed = (node: MenuNode) => node.entry.prompt !== undefined && (layout.showsHidden || isShown(node, values));
+  const arrowOf = (node: MenuNode): string => {
+    if (isSubmenu(node) && !node.children.some(isListed)) return '  ----';
+    return layout.unfolded?.has(node) ? '  -->' : '  --->';
+  };
   const rowsUnder = (nodes: MenuNode[], depth: number): Row[] =>
     nodes.filter(isListed).flatMap((node) => {
-      const isEmpty = isSubmenu(node) && !node.children.some(isListed);
-      const arrow = !opensPage(node, values)
-        ? ''
-        : isEmpty
-          ? '  ----'
-          : layout.unfolded?.has(node)
-            ? '  -->'
-            : '  --->';
-      const row = {
-        node,
-        lead: `${valueMark(node, values)} ${'  '.repeat(depth)}`,
-        label: labelOf(node, values) + arrow,
-      };
+      const arrow = opensPage(node, values) ? arrowOf(node) : '';
+      const lead = `${valueMark(node, values)} ${'  '.repeat(depth)}`;
+      const row = { node, lead, label: labelOf(node, values) + arrow };
       return [row, ...rowsUnder(inlineChildren(node, page, values, layout), depth + 1)];
     });
   return rowsUnder(page.children, 0);

@@ -38,6 +38,7 @@ const SEQUENCES = new Map(
 );
 const CONTROLS = new Map(
   Object.entries({
+    [ESCAPE]: 'escape',
     '\r': 'enter',
     '\n': 'enter',
     '\t': 'tab',
@@ -118,13 +119,7 @@ export class Terminal {
     for (const [text, sequence] of this.unfinished.matchAll(KEY)) {
       const isSecondEscape = text === ESCAPE && performance.now() - this.lastEscape < DOUBLE_ESCAPE_MS;
       this.lastEscape = text === ESCAPE && !isSecondEscape ? performance.now() : Number.NEGATIVE_INFINITY;
-      const key = sequence
-        ? SEQUENCES.get(sequence)
-        : text === ESCAPE
-          ? 'escape'
-          : text < ' ' || text === '\x7f'
-            ? CONTROLS.get(text)
-            : text;
+      const key = sequence ? SEQUENCES.get(sequence) : keyOf(text);
       if (key && !isSecondEscape) this.press(key);
     }
     this.unfinished = '';
@@ -141,6 +136,10 @@ export class Terminal {
     this.keys.push(key);
     this.wake?.();
   }
+}
+
+function keyOf(character: string): Key | undefined {
+  return character < ' ' || character === '\x7f' ? CONTROLS.get(character) : character;
 }
 
 /** Text in a style, given as SGR parameters. Control characters in it are shown as blanks and never obeyed. */

@@ -7,7 +7,7 @@ import type { Variables } from '../tree.ts';
 
 const MAX_OUTPUT_BYTES = 1 << 20;
 
-export interface ShellResult {
+interface ShellResult {
   stdout: string;
   stderr: string;
   /** Why the command could not be run to its end. */

@@ -1,5 +1,4 @@
 // The three-valued logic: of expressions, and of the conditions on entries and properties.
-
 import type { MenuNode } from '../model/menu-tree.ts';
 import {
   type Comparison,

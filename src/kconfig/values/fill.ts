@@ -6,7 +6,7 @@ import type { Configuration } from './configuration.ts';
 type Answer = 'n' | 'm' | 'y';
 
 /** In percent. */
-export interface Odds {
+interface Odds {
   boolYes: number;
   tristateYes: number;
   tristateModule: number;

@@ -99,10 +99,9 @@ export function limitingEntries(symbol: Sym): Entry[] {
 
 /** The value that a minimal configuration need not mention. */
 export function defaultText(symbol: Sym, values: Values): string {
-  if (symbol.choice)
-    return symbol === defaultMember(symbol.choice, values) && !symbol.choice.isOptional && symbol.type === 'bool'
-      ? 'y'
-      : 'n';
+  const { choice } = symbol;
+  if (choice)
+    return !choice.isOptional && symbol.type === 'bool' && symbol === defaultMember(choice, values) ? 'y' : 'n';
   const fallback = firstActive(symbol.defaults, values);
   if (!isLogical(symbol)) {
     const text = textOfDefault(fallback, values) ?? blankVerdict(symbol).text;

@@ -1,6 +1,5 @@
 // Why an option has its value. Nothing is worked out here: each line reads a verdict, or asks the evaluator about one
 // of the conditions that went into it.
-
 import { configValue } from '../files/dot-config.ts';
 import { conditionsOf, conditionsOfPrompt, dependenciesOf } from '../model/conditions.ts';
 import { termsOf } from '../model/expression.ts';

@@ -55,7 +55,7 @@ const env = { PATH: `${prefix}/node_modules/.bin:${process.env.PATH}` };
 const attempt = (command) => run('sh', ['-c', command], { cwd: work, env });
 const type = (command) => succeeded(attempt(command));
 
-/** Starts afresh but for the dependencies, which are the same however the package comes. */
+/** Starts afresh but for the dependencies that are there already. npm removes those that the package does not declare. */
 function installPackage(specifier) {
   for (const directory of [installed, work]) rmSync(directory, { recursive: true, force: true });
   mkdirSync(work, { recursive: true });
@@ -83,7 +83,11 @@ let filesFromGit;
 
 describe('installed from a git URL', () => {
   beforeAll(() => {
+    const dependencies = join(checkout, 'node_modules');
+    mkdirSync(prefix);
+    if (existsSync(dependencies)) succeeded(run('cp', ['-a', dependencies, prefix]));
     installPackage(`git+file://${checkout}`);
+    expect(existsSync(join(prefix, 'node_modules/vitest'))).toBe(false);
     filesFromGit = readdirSync(installed, { recursive: true }).sort();
   });
 

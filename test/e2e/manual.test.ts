@@ -1,6 +1,6 @@
 // Does what the README and the tutorial say, block by block, and expects what they show.
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { run } from '../support/commands.ts';
 import { repository, scratch } from '../support/files.ts';
@@ -13,7 +13,7 @@ it.each(['README.md', 'docs/tutorial.md'])(
     const [cwd, bin] = [scratch(), scratch()];
     for (const name of ['tkbuild', 'tkemu']) symlinkSync(join(repository, 'bin', `${name}.js`), join(bin, name));
     // test/e2e/main-job.test.ts has the first command make it.
-    cpSync(await kernel(), join(cwd, 'kernel'), { recursive: true, verbatimSymlinks: true });
+    cpSync(await kernel(), join(cwd, 'kernel'), { recursive: true, verbatimSymlinks: true, filter: isNeeded });
     const source = join(cwd, 'rings/rings.ts');
     const type = (line) =>
       run('sh', ['-c', `exec 2>&1; ${line}`], { cwd, env: { PATH: `${bin}:${process.env.PATH}` } });
@@ -39,6 +39,11 @@ it.each(['README.md', 'docs/tutorial.md'])(
   },
   600_000,
 );
+
+/** Hidden files are caches, which another test may be replacing. */
+function isNeeded(path) {
+  return !/^\.(?!config$)|\.o$/.test(basename(path));
+}
 
 function patched(text, diff) {
   const side = (other) => diff.replace(other, '').replace(/^./gm, '');

@@ -30,9 +30,9 @@ const counter = (lock) => `const lock = DEFINE_MUTEX('lock'), unrelated = DEFINE
   }`;
 
 const BODIES = {
-  busy: `const lock = DEFINE_MUTEX('lock'), touches = module_param('touches', 'bool', false, 0);
+  busy: `const lock = DEFINE_MUTEX('lock'), touches = module_param('touches', 'bool', false, 0), calls = module_param('calls', 'int', 260_000, 0);
     async function init() {
-      for (let i = 0; i < 30_000; i++) {
+      for (let i = 0; i < calls.value; i++) {
         await mutex_lock(lock);
         mutex_unlock(lock);
         if (touches.value) touch_softlockup_watchdog();
@@ -188,11 +188,19 @@ describe('code that never returns', () => {
     expect((await machine.run('insmod locked.ko')).status).toBe(0);
   });
 
-  it('is killed if it polls and never sleeps, unless it says that it makes progress', async () => {
+  it('is named, and left to finish, if it makes many blocking calls and never sleeps', async () => {
     const machine = await modules.boot({ commandLine: 'watchdog_thresh=1' });
+    expect(await machine.run('insmod busy.ko calls=30000')).toMatchObject({ status: 0, reports: [] });
+    expect((await machine.run('dmesg')).stdout).toMatch(/looping over mutex_lock\(\) at .*busy.ts:4/);
+  });
+
+  it('is killed if it goes on for ten times as long, unless it says that it makes progress', async () => {
+    const machine = await (await buildModules({ busy: BODIES.busy }, 'fast')).boot({
+      commandLine: 'watchdog_thresh=1',
+    });
     expect(await machine.run('insmod busy.ko')).toMatchObject({
       status: 1,
-      reports: [{ title: expect.stringContaining('25000 blocking calls without sleeping'), site: { line: 4 } }],
+      reports: [{ title: expect.stringContaining('250000 blocking calls without sleeping') }],
     });
     expect(await machine.run('insmod busy.ko touches')).toMatchObject({ status: 0, reports: [] });
   });

@@ -17,8 +17,10 @@ import type { Task } from './task';
 
 /** How often a system call may wait and go on before it counts as one that will never return. */
 const MOST_SWITCHES = 1_000_000;
-/** How many blocking calls it may make without sleeping, for each second of `watchdog_thresh`: half a second of the host's. */
-const AWAITS_PER_SECOND = CONFIG_DEBUG_CALL_SITES ? 25_000 : 250_000;
+/** How many blocking calls it may make without sleeping, for each second of `watchdog_thresh`. */
+const AWAITS_PER_SECOND = 250_000;
+/** That many can take the host a minute, and the loop may be honest work. So the user hears of it at this share first. */
+const NOTICE_SHARE = 0.1;
 const POLLING_ADVICE =
   'Its loop seems to wait for something that does not happen. If the loop is only long, call touch_softlockup_watchdog() in it.';
 
@@ -26,6 +28,7 @@ let timeout_secs = 120;
 let check_is_due = false;
 /** The `switches` of each task when it was last dealt with, so that one sleep is reported once. */
 const dealt_with = new WeakMap<Task, number>();
+const noticed = new WeakSet<Task>();
 
 setup_seconds('hung_task_timeout_secs', (seconds) => {
   timeout_secs = seconds;
@@ -35,6 +38,7 @@ setup_seconds('hung_task_timeout_secs', (seconds) => {
 export function watch_task(task: Task): void {
   if (task.outcome) return;
   const most_awaits = watchdog_thresh * AWAITS_PER_SECOND || Number.POSITIVE_INFINITY;
+  if (task.foreground && task.awaits_awake > most_awaits * NOTICE_SHARE) notice_polling(task, most_awaits);
   if (task.foreground && task.awaits_awake > most_awaits) {
     task.awaits_awake = 0;
     report_hung(task, `has made ${most_awaits} blocking calls without sleeping`, POLLING_ADVICE);
@@ -81,17 +85,31 @@ function report_hung(task: Task, what: string, advice?: string): void {
   if (task.foreground) kill_task(task, 'hung');
 }
 
+function notice_polling(task: Task, most_awaits: number): void {
+  if (noticed.has(task)) return;
+  noticed.add(task);
+  printk(
+    `${KERN_NOTICE}%s[%d]: is looping over %s without sleeping, and will be killed after %d calls\n`,
+    task.comm,
+    task.pid,
+    place_of(task),
+    most_awaits,
+  );
+}
+
 function interrupt_sleeper(task: Task): void {
-  const { call } = task;
-  const place = `${call?.name ?? 'schedule'}()${call?.trace ? ` at ${format_site(call.trace)}` : ''}`;
   printk(
     `${KERN_NOTICE}%s[%d]: nothing woke it from %s in %d seconds: sending SIGINT\n`,
     task.comm,
     task.pid,
-    place,
+    place_of(task),
     timeout_secs,
   );
   send_signal(task);
+}
+
+function place_of({ call }: Task): string {
+  return `${call?.name ?? 'schedule'}()${call?.trace ? ` at ${format_site(call.trace)}` : ''}`;
 }
 
 function may_hang(task: Task): boolean {

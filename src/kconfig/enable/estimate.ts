@@ -14,6 +14,8 @@ const COST_OF_A_DEPENDENT = 0.25;
 const MAX_ROUNDS = 8;
 /** Goals deeper than this are left to the search. */
 const MAX_DEPTH = 400;
+/** The same for a short search, which gets through no more than about ten dependencies. */
+const SHORT_DEPTH = 60;
 
 /** One end of the levels that an option may still take, and the line that set it. None did if it was asked for. */
 interface Limit {
@@ -22,8 +24,8 @@ interface Limit {
 }
 
 /**
- * `forced` looks only into what the goal forces, which is quick and rules out less. `changes` looks into every way, and
- * counts its settings. `side effects` also counts what they would turn off.
+ * `forced` looks only into what the goal forces, which is quick and rules out less. `changes` looks into the nearer ways, and
+ * counts their settings. `side effects` looks into all, and also counts what the settings would turn off.
  */
 export type Care = 'forced' | 'changes' | 'side effects';
 
@@ -34,6 +36,7 @@ export class Estimate {
   private round = {};
   /** What every solution meets. */
   private readonly forced = new Set<Goal>();
+  private readonly horizon: number;
   private depth = 0;
 
   constructor(
@@ -41,6 +44,7 @@ export class Estimate {
     private readonly values: Values,
     private readonly care: Care,
   ) {
+    this.horizon = care === 'changes' ? SHORT_DEPTH : MAX_DEPTH;
     for (let round = 0; round < MAX_ROUNDS && this.cost(goal) !== IMPOSSIBLE; round++) {
       this.forced.clear();
       if (!this.force(goal)) break;
@@ -49,7 +53,7 @@ export class Estimate {
   }
 
   cost(goal: Goal): number {
-    if (goal.kind === 'unknown' || this.depth > MAX_DEPTH) return UNKNOWN_COST;
+    if (goal.kind === 'unknown' || this.depth > this.horizon) return UNKNOWN_COST;
     if (goal.kind === 'setting') return this.costOfSetting(goal);
     if (goal.costedIn !== this.round) {
       goal.costedIn = this.round;

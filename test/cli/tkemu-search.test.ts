@@ -81,6 +81,11 @@ describe('--explore', () => {
     expect(again.stderr.replace(/^\[.*?\] /gm, '')).toContain(found.stderr.slice(found.stderr.indexOf('---')));
   });
 
+  it('fails a command whose output has no end', async () => {
+    const failed = { status: 1, stderr: expect.stringContaining('cat: write error: the output seems to have no end') };
+    expect(await run('--explore 1', 'cat /dev/zero')).toMatchObject(failed);
+  });
+
   it('lets no polling task starve another', async () => {
     expect(await run('--explore 40 -j1', insmod('polls'))).toMatchObject({ status: 0 });
   });

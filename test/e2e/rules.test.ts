@@ -42,6 +42,34 @@ $(obj)/a.o: $(obj)/table.h.ts
   expect(Object.keys(contentsOf(cwd))).toEqual(sources);
 });
 
+const generating = (header) => ({
+  Kbuild: `obj-m := a.o\n$(obj)/${header}: $(src)/value\n\t@cp $< $@\n$(obj)/a.o: $(obj)/${header}\n`,
+  value: 'export const SIZE = 1;',
+  'a.ts': moduleSource("import { SIZE } from './size.h';\nlog(SIZE);"),
+});
+
+it('refuses to build elsewhere with an older generated header in the source directory', async () => {
+  const { cwd, make } = project(generating('size.h.ts'));
+  const elsewhere = () => make([], { variables: { MO: scratch() } });
+  await make();
+  expect((await elsewhere()).ok).toBe(true);
+  writeFiles(cwd, { value: 'export const SIZE = 2;' });
+  expect((await elsewhere()).diagnostics).toMatchObject([
+    { message: expect.stringContaining('is not clean: size.h.ts') },
+  ]);
+});
+
+it('warns for as long as a header is used whose rule has gone', async () => {
+  const { cwd, make } = project(generating('size.h.ts'));
+  await make();
+  writeFiles(cwd, { Kbuild: generating('renamed.h.ts').Kbuild });
+  const warned = { ok: true, diagnostics: [{ message: expect.stringMatching(/^size.h.ts is used, but the rule/) }] };
+  expect(await make()).toMatchObject(warned);
+  expect(await make()).toMatchObject(warned);
+  writeFiles(cwd, { 'size.h.ts': 'export const SIZE = 3;' });
+  expect((await make()).diagnostics).toEqual([]);
+});
+
 it('runs a filechk every time, and updates its file only if it differs', async () => {
   const { make, read } = project({
     Kbuild: 'always-y := stamp\nfilechk_stamp = echo $(WORD)\n$(obj)/stamp: FORCE\n\t$(call filechk,stamp)\n',

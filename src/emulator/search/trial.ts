@@ -4,6 +4,7 @@ import { fail } from '../../ground/diagnostic.ts';
 import { loadedModules } from '../kmod/loaded.ts';
 import { loadKernel } from '../machine/machine.ts';
 import { ProcessKilled } from '../machine/process.ts';
+import { CommandError } from '../shell/command-error.ts';
 import { Files, type Place } from '../shell/files.ts';
 import { Shell, type ShellOptions } from '../shell/shell.ts';
 
@@ -40,17 +41,28 @@ const FORCED_FAILURE = /^FAULT_INJECTION: forcing a failure of allocation \d+, i
 const CLOSE_DESCRIPTORS = 'exec 3<&- 4<&- 5<&- 6<&- 7<&- 8<&- 9<&-';
 const MOST_REPORTS = 8;
 const LONGEST_COMPLAINTS = 4096;
+/** Nobody sees the output of a search, so nobody would know to interrupt one that has no end. */
+const MOST_UNSEEN = 64 << 20;
+/** What a write counts for at least, so that a trickle ends too. */
+const SMALLEST_WRITE = 1024;
 
 /** What the run prints goes to `streams`, if there are any. */
 export async function runTrial(scenario: Scenario, trial: Trial, streams?: Streams): Promise<TrialResult> {
   const { vmlinux, machine: options, commands, file } = scenario;
   const failsAllocation = 'failNth' in trial;
   const result: TrialResult = { reports: [], hasFailed: false, complaints: '', notices: [] };
+  let unseen = 0;
   const image = loadKernel(vmlinux);
   const shell = await Shell.boot(image, {
     ...options,
     ...(failsAllocation ? { commandLine: `${options.commandLine ?? ''} fail_module_alloc=${trial.failNth}` } : trial),
-    stdout: (bytes) => streams?.stdout(bytes),
+    stdout(bytes) {
+      if (streams) streams.stdout(bytes);
+      else {
+        unseen += Math.max(bytes.length, SMALLEST_WRITE);
+        if (unseen > MOST_UNSEEN) throw endlessOutput();
+      }
+    },
     stderr(bytes) {
       result.complaints = (result.complaints + Buffer.from(bytes).toString()).slice(-LONGEST_COMPLAINTS);
       streams?.stderr(bytes);
@@ -73,6 +85,11 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
   result.reports = machine.reports.slice(0, MOST_REPORTS);
   machine.dispose();
   return result;
+}
+
+function endlessOutput(): CommandError {
+  const fix = "a driver's read must move ppos on and return 0 at the end; read an endless device with head -c";
+  return new CommandError('write error: the output seems to have no end', fix);
 }
 
 /** A leak shows only when its module goes. Returns how many allocations modules made, unless an exit crashes. */

@@ -79,14 +79,29 @@ export class Engine {
     throw new StepFailure();
   }
 
-  /** After a whole build: forgets the steps that it did not ask for, and removes and returns their disposable files. */
-  prune(): string[] {
+  /**
+   * After a whole build: forgets the steps that it did not ask for, and removes their disposable files. An orphan is
+   * a file that such a step made, that is still as it left it, and that this build used.
+   */
+  prune(): { removed: string[]; orphans: string[] } {
+    const result = { removed: [] as string[], orphans: [] as string[] };
     const abandoned = [...this.records.steps].filter(([name]) => !this.asked.has(name));
-    if (abandoned.length === 0 || this.options.dryRun) return [];
-    const used = [...this.asked.values()].flatMap((record) => (record ? [...record.inputs, ...record.outputs] : []));
-    const inUse = new Set(used.map(([, name]) => name));
-    for (const [name] of abandoned) this.records.steps.delete(name);
-    return abandoned.flatMap(([, record]) => (record.disposable ? this.removeOutputs(record, inUse) : []));
+    if (abandoned.length === 0 || this.options.dryRun) return result;
+    const pathsIn = (list: 'inputs' | 'outputs'): Set<string> =>
+      new Set([...this.asked.values()].flatMap((record) => record?.[list].map(([, path]) => path) ?? []));
+    const [read, made] = [pathsIn('inputs'), pathsIn('outputs')];
+    for (const [name, { outputs, disposable }] of abandoned) {
+      // A file that someone has changed since the step made it is theirs.
+      const ours = outputs
+        .filter(([, path, version]) => !made.has(path) && version !== 'absent' && this.disk.version(path) === version)
+        .map(([, path]) => path);
+      const orphans = disposable ? [] : ours.filter((path) => read.has(path));
+      if (orphans.length === 0) this.records.steps.delete(name);
+      result.orphans.push(...orphans);
+      if (disposable) result.removed.push(...ours.filter((path) => !read.has(path)));
+    }
+    for (const path of result.removed) this.disk.remove(path);
+    return result;
   }
 
   /** Whether running this build again, on the disk as this build saw and left it, would do nothing. */
@@ -148,13 +163,6 @@ export class Engine {
       disposable: step.disposable,
       volatile,
     });
-  }
-
-  /** A file that someone has changed since the step made it is theirs, and stays. */
-  private removeOutputs(record: StepRecord, spared: ReadonlySet<string>): string[] {
-    const ours = record.outputs.filter(([, path, version]) => !spared.has(path) && this.disk.version(path) === version);
-    for (const [, path] of ours) this.disk.remove(path);
-    return ours.map(([, path]) => path);
   }
 
   private current(kind: Observation[0], name: string): string {

@@ -3,6 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname } from 'node:path';
 import { fail, warning } from '../../ground/diagnostic.ts';
+import { isInside } from '../../ground/paths.ts';
 import type { Outcome } from '../engine/step.ts';
 import type { Command, Recipe, Rule } from '../plan/plan.ts';
 import { PARENT_BUILD } from './exclusively.ts';
@@ -27,6 +28,26 @@ export class RecipeSteps {
     } finally {
       this.idle++;
       this.waiting.shift()?.();
+    }
+    if (!rule.phony) this.refuseStaleTwins(rule, inputs);
+  }
+
+  /** Imports look in the source directory first, so a copy that an earlier build left there would win. */
+  private refuseStaleTwins({ targets, location }: Rule, inputs: readonly string[]): void {
+    const { context, engine } = this.session;
+    const { sourceRoot, outputRoot } = context;
+    if (sourceRoot === outputRoot || context.options.dryRun) return;
+    for (const path of targets.map((target) => this.session.absolute(target))) {
+      const twin = sourceRoot + path.slice(outputRoot.length);
+      if (!/\.(ts|json)$/.test(path) || !isInside(path, outputRoot) || inputs.includes(twin)) continue;
+      if (!engine.disk.exists(twin) || engine.disk.version(twin) === engine.disk.version(path)) continue;
+      fail(
+        `the source directory is not clean: ${context.typed(twin)} would be used in place of ${context.typed(path)}`,
+        {
+          location,
+          fix: 'delete it, if an earlier build made it there',
+        },
+      );
     }
   }
 

@@ -51,7 +51,7 @@ export async function runBuild(context: Context, goal: Goal, key: string): Promi
       const reach = (): Promise<void> => goals.reach(goal);
       await (session.plan.objects.length < MANY_OBJECTS ? reach() : withoutInlining(reach));
       await checkSources(context, goals.maker.objects);
-      if (goal.kind === 'everything') removeAbandoned(context, engine);
+      if (goal.kind === 'everything') removeAbandoned(context, engine, narrator);
     } finally {
       context.footprint = footprintOf(context, engine, session);
       engine.save();
@@ -95,8 +95,19 @@ function overriddenSymbols(context: Context, { config }: Engine): Diagnostic[] {
   });
 }
 
-function removeAbandoned(context: Context, engine: Engine): void {
-  for (const path of engine.prune()) if (path.endsWith('.ko')) context.announce('CLEAN', path);
+function removeAbandoned(context: Context, engine: Engine, narrator: Narrator): void {
+  const { removed, orphans } = engine.prune();
+  for (const path of removed) if (path.endsWith('.ko')) context.announce('CLEAN', path);
+  for (const path of orphans) {
+    narrator.report(
+      warning(
+        `${context.typed(path)} is used, but the rule that made it is gone or is not reached, so it may be stale`,
+        {
+          fix: "make it a prerequisite of the object that imports it, or delete it; to keep it as a source, run 'clean' once",
+        },
+      ),
+    );
+  }
 }
 
 function footprintOf(context: Context, engine: Engine, session?: Session): Footprint {

@@ -74,6 +74,7 @@ export class UndefinedNames {
     const { model } = this.project;
     const bare = this.project.withoutPrefix(name);
     if (bare !== name && model.option(bare)) return `write ${bare}: a Kconfig file does not use the prefix`;
+    if (/^(yes|true|on|no|false|off|Y|M|N)$/.test(name)) return 'if a value is meant, write y, m or n';
     if (++this.suggestions > MAX_SUGGESTIONS) return undefined;
     if (!this.spellings.has(name)) this.spellings.set(name, didYouMean(name, this.project.optionNames));
     return this.spellings.get(name);

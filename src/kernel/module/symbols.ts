@@ -54,7 +54,11 @@ function find_symbol(name: string): Binding | undefined {
 function not_found(module: Module): Refusal {
   const missing = dependencies_of(module).filter((name) => !modules.has(name));
   if (missing.length > 0) {
-    return refusal(module, -ENOENT, `it depends on ${missing.join(', ')}: load that first, or use modprobe`);
+    return refusal(
+      module,
+      -ENOENT,
+      `it depends on ${missing.join(', ')}: load that first, as modprobe does if it is installed`,
+    );
   }
   return refusal(module, -ENOENT, `neither this kernel nor a loaded module exports it: rebuild ${module.name}`);
 }

@@ -46,7 +46,7 @@ async function solveWithPaths(words: string[], wishes: Goal, ways: Ways, session
   const { project, config } = session;
   const { BuildPath } = await import('../../kbuild/why/path.ts');
   const { findSettingsForPaths } = await import('../../kbuild/why/enable-path.ts');
-  const paths = words.map((word) => new BuildPath(word, project));
+  const paths = await Promise.all(words.map((word) => BuildPath.find(word, project, config)));
   const answer = await findSettingsForPaths(paths, wishes, ways, config, project);
   if (answer.outcome !== 'impossible' || project.tree.variables.M) return answer;
   const notes = paths.flatMap(({ root }) => (root === project.tree.source ? [] : unreadKconfig(root)));

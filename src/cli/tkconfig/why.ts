@@ -21,7 +21,7 @@ export const why: Subcommand = {
           import('../../kbuild/why/path.ts'),
           import('../../kbuild/why/explain-path.ts'),
         ]);
-        const path = new BuildPath(word, project);
+        const path = await BuildPath.find(word, project, config);
         const answer = await explainPath(path, config);
         answers.push(answer);
         areKnown &&= answer.isListed || path.exists;

@@ -7,14 +7,14 @@ import type { Ways } from '../../kconfig/enable/ways.ts';
 import { isLogical, MODULE, NO, YES } from '../../kconfig/model/model.ts';
 import type { Project } from '../../kconfig/project.ts';
 import type { Configuration } from '../../kconfig/values/configuration.ts';
-import { reason } from '../../kconfig/why/reason.ts';
+import { type Reason, reason } from '../../kconfig/why/reason.ts';
 import type { Mention, SymbolValue } from '../plan/mentions.ts';
 import { isOpen, type Step } from '../plan/trace.ts';
-import type { BuildPath } from './path.ts';
+import { type BuildPath, HEADER_ADVICE } from './path.ts';
 
 const MAX_ROUNDS = 4;
 
-/** Settings that meet `wishes` and have every one of the files built. */
+/** Settings that meet `wishes` and have every one of the files built, each `.ko` as a module. */
 export async function findSettingsForPaths(
   paths: readonly BuildPath[],
   wishes: Goal,
@@ -29,9 +29,10 @@ export async function findSettingsForPaths(
     const known = goals.length;
     for (const path of paths) {
       const { linkedInto, routes } = await path.trace(trial);
-      if (routes.length === 0)
-        return { outcome: 'impossible', conflicts: [reason(`no Kbuild file names ${path.name}`)] };
-      if (linkedInto.length === 0) goals.push(any(...routes.map((route) => goalOf(route, ways, project))));
+      if (path.isModule ? linkedInto.includes(path.name) : linkedInto.length > 0) continue;
+      const usable = path.isModule ? routes.filter((route) => route.at(-1)?.mentions.some(mayBeModule)) : routes;
+      if (usable.length === 0) return { outcome: 'impossible', conflicts: [whyNoRoute(path, routes)] };
+      goals.push(any(...usable.map((route) => goalOf(route, path.isModule, ways, project))));
     }
     if (goals.length === known) return answer;
     if (round === MAX_ROUNDS) break;
@@ -42,7 +43,19 @@ export async function findSettingsForPaths(
   return answer.outcome === 'impossible' && goals.length <= paths.length + 1 ? answer : { outcome: 'gave up' };
 }
 
-function goalOf(route: Step[], ways: Ways, project: Project): Goal {
+function mayBeModule({ list, mode, symbols }: Mention): boolean {
+  return list === 'obj' && (mode === 'm' || symbols.length > 0);
+}
+
+function whyNoRoute({ name, isHeader }: BuildPath, routes: Step[][]): Reason {
+  const mention = routes[0]?.at(-1)?.mentions[0];
+  if (!mention) return reason(isHeader ? HEADER_ADVICE : `no Kbuild file names ${name}`);
+  const { entry, list, location } = mention;
+  const fate = list === 'obj' || list === 'lib' ? 'can only be built in' : `is a part of ${list}.o`;
+  return reason(`${entry} ${fate}, so it is never a module of its own`, location);
+}
+
+function goalOf(route: Step[], asModule: boolean, ways: Ways, project: Project): Goal {
   const symbolOf = ({ name }: SymbolValue) => project.model.word(project.withoutPrefix(name));
   const on = (symbol: SymbolValue): Goal => ways.atLeast(symbolOf(symbol), MODULE);
   const kept = (symbol: SymbolValue): Goal =>
@@ -61,11 +74,20 @@ function goalOf(route: Step[], ways: Ways, project: Project): Goal {
     );
     const off = symbols.filter(({ value }) => !value);
     // If every line on the way counts and the file is still not linked, a directory was entered as a module.
-    const builtIn = isOpen(route)
-      ? symbols.filter(({ value }) => value === 'm').map((symbol) => ways.atLeast(symbolOf(symbol), YES))
-      : [];
+    const builtIn =
+      isOpen(route) && !asModule
+        ? symbols.filter(({ value }) => value === 'm').map((symbol) => ways.atLeast(symbolOf(symbol), YES))
+        : [];
     const line = mode === '' || mode === 'n' ? any(...(off.length > 0 ? off.map(on) : symbols.map(changed))) : ALWAYS;
     return all(...conditionals, ...symbols.filter(({ value }) => value && line === ALWAYS).map(kept), line, ...builtIn);
   };
-  return all(...route.map(({ mentions }) => any(...mentions.map(ofMention))));
+  const modular = ({ mode, symbols }: Mention): Goal => {
+    const atM = (symbol: SymbolValue) => ways.equal(symbolOf(symbol), 'm');
+    return mode === 'm' ? all(...symbols.filter(({ value }) => value === 'm').map(atM)) : any(...symbols.map(atM));
+  };
+  const ofStep = (step: Step): Goal =>
+    asModule && step === route.at(-1)
+      ? any(...step.mentions.filter(mayBeModule).map((mention) => all(modular(mention), ofMention(mention))))
+      : any(...step.mentions.map(ofMention));
+  return all(...route.map(ofStep));
 }

@@ -8,7 +8,7 @@ import { TreeSources } from '../../kconfig/why/sources.ts';
 import { Explainer } from '../../kconfig/why/why.ts';
 import type { Mention, SymbolValue } from '../plan/mentions.ts';
 import { isOpen, type Step } from '../plan/trace.ts';
-import type { BuildPath } from './path.ts';
+import { type BuildPath, HEADER_ADVICE } from './path.ts';
 
 const ROUTES_SHOWN = 3;
 
@@ -23,6 +23,10 @@ interface PathReason extends Reason {
 export async function explainPath(path: BuildPath, values: Values): Promise<PathReason> {
   const { project, name } = path;
   const { linkedInto, routes } = await path.trace(values);
+  if (routes.length === 0 && path.isHeader && path.exists) {
+    const untraced = reason(`${name} is a header, and cannot be traced`, undefined, [reason(HEADER_ADVICE)]);
+    return { ...untraced, path: name, linkedInto, isListed: false };
+  }
   const explainer = new Explainer(values, project);
   const isBuilt = linkedInto.length > 0;
   const relevant = isBuilt && routes.some(isOpen) ? routes.filter(isOpen) : routes;

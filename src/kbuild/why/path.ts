@@ -11,7 +11,10 @@ import type { Values } from '../../kconfig/values/verdict.ts';
 import { acceptsFlag, acceptsLinkerFlag } from '../compile/flags.ts';
 import { openLinuxTree } from '../plan/linux.ts';
 import { type Trace, tracePath } from '../plan/trace.ts';
-import { openTree } from '../plan/tree.ts';
+import { openTree, type Tree } from '../plan/tree.ts';
+import { findModules } from './find-module.ts';
+
+export const HEADER_ADVICE = 'Kbuild files do not list headers: ask about a source that uses it';
 
 const SOURCE_SUFFIXES = ['.ts', '.c', '.S', '.rs'];
 
@@ -21,8 +24,24 @@ export class BuildPath {
   /** From there. */
   readonly name: string;
 
+  /** Also takes a module by its bare name, such as `btrfs.ko`. */
+  static async find(typed: string, project: Project, values: Values): Promise<BuildPath> {
+    const path = new BuildPath(typed, project);
+    if (path.exists) return path;
+    if (typed.includes('=')) {
+      fail(`'${typed}': a path takes no value`, {
+        fix: 'name the .ko for a module, or the .o to have it built either way',
+      });
+    }
+    if (!path.isModule || typed.includes('/')) return path;
+    const found = findModules(await path.open(values), typed);
+    if (found.includes(path.name)) return path;
+    if (found.length > 1) fail(`several modules are named ${typed}`, { fix: `give its path: ${found.join(' or ')}` });
+    return found[0] ? new BuildPath(join(path.root, found[0]), project) : path;
+  }
+
   /** `typed` starts at the top of the tree (or of `M=`), or else where the command was typed. */
-  constructor(
+  private constructor(
     typed: string,
     readonly project: Project,
   ) {
@@ -39,7 +58,19 @@ export class BuildPath {
     return exists(join(this.root, this.name));
   }
 
+  get isModule(): boolean {
+    return this.name.endsWith('.ko');
+  }
+
+  get isHeader(): boolean {
+    return /\.h(\.ts)?$/.test(this.name);
+  }
+
   async trace(values: Values): Promise<Trace> {
+    return tracePath(await this.open(values), this.name);
+  }
+
+  private async open(values: Values): Promise<Tree> {
     const { tree, prefix } = this.project;
     const external = this.root !== tree.source;
     const request = {
@@ -54,10 +85,7 @@ export class BuildPath {
     };
     const host = { read: readTextBytes, environment: tree.environment, acceptsFlag, acceptsLinkerFlag };
     const isLinux = tree.kind === 'linux' && !external;
-    return tracePath(
-      isLinux ? openLinuxTree(request, await linuxEnvironment(tree)) : openTree(request, host),
-      this.name,
-    );
+    return isLinux ? openLinuxTree(request, await linuxEnvironment(tree)) : openTree(request, host);
   }
 }
 

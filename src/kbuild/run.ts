@@ -85,13 +85,16 @@ async function prepare(context: Context, name: string, target: Omit<Target, 'hel
 
 function refuseInForeignTree(context: Context, name: string): never {
   const { tree, request, external } = context;
+  const meant = findTarget(name) ? undefined : didYouMean(name, targetNames(context));
+  if (meant) fail(`there is no target '${name}'`, { fix: meant });
   const shown = context.typed(tree.source);
   // A module with a Kconfig file of its own looks like a tree.
   const mayBeModule = tree.kind === 'foreign' && !external && kbuildFileIn(tree.source) !== undefined;
   const offer = 'in other trees, tkbuild offers the configuration targets, list-modules and list-objects';
+  const removal = `configuring writes .config, .config.old, .kconfig-probes.json, include/config/ and include/generated/\nin ${tree.output}: remove those by hand, but for any files of your own`;
   fail(`cannot make '${name}': ${tree.source === request.cwd ? 'this directory' : shown} is not a tkbuild kernel`, {
     fix:
-      (findTarget(name) ? undefined : didYouMean(name, targetNames(context))) ??
+      (name === 'mrproper' ? removal : undefined) ??
       (mayBeModule ? `if it holds a module, name it with M=${shown};\n${offer}` : offer),
   });
 }

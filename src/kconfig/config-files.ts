@@ -1,7 +1,9 @@
 // Where a tree keeps its defconfigs and fragments.
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fail } from '../ground/diagnostic.ts';
+import { shellQuote } from '../ground/shell-quote.ts';
 import { didYouMean } from '../ground/spelling.ts';
+import { isFile } from './language/sources.ts';
 import { namesIn } from './probes/search-path.ts';
 import type { Project } from './project.ts';
 
@@ -13,14 +15,19 @@ export function configFiles(name: string, project: Project): string[] {
 export function failNoConfigFile(name: string, project: Project): never {
   const directories = directoriesOf(project);
   const isFragment = name.endsWith('.config');
-  const known = directories
+  const names = directories
     .flatMap((directory) => namesIn(join(project.tree.source, directory)))
     .filter((file) => file.endsWith(isFragment ? '.config' : 'defconfig'));
+  const known = [...new Set(names)];
+  const isOwnFile = isFragment && isFile(resolve(name));
   fail(`Can't find ${isFragment ? 'the fragment' : 'default configuration'} "${name}"!`, {
     notes: [
       { message: `looked in ${directories.map((directory) => join(project.tree.source, directory)).join(' and ')}` },
     ],
     fix:
+      (isOwnFile
+        ? `for a file of your own, use 'tkconfig merge ${shellQuote(name)}', with the same -C and O=`
+        : undefined) ??
       didYouMean(name, known) ??
       (known.length > 0 ? `use one of ${known.slice(0, 20).join(', ')}` : "'alldefconfig' needs no file"),
   });

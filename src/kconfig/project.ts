@@ -4,7 +4,7 @@ import { type Diagnostic, type Location, type Report, warning } from '../ground/
 import { nearest } from '../ground/spelling.ts';
 import { loadModel } from './language/load.ts';
 import { isFile } from './language/sources.ts';
-import { linuxEnvironment } from './linux/environment.ts';
+import { linuxEnvironment, warnOfCrossPrefix } from './linux/environment.ts';
 import { MenuTree } from './model/menu-tree.ts';
 import type { Model, Sym } from './model/model.ts';
 import { Probes } from './probes/probes.ts';
@@ -33,6 +33,7 @@ export class Project {
   static async open(tree: Tree, unlimited: Output): Promise<Project> {
     const output = { ...unlimited, report: withoutFlooding(unlimited.report) };
     const environment = await environmentOf(tree);
+    if (tree.kind === 'linux') warnOfCrossPrefix(environment, output.report);
     const reads: ConfigReads = { files: [], variables: {}, volatile: false };
     const variable = (name: string) => {
       reads.variables[name] = variableOf(tree, name) ?? null;

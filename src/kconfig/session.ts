@@ -7,6 +7,7 @@ import { encodeText, readTextBytes } from '../ground/text.ts';
 import { type Applied, applyAssignments } from './files/apply.ts';
 import { type Assignment, requireAssignments } from './files/assignments.ts';
 import { configValue, formatConfig } from './files/dot-config.ts';
+import { warnOfForgottenArchitecture } from './linux/environment.ts';
 import { hasPrompt, type Sym } from './model/model.ts';
 import type { Project } from './project.ts';
 import { Configuration } from './values/configuration.ts';
@@ -37,6 +38,7 @@ export class Session {
   readCurrent(): Applied {
     const { project } = this;
     project.reads.files.push(project.configPath);
+    warnOfForgottenArchitecture(project.tree, project.output.report);
     if (existsSync(project.configPath)) return this.readFile(project.configPath);
     for (const name of this.fallbacks()) {
       const path = project.find(name);
@@ -148,7 +150,7 @@ export class Session {
   }
 
   /** The symbols that these files mention, and whose latest request is not met. */
-  private refused(applied: readonly Applied[]): Sym[] {
+  refused(applied: readonly Applied[]): Sym[] {
     return [...new Set(applied.flatMap((file) => [...file.requests.keys()]))].filter((symbol) => {
       const request = this.config.request(symbol);
       return request && request.text !== this.config.verdict(symbol).text;

@@ -63,12 +63,20 @@ function namedTarget(name: string, project: Project): Target {
     };
   }
   if (!/.(_defconfig|\.config)$/.test(name)) {
-    const fix = /^[ngx]config$/.test(name) ? "use 'menuconfig'" : didYouMean(name, TARGETS.keys());
+    const fix = substituteFor(name) ?? didYouMean(name, TARGETS.keys());
     fail(`there is no configuration target '${name}'`, { fix: fix ?? "'tkbuild help' lists them" });
   }
   const files = configFiles(name, project);
   if (files.length === 0) failNoConfigFile(name, project);
   return name.endsWith('.config') ? mergeFragments(files) : fromFiles(files.slice(-1));
+}
+
+/** For the targets of Linux that tkbuild lacks. */
+function substituteFor(name: string): string | undefined {
+  if (/^[ngx]config$/.test(name)) return "use 'menuconfig'";
+  if (/^local(mod|yes)config$/.test(name))
+    return "use Linux's make for it, or 'mod2noconfig' and then 'tkconfig enable NAME.ko...'";
+  return undefined;
 }
 
 function fromCurrent(answer?: Target): Target {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { tkconfig } from '../support/commands.ts';
+import { tkbuild, tkconfig } from '../support/commands.ts';
 import { scratch } from '../support/files.ts';
 
 const DOT_CONFIG = 'CONFIG_MODULES=y\n# CONFIG_BUS is not set\nCONFIG_TINY=y\n';
@@ -14,12 +14,13 @@ config CARD\n tristate "card"\n depends on BUS\n select LIB\nconfig LIB\n trista
     'bus/Kbuild': 'obj-$(CONFIG_CARD) += card.o\ncard-y := main.o\nifndef CONFIG_TINY\ncard-y += debug.o\nendif\n',
     'bus/main.ts': '',
     'bus/debug.ts': '',
+    'bus/card.h.ts': '',
     'bus/stray.ts': '',
     '.config': DOT_CONFIG,
     'card.config': 'CONFIG_CARD=m\nCONFIG_ALIEN=y\n',
   });
   const run = (...args) => tkconfig(['-C', '.', ...args], { cwd });
-  return Object.assign(run, { config: () => readFileSync(join(cwd, '.config'), 'utf8') });
+  return Object.assign(run, { cwd, config: () => readFileSync(join(cwd, '.config'), 'utf8') });
 }
 
 it('enables an option, and prints the changes and their side effects', () => {
@@ -63,4 +64,23 @@ it('exits 1 for a finding of lint and for an unknown name', () => {
   const { status, stdout } = run('lint', '--json');
   expect([status, JSON.parse(stdout)]).toMatchObject([1, [{ check: 'undefined-symbol', file: 'Kconfig', line: 16 }]]);
   expect(run('why', 'CRAD')).toMatchObject({ status: 1, stderr: expect.stringContaining('did you mean CONFIG_CARD?') });
+});
+
+it('makes a .ko a module, found by its bare name, or says why not', () => {
+  const run = tree();
+  expect(run('set', 'CARD=y').stderr).toContain("'tkconfig enable CARD=y' tries");
+  run('enable', 'CARD=y');
+  expect(run('enable', 'card.ko').stdout).toMatch(/^Changes:\n CARD y -> m\n/);
+  expect(run('why', 'card.ko').stdout).toMatch(/^bus\/card.ko is built into bus\/card.ko\n/);
+  expect(run('enable', 'bus/main.ko').stderr).toContain('main.o is a part of card.o');
+  expect(run('enable', 'bus/card.ko=m').stderr).toContain('a path takes no value');
+  expect(run('why', 'bus/card.h.ts').stdout).toContain('is a header, and cannot be traced');
+});
+
+it.each([
+  ['card.config', "use 'tkconfig merge card.config'"],
+  ['menuconfg', "there is no target 'menuconfg'"],
+  ['mrproper', '.config, .config.old'],
+])('points the way from tkbuild %s in a foreign tree', (target, advice) => {
+  expect(tkbuild([target], { cwd: tree().cwd }).stderr).toContain(advice);
 });

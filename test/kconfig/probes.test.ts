@@ -82,6 +82,19 @@ config TOOLS\n\tdef_string "$(SRCARCH) $(CC) $(LD)"\nconfig A\n\tbool "a"\nconfi
   };
   const linux = (variables) => ({ kind: 'linux', variables: { ARCH: 'sparc64', ...variables } });
 
+  it('warns when .config is for another architecture and ARCH is not given', async () => {
+    const tree = { ...files, 'arch/sh/Kconfig': '', '.config': '# Linux/sparc64 6.12.3 Kernel Configuration\n' };
+    const warnings = async (variables) => (await configure(tree, 'savedefconfig', { kind: 'linux', variables })).stderr;
+    expect(await warnings({ SUBARCH: 'sh' })).toMatch(/^.*is for sparc64, .* read as sh: pass ARCH=sparc64\n$/);
+    expect(await warnings({ SUBARCH: 'sparc' })).toBe('');
+    expect(await warnings({ ARCH: 'sh' })).toBe('');
+  });
+
+  it('points the way from a prefix with no dash, and from a target that only Linux has', async () => {
+    const { stderr } = await configure(files, 'localmodconfig', linux({ CROSS_COMPILE: 'sun' }));
+    expect(stderr).toMatch(/write CROSS_COMPILE=sun-\n.*mod2noconfig/s);
+  });
+
   it("gets its Makefile's variables and its architecture's targets", async () => {
     const { values, read } = await configure(files, 'defconfig', linux({ CROSS_COMPILE: 'sun-', LD: 'gold' }));
     expect(read('.config')).toContain('# Linux/sparc64 6.12.3-rc1 Kernel Configuration');

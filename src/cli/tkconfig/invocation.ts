@@ -76,7 +76,7 @@ export class Invocation {
     const project = await Project.open(await this.tree(), { print: (text) => process.stderr.write(text), report });
     const misplaced = words.find((word) => VARIABLE.test(word) && !project.option(word.slice(0, word.indexOf('='))));
     if (misplaced) {
-      fail(`'${misplaced}' is a variable, and stands after the command`, {
+      fail(`'${misplaced}' is a variable, and must come before the command`, {
         fix: `write: tkconfig ${shellQuote(misplaced)} COMMAND ...`,
       });
     }

@@ -3,7 +3,7 @@ import { solveRequests } from '../../kconfig/enable/enable.ts';
 import type { Session } from '../../kconfig/session.ts';
 import { commit, DRY_RUN } from './commit.ts';
 import { reportFailure } from './enable.ts';
-import type { Flags, Subcommand } from './invocation.ts';
+import { type Flags, report, type Subcommand } from './invocation.ts';
 
 export const merge: Subcommand = {
   name: 'merge',
@@ -26,6 +26,9 @@ function mergeInto(session: Session, fragments: string[], { solve, dryRun }: Fla
     }
   }
   const wasMet = session.checkRequests(files);
+  if (!solve && session.refused(files).length > 0) {
+    report({ severity: 'note', message: "'tkconfig merge --solve' tries to change what is in the way" });
+  }
   commit(session, dryRun);
   return wasMet;
 }

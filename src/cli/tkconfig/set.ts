@@ -1,8 +1,9 @@
 import { fail } from '../../ground/diagnostic.ts';
+import { shellQuote } from '../../ground/shell-quote.ts';
 import { type Assignment, quote, unquote } from '../../kconfig/files/assignments.ts';
 import type { Project } from '../../kconfig/project.ts';
 import { commit, DRY_RUN } from './commit.ts';
-import type { Subcommand } from './invocation.ts';
+import { report, type Subcommand } from './invocation.ts';
 
 export const set: Subcommand = {
   name: 'set',
@@ -16,7 +17,14 @@ export const set: Subcommand = {
     const bare = words.find((word) => word.indexOf('=') < 1);
     if (bare !== undefined) fail(`'${bare}' is not of the form SYMBOL=VALUE`, { fix: 'write, for example, KASAN=y' });
     return invocation.edit(words, flags, (session) => {
-      const wasMet = session.checkRequests([session.apply(words.map((word) => assignmentOf(word, session.project)))]);
+      const applied = session.apply(words.map((word) => assignmentOf(word, session.project)));
+      const wasMet = session.checkRequests([applied]);
+      if (session.refused([applied]).length > 0) {
+        report({
+          severity: 'note',
+          message: `'tkconfig enable ${words.map(shellQuote).join(' ')}' tries to change what is in the way`,
+        });
+      }
       commit(session, flags.dryRun);
       return wasMet;
     });

@@ -26,8 +26,9 @@ const VARIABLES: Rows = [
 ];
 
 export function helpText(targets: Readonly<Record<string, { help: string }>>, tree: Tree): string {
+  const directory = tree.kind === 'linux' ? 'arch/$SRCARCH/configs' : 'configs';
   const presets = presetsOf(tree).map(
-    (name) => [name, `${name.endsWith('.config') ? 'Merge' : 'Start from'} configs/${name}`] as const,
+    (name) => [name, `${name.endsWith('.config') ? 'Merge' : 'Start from'} ${directory}/${name}`] as const,
   );
   return [
     section(

@@ -19,7 +19,8 @@ async function list(context: Context): Promise<Listing> {
   const request = planRequest(context, configuration);
   if (tree.kind === 'linux' && !external) {
     const { listLinux } = await import('../plan/linux.ts');
-    const { linuxEnvironment } = await import('../../kconfig/linux/environment.ts');
+    const { linuxEnvironment, warnOfForgottenArchitecture } = await import('../../kconfig/linux/environment.ts');
+    warnOfForgottenArchitecture(tree, (diagnostic) => context.report(diagnostic));
     return listLinux(request, await linuxEnvironment(tree));
   }
   const { listBuild } = await import('../plan/list.ts');

@@ -2,13 +2,14 @@
 import { existsSync } from 'node:fs';
 import { machine, release } from 'node:os';
 import { join, relative } from 'node:path';
-import { fail } from '../../ground/diagnostic.ts';
+import { fail, type Report, warning } from '../../ground/diagnostic.ts';
+import { displayPath } from '../../ground/format-diagnostic.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import { didYouMean } from '../../ground/spelling.ts';
 import { readText } from '../../ground/text.ts';
 import { Probes } from '../probes/probes.ts';
 import { namesIn, SearchPath } from '../probes/search-path.ts';
-import { configPath, type Tree, variableOf } from '../tree.ts';
+import { configPath, type Tree, type Variables, variableOf } from '../tree.ts';
 import { crossPrefixes, defaultConfigName, hostArchitecture, sourceArchitecture } from './architectures.ts';
 
 type Environment = Record<string, string>;
@@ -47,9 +48,34 @@ export async function linuxEnvironment(tree: Tree): Promise<Environment> {
 
 /** Unless `ARCH` is given, takes it from the heading of .config, so that an edit does not move it to the host's. */
 export function withRecordedArchitecture(tree: Tree): Tree {
-  if (tree.kind !== 'linux' || variableOf(tree, 'ARCH')) return tree;
-  const ARCH = /^# Linux\/(\w+) .*Kernel Configuration$/m.exec(readText(configPath(tree)) ?? '')?.[1];
+  const ARCH = impliedArchitecture(tree);
   return ARCH ? { ...tree, variables: { ...tree.variables, ARCH } } : tree;
+}
+
+/** As with make, a target does not remember `ARCH`, and so reads another architecture's .config as the host's. */
+export function warnOfForgottenArchitecture(tree: Tree, report: Report): void {
+  const recorded = impliedArchitecture(tree);
+  if (!recorded) return;
+  const { ARCH, SRCARCH } = architectureVariables(tree);
+  if (sourceArchitecture(recorded) === SRCARCH) return;
+  const file = displayPath(configPath(tree));
+  report(warning(`${file} is for ${recorded}, but with no ARCH it is read as ${ARCH}: pass ARCH=${recorded}`));
+}
+
+/** A prefix with no dash is legal, so it is suspect only if it leads to no compiler. */
+export function warnOfCrossPrefix({ CROSS_COMPILE, CC, CC_VERSION_TEXT }: Variables, report: Report): void {
+  if (CC_VERSION_TEXT !== '' || CC !== `${CROSS_COMPILE}gcc` || !/[^-/]$/.test(CROSS_COMPILE ?? '')) return;
+  report(
+    warning(`CROSS_COMPILE is put straight before 'gcc', so it usually ends with '-'`, {
+      fix: `write CROSS_COMPILE=${CROSS_COMPILE}-`,
+    }),
+  );
+}
+
+/** The architecture in the heading of Linux's .config, if `ARCH` does not overrule it. */
+function impliedArchitecture(tree: Tree): string | undefined {
+  if (tree.kind !== 'linux' || variableOf(tree, 'ARCH')) return undefined;
+  return /^# Linux\/(\w+) .*Kernel Configuration$/m.exec(readText(configPath(tree)) ?? '')?.[1];
 }
 
 /** The value of the first `NAME = value` in a makefile's text. */

@@ -3,7 +3,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { boot } from '../src/emulator/index.ts';
 import { packageRoot } from '../src/ground/package.ts';
-import { type Benchmark, type Command, execute, median, medianTime, ours, peakMemory } from './measure.ts';
+import { type Benchmark, type Command, execute, inTurns, median, medianTime, ours, peakMemory } from './measure.ts';
 
 const SESSION = 'insmod hello/hello.ko; rmmod hello';
 const BARE_NODE: Command = [process.execPath, '-e', '0'];
@@ -14,10 +14,8 @@ export const run: Benchmark = async function* (cwd) {
   const session = ours('tkemu', '-C', 'kernel', '-c', SESSION);
 
   const name = 'Boot, insmod, rmmod and exit';
-  // They take turns, so that a change in the machine's speed affects both alike.
-  const time = (command: Command): number => medianTime(1, () => execute(command, { cwd }));
-  const pairs = Array.from({ length: 21 }, () => ({ whole: time(session), bare: time(BARE_NODE) }));
-  const [whole, bare] = [median(pairs.map(({ whole }) => whole)), median(pairs.map(({ bare }) => bare))];
+  const time = (command: Command) => (): number => medianTime(1, () => execute(command, { cwd }));
+  const { whole, bare } = inTurns(21, { whole: time(session), bare: time(BARE_NODE) });
   yield { name, unit: 'ms', ours: whole, peer: '`node -e 0`', theirs: bare, goal: 4 };
   yield {
     name: `${name}: memory`,

@@ -5,13 +5,13 @@ import { packageRoot } from '../src/ground/package.ts';
 import { editorConfig } from '../src/kbuild/compile/tsconfig.ts';
 import { writeCModule } from './build/c-module.ts';
 import { generateTree } from './build/generated-tree.ts';
-import { type Command, execute, medianTime, ours, peakMemory, type Row } from './measure.ts';
+import { type Command, execute, inTurns, medianTime, ours, peakMemory, type Row } from './measure.ts';
 
 let edits = 0;
 
 export async function* run(cwd: string): AsyncIterable<Row> {
   const first = medianTime(
-    3,
+    5,
     () => execute(ours('tkbuild', 'M=mymod', 'new'), { cwd }),
     () => remove(cwd, 'kernel', 'mymod'),
   );
@@ -26,7 +26,7 @@ function* oneFileModule(cwd: string): Iterable<Row> {
   );
   const { command, edit } = writeCModule(cwd);
   const kbuild = timeBuilds(cwd, command, 5, edit);
-  const row = (name: string, kind: keyof Times, speedUp: number): Row => ({
+  const row = (name: string, kind: Kind, speedUp: number): Row => ({
     name: `One-file module: ${name}`,
     unit: 'ms',
     ours: tkbuild[kind],
@@ -40,7 +40,11 @@ function* oneFileModule(cwd: string): Iterable<Row> {
 function* largeTree(cwd: string): Iterable<Row> {
   const command = (tree: string): Command => ours('tkbuild', '-C', 'kernel', `M=${tree}`);
   const sources = generateTree(join(cwd, 'large'), 5000);
-  const { full, edit, noop } = timeBuilds(cwd, command('large'), 3, () => editTypeScript(cwd, 'large/m250/part0.ts'));
+  const { noop: timeNoop, ...timers } = buildTimers(cwd, command('large'), () =>
+    editTypeScript(cwd, 'large/m250/part0.ts'),
+  );
+  const { full, edit, bare } = inTurns(5, { ...timers, bare: () => bareTools(cwd, join(cwd, 'large'), sources) });
+  const { noop, ninja } = inTurns(9, { noop: timeNoop, ninja: ninjaTimer(join(cwd, 'large')) });
   const row = (name: string, time: number, peer: string, theirs: number, goal: number): Row => ({
     name: `5,000 objects: ${name}`,
     unit: 'ms',
@@ -49,9 +53,9 @@ function* largeTree(cwd: string): Iterable<Row> {
     theirs,
     goal,
   });
-  yield row('no-op', noop, 'ninja', ninjaNoop(join(cwd, 'large')), 4);
+  yield row('no-op', noop, 'ninja', ninja, 4);
   yield row('after one edit', edit, 'our full build', full, 1 / 10);
-  yield row('full build', full, 'bare esbuild + bare tsc', bareTools(cwd, join(cwd, 'large'), sources), 1.5);
+  yield row('full build', full, 'bare esbuild + bare tsc', bare, 1.5);
 
   generateTree(join(cwd, 'small'), 500);
   const small = timeBuilds(cwd, command('small'), 3, () => editTypeScript(cwd, 'small/m25/part0.ts'));
@@ -61,21 +65,23 @@ function* largeTree(cwd: string): Iterable<Row> {
   yield { ...row('peak memory', peakMemory(command('large'), { cwd }), 'limit', 1500, 1), unit: 'MB' };
 }
 
-interface Times {
-  full: number;
-  edit: number;
-  noop: number;
+type Kind = 'full' | 'edit' | 'noop';
+
+function timeBuilds(cwd: string, command: Command, tries: number, edit: () => void): Record<Kind, number> {
+  const timers = buildTimers(cwd, command, edit);
+  return { ...inTurns(tries, { full: timers.full, edit: timers.edit }), ...inTurns(9, { noop: timers.noop }) };
 }
 
-function timeBuilds(cwd: string, command: Command, tries: number, edit: () => void): Times {
+/** Each times one build. */
+function buildTimers(cwd: string, command: Command, edit: () => void): Record<Kind, () => number> {
   const build = (): string => execute(command, { cwd });
   const buildAfterEdit = (): void => {
     if (!build().includes('LD [M]')) throw new Error(`${command.join(' ')} linked nothing after an edit`);
   };
   return {
-    full: medianTime(tries, build, () => execute([...command, 'clean'], { cwd })),
-    edit: medianTime(tries, buildAfterEdit, edit),
-    noop: medianTime(9, build),
+    full: () => medianTime(1, build, () => execute([...command, 'clean'], { cwd })),
+    edit: () => medianTime(1, buildAfterEdit, edit),
+    noop: () => medianTime(1, build),
   };
 }
 
@@ -84,9 +90,9 @@ function editTypeScript(cwd: string, file: string): void {
   appendFileSync(join(cwd, file), `pr_info('edit ${++edits}\\n');\n`);
 }
 
-function ninjaNoop(cwd: string): number {
+function ninjaTimer(cwd: string): () => number {
   execute(['ninja'], { cwd });
-  return medianTime(9, () => execute(['ninja'], { cwd }));
+  return () => medianTime(1, () => execute(['ninja'], { cwd }));
 }
 
 /** Stripping each source's types into a file with a source map, then checking them all, with nothing in between. */
@@ -97,7 +103,7 @@ function bareTools(top: string, cwd: string, sources: readonly string[]): number
     execute([tool('esbuild'), ...sources, '--outdir=bare', '--sourcemap=inline', '--log-level=error'], { cwd });
     execute([tool('tsc'), '-p', '.'], { cwd });
   };
-  return medianTime(3, both, () => remove(cwd, 'bare'));
+  return medianTime(1, both, () => remove(cwd, 'bare'));
 }
 
 function remove(cwd: string, ...names: string[]): void {

@@ -11,8 +11,10 @@ export const run: Benchmark = async function* (directory) {
   prepareForMake(directory);
   let listed = '';
   let expected: string[] = [];
+  // make asks the compiler every time.
+  const env = { KCONFIG_PROBE_CACHE: '0' };
   const ourTime = medianTime(5, () => {
-    listed = execute(ours('tkbuild', '-C', source, `O=${directory}`, 'ARCH=x86', 'list-modules'));
+    listed = execute(ours('tkbuild', '-C', source, `O=${directory}`, 'ARCH=x86', 'list-modules'), { env });
   });
   const makeTime = medianTime(1, () => {
     expected = listWithMake(source, directory, 'x86', 'modules');

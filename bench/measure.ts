@@ -45,6 +45,17 @@ export function medianTime(tries: number, work: () => void, prepare?: () => void
   return median(times);
 }
 
+/** The median of what each measurement returns. They take turns, so that a change in the machine's speed affects all alike. */
+export function inTurns<Name extends string>(
+  tries: number,
+  measurements: Record<Name, () => number>,
+): Record<Name, number> {
+  const entries: [string, () => number][] = Object.entries(measurements);
+  const rounds = Array.from({ length: tries }, () => entries.map(([, measure]) => measure()));
+  const medians = entries.map(([name], index) => [name, median(rounds.map((round) => round[index] as number))]);
+  return Object.fromEntries(medians);
+}
+
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
 }

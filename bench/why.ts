@@ -1,9 +1,9 @@
 // How long `why`, `enable` and `lint` take on Linux's x86 defconfig, over and above loading it, which `get` measures.
 import { spawnSync } from 'node:child_process';
 import { linuxSource } from '../conformance/references.ts';
-import { type Benchmark, execute, medianTime, ours } from './measure.ts';
+import { type Benchmark, execute, inTurns, medianTime, ours } from './measure.ts';
 
-const TRIES = 3;
+const TRIES = 5;
 const ALLOWANCE_MS = 1000;
 const QUESTIONS = [
   'why CRC32',
@@ -17,8 +17,8 @@ const QUESTIONS = [
 export const run: Benchmark = async function* (directory) {
   const tree = ['-C', linuxSource(), `O=${directory}`, 'ARCH=x86'];
   execute(ours('tkbuild', ...tree, 'defconfig'));
-  const time = (question: string): number =>
-    medianTime(TRIES, () => {
+  const time = (question: string) => (): number =>
+    medianTime(1, () => {
       const [program, ...args] = ours('tkconfig', ...tree, ...question.split(' '));
       const { status } = spawnSync(program, args, {
         stdio: 'ignore',
@@ -26,14 +26,14 @@ export const run: Benchmark = async function* (directory) {
       });
       if (status !== (question === 'lint' ? 1 : 0)) throw new Error(`tkconfig ${question} exited ${status}`);
     });
-  const theirs = time('get SMP') + ALLOWANCE_MS;
   for (const question of QUESTIONS) {
+    const { load, answer } = inTurns(TRIES, { load: time('get SMP'), answer: time(question) });
     yield {
       name: `Linux, \`tkconfig ${question}\``,
       unit: 'ms',
-      ours: time(question),
+      ours: answer,
       peer: 'loading + 1 s',
-      theirs,
+      theirs: load + ALLOWANCE_MS,
       goal: 1,
     };
   }

@@ -18,6 +18,7 @@ it.each([
     `${NET}config A\n bool "a"\n depends on NETT\n`,
     "Kconfig:5 undefined-symbol: NETT is not defined.*did you mean 'NET'",
   ],
+  [`${NET}config A\n bool "a"\n default yes\n`, 'Kconfig:5 undefined-symbol.*write y, m or n'],
   [`${NET}config A\n bool "a"\n select CONFIG_NET\n`, 'Kconfig:5 undefined-symbol.*write NET'],
   [
     `${LIB}config A\n bool "a"\n select LIB\n`,

@@ -22,13 +22,12 @@ export interface TypeTable {
 const VERSION = 1;
 
 export function writeTypeTable(descriptions: Iterable<readonly [string, TypeDescription]>): string {
-  const nodes = new Rows<TypeNode>(({ kind, text, parts, label }): unknown[] => [
-    TYPE_KINDS.indexOf(kind),
-    text,
-    parts.map((part) => nodes.indexOf(part)),
-    ...(label === undefined ? [] : [label]),
-  ]);
-  const definitions = new Rows<Definition>(([id, type]) => [id, nodes.indexOf(type)]);
+  const nodes = new Rows<TypeNode>(({ kind, text, parts, label }): string => {
+    let indexes = '';
+    for (const part of parts) indexes += `${indexes && ','}${nodes.indexOf(part)}`;
+    return `[${TYPE_KINDS.indexOf(kind)},${quoted(text)},[${indexes}]${label === undefined ? '' : `,${quoted(label)}`}]`;
+  });
+  const definitions = new Rows<Definition>(([id, type]) => `[${quoted(id)},${nodes.indexOf(type)}]`);
   const symbols = Array.from(descriptions, ([name, description]) => [
     name,
     description.crc,
@@ -80,16 +79,16 @@ export function readTypeTable(text: string): TypeTable {
 class Rows<T> {
   readonly #byItem = new Map<T, number>();
   readonly #byText = new Map<string, number>();
-  readonly #toRow: (item: T) => unknown[];
+  readonly #toRow: (item: T) => string;
 
-  constructor(toRow: (item: T) => unknown[]) {
+  constructor(toRow: (item: T) => string) {
     this.#toRow = toRow;
   }
 
   indexOf(item: T): number {
     let index = this.#byItem.get(item);
     if (index === undefined) {
-      const text = JSON.stringify(this.#toRow(item));
+      const text = this.#toRow(item);
       index = this.#byText.get(text) ?? this.#byText.size;
       this.#byText.set(text, index);
       this.#byItem.set(item, index);
@@ -100,6 +99,11 @@ class Rows<T> {
   toString(): string {
     return `[${[...this.#byText.keys()].join(',')}]`;
   }
+}
+
+/** A kernel's table has tens of thousands of short texts, and a call of JSON.stringify is dear. */
+function quoted(text: string): string {
+  return /^[ !#-[\]-~]*$/.test(text) ? `"${text}"` : JSON.stringify(text);
 }
 
 function parseJson(text: string): Record<string, unknown> {

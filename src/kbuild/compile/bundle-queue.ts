@@ -8,6 +8,8 @@ import type { Translation } from './translation.ts';
 
 /** Each run parses the headers again, but the work for each entry point grows with the number of files in its run. */
 const ENTRIES_PER_RUN = 100;
+/** The first runs are shorter, so that some come back before this process has run out of other work. */
+const ENTRIES_IN_FIRST_RUN = 25;
 const RUNS_AT_ONCE = 10;
 
 interface Request {
@@ -34,10 +36,12 @@ export class BundleQueue {
 
   async #serve(): Promise<void> {
     await nextTurn();
+    let size = ENTRIES_IN_FIRST_RUN;
     for (const [preprocessor, requests] of this.#waiting) {
       while (requests.length > 0) {
         if (this.#runs.length === RUNS_AT_ONCE) await this.#runs.shift();
-        const run = await preprocessed(requests.splice(0, ENTRIES_PER_RUN));
+        const run = await preprocessed(requests.splice(0, size));
+        size = Math.min(size + ENTRIES_IN_FIRST_RUN, ENTRIES_PER_RUN);
         if (run.length > 0) this.#runs.push(bundleRun(run, preprocessor, this.#runs.at(-1)));
       }
       this.#waiting.delete(preprocessor);

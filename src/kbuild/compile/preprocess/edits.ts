@@ -15,7 +15,7 @@ export class Edits {
 
   /** `text` must be one line. Edits that lie inside the span are dropped with it. */
   replace({ start, end }: Span, text: string): void {
-    const blanked = this.#original.slice(start, end).replace(/[^\n]/g, ' ');
+    const blanked = this.#original.slice(start, end).replace(/[^\n]+/g, (line) => ' '.repeat(line.length));
     const newline = blanked.indexOf('\n');
     const covered = Math.min(text.length, newline === -1 ? blanked.length : newline);
     this.#edits.push({ start, end, text: text + blanked.slice(covered) });

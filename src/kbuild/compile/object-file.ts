@@ -64,7 +64,6 @@ export function placeholder(name: string): string {
 type StoredUnit = Omit<Unit, 'code' | 'sourceMap' | 'describe'> & { length: number };
 
 export function writeObjectFile(units: readonly Unit[]): Uint8Array {
-  const stored = units.map(({ code, sourceMap, describe, ...rest }): StoredUnit => ({ ...rest, length: code.length }));
   const types = units.flatMap((unit, index) =>
     describedSymbols(unit).map(([name, type]) => [`${index} ${name}`, type] as const),
   );
@@ -74,12 +73,19 @@ export function writeObjectFile(units: readonly Unit[]): Uint8Array {
   return writeElf(
     new Map([
       ['.text', Buffer.from(units.map(({ code }) => code).join(''))],
-      ['.tkbuild.units', Buffer.from(JSON.stringify(stored))],
+      ['.tkbuild.units', Buffer.from(JSON.stringify(units.map(storedForm)))],
       ['.tkbuild.maps', Buffer.from(JSON.stringify(units.map(({ sourceMap }) => sourceMap)))],
       ['.tkbuild.types', Buffer.from(writeTypeTable(types))],
     ]),
     [...defined.map((name) => ({ name, section: '.text' })), ...[...used].map((name) => ({ name }))],
   );
+}
+
+/** Field by field: an object that is made with `...rest` is several times slower to make, to use and to write. */
+function storedForm(unit: Unit): StoredUnit {
+  const { source, sourceHash, modname, isRestartable, references, relocations, definitions, exports, modinfo } = unit;
+  const { length } = unit.code;
+  return { source, sourceHash, modname, isRestartable, references, relocations, definitions, exports, modinfo, length };
 }
 
 /** Throws a FormatError for anything but an intact .o file. */
@@ -95,13 +101,15 @@ export function readObjectFile(bytes: Uint8Array): Unit[] {
   const text = textOf('.text');
   let types: ReturnType<typeof readTypeTable> | undefined;
   let end = 0;
-  return stored.map(({ length, ...unit }, index) => {
+  return stored.map((unit, index) => {
+    const { length } = unit;
     end += length;
     const describe = (name: string): TypeDescription | undefined => {
       types ??= readTypeTable(textOf('.tkbuild.types'));
       return types.get(`${index} ${name}`);
     };
-    return { ...unit, code: text.slice(end - length, end), sourceMap: maps[index] as Unit['sourceMap'], describe };
+    const sourceMap = maps[index] as Unit['sourceMap'];
+    return Object.assign(unit, { code: text.slice(end - length, end), sourceMap, describe });
   });
 }
 

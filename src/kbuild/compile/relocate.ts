@@ -81,7 +81,7 @@ class Relocator {
     const uses = this.#uses;
     this.#checkReservedNames([...uses, ...definitions]);
     const patched = applyPatches(this.#code, mappings, this.#patches);
-    return { ...patched, relocations: this.#relocations, definitions, uses };
+    return { code: patched.code, mappings: patched.mappings, relocations: this.#relocations, definitions, uses };
   }
 
   #takeMarker(statement: Node): boolean {
@@ -99,8 +99,7 @@ class Relocator {
     let start = 0;
     for (const { start: end, end: next } of [...statements, { start: this.#code.length, end: 0 }]) {
       const gap = this.#code.slice(start, end);
-      const licences = gap.match(/^(\/\*[\s\S]*?\*\/|\/\/!.*)$/gm)?.filter((comment) => !comment.includes('@__')) ?? [];
-      const text = [...(start > 0 ? [''] : []), ...licences, ''].join('\n');
+      const text = `${start > 0 ? '\n' : ''}${gap.length > 1 ? licencesIn(gap) : ''}`;
       if (text !== gap) this.#patches.push({ start, end, text });
       start = next;
     }
@@ -270,6 +269,11 @@ class Relocator {
   #insert(at: number, text: string): void {
     this.#patches.push({ start: at, end: at, text });
   }
+}
+
+function licencesIn(gap: string): string {
+  const comments = gap.match(/^(\/\*[\s\S]*?\*\/|\/\/!.*)$/gm) ?? [];
+  return comments.map((comment) => (comment.includes('@__') ? '' : `${comment}\n`)).join('');
 }
 
 function isExport(statement: Node): statement is Extract<Node, { type: 'ExportNamedDeclaration' }> {

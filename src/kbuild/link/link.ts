@@ -45,7 +45,16 @@ export function inspectImage(input: LinkInput): Omit<ImageFacts, 'name'> {
 }
 
 function bindInput({ objects, libraries = [] }: LinkInput): BoundImage {
-  return bind(objects.flatMap(readObjectFile), libraries.flatMap(readObjectFile));
+  return bind(objects.flatMap(unitsOf), libraries.flatMap(unitsOf));
+}
+
+/** An image's objects are read for modpost, and then again to be linked. */
+const alreadyRead = new WeakMap<Uint8Array, Unit[]>();
+
+function unitsOf(object: Uint8Array): Unit[] {
+  const units = alreadyRead.get(object) ?? readObjectFile(object);
+  alreadyRead.set(object, units);
+  return units;
 }
 
 function undefinedSymbols(user: Unit, { bindings }: BoundImage): UndefinedFact[] {

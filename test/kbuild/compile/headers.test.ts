@@ -147,3 +147,14 @@ it.each(['a b', 'a#b?c', 'a*[b]{c}', "a'$(b)%20", 'é'])('compiles in a director
   expect(JSON.parse(image.sourceMap).sections[0].map.sources).toEqual([`${name}/a.h.ts`, `${name}/a.ts`]);
   expect(await tools.typeErrors(`${name}/a.ts`)).toBe('');
 });
+
+it('takes only the value of a constant, unless its header does something when it runs', async () => {
+  const { run, sourceMap } = await toolchain({
+    'quiet.h.ts': 'export const A = -2, B = "b"; export interface T {}',
+    'loud.h.ts': `export const C = 3; __section('log', 'ran');`,
+    'outer.h.ts': `export * from './loud.h';`,
+    'a.ts': `__section('log', [A ** 2, other, C]); import { A, B as other, type T } from './quiet.h'; import { C } from './outer.h';`,
+  }).link(['a.ts']);
+  expect(run().log).toEqual(['ran', [4, 'b', 3]]);
+  expect(sourceMap).not.toContain('quiet.h');
+});

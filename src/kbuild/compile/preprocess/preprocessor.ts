@@ -1,6 +1,6 @@
 // The C preprocessor's place in the pipeline. It rewrites each file so that an ordinary bundler does what the module
 // model asks for: headers are left to be inlined, other imports become symbol references, and the configuration is applied.
-import type { Node, ValueSpan } from 'oxc-parser';
+import type { ImportDeclaration, Node, ValueSpan } from 'oxc-parser';
 import { DiagnosticError, fail } from '../../../ground/diagnostic.ts';
 import { isInside } from '../../../ground/paths.ts';
 import { declaredNames, isFunction, withoutTypes } from '../../../ground/syntax-tree.ts';
@@ -74,6 +74,8 @@ export class Preprocessed {
   readonly configNames: string[];
   statements: BuildStatement[] = [];
   readonly #isHeader: boolean;
+  /** Whether it is a header that does nothing when it runs, so that an importer can do without it. */
+  #isInert = false;
   readonly #context: Preprocessor;
   readonly #survey: Survey;
   readonly #constants: Constants;
@@ -103,6 +105,11 @@ export class Preprocessed {
   rewrite(): void {
     try {
       this.text = this.#rewritten();
+      this.#isInert =
+        this.#isHeader &&
+        !this.bundlesFiles &&
+        this.source.program.body.every(onlyDeclares) &&
+        [...this.headers.values()].every((header) => header.#isInert);
     } catch (thrown) {
       if (!(thrown instanceof DiagnosticError)) throw thrown;
       this.failure = thrown;
@@ -149,7 +156,21 @@ export class Preprocessed {
       for (const specifier of isImport ? statement.specifiers : []) {
         this.#imported.set(specifier.local.name, { header, name: importedName(specifier) });
       }
+      if (isImport && header.#isInert) this.#inlineConstants(statement, edits);
     } else this.bundlesFiles = true;
+  }
+
+  /** Each header that the bundler is spared saves it a request to this process, and a file to link. */
+  #inlineConstants(statement: ImportDeclaration, edits: Edits): void {
+    let constants = '';
+    for (const specifier of statement.specifiers) {
+      if (importsOnlyTypes(specifier)) continue;
+      const known = specifier.type === 'ImportSpecifier' && this.#externalValue(specifier.local.name);
+      if (!known) return;
+      constants += `const ${specifier.local.name}=${literal(known.value)};`;
+    }
+    edits.insert(0, constants);
+    edits.replace(statement, ';');
   }
 
   #starNames(stem: string, request: ValueSpan): string[] {
@@ -251,6 +272,14 @@ export class Preprocessed {
     }
     return undefined;
   }
+}
+
+/** `#makeRemovable` sees to a variable's initialiser. */
+function onlyDeclares(statement: Node): boolean {
+  if (statement.type === 'ExportNamedDeclaration') return !statement.declaration || onlyDeclares(statement.declaration);
+  if (statement.type === 'VariableDeclaration')
+    return statement.declarations.every(({ id }) => id.type === 'Identifier');
+  return /^(Import|ExportAll|Function|TSTypeAlias|TSInterface)Declaration$|^TSDeclareFunction$/.test(statement.type);
 }
 
 function importsOnlyTypes(statement: Node): boolean {

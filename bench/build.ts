@@ -11,7 +11,7 @@ let edits = 0;
 
 export async function* run(cwd: string): AsyncIterable<Row> {
   const first = medianTime(
-    5,
+    15,
     () => execute(ours('tkbuild', 'M=mymod', 'new'), { cwd }),
     () => remove(cwd, 'kernel', 'mymod'),
   );

@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import { noSkips } from './test/support/no-skips.ts';
@@ -15,8 +14,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['**/fixtures/**'],
-    // Tests often wait: for npm, a terminal, a watcher, or a kernel that another is building.
-    maxWorkers: availableParallelism() + 1,
+    maxWorkers: '100%',
     // Loading and warming up the compiler and the kernel for each file anew would take longer than most files do.
     isolate: false,
     sequence: { sequencer: LongestFirst },

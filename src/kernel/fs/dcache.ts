@@ -7,7 +7,7 @@ import { type dev_t, MKDEV } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { Listing } from 'linux/publish';
 import { S_IFCHR, S_IFDIR, S_IFLNK, S_IFREG } from 'linux/stat';
-import { call_site_save, type StackTrace } from '../debug/stacktrace';
+import { call_site_save, type StackTrace } from '../core/stacktrace';
 
 /** What an entry is: a file if it has `fops`, a link if it has a `target`, and otherwise a directory. */
 export interface Contents {

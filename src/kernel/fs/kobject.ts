@@ -2,7 +2,7 @@
 // until the last of its children has gone.
 import { EXPORT_SYMBOL, EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
-import { warn_slowpath_fmt } from '../debug/bug';
+import { warn_slowpath_fmt } from '../core/bug';
 import { might_sleep } from '../sched/might-sleep';
 import { type Contents, type Dentry, is_valid_name } from './dcache';
 import { child_of, kernel_directory } from './namei';

@@ -2,8 +2,8 @@
 import { ENOSPC } from 'linux/errno';
 import type { file_operations, UserPtr } from 'linux/fs_types';
 import { decodeUtf8 } from '../../formats/utf8';
-import { printk } from '../debug/printk';
-import { RandomStream } from '../lib/random';
+import { printk } from '../core/printk';
+import { RandomStream } from '../core/random';
 import type { Dentry } from './dcache';
 import { noop_llseek } from './libfs';
 import { user_bytes } from './uaccess';

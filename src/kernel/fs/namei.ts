@@ -2,7 +2,7 @@
 // that touches no file pays for none.
 import { ELOOP, ENOENT, ENOTDIR } from 'linux/errno';
 import type { Publication, Published } from 'linux/publish';
-import { section } from '../init/sections';
+import { section } from '../core/sections';
 import { Dentry } from './dcache';
 import { add_mem_devices } from './mem-devices';
 import { text_file } from './text-file';

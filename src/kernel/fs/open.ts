@@ -17,11 +17,11 @@ import {
 import { O_ACCMODE } from 'linux/fcntl';
 import { FMODE_LSEEK, FMODE_READ, FMODE_WRITE, type file, type file_operations } from 'linux/fs_types';
 import type { ModuleOwner } from 'linux/module_owner';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { linked_modules } from '../init/module-notifier';
-import { define_syscalls } from '../init/syscall.h';
+import { warn_slowpath_fmt } from '../core/bug';
+import { spend } from '../core/clock';
+import { linked_modules } from '../core/module-notifier';
+import { define_syscalls } from '../core/syscall.h';
 import { pin_module } from '../module/refcount';
-import { spend } from '../sched/clock';
 import { call_module } from '../sched/module-call';
 import { chrdev_open, type Server } from './cdev';
 import type { Dentry } from './dcache';

@@ -4,7 +4,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import type { file_operations } from 'linux/fs_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { S_IRUGO } from 'linux/stat';
-import { warn_slowpath_fmt } from '../debug/bug';
+import { warn_slowpath_fmt } from '../core/bug';
 import { might_sleep } from '../sched/might-sleep';
 import { type Contents, type Dentry, is_valid_name } from './dcache';
 import { child_of, kernel_directory } from './namei';

@@ -7,8 +7,8 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { type file, type inode, type Offset, SEEK_END, type UserPtr } from 'linux/fs_types';
 import { pr_info } from 'linux/printk';
 import { encodeUtf8 } from '../../formats/utf8';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { sprintf } from '../lib/vsprintf';
+import { warn_slowpath_fmt } from '../core/bug';
+import { sprintf } from '../core/vsprintf';
 import { default_llseek } from './libfs';
 import { copy_to_user } from './uaccess';
 

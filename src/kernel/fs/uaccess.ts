@@ -7,12 +7,12 @@ import type { UserPtr } from 'linux/fs_types';
 import { memset } from 'linux/string';
 import { type Ptr, type Scalar, static_alloc, u64 } from 'linux/types';
 import { encodeUtf8 } from '../../formats/utf8';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { USER_START } from '../mm/memory-map.h';
-import { read_bytes, write_bytes } from '../mm/text';
-import { this_task } from '../sched/context';
+import { warn_slowpath_fmt } from '../core/bug';
+import { this_task } from '../core/context';
+import type { Task } from '../core/task';
+import { USER_START } from '../memory/memory-map.h';
+import { read_bytes, write_bytes } from '../memory/text';
 import { might_sleep } from '../sched/might-sleep';
-import type { Task } from '../sched/task';
 
 /** The most bytes that one read or write moves. */
 export const MAX_RW_COUNT = 1 << 20;

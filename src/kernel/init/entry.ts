@@ -2,21 +2,21 @@
 // the call set going has had a chance to run, as it would have while a user typed the next command.
 import { TAINT_SOFTLOCKUP } from 'linux/taint';
 import { BOOT_PROTOCOL, type Caller, type Kernel, type Outcome, type RunningCall } from '../../formats/boot-protocol';
-import { report_exception } from '../debug/bug';
-import { printk } from '../debug/printk';
-import { Killed, panic, panicked, report } from '../debug/report';
-import { watches_hard_lockups } from '../debug/watchdog';
-import { get_random_u32 } from '../lib/random';
-import { now } from '../sched/clock';
-import { this_cpu, this_task } from '../sched/context';
+import { report_exception } from '../core/bug';
+import { now } from '../core/clock';
+import { this_cpu, this_task } from '../core/context';
+import { printk } from '../core/printk';
+import { get_random_u32 } from '../core/random';
+import { Killed, panic, panicked, report } from '../core/report';
+import { set_vmlinux } from '../core/sections';
+import { serve } from '../core/syscall';
+import type { Task } from '../core/task';
 import { alloc_pid, create_task, kill_task, send_signal, wake_task } from '../sched/core';
+import { add_event } from '../sched/events';
 import { watch_task } from '../sched/hung';
-import { is_idle, step } from '../sched/step';
-import type { Task } from '../sched/task';
-import { add_event } from '../time/events';
+import { watches_hard_lockups } from '../sched/watchdog';
 import { start_kernel } from './main';
-import { set_vmlinux } from './sections';
-import { serve } from './syscall';
+import { is_idle, step } from './step';
 
 /** The most steps for which a finished call waits for the machine to go idle. */
 const SETTLING_STEPS = 200;

@@ -1,10 +1,10 @@
 // The boot order, which is the work of the init task: the banner, the boot parameters, and the initcalls.
 import type { initcall_t, obs_kernel_param } from 'linux/init';
 import { pr_info, pr_notice, pr_warn } from 'linux/printk';
-import { nr_cpu_ids } from '../sched/context';
+import { boot_parameters, saved_command_line } from '../core/cmdline';
+import { nr_cpu_ids } from '../core/context';
+import { section } from '../core/sections';
 import { call_module } from '../sched/module-call';
-import { boot_parameters, saved_command_line } from './cmdline';
-import { section } from './sections';
 import { linux_banner } from './version';
 
 const LEVELS = ['early', 'core', 'postcore', 'arch', 'subsys', 'fs', 'device', 'late'];

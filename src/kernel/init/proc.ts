@@ -1,9 +1,9 @@
 // The core's files in /proc.
 import { EINVAL } from 'linux/errno';
 import { publish, type TextFile } from 'linux/publish';
-import { panic_on } from '../debug/report';
-import { now } from '../sched/clock';
-import { saved_command_line } from './cmdline';
+import { now } from '../core/clock';
+import { saved_command_line } from '../core/cmdline';
+import { panic_on } from '../core/report';
 import { linux_banner, utsname } from './version';
 
 publish('/proc/cmdline', { show: () => `${saved_command_line}\n` });

@@ -2,7 +2,7 @@
 import type { UtsName } from '../../formats/boot-protocol';
 import { modinfoValue } from '../../formats/modinfo';
 import { releaseOf } from '../../formats/vermagic';
-import { host } from './host.h';
+import { host } from '../core/host.h';
 
 export function utsname(): UtsName {
   return {

@@ -6,17 +6,17 @@
 
 import type { ModuleOwner } from 'linux/module_owner';
 import { HARDIRQ_MASK, HARDIRQ_OFFSET, SOFTIRQ_MASK, SOFTIRQ_OFFSET } from 'linux/preempt_types';
-import { report_exception } from '../debug/bug';
-import { printk_flush } from '../debug/printk';
-import { panicked } from '../debug/report';
-import { trace_begin, trace_end, tracing } from '../debug/trace';
-import { check_balance, mark_balance, restore_balance } from '../locking/held';
-import { look_within, set_interrupt_source } from '../sched/clock';
-import { irqs_off, load_context, may_sleep, preempt, save_context, spin_depth, this_cpu } from '../sched/context';
-import { cpu_or_fallback } from '../sched/cpus';
+import { report_exception } from '../core/bug';
+import { look_within, set_interrupt_source } from '../core/clock';
+import { irqs_off, load_context, may_sleep, preempt, save_context, spin_depth, this_cpu } from '../core/context';
+import { cpu_or_fallback } from '../core/cpus';
+import { printk_flush } from '../core/printk';
+import { panicked } from '../core/report';
+import { idle_task } from '../core/task';
+import { trace_begin, trace_end, tracing } from '../core/trace';
+import { fire_due_events } from '../sched/events';
+import { check_balance, mark_balance, restore_balance } from '../sched/held';
 import { choose_interrupt_delay } from '../sched/policy';
-import { idle_task } from '../sched/task';
-import { fire_due_events } from '../time/events';
 
 /** Something to run in interrupt context. */
 export interface Interrupt {

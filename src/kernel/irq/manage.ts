@@ -6,19 +6,19 @@ import { IRQ_WAKE_THREAD, IRQF_NO_THREAD, IRQF_SHARED, type irqreturn_t, NR_IRQS
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { PF_KTHREAD } from 'linux/sched_types';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { report_leftover } from '../debug/leftover';
-import { call_site_save, type StackTrace } from '../debug/stacktrace';
-import { on_module } from '../init/module-notifier';
-import { define_syscalls } from '../init/syscall.h';
+import { warn_slowpath_fmt } from '../core/bug';
+import { interrupt_point } from '../core/clock';
+import { online_cpus } from '../core/cpus';
+import { report_leftover } from '../core/leftover';
+import { on_module } from '../core/module-notifier';
+import { call_site_save, type StackTrace } from '../core/stacktrace';
+import { define_syscalls } from '../core/syscall.h';
+import type { Task } from '../core/task';
 import { blocking, no_result } from '../sched/blocking';
-import { interrupt_point } from '../sched/clock';
 import { create_task, end_task, wake_task } from '../sched/core';
-import { online_cpus } from '../sched/cpus';
 import { might_sleep } from '../sched/might-sleep';
 import { call_module } from '../sched/module-call';
 import { choose_cpu } from '../sched/policy';
-import type { Task } from '../sched/task';
 import { WaitList } from '../sched/wait-list';
 import { type Interrupt, raise, withdraw } from './dispatch';
 

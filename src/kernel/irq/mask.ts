@@ -1,10 +1,10 @@
 // Keeping interrupts and softirqs off this CPU. What became pending meanwhile arrives when they are let in again.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { SOFTIRQ_DISABLE_OFFSET, SOFTIRQ_MASK } from 'linux/preempt_types';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { lockdep_irqs_enabled } from '../locking/lockdep';
-import { interrupt_point } from '../sched/clock';
-import { irqs_off, preempt, preempt_add, set_irqs_off } from '../sched/context';
+import { lockdep_irqs_enabled } from '../checkers/lockdep/lockdep';
+import { warn_slowpath_fmt } from '../core/bug';
+import { interrupt_point } from '../core/clock';
+import { irqs_off, preempt, preempt_add, set_irqs_off } from '../core/context';
 
 /** The interrupt flag, where x86 keeps it. */
 const IRQS_ON = 0x200;

@@ -1,7 +1,7 @@
 // /proc/interrupts: how often each line that has a handler has been taken, on each CPU.
 import { publish } from 'linux/publish';
-import { sprintf } from '../lib/vsprintf';
-import { online_cpus } from '../sched/cpus';
+import { online_cpus } from '../core/cpus';
+import { sprintf } from '../core/vsprintf';
 import { lines } from './manage';
 
 publish('/proc/interrupts', {

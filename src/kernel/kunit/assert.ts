@@ -3,13 +3,13 @@
 import type { kunit, kunit_assert_type, kunit_message, kunit_operator } from 'kunit/test_types';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { Ptr } from 'linux/layout_types';
-import { Killed } from '../debug/report';
-import { site_frame, stack_trace_save } from '../debug/stacktrace';
-import { errname } from '../lib/errname';
+import { current_owner } from '../core/context';
+import { errname } from '../core/errname';
+import { Killed } from '../core/report';
+import { site_frame, stack_trace_save } from '../core/stacktrace';
+import { sprintf } from '../core/vsprintf';
 import { hex_lines } from '../lib/hexdump';
-import { sprintf } from '../lib/vsprintf';
-import { read_bytes, text_of } from '../mm/text';
-import { current_owner } from '../sched/context';
+import { read_bytes, text_of } from '../memory/text';
 import { call_module } from '../sched/module-call';
 import { as_test } from './test';
 

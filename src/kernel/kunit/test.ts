@@ -3,9 +3,9 @@ import type { kunit } from 'kunit/test_types';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import { KERN_ERR, KERN_INFO } from 'linux/kern_levels';
 import { ktapIndent, type Verdict } from '../../formats/ktap';
-import { printk } from '../debug/printk';
-import { Killed, type Report } from '../debug/report';
-import { sprintf } from '../lib/vsprintf';
+import { printk } from '../core/printk';
+import { Killed, type Report } from '../core/report';
+import { sprintf } from '../core/vsprintf';
 
 export class Test implements kunit {
   priv: unknown;

@@ -3,7 +3,7 @@
 import type { atomic_t } from 'linux/atomic_types';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { type Ptr, s32 } from 'linux/types';
-import { interrupt_point } from '../sched/clock';
+import { interrupt_point } from '../core/clock';
 
 /** `*v`. */
 export function atomic_read(v: Ptr<typeof atomic_t>): number {

@@ -1,10 +1,10 @@
 // Bytes as hexadecimal, for reports, `print_hex_dump` and `%*ph`.
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr } from 'linux/layout_types';
-import { printk } from '../debug/printk';
-import { hex } from '../mm/region';
-import { read_bytes } from '../mm/text';
-import { register_pointer_format, sprintf } from './vsprintf';
+import { printk } from '../core/printk';
+import { register_pointer_format, sprintf } from '../core/vsprintf';
+import { hex } from '../memory/region';
+import { read_bytes } from '../memory/text';
 
 const SEPARATORS: Record<string, string> = { hC: ':', hD: '-', hN: '' };
 const LONGEST_INLINE = 64;

@@ -3,8 +3,8 @@
 import { EINVAL, ERANGE } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr, Scalar } from 'linux/layout_types';
-import { bool, ptr } from '../mm/scalars';
-import { text_of } from '../mm/text';
+import { bool, ptr } from '../memory/scalars';
+import { text_of } from '../memory/text';
 import { wrap } from './overflow';
 
 /** Where a result goes, which is C's `&result`: an object such as `{ value: 0 }`, or an address. */

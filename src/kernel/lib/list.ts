@@ -3,8 +3,8 @@
 import { EXPORT_SYMBOL } from 'linux/export';
 import { LIST_POISON1, LIST_POISON2, type list_head } from 'linux/list_types';
 import { type Ptr, ptr } from 'linux/types';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { interrupt_point } from '../sched/clock';
+import { warn_slowpath_fmt } from '../core/bug';
+import { interrupt_point } from '../core/clock';
 
 type Link = Ptr<typeof list_head>;
 

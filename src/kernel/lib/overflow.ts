@@ -3,7 +3,7 @@
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr, Scalar } from 'linux/layout_types';
 import { SIZE_MAX } from 'linux/limits';
-import { valid_size } from '../mm/fault';
+import { valid_size } from '../memory/fault';
 
 /** `a + b`, or SIZE_MAX. */
 export function size_add(a: number, b: number): number {

@@ -2,8 +2,8 @@
 import type { refcount_t } from 'linux/atomic_types';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { type Ptr, s32 } from 'linux/types';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { interrupt_point } from '../sched/clock';
+import { warn_slowpath_fmt } from '../core/bug';
+import { interrupt_point } from '../core/clock';
 
 type Refcount = Ptr<typeof refcount_t>;
 

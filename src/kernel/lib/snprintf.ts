@@ -1,8 +1,8 @@
 // Formatting into simulated memory.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { type Ptr, u8 } from 'linux/types';
-import { string_bytes, write_bytes } from '../mm/text';
-import { sprintf } from './vsprintf';
+import { sprintf } from '../core/vsprintf';
+import { string_bytes, write_bytes } from '../memory/text';
 
 /** Writes at most `size` bytes, the NUL included. Returns the length that the whole text has, which may be more. */
 export function snprintf(buffer: Ptr, size: number, format: string, ...args: unknown[]): number {

@@ -4,12 +4,12 @@ import { E2BIG } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr } from 'linux/layout_types';
 import { encodeUtf8 } from '../../formats/utf8';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { check_range, copy_in, copy_out, for_each_run } from '../mm/access';
-import { valid_size } from '../mm/fault';
-import { bytes, fill, is_linear } from '../mm/memory';
-import { STATIC_START } from '../mm/memory-map.h';
-import { string_bytes, text_of, write_bytes } from '../mm/text';
+import { warn_slowpath_fmt } from '../core/bug';
+import { check_range, copy_in, copy_out, for_each_run } from '../memory/access';
+import { valid_size } from '../memory/fault';
+import { bytes, fill, is_linear } from '../memory/memory';
+import { STATIC_START } from '../memory/memory-map.h';
+import { string_bytes, text_of, write_bytes } from '../memory/text';
 
 /** Sets `size` bytes to `byte`. Returns `destination`. */
 export function memset(destination: Ptr, byte: number, size: number): Ptr {

@@ -1,14 +1,14 @@
 // What every kind of lock does around taking and releasing itself: telling lockdep, and keeping the list of held locks.
 
-import { first_time_at } from '../debug/once';
-import { printk } from '../debug/printk';
-import { type Callee, call_site_save, function_name, type StackTrace, stack_trace_save } from '../debug/stacktrace';
-import { current_owner, this_task } from '../sched/context';
+import { lockdep_check } from '../checkers/lockdep/lockdep';
+import { current_owner, this_task } from '../core/context';
+import type { Lock, LockOrigin, LockUse } from '../core/lock.h';
+import { first_time_at } from '../core/once';
+import { printk } from '../core/printk';
+import { type Callee, call_site_save, function_name, type StackTrace, stack_trace_save } from '../core/stacktrace';
+import { task_name } from '../core/task';
+import { hold, let_go, lock_name, print_held_locks, report_locking } from '../sched/held';
 import { report_unawaited_calls } from '../sched/misuse';
-import { task_name } from '../sched/task';
-import { hold, let_go, lock_name, print_held_locks, report_locking } from './held';
-import type { Lock, LockOrigin, LockUse } from './lock.h';
-import { lockdep_check } from './lockdep';
 
 export const PLAIN: LockUse = {};
 export const TRYING: LockUse = { trying: true };

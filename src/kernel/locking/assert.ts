@@ -1,7 +1,7 @@
 // Asking whether the running task holds a lock of any kind.
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr } from 'linux/types';
-import { is_held } from './held';
+import { is_held } from '../sched/held';
 import { mutexes } from './mutex';
 import { rwsems } from './rwsem';
 import { spinlocks } from './spinlock';

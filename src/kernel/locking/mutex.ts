@@ -3,11 +3,11 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { mutex } from 'linux/lock_types';
 import { TASK_INTERRUPTIBLE, TASK_KILLABLE } from 'linux/sched_types';
 import { type Ptr, static_alloc } from 'linux/types';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { Embedded } from '../lib/embedded';
+import { warn_slowpath_fmt } from '../core/bug';
+import { Embedded } from '../memory/embedded';
 import { no_result } from '../sched/blocking';
+import { interrupt_level } from '../sched/held';
 import { initialised_by, unique_origin } from './acquire';
-import { interrupt_level } from './held';
 import { SleepingLock } from './sleeping-lock';
 
 export const mutexes = new Embedded<SleepingLock>('mutex', 'mutex_init');

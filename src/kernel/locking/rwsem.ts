@@ -3,7 +3,7 @@
 import { EXPORT_SYMBOL } from 'linux/export';
 import { rw_semaphore } from 'linux/lock_types';
 import { type Ptr, static_alloc } from 'linux/types';
-import { Embedded } from '../lib/embedded';
+import { Embedded } from '../memory/embedded';
 import { no_result } from '../sched/blocking';
 import { initialised_by, unique_origin } from './acquire';
 import { SleepingLock } from './sleeping-lock';

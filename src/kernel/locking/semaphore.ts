@@ -4,7 +4,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { semaphore } from 'linux/lock_types';
 import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { type Ptr, static_alloc } from 'linux/types';
-import { Embedded } from '../lib/embedded';
+import { Embedded } from '../memory/embedded';
 import { no_result } from '../sched/blocking';
 import { Tokens } from '../sched/tokens';
 

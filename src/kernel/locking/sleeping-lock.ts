@@ -2,15 +2,15 @@
 // can be had. Taking it is a point at which another task may run first, even if it is free.
 import { EINTR } from 'linux/errno';
 import { TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
-import { call_site_save, type StackTrace } from '../debug/stacktrace';
+import { interrupt_point } from '../core/clock';
+import type { Lock, LockOrigin, LockUse } from '../core/lock.h';
+import { call_site_save, type StackTrace } from '../core/stacktrace';
+import { task_name } from '../core/task';
 import { blocking } from '../sched/blocking';
-import { interrupt_point } from '../sched/clock';
 import { tasks } from '../sched/core';
-import { task_name } from '../sched/task';
+import { hold, lock_name } from '../sched/held';
 import { preemption_point, WaitList } from '../sched/wait-list';
 import { LOCK_SITE_DEPTH, release, TRYING, will_acquire } from './acquire';
-import { hold, lock_name } from './held';
-import type { Lock, LockOrigin, LockUse } from './lock.h';
 
 export interface Request {
   shared?: boolean;

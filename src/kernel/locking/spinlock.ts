@@ -8,11 +8,7 @@ import { KERN_ERR } from 'linux/kern_levels';
 import { raw_spinlock_t, spinlock_t } from 'linux/lock_types';
 import { SOFTIRQ_MASK } from 'linux/preempt_types';
 import { type Ptr, static_alloc } from 'linux/types';
-import { printk } from '../debug/printk';
-import { Killed, report } from '../debug/report';
-import { call_site_save, type StackTrace } from '../debug/stacktrace';
-import { Embedded } from '../lib/embedded';
-import { interrupt_point } from '../sched/clock';
+import { interrupt_point } from '../core/clock';
 import {
   irqs_off,
   preempt,
@@ -22,12 +18,16 @@ import {
   spin_depth_add,
   this_cpu,
   this_task,
-} from '../sched/context';
+} from '../core/context';
+import type { Lock, LockOrigin, LockUse } from '../core/lock.h';
+import { printk } from '../core/printk';
+import { Killed, report } from '../core/report';
+import { call_site_save, type StackTrace } from '../core/stacktrace';
+import { type Task, task_name } from '../core/task';
+import { Embedded } from '../memory/embedded';
+import { describe_held, hold } from '../sched/held';
 import { report_invalid_context } from '../sched/might-sleep';
-import { type Task, task_name } from '../sched/task';
 import { initialised_by, LOCK_SITE_DEPTH, PLAIN, release, TRYING, unique_origin, will_acquire } from './acquire';
-import { describe_held, hold } from './held';
-import type { Lock, LockOrigin, LockUse } from './lock.h';
 
 export type AnySpinlock = Ptr<typeof spinlock_t> | Ptr<typeof raw_spinlock_t>;
 

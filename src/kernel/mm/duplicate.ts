@@ -4,7 +4,7 @@ import type { gfp_t } from 'linux/gfp_types';
 import type { Ptr } from 'linux/layout_types';
 import { SIZE_MAX } from 'linux/limits';
 import { memcpy, strnlen } from '../lib/string';
-import { u8 } from './scalars';
+import { u8 } from '../memory/scalars';
 import { kmalloc } from './slab/kmalloc';
 
 /** A copy of `size` bytes, or NULL. Free it with `kfree`. */

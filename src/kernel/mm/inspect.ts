@@ -2,12 +2,12 @@
 // this way is not an access: it neither faults nor troubles KASAN.
 import { EFAULT, EINVAL } from 'linux/errno';
 import { publish } from 'linux/publish';
-import { sprintf } from '../lib/vsprintf';
-import { copy_out, for_each_run } from './access';
-import { format_track_site } from './call-site';
-import { explain_unmapped } from './fault';
-import { describe_place, field_path, find_region, hex } from './region';
-import type { Region, Track } from './region.h';
+import { sprintf } from '../core/vsprintf';
+import { copy_out, for_each_run } from '../memory/access';
+import { format_track_site } from '../memory/call-site';
+import { explain_unmapped } from '../memory/fault';
+import { describe_place, field_path, find_region, hex } from '../memory/region';
+import type { Region, Track } from '../memory/region.h';
 
 const LONGEST_DUMP = 0x10_0000;
 const KINDS: Record<Region['kind'], string> = {

@@ -11,12 +11,12 @@ import {
 } from 'linux/gfp_types';
 import type { Ptr } from 'linux/layout_types';
 import { INT_MAX, SIZE_MAX } from 'linux/limits';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { valid_size } from './fault';
-import { __GFP_COUNTED, should_fail_module_call } from './fault-inject';
-import { is_vmalloc_addr } from './page-table';
+import { warn_slowpath_fmt } from '../core/bug';
+import { valid_size } from '../memory/fault';
+import { is_vmalloc_addr } from '../memory/page-table';
+import { __GFP_COUNTED, should_fail_module_call } from './common/fault-inject';
 import { kfree, kmalloc } from './slab/kmalloc';
-import { __vmalloc, vfree } from './vmalloc';
+import { __vmalloc, vfree } from './vmalloc/vmalloc';
 
 /** `size` bytes that may not be physically contiguous, or NULL. Free them with `kvfree`. */
 export function kvmalloc(size: number, flags: gfp_t): Ptr {

@@ -1,7 +1,7 @@
 // Loading a module on demand. The kernel knows nothing of aliases or directories: it runs modprobe, which does.
 // Requests cannot recurse for ever, because one for a module whose init is running gives up.
 import { EXPORT_SYMBOL } from 'linux/export';
-import { sprintf } from '../lib/vsprintf';
+import { sprintf } from '../core/vsprintf';
 import { call_usermodehelper } from '../sched/umh';
 
 /**

@@ -4,8 +4,8 @@ import { ENOSPC } from 'linux/errno';
 import { early_initcall } from 'linux/init';
 import type { kernel_param } from 'linux/moduleparam';
 import { pr_err, pr_warn } from 'linux/printk';
-import { type BootParameter, boot_parameters } from '../init/cmdline';
-import { section } from '../init/sections';
+import { type BootParameter, boot_parameters } from '../core/cmdline';
+import { section } from '../core/sections';
 import type { Module } from './module';
 import { check_default, get_param, set_param } from './param-values';
 

@@ -4,9 +4,9 @@ import { EINVAL } from 'linux/errno';
 import { kstrtouint } from 'linux/kstrtox';
 import { publish } from 'linux/publish';
 import type { ModuleFile } from '../../formats/module-file';
-import { add_taint, taint_letters, tainted_mask } from '../debug/taint';
-import { host } from '../init/host.h';
-import { vmlinux } from '../init/sections';
+import { host } from '../core/host.h';
+import { vmlinux } from '../core/sections';
+import { add_taint, taint_letters, tainted_mask } from '../core/taint';
 import { type Module, modules } from './module';
 import { module_refcount } from './refcount';
 

@@ -3,10 +3,10 @@
 import { EXPORT_SYMBOL, EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_warn } from 'linux/printk';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { call_site_save, format_site } from '../debug/stacktrace';
-import { host } from '../init/host.h';
-import { vmlinux } from '../init/sections';
+import { warn_slowpath_fmt } from '../core/bug';
+import { host } from '../core/host.h';
+import { vmlinux } from '../core/sections';
+import { call_site_save, format_site } from '../core/stacktrace';
 import { exporter_of, Module } from './module';
 
 /** Takes a reference, unless the module is on its way out. Built-in code (null) needs none, and gives true. */

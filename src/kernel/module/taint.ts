@@ -2,7 +2,7 @@
 import { pr_warn } from 'linux/printk';
 import { TAINT_CRAP, TAINT_FORCED_MODULE, TAINT_OOT_MODULE, TAINT_PROPRIETARY_MODULE, TAINT_TEST } from 'linux/taint';
 import { isGplCompatible } from '../../formats/license';
-import { add_taint, test_taint } from '../debug/taint';
+import { add_taint, test_taint } from '../core/taint';
 import type { Module } from './module';
 
 /** Taints for what the module says of itself. */

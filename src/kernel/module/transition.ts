@@ -2,8 +2,8 @@
 // the later one waits to see how the earlier ends. It gives up in the end, since that very init may have asked for it.
 import { pr_warn } from 'linux/printk';
 import { TASK_INTERRUPTIBLE } from 'linux/sched_types';
-import { on_module } from '../init/module-notifier';
-import { now } from '../sched/clock';
+import { now } from '../core/clock';
+import { on_module } from '../core/module-notifier';
 import { WaitList } from '../sched/wait-list';
 import { exporter_of, type Module, modules } from './module';
 

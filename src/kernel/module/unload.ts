@@ -6,9 +6,9 @@ import type { exitcall_t } from 'linux/init';
 import { pr_warn } from 'linux/printk';
 import { TAINT_FORCED_RMMOD } from 'linux/taint';
 import { moduleName } from '../../formats/modinfo';
-import { add_taint } from '../debug/taint';
-import { notify_module } from '../init/module-notifier';
-import { define_syscalls } from '../init/syscall.h';
+import { notify_module } from '../core/module-notifier';
+import { define_syscalls } from '../core/syscall.h';
+import { add_taint } from '../core/taint';
 import { call_module } from '../sched/module-call';
 import { type Module, modules } from './module';
 

@@ -9,7 +9,7 @@ import { modinfoValue } from '../../formats/modinfo';
 import { MODULE_INIT_IGNORE_MODVERSIONS, MODULE_INIT_IGNORE_VERMAGIC } from '../../formats/system-calls';
 import { explainDifference } from '../../formats/type-difference';
 import { sameMagic } from '../../formats/vermagic';
-import { host } from '../init/host.h';
+import { host } from '../core/host.h';
 import type { Module } from './module';
 import { try_to_force_load } from './taint';
 

@@ -1,13 +1,14 @@
 // Blocking calls. In C, a caller cannot forget to wait; here it can leave out `await`. So a blocking function returns a
 // promise that does nothing until it is awaited, and the scheduler reports any that is still untouched when the task
 // next stops. Such a call has no effect, and so it cannot corrupt the state of a task that has moved on.
-import { call_site_save, type StackTrace } from '../debug/stacktrace';
-import { interrupt_level } from '../locking/held';
-import { interrupt_point } from './clock';
-import { this_task } from './context';
+
+import { interrupt_point } from '../core/clock';
+import { this_task } from '../core/context';
+import { call_site_save, type StackTrace } from '../core/stacktrace';
+import type { BlockingCall, Task } from '../core/task';
+import { interrupt_level } from './held';
 import { might_sleep } from './might-sleep';
 import { report_atomic_sleep } from './misuse';
-import type { BlockingCall, Task } from './task';
 
 type Body<T> = (call: BlockingCall) => Promise<T>;
 

@@ -4,9 +4,9 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { type Ptr, static_alloc } from 'linux/types';
 import { completion } from 'linux/wait_types';
-import { Embedded } from '../lib/embedded';
+import { interrupt_point } from '../core/clock';
+import { Embedded } from '../memory/embedded';
 import { no_result } from './blocking';
-import { interrupt_point } from './clock';
 import { Tokens } from './tokens';
 
 type Completion = Ptr<typeof completion>;

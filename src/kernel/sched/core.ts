@@ -5,18 +5,18 @@
 
 import { TASK_IDLE, TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import type { KillReason, Outcome } from '../../formats/boot-protocol';
-import { report_exception } from '../debug/bug';
-import { printk_flush } from '../debug/printk';
-import { Killed } from '../debug/report';
-import { trace_begin, trace_end, tracing } from '../debug/trace';
-import { host } from '../init/host.h';
-import { abandon_locks, check_balance, mark_balance } from '../locking/held';
-import { now } from './clock';
-import { load_context, may_sleep, save_context, this_cpu, this_task } from './context';
-import { cpu_online, online_cpus } from './cpus';
+import { report_exception } from '../core/bug';
+import { now } from '../core/clock';
+import { load_context, may_sleep, save_context, this_cpu, this_task } from '../core/context';
+import { cpu_online, online_cpus } from '../core/cpus';
+import { host } from '../core/host.h';
+import { printk_flush } from '../core/printk';
+import { Killed } from '../core/report';
+import { Task, task_name } from '../core/task';
+import { trace_begin, trace_end, tracing } from '../core/trace';
+import { abandon_locks, check_balance, mark_balance } from './held';
 import { report_atomic_sleep, report_foreign_promise, report_forked, report_unawaited_calls } from './misuse';
 import { choose_cpu, choose_task, choose_to_migrate } from './policy';
-import { Task, task_name } from './task';
 
 /** Every task that has not ended, oldest first. */
 export const tasks = new Set<Task>();

@@ -4,16 +4,16 @@
 // and never returns either, is found by counting.
 import { KERN_ERR, KERN_NOTICE } from 'linux/kern_levels';
 import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
-import { printk } from '../debug/printk';
-import { report, show_trace } from '../debug/report';
-import { format_site } from '../debug/stacktrace';
-import { watchdog_thresh } from '../debug/watchdog';
-import { setup_seconds } from '../init/setup.h';
-import { print_held_locks } from '../locking/held';
-import { add_event } from '../time/events';
-import { now } from './clock';
+import { now } from '../core/clock';
+import { printk } from '../core/printk';
+import { report, show_trace } from '../core/report';
+import { setup_seconds } from '../core/setup.h';
+import { format_site } from '../core/stacktrace';
+import type { Task } from '../core/task';
 import { is_interruptible, kill_task, send_signal, tasks } from './core';
-import type { Task } from './task';
+import { add_event } from './events';
+import { print_held_locks } from './held';
+import { watchdog_thresh } from './watchdog';
 
 /** How often a system call may wait and go on before it counts as one that will never return. */
 const MOST_SWITCHES = 1_000_000;

@@ -2,12 +2,12 @@
 // slept this time. That turns a rare deadlock into a certain report.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { KERN_ERR } from 'linux/kern_levels';
-import { first_time_at } from '../debug/once';
-import { printk } from '../debug/printk';
-import { report } from '../debug/report';
-import { site_frame, stack_trace_save } from '../debug/stacktrace';
-import { print_held_locks } from '../locking/held';
-import { irqs_off, may_sleep, preempt, rcu_depth, this_task } from './context';
+import { irqs_off, may_sleep, preempt, rcu_depth, this_task } from '../core/context';
+import { first_time_at } from '../core/once';
+import { printk } from '../core/printk';
+import { report } from '../core/report';
+import { site_frame, stack_trace_save } from '../core/stacktrace';
+import { print_held_locks } from './held';
 
 /** Reports if the caller must not sleep. Call it at the top of a function that sometimes does. */
 export function might_sleep(): void {

@@ -1,11 +1,11 @@
 // Reports of the ways in which a task can wait wrongly.
 import { KERN_ERR } from 'linux/kern_levels';
-import { first_time_at } from '../debug/once';
-import { printk } from '../debug/printk';
-import { report } from '../debug/report';
-import { print_held_locks } from '../locking/held';
-import { irqs_off, preempt, this_task } from './context';
-import { type BlockingCall, task_name } from './task';
+import { irqs_off, preempt, this_task } from '../core/context';
+import { first_time_at } from '../core/once';
+import { printk } from '../core/printk';
+import { report } from '../core/report';
+import { type BlockingCall, task_name } from '../core/task';
+import { print_held_locks } from './held';
 
 export function report_atomic_sleep(call: BlockingCall | null): void {
   const trace = call?.trace ?? undefined;

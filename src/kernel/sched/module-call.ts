@@ -1,10 +1,10 @@
 // Calling into a module from a task. Whatever the module's function locks or disables it must undo before it returns.
 // If it does not, or if it oopses, that is undone for it, so that the kernel code which called it can go on.
 import type { ModuleOwner } from 'linux/module_owner';
-import { report_exception } from '../debug/bug';
-import { check_balance, mark_balance, restore_balance } from '../locking/held';
-import { set_current_owner, this_task } from './context';
+import { report_exception } from '../core/bug';
+import { set_current_owner, this_task } from '../core/context';
 import { drop_forks } from './core';
+import { check_balance, mark_balance, restore_balance } from './held';
 import { report_unawaited_calls } from './misuse';
 
 /** Runs `call` as `owner`'s code; `name` is for reports. An exception is reported as an oops, and rethrown as Killed. */

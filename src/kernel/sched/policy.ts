@@ -1,10 +1,10 @@
 // Every choice that real hardware would make by accident of timing. All of them come from the seed, so another seed is
 // another schedule and the same seed is the same one. The seed picks the strategy too. An odd one tosses a coin at every
 // chance, which mixes tasks finely but all but never leaves one waiting for long. An even one goes by priority.
-import { host } from '../init/host.h';
-import { RandomStream } from '../lib/random';
+import { host } from '../core/host.h';
+import { RandomStream } from '../core/random';
+import type { Task } from '../core/task';
 import { Priorities } from './priorities';
-import type { Task } from './task';
 
 const random = new RandomStream('sched');
 const priorities = host.seed % 2 === 0 ? new Priorities(random) : null;

@@ -1,9 +1,9 @@
 // Turning preemption off and on. Turning it back on is a point at which interrupts arrive.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { PREEMPT_MASK } from 'linux/preempt_types';
-import { warn_slowpath_fmt } from '../debug/bug';
-import { interrupt_point } from './clock';
-import { preempt, preempt_add, this_task } from './context';
+import { warn_slowpath_fmt } from '../core/bug';
+import { interrupt_point } from '../core/clock';
+import { preempt, preempt_add, this_task } from '../core/context';
 
 /** The count of reasons why this context cannot be preempted; 0 in a plain task. */
 export function preempt_count(): number {

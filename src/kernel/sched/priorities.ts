@@ -4,9 +4,10 @@
 //
 // PCT proper spreads its change points over the length of the run, which is not known here. Instead each boot draws how
 // far apart they may be, and they keep coming. That also means that no task starves.
-import type { RandomStream } from '../lib/random';
-import { now } from './clock';
-import type { Task } from './task';
+
+import { now } from '../core/clock';
+import type { RandomStream } from '../core/random';
+import type { Task } from '../core/task';
 
 /** A task that polls makes few choices in much time. So time counts too, or it would make the others miss timeouts. */
 const NANOSECONDS_PER_CHOICE = 10_000;

@@ -1,12 +1,12 @@
 // The scheduler, as modules call it.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { TASK_RUNNING, type task_struct } from 'linux/sched_types';
-import { deadline_after, jiffies_until } from '../time/jiffies';
+import { interrupt_point, spend } from '../core/clock';
+import { may_sleep, this_task } from '../core/context';
+import { Task } from '../core/task';
 import { sleeping, yielding } from './blocking';
-import { interrupt_point, spend } from './clock';
-import { may_sleep, this_task } from './context';
 import { others_runnable, wake_task } from './core';
-import { Task } from './task';
+import { deadline_after, jiffies_until } from './jiffies';
 import { NEVER, preemption_point, sleep_until } from './wait-list';
 
 /** Nanoseconds. It is high so that a task which polls does not take long, in real time, to see virtual time pass. */

@@ -1,6 +1,7 @@
 // A count that tasks wait to take from: what both completions and semaphores are.
-import { describe_embedded } from '../lib/embedded';
-import { interrupt_point } from './clock';
+
+import { interrupt_point } from '../core/clock';
+import { describe_embedded } from '../memory/embedded';
 import { wait_for } from './wait-for';
 import { WaitList } from './wait-list';
 

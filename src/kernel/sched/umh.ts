@@ -1,5 +1,5 @@
 // Running a user program, such as modprobe, from the kernel.
-import { host } from '../init/host.h';
+import { host } from '../core/host.h';
 import { blocking } from './blocking';
 import { WaitList } from './wait-list';
 

@@ -1,6 +1,7 @@
 // The blocking call behind wait queues, completions and semaphores, with the results that they have in common.
-import { deadline_after, jiffies_until } from '../time/jiffies';
+
 import { blocking } from './blocking';
+import { deadline_after, jiffies_until } from './jiffies';
 import { NEVER, preemption_point, type WaitList } from './wait-list';
 
 export interface Wait {

@@ -1,12 +1,12 @@
 // The one way in which the kernel waits for a condition: join a list, and sleep until the condition holds. The task's
 // state is set before the condition is tested, so a wake-up from an interrupt in between is not lost.
 import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
-import { add_event, cancel_event } from '../time/events';
-import { now, slice_started, spend } from './clock';
-import { may_sleep, this_task } from './context';
+import { now, slice_started, spend } from '../core/clock';
+import { may_sleep, this_task } from '../core/context';
+import type { Task } from '../core/task';
 import { others_runnable, signal_ends, switch_out, wake_task } from './core';
+import { add_event, cancel_event } from './events';
 import { choose_to_preempt } from './policy';
-import type { Task } from './task';
 
 export const NEVER = Number.POSITIVE_INFINITY;
 /** Nanoseconds after which a task gives way at its next chance, even if it is alone. */

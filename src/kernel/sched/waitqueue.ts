@@ -4,10 +4,10 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { type Ptr, static_alloc } from 'linux/types';
 import { wait_queue_head_t } from 'linux/wait_types';
-import { die } from '../debug/bug';
-import { describe_embedded, Embedded } from '../lib/embedded';
+import { die } from '../core/bug';
+import { interrupt_point } from '../core/clock';
+import { describe_embedded, Embedded } from '../memory/embedded';
 import { no_result } from './blocking';
-import { interrupt_point } from './clock';
 import { wait_for } from './wait-for';
 import { WaitList } from './wait-list';
 

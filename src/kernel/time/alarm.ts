@@ -2,8 +2,8 @@
 // as a softirq on its CPU, and it stays pending until that softirq starts.
 import type { ModuleOwner } from 'linux/module_owner';
 import { type Interrupt, raise, withdraw } from '../irq/dispatch';
-import { add_event, cancel_event, type Event } from './events';
-import { current_jiffy, deadline_after } from './jiffies';
+import { add_event, cancel_event, type Event } from '../sched/events';
+import { current_jiffy, deadline_after } from '../sched/jiffies';
 
 export class Alarm implements Interrupt {
   readonly kind = 'softirq';

@@ -2,12 +2,12 @@
 import { EXPORT_SYMBOL } from 'linux/export';
 import { jiffies_to_msecs, msecs_to_jiffies } from 'linux/jiffies';
 import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
+import { advance_to, interrupt_point, now } from '../core/clock';
 import { deliver_interrupts } from '../irq/dispatch';
 import { no_result, sleeping } from '../sched/blocking';
-import { advance_to, interrupt_point, now } from '../sched/clock';
+import { next_event_time } from '../sched/events';
+import { deadline_after, jiffies_until } from '../sched/jiffies';
 import { sleep_through } from '../sched/wait-list';
-import { next_event_time } from './events';
-import { deadline_after, jiffies_until } from './jiffies';
 
 /** Sleeps for at least this many milliseconds: until the jiffy after the one in which they end. */
 export function msleep(msecs: number): Promise<void> {

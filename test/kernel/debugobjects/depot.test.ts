@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Depot } from '../../../src/kernel/lib/debugobjects/depot.ts';
+import { Depot } from '../../../src/kernel/checkers/debugobjects/depot.ts';
 
 it('keeps an object for exactly as long as its number is held', () => {
   const objects = Array.from({ length: 5 }, (_, id) => ({ id }));

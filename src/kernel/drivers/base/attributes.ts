@@ -6,7 +6,7 @@ import { ENOENT } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ssize_t } from 'linux/fs_types';
 import type { ModuleOwner } from 'linux/module_owner';
-import { call_site_save } from '../../debug/stacktrace';
+import { call_site_save } from '../../core/stacktrace';
 import { __sysfs_create_group, type attribute_group, type kobj_attribute, sysfs_remove_group } from '../../fs/sysfs';
 import { blocking } from '../../sched/blocking';
 import { WaitList } from '../../sched/wait-list';

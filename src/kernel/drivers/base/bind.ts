@@ -2,9 +2,9 @@
 // remove run under the device's lock. Taking that may sleep, so whatever was known before is checked again after it.
 import { dev_dbg, dev_err, dev_warn } from 'linux/dev_printk';
 import { EBUSY, EFAULT, EINVAL, ENODEV, ENXIO, EPROBE_DEFER } from 'linux/errno';
-import { warn_at } from '../../debug/bug';
-import { this_task } from '../../sched/context';
-import type { Task } from '../../sched/task';
+import { warn_at } from '../../core/bug';
+import { this_task } from '../../core/context';
+import type { Task } from '../../core/task';
 import { add_groups, remove_groups } from './attributes';
 import { call_driver } from './callback';
 import { cancel_deferred_probe, defer_probe, retry_deferred_probes } from './deferred';

@@ -5,7 +5,7 @@ import type { device } from 'linux/device_types';
 import { EPROBE_DEFER } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import { publish } from 'linux/publish';
-import { sprintf } from '../../lib/vsprintf';
+import { sprintf } from '../../core/vsprintf';
 import { run_in_background } from './background';
 import type { Device } from './registry';
 

@@ -2,8 +2,8 @@
 import type { device } from 'linux/device_types';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { IRQ_WAKE_THREAD, type irqreturn_t } from 'linux/irqreturn';
+import { current_owner } from '../../core/context';
 import { __request_irq, free_irq } from '../../irq/manage';
-import { current_owner } from '../../sched/context';
 import { devres_add } from './devres';
 
 /** `request_irq` for a handler that is freed when the driver lets go of the device. */

@@ -8,9 +8,9 @@ import type { gfp_t } from 'linux/gfp_types';
 import type { Ptr } from 'linux/layout_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { ZERO_OR_NULL_PTR } from 'linux/slab_types';
-import { call_site_save } from '../../debug/stacktrace';
+import { current_owner } from '../../core/context';
+import { call_site_save } from '../../core/stacktrace';
 import { kfree, kmalloc } from '../../mm/slab/kmalloc';
-import { current_owner } from '../../sched/context';
 import { call_driver } from './callback';
 import type { Origin } from './registry';
 

@@ -4,7 +4,7 @@ import type { bus_type, device, device_class, device_driver } from 'linux/device
 import type { dev_t } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { Published } from 'linux/publish';
-import type { StackTrace } from '../../debug/stacktrace';
+import type { StackTrace } from '../../core/stacktrace';
 import type { Dentry } from '../../fs/dcache';
 import type { kobject } from '../../fs/kobject';
 import type { SleepingLock } from '../../locking/sleeping-lock';

@@ -3,8 +3,8 @@
 import { dev_driver_string } from 'linux/dev_printk';
 import { PCI_COMMAND_MEMORY } from 'linux/pci_regs';
 import { pci_channel_io_normal } from 'linux/pci_types';
-import { warn_slowpath_fmt } from '../../debug/bug';
-import { spend } from '../../sched/clock';
+import { warn_slowpath_fmt } from '../../core/bug';
+import { spend } from '../../core/clock';
 import { type IoWindow, io_windows } from '../mmio';
 import type { Card } from './card';
 import { functions, type PciFunction } from './function';

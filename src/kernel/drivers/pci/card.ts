@@ -22,8 +22,8 @@ import {
   PCI_VENDOR_ID,
 } from 'linux/pci_regs';
 import { PCI_FUNC, PCI_SLOT } from 'linux/pci_types';
+import { sprintf } from '../../core/vsprintf';
 import { irq_inject_interrupt } from '../../irq/manage';
-import { sprintf } from '../../lib/vsprintf';
 import type { IoWindow } from '../mmio';
 import { EduRegisters } from './edu';
 import { all_ones, load, PlainRegisters, type Registers, store } from './registers';

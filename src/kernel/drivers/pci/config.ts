@@ -16,7 +16,7 @@ import {
   pci_channel_io_perm_failure,
   type pci_dev,
 } from 'linux/pci_types';
-import { interrupt_point } from '../../sched/clock';
+import { interrupt_point } from '../../core/clock';
 import { might_sleep } from '../../sched/might-sleep';
 import { devres_add } from '../base/devres';
 import { function_of } from './function';

@@ -3,7 +3,7 @@
 import { EINVAL } from 'linux/errno';
 import { PCI_DEVFN, PCI_SLOT } from 'linux/pci_types';
 import { publish } from 'linux/publish';
-import { sprintf } from '../../lib/vsprintf';
+import { sprintf } from '../../core/vsprintf';
 import { address_of, type Card, cards, cards_in } from './card';
 import { change_bus, cut_off, plug, unplug } from './hotplug';
 import { cards_at, parse_card, parse_register, parse_u32, Refusal, refuse } from './operands';

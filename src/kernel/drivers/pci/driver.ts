@@ -4,7 +4,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { PCI_ANY_ID, type pci_device_id } from 'linux/mod_devicetable';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { pci_dev, pci_driver } from 'linux/pci_types';
-import { sprintf } from '../../lib/vsprintf';
+import { sprintf } from '../../core/vsprintf';
 import { blocking } from '../../sched/blocking';
 import { add_driver, remove_driver } from '../base/driver';
 import { drivers } from '../base/registry';

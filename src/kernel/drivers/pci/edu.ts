@@ -1,7 +1,7 @@
 // A model of the teaching card 1234:11e8, with the registers that QEMU gives its "edu" device, less DMA. It computes a
 // factorial, which takes a while, and can interrupt when it is done. docs/drivers.md is its data sheet.
-import { now } from '../../sched/clock';
-import { add_event, cancel_event, type Event } from '../../time/events';
+import { now } from '../../core/clock';
+import { add_event, cancel_event, type Event } from '../../sched/events';
 import { all_ones, type Registers } from './registers';
 
 const IDENTITY = 0x00;

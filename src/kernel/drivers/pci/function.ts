@@ -12,8 +12,8 @@ import {
   PCI_VENDOR_ID,
 } from 'linux/pci_regs';
 import { IORESOURCE_MEM, pci_channel_io_normal, type pci_dev, type resource } from 'linux/pci_types';
-import { die } from '../../debug/bug';
-import { sprintf } from '../../lib/vsprintf';
+import { die } from '../../core/bug';
+import { sprintf } from '../../core/vsprintf';
 import type { Card } from './card';
 
 export const functions = new Map<Card, PciFunction>();

@@ -21,7 +21,7 @@ import {
   PCI_ERS_RESULT_RECOVERED as RECOVERED,
 } from 'linux/pci_types';
 import { pr_err, pr_info } from 'linux/printk';
-import { warn_at } from '../../debug/bug';
+import { warn_at } from '../../core/bug';
 import { msleep } from '../../time/delay';
 import { device_attach, unbind, with_device_lock } from '../base/bind';
 import { call_driver } from '../base/callback';

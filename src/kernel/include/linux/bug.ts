@@ -1,7 +1,7 @@
 // Assertions. A warning is reported and the code carries on; a BUG ends the task.
-import { BUG, warn_slowpath_fmt } from '../../debug/bug';
+import { BUG, warn_slowpath_fmt } from '../../core/bug';
 
-export { dump_stack } from '../../debug/report';
+export { dump_stack } from '../../core/report';
 export { BUG };
 
 /** Oopses if the condition holds. */

@@ -7,4 +7,4 @@ export {
   cpuhp_setup_state,
   cpuhp_setup_state_nocalls,
 } from 'linux/cpuhotplug';
-export { add_cpu, cpus_read_lock, cpus_read_unlock, remove_cpu } from '../../sched/hotplug';
+export { add_cpu, cpus_read_lock, cpus_read_unlock, remove_cpu } from '../../cpu/hotplug';

@@ -1,6 +1,7 @@
 // Sets of CPUs. Print one with `pr_info('%*pbl\n', ...cpumask_pr_args(mask))`.
 import type { cpumask } from 'linux/cpumask_types';
 import type { Ptr } from 'linux/types';
+import { nr_cpu_ids } from '../../core/context';
 import {
   cpu_online_mask,
   cpu_possible_mask,
@@ -9,9 +10,10 @@ import {
   cpumask_test_cpu,
   for_each_cpu,
 } from '../../lib/cpumask';
-import { nr_cpu_ids } from '../../sched/context';
 
 export { cpumask, NR_CPUS } from 'linux/cpumask_types';
+export { nr_cpu_ids } from '../../core/context';
+export { cpu_online, cpu_possible, num_online_cpus } from '../../core/cpus';
 export {
   cpu_online_mask,
   cpu_possible_mask,
@@ -19,8 +21,6 @@ export {
   cpumask_test_cpu,
   for_each_cpu,
 } from '../../lib/cpumask';
-export { nr_cpu_ids } from '../../sched/context';
-export { cpu_online, cpu_possible, num_online_cpus } from '../../sched/cpus';
 
 type Mask = Ptr<typeof cpumask>;
 

@@ -9,7 +9,7 @@ import {
   __debug_object_destroy,
   __debug_object_free,
   __debug_object_init,
-} from '../../lib/debugobjects/operations';
+} from '../../checkers/debugobjects/operations';
 
 export * from 'linux/debugobjects_types';
 

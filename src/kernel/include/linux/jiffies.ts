@@ -1,5 +1,5 @@
 // Time in timer ticks. `jiffies()` starts at 0 and never wraps.
-export { jiffies } from '../../time/jiffies';
+export { jiffies } from '../../sched/jiffies';
 
 /** Jiffies in a second. */
 export const HZ: number = CONFIG_HZ;

@@ -1,6 +1,6 @@
 // Telling the leak checker what it cannot know.
 import type { Ptr } from 'linux/layout_types';
-import { __kmemleak_not_leak } from '../../mm/kmemleak';
+import { __kmemleak_not_leak } from '../../checkers/kmemleak/kmemleak';
 
 /** Says that an allocation is meant to outlive this module, because it has been handed to other code. */
 export function kmemleak_not_leak(pointer: Ptr): void {

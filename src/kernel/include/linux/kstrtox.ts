@@ -4,7 +4,7 @@
 //   const error = kstrtoint(text, 0, count);
 import type { Ptr } from 'linux/layout_types';
 import { __kstrto, type Result } from '../../lib/kstrtox';
-import { s8, s16, s32, s64, u8, u16, u32, u64 } from '../../mm/scalars';
+import { s8, s16, s32, s64, u8, u16, u32, u64 } from '../../memory/scalars';
 
 export { kstrtobool, type Result, simple_strtoul } from '../../lib/kstrtox';
 

@@ -1,7 +1,7 @@
 // Kernel threads. The function is async, and loops until `kthread_should_stop()`.
 import { this_module } from 'linux/module_owner';
 import type { task_struct } from 'linux/sched_types';
-import { sprintf } from '../../lib/vsprintf';
+import { sprintf } from '../../core/vsprintf';
 import { __kthread_create } from '../../sched/kthread';
 import { wake_up_process } from '../../sched/schedule';
 

@@ -1,5 +1,5 @@
 // Time in nanoseconds. It is virtual: it measures what the simulation charges, and not how fast the host is.
-import { ktime_get } from '../../time/jiffies';
+import { ktime_get } from '../../sched/jiffies';
 
 export { ktime_get };
 

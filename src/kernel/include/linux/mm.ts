@@ -1,12 +1,13 @@
 // Pages and their addresses.
 import { PAGE_SHIFT } from 'asm/page';
 import type { Ptr } from 'linux/layout_types';
-import { RAM_START } from '../../mm/memory-map.h';
+import { RAM_START } from '../../memory/memory-map.h';
 import { type page, page_to_pfn } from '../../mm/page/pages';
 
 export * from 'asm/page';
 export * from 'linux/gfp';
 export { kvcalloc, kvfree, kvmalloc, kvmalloc_array, kvzalloc } from 'linux/slab';
+export { is_vmalloc_addr } from '../../memory/page-table';
 export {
   get_page,
   page_address,
@@ -18,8 +19,7 @@ export {
   virt_to_page,
 } from '../../mm/page/pages';
 export { nr_free_pages } from '../../mm/page/zone';
-export { is_vmalloc_addr } from '../../mm/page-table';
-export { vmalloc_to_page } from '../../mm/vmalloc';
+export { vmalloc_to_page } from '../../mm/vmalloc/vmalloc';
 
 /** The physical address of memory from `kmalloc` or the page allocator. */
 export function virt_to_phys(address: Ptr): number {

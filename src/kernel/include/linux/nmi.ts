@@ -1,2 +1,2 @@
 // The lockup detector.
-export { touch_softlockup_watchdog } from '../../debug/watchdog';
+export { touch_softlockup_watchdog } from '../../sched/watchdog';

@@ -1,2 +1,2 @@
 // Stopping the machine.
-export { panic } from '../../debug/report';
+export { panic } from '../../core/report';

@@ -10,8 +10,8 @@ import {
   KERN_NOTICE,
   KERN_WARNING,
 } from 'linux/kern_levels';
-import { printk_once } from '../../debug/once';
-import { __dynamic_pr_debug, printk } from '../../debug/printk';
+import { printk_once } from '../../core/once';
+import { __dynamic_pr_debug, printk } from '../../core/printk';
 
 export * from 'linux/kern_levels';
 export { printk, printk_once };

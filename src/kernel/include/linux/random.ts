@@ -1,5 +1,5 @@
 // Random numbers that replay with the machine's seed.
-import { get_random_u32, get_random_u32_below } from '../../lib/random';
+import { get_random_u32, get_random_u32_below } from '../../core/random';
 
 export { get_random_u32, get_random_u32_below };
 

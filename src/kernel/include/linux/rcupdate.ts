@@ -5,7 +5,7 @@ import { type Ptr, ptr } from 'linux/types';
 import { __call_rcu, lockdep_rcu_suspicious, type rcu_callback_t, rcu_read_lock_held } from '../../rcu/update';
 
 export { rcu_head } from 'linux/list_types';
-export { kfree_rcu } from '../../rcu/kfree';
+export { kfree_rcu } from '../../mm/kfree-rcu';
 export {
   rcu_barrier,
   type rcu_callback_t,

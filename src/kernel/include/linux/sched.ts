@@ -15,7 +15,7 @@ export {
   TASK_UNINTERRUPTIBLE,
   type task_struct,
 } from 'linux/sched_types';
-export { current } from '../../sched/context';
+export { current } from '../../core/context';
 export { might_sleep } from '../../sched/might-sleep';
 export {
   cond_resched,

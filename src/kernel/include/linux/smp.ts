@@ -1,10 +1,10 @@
 // Which CPU this is, and calling a function on others. Every such call waits, whatever its `wait` says.
 import { type cpumask, for_each_cpu, for_each_online_cpu } from 'linux/cpumask';
 import type { Ptr } from 'linux/types';
+import { raw_smp_processor_id, smp_call_function_single } from '../../cpu/smp';
 import { preempt_disable, preempt_enable } from '../../sched/preempt';
-import { raw_smp_processor_id, smp_call_function_single } from '../../sched/smp';
 
-export { raw_smp_processor_id, smp_call_function_single, smp_processor_id } from '../../sched/smp';
+export { raw_smp_processor_id, smp_call_function_single, smp_processor_id } from '../../cpu/smp';
 
 /** Disables preemption, and returns this CPU's number. */
 export function get_cpu(): number {

@@ -21,8 +21,8 @@ export {
   strscpy_pad,
   sysfs_streq,
 } from '../../lib/string';
+export { read_bytes, read_string, write_bytes } from '../../memory/text';
 export { kmemdup, kstrdup, kstrndup } from '../../mm/duplicate';
-export { read_bytes, read_string, write_bytes } from '../../mm/text';
 
 /** Zeroes memory that held a secret. */
 export function memzero_explicit(address: Ptr, size: number): void {

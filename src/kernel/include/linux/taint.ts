@@ -1,5 +1,5 @@
 // The kernel's taint flags, by bit number, each with its letter.
-export { add_taint, test_taint } from '../../debug/taint';
+export { add_taint, test_taint } from '../../core/taint';
 
 /** P: a module with a proprietary licence was loaded. */
 export const TAINT_PROPRIETARY_MODULE = 0;

@@ -12,9 +12,9 @@ export type {
   StructAttributes,
   View,
 } from 'linux/layout_types';
-export { array, char, flex, struct, union } from '../../mm/layout';
-export { bool, ptr, s8, s16, s32, s64, u8, u16, u32, u64 } from '../../mm/scalars';
-export { static_alloc } from '../../mm/static';
+export { array, char, flex, struct, union } from '../../memory/layout';
+export { bool, ptr, s8, s16, s32, s64, u8, u16, u32, u64 } from '../../memory/scalars';
+export { static_alloc } from '../../memory/static';
 
 /** The pointer to nothing. */
 export const NULL = 0;

@@ -2,10 +2,10 @@
 import { __GFP_ZERO, GFP_KERNEL } from 'linux/gfp_types';
 import type { Ptr } from 'linux/layout_types';
 import { array_size } from 'linux/overflow';
-import { __vmalloc } from '../../mm/vmalloc';
+import { __vmalloc } from '../../mm/vmalloc/vmalloc';
 
-export { is_vmalloc_addr } from '../../mm/page-table';
-export { __vmalloc, vfree, vmalloc_to_page } from '../../mm/vmalloc';
+export { is_vmalloc_addr } from '../../memory/page-table';
+export { __vmalloc, vfree, vmalloc_to_page } from '../../mm/vmalloc/vmalloc';
 
 /** `size` bytes, or NULL. Free them with `vfree`. */
 export function vmalloc(size: number): Ptr {

@@ -9,7 +9,7 @@ import {
   work_struct,
   type workqueue_struct,
 } from 'linux/workqueue_types';
-import { sprintf } from '../../lib/vsprintf';
+import { sprintf } from '../../core/vsprintf';
 import {
   __alloc_workqueue,
   __cancel_work,
@@ -21,7 +21,7 @@ import {
   queue_delayed_work_on,
   queue_work_on,
   system_wq,
-} from '../../sched/workqueue';
+} from '../../workqueue/workqueue';
 
 export {
   delayed_work,
@@ -42,7 +42,7 @@ export {
   queue_work_on,
   system_unbound_wq,
   system_wq,
-} from '../../sched/workqueue';
+} from '../../workqueue/workqueue';
 
 /** Initialises a work item, not pending. */
 export function INIT_WORK(work: Ptr<typeof work_struct>, fn: work_func_t): void {

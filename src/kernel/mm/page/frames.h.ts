@@ -1,5 +1,5 @@
 import { PAGE_SHIFT } from 'asm/page';
-import { RAM_START } from '../memory-map.h';
+import { RAM_START } from '../../memory/memory-map.h';
 
 /** The frame number that stands for none. */
 export const NO_FRAME = -1;

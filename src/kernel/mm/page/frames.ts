@@ -2,8 +2,8 @@
 // boot touches none of them.
 import { PAGE_SHIFT } from 'asm/page';
 import { MAX_PAGE_ORDER } from 'linux/gfp_types';
-import { RAM_BYTES, zeroes } from '../memory';
-import { RAM_START } from '../memory-map.h';
+import { RAM_BYTES, zeroes } from '../../memory/memory';
+import { RAM_START } from '../../memory/memory-map.h';
 import { NO_FRAME, TAIL } from './frames.h';
 
 export const FRAMES: number = RAM_BYTES >> PAGE_SHIFT;

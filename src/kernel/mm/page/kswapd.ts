@@ -2,9 +2,9 @@
 // finds memory next time. The thread is started when it is first needed.
 import { __GFP_DMA, GFP_KERNEL, type gfp_t } from 'linux/gfp_types';
 import { PF_KTHREAD, TASK_IDLE } from 'linux/sched_types';
-import { this_task } from '../../sched/context';
+import { this_task } from '../../core/context';
+import type { Task } from '../../core/task';
 import { create_task, switch_out, tasks, wake_task } from '../../sched/core';
-import type { Task } from '../../sched/task';
 import { reclaim } from './reclaim';
 import { dma_zone, type Zone, zones } from './zone';
 

@@ -5,7 +5,7 @@ import type { gfp_t } from 'linux/gfp_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { memalloc_noreclaim_restore, memalloc_noreclaim_save } from 'linux/sched/mm';
 import { DEFAULT_SEEKS, type shrinker } from 'linux/shrinker_types';
-import { set_current_owner } from '../../sched/context';
+import { set_current_owner } from '../../core/context';
 import { nr_free_pages } from './zone';
 
 const FIRST_PRIORITY = 12;

@@ -1,11 +1,11 @@
 // What the log says when memory runs out. It is not a report: a module that handles NULL has done nothing wrong.
 import { __GFP_NOWARN, type gfp_t } from 'linux/gfp_types';
 import { pr_warn } from 'linux/printk';
-import { show_stack } from '../../debug/report';
-import { stack_trace_save } from '../../debug/stacktrace';
-import { now } from '../../sched/clock';
-import { this_task } from '../../sched/context';
-import { format_gfp } from '../gfp-names';
+import { now } from '../../core/clock';
+import { this_task } from '../../core/context';
+import { show_stack } from '../../core/report';
+import { stack_trace_save } from '../../core/stacktrace';
+import { format_gfp } from '../common/gfp-names';
 import { type Zone, zones } from './zone';
 
 /** Nanoseconds between two warnings. */

@@ -2,12 +2,12 @@
 // can arrive before one, and never between its load and its store.
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr } from 'linux/layout_types';
-import { die } from '../../debug/bug';
-import { interrupt_point } from '../../sched/clock';
-import { nr_cpu_ids, this_cpu } from '../../sched/context';
-import { cpu_possible } from '../../sched/cpus';
-import { check_preemption_disabled } from '../../sched/smp';
-import { describe_address, describe_history, find_region, hex } from '../region';
+import { die } from '../../core/bug';
+import { interrupt_point } from '../../core/clock';
+import { nr_cpu_ids, this_cpu } from '../../core/context';
+import { cpu_possible } from '../../core/cpus';
+import { check_preemption_disabled } from '../../cpu/smp';
+import { describe_address, describe_history, find_region, hex } from '../../memory/region';
 import { chunk_of } from './chunk';
 
 /** The address of one CPU's copy. The percpu pointer may have had a field's offset added to it. */

@@ -5,7 +5,7 @@ import { PAGE_SIZE } from 'asm/page';
 import { __GFP_NORETRY, GFP_KERNEL, GFP_NOWAIT } from 'linux/gfp_types';
 import type { Ptr } from 'linux/layout_types';
 import { DECLARE_WORK, schedule_work, type work_struct } from 'linux/workqueue';
-import { set_current_owner } from '../../sched/context';
+import { set_current_owner } from '../../core/context';
 import { BLOCK_GRAINS } from './area-map';
 import { count_bits, highest_bit, lowest_bit } from './bitmap';
 import { type Chunk, chunk_of, create_chunk, first_chunk } from './chunk';

@@ -6,14 +6,14 @@
 // faults, and a table with an entry for each page of that range leads from it to its chunk.
 import { PAGE_SHIFT, PAGE_SIZE } from 'asm/page';
 import { __GFP_NOWARN, __GFP_ZERO, type gfp_t } from 'linux/gfp_types';
-import { nr_cpu_ids } from '../../sched/context';
-import { track_caller } from '../call-site';
-import { VMALLOC_INVALID } from '../kasan/codes.h';
-import { poison } from '../kasan/shadow';
-import { CACHE_HANDLES, PERCPU_HANDLES } from '../memory-map.h';
+import { VMALLOC_INVALID } from '../../checkers/kasan/codes.h';
+import { poison } from '../../checkers/kasan/shadow';
+import { nr_cpu_ids } from '../../core/context';
+import { track_caller } from '../../memory/call-site';
+import { CACHE_HANDLES, PERCPU_HANDLES } from '../../memory/memory-map.h';
+import { translate } from '../../memory/page-table';
 import { FOR_PERCPU } from '../page/frames.h';
-import { translate } from '../page-table';
-import { depopulate, populate, reserve_area, type VmArea, vm_areas } from '../vm-area';
+import { depopulate, populate, reserve_area, type VmArea, vm_areas } from '../vmalloc/vm-area';
 import { AreaMap } from './area-map';
 import { count_bits, lowest_bit } from './bitmap';
 

@@ -11,11 +11,11 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import type { gfp_t } from 'linux/gfp_types';
 import { percpu_counter } from 'linux/percpu_types';
 import { type Ptr, s32 } from 'linux/types';
-import { die } from '../../debug/bug';
-import { repaired_by } from '../../lib/debugobjects/repair.h';
-import { describe_embedded } from '../../lib/embedded';
-import { nr_cpu_ids } from '../../sched/context';
-import { possible_cpus } from '../../sched/cpus';
+import { repaired_by } from '../../checkers/debugobjects/repair.h';
+import { die } from '../../core/bug';
+import { nr_cpu_ids } from '../../core/context';
+import { possible_cpus } from '../../core/cpus';
+import { describe_embedded } from '../../memory/embedded';
 import { __this_cpu_address, per_cpu_ptr } from './access';
 import { free_percpu, pcpu_alloc } from './alloc';
 

@@ -7,11 +7,11 @@ import type { ModuleOwner } from 'linux/module_owner';
 import { percpu_pool } from 'linux/percpu_types';
 import { container_of, type Ptr, ptr } from 'linux/types';
 import { cancel_work, schedule_work, type work_struct } from 'linux/workqueue';
-import { warn_slowpath_fmt } from '../../debug/bug';
-import { interrupt_point } from '../../sched/clock';
+import { warn_slowpath_fmt } from '../../core/bug';
+import { interrupt_point } from '../../core/clock';
 import { might_sleep } from '../../sched/might-sleep';
-import { __init_work } from '../../sched/workqueue';
-import { track_if_checking } from '../history';
+import { __init_work } from '../../workqueue/workqueue';
+import { track_if_checking } from '../common/history';
 import { per_cpu_ptr } from './access';
 import { free_percpu, hand_over, is_legal_request, pcpu_alloc } from './alloc';
 

@@ -1,8 +1,8 @@
 // The allocator's state in debugfs: percpu_stats in Linux's format, and percpu_map, which the shell's `percpumap` draws.
 import { PAGE_SIZE } from 'asm/page';
 import { publish } from 'linux/publish';
-import { sprintf } from '../../lib/vsprintf';
-import { hex } from '../region';
+import { sprintf } from '../../core/vsprintf';
+import { hex } from '../../memory/region';
 import { alloc_counts } from './alloc';
 import { BLOCK_GRAINS, GRAIN } from './area-map';
 import { chunk_counts } from './balance';

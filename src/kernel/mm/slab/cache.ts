@@ -8,9 +8,9 @@ import { PAGE_SIZE } from 'asm/page';
 import type { Layout } from 'linux/layout_types';
 import { ilog2 } from 'linux/log2';
 import { SLAB_ACCOUNT, type slab_ctor_t, type slab_flags_t } from 'linux/slab_types';
-import { RandomStream } from '../../lib/random';
-import { free_hooks } from '../free-hooks';
-import type { Allocation } from '../region.h';
+import { RandomStream } from '../../core/random';
+import { free_hooks } from '../../memory/free-hooks';
+import type { Allocation } from '../../memory/region.h';
 import { type Geometry, objects_in } from './geometry';
 import { DEBUG_FLAGS } from './options';
 

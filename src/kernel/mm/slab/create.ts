@@ -20,14 +20,14 @@ import {
   type slab_ctor_t,
   type slab_flags_t,
 } from 'linux/slab_types';
-import { warn_slowpath_fmt } from '../../debug/bug';
-import { panic } from '../../debug/report';
+import { warn_slowpath_fmt } from '../../core/bug';
+import { panic } from '../../core/report';
+import { format_track_site, track_caller } from '../../memory/call-site';
+import { hex } from '../../memory/region';
+import type { Allocation, Track } from '../../memory/region.h';
 import { might_sleep } from '../../sched/might-sleep';
-import { format_track_site, track_caller } from '../call-site';
-import { should_fail_module_call } from '../fault-inject';
-import { record_allocation, record_free } from '../history';
-import { hex } from '../region';
-import type { Allocation, Track } from '../region.h';
+import { should_fail_module_call } from '../common/fault-inject';
+import { record_allocation, record_free } from '../common/history';
 import { type Cache, SLAB_KMALLOC } from './cache';
 import { live_objects } from './freelist';
 import { slab_options } from './options';

@@ -3,10 +3,10 @@
 import { POISON_END, POISON_FREE, POISON_INUSE, SLUB_RED_ACTIVE, SLUB_RED_INACTIVE } from 'linux/poison';
 import { pr_err, pr_info } from 'linux/printk';
 import { SLAB_POISON, SLAB_RED_ZONE, SLAB_TRACE, SLAB_TYPESAFE_BY_RCU } from 'linux/slab_types';
-import { dump_stack } from '../../debug/report';
-import { bytes, fill, first_other } from '../memory';
-import { STATIC_START } from '../memory-map.h';
-import { field_path, hex } from '../region';
+import { dump_stack } from '../../core/report';
+import { bytes, fill, first_other } from '../../memory/memory';
+import { STATIC_START } from '../../memory/memory-map.h';
+import { field_path, hex } from '../../memory/region';
 import type { Cache, Slab } from './cache';
 import { follow_chain, free_objects, next_free, objects_in_use } from './freelist';
 import { print_object, report_broken_chain, slab_bug } from './report';

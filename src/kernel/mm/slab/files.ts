@@ -14,11 +14,11 @@ import {
   SLAB_TRACE,
   SLAB_TYPESAFE_BY_RCU,
 } from 'linux/slab_types';
-import { sprintf } from '../../lib/vsprintf';
-import { format_track_site } from '../call-site';
-import { hex } from '../region';
-import type { Track } from '../region.h';
-import { number_file, shown } from '../tunable';
+import { sprintf } from '../../core/vsprintf';
+import { format_track_site } from '../../memory/call-site';
+import { hex } from '../../memory/region';
+import type { Track } from '../../memory/region.h';
+import { number_file, shown } from '../common/tunable';
 import { type Cache, SLAB_KMALLOC, type Slab } from './cache';
 import { cache_users } from './create';
 import { validate_slab } from './debug';

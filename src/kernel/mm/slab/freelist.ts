@@ -1,8 +1,8 @@
 // The chains of free objects. Each holds the address of the next in 8 bytes of simulated memory, where a write after
 // free can reach it; so whoever follows a chain checks that it stays in its slab. Only the low half is ever read back,
 // since no address needs more.
-import { words as shared_words } from '../memory';
-import { STATIC_START } from '../memory-map.h';
+import { words as shared_words } from '../../memory/memory';
+import { STATIC_START } from '../../memory/memory-map.h';
 import type { Cache, Slab } from './cache';
 
 /** V8 compiles in the address of an array that is a constant of this file, but not of one that is imported. */

@@ -15,7 +15,7 @@ import {
   SLAB_TYPESAFE_BY_RCU,
   type slab_flags_t,
 } from 'linux/slab_types';
-import { nr_cpu_ids } from '../../sched/context';
+import { nr_cpu_ids } from '../../core/context';
 import { slab_options } from './options';
 
 const WORD = 8;

@@ -2,9 +2,9 @@
 // lists behind it. Interrupts arrive only at interrupt points and there are none here, so nothing needs a lock. Making a
 // slab can run shrinkers and constructors, though, and they may use this very cache.
 import type { gfp_t } from 'linux/gfp_types';
-import { die } from '../../debug/bug';
-import { this_cpu } from '../../sched/context';
-import { hex } from '../region';
+import { die } from '../../core/bug';
+import { this_cpu } from '../../core/context';
+import { hex } from '../../memory/region';
 import { type Cache, CpuSlab, type Slab } from './cache';
 import { follow_chain, next_free, set_next_free } from './freelist';
 import { report_broken_chain } from './report';

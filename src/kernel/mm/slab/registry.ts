@@ -2,15 +2,15 @@
 import { get_order } from 'asm/page';
 import { CPUHP_BP_PREPARE_DYN, cpuhp_setup_state_nocalls } from 'linux/cpuhotplug';
 import { type kmem_cache, SLAB_POISON, SLAB_RED_ZONE, type slab_ctor_t, type slab_flags_t } from 'linux/slab_types';
-import { die } from '../../debug/bug';
-import { CACHE_HANDLES, PAGE_HANDLES } from '../memory-map.h';
+import { drain_quarantine } from '../../checkers/kasan/quarantine';
+import { die } from '../../core/bug';
+import { CACHE_HANDLES, PAGE_HANDLES } from '../../memory/memory-map.h';
+import { hex } from '../../memory/region';
 import { on_memory_pressure } from '../page/reclaim';
-import { hex } from '../region';
 import { Cache } from './cache';
 import { calculate_geometry } from './geometry';
 import { flush_cpu, release_empty_slabs } from './objects';
 import { boot_debug_flags, DEBUG_FLAGS, slab_options } from './options';
-import { drain_quarantine } from './quarantine';
 
 const HANDLE_SHIFT = 8;
 const MOST_CACHES = (PAGE_HANDLES - CACHE_HANDLES) >> HANDLE_SHIFT;

@@ -2,22 +2,22 @@
 // or a free hook. This is the one place that says in which order they see an object.
 import { __GFP_ACCOUNT, __GFP_ZERO, type gfp_t } from 'linux/gfp_types';
 import { SLAB_ACCOUNT, SLAB_DEBUG_OBJECTS, SLAB_NOLEAKTRACE, SLAB_TYPESAFE_BY_RCU } from 'linux/slab_types';
-import { charge, uncharge } from '../account';
-import { report_bad_free } from '../bad-free';
-import { track_caller } from '../call-site';
-import { should_fail_module_call, should_failslab } from '../fault-inject';
-import { notify_free } from '../free-hooks';
-import { record_allocation, record_free } from '../history';
-import { SLAB_FREE, SLAB_REDZONE } from '../kasan/codes.h';
-import { poison, unpoison } from '../kasan/shadow';
-import { kmemleak_free } from '../kmemleak';
-import { fill } from '../memory';
-import { hex } from '../region';
-import type { Allocation, Track } from '../region.h';
+import { SLAB_FREE, SLAB_REDZONE } from '../../checkers/kasan/codes.h';
+import { quarantine_object } from '../../checkers/kasan/quarantine';
+import { poison, unpoison } from '../../checkers/kasan/shadow';
+import { kmemleak_free } from '../../checkers/kmemleak/kmemleak';
+import { track_caller } from '../../memory/call-site';
+import { notify_free } from '../../memory/free-hooks';
+import { fill } from '../../memory/memory';
+import { hex } from '../../memory/region';
+import type { Allocation, Track } from '../../memory/region.h';
+import { charge, uncharge } from '../common/account';
+import { report_bad_free } from '../common/bad-free';
+import { should_fail_module_call, should_failslab } from '../common/fault-inject';
+import { record_allocation, record_free } from '../common/history';
 import { type Cache, SLAB_KMALLOC, type Slab } from './cache';
 import { check_allocation, check_object, FREE_OBJECT, paint_object, trace_object } from './debug';
 import { put_object, take_object } from './objects';
-import { quarantine_object } from './quarantine';
 import { print_object, print_slab, slab_bug } from './report';
 import { slab_of } from './slabs';
 

@@ -1,7 +1,7 @@
 // Scopes in which every allocation by this task behaves as if it had fewer flags. They nest.
 import { __GFP_DIRECT_RECLAIM, type gfp_t } from 'linux/gfp_types';
 import { PF_MEMALLOC, PF_MEMALLOC_NOFS, PF_MEMALLOC_NOIO } from 'linux/sched_types';
-import { current } from '../../../sched/context';
+import { current } from '../../../core/context';
 import { might_sleep } from '../../../sched/might-sleep';
 
 /** Reports if an allocation with these flags would be wrong here, without making one. */

@@ -1,0 +1,42 @@
+// KASAN's shadow memory: one byte for each granule of 8 bytes in the byte array. 0 means that all 8 may be touched, 1
+// to 7 that only the first so many may, and anything else why none may. The shadow follows physical memory, so a
+// vmalloc page and its linear alias share theirs.
+//
+// Shadow bytes are stored complemented. Untouched shadow then reads as "free page", and boot need not fill it.
+import { MEMORY_BYTES, SHORT_FILL, zeroes } from '../../memory/memory';
+import { STATIC_START } from '../../memory/memory-map.h';
+import { GRANULE } from './codes.h';
+
+const shadow = zeroes(Uint8Array, MEMORY_BYTES / GRANULE);
+
+/** The shadow byte that covers a linear address. */
+export function shadow_of(linear: number): number {
+  return shadow[(linear - STATIC_START) >> 3] ^ 0xff;
+}
+
+/** The first of `size` bytes at a linear address that may not be touched, or 0 if all may. */
+export function first_poisoned(linear: number, size: number): number {
+  const end = linear + size;
+  for (let granule = linear & -GRANULE; granule < end; granule += GRANULE) {
+    const code = shadow_of(granule);
+    if (code === 0) continue;
+    const bad = Math.max(linear, code < GRANULE ? granule + code : granule);
+    if (bad < end) return bad;
+  }
+  return 0;
+}
+
+/** Marks whole granules, from a linear address that starts one. */
+export function poison(linear: number, size: number, code: number): void {
+  const first = (linear - STATIC_START) >> 3;
+  const end = first + ((size + GRANULE - 1) >> 3);
+  if (end - first > SHORT_FILL) shadow.fill(code ^ 0xff, first, end);
+  else for (let index = first; index < end; index++) shadow[index] = code ^ 0xff;
+}
+
+/** Opens exactly `size` bytes, from a linear address that starts a granule. */
+export function unpoison(linear: number, size: number): void {
+  const tail = size % GRANULE;
+  poison(linear, size - tail, 0);
+  if (tail) poison(linear + size - tail, GRANULE, tail);
+}

@@ -1,0 +1,65 @@
+// Where the running code is: on which CPU, in which task, how atomic, and for which module. One host thread plays all
+// the CPUs, so this is one set of variables. A task switch replaces them; an interrupt, on this CPU or another, saves
+// them, runs on the same host stack, and puts them back.
+import { EXPORT_SYMBOL } from 'linux/export';
+import type { ModuleOwner } from 'linux/module_owner';
+import type { task_struct } from 'linux/sched_types';
+import { host } from './host.h';
+import { type Context, idle_task, type Task } from './task';
+
+/** How many CPUs the machine has, online or not. They are numbered from 0. */
+export const nr_cpu_ids: number = Math.min(host.cpus, CONFIG_NR_CPUS);
+EXPORT_SYMBOL(nr_cpu_ids);
+
+export let this_cpu = 0;
+export let this_task: Task = idle_task(0);
+/** The running task. In an interrupt, it is whichever task was interrupted. */
+export let current: task_struct = this_task;
+EXPORT_SYMBOL(current);
+
+/** The preempt count: see linux/preempt_types. */
+export let preempt = 0;
+export let irqs_off = false;
+/** How deeply RCU read-side sections are nested. */
+export let rcu_depth = 0;
+/** How many spinlocks are held by this context and by those that it interrupted. */
+export let spin_depth = 0;
+/** The module whose init, exit, callback or thread is running, or null for the kernel's own. */
+export let current_owner: ModuleOwner | null = null;
+
+export function save_context(): Context {
+  return { cpu: this_cpu, task: this_task, preempt, irqs_off, rcu_depth, spin_depth, owner: current_owner };
+}
+
+export function load_context(context: Context): void {
+  ({ cpu: this_cpu, task: this_task, preempt, irqs_off, rcu_depth, spin_depth, owner: current_owner } = context);
+  current = this_task;
+}
+
+/** Whether the running code is a task's that is allowed to sleep. */
+export function may_sleep(): boolean {
+  return preempt === 0 && !irqs_off && rcu_depth === 0;
+}
+
+export function spin_depth_add(amount: number): void {
+  spin_depth += amount;
+}
+
+export function preempt_add(amount: number): void {
+  preempt += amount;
+}
+
+export function set_irqs_off(off: boolean): void {
+  irqs_off = off;
+}
+
+export function rcu_depth_add(amount: number): void {
+  rcu_depth += amount;
+}
+
+/** Says whose code is about to be called, and returns the owner to put back afterwards. It holds across an await. */
+export function set_current_owner(owner: ModuleOwner | null): ModuleOwner | null {
+  const previous = current_owner;
+  current_owner = owner;
+  return previous;
+}

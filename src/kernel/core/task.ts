@@ -1,0 +1,91 @@
+// A task is an async function with a name. The scheduler resumes one at a time, and lets it run until it waits again.
+// This file is only the record; context.ts says which task is running, and core.ts chooses the next.
+import type { ModuleOwner } from 'linux/module_owner';
+import { PF_KTHREAD, TASK_RUNNING, type task_struct } from 'linux/sched_types';
+import type { KillReason, Outcome, StackTrace } from '../../formats/boot-protocol';
+import type { HeldLock } from './lock.h';
+
+/** The variables of context.ts, put aside. */
+export interface Context {
+  cpu: number;
+  task: Task;
+  preempt: number;
+  irqs_off: boolean;
+  rcu_depth: number;
+  spin_depth: number;
+  owner: ModuleOwner | null;
+}
+
+/** A call to a blocking function, such as `msleep`. */
+export interface BlockingCall {
+  readonly name: string;
+  readonly trace: StackTrace | null;
+  /** What it waits for, in words, for the report of a hung task. */
+  readonly awaited?: () => string;
+}
+
+/** Where a task stopped, and how to make it go on or unwind. */
+interface Continuation {
+  resume(): void;
+  unwind(reason: unknown): void;
+  call: BlockingCall | null;
+}
+
+export class Task implements task_struct {
+  state = TASK_RUNNING;
+  /** Its context, while it is not running. */
+  saved: Context;
+  /** The CPUs that it may run on, or null for all. */
+  cpus: readonly number[] | null = null;
+  /** How many times it has been told to stay on its CPU. */
+  pinned = 0;
+
+  /** Empty while it runs. A task has two only if it called an async function without awaiting it. */
+  continuations: Continuation[] = [];
+  /** Whether it is on the run queue. */
+  queued = false;
+  /** Whether its sleep has a timeout. */
+  timed = false;
+  switches = 0;
+  /** How many blocking calls it has awaited since it was last given a CPU, and since it last slept. */
+  awaits_in_slice = 0;
+  awaits_awake = 0;
+  /** When it last gave up its CPU. */
+  switched_at = 0;
+  /** The innermost blocking call that it is in. */
+  call: BlockingCall | null = null;
+  /** The module's function that it is awaiting, and how to stop awaiting it. */
+  callee: { name: string; give_up(reason: unknown): void } | null = null;
+  /** Blocking calls that it has made and not yet awaited. */
+  unawaited: BlockingCall[] = [];
+  /** Oldest first, with those of any interrupt that has borrowed it on top. */
+  held: HeldLock[] = [];
+
+  /** Whether the host is waiting for it to end. */
+  foreground = false;
+  signalled = false;
+  /** Why it is being killed. */
+  doom: KillReason | null = null;
+  /** How its function ended. */
+  outcome: Outcome | null = null;
+  on_exit: ((outcome: Outcome) => void) | null = null;
+
+  constructor(
+    readonly pid: number,
+    public comm: string,
+    public flags: number,
+    cpu: number,
+  ) {
+    this.saved = { cpu, task: this, preempt: 0, irqs_off: false, rcu_depth: 0, spin_depth: 0, owner: null };
+  }
+}
+
+/** What a CPU runs when it has no task. Interrupts that arrive then borrow its name. */
+export function idle_task(cpu: number): Task {
+  return new Task(0, `swapper/${cpu}`, PF_KTHREAD, cpu);
+}
+
+/** `insmod/12`. */
+export function task_name({ comm, pid }: Task): string {
+  return `${comm}/${pid}`;
+}

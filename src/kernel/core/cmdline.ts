@@ -1,5 +1,6 @@
 // The kernel command line: words of the form `name` or `name=value`, where double quotes protect spaces and a dash in a
 // name is the same as an underscore. It is known before any top level runs.
+import { __setup } from 'linux/init';
 import { host } from './host.h';
 
 export interface BootParameter {
@@ -19,5 +20,14 @@ export function parse_args(line: string): BootParameter[] {
     const equals = word.indexOf('=');
     const name = equals < 0 ? word : word.slice(0, equals);
     return { name: name.replaceAll('-', '_'), value: equals < 0 ? undefined : word.slice(equals + 1) };
+  });
+}
+
+/** A boot parameter whose value is a whole number of seconds, and not 0. */
+export function setup_seconds(name: string, set: (seconds: number) => void): void {
+  __setup(name, (value) => {
+    const is_valid = /^[1-9]\d*$/.test(value);
+    if (is_valid) set(Number(value));
+    return is_valid;
   });
 }

@@ -7,10 +7,16 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_info } from 'linux/printk';
 import { warn_slowpath_fmt } from '../core/bug';
-import { this_cpu, this_task } from '../core/context';
-import { cpu_online, cpu_or_fallback, cpu_possible, online_cpus, set_cpu_online } from '../core/cpus';
-import { report_leftover } from '../core/leftover';
-import { on_module } from '../core/module-notifier';
+import {
+  cpu_online,
+  cpu_or_fallback,
+  cpu_possible,
+  online_cpus,
+  set_cpu_online,
+  this_cpu,
+  this_task,
+} from '../core/context';
+import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
 import { cpu_online_mask, cpumask_assign_cpu } from '../lib/cpumask';
 import { unique_origin } from '../locking/acquire';

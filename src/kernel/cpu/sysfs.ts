@@ -2,8 +2,7 @@
 import { EINVAL } from 'linux/errno';
 import { type Published, publish, type TextFile } from 'linux/publish';
 import { topology_core_id, topology_physical_package_id } from 'linux/topology';
-import { nr_cpu_ids } from '../core/context';
-import { cpu_online, online_cpus, possible_cpus } from '../core/cpus';
+import { cpu_online, nr_cpu_ids, online_cpus, possible_cpus } from '../core/context';
 import { format_bit_list, format_bit_mask } from '../lib/cpumask';
 import { add_cpu, remove_cpu } from './hotplug';
 

@@ -1,7 +1,6 @@
 // A file that outlives its module would run code that is gone. Linux finds out at the next open, with an oops; here
 // the unload says which files were left and where each was made, and removes them.
-import { report_leftover } from '../core/leftover';
-import { on_module } from '../core/module-notifier';
+import { on_module, report_leftover } from '../core/module-notifier';
 import { type Dentry, module_entries } from './dcache';
 
 const REMOVERS: [prefix: string, remover: string][] = [

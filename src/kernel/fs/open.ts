@@ -19,8 +19,8 @@ import { FMODE_LSEEK, FMODE_READ, FMODE_WRITE, type file, type file_operations }
 import type { ModuleOwner } from 'linux/module_owner';
 import { warn_slowpath_fmt } from '../core/bug';
 import { spend } from '../core/clock';
-import { linked_modules } from '../core/module-notifier';
-import { define_syscalls } from '../core/syscall.h';
+import { linked_modules } from '../core/context';
+import { define_syscalls } from '../core/host.h';
 import { pin_module } from '../module/refcount';
 import { call_module } from '../sched/module-call';
 import { chrdev_open, type Server } from './cdev';

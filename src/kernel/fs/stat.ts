@@ -1,7 +1,7 @@
 // The system calls that look at names without opening them.
 import { ENOTDIR } from 'linux/errno';
 import type { FileStatus } from '../../formats/system-calls';
-import { define_syscalls } from '../core/syscall.h';
+import { define_syscalls } from '../core/host.h';
 import type { Dentry } from './dcache';
 import { children_of, lookup } from './namei';
 

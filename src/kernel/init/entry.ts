@@ -3,25 +3,35 @@
 import { TAINT_SOFTLOCKUP } from 'linux/taint';
 import { BOOT_PROTOCOL, type Caller, type Kernel, type Outcome, type RunningCall } from '../../formats/boot-protocol';
 import { report_exception } from '../core/bug';
-import { now } from '../core/clock';
+import { advance_to, begin_slice, look_after, now, spend } from '../core/clock';
 import { this_cpu, this_task } from '../core/context';
 import { printk } from '../core/printk';
 import { get_random_u32 } from '../core/random';
 import { Killed, panic, panicked, report } from '../core/report';
-import { set_vmlinux } from '../core/sections';
-import { serve } from '../core/syscall';
+import { serve, set_vmlinux } from '../core/sections';
 import type { Task } from '../core/task';
-import { alloc_pid, create_task, kill_task, send_signal, wake_task } from '../sched/core';
-import { add_event } from '../sched/events';
+import { deliver_interrupts, interrupts_pending } from '../irq/dispatch';
+import {
+  alloc_pid,
+  create_task,
+  kill_task,
+  others_runnable,
+  run_next_task,
+  send_signal,
+  wake_task,
+} from '../sched/core';
+import { add_event, fire_due_events, next_event_time } from '../sched/events';
 import { watch_task } from '../sched/hung';
+import { choose_interrupt_depth, choose_interrupt_first } from '../sched/policy';
 import { watches_hard_lockups } from '../sched/watchdog';
 import { start_kernel } from './main';
-import { is_idle, step } from './step';
 
 /** The most steps for which a finished call waits for the machine to go idle. */
 const SETTLING_STEPS = 200;
 /** Nanoseconds between a signal and the kill that follows if it is ignored. */
 const SIGNAL_GRACE = 100_000_000;
+/** Nanoseconds. */
+const STEP_COST = 5_000;
 
 /** The calls that the host is waiting for. */
 const calls = new Map<Task, { done: (outcome: Outcome) => void; patience: number }>();
@@ -92,4 +102,22 @@ function hard_lockup(): void {
     },
   });
   panic('Hard LOCKUP');
+}
+
+/** One step of the machine: run a task, or take the pending interrupts, or, if all is idle, jump to the next event. */
+function step(): void {
+  if (is_idle() && Number.isFinite(next_event_time())) advance_to(next_event_time());
+  else spend(STEP_COST);
+  fire_due_events();
+  begin_slice();
+  if (interrupts_pending() && (!others_runnable() || choose_interrupt_first())) {
+    deliver_interrupts();
+  } else if (others_runnable()) {
+    if (interrupts_pending()) look_after(choose_interrupt_depth());
+    watch_task(run_next_task());
+  }
+}
+
+function is_idle(): boolean {
+  return !others_runnable() && !interrupts_pending();
 }

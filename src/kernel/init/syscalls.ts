@@ -4,7 +4,7 @@ import { PF_KTHREAD, TASK_IDLE, TASK_INTERRUPTIBLE, TASK_RUNNING } from 'linux/s
 import type { TaskStatus } from '../../formats/boot-protocol';
 import { now } from '../core/clock';
 import { this_cpu, this_task } from '../core/context';
-import { define_syscalls } from '../core/syscall.h';
+import { define_syscalls } from '../core/host.h';
 import type { Task } from '../core/task';
 import { tasks } from '../sched/core';
 import { sleep_through } from '../sched/wait-list';

@@ -3,13 +3,20 @@
 // many, provided that the handler never has to spin, so other CPUs are kept out while any spinlock is held.
 //
 // With CONFIG_PREEMPT_RT a softirq stands for a thread of high priority: it waits until its CPU is preemptible.
-
 import type { ModuleOwner } from 'linux/module_owner';
 import { HARDIRQ_MASK, HARDIRQ_OFFSET, SOFTIRQ_MASK, SOFTIRQ_OFFSET } from 'linux/preempt_types';
 import { report_exception } from '../core/bug';
 import { look_within, set_interrupt_source } from '../core/clock';
-import { irqs_off, load_context, may_sleep, preempt, save_context, spin_depth, this_cpu } from '../core/context';
-import { cpu_or_fallback } from '../core/cpus';
+import {
+  cpu_or_fallback,
+  irqs_off,
+  load_context,
+  may_sleep,
+  preempt,
+  save_context,
+  spin_depth,
+  this_cpu,
+} from '../core/context';
 import { printk_flush } from '../core/printk';
 import { panicked } from '../core/report';
 import { idle_task } from '../core/task';

@@ -5,15 +5,16 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { IRQ_WAKE_THREAD, IRQF_NO_THREAD, IRQF_SHARED, type irqreturn_t, NR_IRQS } from 'linux/irqreturn';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
+import { publish } from 'linux/publish';
 import { PF_KTHREAD } from 'linux/sched_types';
 import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
-import { online_cpus } from '../core/cpus';
-import { report_leftover } from '../core/leftover';
-import { on_module } from '../core/module-notifier';
+import { online_cpus } from '../core/context';
+import { define_syscalls } from '../core/host.h';
+import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
-import { define_syscalls } from '../core/syscall.h';
 import type { Task } from '../core/task';
+import { sprintf } from '../core/vsprintf';
 import { blocking, no_result } from '../sched/blocking';
 import { create_task, end_task, wake_task } from '../sched/core';
 import { might_sleep } from '../sched/might-sleep';
@@ -42,7 +43,7 @@ interface Action extends irqaction {
   thread_wanted: boolean;
 }
 
-export interface Line {
+interface Line {
   actions: Action[];
   /** How many `disable_irq` calls have not been undone. */
   depth: number;
@@ -53,7 +54,7 @@ export interface Line {
 }
 
 /** Only those that have a handler. */
-export const lines = new Map<number, Line>();
+const lines = new Map<number, Line>();
 const progress = new WaitList();
 
 /** What `request_irq` and `request_threaded_irq` call. */
@@ -230,4 +231,18 @@ on_module('going', (module) => {
     if (action.thread) end_task(action.thread, { killed: 'oops' });
     report_leftover(module, `interrupt handler ${action.name} on IRQ ${action.irq}`, action.site, 'free_irq()');
   }
+});
+
+// How often each line that has a handler has been taken, on each CPU.
+publish('/proc/interrupts', {
+  show() {
+    const header = `${' '.repeat(11)}${online_cpus.map((cpu) => sprintf('CPU%-8d', cpu)).join('')}\n`;
+    const rows = [...lines]
+      .sort(([a], [b]) => a - b)
+      .map(([irq, { counts, actions }]) => {
+        const columns = online_cpus.map((cpu) => sprintf('%10u ', counts[cpu] ?? 0)).join('');
+        return sprintf('%3d: %s   tkemu  %s\n', irq, columns, actions.map(({ name }) => name).join(', '));
+      });
+    return header + rows.join('');
+  },
 });

@@ -2,7 +2,7 @@
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import { type FileCalls, O_RDONLY, O_TRUNC, O_WRONLY } from '../../formats/system-calls';
 import { decodeUtf8, encodeUtf8 } from '../../formats/utf8';
-import { serve } from '../core/syscall';
+import { serve } from '../core/sections';
 import { blocking } from '../sched/blocking';
 
 const CHUNK = 4096;

@@ -3,8 +3,7 @@ import { cpumask } from 'linux/cpumask_types';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { type Ptr, static_alloc, u8 } from 'linux/types';
 import { warn_slowpath_fmt } from '../core/bug';
-import { nr_cpu_ids } from '../core/context';
-import { cpu_possible, possible_cpus } from '../core/cpus';
+import { cpu_possible, nr_cpu_ids, possible_cpus } from '../core/context';
 import { register_pointer_format } from '../core/vsprintf';
 
 type Mask = Ptr<typeof cpumask>;

@@ -5,10 +5,12 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr } from 'linux/layout_types';
 import { encodeUtf8 } from '../../formats/utf8';
 import { warn_slowpath_fmt } from '../core/bug';
+import { sprintf } from '../core/vsprintf';
 import { check_range, copy_in, copy_out, for_each_run } from '../memory/access';
 import { valid_size } from '../memory/fault';
 import { bytes, fill, is_linear } from '../memory/memory';
 import { STATIC_START } from '../memory/memory-map.h';
+import { u8 } from '../memory/scalars';
 import { string_bytes, text_of, write_bytes } from '../memory/text';
 
 /** Sets `size` bytes to `byte`. Returns `destination`. */
@@ -185,3 +187,21 @@ function compare(a: Uint8Array, b: Uint8Array): number {
   }
   return 0;
 }
+
+/** Writes at most `size` bytes, the NUL included. Returns the length that the whole text has, which may be more. */
+export function snprintf(buffer: Ptr, size: number, format: string, ...args: unknown[]): number {
+  const text = string_bytes(sprintf(format, ...args));
+  if (size > 0) {
+    const kept = text.subarray(0, size - 1);
+    write_bytes(buffer, kept);
+    u8.store(buffer + kept.length, 0);
+  }
+  return text.length;
+}
+EXPORT_SYMBOL(snprintf);
+
+/** As `snprintf`, but returns the length that was written, so it is safe to add to an offset. */
+export function scnprintf(buffer: Ptr, size: number, format: string, ...args: unknown[]): number {
+  return Math.min(snprintf(buffer, size, format, ...args), Math.max(size - 1, 0));
+}
+EXPORT_SYMBOL(scnprintf);

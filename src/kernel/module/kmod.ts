@@ -1,8 +1,10 @@
 // Loading a module on demand. The kernel knows nothing of aliases or directories: it runs modprobe, which does.
 // Requests cannot recurse for ever, because one for a module whose init is running gives up.
 import { EXPORT_SYMBOL } from 'linux/export';
+import { host } from '../core/host.h';
 import { sprintf } from '../core/vsprintf';
-import { call_usermodehelper } from '../sched/umh';
+import { blocking } from '../sched/blocking';
+import { WaitList } from '../sched/wait-list';
 
 /**
  * Runs modprobe on a name or an alias, given as to `printk`, waits for it, and returns its exit status. Even after 0
@@ -12,3 +14,18 @@ export function request_module(format: string, ...args: unknown[]): Promise<numb
   return call_usermodehelper('request_module', ['modprobe', '-q', '--', sprintf(format, ...args)]);
 }
 EXPORT_SYMBOL(request_module);
+
+/** Runs a user program, and returns its exit status. `name` is the blocking call's, for reports. */
+function call_usermodehelper(name: string, argv: string[]): Promise<number> {
+  const exited = new WaitList();
+  let status: number | undefined;
+  const run = async (): Promise<number> => {
+    host.runProgram(argv, (result) => {
+      status = result;
+      exited.wake_all();
+    });
+    await exited.wait(() => status !== undefined);
+    return status as number;
+  };
+  return blocking(name, run, () => argv.join(' '));
+}

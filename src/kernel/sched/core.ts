@@ -2,13 +2,11 @@
 // resolves that promise, and has the host run continuations until there are none: the task has then either ended or
 // called `switch_out` again. No other task's code can run in between, which is how `current` stays right across an
 // await. There is one run queue; a task is given a CPU each time that it is picked.
-
 import { TASK_IDLE, TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import type { KillReason, Outcome } from '../../formats/boot-protocol';
 import { report_exception } from '../core/bug';
 import { now } from '../core/clock';
-import { load_context, may_sleep, save_context, this_cpu, this_task } from '../core/context';
-import { cpu_online, online_cpus } from '../core/cpus';
+import { cpu_online, load_context, may_sleep, online_cpus, save_context, this_cpu, this_task } from '../core/context';
 import { host } from '../core/host.h';
 import { printk_flush } from '../core/printk';
 import { Killed } from '../core/report';

@@ -5,9 +5,9 @@
 import { KERN_ERR, KERN_NOTICE } from 'linux/kern_levels';
 import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { now } from '../core/clock';
+import { setup_seconds } from '../core/cmdline';
 import { printk } from '../core/printk';
 import { report, show_trace } from '../core/report';
-import { setup_seconds } from '../core/setup.h';
 import { format_site } from '../core/stacktrace';
 import type { Task } from '../core/task';
 import { is_interruptible, kill_task, send_signal, tasks } from './core';

@@ -1,9 +1,7 @@
 // A count that tasks wait to take from: what both completions and semaphores are.
-
 import { interrupt_point } from '../core/clock';
 import { describe_embedded } from '../memory/embedded';
-import { wait_for } from './wait-for';
-import { WaitList } from './wait-list';
+import { WaitList, wait_for } from './wait-list';
 
 export class Tokens {
   private readonly list = new WaitList();

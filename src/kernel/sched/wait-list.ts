@@ -4,8 +4,10 @@ import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { now, slice_started, spend } from '../core/clock';
 import { may_sleep, this_task } from '../core/context';
 import type { Task } from '../core/task';
+import { blocking } from './blocking';
 import { others_runnable, signal_ends, switch_out, wake_task } from './core';
 import { add_event, cancel_event } from './events';
+import { deadline_after, jiffies_until } from './jiffies';
 import { choose_to_preempt } from './policy';
 
 export const NEVER = Number.POSITIVE_INFINITY;
@@ -73,4 +75,29 @@ export async function preemption_point(): Promise<void> {
   if (!may_sleep() || this_task.state !== TASK_RUNNING) return;
   if (this_task.awaits_in_slice > AWAITS_PER_SLICE) spend(TIME_SLICE);
   if (now() - slice_started > TIME_SLICE || (others_runnable() && choose_to_preempt())) await switch_out();
+}
+
+/** The blocking call behind wait queues, completions and semaphores, which have their results in common. */
+interface Wait {
+  name: string;
+  list: WaitList;
+  condition: () => unknown;
+  state: number;
+  /** In jiffies. */
+  timeout: number | undefined;
+  /** What to return after a signal. */
+  interrupted: number;
+  awaited: () => string;
+}
+
+/** Without a timeout, success is 0. With one, it is the jiffies that were left, at least 1, and 0 is the timeout. */
+export function wait_for({ name, list, condition, state, timeout, interrupted, awaited }: Wait): Promise<number> {
+  const wait = async (): Promise<number> => {
+    const deadline = timeout === undefined ? NEVER : deadline_after(timeout);
+    await preemption_point();
+    const result = await list.wait(condition, state, deadline);
+    if (result === 'signal') return interrupted;
+    return result === 'timeout' || timeout === undefined ? 0 : Math.max(jiffies_until(deadline), 1);
+  };
+  return blocking(name, wait, awaited);
 }

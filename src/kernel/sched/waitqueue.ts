@@ -8,8 +8,7 @@ import { die } from '../core/bug';
 import { interrupt_point } from '../core/clock';
 import { describe_embedded, Embedded } from '../memory/embedded';
 import { no_result } from './blocking';
-import { wait_for } from './wait-for';
-import { WaitList } from './wait-list';
+import { WaitList, wait_for } from './wait-list';
 
 type Queue = Ptr<typeof wait_queue_head_t>;
 type Condition = () => unknown;

@@ -13,8 +13,7 @@ import {
 import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
 import { this_cpu } from '../core/context';
-import { report_leftover } from '../core/leftover';
-import { on_module } from '../core/module-notifier';
+import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
 import { blocking } from '../sched/blocking';
 import { end_task } from '../sched/core';

@@ -1,7 +1,7 @@
 // Calling a driver. Its task is in the middle of binding, unbinding or recovering a device, and that must be finished
 // whatever the driver does. So an oops ends only the callback, which then counts as having failed.
 import type { ModuleOwner } from 'linux/module_owner';
-import { linked_modules } from '../../core/module-notifier';
+import { linked_modules } from '../../core/context';
 import { panicked } from '../../core/report';
 import { call_module } from '../../sched/module-call';
 import { preemption_point } from '../../sched/wait-list';

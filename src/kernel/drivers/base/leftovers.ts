@@ -3,8 +3,7 @@
 // with it, in silence, so that one mistake gives one report.
 import { dev_name } from 'linux/dev_printk';
 import type { ModuleOwner } from 'linux/module_owner';
-import { report_leftover } from '../../core/leftover';
-import { on_module } from '../../core/module-notifier';
+import { on_module, report_leftover } from '../../core/module-notifier';
 import { hide_groups } from './attributes';
 import { run_in_background } from './background';
 import { set_driver } from './bind';

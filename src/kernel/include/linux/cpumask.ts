@@ -12,8 +12,7 @@ import {
 } from '../../lib/cpumask';
 
 export { cpumask, NR_CPUS } from 'linux/cpumask_types';
-export { nr_cpu_ids } from '../../core/context';
-export { cpu_online, cpu_possible, num_online_cpus } from '../../core/cpus';
+export { cpu_online, cpu_possible, nr_cpu_ids, num_online_cpus } from '../../core/context';
 export {
   cpu_online_mask,
   cpu_possible_mask,

@@ -1,5 +1,5 @@
 // What most modules need.
 export { dump_stack, panic } from '../../core/report';
 export { sprintf } from '../../core/vsprintf';
-export { scnprintf, snprintf } from '../../lib/snprintf';
+export { scnprintf, snprintf } from '../../lib/string';
 export { might_sleep } from '../../sched/might-sleep';

@@ -1,8 +1,8 @@
 // One build at a time in a directory. The lock is a symbolic link that names its holder, since making one is atomic,
 // content and all, and works on a full disk. Nothing has to be released after a kill: a dead holder's lock is taken over.
-import { mkdirSync, readFileSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
+import { lstatSync, mkdirSync, readFileSync, readlinkSync, rmSync, symlinkSync, unlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { isSystemError } from '../../ground/system-error.ts';
+import { isAbsence, isSystemError } from '../../ground/system-error.ts';
 
 const POLL_MS = 25;
 
@@ -20,7 +20,7 @@ export async function withLock<T>(path: string, events: LockEvents, work: () => 
     const pid = Number.parseInt(holder, 10);
     if (holder !== identify(pid)) {
       inherited = true;
-      if (holderOf(path) === holder) rmSync(path, { force: true, recursive: true });
+      if (holderOf(path) === holder) remove(path);
       continue;
     }
     if (!announced) events.waiting(pid);
@@ -31,7 +31,7 @@ export async function withLock<T>(path: string, events: LockEvents, work: () => 
     if (inherited) events.inherited?.();
     return await work();
   } finally {
-    rmSync(path, { force: true });
+    remove(path);
   }
 }
 
@@ -47,6 +47,17 @@ function tryLock(path: string): string | undefined {
     if (thrown.code !== 'EPERM' && thrown.code !== 'ENOTSUP') throw thrown;
   }
   return undefined;
+}
+
+/** In Node 23, rmSync passes over a link that leads nowhere, as a lock does. */
+function remove(path: string): void {
+  try {
+    unlinkSync(path);
+  } catch (thrown) {
+    if (isAbsence(thrown)) return;
+    if (!lstatSync(path).isDirectory()) throw thrown;
+    rmSync(path, { recursive: true });
+  }
 }
 
 function holderOf(path: string): string {

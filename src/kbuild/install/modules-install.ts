@@ -1,5 +1,5 @@
 // modules_install: copies modules into a sandbox in Linux's layout, and runs depmod there.
-import { existsSync, lstatSync, readFileSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, lstatSync, readFileSync, readlinkSync, rmSync, symlinkSync, unlinkSync } from 'node:fs';
 import { join, normalize, relative } from 'node:path';
 import { FormatError } from '../../formats/format-error.ts';
 import { readModuleFile, stripModuleFile } from '../../formats/module-file.ts';
@@ -116,7 +116,7 @@ function linkBuildDirectory(link: string, { external, kernelBuild, sandbox, anno
   // A sandbox inside the build directory moves with it.
   const target = isInside(sandbox, kernelBuild) ? relative(join(link, '..'), kernelBuild) : kernelBuild;
   if (existing && readlinkSync(link) === target) return;
-  rmSync(link, { force: true });
+  if (existing) unlinkSync(link);
   symlinkSync(target, link);
 }
 

@@ -1,6 +1,6 @@
 // What marks a directory as a build directory: a Makefile that forwards to tkbuild and, unless the sources are the
 // packaged ones, which may move with an upgrade, a `source` link to them, as in Linux.
-import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, realpathSync, symlinkSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeIfChanged } from '../../ground/atomic-write.ts';
 import { fail } from '../../ground/diagnostic.ts';
@@ -34,7 +34,7 @@ function linkSources(link: string, source: string): void {
   if (existing && !existing.isSymbolicLink()) return;
   const isPackaged = source === packageRoot;
   if (existing && !isPackaged && existsSync(link) && realpathSync(link) === realpathSync(source)) return;
-  if (existing) rmSync(link);
+  if (existing) unlinkSync(link);
   if (!isPackaged) symlinkSync(source, link);
 }
 

@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('./launch.js')('tkbuild');
+require('./launch.js').launch('tkbuild', 2);

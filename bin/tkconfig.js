@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('./launch.js')('tkconfig');
+require('./launch.js').launch('tkconfig', 2);

@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('./launch.js')('tkemu');
+require('./launch.js').launch('tkemu', 1);

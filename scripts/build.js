@@ -7,6 +7,11 @@ import { fileURLToPath } from 'node:url';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const inRoot = { cwd: root, stdio: ['ignore', 2, 2] };
 
+if (process.platform === 'win32') {
+  console.error('tkbuild does not run on Windows: install WSL (wsl --install), and Node and tkbuild inside it');
+  process.exit(1);
+}
+
 if (!existsSync(join(root, 'node_modules/vitest'))) {
   // `npm install -g <git URL>` hands its --global and --prefix down to this script.
   const flags = ['--ignore-scripts', '--include=dev', '--global=false', `--prefix=${root}`, '--no-audit', '--no-fund'];

@@ -4,6 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { basename, join } from 'node:path';
 import { Script } from 'node:vm';
 import { build } from 'esbuild';
+import { packCodeCache } from '../bin/launch.js';
 
 const COMMANDS = ['tkbuild', 'tkconfig', 'tkemu'];
 const MODULES = {
@@ -59,13 +60,15 @@ export async function bundle(root) {
 
   const dist = join(root, 'dist');
   mkdirSync(dist, { recursive: true });
-  for (const name of readdirSync(dist)) if (name !== 'types' && !files.has(name)) rmSync(join(dist, name));
+  // An old code cache must never stand beside a new script: V8 would compare only the length.
+  const isKept = (name) => name === 'types' || (files.has(name) && !name.endsWith('.cache'));
+  for (const name of readdirSync(dist)) if (!isKept(name)) rmSync(join(dist, name));
   for (const [name, content] of files) writeFileSync(join(dist, name), content);
 }
 
 /** It spares V8 the parsing. Compiling every function into it too makes it slower to load than the few are to compile. */
 function codeCache(source, filename) {
-  return new Script(source, { filename }).createCachedData();
+  return packCodeCache(new Script(source, { filename }).createCachedData());
 }
 
 /** esbuild leaves other characters in comments and regular expressions. Without them the launcher need not decode. */

@@ -45,10 +45,15 @@ describe('remembered answers', () => {
     expect(await ask({ ...remembering, ...variables })).toBe('2');
   });
 
-  it('survives a damaged cache', async () => {
-    const { source, ask } = probedTree();
-    writeFiles(source, { '.kconfig-probes.json': '{"version":1,"answers":nu' });
-    expect(await ask(remembering)).toBe('1');
+  it.each([
+    ['is cut short', (text) => text.slice(0, -9)],
+    ['has an altered answer', (text) => text.replace('"1', '"7')],
+  ])('passes over a cache that %s', async (_, damage) => {
+    const { source, ask, runs } = probedTree();
+    await ask(remembering);
+    const name = '.kconfig-probes.json';
+    writeFiles(source, { [name]: damage(readFileSync(join(source, name), 'utf8')) });
+    expect([await ask(remembering), runs()]).toEqual(['1', 2]);
   });
 });
 

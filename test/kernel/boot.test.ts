@@ -51,7 +51,7 @@ it('refuses a kernel whose boot protocol is newer than its own', async () => {
   await expect(booting).rejects.toThrow('it was built by a newer tkbuild');
 });
 
-it('keeps bytecode beside vmlinux, and ignores it once it is stale or cut short', () => {
+it('keeps bytecode beside vmlinux, and ignores it once it is stale or damaged', () => {
   const vmlinux = join(scratch(), 'vmlinux');
   copyFileSync(image.path, vmlinux);
   loadKernel(vmlinux).saveBytecode();
@@ -60,6 +60,9 @@ it('keeps bytecode beside vmlinux, and ignores it once it is stale or cut short'
   const stamp = bytes.toString('latin1', 0, 200).split(/\s/).slice(3, 6).join(' ');
   expect(new CodeCache(vmlinux, stamp).read().length).toBeGreaterThan(1000);
   expect(new CodeCache(vmlinux, 'rebuilt').read()).toBeUndefined();
-  writeFileSync(saved, bytes.subarray(0, -1));
-  expect(new CodeCache(vmlinux, stamp).read()).toBeUndefined();
+  const byAnotherNode = Buffer.from(bytes.toString('latin1').replace(process.version, 'v20.19.9'), 'latin1');
+  for (const damaged of [bytes.subarray(0, -1), Buffer.from(bytes).fill(0, 4096, 8192), byAnotherNode]) {
+    writeFileSync(saved, damaged);
+    expect(new CodeCache(vmlinux, stamp).read()).toBeUndefined();
+  }
 });

@@ -1,5 +1,6 @@
 // A file of the engine's own: a line that says who wrote it and what its checksum is, then JSON. It is only ever a
 // cache, so one that is damaged, or from another release or another directory, is as good as none.
+import { checksum } from '../../ground/checksum.ts';
 import { packageBuild } from '../../ground/package.ts';
 import { isSystemError } from '../../ground/system-error.ts';
 import type { Storage } from './storage.ts';
@@ -31,16 +32,4 @@ export function saveStateFile(storage: Storage, path: string, content: unknown):
 function headerFor(path: string, body: Uint8Array): string {
   release ??= packageBuild();
   return `tkbuild ${JSON.stringify([release, path, checksum(body)])}\n`;
-}
-
-/** Loading node:crypto would take longer than all the rest of a small build that has nothing to do. */
-function checksum(bytes: Uint8Array): number {
-  const words = new Int32Array(Math.ceil(bytes.length / 4));
-  new Uint8Array(words.buffer).set(bytes);
-  let sum = bytes.length;
-  for (let i = 0; i < words.length; i++) {
-    sum = Math.imul(sum ^ (words[i] as number), 0x9e3779b1);
-    sum ^= sum >>> 15;
-  }
-  return sum >>> 0;
 }

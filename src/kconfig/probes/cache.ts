@@ -1,14 +1,14 @@
 // The answers of earlier runs, by fingerprint. Losing the file costs only time, so nothing here ever fails.
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../ground/atomic-write.ts';
+import { checkedJson, readCheckedJson } from '../../ground/checked-json.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import type { Variables } from '../tree.ts';
 import { Fingerprints } from './fingerprint.ts';
 
 export const PROBE_CACHE_NAME = '.kconfig-probes.json';
 
-const VERSION = 1;
+const VERSION = 2;
 const MAX_ANSWERS = 2000;
 
 /** The place of one command's answer, as things stand before it runs. */
@@ -25,7 +25,7 @@ export class ProbeCache {
 
   constructor(directory: string, environment: Variables) {
     this.path = join(directory, PROBE_CACHE_NAME);
-    this.answers = readAnswers(this.path);
+    this.answers = new Map(readCheckedJson<[string, string][]>(this.path, VERSION));
     this.fingerprints = new Fingerprints(directory, environment);
   }
 
@@ -45,21 +45,10 @@ export class ProbeCache {
   save(): void {
     if (!this.hasNews) return;
     try {
-      const answers = Object.fromEntries([...this.answers].slice(-MAX_ANSWERS));
-      writeAtomically(this.path, JSON.stringify({ version: VERSION, answers }));
+      writeAtomically(this.path, checkedJson(VERSION, [...this.answers].slice(-MAX_ANSWERS)));
     } catch (thrown) {
       // A read-only directory is no error; a bug of ours is rethrown.
       diagnosticsOf(thrown);
     }
-  }
-}
-
-function readAnswers(path: string): Map<string, string> {
-  try {
-    const { version, answers } = JSON.parse(readFileSync(path, 'utf8'));
-    const entries = version === VERSION ? Object.entries<string>(answers) : [];
-    return new Map(entries.filter(([, answer]) => typeof answer === 'string'));
-  } catch {
-    return new Map();
   }
 }

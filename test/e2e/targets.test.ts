@@ -3,7 +3,9 @@ import { once } from 'node:events';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { withLock } from '../../src/kbuild/engine/lock.ts';
 import { build } from '../../src/kbuild/index.ts';
+import { LOCK } from '../../src/kbuild/steps/exclusively.ts';
 import { run, tkbuild, tkbuildUnprivileged } from '../support/commands.ts';
 import { repository, scratch, writeFiles } from '../support/files.ts';
 import { contentsOf, moduleSource, TINY_KERNEL } from '../support/tiny-kernel.ts';
@@ -218,4 +220,18 @@ describe('a command line that makes no sense', () => {
       stderr: expect.stringContaining('--help'),
     });
   });
+});
+
+it('configures only once nobody else works in the directory', async () => {
+  const { cwd, make } = tree();
+  await make(['defconfig']);
+  rmSync(join(cwd, 'out/.config'));
+  let ended;
+  await withLock(join(cwd, 'out', LOCK), { waiting() {} }, async () => {
+    const child = spawn(process.execPath, [join(repository, 'bin/tkbuild.js'), '-C', 'out', 'defconfig'], { cwd });
+    ended = once(child, 'close');
+    expect(String(await once(child.stderr, 'data'))).toContain(`waiting for process ${process.pid}`);
+    expect(existsSync(join(cwd, 'out/.config'))).toBe(false);
+  });
+  expect([(await ended)[0], existsSync(join(cwd, 'out/.config'))]).toEqual([0, true]);
 });

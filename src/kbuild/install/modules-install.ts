@@ -1,20 +1,19 @@
-// modules_install: copies modules into a sandbox in Linux's layout, and runs depmod there.
+// modules_install: copies modules into a sandbox in Linux's layout.
 import { existsSync, lstatSync, readFileSync, readlinkSync, rmSync, symlinkSync, unlinkSync } from 'node:fs';
-import { join, normalize, relative } from 'node:path';
+import { join, normalize, relative, resolve } from 'node:path';
+import { readInstalledModule } from '../../depmod/installed-modules.ts';
 import { FormatError } from '../../formats/format-error.ts';
+import { moduleName } from '../../formats/modinfo.ts';
 import { readModuleFile, stripModuleFile } from '../../formats/module-file.ts';
 import { readModuleList } from '../../formats/module-index.ts';
 import { joinLines } from '../../formats/text-lines.ts';
 import { writeIfChanged } from '../../ground/atomic-write.ts';
-import { fail, type Report } from '../../ground/diagnostic.ts';
+import { fail } from '../../ground/diagnostic.ts';
 import { isInside } from '../../ground/paths.ts';
 import { readText, readTextBytes } from '../../ground/text.ts';
 import type { ConfigValues } from '../compile/contract.ts';
-import { VMLINUX } from '../modpost/facts.ts';
-import { readSymbolDump } from '../modpost/symbol-dump.ts';
 import { portableGzip } from '../modpost/vmlinux.ts';
-import { depmod } from './depmod.ts';
-import { readInstalledModule } from './installed-modules.ts';
+import { Receipts } from './receipts.ts';
 import { ReleaseDirectory } from './sandbox.ts';
 
 interface InstallRequest {
@@ -26,40 +25,48 @@ interface InstallRequest {
   /** INSTALL_MOD_PATH. */
   sandbox: string;
   release: string;
+  /** MODLIB: where the modules go, in place of the sandbox's directory for the release. */
+  modlib?: string;
   config: ConfigValues;
-  /** Whether this is an `M=` build. */
-  external: boolean;
+  /** `M=`, if this is such a build. */
+  external?: string;
   /** INSTALL_MOD_DIR: where an `M=` build's modules go. `updates` if absent or empty. */
   directory?: string;
   /** INSTALL_MOD_STRIP: leave out the source maps. */
   strip?: boolean;
-  /** Told of each action (`INSTALL`, `STRIP`, `GZIP`, `SYMLINK`, `DEPMOD`) and its absolute path. */
+  /** Told of each action (`INSTALL`, `STRIP`, `GZIP`, `SYMLINK`, `REMOVE`) and its absolute path. */
   announce(action: string, path: string): void;
-  /** Told of warnings. Errors are thrown. */
-  report: Report;
 }
 
 const BUILT_IN_FILES = ['modules.builtin', 'modules.builtin.modinfo'];
 
-export function installModules(request: InstallRequest): void {
+/** Returns the modules' paths, relative to the release's directory. */
+export function installModules(request: InstallRequest): string[] {
   const folder = request.external ? externalFolder(request.directory || 'updates') : 'kernel';
   // A module listed as ../x.o is built above its Kbuild file, but is installed below the folder like any other.
   const names = request.modules.map((module) => join(folder, normalize(`/${module}`)));
   // Everything is read first, so that a bad module leaves the sandbox as it was.
   const contents = request.modules.map((module) => readBuiltModule(join(request.outputRoot, module), request));
-  const release = new ReleaseDirectory(request.sandbox, request.release);
+  const release = new ReleaseDirectory(request.sandbox, request.release, request.modlib);
   const paths = names.map((name) => release.file(name));
 
   installKernelFiles(release, names, request);
-  for (const [index, path] of paths.entries()) installModule(path, contents[index] as Uint8Array, request);
-
-  request.announce('DEPMOD', release.path);
-  const symbols = readSymbolDump({ read: readTextBytes }, join(request.kernelBuild, 'Module.symvers')) ?? [];
-  depmod(
-    release.path,
-    symbols.filter(({ module }) => module === VMLINUX),
-    request.report,
+  const installed = paths.map((path, i) =>
+    relative(release.path, installModule(path, contents[i] as Uint8Array, request)),
   );
+  if (request.external) {
+    const receipts = new Receipts(release, request.external, request.outputRoot);
+    const built = new Set(names.map(moduleName));
+    // A copy that went into another INSTALL_MOD_DIR stays for as long as its module is built.
+    const stays = (name: string) => built.has(moduleName(name)) && !isInside(join('/', name), resolve('/', folder));
+    const earlier = receipts.own().filter((name) => !installed.includes(name));
+    for (const path of earlier.filter((name) => !stays(name)).map((name) => release.file(name))) {
+      request.announce('REMOVE', path);
+      rmSync(path);
+    }
+    receipts.save([...installed, ...earlier.filter(stays)]);
+  }
+  return installed;
 }
 
 function externalFolder(directory: string): string {
@@ -109,18 +116,19 @@ function removeDropped(release: ReleaseDirectory, modules: readonly string[]): v
   }
 }
 
-function linkBuildDirectory(link: string, { external, kernelBuild, sandbox, announce }: InstallRequest): void {
+function linkBuildDirectory(link: string, { external, kernelBuild, announce }: InstallRequest): void {
   const existing = lstatSync(link, { throwIfNoEntry: false });
   if (existing && (external || !existing.isSymbolicLink())) return;
   if (!external) announce('SYMLINK', link);
   // A sandbox inside the build directory moves with it.
-  const target = isInside(sandbox, kernelBuild) ? relative(join(link, '..'), kernelBuild) : kernelBuild;
+  const target = isInside(link, kernelBuild) ? relative(join(link, '..'), kernelBuild) : kernelBuild;
   if (existing && readlinkSync(link) === target) return;
   if (existing) unlinkSync(link);
   symlinkSync(target, link);
 }
 
-function installModule(path: string, bytes: Uint8Array, { config, strip, announce }: InstallRequest): void {
+/** Returns the path that it wrote. */
+function installModule(path: string, bytes: Uint8Array, { config, strip, announce }: InstallRequest): string {
   const compress = Boolean(config.CONFIG_MODULE_COMPRESS_GZIP) && config.CONFIG_MODULE_COMPRESS_ALL !== false;
   const compressed = `${path}.gz`;
   announce('INSTALL', path);
@@ -128,6 +136,7 @@ function installModule(path: string, bytes: Uint8Array, { config, strip, announc
   if (compress) announce('GZIP', compressed);
   writeIfChanged(compress ? compressed : path, compress ? portableGzip(bytes) : bytes);
   removeIfOurs(compress ? path : compressed);
+  return compress ? compressed : path;
 }
 
 function removeIfOurs(path: string): void {

@@ -1,26 +1,23 @@
 // The directory of one release in a sandbox. Every path that installing writes to or removes comes from here, so that no
 // name and no symbolic link leads it outside.
-import { existsSync, lstatSync, mkdirSync, realpathSync } from 'node:fs';
+import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
 import { displayPath } from '../../ground/format-diagnostic.ts';
 import { isInside } from '../../ground/paths.ts';
 
 export class ReleaseDirectory {
-  /** `<sandbox>/lib/modules/<release>` */
+  /** `<sandbox>/lib/modules/<release>`, or MODLIB, which is then a sandbox by itself. */
   readonly path: string;
   readonly #realSandbox: string;
 
-  constructor(sandbox: string, release: string) {
+  constructor(sandbox: string, release: string, modlib?: string) {
     if (/^\.{0,2}$|\//.test(release)) {
       fail(`the release '${release}' cannot be the name of a directory`, { fix: 'correct CONFIG_LOCALVERSION' });
     }
-    if (lstatSync(sandbox, { throwIfNoEntry: false })?.isFile()) {
-      fail(`INSTALL_MOD_PATH names ${displayPath(sandbox)}, which is not a directory`);
-    }
-    mkdirSync(sandbox, { recursive: true });
-    this.#realSandbox = realpathSync(sandbox);
-    this.path = join(sandbox, 'lib/modules', release);
+    mkdirSync(modlib ?? sandbox, { recursive: true });
+    this.#realSandbox = realpathSync(modlib ?? sandbox);
+    this.path = modlib ?? join(sandbox, 'lib/modules', release);
     mkdirSync(dirname(this.file('modules.dep')), { recursive: true });
   }
 

@@ -2,8 +2,8 @@
 import { isGplCompatible } from '../../formats/license.ts';
 import { modinfoValue, moduleName } from '../../formats/modinfo.ts';
 import { MAX_NAME_LENGTH } from '../../formats/module-file.ts';
+import { findCycle } from '../../ground/cycles.ts';
 import type { Report } from '../../ground/diagnostic.ts';
-import { findCycle } from './cycles.ts';
 import type { KnownSymbol } from './exports.ts';
 import { type ImageFacts, imageFile, type ModinfoFact } from './facts.ts';
 import { complaint, type ModpostOptions, noteAt } from './options.ts';

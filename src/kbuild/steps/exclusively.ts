@@ -12,8 +12,16 @@ export const PARENT_BUILD = 'TKBUILD_PARENT_BUILD';
 
 export const LOCK = '.tkbuild-lock';
 
-/** Does some work on a directory while no other tkbuild does. A dry run writes nothing, not even a lock. */
-export async function exclusively(context: Context, directory: string, work: () => Promise<void>): Promise<void> {
+/**
+ * Does some work on a directory while no other tkbuild does. A dry run writes nothing, not even a lock. `variable` is the
+ * one with which the user names another directory.
+ */
+export async function exclusively(
+  context: Context,
+  directory: string,
+  work: () => Promise<void>,
+  variable = context.external ? 'MO' : 'O',
+): Promise<void> {
   if (context.options.dryRun) return work();
   const shown = context.typed(directory);
   if (context.request.environment[PARENT_BUILD] === directory) {
@@ -21,7 +29,7 @@ export async function exclusively(context: Context, directory: string, work: () 
       fix: 'name what the recipe needs as a prerequisite of its rule',
     });
   }
-  requireWritable(directory, directory !== context.outputRoot ? 'INSTALL_MOD_PATH' : context.external ? 'MO' : 'O');
+  requireWritable(directory, variable);
   const events = {
     waiting: (pid: number) =>
       context.report({ severity: 'note', message: `waiting for process ${pid}, which is working in ${shown}` }),

@@ -27,6 +27,10 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     help: 'Install the modules into INSTALL_MOD_PATH (default: rootfs in the build directory)',
     load: () => import('./modules-install.ts'),
   },
+  depmod: {
+    help: 'Index the installed modules again, after a .ko was copied in or deleted',
+    load: () => import('./depmod.ts'),
+  },
   new: { help: 'Start a module in M=', only: 'external', load: () => import('./new.ts') },
   kunit: {
     help: 'Build the KUnit tests and run them (FORMAT=summary|ktap|junit, FILTER=, SEED=)',

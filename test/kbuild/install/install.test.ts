@@ -2,7 +2,8 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, symlink
 import { join, relative } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { findModules, readInstalledModule } from '../../../src/kbuild/install/installed-modules.ts';
+import { depmod } from '../../../src/depmod/depmod.ts';
+import { findModules, readInstalledModule } from '../../../src/depmod/installed-modules.ts';
 import { installModules } from '../../../src/kbuild/install/modules-install.ts';
 import { lacks, run } from '../../support/commands.ts';
 import { scratch, writeFiles } from '../../support/files.ts';
@@ -20,7 +21,17 @@ function kernelWith(modules, overrides = {}) {
   const sandbox = overrides.sandbox ?? join(kernelBuild, 'root fs');
   const directory = join(sandbox, 'lib/modules', RELEASE);
   const log = [];
-  const install = (images, request) =>
+  const index = () =>
+    depmod({
+      root: sandbox,
+      release: RELEASE,
+      directory,
+      kernelCrcs: new Map(
+        Array.from(readInstalledModule(join(kernelBuild, 'vmlinux')).exports, ([name, { crc }]) => [name, crc]),
+      ),
+      report: ({ message }) => log.push(message.replace(`${directory}/`, '')),
+    });
+  const install = (images, request) => {
     installModules({
       modules: images.map(({ name }) => `${name}.ko`),
       outputRoot: kernelBuild,
@@ -28,11 +39,11 @@ function kernelWith(modules, overrides = {}) {
       sandbox,
       release: RELEASE,
       config: {},
-      external: false,
       announce: (action, path) => log.push(`${action} ${relative(directory, path)}`),
-      report: ({ message }) => log.push(message.replace(`${directory}/`, '')),
       ...request,
     });
+    index();
+  };
   install(modules, overrides);
   return {
     kernelBuild,
@@ -40,10 +51,11 @@ function kernelWith(modules, overrides = {}) {
     directory,
     log,
     install,
+    index,
     read: (name) => readFileSync(join(directory, name), 'utf8'),
     installExternal(images, request) {
       const outputRoot = scratch(outputsOf(images, against([VMLINUX, ...modules])));
-      install(images, { outputRoot, external: true, ...request });
+      install(images, { outputRoot, external: outputRoot, ...request });
     },
   };
 }
@@ -54,7 +66,6 @@ it("writes Linux's layout", () => {
     'SYMLINK build',
     ...['order', 'builtin', 'builtin.modinfo'].map((name) => `INSTALL modules.${name}`),
     ...['lib/base', 'lib/mid-layer', 'top'].map((name) => `INSTALL kernel/${name}.ko`),
-    'DEPMOD ',
   ]);
   expect(realpathSync(join(directory, 'build'))).toBe(kernelBuild);
   expect(read('modules.order')).toBe('kernel/lib/base.ko\nkernel/lib/mid-layer.ko\nkernel/top.ko\n');
@@ -92,6 +103,32 @@ it('removes the modules that the kernel has dropped, and no file of anyone else'
   expect(existsSync(join(kernel.directory, 'kernel/other.txt'))).toBe(true);
   expect(kernel.log.at(-1)).toBe('ignoring kernel/top.ko: Invalid module format: it is not an ELF file');
   expect(kernel.read('modules.dep')).toBe('kernel/lib/base.ko:\n');
+});
+
+describe('a module that its directory no longer builds', () => {
+  it('is removed, unless someone has replaced it or it is of another directory', () => {
+    const kernel = kernelWith([]);
+    const external = scratch();
+    kernel.installExternal([image('old'), image('taken'), image('edited'), image('sub/moved')], { external });
+    kernel.installExternal([image('taken'), image('other')]);
+    writeFiles(kernel.directory, {
+      'updates/edited.ko': outputsOf([VMLINUX, image('edited', { exports: ['f'] })])['edited.ko'],
+    });
+    kernel.installExternal([image('new'), image('moved')], { external });
+    expect(findModules(kernel.directory)).toEqual(
+      ['edited', 'moved', 'new', 'other', 'taken'].map((name) => `updates/${name}.ko`),
+    );
+    expect(kernel.log).toContain('REMOVE updates/old.ko');
+  });
+
+  it('goes from every INSTALL_MOD_DIR, but not before', () => {
+    const kernel = kernelWith([]);
+    const external = scratch();
+    for (const directory of ['updates', 'extra']) kernel.installExternal([image('old')], { external, directory });
+    expect(findModules(kernel.directory)).toEqual(['extra/old.ko', 'updates/old.ko']);
+    kernel.installExternal([image('new')], { external });
+    expect(findModules(kernel.directory)).toEqual(['updates/new.ko']);
+  });
 });
 
 it('refuses a cycle between modules that were built apart', () => {
@@ -141,7 +178,7 @@ describe('nothing is written outside the sandbox', () => {
     writeFiles(kernel.kernelBuild, outputsOf([VMLINUX, image('m')]));
     const outputRoot = join(kernel.kernelBuild, 'a/b');
     mkdirSync(outputRoot, { recursive: true });
-    kernel.install([image('../../m')], { outputRoot, external: true });
+    kernel.install([image('../../m')], { outputRoot, external: outputRoot });
     expect(findModules(kernel.sandbox)).toEqual([`lib/modules/${RELEASE}/updates/m.ko`]);
   });
 });
@@ -155,7 +192,16 @@ describe.skipIf(lacks('depmod', 'kmod'))("Debian's depmod finds nothing to repor
     ];
     const ours = indexes();
     const symvers = join(kernel.kernelBuild, 'Module.symvers');
-    const result = run('depmod', ['-b', kernel.sandbox, '-e', '-E', symvers, RELEASE]);
+    const result = run('depmod', [
+      '-b',
+      kernel.sandbox,
+      '-C',
+      join(kernel.sandbox, 'etc/depmod.d'),
+      '-e',
+      '-E',
+      symvers,
+      RELEASE,
+    ]);
     expect(result).toEqual({ status: 0, stdout: '', stderr: '' });
     expect(indexes()).toEqual(ours);
   }
@@ -163,6 +209,24 @@ describe.skipIf(lacks('depmod', 'kmod'))("Debian's depmod finds nothing to repor
   it('with a module in updates', () => {
     const kernel = kernelWith(MODULES);
     kernel.installExternal([image('base', { exports: ['base', 'more'], uses: ['printk'] })]);
+    compare(kernel);
+  });
+
+  it.each([
+    'search extra updates built-in',
+    'search kernel extra\nsearch updates',
+    'search linked',
+    'override base * extra',
+    'override base 9.* extra',
+    'exclude updates extra linked',
+  ])('under the depmod.d line %j', (text) => {
+    const kernel = kernelWith(MODULES);
+    const base = image('base', { exports: ['base'], uses: ['printk'] });
+    for (const directory of ['updates', 'extra']) kernel.installExternal([base], { directory });
+    const elsewhere = scratch({ 'base.ko': readFileSync(join(kernel.directory, 'extra/base.ko')) });
+    symlinkSync(elsewhere, join(kernel.directory, 'linked'));
+    writeFiles(kernel.sandbox, { 'etc/depmod.d/a.conf': `${text}\n` });
+    kernel.index();
     compare(kernel);
   });
 

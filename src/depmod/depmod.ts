@@ -1,17 +1,17 @@
-// depmod: indexes the modules of one release for modprobe, as kmod's depmod does with no configuration.
+// depmod: indexes the modules of one release for modprobe. tkbuild and the emulator's shell share it.
 import { join } from 'node:path';
-import { FormatError } from '../../formats/format-error.ts';
-import { modinfoValues, moduleName } from '../../formats/modinfo.ts';
-import type { ModuleFile } from '../../formats/module-file.ts';
-import { readModuleList, writeAliases, writeModulesDep, writeSoftdeps } from '../../formats/module-index.ts';
-import type { SymversEntry } from '../../formats/symvers.ts';
-import { writeIfChanged } from '../../ground/atomic-write.ts';
-import { type Diagnostic, fail, type Report, warning } from '../../ground/diagnostic.ts';
-import { displayPath } from '../../ground/format-diagnostic.ts';
-import { isSystemError, systemReason } from '../../ground/system-error.ts';
-import { readText } from '../../ground/text.ts';
-import { findCycle } from '../modpost/cycles.ts';
+import { FormatError } from '../formats/format-error.ts';
+import { modinfoValues, moduleName } from '../formats/modinfo.ts';
+import type { ModuleFile } from '../formats/module-file.ts';
+import { readModuleList, writeAliases, writeModulesDep, writeSoftdeps } from '../formats/module-index.ts';
+import { writeIfChanged } from '../ground/atomic-write.ts';
+import { findCycle } from '../ground/cycles.ts';
+import { type Diagnostic, fail, type Report, warning } from '../ground/diagnostic.ts';
+import { displayPath } from '../ground/format-diagnostic.ts';
+import { isSystemError, systemReason } from '../ground/system-error.ts';
+import { readText } from '../ground/text.ts';
 import { findModules, readInstalledModule } from './installed-modules.ts';
+import { readSearchOrder } from './search-order.ts';
 
 interface Module {
   name: string;
@@ -24,32 +24,53 @@ interface Module {
 
 const TOOL = 'depmod';
 
-/** `directory` is lib/modules/<release>, and `builtIn` has the exports of vmlinux. */
-export function depmod(directory: string, builtIn: readonly SymversEntry[], report: Report): void {
-  const modules = inListedOrder(chooseModules(directory, report), directory);
+export interface DepmodRequest {
+  /** The sandbox, for its depmod.d. */
+  root: string;
+  release: string;
+  /** lib/modules/<release>, unless MODLIB names another. */
+  directory: string;
+  /** What vmlinux exports, with the CRCs. Without it, no module's symbols are checked. */
+  kernelCrcs?: ReadonlyMap<string, number>;
+  report: Report;
+}
+
+export interface Index {
+  /** modules.dep and the others, by name. */
+  files: [name: string, text: string][];
+  /** Where the module of each name is, relative to the directory. */
+  paths: Map<string, string>;
+}
+
+export function depmod(request: DepmodRequest): Index {
+  const index = indexModules(request);
+  for (const [name, text] of index.files) writeIfChanged(join(request.directory, name), text);
+  return index;
+}
+
+/** What depmod would write. */
+export function indexModules(request: DepmodRequest): Index {
+  const { directory, kernelCrcs, report } = request;
+  const modules = inListedOrder(chooseModules(request), directory);
   const providers = new Map(modules.flatMap((module) => [...module.file.exports.keys()].map((name) => [name, module])));
-  const kernelCrcs = new Map(builtIn.map(({ name, crc }) => [name, crc]));
+  const crcOf = (name: string) => providers.get(name)?.file.exports.get(name)?.crc ?? kernelCrcs?.get(name);
   for (const module of modules) {
     for (const symbol of module.file.undefinedSymbols) {
       const provider = providers.get(symbol);
       if (provider && provider !== module) module.needs.add(provider);
     }
-    const problem = symbolProblem(
-      module,
-      (name) => providers.get(name)?.file.exports.get(name)?.crc ?? kernelCrcs.get(name),
-    );
+    const problem = kernelCrcs && symbolProblem(module, crcOf);
     if (problem) report({ ...problem, message: `${displayPath(join(directory, module.path))} ${problem.message}` });
   }
   refuseCycle(modules, directory);
-  for (const [name, text] of indexFiles(modules, providers)) writeIfChanged(join(directory, name), text);
+  return { files: indexFiles(modules, providers), paths: new Map(modules.map(({ name, path }) => [name, path])) };
 }
 
-/** One module of each name: the one in `updates` if there is one. */
-function chooseModules(directory: string, report: Report): Module[] {
-  const isUpdate = (path: string) => path.startsWith('updates/');
-  const paths = findModules(directory).sort((a, b) => Number(isUpdate(b)) - Number(isUpdate(a)));
+/** One module of each name: by default the one in `updates`, if there is one. */
+function chooseModules({ root, release, directory, report }: DepmodRequest): Module[] {
+  const { excluded, rankOf } = readSearchOrder(root, release, report);
   const chosen = new Map<string, Module>();
-  for (const path of paths) {
+  for (const path of findModules(directory, excluded).sort((a, b) => rankOf(a) - rankOf(b))) {
     const skip = (reason: string) =>
       report(warning(`ignoring ${displayPath(join(directory, path))}: ${reason}`, { tool: TOOL }));
     const name = moduleName(path);
@@ -58,8 +79,7 @@ function chooseModules(directory: string, report: Report): Module[] {
     else if (rival === undefined) {
       const file = readOrSkip(join(directory, path), skip);
       if (file) chosen.set(name, { name, path, file, needs: new Set() });
-    } else if (isUpdate(rival) === isUpdate(path))
-      skip(`${rival} has the same name; remove the one that is out of date`);
+    } else if (rankOf(rival) === rankOf(path)) skip(`${rival} has the same name; remove the one that is out of date`);
   }
   return [...chosen.values()];
 }

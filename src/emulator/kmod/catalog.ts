@@ -1,6 +1,7 @@
 // The modules installed in the sandbox for the running kernel, as depmod indexed them, and what a name means there.
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { findModules } from '../../depmod/installed-modules.ts';
 import type { Calls } from '../../formats/boot-protocol.ts';
 import { FormatError } from '../../formats/format-error.ts';
 import { type ModinfoEntry, moduleName, readModinfo } from '../../formats/modinfo.ts';
@@ -49,7 +50,10 @@ export class Catalog {
     return new Catalog(files.place, (await sys.uname()).release, await files.readText('/proc/cmdline'));
   }
 
-  /** The first of these that has any: modprobe.d's aliases, the modules, their symbols and aliases, built-in code. */
+  /**
+   * The first of these that has any: modprobe.d's aliases, the modules, their symbols,
+   * the names that have commands, the modules' aliases, built-in code.
+   */
   lookup(wanted: string): Found[] {
     const alias = normalizeAlias(wanted);
     const matching = (aliases: ModuleAlias[], byPattern = false): Found[] =>
@@ -60,6 +64,8 @@ export class Catalog {
       () => matching(this.config.aliases, true),
       () => (this.#installed.has(alias) ? [{ name: alias }] : []),
       () => matching(alias.startsWith('symbol:') ? this.#read('modules.symbols', readAliases) : []),
+      () =>
+        [...this.config.install, ...this.config.remove].some(({ module }) => module === alias) ? [{ name: alias }] : [],
       () => matching(this.#read('modules.alias', readAliases)),
       () => (this.isBuiltIn(alias) ? [{ name: alias }] : []),
       () => matching(this.#builtInAliases()),
@@ -92,6 +98,11 @@ export class Catalog {
     return { pre: pre.flatMap((each) => this.lookup(each)), post: post.flatMap((each) => this.lookup(each)) };
   }
 
+  /** What modprobe.d says to run in place of loading or unloading it. The first line that matches counts. */
+  commandFor(kind: 'install' | 'remove', name: string): string | undefined {
+    return this.config[kind].find(({ module }) => matchesWildcard(module, name))?.text;
+  }
+
   optionsOf({ name, alias }: Found): string[] {
     return this.config.options.filter(({ module }) => module === name || module === alias).map(({ text }) => text);
   }
@@ -110,6 +121,10 @@ export class Catalog {
     if (/\.ko(\.gz)?$|\//.test(name)) return `give a module's name, or use: insmod ${name}`;
     if (isInTree(this.place, normalizeAlias(name)))
       return `install the kernel's modules with: ${installCommand(this.place)}`;
+    const unindexed =
+      existsSync(this.directory) &&
+      findModules(this.directory).find((path) => moduleName(path) === normalizeAlias(name));
+    if (unindexed) return `${unindexed} is there, but not in modules.dep: run depmod`;
     const releases = existsSync(dirname(this.directory)) ? readdirSync(dirname(this.directory)) : [];
     if (releases.length > 0 && !existsSync(this.directory)) {
       return `the sandbox has modules only for ${releases.join(', ')}: install them for this kernel`;
@@ -137,7 +152,7 @@ export class Catalog {
       if (!(thrown instanceof FormatError)) throw thrown;
       return fail(thrown.message, {
         location: { file, line: thrown.line },
-        fix: `write it anew with: ${installCommand(this.place)}`,
+        fix: 'write it anew with depmod',
       });
     }
   }

@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
 import { formatDiagnostic } from '../../ground/format-diagnostic.ts';
 import type { Call, Command } from '../shell/command.ts';
-import { EEXIST, ENOENT, ENOEXEC, ENOSYS, strerror } from '../shell/command-error.ts';
+import { CommandError, EEXIST, EINVAL, ENOENT, ENOEXEC, ENOSYS, strerror } from '../shell/command-error.ts';
 import { Catalog, type Found } from './catalog.ts';
+import { runCommand } from './commands.ts';
 import { staleInstallWarning } from './installing.ts';
 import { type LoadStep, loadOrder } from './load-order.ts';
 import { loadedModules } from './loaded.ts';
@@ -27,6 +29,8 @@ export const modprobe: Command = {
     quiet: { short: 'q', help: 'fail in silence if there is no such module' },
     force: { short: 'f', help: 'ignore version magic and symbol versions' },
     'use-blacklist': { short: 'b', help: 'heed the blacklist for names too, not only for aliases' },
+    'ignore-install': { short: 'i', help: "pass over modprobe.d's commands and softdeps for the module named" },
+    'ignore-remove': { help: 'the same as -i' },
     'first-time': { help: 'fail if there is nothing to do' },
     'show-depends': { short: 'D', help: 'print what it takes to load the module, and load nothing' },
     'resolve-alias': { short: 'R', help: 'print the modules that a name stands for' },
@@ -86,10 +90,13 @@ async function load(target: Found, parameters: string[], catalog: Catalog, call:
     if (!options.has('quiet')) call.warn(`modprobe: WARNING: ${target.name} is blacklisted, so it is not loaded\n`);
     return;
   }
-  for (const step of loadOrder(catalog, target)) {
+  const isPlain = options.has('ignore-install') || options.has('ignore-remove');
+  for (const step of loadOrder(catalog, target, isPlain)) {
     if (present.has(step.name)) continue;
     const own = step.name === target.name && step.alias === target.alias ? joinParameters(parameters) : '';
-    const result = await insert(step, [...catalog.optionsOf(step), own].join(' '), catalog, call);
+    const text = [...catalog.optionsOf(step), own].join(' ');
+    const command = isPlain && step.name === target.name ? undefined : installCommandOf(step, catalog, call);
+    const result = await (command ? install(step, command, text, call) : insert(step, text, catalog, call));
     // Another modprobe may have got there first, but an init can return -EEXIST too.
     const lostRace = result === -EEXIST && (await loadedModules(files)).has(step.name);
     if (result < 0 && !lostRace && step.isRequired) {
@@ -99,7 +106,23 @@ async function load(target: Found, parameters: string[], catalog: Catalog, call:
   }
 }
 
-/** Returns 0 or a negative errno. */
+function installCommandOf({ name, hasSoftdeps }: LoadStep, catalog: Catalog, { warn }: Call): string | undefined {
+  const command = catalog.commandFor('install', name);
+  if (!command || !hasSoftdeps) return command;
+  warn(`modprobe: WARNING: ${name} has soft dependencies, so its install command is not run\n`);
+  warn(`  fix: to drop them, write 'softdep ${name} pre:' in a file that sorts before modules.softdep\n`);
+  return undefined;
+}
+
+/** Returns 0 or a negative errno, as does `insert`. */
+async function install({ name }: LoadStep, command: string, parameters: string, call: Call): Promise<number> {
+  const { options, print } = call;
+  if (options.has('show-depends') || options.has('verbose')) await print(`install ${command} ${parameters}\n`);
+  if (options.has('show-depends') || options.has('dry-run')) return 0;
+  const text = command.replaceAll('$CMDLINE_OPTS', () => parameters);
+  return (await runCommand('install', name, text, call)) ? 0 : -EINVAL;
+}
+
 async function insert({ name }: LoadStep, parameters: string, catalog: Catalog, call: Call): Promise<number> {
   const { options, print, sys, files, shell } = call;
   const path = catalog.pathOf(name);
@@ -114,7 +137,10 @@ async function insert({ name }: LoadStep, parameters: string, catalog: Catalog, 
   }
   if (isShown) await print(`insmod ${path} ${parameters}\n`);
   if (options.has('show-depends') || options.has('dry-run')) return 0;
-  const image = readModuleImage(path, `ERROR: could not insert '${name}': ${path}`);
+  const subject = `ERROR: could not insert '${name}': ${path}`;
+  if (!existsSync(path))
+    throw new CommandError(`${subject}: No such file or directory`, 'if it was deleted, run depmod');
+  const image = readModuleImage(path, subject);
   const warning = staleInstallWarning(path, catalog.directory, files.place);
   if (warning) shell.notify(warning);
   return sys.init_module(image, parameters, options.has('force') ? FORCE_FLAGS : 0);

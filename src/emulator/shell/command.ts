@@ -57,6 +57,8 @@ export interface ShellControl {
   runOn(cpus: number[], argv: string[]): Promise<number>;
   /** Runs a script until a command in it fails. */
   source(text: string, file: string): Promise<number>;
+  /** Runs a command line as `sh -c` would, with these variables as well. */
+  subshell(text: string, variables: Record<string, string>): Promise<number>;
   /** Waits for the background jobs, and returns 0 if all of them succeeded. */
   waitForJobs(): Promise<number>;
   /** Signals a background job, and waits for it to end. */

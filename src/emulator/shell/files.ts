@@ -93,6 +93,11 @@ export class Files {
     return path.startsWith('/') && !existsSync(host) ? path : host;
   }
 
+  /** Where a path leads on the host. An absolute one never leaves the sandbox. */
+  sandboxPath(path: string): string {
+    return this.#locate(path).host;
+  }
+
   /** The absolute path in the machine, or undefined for a path on the host. */
   machinePath(path: string): string | undefined {
     const base = path.startsWith('/') ? '/' : this.place.directory;

@@ -197,6 +197,11 @@ export class Interpreter {
       runOn: (cpus, argv) => this.#with({ cpus }).command(argv),
       source: (text, file) =>
         this.#with({ file, stopsAtFailure: true, depth: this.#deeper() }).script(parseScript(text, file)),
+      subshell: async (text, variables) => {
+        const scope = { ...this.#copyScope(), stopsAtFailure: false };
+        for (const [name, value] of Object.entries(variables)) scope.variables.set(name, value);
+        return untilExit(this.#with(scope).script(parseScript(text, '<command>')));
+      },
       // A background job has no jobs of its own.
       waitForJobs: async () => (job ? 0 : lastFailure(await jobs.wait())),
       async killJob(number) {

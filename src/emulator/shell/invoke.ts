@@ -16,17 +16,23 @@ const NOT_FOUND = 127;
 const HABITS: [names: string[], advice: string][] = [
   [['sudo', 'su', 'chmod', 'chown'], 'leave it out: every command here runs as root'],
   [['tee', 'printf'], 'use: echo -e TEXT > FILE'],
+  [
+    ['cp', 'mv', 'rm', 'mkdir', 'ln'],
+    'the sandbox is a directory of the host: do it there. To copy, use: cat FILE > COPY',
+  ],
   [['less', 'more'], 'use cat, head or tail'],
   [['mknod'], 'misc_register() or device_create() makes the file in /dev by itself'],
   [['journalctl'], 'use dmesg'],
   [['quit', 'poweroff', 'halt', 'reboot', 'shutdown'], 'use exit'],
-  [['tkbuild', 'make', 'depmod'], 'build and install in another terminal: modprobe sees the result at once'],
+  [['tkbuild', 'make'], 'build and install in another terminal: modprobe sees the result at once'],
 ];
 
 export type Surroundings = Pick<Call, 'files' | 'sys' | 'machine' | 'shell'> & { descriptors: Descriptors };
 
 /** Returns the command's status. */
-export async function invoke([name = '', ...words]: string[], surroundings: Surroundings): Promise<number> {
+export async function invoke([typed = '', ...words]: string[], surroundings: Surroundings): Promise<number> {
+  // modprobe.d spells its commands /bin/false and /sbin/modprobe.
+  const name = typed === ':' ? 'true' : typed.replace(/^(\/usr)?\/s?bin\//, '');
   const { descriptors, sys, shell } = surroundings;
   const command = Object.hasOwn(shell.commands, name) ? shell.commands[name] : undefined;
   const errors = new ErrorOutput(name, descriptors, sys);

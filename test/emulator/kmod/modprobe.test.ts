@@ -136,18 +136,74 @@ describe('modprobe.d', () => {
   });
 
   it('warns of each line that it skips, with its place', async () => {
-    const shell = await withConfig(
-      'options params \\\n int=2\noption params int=3\nalias lonely\ninstall params /bin/false\n',
-    );
+    const shell = await withConfig('options params \\\n int=2\noption params int=3\nalias lonely\ninstall params\n');
     const { stdout, stderr } = await shell.run('modprobe params; cat /sys/module/params/parameters/int');
     expect(stdout).toBe('2\n');
     expect(stderr).toMatch(
       /a\.conf:3: warning: ignoring bad line starting with 'option'\n.*\n {2}fix: did you mean 'options'\?/,
     );
-    expect(stderr).toMatch(
-      /a\.conf:4: .*\n.*\n {2}fix: write: alias PATTERN MODULE\n.*a\.conf:5: .*runs no 'install' commands/,
-    );
+    expect(stderr).toMatch(/a\.conf:4: .*\n.*\n {2}fix: write: alias PATTERN MODULE\n.*a\.conf:5: .*'install'/);
   });
+});
+
+describe('install and remove commands', () => {
+  it.each(['/bin/false', '/usr/bin/false # no', 'exit 1', 'logger no; false', 'true && (', 'modprobe base'])(
+    'forbid a module, by any way to it, with %s',
+    async (command) => {
+      const shell = await withConfig(`install bas* ${command}`);
+      for (const name of ['base', 'base-user', 'bus:v12d1']) {
+        expect(await shell.run(`modprobe ${name}`)).toMatchObject({
+          status: 1,
+          stderr: expect.stringContaining('modprobe: '),
+        });
+      }
+      expect(await loaded(shell)).toEqual([]);
+      await shell.run('modprobe --ignore-install base');
+      expect(await loaded(shell)).toEqual(['base']);
+    },
+  );
+
+  it('run in place of loading and unloading, with the options', async () => {
+    const shell = await withConfig(`options params int=2
+install params /sbin/modprobe refs; /sbin/modprobe -i $MODPROBE_MODULE $CMDLINE_OPTS
+remove params modprobe -r --ignore-remove params refs
+install base /bin/true
+install bundle :`);
+    const script =
+      'modprobe -a base bundle; modprobe params charp="a b"; cd /sys/module/params/parameters; cat int charp';
+    expect(await shell.run(script)).toMatchObject({ status: 0, stdout: '2\na b\n', stderr: '' });
+    expect(await loaded(shell)).toEqual(['params', 'refs']);
+    expect([(await shell.run('modprobe -r params')).status, await loaded(shell)]).toEqual([0, []]);
+  });
+
+  it('give way to soft dependencies, as in kmod, and say how to prevent that', async () => {
+    const { stderr } = await (await withConfig('install permanent false')).run('modprobe permanent');
+    expect(stderr).toMatch(/its install command is not run\n.*'softdep permanent pre:'/);
+    const shell = await withConfig('install permanent false\nsoftdep permanent pre:');
+    expect([(await shell.run('modprobe permanent')).status, await loaded(shell)]).toEqual([1, []]);
+  });
+});
+
+it.each(['params.charp="a b"', '"params.charp=a b"', 'x "params.bool" "params.charp=a b" "no thing.y=1"'])(
+  'takes a parameter from the command line %s',
+  async (commandLine) => {
+    const script = 'modprobe params; cat /sys/module/params/parameters/charp';
+    expect(await (await bootShell({ commandLine })).run(script)).toMatchObject({ stdout: 'a b\n', stderr: '' });
+  },
+);
+
+it('has depmod pick up a module that was deleted or copied in', async () => {
+  const root = sandboxWith({});
+  const shell = await bootShell({ root });
+  rmSync(join(root, 'lib/modules', release, 'updates/base.ko'));
+  expect((await shell.run('modprobe base')).stderr).toContain('fix: if it was deleted, run depmod');
+  expect((await shell.run('depmod -a')).stderr).toContain('base-user.ko needs unknown symbol');
+  cpSync(fixtureModule('base'), join(root, 'lib/modules', release, 'extra/base.ko'));
+  expect((await shell.run('depmod -n')).stdout).toContain('updates/base-user.ko: extra/base.ko\n');
+  expect((await shell.run('modprobe base')).stderr).toContain('extra/base.ko is there, but not in modules.dep');
+  expect(await shell.run('/sbin/depmod -ae $(uname -r); modprobe base-user')).toMatchObject({ status: 0, stderr: '' });
+  expect(await loaded(shell)).toEqual(['base_user', 'base']);
+  expect((await shell.run('depmod 9.9')).stderr).toContain('could not open directory');
 });
 
 describe.skipIf(lacks('modprobe', 'kmod'))("agrees with Debian's kmod", () => {

@@ -1,3 +1,4 @@
+import { depmod } from '../../kmod/depmod.ts';
 import { insmod } from '../../kmod/insmod.ts';
 import { lsmod } from '../../kmod/lsmod.ts';
 import { modinfo } from '../../kmod/modinfo.ts';
@@ -31,6 +32,7 @@ export const commands: Readonly<Record<string, Command>> = {
   modprobe,
   lsmod,
   modinfo,
+  depmod,
 
   dmesg,
   uname,

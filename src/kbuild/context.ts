@@ -11,7 +11,11 @@ import type { Footprint } from './engine/seal.ts';
 import { locateTree, typedPath } from './locate/tree.ts';
 import type { Options, Request, Terminal } from './request.ts';
 
+/** What the letters of `W=` are short for. modpost reads the 1 for itself. */
+const WARNING_LEVELS = { c: ['KCONFIG_WARN_UNKNOWN_SYMBOLS=1'], e: ['KCONFIG_WERROR=1', 'KCPPFLAGS+=-Werror'] };
+
 export class Context {
+  readonly request: Request;
   /** The kernel: its sources, and its build directory as `output`. */
   readonly tree: Tree;
   /** Whether that directory is ./kernel, which is made on demand. */
@@ -34,10 +38,11 @@ export class Context {
   private readonly reported = new Set<string>();
 
   constructor(
-    readonly request: Request,
+    request: Request,
     readonly terminal: Terminal,
   ) {
-    const { variables } = splitAssignments(request.assignments);
+    this.request = { ...request, assignments: withWarningLevels(request) };
+    const { variables } = splitAssignments(this.request.assignments);
     const located = locateTree({ ...request, variables });
     this.tree = located.tree;
     this.isDefaultKernel = located.isDefault;
@@ -55,7 +60,7 @@ export class Context {
     this.sourceRoot = modules ? this.path(modules) : this.tree.source;
     this.outputRoot = modules ? this.path(variables.MO || modules) : this.tree.output;
 
-    const verbosity = variables.V ?? request.environment.KBUILD_VERBOSE ?? '';
+    const verbosity = variables.V ?? variables.KBUILD_VERBOSE ?? request.environment.KBUILD_VERBOSE ?? '';
     this.verbose = verbosity.includes('1');
     this.options = { ...request.options, explain: request.options.explain || verbosity.includes('2') };
   }
@@ -137,4 +142,10 @@ export class Context {
     const output = this.outputRoot === this.sourceRoot ? '' : ` MO=${this.typed(this.outputRoot)}`;
     return `${this.kernelCommand()} M=${this.typed(this.sourceRoot)}${output}`;
   }
+}
+
+function withWarningLevels({ assignments, environment }: Request): readonly string[] {
+  const { W, KBUILD_EXTRA_WARN = environment.KBUILD_EXTRA_WARN } = splitAssignments(assignments).variables;
+  const levels = Object.entries(WARNING_LEVELS).filter(([letter]) => (W ?? KBUILD_EXTRA_WARN)?.includes(letter));
+  return [...assignments, ...levels.flatMap(([, implied]) => implied).filter((word) => !assignments.includes(word))];
 }

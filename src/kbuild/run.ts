@@ -12,14 +12,14 @@ import { kbuildFileIn } from './locate/kbuild-file.ts';
 import { isIncomplete } from './locate/tree.ts';
 import { configTargetsOf } from './targets/names.ts';
 import { findTarget, TARGETS, type Target } from './targets/table.ts';
-import { warnOfMisspeltVariables } from './variables.ts';
+import { warnOfIdleVariables } from './variables.ts';
 
 /** Typed inside a module, these are most likely meant for it. */
 const MODULE_TARGET = /^(all|modules|modules_install|kunit|coccicheck|clean|mrproper)$|\.k?o$/;
 
 /** Reports what goes wrong, and returns whether all went well. */
 export async function runTargets(context: Context): Promise<boolean> {
-  warnOfMisspeltVariables(context);
+  warnOfIdleVariables(context);
   let succeeded = true;
   for (const job of jobsOf(context)) {
     try {

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { packageVersion } from '../../src/ground/package.ts';
 import { withLock } from '../../src/kbuild/engine/lock.ts';
 import { build } from '../../src/kbuild/index.ts';
 import { LOCK } from '../../src/kbuild/steps/exclusively.ts';
@@ -234,4 +235,46 @@ it('configures only once nobody else works in the directory', async () => {
     expect(existsSync(join(cwd, 'out/.config'))).toBe(false);
   });
   expect([(await ended)[0], existsSync(join(cwd, 'out/.config'))]).toEqual([0, true]);
+});
+
+describe("Linux's variables and targets", () => {
+  it('answers kernelversion and image_name, and makes no kernel for them', () => {
+    const cwd = scratch();
+    const { stdout } = tkbuild(['kernelversion', 'image_name', 'LOCALVERSION=-x'], { cwd });
+    expect([stdout, readdirSync(cwd)]).toEqual([`${packageVersion()}\nvmlinux\n`, []]);
+  });
+
+  it('names those that it ignores, from where Linux takes them', () => {
+    const args = ['image_name', 'ARCH=x86_64', 'LLVM=', 'LD=lld', 'KBUILD_SIGN_PIN=1234', 'W=12'];
+    const { status, stderr } = tkbuild(args, {
+      cwd: scratch(),
+      env: { CROSS_COMPILE: 'arm-', LLVM: '1', CC: 'gcc', MODLIB: '/x' },
+    });
+    expect([status, stderr.match(/(?<=warning: (tkbuild ignores )?)[A-Z][\w=]*/g)]).toEqual([
+      0,
+      ['CROSS_COMPILE', 'LD', 'KBUILD_SIGN_PIN', 'MODLIB', 'W=2'],
+    ]);
+    expect(stderr).not.toContain('1234');
+  });
+
+  it('takes KBUILD_OUTPUT and KBUILD_VERBOSE from the command line too', async () => {
+    const { cwd, make } = tree();
+    const { stdout } = await make('defconfig all', {
+      variables: { O: undefined, KBUILD_OUTPUT: 'there', KBUILD_VERBOSE: '1' },
+    });
+    expect([stdout, existsSync(join(cwd, 'there/vmlinux'))]).toEqual([expect.stringContaining(' cc '), true]);
+  });
+
+  it('obeys W=c and W=e', async () => {
+    const { make, setConfig } = tree();
+    await make(['defconfig']);
+    const { stdout } = await make([], { variables: { W: 'e', V: '1', KCPPFLAGS: '-DA' } });
+    expect(stdout).toContain('-DA -Werror');
+    setConfig(/$/, 'CONFIG_GONE=y\n');
+    expect(await make(['olddefconfig'], { variables: { W: 'ce' } })).toMatchObject({ ok: false });
+    expect(await make(['olddefconfig'], { variables: { W: 'c' } })).toMatchObject({
+      ok: true,
+      diagnostics: [{ severity: 'warning' }],
+    });
+  });
 });

@@ -15,7 +15,8 @@ export function sandboxOf(context: Context): string {
   return context.path(context.variable('INSTALL_MOD_PATH') || join(context.tree.output, 'rootfs'));
 }
 
-export function destinationOf(context: Context, release: string): Destination {
+export function destinationOf(context: Context, builtRelease: string): Destination {
+  const release = context.tree.variables.KERNELRELEASE || builtRelease;
   const sandbox = sandboxOf(context);
   // Its usual value is written in terms of these two. As in Linux, it counts only on the command line.
   const typed = context.tree.variables.MODLIB?.replace(/\$[({](KERNELRELEASE|INSTALL_MOD_PATH)[)}]/g, (_, name) =>

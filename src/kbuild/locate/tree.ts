@@ -41,7 +41,7 @@ export function locateTree(whereabouts: Whereabouts): Located {
   const topKconfig = variables.KBUILD_KCONFIG || environment.KBUILD_KCONFIG || undefined;
   const defaultOutput = typedPath(cwd, DEFAULT_BUILD_DIRECTORY);
   const named = namedDirectory(whereabouts, defaultOutput, topKconfig);
-  const chosenOutput = variables.O || environment.KBUILD_OUTPUT;
+  const chosenOutput = variables.O || (variables.KBUILD_OUTPUT ?? environment.KBUILD_OUTPUT);
 
   const isUnnamed = !chosenOutput && !named && whereabouts.directory === undefined;
   const beside = isUnnamed && isVacant(defaultOutput) ? kernelBeside(whereabouts) : undefined;

@@ -9,10 +9,17 @@ import { type Tree, variableOf } from '../../kconfig/tree.ts';
 /** Targets that Linux or other build systems have, with ours for the same job. */
 export const SYNONYMS: ReadonlyMap<string, string> = new Map([
   ['build', 'all'],
+  ['bzImage', 'vmlinux'],
   ['check', 'kunit'],
+  ['clang-analyzer', 'coccicheck'],
+  ['clang-tidy', 'coccicheck'],
   ['distclean', 'mrproper'],
+  ['export_report', 'namespacecheck'],
+  ['headers_install', 'modules_prepare'],
   ['install', 'modules_install'],
+  ['kselftest', 'kunit'],
   ['prepare', 'modules_prepare'],
+  ['scripts', 'modules_prepare'],
   ['test', 'kunit'],
 ]);
 

@@ -1,4 +1,5 @@
 // Every named target. Each one's file is loaded only when it is asked for.
+import { packageVersion } from '../../ground/package.ts';
 import { isConfigTarget } from '../../kconfig/target-names.ts';
 import type { Context } from '../context.ts';
 
@@ -43,6 +44,12 @@ export const TARGETS: Readonly<Record<string, Target>> = {
   },
   'list-objects': { help: 'Print the objects that a build would make', anyTree: true, load: () => import('./list.ts') },
   kernelrelease: { help: 'Print the release, as in `uname -r`', load: () => import('./kernelrelease.ts') },
+  kernelversion: {
+    help: 'Print the version, without LOCALVERSION',
+    needsNoKernel: true,
+    load: printing(packageVersion),
+  },
+  image_name: { help: "Print the name of the kernel's image", needsNoKernel: true, load: printing(() => 'vmlinux') },
   abidiff: {
     help: 'Compare the exports of the builds in OLD= and NEW=, and fail on a break',
     anyTree: true,
@@ -85,4 +92,8 @@ const CONFIGURE: Target = { help: '', only: 'kernel', anyTree: true, load: () =>
 export function findTarget(name: string): Target | undefined {
   if (Object.hasOwn(TARGETS, name)) return TARGETS[name];
   return isConfigTarget(name) ? CONFIGURE : undefined;
+}
+
+function printing(line: () => string): Target['load'] {
+  return async () => ({ run: (context) => context.print(`${line()}\n`) });
 }

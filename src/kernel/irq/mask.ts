@@ -1,10 +1,10 @@
 // Keeping interrupts and softirqs off this CPU. What became pending meanwhile arrives when they are let in again.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { SOFTIRQ_DISABLE_OFFSET, SOFTIRQ_MASK } from 'linux/preempt_types';
-import { lockdep_irqs_enabled } from '../checkers/lockdep/lockdep';
 import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
 import { irqs_off, preempt, preempt_add, set_irqs_off } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 
 /** The interrupt flag, where x86 keeps it. */
 const IRQS_ON = 0x200;
@@ -57,6 +57,6 @@ export function local_bh_enable(): void {
 EXPORT_SYMBOL(local_bh_enable);
 
 function unmasked(): void {
-  if (CONFIG_PROVE_LOCKING) lockdep_irqs_enabled();
+  if (CONFIG_CHECK_SYNC) sync_hooks.unmasked?.();
   interrupt_point();
 }

@@ -1,7 +1,6 @@
-// What every kind of lock does around taking and releasing itself: telling lockdep, and keeping the list of held locks.
-
-import { lockdep_check } from '../checkers/lockdep/lockdep';
+// What every kind of lock does around taking and releasing itself: telling the checkers, and keeping the list of held locks.
 import { current_owner, this_task } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import type { Lock, LockOrigin, LockUse } from '../core/lock.h';
 import { first_time_at } from '../core/once';
 import { printk } from '../core/printk';
@@ -29,7 +28,7 @@ export function unique_origin(type: string, name?: string): LockOrigin {
 
 /** Call it before waiting for the lock, so that a deadlock is reported before it happens. */
 export function will_acquire(lock: Lock, use: LockUse, site: StackTrace | null): void {
-  if (CONFIG_PROVE_LOCKING) lockdep_check(lock, use, site);
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquiring?.(lock, use, site);
 }
 
 /** Returns whether the task held the lock. If it did not, that has been reported. */
@@ -62,13 +61,13 @@ export class CallbackLock implements Lock {
   constructor(readonly origin: LockOrigin) {}
 
   enter(site: StackTrace | null): void {
-    if (!CONFIG_PROVE_LOCKING) return;
-    lockdep_check(this, PSEUDO, site);
+    if (!CONFIG_CHECK_SYNC || !sync_hooks.acquiring) return;
+    sync_hooks.acquiring(this, PSEUDO, site);
     hold(this, PSEUDO, site);
   }
 
   leave(): void {
-    if (CONFIG_PROVE_LOCKING) let_go(this);
+    if (CONFIG_CHECK_SYNC) let_go(this);
   }
 
   will_wait(site: StackTrace | null): void {

@@ -1,14 +1,11 @@
 // The MMU. Every access that a module makes is turned here into offsets in the byte array. An address that is not
-// mapped oopses. With KASAN, the shadow is consulted too; a bad access is then reported and, as on a real machine,
-// still made.
+// mapped oopses. The checkers hear of it first; one that they report is, as on a real machine, still made.
 import { offset_in_page, PAGE_SIZE } from 'asm/page';
-import { kasan_report_access } from '../checkers/kasan/report';
-import { first_poisoned } from '../checkers/kasan/shadow';
+import { access_hooks, type Direction } from '../core/hooks';
 import { page_fault, valid_size } from './fault';
 import { bytes, bytes_at, is_linear, MEMORY_BYTES } from './memory';
 import { STATIC_START } from './memory-map.h';
 import { is_vmalloc_addr, translate } from './page-table';
-import type { Direction } from './region.h';
 
 /** What `locate` returns for an access that has no one offset, because it spans pages of vmalloc space. */
 export const SCATTERED = -1;
@@ -17,28 +14,20 @@ export const BOUNCE = 0;
 
 /** Checks an access, and returns its offset in the byte array or SCATTERED. */
 export function locate(address: number, size: number, direction: Direction, field?: string): number {
+  if (CONFIG_CHECK_ACCESSES) access_hooks.access?.(address, size, direction, field);
   const offset = address - STATIC_START;
-  const plain = (address | 0) === address && offset >= 0 && offset + size <= MEMORY_BYTES;
-  if (plain && !(CONFIG_KASAN && first_poisoned(address, size))) return offset;
+  if ((address | 0) === address && offset >= 0 && offset + size <= MEMORY_BYTES) return offset;
   return locate_slowly(address, size, direction, field);
 }
 
 function locate_slowly(address: number, size: number, direction: Direction, field?: string): number {
-  let reported = false;
-  let done = 0;
-  do {
-    const start = address + done;
-    const linear = linear_address(start);
-    const length = run_length(start, size - done);
-    if (CONFIG_KASAN && !reported) {
-      const poisoned = linear && first_poisoned(linear, length);
-      reported = linear ? poisoned !== 0 : is_vmalloc_addr(start) && Number.isInteger(start);
-      if (reported) kasan_report_access({ address, size, direction, field }, start + poisoned - linear, locate);
-    }
-    if (!linear) page_fault({ address, size, direction, field }, start);
+  for (let done = 0; done < size; ) {
+    const linear = linear_address(address + done);
+    const length = run_length(address + done, size - done);
+    if (!linear) page_fault({ address, size, direction, field }, address + done);
     if (length === size) return linear - STATIC_START;
     done += length;
-  } while (done < size);
+  }
   return SCATTERED;
 }
 
@@ -91,7 +80,8 @@ export function linear_address(address: number): number {
   return is_vmalloc_addr(address) ? translate(address) : 0;
 }
 
-function run_length(address: number, size: number): number {
+/** How much of a range is physically contiguous with its start. */
+export function run_length(address: number, size: number): number {
   return Math.min(
     size,
     is_linear(address) ? STATIC_START + MEMORY_BYTES - address : PAGE_SIZE - offset_in_page(address),

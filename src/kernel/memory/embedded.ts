@@ -2,13 +2,11 @@
 // holds functions and tasks, which cannot. So the state is kept here by address, and the first word of the object holds
 // a cookie that ties the two together. Every use loads that word, which is how KASAN sees a lock in freed memory, and
 // how one that was never initialised, or was copied or overwritten, is told from a good one.
-import { debug_object_activate, debug_object_deactivate, debug_object_init } from 'linux/debugobjects';
-import type { debug_obj_descr } from 'linux/debugobjects_types';
 import { KERN_ERR } from 'linux/kern_levels';
 import type { ModuleOwner } from 'linux/module_owner';
 import { u32 } from 'linux/types';
-import { __debug_object_assert_init } from '../checkers/debugobjects/operations';
 import { current_owner, linked_modules } from '../core/context';
+import { type ObjectType, sync_hooks } from '../core/hooks';
 import { on_module } from '../core/module-notifier';
 import { first_time_at } from '../core/once';
 import { printk } from '../core/printk';
@@ -25,17 +23,17 @@ let cookies_made = 0;
 export class Embedded<State> {
   private readonly objects = new Map<number, { cookie: number; state: State; owner: ModuleOwner | null }>();
 
-  /** `type` and `initialiser` are for reports: `spinlock` and `spin_lock_init`. With `debug`, debugobjects tracks them. */
+  /** `type` and `initialiser` are for reports: `spinlock` and `spin_lock_init`. With `watched`, checkers hear of them. */
   constructor(
     private readonly type: string,
     private readonly initialiser: string,
-    private readonly debug?: debug_obj_descr,
+    private readonly watched?: ObjectType,
   ) {
     on_module('gone', (module) => this.forget_orphans(module));
   }
 
   attach(address: number, state: State): State {
-    if (this.debug) debug_object_init(address, this.debug);
+    if (CONFIG_CHECK_SYNC && this.watched) sync_hooks.initialising?.(address, this.watched);
     const cookie = COOKIE_BASE + (cookies_made++ & 0xfffffff);
     u32.store(address, cookie);
     this.objects.set(address, { cookie, state, owner: current_owner });
@@ -54,13 +52,13 @@ export class Embedded<State> {
     return this.objects.get(address)?.state;
   }
 
-  /** Tells debugobjects that an object is becoming pending. It is false if that was reported, and must not be done. */
+  /** Tells the checkers that an object is becoming pending. It is false if that was reported, and must not be done. */
   activate(address: number): boolean {
-    return !this.debug || debug_object_activate(address, this.debug) === 0;
+    return !(CONFIG_CHECK_SYNC && this.watched && sync_hooks.activating?.(address, this.watched));
   }
 
   deactivate(address: number): void {
-    if (this.debug) debug_object_deactivate(address, this.debug);
+    if (CONFIG_CHECK_SYNC && this.watched) sync_hooks.deactivated?.(address, this.watched);
   }
 
   /** As `peek`, but a missing object is reported. */
@@ -99,7 +97,7 @@ export class Embedded<State> {
   }
 
   private report_missing(address: number): undefined {
-    if (CONFIG_DEBUG_OBJECTS && this.debug && !__debug_object_assert_init(address, this.debug)) return;
+    if (CONFIG_CHECK_SYNC && this.watched && sync_hooks.uninitialised?.(address, this.watched)) return;
     const trace = stack_trace_save();
     if (!first_time_at(trace, 'bad magic')) return;
     report({

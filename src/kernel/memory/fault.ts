@@ -4,9 +4,17 @@ import { PAGE_SIZE } from 'asm/page';
 import { MAX_ERRNO } from 'linux/err';
 import { die, warn_slowpath_fmt } from '../core/bug';
 import { errname } from '../core/errname';
+import type { Direction } from '../core/hooks';
 import { CACHE_HANDLES, PAGE_HANDLES, PERCPU_HANDLES, USER_START, VMALLOC_START } from './memory-map.h';
 import { describe_address, describe_history, find_region, hex } from './region';
-import type { Access } from './region.h';
+
+export interface Access {
+  address: number;
+  size: number;
+  direction: Direction;
+  /** `struct foo.bar`, if it was made through a view. */
+  field?: string;
+}
 
 /** x86-64 addresses have 48 bits. */
 const CANONICAL_LIMIT = 2 ** 47;

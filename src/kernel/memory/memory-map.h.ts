@@ -16,5 +16,7 @@ export const VMALLOC_START = 0x0800_0000;
 export const VMALLOC_END = 0x3f00_0000;
 export const STATIC_START = 0x3f00_0000;
 export const RAM_START = 0x4000_0000;
+/** Checkers describe memory in pieces of this size, so a red zone starts at a multiple of it. */
+export const GRANULE = 8;
 /** User pointers lie from here up. Only copy_from_user and its kin can follow one. */
 export const USER_START = 0x7ffc_0000_0000;

@@ -1,8 +1,26 @@
 // Says what an address is, for reports and for `whatis`. The allocators lie above this file, so each registers a finder.
 import type { ArrayLayout, Layout, Struct } from 'linux/layout_types';
+import type { ModuleOwner } from 'linux/module_owner';
+import { format_track_site } from '../core/call-site';
+import type { Allocation } from '../core/hooks';
 import { sprintf } from '../core/vsprintf';
-import { format_track_site } from './call-site';
-import type { Region } from './region.h';
+
+/** What an address is part of, or lies just beside. */
+export interface Region {
+  readonly kind: 'slab' | 'pages' | 'vmalloc' | 'static' | 'percpu';
+  /** Completes "belongs to". It may have several lines. */
+  readonly description: string;
+  readonly start: number;
+  readonly size: number;
+  readonly live: boolean;
+  /** The function that frees it, if one does. */
+  readonly freed_by?: string;
+  /** The name of the variable, or of the object's cache. */
+  readonly name?: string;
+  readonly owner?: ModuleOwner | null;
+  readonly layout?: Layout;
+  readonly history?: Allocation;
+}
 
 const finders: ((address: number) => Region | undefined)[] = [];
 

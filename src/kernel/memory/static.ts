@@ -4,14 +4,12 @@ import { ALIGN } from 'linux/align';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Layout, Ptr } from 'linux/layout_types';
 import type { ModuleOwner } from 'linux/module_owner';
-import { GLOBAL_REDZONE, GRANULE } from '../checkers/kasan/codes.h';
-import { poison, unpoison } from '../checkers/kasan/shadow';
 import { die } from '../core/bug';
 import { current_owner } from '../core/context';
+import { alloc_hooks } from '../core/hooks';
 import { on_module } from '../core/module-notifier';
-import { notify_free } from './free-hooks';
 import { fill } from './memory';
-import { RAM_START, STATIC_START } from './memory-map.h';
+import { GRANULE, RAM_START, STATIC_START } from './memory-map.h';
 import { type Range, RangeAllocator } from './ranges';
 import { register_region_finder } from './region';
 
@@ -21,7 +19,7 @@ interface Variable extends Range {
   readonly owner: ModuleOwner | null;
 }
 
-const REDZONE = CONFIG_KASAN ? 32 : 0;
+const REDZONE = CONFIG_REDZONES ? 32 : 0;
 /** The first bytes are the MMU's bounce buffer. */
 const RESERVED = 64;
 
@@ -37,10 +35,7 @@ export function static_alloc<L extends Layout>(layout: L, name: string): Ptr<L> 
     die(`BUG: no room for the static variable ${name} of ${layout.size} bytes`, 'All static variables share 16M');
   }
   fill(variable.start, size, 0);
-  if (CONFIG_KASAN) {
-    poison(variable.start, size, GLOBAL_REDZONE);
-    unpoison(variable.start, layout.size);
-  }
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(variable.start, size, layout.size, 'static slack');
   return variable.start as Ptr<L>;
 }
 EXPORT_SYMBOL(static_alloc);
@@ -52,8 +47,9 @@ export function static_name(address: number): string | undefined {
 
 on_module('gone', (module) => {
   for (const variable of variables.live.filter(({ owner }) => owner === module)) {
-    notify_free(variable.start, variable.layout.size);
-    if (CONFIG_KASAN) poison(variable.start, variable.end - variable.start, GLOBAL_REDZONE);
+    if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.freeing?.(variable.start, variable.layout.size);
+    if (CONFIG_CHECK_ALLOCATIONS)
+      alloc_hooks.usable?.(variable.start, variable.end - variable.start, 0, 'static slack');
     variables.release(variable);
   }
 });

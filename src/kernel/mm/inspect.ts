@@ -2,12 +2,11 @@
 // this way is not an access: it neither faults nor troubles KASAN.
 import { EFAULT, EINVAL } from 'linux/errno';
 import { publish } from 'linux/publish';
+import { format_track_site, type Track } from '../core/call-site';
 import { sprintf } from '../core/vsprintf';
 import { copy_out, for_each_run } from '../memory/access';
-import { format_track_site } from '../memory/call-site';
 import { explain_unmapped } from '../memory/fault';
-import { describe_place, field_path, find_region, hex } from '../memory/region';
-import type { Region, Track } from '../memory/region.h';
+import { describe_place, field_path, find_region, hex, type Region } from '../memory/region';
 
 const LONGEST_DUMP = 0x10_0000;
 const KINDS: Record<Region['kind'], string> = {

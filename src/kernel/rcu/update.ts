@@ -1,21 +1,15 @@
 // RCU. A reader cannot sleep, so once the scheduler has control no reader is left, and that is all that a grace period
 // has to wait for. It is made to last two jiffies even so: a callback that is still to come when its module is
 // unloaded, or an object that is freed too early, is then seen every time.
-import {
-  debug_object_activate,
-  debug_object_active_state,
-  debug_object_deactivate,
-  debug_object_free,
-} from 'linux/debugobjects';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { rcu_head } from 'linux/list_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { type Ptr, ptr } from 'linux/types';
-import { repaired_by } from '../checkers/debugobjects/repair.h';
 import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
 import { may_sleep, rcu_depth, rcu_depth_add, this_cpu, this_task } from '../core/context';
+import { type ObjectType, sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { first_time_at } from '../core/once';
 import { printk } from '../core/printk';
@@ -41,12 +35,7 @@ interface Callback extends Interrupt {
 const callbacks = new Map<number, Callback>();
 const progress = new WaitList();
 
-/** A head needs no initialisation, so debugobjects knows it only while it is queued, in this active state. */
-const HEAD_QUEUED = 1;
-const head_debug = repaired_by('rcu_head', remove_callback, {
-  debug_hint: (address) => callbacks.get(address)?.name,
-  is_static_object: () => true,
-});
+const HEAD: ObjectType = { name: 'rcu_head', stop: remove_callback, hint: (address) => callbacks.get(address)?.name };
 
 /** Begins a section in which what RCU protects will not be freed. It must not sleep. Sections nest. */
 export function rcu_read_lock(): void {
@@ -111,10 +100,7 @@ export function after_grace_period(
   action: () => unknown,
 ): void {
   interrupt_point();
-  if (CONFIG_DEBUG_OBJECTS_RCU_HEAD) {
-    if (debug_object_activate(address, head_debug) < 0) return;
-    debug_object_active_state(address, head_debug, 0, HEAD_QUEUED);
-  }
+  if (CONFIG_CHECK_SYNC && sync_hooks.activating?.(address, HEAD)) return;
   if (callbacks.has(address)) {
     warn_slowpath_fmt(false, 'rcu: %s was queued for an object that is already waiting for a grace period', name);
     return;
@@ -145,11 +131,8 @@ EXPORT_SYMBOL(rcu_barrier);
 function remove_callback(address: number): void {
   const callback = callbacks.get(address);
   if (!callback) return;
-  if (CONFIG_DEBUG_OBJECTS_RCU_HEAD) {
-    debug_object_active_state(address, head_debug, HEAD_QUEUED, 0);
-    debug_object_deactivate(address, head_debug);
-    debug_object_free(address, head_debug);
-  }
+  if (CONFIG_CHECK_SYNC) sync_hooks.deactivated?.(address, HEAD);
+  if (CONFIG_CHECK_SYNC) sync_hooks.ended?.(address, HEAD);
   callbacks.delete(address);
   cancel_event(callback.event);
   withdraw(callback);

@@ -3,7 +3,6 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { type timer_func_t, timer_list } from 'linux/timer_types';
 import { offsetof, type Ptr, ptr } from 'linux/types';
-import { repaired_by } from '../checkers/debugobjects/repair.h';
 import { die, warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
 import { this_cpu } from '../core/context';
@@ -25,13 +24,11 @@ interface Timer {
   shut_down: boolean;
 }
 
-const timers: Embedded<Timer> = new Embedded(
-  'timer',
-  'timer_setup',
-  CONFIG_DEBUG_OBJECTS_TIMERS
-    ? repaired_by('timer_list', disarm_at, { debug_hint: (at) => timers.recall(at)?.fn })
-    : undefined,
-);
+const timers: Embedded<Timer> = new Embedded('timer', 'timer_setup', {
+  name: 'timer_list',
+  stop: disarm_at,
+  hint: (at) => timers.recall(at)?.fn,
+});
 const armed = new Set<Timer>();
 
 /** What `timer_setup` calls. */

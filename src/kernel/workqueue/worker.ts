@@ -5,7 +5,6 @@ import type { ModuleOwner } from 'linux/module_owner';
 import { PF_KTHREAD, PF_WQ_WORKER } from 'linux/sched_types';
 import type { Ptr } from 'linux/types';
 import { WQ_UNBOUND, type work_func_t, type work_struct, type workqueue_struct } from 'linux/workqueue_types';
-import { repaired_by } from '../checkers/debugobjects/repair.h';
 import { cpu_or_fallback, this_cpu, this_task } from '../core/context';
 import { function_name, type StackTrace } from '../core/stacktrace';
 import { type Task, task_name } from '../core/task';
@@ -16,13 +15,11 @@ import { call_module } from '../sched/module-call';
 import { preemption_point, WaitList } from '../sched/wait-list';
 import type { Alarm } from '../time/alarm';
 
-export const works: Embedded<Work> = new Embedded(
-  'work item',
-  'INIT_WORK',
-  CONFIG_DEBUG_OBJECTS_WORK
-    ? repaired_by('work_struct', (at) => works.recall(at)?.withdraw(), { debug_hint: (at) => works.recall(at)?.fn })
-    : undefined,
-);
+export const works: Embedded<Work> = new Embedded('work item', 'INIT_WORK', {
+  name: 'work_struct',
+  stop: (at) => works.recall(at)?.withdraw(),
+  hint: (at) => works.recall(at)?.fn,
+});
 /** The items that are delayed, queued or running. */
 export const busy = new Set<Work>();
 /** Woken whenever an item has run or has left its queue. */

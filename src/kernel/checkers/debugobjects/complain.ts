@@ -3,11 +3,10 @@
 import type { debug_obj_descr, debug_obj_fixup } from 'linux/debugobjects_types';
 import { pr_warn } from 'linux/printk';
 import { warn_at } from '../../core/bug';
+import { format_track_frames, type Site } from '../../core/call-site';
 import { first_time_at } from '../../core/once';
 import { function_name, stack_trace_save } from '../../core/stacktrace';
 import { sprintf } from '../../core/vsprintf';
-import { format_track_frames } from '../../memory/call-site';
-import type { Site } from '../../memory/region.h';
 import { lookup } from './table';
 import { activated_at, active_state_of, initialised_at, state_of } from './tracker';
 

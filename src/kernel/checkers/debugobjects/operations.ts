@@ -13,9 +13,7 @@ import {
 import { EINVAL } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL, EXPORT_SYMBOL_NS_GPL } from 'linux/export';
 import type { Ptr } from 'linux/layout_types';
-import { calling_site } from '../../memory/call-site';
-import { on_memory_free } from '../../memory/free-hooks';
-import type { Site } from '../../memory/region.h';
+import { calling_site, type Site } from '../../core/call-site';
 import { complain, complaints } from './complain';
 import { fill_pool, refill_steps } from './refill';
 import { add, enabled, lookup, objects_in, remove } from './table';
@@ -29,8 +27,6 @@ import {
   state_of,
   type Tracker,
 } from './tracker';
-
-if (CONFIG_DEBUG_OBJECTS_FREE && enabled) on_memory_free(debug_check_no_obj_freed);
 
 export function __debug_object_init(address: Ptr, descr: debug_obj_descr): void {
   if (!enabled) return;

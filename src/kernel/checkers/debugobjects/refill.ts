@@ -3,7 +3,8 @@
 // through them, and the stress test holds many CPUs at those pauses at once.
 import { __setup } from 'linux/init';
 import { irqs_off, preempt, this_cpu } from '../../core/context';
-import { backing, GLOBAL_MINIMUM, give_batch, global_level, local_level, reuse_to_free } from './pools';
+import { allocate_batch } from './cache';
+import { GLOBAL_MINIMUM, give_batch, global_level, local_level, reuse_to_free } from './pools';
 import { TrackerStack } from './stack';
 
 /** When a CPU may skip the refill although the global pool is under its minimum. */
@@ -44,7 +45,7 @@ export function* refill_steps(): Generator<void> {
   try {
     while (is_low()) {
       yield;
-      const memory = backing.allocate_batch();
+      const memory = allocate_batch();
       if (memory.length === 0) return;
       give_batch(TrackerStack.of(memory));
     }

@@ -6,7 +6,7 @@
 //
 // The type and the two sites are numbers from depots. What is seldom wanted is kept apart.
 import { type debug_obj_descr, type debug_obj_state, ODEBUG_STATE_NOTAVAILABLE } from 'linux/debugobjects_types';
-import type { Site } from '../../memory/region.h';
+import type { Site } from '../../core/call-site';
 import { Depot } from './depot';
 
 export type Tracker = number;

@@ -1,7 +1,8 @@
 // KASAN's quarantine. A freed object waits here, poisoned, so that a stale pointer to it keeps being caught instead of
 // reaching its next user. The oldest leave when 1/32 of memory is waiting, and all do when memory runs short.
+import { alloc_hooks, listen } from '../../core/hooks';
 import { RAM_BYTES } from '../../memory/memory';
-import type { Cache, Slab } from '../../mm/slab/cache';
+import type { Slab } from '../../mm/slab/cache';
 import { put_object } from '../../mm/slab/objects';
 import { slab_of } from '../../mm/slab/slabs';
 
@@ -12,7 +13,10 @@ let arriving: number[] = [];
 let leaving: number[] = [];
 let waiting_bytes = 0;
 
-export function quarantine_object(slab: Slab, object: number): void {
+listen(alloc_hooks, { keep: quarantine_object, give_back: drain_quarantine });
+
+function quarantine_object(object: number): boolean {
+  const slab = slab_of(object) as Slab;
   arriving.push(object);
   slab.quarantined++;
   waiting_bytes += slab.cache.geometry.size;
@@ -20,10 +24,11 @@ export function quarantine_object(slab: Slab, object: number): void {
     if (leaving.length === 0) [leaving, arriving] = [arriving.reverse(), leaving];
     release(leaving.pop() as number);
   }
+  return true;
 }
 
 /** Frees the objects of one cache, or of all. */
-export function drain_quarantine(cache?: Cache): void {
+function drain_quarantine(cache?: object): void {
   const waiting = leaving.reverse().concat(arriving);
   leaving = [];
   arriving = [];

@@ -3,11 +3,31 @@
 // vmalloc page and its linear alias share theirs.
 //
 // Shadow bytes are stored complemented. Untouched shadow then reads as "free page", and boot need not fill it.
+import { alloc_hooks, listen, type Unusable } from '../../core/hooks';
 import { MEMORY_BYTES, SHORT_FILL, zeroes } from '../../memory/memory';
-import { STATIC_START } from '../../memory/memory-map.h';
-import { GRANULE } from './codes.h';
+import { GRANULE, STATIC_START } from '../../memory/memory-map.h';
+
+/** The values are Linux's, so that its documentation explains our memory dumps. */
+export const CODES: Record<Unusable, number> = {
+  'free page': 0xff,
+  'page slack': 0xfe,
+  'slab slack': 0xfc,
+  'freed object': 0xfb,
+  'static slack': 0xf9,
+  'vmalloc slack': 0xf8,
+};
 
 const shadow = zeroes(Uint8Array, MEMORY_BYTES / GRANULE);
+
+listen(alloc_hooks, { usable: set_usable });
+
+function set_usable(linear: number, size: number, usable: number, rest: Unusable): void {
+  const tail = usable % GRANULE;
+  const whole = usable - tail;
+  mark(linear, whole, 0);
+  mark(linear + whole, size - whole, CODES[rest]);
+  if (tail) mark(linear + whole, GRANULE, tail);
+}
 
 /** The shadow byte that covers a linear address. */
 export function shadow_of(linear: number): number {
@@ -27,16 +47,9 @@ export function first_poisoned(linear: number, size: number): number {
 }
 
 /** Marks whole granules, from a linear address that starts one. */
-export function poison(linear: number, size: number, code: number): void {
+function mark(linear: number, size: number, code: number): void {
   const first = (linear - STATIC_START) >> 3;
   const end = first + ((size + GRANULE - 1) >> 3);
   if (end - first > SHORT_FILL) shadow.fill(code ^ 0xff, first, end);
   else for (let index = first; index < end; index++) shadow[index] = code ^ 0xff;
-}
-
-/** Opens exactly `size` bytes, from a linear address that starts a granule. */
-export function unpoison(linear: number, size: number): void {
-  const tail = size % GRANULE;
-  poison(linear, size - tail, 0);
-  if (tail) poison(linear + size - tail, GRANULE, tail);
 }

@@ -7,13 +7,13 @@ import type { Ptr } from 'linux/layout_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { publish } from 'linux/publish';
+import { format_track_frames, format_track_site, track_jiffies, track_trace } from '../../core/call-site';
+import { type Allocation, alloc_hooks, listen } from '../../core/hooks';
 import { on_module } from '../../core/module-notifier';
 import { report } from '../../core/report';
 import { hex_lines } from '../../lib/hexdump';
 import { copy_out, linear_address } from '../../memory/access';
-import { format_track_frames, format_track_site, track_jiffies, track_trace } from '../../memory/call-site';
 import { find_region } from '../../memory/region';
-import type { Allocation } from '../../memory/region.h';
 
 const DUMPED_BYTES = 32;
 
@@ -28,11 +28,13 @@ export function kmemleak_set_test(name: string | null): void {
   running_test = name;
 }
 
-export function kmemleak_alloc(allocation: Allocation): void {
+listen(alloc_hooks, { allocated: kmemleak_alloc, disowned: kmemleak_free, freed: kmemleak_free });
+
+function kmemleak_alloc(allocation: Allocation): void {
   if (allocation.allocated.owner) held.set(allocation, running_test);
 }
 
-export function kmemleak_free(allocation: Allocation): void {
+function kmemleak_free(allocation: Allocation): void {
   if (!held.delete(allocation)) leaked.delete(allocation);
 }
 

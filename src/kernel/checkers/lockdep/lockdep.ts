@@ -3,6 +3,7 @@
 // the code that it interrupts may hold. Each finding is reported once, and checking goes on.
 import { SOFTIRQ_MASK } from 'linux/preempt_types';
 import { irqs_off, preempt, this_task } from '../../core/context';
+import { listen, sync_hooks } from '../../core/hooks';
 import type { HeldLock, Lock, LockUse } from '../../core/lock.h';
 import { first_time_at } from '../../core/once';
 import { type StackTrace, stack_trace_save } from '../../core/stacktrace';
@@ -15,7 +16,9 @@ const IRQ_KINDS: readonly IrqKind[] = [
   { name: 'SOFTIRQ', safe: 'IN-SOFTIRQ-W', unsafe: 'SOFTIRQ-ON-W', fix: 'spin_lock_bh' },
 ];
 
-export function lockdep_check(lock: Lock, use: LockUse, site: StackTrace | null): void {
+listen(sync_hooks, { acquiring: lockdep_check, unmasked: lockdep_irqs_enabled });
+
+function lockdep_check(lock: Lock, use: LockUse, site: StackTrace | null): void {
   const wanted = class_of(lock.origin, use.subclass);
   const level = interrupt_level();
   if (!use.pseudo) mark_usages(wanted, level, use, site);
@@ -31,7 +34,7 @@ export function lockdep_check(lock: Lock, use: LockUse, site: StackTrace | null)
 }
 
 /** Interrupts have just been turned on, under whatever locks are held. */
-export function lockdep_irqs_enabled(): void {
+function lockdep_irqs_enabled(): void {
   for (const { lock, use, level, site } of this_task.held) {
     if (level === 0 && !use.pseudo && interrupt_level() === 0)
       mark_usages(class_of(lock.origin, use.subclass), 0, use, site);

@@ -1,7 +1,7 @@
 // __GFP_ACCOUNT. Linux charges such memory to the task's cgroup; here the bill goes to the module that asked.
 import { publish } from 'linux/publish';
+import { calling_module } from '../../core/call-site';
 import { sprintf } from '../../core/vsprintf';
-import { calling_module } from '../../memory/call-site';
 
 interface Account {
   bytes: number;

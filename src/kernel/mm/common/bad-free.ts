@@ -3,11 +3,10 @@
 import { IS_ERR } from 'linux/err';
 import { pr_warn } from 'linux/printk';
 import { TAINT_BAD_PAGE } from 'linux/taint';
-import { kasan_report_free } from '../../checkers/kasan/report';
 import { errname } from '../../core/errname';
+import { alloc_hooks } from '../../core/hooks';
 import { report } from '../../core/report';
-import { describe_address, describe_history, find_region, hex } from '../../memory/region';
-import type { Region } from '../../memory/region.h';
+import { describe_address, describe_history, find_region, hex, type Region } from '../../memory/region';
 
 /** `family` is the kinds of memory that `caller` frees. `title` is Linux's own message, where it has one. */
 export function report_bad_free(
@@ -20,8 +19,8 @@ export function report_bad_free(
   const twice = region?.start === address && !region.live && family.includes(region.kind) && was_allocated(region);
   const bug = twice ? 'double-free' : 'invalid-free';
   const reason = `${caller}() was given ${twice ? 'memory that is already free' : what_it_is(address, region)}`;
-  if (CONFIG_KASAN && !title) {
-    kasan_report_free(bug, address, reason);
+  if (CONFIG_CHECK_ALLOCATIONS && alloc_hooks.bad_free && !title) {
+    alloc_hooks.bad_free(bug, address, reason);
     return;
   }
   report({

@@ -1,10 +1,7 @@
-// The life of an allocation, as every allocator records it for the checkers: KASAN and the slab debugger show the
-// record, and the leak checker looks for those that never end.
-
-import { kmemleak_alloc, kmemleak_free } from '../../checkers/kmemleak/kmemleak';
+// The life of an allocation, as every allocator records it for reports, for the tracer and for the checkers.
+import { format_track_site, type Track, track_caller } from '../../core/call-site';
+import { type Allocation, alloc_hooks } from '../../core/hooks';
 import { trace_begin, trace_end, tracing } from '../../core/trace';
-import { format_track_site, track_caller } from '../../memory/call-site';
-import type { Allocation, Track } from '../../memory/region.h';
 
 /** The caller, if this kernel has a checker that keeps the history of all memory. */
 export function track_if_checking(): Track | undefined {
@@ -13,7 +10,7 @@ export function track_if_checking(): Track | undefined {
 
 export function record_allocation(allocator: string, address: number, size: number, allocated: Track): Allocation {
   const allocation: Allocation = { address, size, allocator, allocated, freed: undefined };
-  if (CONFIG_DEBUG_KMEMLEAK) kmemleak_alloc(allocation);
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.allocated?.(allocation);
   if (tracing)
     trace_begin(allocation, 'memory', allocator, {
       address: `0x${address.toString(16)}`,
@@ -26,5 +23,5 @@ export function record_allocation(allocator: string, address: number, size: numb
 export function record_free(allocation: Allocation, freed: Track): void {
   allocation.freed = freed;
   if (tracing) trace_end(allocation);
-  if (CONFIG_DEBUG_KMEMLEAK) kmemleak_free(allocation);
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.freed?.(allocation);
 }

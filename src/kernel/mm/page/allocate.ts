@@ -22,13 +22,11 @@ import {
 } from 'linux/gfp_types';
 import { in_task } from 'linux/preempt';
 import { PF_MEMALLOC, PF_MEMALLOC_NOFS, PF_MEMALLOC_NOIO } from 'linux/sched_types';
-import { PAGE_FREE } from '../../checkers/kasan/codes.h';
-import { poison, unpoison } from '../../checkers/kasan/shadow';
 import { warn_slowpath_fmt } from '../../core/bug';
 import { this_task } from '../../core/context';
+import { type Allocation, alloc_hooks } from '../../core/hooks';
 import { panic } from '../../core/report';
 import { fill } from '../../memory/memory';
-import type { Allocation } from '../../memory/region.h';
 import { should_fail_page_alloc } from '../common/fault-inject';
 import { frame_order, frame_use } from './frames';
 import { frame_address, NO_FRAME } from './frames.h';
@@ -60,14 +58,15 @@ export function allocate_frames(flags: gfp_t, order: number, use: number): numbe
   }
   frames_used[use] += 1 << order;
   if (CONFIG_CALL_SITES) for (let i = 0; i < 1 << order; i++) frame_history.delete(pfn + i);
-  if (CONFIG_KASAN) unpoison(frame_address(pfn), PAGE_SIZE << order);
-  if (gfp & __GFP_ZERO) fill(frame_address(pfn), PAGE_SIZE << order, 0);
+  const size = PAGE_SIZE << order;
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(frame_address(pfn), size, size, 'page slack');
+  if (gfp & __GFP_ZERO) fill(frame_address(pfn), size, 0);
   return pfn;
 }
 
 export function free_frames(pfn: number): void {
   frames_used[frame_use[pfn]] -= 1 << frame_order[pfn];
-  if (CONFIG_KASAN) poison(frame_address(pfn), PAGE_SIZE << frame_order[pfn], PAGE_FREE);
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(frame_address(pfn), PAGE_SIZE << frame_order[pfn], 0, 'free page');
   zone_of(pfn).give(pfn);
 }
 

@@ -3,12 +3,9 @@
 import { get_order, PAGE_SIZE } from 'asm/page';
 import { __GFP_ACCOUNT, type gfp_t } from 'linux/gfp_types';
 import { might_alloc } from 'linux/sched/mm';
-import { PAGE_REDZONE } from '../../checkers/kasan/codes.h';
-import { poison, unpoison } from '../../checkers/kasan/shadow';
 import { interrupt_point } from '../../core/clock';
-import { notify_free } from '../../memory/free-hooks';
-import { hex, register_region_finder } from '../../memory/region';
-import type { Allocation, Region } from '../../memory/region.h';
+import { type Allocation, alloc_hooks } from '../../core/hooks';
+import { hex, type Region, register_region_finder } from '../../memory/region';
 import { charge, uncharge } from '../common/account';
 import { should_fail_module_call } from '../common/fault-inject';
 import { record_allocation, record_free, track_if_checking } from '../common/history';
@@ -40,7 +37,7 @@ export function allocate_block(size: number, gfp: gfp_t, use: number): number {
 export function free_block(pfn: number): void {
   const track = track_if_checking();
   const allocation = frame_history.get(pfn);
-  notify_free(frame_address(pfn), block_size(pfn));
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.freeing?.(frame_address(pfn), block_size(pfn));
   if (allocation && track) record_free(allocation, track);
   uncharge(frame_address(pfn));
   frame_references[pfn] = 0;
@@ -52,10 +49,7 @@ export function free_block(pfn: number): void {
 export function resize_block(pfn: number, size: number): void {
   const allocation = frame_history.get(pfn);
   if (allocation) allocation.size = size;
-  if (CONFIG_KASAN) {
-    poison(frame_address(pfn), block_size(pfn), PAGE_REDZONE);
-    unpoison(frame_address(pfn), size);
-  }
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(frame_address(pfn), block_size(pfn), size, 'page slack');
 }
 
 /** The first frame of the block in use as `use` that starts at an address, or NO_FRAME. */

@@ -4,10 +4,10 @@ import { GFP_KERNEL } from 'linux/gfp_types';
 import { might_alloc } from 'linux/sched/mm';
 import { DEFAULT_SEEKS, type shrinker } from 'linux/shrinker_types';
 import { warn_slowpath_fmt } from '../../core/bug';
+import { calling_module } from '../../core/call-site';
 import { on_module, report_leftover } from '../../core/module-notifier';
 import { type StackTrace, stack_trace_save } from '../../core/stacktrace';
 import { sprintf } from '../../core/vsprintf';
-import { calling_module } from '../../memory/call-site';
 import { should_fail_module_call } from '../common/fault-inject';
 import { shrinkers } from './reclaim';
 

@@ -1,18 +1,15 @@
 // The life of one area, whether it is allocated or a variable: every CPU's copy starts zeroed, and the checkers hear of its
-// beginning and its end. With KASAN an area is followed by a red zone, and all of a page that is not in use is poisoned.
+// beginning and its end. With CONFIG_REDZONES, one granule after each area is left unused.
 import { offset_in_page, PAGE_SIZE } from 'asm/page';
 import { ALIGN } from 'linux/align';
 import type { gfp_t } from 'linux/gfp_types';
 import type { Layout } from 'linux/layout_types';
-import { GRANULE, VMALLOC_INVALID } from '../../checkers/kasan/codes.h';
-import { poison, unpoison } from '../../checkers/kasan/shadow';
 import { nr_cpu_ids } from '../../core/context';
-import { free_hooks, notify_free } from '../../memory/free-hooks';
+import { type Allocation, alloc_hooks } from '../../core/hooks';
 import { fill } from '../../memory/memory';
-import { CACHE_HANDLES } from '../../memory/memory-map.h';
+import { CACHE_HANDLES, GRANULE } from '../../memory/memory-map.h';
 import { translate } from '../../memory/page-table';
-import { hex, register_region_finder } from '../../memory/region';
-import type { Allocation, Region } from '../../memory/region.h';
+import { hex, type Region, register_region_finder } from '../../memory/region';
 import { vm_areas } from '../vmalloc/vm-area';
 import { GRAIN, NOWHERE } from './area-map';
 import { all_chunks, type Chunk, chunk_of, UNIT_SIZE } from './chunk';
@@ -29,11 +26,11 @@ export const labels = new Map<number, Label>();
 
 /** How many grains an area of `size` bytes takes. */
 export function grains_for(size: number): number {
-  return (CONFIG_KASAN ? ALIGN(size, GRANULE) + GRANULE : ALIGN(size, GRAIN)) / GRAIN;
+  return (CONFIG_REDZONES ? ALIGN(size, GRANULE) + GRANULE : ALIGN(size, GRAIN)) / GRAIN;
 }
 
 export function grain_alignment(align: number): number {
-  return Math.max(align, CONFIG_KASAN ? GRANULE : GRAIN) / GRAIN;
+  return Math.max(align, CONFIG_REDZONES ? GRANULE : GRAIN) / GRAIN;
 }
 
 /** Makes an area of `size` bytes in a free place. It is false, and the place stays free, if there are no pages for it. */
@@ -57,10 +54,12 @@ export function area_size(chunk: Chunk, pointer: number): number {
 }
 
 export function close_area(chunk: Chunk, pointer: number): void {
-  if (CONFIG_KASAN || free_hooks.length > 0) {
+  if (CONFIG_CHECK_ALLOCATIONS) {
     const size = area_size(chunk, pointer);
-    for (let cpu = 0; cpu < nr_cpu_ids; cpu++) notify_free(chunk.address(pointer, cpu), size);
-    if (CONFIG_KASAN) for_each_part(chunk.address(pointer, 0), size, poison_part);
+    for (let cpu = 0; cpu < nr_cpu_ids; cpu++) alloc_hooks.freeing?.(chunk.address(pointer, cpu), size);
+    for_each_part(chunk.address(pointer, 0), size, (at, length) =>
+      alloc_hooks.usable?.(at, length, 0, 'vmalloc slack'),
+    );
   }
   chunk.map.release((pointer - chunk.handle) / GRAIN);
 }
@@ -77,11 +76,7 @@ function for_each_part(first_copy: number, size: number, visit: (linear: number,
 
 function open_part(linear: number, length: number): void {
   fill(linear, length, 0);
-  if (CONFIG_KASAN) unpoison(linear, length);
-}
-
-function poison_part(linear: number, length: number): void {
-  if (CONFIG_KASAN) poison(linear, length, VMALLOC_INVALID);
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(linear, length, length, 'vmalloc slack');
 }
 
 register_region_finder((address) => (address < CACHE_HANDLES ? region_of(address) : region_of_copy(address)));

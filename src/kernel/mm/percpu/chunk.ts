@@ -6,10 +6,9 @@
 // faults, and a table with an entry for each page of that range leads from it to its chunk.
 import { PAGE_SHIFT, PAGE_SIZE } from 'asm/page';
 import { __GFP_NOWARN, __GFP_ZERO, type gfp_t } from 'linux/gfp_types';
-import { VMALLOC_INVALID } from '../../checkers/kasan/codes.h';
-import { poison } from '../../checkers/kasan/shadow';
+import { track_caller } from '../../core/call-site';
 import { nr_cpu_ids } from '../../core/context';
-import { track_caller } from '../../memory/call-site';
+import { alloc_hooks } from '../../core/hooks';
 import { CACHE_HANDLES, PERCPU_HANDLES } from '../../memory/memory-map.h';
 import { translate } from '../../memory/page-table';
 import { FOR_PERCPU } from '../page/frames.h';
@@ -112,7 +111,7 @@ export class Chunk {
 
   private map_page(address: number, gfp: gfp_t): boolean {
     if (!populate(this.area, address, PAGE_SIZE, (gfp | __GFP_NOWARN) & ~__GFP_ZERO, FOR_PERCPU)) return false;
-    if (CONFIG_KASAN) poison(translate(address), PAGE_SIZE, VMALLOC_INVALID);
+    if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(translate(address), PAGE_SIZE, 0, 'vmalloc slack');
     return true;
   }
 

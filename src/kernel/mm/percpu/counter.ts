@@ -1,19 +1,13 @@
 // A counter that is cheap to change and only roughly known. Each CPU gathers changes in its own copy, and folds them into
 // the shared count when they reach a batch. Reading the shared count is quick; the exact sum visits every CPU.
-import {
-  debug_object_activate,
-  debug_object_deactivate,
-  debug_object_free,
-  debug_object_init,
-} from 'linux/debugobjects';
 import { ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { gfp_t } from 'linux/gfp_types';
 import { percpu_counter } from 'linux/percpu_types';
 import { type Ptr, s32 } from 'linux/types';
-import { repaired_by } from '../../checkers/debugobjects/repair.h';
 import { die } from '../../core/bug';
 import { nr_cpu_ids, possible_cpus } from '../../core/context';
+import { type ObjectType, sync_hooks } from '../../core/hooks';
 import { describe_embedded } from '../../memory/embedded';
 import { __this_cpu_address, per_cpu_ptr } from './access';
 import { free_percpu, pcpu_alloc } from './alloc';
@@ -26,15 +20,15 @@ const LARGEST_BATCH = 0x7fff_ffff;
 export const percpu_counter_batch: number = Math.max(32, nr_cpu_ids * 2);
 EXPORT_SYMBOL(percpu_counter_batch);
 
-const counter_debug = repaired_by('percpu_counter', percpu_counter_destroy);
+const COUNTER: ObjectType = { name: 'percpu_counter', stop: percpu_counter_destroy };
 
 /** Initialises a counter to `amount`. Returns 0 or -ENOMEM. */
 export function percpu_counter_init(fbc: Counter, amount: number | bigint, gfp: gfp_t): number {
   const count = BigInt(amount);
   const counters = pcpu_alloc(s32.size, s32.align, gfp, s32);
-  if (CONFIG_DEBUG_OBJECTS_PERCPU_COUNTER && counters) {
-    debug_object_init(fbc, counter_debug);
-    debug_object_activate(fbc, counter_debug);
+  if (CONFIG_CHECK_SYNC && counters) {
+    sync_hooks.initialising?.(fbc, COUNTER);
+    sync_hooks.activating?.(fbc, COUNTER);
   }
   percpu_counter.at(fbc).count = count;
   percpu_counter.at(fbc).counters = counters;
@@ -46,10 +40,8 @@ EXPORT_SYMBOL(percpu_counter_init);
 export function percpu_counter_destroy(fbc: Counter): void {
   const { counters } = percpu_counter.at(fbc);
   if (!counters) return;
-  if (CONFIG_DEBUG_OBJECTS_PERCPU_COUNTER) {
-    debug_object_deactivate(fbc, counter_debug);
-    debug_object_free(fbc, counter_debug);
-  }
+  if (CONFIG_CHECK_SYNC) sync_hooks.deactivated?.(fbc, COUNTER);
+  if (CONFIG_CHECK_SYNC) sync_hooks.ended?.(fbc, COUNTER);
   percpu_counter.at(fbc).counters = 0;
   free_percpu(counters);
 }

@@ -8,9 +8,8 @@ import { PAGE_SIZE } from 'asm/page';
 import type { Layout } from 'linux/layout_types';
 import { ilog2 } from 'linux/log2';
 import { SLAB_ACCOUNT, type slab_ctor_t, type slab_flags_t } from 'linux/slab_types';
+import type { Allocation } from '../../core/hooks';
 import { RandomStream } from '../../core/random';
-import { free_hooks } from '../../memory/free-hooks';
-import type { Allocation } from '../../memory/region.h';
 import { type Geometry, objects_in } from './geometry';
 import { DEBUG_FLAGS } from './options';
 
@@ -58,7 +57,7 @@ export class Cache {
     this.objects_per_slab = objects_in(geometry.order, size);
     this.debugged = (flags & DEBUG_FLAGS) !== 0;
     this.checked = CONFIG_CALL_SITES || this.debugged;
-    this.watched = this.checked || CONFIG_FAULT_INJECTION || free_hooks.length > 0 || (flags & SLAB_ACCOUNT) !== 0;
+    this.watched = this.checked || CONFIG_FAULT_INJECTION || (flags & SLAB_ACCOUNT) !== 0;
     this.min_partial = Math.min(Math.max(ilog2(size) >> 1, 5), 10);
     this.cpu_partial = size >= PAGE_SIZE ? 6 : size >= 1024 ? 24 : size >= 256 ? 52 : 120;
   }
@@ -81,7 +80,7 @@ export class Slab {
   freelist = 0;
   /** How many objects are not on `freelist`. */
   inuse = 0;
-  /** How many of those KASAN is holding back. */
+  /** How many of those are free, and kept from reuse by a checker. */
   quarantined = 0;
   /** The CPU whose active slab it is. */
   active_on: CpuSlab | null = null;

@@ -21,10 +21,10 @@ import {
   type slab_flags_t,
 } from 'linux/slab_types';
 import { warn_slowpath_fmt } from '../../core/bug';
+import { format_track_site, type Track, track_caller } from '../../core/call-site';
+import type { Allocation } from '../../core/hooks';
 import { panic } from '../../core/report';
-import { format_track_site, track_caller } from '../../memory/call-site';
 import { hex } from '../../memory/region';
-import type { Allocation, Track } from '../../memory/region.h';
 import { might_sleep } from '../../sched/might-sleep';
 import { should_fail_module_call } from '../common/fault-inject';
 import { record_allocation, record_free } from '../common/history';
@@ -116,7 +116,7 @@ function find_mergeable(wanted: Cache): Cache | undefined {
 }
 
 function is_mergeable({ flags, ctor, debugged }: Cache): boolean {
-  return slab_options.merge && !CONFIG_KASAN && !debugged && !ctor && !(flags & NEVER_MERGE);
+  return slab_options.merge && !CONFIG_REDZONES && !debugged && !ctor && !(flags & NEVER_MERGE);
 }
 
 /** Destroys a cache, all of whose objects must have been freed. NULL is ignored. It may sleep. */

@@ -14,10 +14,9 @@ import {
   SLAB_TRACE,
   SLAB_TYPESAFE_BY_RCU,
 } from 'linux/slab_types';
+import { format_track_site, type Track } from '../../core/call-site';
 import { sprintf } from '../../core/vsprintf';
-import { format_track_site } from '../../memory/call-site';
 import { hex } from '../../memory/region';
-import type { Track } from '../../memory/region.h';
 import { number_file, shown } from '../common/tunable';
 import { type Cache, SLAB_KMALLOC, type Slab } from './cache';
 import { cache_users } from './create';

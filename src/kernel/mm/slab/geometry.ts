@@ -52,8 +52,8 @@ export function calculate_geometry(
   const pointer_offset = pointer_outside ? inuse : ALIGN_DOWN(object_size / 2, WORD);
 
   let end = inuse + (pointer_outside ? WORD : 0) + (guarded ? WORD : 0);
-  if (CONFIG_KASAN) end = Math.max(end, object_size + kasan_redzone(object_size));
-  const left_pad = guarded || CONFIG_KASAN ? align : 0;
+  if (CONFIG_REDZONES) end = Math.max(end, object_size + redzone_after(object_size));
+  const left_pad = guarded || CONFIG_REDZONES ? align : 0;
   // Whole numbers that come from a division are boxed, unless they are made integers again.
   const size = (left_pad + ALIGN(end, align)) | 0;
   const order = calculate_order(size);
@@ -81,7 +81,7 @@ function calculate_alignment(size: number, asked: number, flags: slab_flags_t): 
 }
 
 /** About a quarter of a small object, and a smaller share of a large one. */
-function kasan_redzone(size: number): number {
+function redzone_after(size: number): number {
   return Math.min(16 << Math.max(0, Math.ceil((ilog2(size) - 5) / 2)), 2048);
 }
 

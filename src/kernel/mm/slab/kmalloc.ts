@@ -114,7 +114,7 @@ export function ksize(address: Ptr): number {
   const holding = holding_at(address);
   if (!holding) warn_slowpath_fmt(true, 'ksize: %s is not a live allocation from kmalloc()', hex(address));
   // The slab debugger, as in Linux, stops guarding the slack of an object once its holder has been told of it.
-  else if (!CONFIG_KASAN) holding.resize(holding.capacity);
+  else if (!CONFIG_REDZONES) holding.resize(holding.capacity);
   return holding?.capacity ?? 0;
 }
 EXPORT_SYMBOL(ksize);

@@ -2,8 +2,8 @@
 import { get_order } from 'asm/page';
 import { CPUHP_BP_PREPARE_DYN, cpuhp_setup_state_nocalls } from 'linux/cpuhotplug';
 import { type kmem_cache, SLAB_POISON, SLAB_RED_ZONE, type slab_ctor_t, type slab_flags_t } from 'linux/slab_types';
-import { drain_quarantine } from '../../checkers/kasan/quarantine';
 import { die } from '../../core/bug';
+import { alloc_hooks } from '../../core/hooks';
 import { CACHE_HANDLES, PAGE_HANDLES } from '../../memory/memory-map.h';
 import { hex } from '../../memory/region';
 import { on_memory_pressure } from '../page/reclaim';
@@ -64,7 +64,7 @@ function no_such_cache(handle: kmem_cache): never {
 }
 
 export function shrink_cache(cache: Cache): void {
-  if (CONFIG_KASAN) drain_quarantine(cache);
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.give_back?.(cache);
   release_empty_slabs(cache);
 }
 
@@ -77,6 +77,6 @@ cpuhp_setup_state_nocalls(CPUHP_BP_PREPARE_DYN, 'slub:dead', null, (dead) => {
 });
 
 on_memory_pressure(() => {
-  if (CONFIG_KASAN) drain_quarantine();
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.give_back?.();
   for (const cache of slab_caches.keys()) release_empty_slabs(cache);
 });

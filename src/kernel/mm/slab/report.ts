@@ -2,14 +2,13 @@
 import { PAGE_SIZE } from 'asm/page';
 import { pr_err } from 'linux/printk';
 import { TAINT_BAD_PAGE } from 'linux/taint';
+import { format_track_frames, format_track_site, type Track, track_jiffies } from '../../core/call-site';
 import { now } from '../../core/clock';
 import { report } from '../../core/report';
 import { print_tainted } from '../../core/taint';
 import { hex_lines } from '../../lib/hexdump';
-import { format_track_frames, format_track_site, track_jiffies } from '../../memory/call-site';
 import { bytes_at } from '../../memory/memory';
 import { hex } from '../../memory/region';
-import type { Track } from '../../memory/region.h';
 import type { Cache, Slab } from './cache';
 import { next_free, objects_in_use } from './freelist';
 

@@ -11,9 +11,8 @@ import {
 } from 'linux/gfp_types';
 import { pr_warn } from 'linux/printk';
 import { SLAB_CACHE_DMA, SLAB_TYPESAFE_BY_RCU } from 'linux/slab_types';
-import { SLAB_REDZONE } from '../../checkers/kasan/codes.h';
-import { poison, unpoison } from '../../checkers/kasan/shadow';
 import { irqs_off, set_irqs_off } from '../../core/context';
+import { alloc_hooks } from '../../core/hooks';
 import { RandomStream } from '../../core/random';
 import { zeroes } from '../../memory/memory';
 import { RAM_START } from '../../memory/memory-map.h';
@@ -51,7 +50,7 @@ export function new_slab(cache: Cache, gfp: gfp_t): Slab | null {
   frame_slab.fill(number, pfn, pfn + (1 << slab.order));
   cache.slabs.add(slab);
 
-  if (CONFIG_KASAN) poison(slab.start, slab.end - slab.start, SLAB_REDZONE);
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(slab.start, slab.end - slab.start, 0, 'slab slack');
   if (cache.debugged || cache.ctor) for (let i = 0; i < slab.objects; i++) prepare_object(cache, slab.object_at(i));
   chain_objects(slab);
   return slab;
@@ -76,9 +75,9 @@ function prepare_object(cache: Cache, object: number): void {
   const { ctor, geometry } = cache;
   if (CONFIG_SLUB_DEBUG && cache.debugged) paint_object(cache, object, FREE_OBJECT);
   if (!ctor) return;
-  if (CONFIG_KASAN) unpoison(object, geometry.object_size);
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(object, geometry.object_size, geometry.object_size, 'slab slack');
   ctor(object);
-  if (CONFIG_KASAN) poison(object, geometry.object_size, SLAB_REDZONE);
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(object, geometry.object_size, 0, 'slab slack');
 }
 
 /** Each cache has one shuffled order, and each slab starts at a random place in it. */

@@ -1,16 +1,11 @@
-// Allocating and freeing with someone watching: the slab debugger, KASAN, the leak checker, fault injection, accounting
-// or a free hook. This is the one place that says in which order they see an object.
+// Allocating and freeing with someone watching: the slab debugger, the checkers, fault injection or accounting.
+// This is the one place that says in which order they see an object.
 import { __GFP_ACCOUNT, __GFP_ZERO, type gfp_t } from 'linux/gfp_types';
 import { SLAB_ACCOUNT, SLAB_DEBUG_OBJECTS, SLAB_NOLEAKTRACE, SLAB_TYPESAFE_BY_RCU } from 'linux/slab_types';
-import { SLAB_FREE, SLAB_REDZONE } from '../../checkers/kasan/codes.h';
-import { quarantine_object } from '../../checkers/kasan/quarantine';
-import { poison, unpoison } from '../../checkers/kasan/shadow';
-import { kmemleak_free } from '../../checkers/kmemleak/kmemleak';
-import { track_caller } from '../../memory/call-site';
-import { notify_free } from '../../memory/free-hooks';
+import { type Track, track_caller } from '../../core/call-site';
+import { type Allocation, alloc_hooks } from '../../core/hooks';
 import { fill } from '../../memory/memory';
 import { hex } from '../../memory/region';
-import type { Allocation, Track } from '../../memory/region.h';
 import { charge, uncharge } from '../common/account';
 import { report_bad_free } from '../common/bad-free';
 import { should_fail_module_call, should_failslab } from '../common/fault-inject';
@@ -42,7 +37,7 @@ export function allocate_watched(cache: Cache, gfp: gfp_t, size: number, track: 
     const history = record_allocation(cache.flags & SLAB_KMALLOC ? 'kmalloc' : 'kmem_cache_alloc', object, size, track);
     slab.history[slab.index_of(object)] = history;
     resize_object(cache, history, size);
-    if (CONFIG_DEBUG_KMEMLEAK && cache.flags & SLAB_NOLEAKTRACE) kmemleak_free(history);
+    if (CONFIG_CHECK_ALLOCATIONS && cache.flags & SLAB_NOLEAKTRACE) alloc_hooks.disowned?.(history);
   }
   if (CONFIG_SLUB_DEBUG && cache.debugged) trace_object(slab, object, 'alloc');
   if (gfp & __GFP_ACCOUNT || cache.flags & SLAB_ACCOUNT) {
@@ -65,10 +60,7 @@ function take_sound_object(cache: Cache, gfp: gfp_t): number {
 export function resize_object(cache: Cache, history: Allocation, size: number): void {
   history.size = size;
   if (CONFIG_SLUB_DEBUG && cache.debugged) paint_object(cache, history.address, size);
-  if (CONFIG_KASAN) {
-    poison(history.address, cache.geometry.object_size, SLAB_REDZONE);
-    unpoison(history.address, size);
-  }
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(history.address, cache.geometry.object_size, size, 'slab slack');
 }
 
 /** The history of the object that starts at an address, if it is in use. */
@@ -84,36 +76,37 @@ export function free_watched(caller: string, slab: Slab, object: number, track: 
     refuse_free(caller, slab, object);
     return;
   }
-  if (!(cache.flags & SLAB_DEBUG_OBJECTS)) notify_free(object, cache.geometry.object_size);
+  const size = cache.geometry.object_size;
+  if (CONFIG_CHECK_ALLOCATIONS && !(cache.flags & SLAB_DEBUG_OBJECTS)) alloc_hooks.freeing?.(object, size);
   uncharge(object);
   if (history && track && !retire(slab, history, track)) return;
 
   // An RCU reader may still look at such an object, and must find it or its successor.
-  if (CONFIG_KASAN && !(cache.flags & SLAB_TYPESAFE_BY_RCU)) {
-    poison(object, cache.geometry.object_size, SLAB_FREE);
-    quarantine_object(slab, object);
-  } else {
-    put_object(slab, object);
+  if (CONFIG_CHECK_ALLOCATIONS && !(cache.flags & SLAB_TYPESAFE_BY_RCU)) {
+    alloc_hooks.usable?.(object, size, 0, 'freed object');
+    if (alloc_hooks.keep?.(object)) return;
   }
+  put_object(slab, object);
 }
 
 /** Ends an object's life. It is false if the debugger found it damaged, and it must not be used again. */
 function retire(slab: Slab, history: Allocation, track: Track): boolean {
   const { address, size } = history;
-  const { debugged } = slab.cache;
+  const { debugged, geometry } = slab.cache;
   const sound = !CONFIG_SLUB_DEBUG || !debugged || check_object(slab, address, size, not_freed);
   record_free(history, track);
   if (CONFIG_SLUB_DEBUG && debugged) {
     trace_object(slab, address, 'free');
     paint_object(slab.cache, address, FREE_OBJECT);
   }
-  if (CONFIG_KASAN && !sound) poison(address, slab.cache.geometry.object_size, SLAB_FREE);
+  if (CONFIG_CHECK_ALLOCATIONS && !sound) alloc_hooks.usable?.(address, geometry.object_size, 0, 'freed object');
   return sound;
 }
 
 function refuse_free(caller: string, slab: Slab, object: number): void {
   const outcome = not_freed(object);
-  if (CONFIG_KASAN || !slab.cache.debugged) report_bad_free(caller, ['slab'], object);
+  if (!slab.cache.debugged || (CONFIG_CHECK_ALLOCATIONS && alloc_hooks.bad_free))
+    report_bad_free(caller, ['slab'], object);
   else if (slab.has_object(object))
     slab_bug(slab.cache, 'Object already free', () => print_object(slab, object), outcome);
   else slab_bug(slab.cache, `Invalid object pointer 0x${hex(object)}`, () => print_slab(slab), outcome);

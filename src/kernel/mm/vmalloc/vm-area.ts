@@ -2,12 +2,12 @@
 // may reserve much and populate it a few pages at a time.
 import { PAGE_SIZE } from 'asm/page';
 import type { gfp_t } from 'linux/gfp_types';
-import { format_track_site } from '../../memory/call-site';
+import { format_track_site, type Track } from '../../core/call-site';
+import type { Allocation } from '../../core/hooks';
 import { VMALLOC_END, VMALLOC_START } from '../../memory/memory-map.h';
 import { map_page, translate, unmap_page } from '../../memory/page-table';
 import { type Range, RangeAllocator } from '../../memory/ranges';
 import { hex, register_region_finder } from '../../memory/region';
-import type { Allocation, Track } from '../../memory/region.h';
 import { allocate_frames, free_frames } from '../page/allocate';
 import { frame_address, frame_of, NO_FRAME } from '../page/frames.h';
 

@@ -7,13 +7,11 @@ import type { Ptr } from 'linux/layout_types';
 import { SIZE_MAX } from 'linux/limits';
 import { in_interrupt } from 'linux/preempt';
 import { might_alloc } from 'linux/sched/mm';
-import { VMALLOC_INVALID } from '../../checkers/kasan/codes.h';
-import { poison, unpoison } from '../../checkers/kasan/shadow';
 import { die, warn_slowpath_fmt } from '../../core/bug';
+import { track_caller } from '../../core/call-site';
 import { interrupt_point } from '../../core/clock';
-import { track_caller } from '../../memory/call-site';
+import { alloc_hooks } from '../../core/hooks';
 import { valid_size } from '../../memory/fault';
-import { notify_free } from '../../memory/free-hooks';
 import { is_vmalloc_addr, translate } from '../../memory/page-table';
 import { hex } from '../../memory/region';
 import { might_sleep } from '../../sched/might-sleep';
@@ -47,10 +45,8 @@ export function __vmalloc(size: number, gfp: gfp_t): Ptr {
     vm_areas.release(area);
     return fail(gfp, size, 'failed to allocate pages');
   }
-  if (CONFIG_KASAN && size < mapped) {
-    const last_page = translate(area.start + mapped - PAGE_SIZE);
-    poison(last_page, PAGE_SIZE, VMALLOC_INVALID);
-    unpoison(last_page, size % PAGE_SIZE);
+  if (CONFIG_CHECK_ALLOCATIONS && size < mapped) {
+    alloc_hooks.usable?.(translate(area.start + mapped - PAGE_SIZE), PAGE_SIZE, size % PAGE_SIZE, 'vmalloc slack');
   }
   area.history = record_allocation('vmalloc', area.start, size, track);
   if (gfp & __GFP_ACCOUNT) charge(area.start, mapped);
@@ -75,7 +71,7 @@ export function vfree(address: Ptr): void {
     report_bad_free('vfree', ['vmalloc'], address, `Trying to vfree() ${what} (${hex(address)})`);
     return;
   }
-  notify_free(address, area.history.size);
+  if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.freeing?.(address, area.history.size);
   record_free(area.history, track);
   uncharge(address);
   depopulate(area, area.start, area.end - area.start);

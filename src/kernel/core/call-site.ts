@@ -3,9 +3,9 @@
 // whole stack; once it is hot, only the line is kept.
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
-import { now } from '../core/clock';
-import { current_owner, this_cpu, this_task } from '../core/context';
-import { on_module } from '../core/module-notifier';
+import { now } from './clock';
+import { current_owner, this_cpu, this_task } from './context';
+import { on_module } from './module-notifier';
 import {
   type Callee,
   type Frame,
@@ -15,8 +15,24 @@ import {
   site_frame,
   stack_trace_frames,
   stack_trace_save,
-} from '../core/stacktrace';
-import type { Site, Track } from './region.h';
+} from './stacktrace';
+
+/** Where a kernel call was made. */
+export interface Site {
+  /** The module whose code made the call, or null for the kernel's own. */
+  readonly owner: ModuleOwner | null;
+  /** The whole stack, or only the calling line as `function file:line`. */
+  readonly where: StackTrace | string;
+}
+
+/** Who did something to memory, where and when. */
+export interface Track extends Site {
+  readonly comm: string;
+  readonly pid: number;
+  readonly cpu: number;
+  /** Nanoseconds since boot. */
+  readonly time: number;
+}
 
 const WHOLE_STACKS_PER_SITE = 32;
 const DEPTH = 16;

@@ -1,22 +1,24 @@
-// KASAN's reports, in Linux's form. Linux reports only the first bug of a boot; here each kind of bug is reported once
-// for each line that commits it, and every time with `kasan_multi_shot`.
+// KASAN checks each access against the shadow, and reports in Linux's form. Linux reports only the first bug of a boot;
+// here each kind of bug is reported once for each line that commits it, and every time with `kasan_multi_shot`.
+
 import { offset_in_page, PAGE_SIZE } from 'asm/page';
 import { __setup } from 'linux/init';
 import { pr_err } from 'linux/printk';
 import { TAINT_BAD_PAGE } from 'linux/taint';
+import { format_track_frames, type Track } from '../../core/call-site';
 import { this_task } from '../../core/context';
+import { access_hooks, alloc_hooks, type Direction, listen } from '../../core/hooks';
 import { first_time_at } from '../../core/once';
 import { report } from '../../core/report';
-import { type Callee, format_site, type StackTrace, stack_trace_save } from '../../core/stacktrace';
+import { format_site, type StackTrace, stack_trace_save } from '../../core/stacktrace';
 import { sprintf } from '../../core/vsprintf';
-import { format_track_frames } from '../../memory/call-site';
+import { linear_address, locate, run_length } from '../../memory/access';
+import type { Access } from '../../memory/fault';
 import { is_linear } from '../../memory/memory';
-import { RAM_START } from '../../memory/memory-map.h';
+import { GRANULE, RAM_START } from '../../memory/memory-map.h';
 import { is_vmalloc_addr, translate } from '../../memory/page-table';
-import { describe_address, find_region, hex } from '../../memory/region';
-import type { Access, Region, Track } from '../../memory/region.h';
-import { GRANULE, PAGE_FREE, SLAB_FREE, VMALLOC_INVALID } from './codes.h';
-import { shadow_of } from './shadow';
+import { describe_address, find_region, hex, type Region } from '../../memory/region';
+import { CODES, first_poisoned, shadow_of } from './shadow';
 
 const RULE = '='.repeat(66);
 const GRANULES_PER_ROW = 16;
@@ -30,15 +32,33 @@ __setup('kasan_multi_shot', () => {
   return 1;
 });
 
-/** Reports an access whose first forbidden byte is at `bad`. The call trace starts above `checker`. */
-export function kasan_report_access({ address, size, direction, field }: Access, bad: number, checker: Callee): void {
+listen(access_hooks, { access: check_access });
+listen(alloc_hooks, { bad_free: kasan_report_free });
+
+/** An address that is not mapped is left to the page fault, unless it is in vmalloc space. */
+function check_access(address: number, size: number, direction: Direction, field: string | undefined): void {
+  for (let start = address, left = size; left > 0; ) {
+    const linear = linear_address(start);
+    const length = run_length(start, left);
+    const poisoned = linear && first_poisoned(linear, length);
+    if (poisoned || (!linear && is_vmalloc_addr(start) && Number.isInteger(start))) {
+      kasan_report_access({ address, size, direction, field }, start + poisoned - linear);
+    }
+    if (poisoned || !linear) return;
+    start += length;
+    left -= length;
+  }
+}
+
+/** Reports an access whose first forbidden byte is at `bad`. */
+function kasan_report_access({ address, size, direction, field }: Access, bad: number): void {
   const lines = [`${direction} of size ${size} at addr ${hex(address)} by task ${this_task.comm}/${this_task.pid}`];
   if (field) lines.push(`The access is to ${field}`);
-  kasan_report(bug_type(bad), bad, lines, stack_trace_save(undefined, checker));
+  kasan_report(bug_type(bad), bad, lines, stack_trace_save(undefined, locate));
 }
 
 /** Reports a call that frees what is not allocated. `advice` says what would have been right. */
-export function kasan_report_free(bug: 'double-free' | 'invalid-free', address: number, advice: string): void {
+function kasan_report_free(bug: 'double-free' | 'invalid-free', address: number, advice: string): void {
   const lines = [`Free of addr ${hex(address)} by task ${this_task.comm}/${this_task.pid}`, advice];
   kasan_report(bug, address, lines, stack_trace_save(undefined, kasan_report_free));
 }
@@ -49,8 +69,8 @@ function bug_type(address: number): string {
   if (is_vmalloc_addr(address)) return 'vmalloc-out-of-bounds';
   if (address < RAM_START) return suspect(address)?.live === false ? 'use-after-free' : 'global-out-of-bounds';
   const code = shadow_of(address);
-  if (code === SLAB_FREE) return 'slab-use-after-free';
-  return code === PAGE_FREE && !suspect(address)?.live ? 'use-after-free' : 'slab-out-of-bounds';
+  if (code === CODES['freed object']) return 'slab-use-after-free';
+  return code === CODES['free page'] && !suspect(address)?.live ? 'use-after-free' : 'slab-out-of-bounds';
 }
 
 /** A block of whole pages has no red zone, so an access to a free page that nobody had has run over from beside it. */
@@ -104,7 +124,7 @@ function print_shadow(address: number): void {
 }
 
 function code_at(address: number): number {
-  if (!is_vmalloc_addr(address)) return is_linear(address) ? shadow_of(address) : PAGE_FREE;
+  if (!is_vmalloc_addr(address)) return is_linear(address) ? shadow_of(address) : CODES['free page'];
   const linear = translate(address);
-  return linear ? shadow_of(linear) : VMALLOC_INVALID;
+  return linear ? shadow_of(linear) : CODES['vmalloc slack'];
 }

@@ -1,0 +1,96 @@
+// The checkers' one way in. The kernel says here what it does, and knows nothing of who listens. Each family of hooks has a
+// Kconfig option, which a checker selects and every call stands under, so a family that nobody wants is not compiled.
+// Every listener hears every call; a hook that asks a question is answered true if any listener says so.
+import type { Track } from './call-site';
+import type { Lock, LockUse } from './lock.h';
+import type { Callee, StackTrace } from './stacktrace';
+
+export type Direction = 'Read' | 'Write';
+
+/** The history of one allocation. It is kept only while some checker wants it. */
+export interface Allocation {
+  readonly address: number;
+  /** As requested, not rounded up. */
+  size: number;
+  /** The function that stands for its family: `kmalloc`, `vmalloc`. */
+  readonly allocator: string;
+  readonly allocated: Track;
+  freed?: Track;
+}
+
+/** Why memory that is mapped may not be touched. */
+export type Unusable = 'free page' | 'page slack' | 'slab slack' | 'freed object' | 'static slack' | 'vmalloc slack';
+
+/** A type of object that the kernel acts on by itself, at some later time, for as long as it is active. */
+export interface ObjectType {
+  readonly name: 'timer_list' | 'work_struct' | 'rcu_head' | 'percpu_counter';
+  /** Makes an active object safe to free or to initialise again. */
+  stop(address: number): unknown;
+  /** What it will call, for reports. */
+  hint?(address: number): Callee | string | undefined;
+}
+
+/** Under CONFIG_CHECK_ACCESSES. */
+class AccessHooks {
+  /** A load, a store or a string function is about to touch a range, which may not be mapped. */
+  access?: (address: number, size: number, direction: Direction, field: string | undefined) => void;
+}
+
+/** Under CONFIG_CHECK_ALLOCATIONS. */
+class AllocHooks {
+  allocated?: (allocation: Allocation) => void;
+  /** It is no longer up to the module that allocated it to free it. */
+  disowned?: (allocation: Allocation) => void;
+  /** A range is being freed. It can still be read and written, so a listener may repair what it finds there. */
+  freeing?: (address: number, size: number) => void;
+  freed?: (allocation: Allocation) => void;
+  /** Of `size` bytes at a linear address, only the first `usable` may be touched from now on. */
+  usable?: (linear: number, size: number, usable: number, rest: Unusable) => void;
+  /** A free was refused. With a listener, the allocator makes no report of its own. */
+  bad_free?: (bug: 'double-free' | 'invalid-free', address: number, advice: string) => void;
+  /** Whether a freed slab object is being kept from reuse. Its keeper puts it back, at the latest on `give_back`. */
+  keep?: (object: number) => boolean;
+  /** One slab cache is shrinking, or memory is short and all are. */
+  give_back?: (cache?: object) => void;
+}
+
+/** Under CONFIG_CHECK_SYNC. */
+class SyncHooks {
+  /** A lock is about to be taken or waited for. */
+  acquiring?: (lock: Lock, use: LockUse, site: StackTrace | null) => void;
+  /** Interrupts or softirqs have just been let in. */
+  unmasked?: () => void;
+  initialising?: (address: number, type: ObjectType) => void;
+  /** An object is being armed or queued. Whether that was reported, and must not be done. */
+  activating?: (address: number, type: ObjectType) => boolean;
+  deactivated?: (address: number, type: ObjectType) => void;
+  /** Its life is over, though its memory may last. */
+  ended?: (address: number, type: ObjectType) => void;
+  /** What was used as an object is none. Whether that was reported. */
+  uninitialised?: (address: number, type: ObjectType) => boolean;
+}
+
+export const access_hooks: AccessHooks = new AccessHooks();
+export const alloc_hooks: AllocHooks = new AllocHooks();
+export const sync_hooks: SyncHooks = new SyncHooks();
+
+type Hook = (...args: unknown[]) => unknown;
+
+/** For a checker's top level. A sole listener is the hook itself, so it adds no frame to a trace and V8 can inline it. */
+export function listen<Family extends object>(family: Family, listeners: Family): void {
+  const called = [
+    CONFIG_CHECK_ACCESSES && access_hooks,
+    CONFIG_CHECK_ALLOCATIONS && alloc_hooks,
+    CONFIG_CHECK_SYNC && sync_hooks,
+  ];
+  if (!called.includes(family)) throw new Error(`nothing calls ${Object.keys(listeners)}: select its CHECK_ option`);
+  const hooks = family as Record<string, Hook | undefined>;
+  for (const [name, later] of Object.entries<Hook>(listeners as Record<string, Hook>)) {
+    const earlier = hooks[name];
+    hooks[name] = earlier ? (...args) => either(earlier(...args), later(...args)) : later;
+  }
+}
+
+function either(first: unknown, second: unknown): unknown {
+  return first || second;
+}

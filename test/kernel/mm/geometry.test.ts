@@ -37,4 +37,7 @@ it('follows the number of CPUs and the boot parameters', async () => {
   expect((await geometries({ commandLine: 'slab_max_order=0' })).get('plain-512')).toEqual(['512', '8', '1']);
   expect((await geometries({ commandLine: 'slub_min_order=5' })).get('plain-512')).toEqual(['512', '256', '32']);
   expect((await geometries({ commandLine: 'slab_min_objects=60' })).get('plain-512')).toEqual(['512', '64', '8']);
+  // No slab has more than 32767 objects, so a larger one would gain nothing.
+  const greedy = await geometries({ commandLine: 'slab_max_order=10 slab_min_objects=99999' });
+  expect(greedy.get('plain-8')).toEqual(['8', '32767', '64']);
 });

@@ -86,18 +86,22 @@ function redzone_after(size: number): number {
 }
 
 /**
- * The smallest order that holds enough objects for the number of CPUs and wastes at most 1/16 of the slab. If no order
- * up to the maximum does, more waste is accepted, and in the end the smallest slab that holds one object.
+ * A slab should hold enough objects that a CPU seldom needs another, and more on a larger machine. Of the allowed orders
+ * that do, the least wasteful is taken, and of those that waste alike, the smallest, which is the easiest to find.
  */
 function calculate_order(size: number): number {
   const { min_order, max_order, min_objects } = slab_options;
-  const wanted = min_objects || 4 * (ilog2(nr_cpu_ids) + 2);
-  const objects = Math.min(wanted, Math.max(objects_in(max_order, size), 1));
-  const lowest = Math.max(min_order, get_order(objects * size));
-  for (let share = 16; share > 1; share /= 2) {
-    for (let order = lowest; order <= max_order; order++) {
-      if ((PAGE_SIZE << order) % size <= (PAGE_SIZE << order) / share) return order;
-    }
+  if (objects_in(max_order, size) === 0) return get_order(size);
+  const enough = Math.min(min_objects || 4 * (ilog2(nr_cpu_ids) + 2), MOST_OBJECTS);
+  let best = max_order;
+  for (let order = max_order - 1; order >= min_order && objects_in(order, size) >= enough; order--) {
+    if (waste_grade(order, size) <= waste_grade(best, size)) best = order;
   }
-  return get_order(size);
+  return best;
+}
+
+/** 0 if at most 1/16 of the slab is left over after its last slot, and one more each time that this share doubles. */
+function waste_grade(order: number, size: number): number {
+  const slab = PAGE_SIZE << order;
+  return Math.max(Math.ceil(Math.log2((16 * (slab % size)) / slab)), 0);
 }

@@ -91,6 +91,7 @@ export function listen<Family extends object>(family: Family, listeners: Family)
   }
 }
 
+/** Unlike `||` between the calls, this lets both be made. */
 function either(first: unknown, second: unknown): unknown {
   return first || second;
 }

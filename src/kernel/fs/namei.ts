@@ -2,6 +2,8 @@
 // that touches no file pays for none.
 import { ELOOP, ENOENT, ENOTDIR } from 'linux/errno';
 import type { Publication, Published } from 'linux/publish';
+import type { FileStatus } from '../../formats/system-calls';
+import { define_syscalls } from '../core/host.h';
 import { section } from '../core/sections';
 import { Dentry } from './dcache';
 import { add_mem_devices } from './mem-devices';
@@ -81,4 +83,23 @@ function entry_for(name: string, parent: Dentry, content: Published): Dentry {
   const directory = new Dentry(name, parent, {});
   directory.listings.push(content);
   return directory;
+}
+
+// The system calls that look at names without opening them.
+define_syscalls({
+  async stat(path) {
+    const entry = lookup(path);
+    return typeof entry === 'number' ? entry : status_of(entry);
+  },
+
+  async readdir(path) {
+    const entry = lookup(path);
+    if (typeof entry === 'number') return entry;
+    if (!entry.is_directory) return -ENOTDIR;
+    return children_of(entry).map((child) => ({ name: child.name, ...status_of(child) }));
+  },
+});
+
+function status_of({ mode, contents: { target, device } }: Dentry): FileStatus {
+  return { mode, target, device };
 }

@@ -1,11 +1,14 @@
 // The boot order, which is the work of the init task: the banner, the boot parameters, and the initcalls.
 import type { initcall_t, obs_kernel_param } from 'linux/init';
 import { pr_info, pr_notice, pr_warn } from 'linux/printk';
+import type { UtsName } from '../../formats/boot-protocol';
+import { modinfoValue } from '../../formats/modinfo';
+import { releaseOf } from '../../formats/vermagic';
 import { boot_parameters, saved_command_line } from '../core/cmdline';
 import { nr_cpu_ids } from '../core/context';
+import { host } from '../core/host.h';
 import { section } from '../core/sections';
 import { call_module } from '../sched/module-call';
-import { linux_banner } from './version';
 
 const LEVELS = ['early', 'core', 'postcore', 'arch', 'subsys', 'fs', 'device', 'late'];
 
@@ -44,4 +47,20 @@ async function do_one_initcall(initcall: initcall_t, name: string, verbose: bool
   if (verbose) pr_info('calling  %s @ 1\n', name);
   const result = await call_module(null, `initcall ${name}`, initcall).catch(() => undefined);
   if (result !== undefined && (verbose || result < 0)) pr_info('initcall %s returned %d\n', name, result);
+}
+
+/** Builds are reproducible, so there is no date, user or host in it. */
+export function utsname(): UtsName {
+  return {
+    sysname: 'Linux',
+    nodename: 'tkemu',
+    release: releaseOf(modinfoValue(host.vmlinux.modinfo, 'vermagic') ?? ''),
+    version: `#1 SMP ${CONFIG_PREEMPT_RT ? 'PREEMPT_RT' : 'PREEMPT'}`,
+    machine: 'typescript',
+  };
+}
+
+export function linux_banner(): string {
+  const { sysname, release, version } = utsname();
+  return `${sysname} version ${release} (tkbuild) ${version}`;
 }

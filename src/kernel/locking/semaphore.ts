@@ -6,7 +6,7 @@ import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { type Ptr, static_alloc } from 'linux/types';
 import { Embedded } from '../memory/embedded';
 import { no_result } from '../sched/blocking';
-import { Tokens } from '../sched/tokens';
+import { Tokens } from '../sched/wait-list';
 
 const semaphores = new Embedded<Tokens>('semaphore', 'sema_init');
 

@@ -1,6 +1,5 @@
 // Arrays, structs and unions, laid out by C's rules. A layout in a header is evaluated by every file that imports it,
 // at every boot, so defining one only adds up offsets: the class of its views is made when at() is first called.
-
 import { ALIGN } from 'linux/align';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { ArrayLayout, CharArray, Fields, Layout, Struct, StructAttributes, View } from 'linux/layout_types';

@@ -4,25 +4,30 @@
 import { E2BIG, EBUSY, EEXIST, EINVAL, ENOEXEC, EPERM } from 'linux/errno';
 import { __setup, type initcall_t } from 'linux/init';
 import { pr_err, pr_warn } from 'linux/printk';
+import { TASK_INTERRUPTIBLE } from 'linux/sched_types';
 import { FormatError } from '../../formats/format-error';
 import type { ImageFactory } from '../../formats/image';
 import { modinfoValue, moduleName } from '../../formats/modinfo';
 import { readModuleFile } from '../../formats/module-file';
 import { warn_slowpath_fmt } from '../core/bug';
+import { now } from '../core/clock';
 import { parse_args } from '../core/cmdline';
 import { define_syscalls, host } from '../core/host.h';
-import { notify_module } from '../core/module-notifier';
+import { notify_module, on_module } from '../core/module-notifier';
 import { call_module } from '../sched/module-call';
-import { Module, modules } from './module';
+import { WaitList } from '../sched/wait-list';
+import { exporter_of, Module, modules } from './module';
 import { apply_module_args } from './params';
 import { resolve_symbols } from './symbols';
 import { taint_for_modinfo } from './taint';
-import { wait_for_transitions } from './transition';
 import { free_module } from './unload';
 import { checks_crcs, is_built_for_this_kernel } from './version';
 
 const LONGEST_ARGS = 1 << 16;
+/** Nanoseconds for which a load waits for a module that is coming or going. */
+const PATIENCE = 30e9;
 
+const waiters = new WaitList();
 let blacklist: string[] = [];
 
 __setup('module_blacklist', (names) => {
@@ -31,6 +36,8 @@ __setup('module_blacklist', (names) => {
 });
 
 define_syscalls({ init_module });
+on_module('live', () => waiters.wake_all());
+on_module('gone', () => waiters.wake_all());
 
 async function init_module(image: Uint8Array, args: string, flags: number): Promise<number> {
   if (args.length > LONGEST_ARGS) return -E2BIG;
@@ -110,4 +117,22 @@ async function run_init(module: Module): Promise<number> {
     }
   }
   return 0;
+}
+
+/**
+ * Whether the module's name and all its providers came to rest. Two loads may race, as when two modules need a third whose
+ * init sleeps: the later one waits to see how the earlier ends. It gives up in the end, since that init may have asked for it.
+ */
+async function wait_for_transitions(module: Module): Promise<boolean> {
+  const in_the_way = (): Module | undefined =>
+    [modules.get(module.name), ...module.file.undefinedSymbols.map(exporter_of)].find(
+      (other) => other && other.state !== 'live',
+    );
+  if (in_the_way()) await waiters.wait(() => !in_the_way(), TASK_INTERRUPTIBLE, now() + PATIENCE);
+  const obstacle = in_the_way();
+  if (obstacle) {
+    const what = obstacle.state === 'coming' ? 'init' : 'exit';
+    pr_warn('%s: gave up waiting for %s of module %s.\n', module.name, what, obstacle.name);
+  }
+  return !obstacle;
 }

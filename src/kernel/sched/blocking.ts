@@ -1,7 +1,6 @@
 // Blocking calls. In C, a caller cannot forget to wait; here it can leave out `await`. So a blocking function returns a
 // promise that does nothing until it is awaited, and the scheduler reports any that is still untouched when the task
 // next stops. Such a call has no effect, and so it cannot corrupt the state of a task that has moved on.
-
 import { interrupt_point } from '../core/clock';
 import { this_task } from '../core/context';
 import { call_site_save, type StackTrace } from '../core/stacktrace';

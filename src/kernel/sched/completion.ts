@@ -7,7 +7,7 @@ import { completion } from 'linux/wait_types';
 import { interrupt_point } from '../core/clock';
 import { Embedded } from '../memory/embedded';
 import { no_result } from './blocking';
-import { Tokens } from './tokens';
+import { Tokens } from './wait-list';
 
 type Completion = Ptr<typeof completion>;
 

@@ -1,6 +1,5 @@
 // The locks that each task holds. The list is kept in every configuration: it is how a lock is taken away from code
 // that oopsed or returned without unlocking, so that one bug does not wedge the machine.
-
 import { HARDIRQ_MASK, SOFTIRQ_OFFSET } from 'linux/preempt_types';
 import { PF_KTHREAD } from 'linux/sched_types';
 import { irqs_off, load_context, preempt, rcu_depth, save_context, this_task } from '../core/context';

@@ -4,7 +4,6 @@
 //
 // PCT proper spreads its change points over the length of the run, which is not known here. Instead each boot draws how
 // far apart they may be, and they keep coming. That also means that no task starves.
-
 import { now } from '../core/clock';
 import type { RandomStream } from '../core/random';
 import type { Task } from '../core/task';

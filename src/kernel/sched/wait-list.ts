@@ -1,9 +1,10 @@
 // The one way in which the kernel waits for a condition: join a list, and sleep until the condition holds. The task's
 // state is set before the condition is tested, so a wake-up from an interrupt in between is not lost.
 import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
-import { now, slice_started, spend } from '../core/clock';
+import { interrupt_point, now, slice_started, spend } from '../core/clock';
 import { may_sleep, this_task } from '../core/context';
 import type { Task } from '../core/task';
+import { describe_embedded } from '../memory/embedded';
 import { blocking } from './blocking';
 import { others_runnable, signal_ends, switch_out, wake_task } from './core';
 import { add_event, cancel_event } from './events';
@@ -100,4 +101,33 @@ export function wait_for({ name, list, condition, state, timeout, interrupted, a
     return result === 'timeout' || timeout === undefined ? 0 : Math.max(jiffies_until(deadline), 1);
   };
   return blocking(name, wait, awaited);
+}
+
+/** A count that tasks wait to take from: what both completions and semaphores are. */
+export class Tokens {
+  private readonly list = new WaitList();
+
+  constructor(
+    private readonly type: string,
+    private readonly address: number,
+    public count: number,
+  ) {}
+
+  add(count: number): void {
+    interrupt_point();
+    this.count += count;
+    this.list.wake_all();
+  }
+
+  /** Returns whether there was one to take. */
+  take(): boolean {
+    if (this.count <= 0) return false;
+    this.count--;
+    return true;
+  }
+
+  wait(name: string, state: number, interrupted: number, timeout?: number): Promise<number> {
+    const awaited = (): string => describe_embedded(this.type, this.address);
+    return wait_for({ name, list: this.list, condition: () => this.take(), state, timeout, interrupted, awaited });
+  }
 }

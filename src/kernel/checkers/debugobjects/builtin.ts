@@ -1,5 +1,4 @@
 // What debugobjects hears from the kernel itself: the life of timers and their kin, and the freeing of memory.
-
 import type { debug_obj_descr } from 'linux/debugobjects_types';
 import { alloc_hooks, listen, type ObjectType, sync_hooks } from '../../core/hooks';
 import { complain } from './complain';

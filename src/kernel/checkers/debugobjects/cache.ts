@@ -4,8 +4,7 @@ import { type kmem_cache, SLAB_DEBUG_OBJECTS, SLAB_NOLEAKTRACE } from 'linux/sla
 import { __GFP_COUNTED } from '../../mm/common/fault-inject';
 import { kmem_cache_alloc_bulk, kmem_cache_free_bulk } from '../../mm/slab/bulk';
 import { design_cache, register_cache } from '../../mm/slab/registry';
-import { BATCH, type TrackerStack } from './stack';
-import { delete_tracker } from './tracker';
+import { BATCH, delete_tracker, type TrackerStack } from './tracker';
 
 /** That of Linux's `struct debug_obj`. */
 const TRACKER_SIZE = 40;

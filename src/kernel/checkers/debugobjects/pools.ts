@@ -9,8 +9,7 @@ import { nr_cpu_ids, this_cpu } from '../../core/context';
 import { current_jiffy } from '../../sched/jiffies';
 import { Alarm } from '../../time/alarm';
 import { free_batch } from './cache';
-import { BATCH, TrackerStack } from './stack';
-import type { Tracker } from './tracker';
+import { BATCH, type Tracker, TrackerStack } from './tracker';
 
 const LOCAL_SIZE = 64;
 const GLOBAL_SIZE: number = 1024 + BATCH * nr_cpu_ids;

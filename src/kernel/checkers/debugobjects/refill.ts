@@ -5,7 +5,7 @@ import { __setup } from 'linux/init';
 import { irqs_off, preempt, this_cpu } from '../../core/context';
 import { allocate_batch } from './cache';
 import { GLOBAL_MINIMUM, give_batch, global_level, local_level, reuse_to_free } from './pools';
-import { TrackerStack } from './stack';
+import { TrackerStack } from './tracker';
 
 /** When a CPU may skip the refill although the global pool is under its minimum. */
 const POLICIES = new Map<string, () => boolean>([

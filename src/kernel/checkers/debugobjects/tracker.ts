@@ -11,6 +11,7 @@ import { Depot } from './depot';
 
 export type Tracker = number;
 export const NO_TRACKER = 0;
+export const BATCH = 16;
 
 /** The size of a record and the places of its fields, in words and in half words. */
 const WORDS = 4;
@@ -36,7 +37,7 @@ const active_states = new Map<Tracker, number>();
 const memory = [0];
 const deleted: Tracker[] = [];
 
-export function new_tracker(slab_object: number): Tracker {
+function new_tracker(slab_object: number): Tracker {
   const tracker = deleted.pop() ?? memory.length;
   memory[tracker] = slab_object;
   if (tracker * WORDS === words.length) grow();
@@ -65,11 +66,11 @@ export function set_next(tracker: Tracker, next: Tracker): void {
   words[tracker * WORDS + NEXT] = next;
 }
 
-export function batch_last_of(tracker: Tracker): Tracker {
+function batch_last_of(tracker: Tracker): Tracker {
   return words[tracker * WORDS + ADDRESS];
 }
 
-export function set_batch_last(tracker: Tracker, last: Tracker): void {
+function set_batch_last(tracker: Tracker, last: Tracker): void {
   words[tracker * WORDS + ADDRESS] = last;
 }
 
@@ -144,4 +145,49 @@ function replace_site(tracker: Tracker, field: number, depot: Depot<Site>, site:
   if (depot.get(old) === site) return;
   halves[tracker * HALVES + field] = depot.hold(site);
   depot.release(old);
+}
+
+/**
+ * Free trackers, in batches, of which only the top one can be incomplete. Each tracker knows the last of its batch, so a
+ * whole batch moves between stacks by changing two links.
+ */
+export class TrackerStack {
+  count = 0;
+  private top: Tracker = NO_TRACKER;
+
+  /** A stack of new trackers, one for each address. */
+  static of(memory: readonly number[]): TrackerStack {
+    const stack = new TrackerStack();
+    for (const address of memory) stack.push(new_tracker(address));
+    return stack;
+  }
+
+  push(tracker: Tracker): void {
+    set_batch_last(tracker, this.count % BATCH === 0 ? tracker : batch_last_of(this.top));
+    set_next(tracker, this.top);
+    this.top = tracker;
+    this.count++;
+  }
+
+  /** NO_TRACKER if it is empty. */
+  pop(): Tracker {
+    const tracker = this.top;
+    if (!tracker) return NO_TRACKER;
+    this.top = next_of(tracker);
+    this.count--;
+    return tracker;
+  }
+
+  /** Both stacks must hold only whole batches. It is false if this one is empty. */
+  move_batch_to(other: TrackerStack): boolean {
+    const first = this.top;
+    if (!first) return false;
+    const last = batch_last_of(first);
+    this.top = next_of(last);
+    set_next(last, other.top);
+    other.top = first;
+    this.count -= BATCH;
+    other.count += BATCH;
+    return true;
+  }
 }

@@ -1,6 +1,5 @@
 // KASAN checks each access against the shadow, and reports in Linux's form. Linux reports only the first bug of a boot;
 // here each kind of bug is reported once for each line that commits it, and every time with `kasan_multi_shot`.
-
 import { offset_in_page, PAGE_SIZE } from 'asm/page';
 import { __setup } from 'linux/init';
 import { pr_err } from 'linux/printk';

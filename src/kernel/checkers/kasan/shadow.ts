@@ -22,11 +22,10 @@ const shadow = zeroes(Uint8Array, MEMORY_BYTES / GRANULE);
 listen(alloc_hooks, { usable: set_usable });
 
 function set_usable(linear: number, size: number, usable: number, rest: Unusable): void {
-  const tail = usable % GRANULE;
-  const whole = usable - tail;
+  const whole = usable & -GRANULE;
   mark(linear, whole, 0);
   mark(linear + whole, size - whole, CODES[rest]);
-  if (tail) mark(linear + whole, GRANULE, tail);
+  if (usable > whole) mark(linear + whole, GRANULE, usable - whole);
 }
 
 /** The shadow byte that covers a linear address. */

@@ -1,5 +1,4 @@
 // Lockdep's reports, in Linux's form.
-
 import { this_task } from '../../core/context';
 import type { HeldLock } from '../../core/lock.h';
 import { printk } from '../../core/printk';

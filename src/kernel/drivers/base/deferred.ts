@@ -6,7 +6,7 @@ import { EPROBE_DEFER } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import { publish } from 'linux/publish';
 import { sprintf } from '../../core/vsprintf';
-import { run_in_background } from './background';
+import { run_in_background } from './callback';
 import type { Device } from './registry';
 
 type Retry = () => Promise<unknown>;

@@ -1,6 +1,5 @@
 // Managed resources. Each device has a stack of them, which is unwound when a probe fails, after a remove, and when the
 // device is unregistered. So a probe needs no error path, and what was set up last goes first.
-
 import { dev_WARN } from 'linux/dev_printk';
 import type { device } from 'linux/device_types';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';

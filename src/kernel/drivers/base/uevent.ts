@@ -2,8 +2,7 @@
 import type { kobj_uevent_env } from 'linux/device_types';
 import { MAJOR, MINOR } from 'linux/kdev_t';
 import { request_module } from '../../module/kmod';
-import { run_in_background } from './background';
-import { call_driver } from './callback';
+import { call_driver, run_in_background } from './callback';
 import type { Device } from './registry';
 
 const MODALIAS = 'MODALIAS=';

@@ -5,7 +5,7 @@ import type { device } from 'linux/device_types';
 import { pci_channel_io_perm_failure } from 'linux/pci_types';
 import { unique_origin } from '../../locking/acquire';
 import { SleepingLock } from '../../locking/sleeping-lock';
-import { wait_for_device_probe } from '../base/background';
+import { wait_for_device_probe } from '../base/callback';
 import { add_device, device_unregister } from '../base/device';
 import { devices, type Origin } from '../base/registry';
 import { close_windows, open_windows } from './bars';

@@ -21,22 +21,28 @@ import {
   PAGE_ALLOC_COSTLY_ORDER,
 } from 'linux/gfp_types';
 import { in_task } from 'linux/preempt';
+import { pr_warn } from 'linux/printk';
 import { PF_MEMALLOC, PF_MEMALLOC_NOFS, PF_MEMALLOC_NOIO } from 'linux/sched_types';
 import { warn_slowpath_fmt } from '../../core/bug';
+import { now } from '../../core/clock';
 import { this_task } from '../../core/context';
 import { type Allocation, alloc_hooks } from '../../core/hooks';
-import { panic } from '../../core/report';
+import { panic, show_stack } from '../../core/report';
+import { stack_trace_save } from '../../core/stacktrace';
 import { fill } from '../../memory/memory';
 import { should_fail_page_alloc } from '../common/fault-inject';
+import { format_gfp } from '../common/gfp-names';
 import { frame_order, frame_use } from './frames';
 import { frame_address, NO_FRAME } from './frames.h';
-import { wake_kswapd } from './kswapd';
-import { reclaim } from './reclaim';
-import { warn_alloc } from './warn-alloc';
-import { dma_zone, normal_zone, type Zone, zone_of } from './zone';
+import { reclaim, wake_kswapd } from './reclaim';
+import { dma_zone, normal_zone, type Zone, zone_of, zones } from './zone';
 
 /** What a request that could use the normal zone must leave in the DMA zone, beyond its watermark. */
 const DMA_PROTECTION = normal_zone.pages >> 8;
+/** Nanoseconds between two warnings that memory has run out. */
+const QUIET_TIME = 10e9;
+
+let quiet_until = 0;
 
 /** How many frames are in use for each purpose, by `FOR_` constant. */
 export const frames_used: number[] = new Array(8).fill(0);
@@ -127,4 +133,22 @@ function min_watermark(zone: Zone, gfp: gfp_t): number {
 
 function no_watermark(): number {
   return Number.NEGATIVE_INFINITY;
+}
+
+/** Returns whether it logged anything. It is not a report: a module that handles NULL has done nothing wrong. */
+export function warn_alloc(gfp: gfp_t, what: string): boolean {
+  if (gfp & __GFP_NOWARN || now() < quiet_until) return false;
+  quiet_until = now() + QUIET_TIME;
+  pr_warn('%s: %s, mode:%s, nodemask=(null)\n', this_task.comm, what, format_gfp(gfp));
+  show_stack(stack_trace_save(undefined, warn_alloc));
+  pr_warn('Mem-Info:\n');
+  for (const zone of zones) show_zone(zone);
+  return true;
+}
+
+function show_zone({ name, free_pages, free_blocks, pages, watermark: { min, low, high } }: Zone): void {
+  const kilobytes = [free_pages, min, low, high, pages].map((count) => count * 4);
+  pr_warn('Node 0 %s free:%ukB min:%ukB low:%ukB high:%ukB managed:%ukB\n', name, ...kilobytes);
+  const blocks = free_blocks.map((count, order) => `${count}*${4 << order}kB`);
+  pr_warn('Node 0 %s: %s = %ukB\n', name, blocks.join(' '), free_pages * 4);
 }

@@ -1,12 +1,16 @@
 // Reclaim: getting pages back from those who can spare them. First goes what the allocators hold for their own
 // convenience. Then the shrinkers are asked, for 1/4096 of their objects at first and for twice as many at each step,
-// so that a brief shortage costs a cache little.
-import type { gfp_t } from 'linux/gfp_types';
+// so that a brief shortage costs a cache little. kswapd does the same in the background, from the low watermark up to the
+// high one, so that a caller which cannot reclaim finds memory next time.
+import { __GFP_DMA, GFP_KERNEL, type gfp_t } from 'linux/gfp_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { memalloc_noreclaim_restore, memalloc_noreclaim_save } from 'linux/sched/mm';
+import { PF_KTHREAD, TASK_IDLE } from 'linux/sched_types';
 import { DEFAULT_SEEKS, type shrinker } from 'linux/shrinker_types';
-import { set_current_owner } from '../../core/context';
-import { nr_free_pages } from './zone';
+import { set_current_owner, this_task } from '../../core/context';
+import type { Task } from '../../core/task';
+import { create_task, switch_out, tasks, wake_task } from '../../sched/core';
+import { dma_zone, nr_free_pages, type Zone, zones } from './zone';
 
 const FIRST_PRIORITY = 12;
 const DEFAULT_BATCH = 128;
@@ -17,6 +21,9 @@ const PAGES_PER_ROUND = 32;
 export const shrinkers = new Map<shrinker, ModuleOwner | null>();
 
 const spare_holders: (() => void)[] = [];
+let kswapd_task: Task | undefined;
+/** The zones that the last request could use. Plenty in one of them is enough for kswapd. */
+let wanted: readonly Zone[] = zones;
 
 /** `release` gives back, in the order of these calls, memory that holds nothing. */
 export function on_memory_pressure(release: () => void): void {
@@ -65,4 +72,19 @@ function shrink(shrinker: shrinker, gfp_mask: gfp_t, priority: number): number {
 
 function release_spare(): void {
   for (const release of spare_holders) release();
+}
+
+/** The thread is started when it is first needed. */
+export function wake_kswapd(gfp: gfp_t): void {
+  wanted = gfp & __GFP_DMA ? [dma_zone] : zones;
+  if (!kswapd_task || !tasks.has(kswapd_task)) kswapd_task = create_task('kswapd0', PF_KTHREAD, kswapd);
+  wake_task(kswapd_task);
+}
+
+async function kswapd(): Promise<void> {
+  for (;;) {
+    reclaim(GFP_KERNEL, 'all', () => wanted.some((zone) => zone.free_pages >= zone.watermark.high));
+    this_task.state = TASK_IDLE;
+    await switch_out();
+  }
 }

@@ -19,10 +19,10 @@ import { charge, uncharge } from '../common/account';
 import { report_bad_free } from '../common/bad-free';
 import { should_fail_module_call } from '../common/fault-inject';
 import { record_allocation, record_free } from '../common/history';
+import { warn_alloc } from '../page/allocate';
 import { FRAMES } from '../page/frames';
 import { FOR_VMALLOC } from '../page/frames.h';
 import { type page, virt_to_page } from '../page/pages';
-import { warn_alloc } from '../page/warn-alloc';
 import { depopulate, populate, reserve_area, vm_areas } from './vm-area';
 
 /** `vmalloc` with flags of the caller's choice. They must allow it to sleep. */

@@ -1,9 +1,10 @@
 // A whole session of tkemu beside a bare start of Node, and fresh boots inside one process.
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
+import { type Command, execute, ours } from '../conformance/commands.ts';
 import { boot } from '../src/emulator/index.ts';
 import { packageRoot } from '../src/ground/package.ts';
-import { type Benchmark, type Command, execute, inTurns, median, medianTime, ours, peakMemory } from './measure.ts';
+import { type Benchmark, inTurns, median, medianTime, peakMemory } from './measure.ts';
 
 const SESSION = 'insmod hello/hello.ko; rmmod hello';
 const BARE_NODE: Command = [process.execPath, '-e', '0'];

@@ -1,11 +1,12 @@
 // Building: a one-file module beside Linux's kbuild, and a tree of 5,000 objects beside ninja, esbuild and tsc.
 import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { type Command, execute, ours } from '../conformance/commands.ts';
 import { packageRoot } from '../src/ground/package.ts';
 import { editorConfig } from '../src/kbuild/compile/tsconfig.ts';
 import { writeCModule } from './build/c-module.ts';
 import { generateTree } from './build/generated-tree.ts';
-import { type Command, execute, inTurns, medianTime, ours, peakMemory, type Row } from './measure.ts';
+import { inTurns, medianTime, peakMemory, type Row } from './measure.ts';
 
 let edits = 0;
 

@@ -2,7 +2,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { toC } from '../conformance/cocci/twins.ts';
-import { type Benchmark, type Command, execute, medianTime, ours, type Row } from './measure.ts';
+import { type Command, execute, ours } from '../conformance/commands.ts';
+import { type Benchmark, medianTime, type Row } from './measure.ts';
 
 const [FILES, FUNCTIONS_PER_FILE] = [500, 20];
 const BRANCHES_IN_A_ROW = 30;

@@ -2,8 +2,9 @@
 import { cpSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { execute, ours } from '../conformance/commands.ts';
 import { packageRoot } from '../src/ground/package.ts';
-import { type Benchmark, execute, medianTime, ours } from './measure.ts';
+import { type Benchmark, medianTime } from './measure.ts';
 
 const SCHEDULES_PER_CORE = 2000;
 /** 200 a second. */

@@ -1,10 +1,11 @@
 // `defconfig` on Linux's x86 tree, beside Linux's own conf. conf is timed alone, without the make that starts it.
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { execute, ours } from '../conformance/commands.ts';
 import { linuxSource } from '../conformance/references.ts';
 import { linuxEnvironment } from '../src/kconfig/linux/environment.ts';
 import { PROBE_CACHE_NAME } from '../src/kconfig/probes/cache.ts';
-import { type Benchmark, execute, medianTime, ours, peakMemory } from './measure.ts';
+import { type Benchmark, medianTime, peakMemory } from './measure.ts';
 
 const TRIES = 7;
 const MEMORY_LIMIT_MB = 300;

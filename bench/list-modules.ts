@@ -1,9 +1,10 @@
 // Listing the modules of Debian's configuration, beside GNU make run in each directory with Linux's own makefiles.
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { execute, ours } from '../conformance/commands.ts';
 import { listWithMake, prepareForMake } from '../conformance/kbuild/linux-make.ts';
 import { linuxImage, linuxSource } from '../conformance/references.ts';
-import { type Benchmark, execute, medianTime, ours } from './measure.ts';
+import { type Benchmark, medianTime } from './measure.ts';
 
 export const run: Benchmark = async function* (directory) {
   const source = linuxSource();

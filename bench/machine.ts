@@ -1,8 +1,8 @@
 // What the benchmarks that run inside a kernel share.
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { execute, ours } from '../conformance/commands.ts';
 import type { Emulator } from '../src/emulator/index.ts';
-import { execute, ours } from './measure.ts';
 
 /** Builds `fast_defconfig` with debugobjects and its stress test, and returns the build directory. */
 export function debugObjectsKernel(directory: string): string {

@@ -1,8 +1,8 @@
-import { type SpawnSyncOptions, spawnSync } from 'node:child_process';
+import type { SpawnSyncOptions } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { packageRoot } from '../src/ground/package.ts';
+import { type Command, execute } from '../conformance/commands.ts';
 
 /** One figure of ours beside a peer's from the same run. The goal is met if `ours / theirs` is at most `goal`. */
 export interface Row {
@@ -18,21 +18,6 @@ export interface Row {
 
 /** What `bench/<topic>.ts` exports as `run`. It is given an empty directory, which is removed afterwards. */
 export type Benchmark = (directory: string) => AsyncIterable<Row>;
-
-export type Command = readonly [program: string, ...args: string[]];
-
-export function ours(name: 'tkbuild' | 'tkconfig' | 'tkemu', ...args: string[]): Command {
-  return [process.execPath, join(packageRoot, 'bin', `${name}.js`), ...args];
-}
-
-/** Runs a command that must succeed, and returns its output. */
-export function execute([program, ...args]: Command, options: SpawnSyncOptions = {}): string {
-  // Loading extra certificates adds 60 ms to every start of Node.
-  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...options.env };
-  const result = spawnSync(program, args, { maxBuffer: 1 << 30, ...options, env, encoding: 'utf8' });
-  if (result.status !== 0) throw new Error(`${program} ${args.join(' ')} failed:\n${result.error ?? result.stderr}`);
-  return result.stdout;
-}
 
 /** The median wall-clock time of `work`, in milliseconds. `prepare` runs before each try, untimed. */
 export function medianTime(tries: number, work: () => void, prepare?: () => void): number {

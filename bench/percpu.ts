@@ -1,9 +1,10 @@
 // The percpu allocator and debugobjects with 100,000 things live, beside themselves with 1,000. Timed by CPU time.
 import { copyFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { execute, ours } from '../conformance/commands.ts';
 import { boot } from '../src/emulator/index.ts';
 import { cpuTime, debugObjectsKernel, succeed } from './machine.ts';
-import { type Benchmark, execute, median, ours, type Row } from './measure.ts';
+import { type Benchmark, median, type Row } from './measure.ts';
 
 const SOURCES = join(import.meta.dirname, 'percpu/fixtures');
 const WARM_UPS = 2;

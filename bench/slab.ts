@@ -1,9 +1,10 @@
 // The slab allocator, called from a loaded module, beside glibc's. Both are timed by CPU time. It needs a C compiler.
 import { join } from 'node:path';
 import { GCProfiler, getHeapStatistics } from 'node:v8';
+import { execute, ours } from '../conformance/commands.ts';
 import { boot, type Emulator } from '../src/emulator/index.ts';
 import { cpuTime, succeed } from './machine.ts';
-import { type Benchmark, execute, median, ours } from './measure.ts';
+import { type Benchmark, median } from './measure.ts';
 
 const SOURCES = join(import.meta.dirname, 'slab/fixtures');
 const WARM_UPS = 5;

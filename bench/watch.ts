@@ -4,8 +4,9 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { execute, ours } from '../conformance/commands.ts';
 import { writeCModule } from './build/c-module.ts';
-import { type Benchmark, execute, median, medianTime, ours } from './measure.ts';
+import { type Benchmark, median, medianTime } from './measure.ts';
 
 const SAVES = 21;
 /** Milliseconds between saves. */

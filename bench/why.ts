@@ -1,7 +1,8 @@
 // How long `why`, `enable` and `lint` take on Linux's x86 defconfig, over and above loading it, which `get` measures.
 import { spawnSync } from 'node:child_process';
+import { execute, ours } from '../conformance/commands.ts';
 import { linuxSource } from '../conformance/references.ts';
-import { type Benchmark, execute, inTurns, medianTime, ours } from './measure.ts';
+import { type Benchmark, inTurns, medianTime } from './measure.ts';
 
 const TRIES = 5;
 const ALLOWANCE_MS = 1000;

@@ -3,7 +3,7 @@
 import { copyFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { execute, ours } from '../bench/measure.ts';
+import { execute, ours } from './commands.ts';
 import { listWithMake, prepareForMake } from './kbuild/linux-make.ts';
 import { linuxImage, linuxSource } from './references.ts';
 import type { Outcome, Suite } from './suite.ts';

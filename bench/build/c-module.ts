@@ -1,8 +1,8 @@
 // The module that `tkbuild new` writes, in C, for Linux's kbuild to build.
 import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Command } from '../../conformance/commands.ts';
 import { linuxHeaders } from '../../conformance/references.ts';
-import type { Command } from '../measure.ts';
 
 const C_MODULE = `#include <linux/module.h>
 

@@ -1,8 +1,8 @@
 // Has GNU make and Linux's own makefiles list a configuration's modules or objects, a directory at a time.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, normalize } from 'node:path';
-import { execute } from '../../bench/measure.ts';
 import { packageRoot } from '../../src/ground/package.ts';
+import { execute } from '../commands.ts';
 
 const WALK = join(packageRoot, 'conformance/kbuild/walk.mk');
 

@@ -1,5 +1,5 @@
 // delete_module. A module that others link to never goes. One that is only referenced, or has no exit function, goes if
-// it is forced. After its exit the layers below look for what it left behind, even if the exit oopsed.
+// it is forced. After its exit the floors below look for what it left behind, even if the exit oopsed.
 import { EAGAIN, EBUSY, ENOENT, ENOSYS } from 'linux/errno';
 import { O_TRUNC } from 'linux/fcntl';
 import type { exitcall_t } from 'linux/init';

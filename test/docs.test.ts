@@ -15,7 +15,7 @@ it('lists every page in the README', () => {
   expect(pages.filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
 });
 
-it.each(['README.md', ...pages])('has no broken link in %s', (page) => {
+it.each(['README.md', 'CONTRIBUTING.md', ...pages])('has no broken link in %s', (page) => {
   const prose = read(page).replace(/^```.*?^```|`[^`\n]*`/gms, '');
   const broken = [...prose.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].filter(([, file, anchor]) => {
     const target = file ? join(dirname(page), file) : page;

@@ -32,8 +32,8 @@ export interface ObjectType {
 
 /** Under CONFIG_CHECK_ACCESSES. */
 class AccessHooks {
-  /** A load, a store or a string function is about to touch a range, which may not be mapped. */
-  access?: (address: number, size: number, direction: Direction, field: string | undefined) => void;
+  /** A load, a store or a string function is about to touch a range. `linear` is 0 unless it is mapped in one piece. */
+  access?: (address: number, size: number, direction: Direction, linear: number, field?: string) => void;
 }
 
 /** Under CONFIG_CHECK_ALLOCATIONS. */

@@ -14,19 +14,19 @@ export const BOUNCE = 0;
 
 /** Checks an access, and returns its offset in the byte array or SCATTERED. */
 export function locate(address: number, size: number, direction: Direction, field?: string): number {
-  if (CONFIG_CHECK_ACCESSES) access_hooks.access?.(address, size, direction, field);
   const offset = address - STATIC_START;
-  if ((address | 0) === address && offset >= 0 && offset + size <= MEMORY_BYTES) return offset;
-  return locate_slowly(address, size, direction, field);
+  const plain = (address | 0) === address && offset >= 0 && offset + size <= MEMORY_BYTES;
+  if (!plain) return locate_slowly(address, size, direction, field);
+  if (CONFIG_CHECK_ACCESSES) access_hooks.access?.(address, size, direction, address, field);
+  return offset;
 }
 
 function locate_slowly(address: number, size: number, direction: Direction, field?: string): number {
-  for (let done = 0; done < size; ) {
-    const linear = linear_address(address + done);
-    const length = run_length(address + done, size - done);
-    if (!linear) page_fault({ address, size, direction, field }, address + done);
-    if (length === size) return linear - STATIC_START;
-    done += length;
+  const linear = run_length(address, size) === size ? linear_address(address) : 0;
+  if (CONFIG_CHECK_ACCESSES) access_hooks.access?.(address, size, direction, linear, field);
+  if (linear) return linear - STATIC_START;
+  for (let done = 0; done < size; done += run_length(address + done, size - done)) {
+    if (!linear_address(address + done)) page_fault({ address, size, direction, field }, address + done);
   }
   return SCATTERED;
 }

@@ -9,7 +9,7 @@ import { kvfree } from './kvmalloc';
 /** Frees an object once no reader can be using it. The name of its `rcu_head` field may be given, and is not needed. */
 export function kfree_rcu(object: Ptr, _field?: string): void {
   if (!object) return;
-  const allocation = CONFIG_CHECK_ALLOCATIONS && find_region(object)?.history;
+  const allocation = CONFIG_CHECK_ALLOCATIONS && alloc_hooks.disowned && find_region(object)?.history;
   if (CONFIG_CHECK_ALLOCATIONS && allocation) alloc_hooks.disowned?.(allocation);
   after_grace_period(object, 'kfree_rcu', null, () => kvfree(object));
 }

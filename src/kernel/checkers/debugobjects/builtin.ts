@@ -56,10 +56,8 @@ function notify_free(address: number, size: number): void {
 }
 
 function describe(type: ObjectType): debug_obj_descr {
-  return described.get(type) ?? repaired_by_stopping(type);
-}
-
-function repaired_by_stopping(type: ObjectType): debug_obj_descr {
+  const known = described.get(type);
+  if (known) return known;
   function fixup_free(address: number): boolean {
     type.stop(address);
     // An object that has been overwritten does not know that it is active, so `stop` may have left its tracker so.

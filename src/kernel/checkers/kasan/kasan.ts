@@ -34,18 +34,19 @@ __setup('kasan_multi_shot', () => {
 listen(access_hooks, { access: check_access });
 listen(alloc_hooks, { bad_free: kasan_report_free });
 
+function check_access(address: number, size: number, direction: Direction, linear: number, field?: string): void {
+  if (!linear || first_poisoned(linear, size)) check_by_pages({ address, size, direction, field });
+}
+
 /** An address that is not mapped is left to the page fault, unless it is in vmalloc space. */
-function check_access(address: number, size: number, direction: Direction, field: string | undefined): void {
-  for (let start = address, left = size; left > 0; ) {
+function check_by_pages(access: Access): void {
+  for (let start = access.address, left = access.size, length = 0; left > 0; start += length, left -= length) {
+    length = run_length(start, left);
     const linear = linear_address(start);
-    const length = run_length(start, left);
     const poisoned = linear && first_poisoned(linear, length);
-    if (poisoned || (!linear && is_vmalloc_addr(start) && Number.isInteger(start))) {
-      kasan_report_access({ address, size, direction, field }, start + poisoned - linear);
-    }
+    if (poisoned) kasan_report_access(access, start + poisoned - linear);
+    else if (!linear && is_vmalloc_addr(start) && Number.isInteger(start)) kasan_report_access(access, start);
     if (poisoned || !linear) return;
-    start += length;
-    left -= length;
   }
 }
 

@@ -1,5 +1,5 @@
-// Calling a driver, now or later. Its task is in the middle of binding, unbinding or recovering a device, and that must be finished
-// whatever the driver does. So an oops ends only the callback, which then counts as having failed.
+// Calling a driver, now or later. Its task is in the middle of binding, unbinding or recovering a device, which must be
+// finished whatever the driver does. So an oops ends only the callback, which then counts as having failed.
 import type { ModuleOwner } from 'linux/module_owner';
 import { PF_KTHREAD } from 'linux/sched_types';
 import { linked_modules } from '../../core/context';

@@ -1,9 +1,14 @@
 // `hostprogs`: programs that run during the build, on Node. They may import anything, and are not type-checked, since
-// Node's own types are no dependency of tkbuild.
-import { resolve } from 'node:path';
-import { error } from '../../ground/diagnostic.ts';
+// Node's own types are no dependency of tkbuild. Each is bundled into one file that behaves as its sources would if Node
+// ran them: every source has its own `import.meta`, the first is `process.argv[1]`, and errors name `.ts` lines.
+import { existsSync, realpathSync } from 'node:fs';
+import { builtinModules, isBuiltin } from 'node:module';
+import { dirname, join, relative, resolve } from 'node:path';
+import type { Message, Plugin } from 'esbuild';
+import { type Diagnostic, error } from '../../ground/diagnostic.ts';
+import { decodeText } from '../../ground/text.ts';
 import { isBuildFailure } from './bundle.ts';
-import type { CompilerSetup, StepResult } from './contract.ts';
+import type { CompilerSetup, Disk, StepResult } from './contract.ts';
 import { runEsbuild } from './esbuild-service.ts';
 import { parseFlags } from './flags.ts';
 
@@ -12,17 +17,31 @@ export interface HostProgramResult extends StepResult {
   program?: string;
 }
 
+/** How a file asks where it is and whether it is the program, and what answers. */
+const SELF = {
+  'import.meta': '__tkMeta',
+  __dirname: '__tkMeta.dirname',
+  __filename: '__tkMeta.filename',
+  'require.main': '__tkMain',
+};
+const ASKS_OF_ITSELF = /import\s*\.\s*meta|__dirname|__filename|require\s*\.\s*main/;
+const PREFIX = /^var __tkMeta = .*?\/\*\*\//;
+
+/** `path` is where the program will be. It finds its sources from there, so it holds no absolute path. */
 export async function compileHostProgram(
   source: string,
   flags: readonly string[],
   { disk, sourceRoot, outputRoot }: CompilerSetup,
+  path = join(outputRoot, relative(sourceRoot, source)),
 ): Promise<HostProgramResult> {
   const { defines, includePath } = parseFlags(flags, outputRoot);
+  const directory = dirname(path);
   try {
     const { outputFiles, metafile } = await runEsbuild({
       absWorkingDir: sourceRoot,
       stdin: { contents: `import ${JSON.stringify(source)}`, resolveDir: sourceRoot },
-      define: Object.fromEntries([...defines].map(([name, value]) => [name, JSON.stringify(value)])),
+      outfile: join(directory, 'program.js'),
+      define: { ...SELF, ...Object.fromEntries([...defines].map(([name, value]) => [name, JSON.stringify(value)])) },
       nodePaths: includePath,
       write: false,
       bundle: true,
@@ -31,25 +50,95 @@ export async function compileHostProgram(
       target: 'node20',
       tsconfigRaw: {},
       minifyWhitespace: true,
+      banner: { js: opening(relative(directory, source)) },
+      footer: { js: '});' },
+      sourcemap: 'inline',
+      sourcesContent: false,
       metafile: true,
       logLevel: 'silent',
+      plugins: [builtIns(), selfAwareness(existsSync(source) ? realpathSync(source) : source, directory, disk)],
     });
     const inputs = Object.keys(metafile.inputs).map((input) => resolve(sourceRoot, input));
-    const files = inputs.filter((path) => disk.read(path));
-    return { program: script(outputFiles[0]?.text ?? ''), diagnostics: [], reads: { files, config: [] } };
+    const files = inputs.filter((input) => disk.read(input));
+    return { program: outputFiles[0]?.text, diagnostics: [], reads: { files, config: [] } };
   } catch (thrown) {
     if (!isBuildFailure(thrown)) throw thrown;
-    const diagnostics = thrown.errors.map(({ text, location: at }) => {
-      const file = resolve(sourceRoot, at?.file ?? source);
-      return error(text, { location: at ? { ...at, file, column: at.column + 1 } : { file } });
-    });
+    const diagnostics = thrown.errors.map((message) => diagnosticOf(message, source, sourceRoot));
     return { diagnostics, reads: { files: [source], config: [] } };
   }
 }
 
-/** The file has no extension, so the nearest package.json decides how Node reads it. This runs either way. */
-function script(module: string): string {
-  const requireForPackages = 'globalThis.require=process.getBuiltinModule("module").createRequire(process.argv[1]);';
-  const code = JSON.stringify(`${requireForPackages}${module}//# sourceURL=hostprog`);
-  return `#!/usr/bin/env node\nimport('data:text/javascript,' + encodeURIComponent(${code}));\n`;
+/**
+ * The file has no extension, so the nearest package.json decides whether Node takes it for an ES module. It runs either
+ * way. Node reads a source map only while it loads a file, so the program turns maps on and loads itself again. As an
+ * ES module does, it fails with status 13 if its top level is left waiting.
+ */
+function opening(entry: string): string {
+  return `#!/usr/bin/env node
+((body) => {
+  const [{ realpathSync }, { createRequire }, { dirname, resolve }, { pathToFileURL }] =
+    ['fs', 'module', 'path', 'url'].map((name) => process.getBuiltinModule(name));
+  const self = realpathSync(process.argv[1]);
+  if (!process.sourceMapsEnabled) {
+    process.setSourceMapsEnabled(true);
+    delete createRequire(self).cache[self];
+    return import(pathToFileURL(self).href + '?mapped');
+  }
+  const entry = resolve(dirname(self), ${JSON.stringify(entry)});
+  const metaOf = (name, main) => {
+    const filename = main ? entry : resolve(dirname(self), name);
+    return { url: pathToFileURL(filename).href, filename, dirname: dirname(filename), main };
+  };
+  const stalled = () => {
+    console.error(entry + ': the top level awaits something that will never happen');
+    process.exit(13);
+  };
+  process.argv[1] = entry;
+  process.on('beforeExit', stalled);
+  return body(metaOf, createRequire(entry), {}).then(() => process.off('beforeExit', stalled));
+})(async (__tkMetaOf, require, module, __tkMain) => { 'use strict';`;
+}
+
+/** The bundle is a function's body, which can hold no import statement. */
+function builtIns(): Plugin {
+  return {
+    name: 'built-ins',
+    setup(esbuild) {
+      const filter = new RegExp(`^(node:.*|${builtinModules.join('|')})$`);
+      esbuild.onResolve({ filter }, ({ path }) =>
+        isBuiltin(path) ? { path, namespace: 'built-in' } : { errors: [{ text: `Node has no module '${path}'` }] },
+      );
+      esbuild.onLoad({ filter: /./, namespace: 'built-in' }, ({ path }) => ({
+        contents: `module.exports = process.getBuiltinModule(${JSON.stringify(path)})`,
+      }));
+    },
+  };
+}
+
+/** Otherwise every file would take itself for the program. The prefix adds no line, so the source map holds. */
+function selfAwareness(entry: string, directory: string, disk: Disk): Plugin {
+  return {
+    name: 'self',
+    setup(esbuild) {
+      esbuild.onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: 'file' }, ({ path }) => {
+        const bytes = disk.read(path);
+        if (!bytes) return undefined;
+        const text = decodeText(bytes);
+        if (!ASKS_OF_ITSELF.test(text)) return { contents: text, loader: 'default' };
+        const isEntry = path === entry;
+        const main = isEntry && /require\s*\.\s*main/.test(text) ? ', __tkMain = module' : '';
+        const prefix = `var __tkMeta = __tkMetaOf(${JSON.stringify(relative(directory, path))}, ${isEntry})${main};/**/`;
+        return { contents: prefix + text.replace(/^#!/, '//'), loader: 'default' };
+      });
+    },
+  };
+}
+
+function diagnosticOf({ text, location: at }: Message, source: string, sourceRoot: string): Diagnostic {
+  if (!at) return error(text, { location: { file: source } });
+  const lineText = at.lineText.replace(PREFIX, '');
+  const column = at.column + 1 - (at.lineText.length - lineText.length);
+  return error(text, {
+    location: { file: resolve(sourceRoot, at.file), line: at.line, length: at.length, column, lineText },
+  });
 }

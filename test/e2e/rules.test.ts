@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { shellQuote } from '../../src/ground/shell-quote.ts';
@@ -135,6 +135,15 @@ it('runs a recipe again if its prerequisite was edited while it ran', async () =
   writeFiles(cwd, { in: 'first\n' });
   await make();
   expect(read('out')).toBe('first\n');
+});
+
+it("does not wait for a recipe's background child, which can go on printing", async () => {
+  const child = 'for i in $$(seq 2000); do [ -e go ] && break; sleep .02; done; echo late; echo late >&2; echo > done';
+  const { cwd, make } = project({ Kbuild: `start:\n\t@(${child}) & seq 30000\n` });
+  const { ok, stdout } = await make(['start']);
+  expect([ok, stdout.split('\n').length, existsSync(join(cwd, 'done'))]).toEqual([true, 30001, false]);
+  writeFiles(cwd, { go: '' });
+  await expect.poll(() => existsSync(join(cwd, 'done')), { timeout: 30_000 }).toBe(true);
 });
 
 it('runs a phony rule by name every time, and only prints it under -n', async () => {

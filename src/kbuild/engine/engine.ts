@@ -3,10 +3,19 @@
 import { type Diagnostic, hasErrors } from '../../ground/diagnostic.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import type { ConfigValues } from '../compile/contract.ts';
+import { Ownership } from './ownership.ts';
 import { Records } from './records.ts';
 import type { Snapshot } from './snapshot.ts';
 import { changes, type Observer, reasonToRun } from './staleness.ts';
-import { type Observation, type Outcome, type Step, StepFailure, type StepRecord, signatureOf } from './step.ts';
+import {
+  type Observation,
+  type Outcome,
+  type OutputFile,
+  type Step,
+  StepFailure,
+  type StepRecord,
+  signatureOf,
+} from './step.ts';
 import type { Storage } from './storage.ts';
 
 /** A killed build loses no more work than this, unless saving so often would take more than this share of its time. */
@@ -30,11 +39,14 @@ export interface Listener {
   finished(step: Step): void;
   /** Also given the warnings of steps that did not have to run again. */
   report(diagnostic: Diagnostic): void;
+  /** What the next build is not to say again. */
+  reportOnce(diagnostic: Diagnostic): void;
   displayPath(path: string): string;
 }
 
 export class Engine {
   readonly disk: Snapshot;
+  readonly ownership: Ownership;
   /** Set once the step that brings the configuration up to date has run. */
   config: ConfigValues = {};
   private readonly records: Records;
@@ -48,6 +60,8 @@ export class Engine {
     const { storage, outputRoot, listener } = options;
     this.records = new Records(storage, outputRoot);
     this.disk = this.records.disk;
+    this.ownership = new Ownership(storage, outputRoot, this.disk);
+    if (this.records.steps.size === 0 && !options.dryRun) this.ownership.ledger.takeOverRecords();
     this.observer = {
       current: (kind, name) => this.current(kind, name),
       displayPath: (path) => listener.displayPath(path),
@@ -57,8 +71,8 @@ export class Engine {
 
   /** Brings a step's outputs up to date, or throws StepFailure. */
   async run(step: Step): Promise<void> {
-    const { alwaysMake, keepGoing, listener } = this.options;
-    if (this.failed && !keepGoing) throw new StepFailure();
+    const { alwaysMake, listener } = this.options;
+    if (this.hasStopped()) throw new StepFailure();
     this.asked.set(step.name, undefined);
     let reason: string | undefined;
     try {
@@ -70,6 +84,37 @@ export class Engine {
     const record = this.records.steps.get(step.name);
     this.asked.set(step.name, record);
     if (reason === undefined) for (const warning of record?.warnings ?? []) listener.report(warning);
+  }
+
+  /** Records a step as done, when something else has done its work. */
+  accept(step: Step, outcome: Outcome): void {
+    this.commit(step, outcome);
+    this.asked.set(step.name, this.records.steps.get(step.name));
+  }
+
+  /** Drops the record of a step whose outputs are now someone else's. */
+  forget(name: string): void {
+    this.records.steps.delete(name);
+  }
+
+  /** The inputs that differ from the step's record. Undefined if more than they do. */
+  changedInputs(step: Step): string[] | undefined {
+    const record = this.records.steps.get(step.name);
+    if (record?.signature !== signatureOf(step) || changes(record.outputs, this.observer).length > 0) return undefined;
+    const [seen, changed] = [record.inputs, changes(record.inputs, this.observer)].map(
+      (observations) => new Set(observations.map(([, path]) => path)),
+    );
+    return step.inputs.filter((path) => changed?.has(path) || !seen?.has(path));
+  }
+
+  /** Reports what is to be said again by a build that has nothing to do. */
+  report(diagnostic: Diagnostic): void {
+    this.options.listener.report(diagnostic);
+  }
+
+  /** Whether a failure keeps any further step from starting. */
+  hasStopped(): boolean {
+    return this.failed && !this.options.keepGoing;
   }
 
   /** Reports errors and, without -k, lets no further step start. */
@@ -147,14 +192,18 @@ export class Engine {
     const inputs = [
       ...observe('file', new Set([...step.inputs, ...(reads?.files ?? [])])),
       ...observe('existence', reads?.existence),
+      ...observe('time', reads?.times),
       ...observe('config', reads?.config),
       ...observe('variable', reads?.variables),
     ];
     const outputs = new Set(step.outputs);
-    for (const [path, content, mode] of files) {
+    const written = [...files];
+    this.clearWayFor(step, written);
+    for (const [path, content, mode] of written) {
       this.disk.write(path, content, mode);
       outputs.add(path);
     }
+    if (!step.disposable) this.ownership.claim(written.map(([path]) => path));
     this.records.steps.set(step.name, {
       signature: signatureOf(step),
       inputs,
@@ -165,8 +214,19 @@ export class Engine {
     });
   }
 
+  private clearWayFor({ name }: Step, files: readonly OutputFile[]): void {
+    const earlier = new Map(this.records.steps.get(name)?.outputs.map(([, path, version]) => [path, version]));
+    for (const [path, content, mode] of files) {
+      const version = this.disk.version(path);
+      if (version === 'absent' || version === earlier.get(path) || this.disk.holds(path, content)) continue;
+      const warning = this.ownership.clear(path, mode !== undefined);
+      if (warning) this.options.listener.reportOnce(warning);
+    }
+  }
+
   private current(kind: Observation[0], name: string): string {
     if (kind === 'file') return this.disk.version(name);
+    if (kind === 'time') return String(this.disk.modified(name));
     if (kind === 'existence') return this.disk.exists(name) ? 'present' : 'absent';
     return JSON.stringify(kind === 'config' ? this.config[name] : this.options.variable(name)) ?? 'undefined';
   }

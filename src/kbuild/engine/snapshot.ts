@@ -47,6 +47,22 @@ export class Snapshot {
     return entry.bytes;
   }
 
+  /** Nothing of a file that is too large to read is looked at. */
+  readStart(path: string, length: number): Uint8Array | undefined {
+    return isHuge(this.look(path).sighting) ? new Uint8Array(length) : this.read(path)?.subarray(0, length);
+  }
+
+  /** When it was last written. As in make, what is missing or yet to be made is newer than anything. */
+  modified(path: string): number {
+    const { sighting, version } = this.look(path);
+    const stamp = sighting === 'directory' && version === undefined ? this.storage.stat(`${path}/`) : sighting;
+    return typeof stamp === 'string' ? Number.POSITIVE_INFINITY : stamp[1];
+  }
+
+  holds(path: string, content: string | Uint8Array): boolean {
+    return this.version(path) === digest(bytesOf(content));
+  }
+
   /** Leaves a file that already has this content untouched. Returns whether it wrote. */
   write(path: string, content: string | Uint8Array, mode?: number): boolean {
     const bytes = bytesOf(content);

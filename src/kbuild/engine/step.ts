@@ -28,6 +28,9 @@ export interface Step {
   run(): Outcome | Promise<Outcome>;
 }
 
+/** Only a program has a mode. */
+export type OutputFile = readonly [path: string, content: string | Uint8Array, mode?: number];
+
 export interface Outcome {
   diagnostics?: readonly Diagnostic[];
   reads?: {
@@ -35,17 +38,23 @@ export interface Outcome {
     files: readonly string[];
     /** Paths of which it only mattered whether they exist. */
     existence?: readonly string[];
+    /** Files of which the time mattered. */
+    times?: readonly string[];
     config?: readonly string[];
     variables?: readonly string[];
   };
   /** To be written, unless there are errors. */
-  files?: Iterable<readonly [path: string, content: string | Uint8Array, mode?: number]>;
+  files?: Iterable<OutputFile>;
   /** A reason to run the step again in the next build, whatever happens meanwhile. */
   volatile?: string;
 }
 
-/** A file's content, whether a path exists, a CONFIG_ symbol or a variable, as a step saw it. */
-export type Observation = readonly [kind: 'file' | 'existence' | 'config' | 'variable', name: string, version: string];
+/** A file's content or time, whether a path exists, a CONFIG_ symbol or a variable, as a step saw it. */
+export type Observation = readonly [
+  kind: 'file' | 'time' | 'existence' | 'config' | 'variable',
+  name: string,
+  version: string,
+];
 
 /** What is remembered of a step that succeeded. */
 export interface StepRecord {

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { writeAtomically } from '../../ground/atomic-write.ts';
 import { isAbsence } from '../../ground/system-error.ts';
 
@@ -21,6 +21,7 @@ export interface Storage {
   stat(path: string): Sighting;
   read(path: string): Uint8Array | undefined;
   write(path: string, bytes: Uint8Array, mode?: number): void;
+  append(path: string, text: string): void;
   remove(path: string): void;
 }
 
@@ -48,6 +49,7 @@ export const realStorage: Storage = {
     }
   },
   write: writeAtomically,
+  append: appendFileSync,
   remove: (path) => rmSync(path, { force: true }),
 };
 

@@ -5,7 +5,10 @@ import { Rules } from './rules.ts';
 
 /** An expander with rules: the state that reading a makefile builds up. */
 export abstract class Evaluator extends Expander {
-  readonly rules: Rules = new Rules((message) => this.warn(message));
+  readonly rules: Rules = new Rules(
+    (message) => this.warn(message),
+    (name) => this.canonical(name),
+  );
 
   /** Set by a bare `export`. */
   exportsAll = false;
@@ -13,17 +16,16 @@ export abstract class Evaluator extends Expander {
   abstract include(name: string, required: boolean): void;
 
   /** The one spelling of a file's name that rules know it by. */
-  canonical(name: string): string {
-    return name.replace(/^(\.\/+)+(?=.)/, '');
+  abstract canonical(name: string): string;
+
+  /** The files in a list of targets, prerequisites or includes. */
+  fileNames(text: string): string[] {
+    return fileWords(text).flatMap((word) => this.matching(word));
   }
 
-  /** The files in a list of targets, prerequisites or includes. A wildcard that matches nothing stands for itself. */
-  fileNames(text: string): string[] {
-    return fileWords(text)
-      .flatMap((word) => {
-        const matches = hasWildcard(word) ? wildcard(this.world, word) : [];
-        return matches.length > 0 ? matches : word;
-      })
-      .map((name) => this.canonical(name));
+  /** A wildcard that matches nothing stands for itself. `written` is the word before a stem was put into it. */
+  matching(word: string, written: string = word): string[] {
+    const matches = hasWildcard(written) ? wildcard(this.world, word) : [];
+    return matches.length > 0 ? matches : [word];
   }
 }

@@ -9,7 +9,6 @@ import type { Exports } from './reads.ts';
 import { unshield } from './shield.ts';
 import { substituteReference } from './text-functions.ts';
 import type { Found, Variable, Variables } from './variables.ts';
-import { words } from './words.ts';
 import type { World } from './world.ts';
 
 export abstract class Expander implements Context {
@@ -86,7 +85,8 @@ export abstract class Expander implements Context {
   }
 
   shell(): string[] {
-    return words(`${this.value('SHELL')} ${this.value('.SHELLFLAGS')}`).map(unshield);
+    const quotedWords = `${this.value('SHELL')} ${this.value('.SHELLFLAGS')}`.match(/(?:'[^']*'|\S)+/g) ?? [];
+    return quotedWords.map((word) => unshield(word.replace(/'([^']*)'/g, '$1')));
   }
 
   warn(message: string, fix?: string): void {

@@ -71,6 +71,7 @@ const EAGER = {
   flavor: ({ variables }, name) => variables.get(name)?.flavor ?? 'undefined',
   abspath: ({ world }, names) => mapWords(names, (name) => resolve(shield(world.directory), name)),
   eval(context, text) {
+    context.beforeEffect?.('eval');
     context.evaluate(text);
     return '';
   },

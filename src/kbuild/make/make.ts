@@ -2,10 +2,11 @@
 import { fail } from '../../ground/diagnostic.ts';
 import { assignGlobal } from './assign.ts';
 import { Evaluator } from './evaluator.ts';
-import { splitLines } from './lines.ts';
+import { type Line, splitLines } from './lines.ts';
 import { type Observer, Reader } from './reader.ts';
 import type { Exports } from './reads.ts';
 import { FILE_PARTS } from './recipe.ts';
+import { withoutLeadingDot } from './rules.ts';
 import { shield, unshield } from './shield.ts';
 import { parseAssignment } from './statement.ts';
 import { isShellName, simple, type Variable, Variables } from './variables.ts';
@@ -18,7 +19,7 @@ interface MakeOptions {
   parent?: Make;
   /** Where an included file is looked for if it is not in the working directory. */
   includeDirectory?: string;
-  /** Further tidies the names of targets and prerequisites. */
+  /** The one name of a file that can be spelt in several ways. */
   canonical?: (name: string) => string;
 }
 
@@ -29,17 +30,23 @@ const DEFAULTS = new Map<string, Variable>([
   ['MAKE_VERSION', simple('4.3', 'default')],
   [
     '.FEATURES',
-    simple('target-specific order-only else-if shortest-stem undefine nocomment grouped-target', 'default'),
+    simple(
+      'target-specific order-only else-if shortest-stem undefine oneshell nocomment grouped-target extra-prereqs',
+      'default',
+    ),
   ],
   ['.VARIABLES', { ...simple('', 'default'), compute: () => fail("the variable '.VARIABLES' is not supported") }],
 ]);
+
+/** A recipe is given these as it starts, so that an option such as -s does not make it look changed. */
+const SET_FOR_EACH_RUN = new Set(['MAKEFLAGS', 'MAKEOVERRIDES', 'MAKELEVEL']);
 
 const MAKE = simple('make', 'default');
 
 export class Make extends Evaluator {
   observer?: Observer;
-  /** Every makefile that was asked for, found or not. */
-  readonly included: string[] = [];
+  /** Every makefile that was asked for. That one is missing matters only at the end: a later rule may be for it. */
+  readonly included: { name: string; found?: string; required: boolean; line?: Line }[] = [];
   readonly #options: MakeOptions;
   readonly #handedDown = new Map<string, Variable | undefined>();
 
@@ -62,20 +69,13 @@ export class Make extends Evaluator {
   include(name: string, required: boolean): void {
     const { includeDirectory } = this.#options;
     this.budget.spend('included files');
-    this.included.push(name);
     const candidates = includeDirectory && !name.startsWith('/') ? [name, `${includeDirectory}/${name}`] : [name];
     const found = candidates.find((candidate) => this.world.makefile(candidate));
-    if (found !== undefined) {
-      assignGlobal(this, {
-        name: 'MAKEFILE_LIST',
-        operator: '+=',
-        value: found.replaceAll('$', '$$$$'),
-        modifiers: {},
-      });
-      this.nested(unshield(name), () => new Reader(this, this.world.makefile(found) ?? [], this.observer).read());
-    } else if (required) {
-      fail(`${unshield(name)}: No such file or directory`, { fix: 'use -include if the file is optional' });
-    }
+    this.included.push({ name, found, required, line: this.line });
+    if (found === undefined) return;
+    const value = withoutLeadingDot(found).replaceAll('$', '$$$$');
+    assignGlobal(this, { name: 'MAKEFILE_LIST', operator: '+=', value, modifiers: {} });
+    this.nested(unshield(name), () => new Reader(this, this.world.makefile(found) ?? [], this.observer).read());
   }
 
   evaluate(text: string): void {
@@ -84,9 +84,8 @@ export class Make extends Evaluator {
     this.nested('eval', () => new Reader(this, lines, this.observer).read());
   }
 
-  override canonical(name: string): string {
-    const tidy = super.canonical(name);
-    return this.#options.canonical?.(tidy) ?? tidy;
+  canonical(name: string): string {
+    return (this.#options.canonical ?? withoutLeadingDot)(name);
   }
 
   /** How a recipe's environment differs from the process's, given the variables in sight. */
@@ -96,7 +95,7 @@ export class Make extends Evaluator {
       for (const name of scope.variables.keys()) names.add(name);
     }
     const exports = this.inheritedExports();
-    for (const name of [...names].filter(isShellName)) {
+    for (const name of [...names].filter((each) => isShellName(each) && !SET_FOR_EACH_RUN.has(each))) {
       const value = this.#exportedValue(name);
       if (value !== undefined) exports[name] = unshield(value);
       else if (name in exports || (name !== 'SHELL' && this.#inherited(name)?.exported)) exports[name] = null;

@@ -5,6 +5,9 @@ import { decodeText, MAX_TEXT_BYTES, readText } from '../../ground/text.ts';
 import { glob, orNothing } from './glob.ts';
 import { unshield } from './shield.ts';
 
+/** A shell reports death by a signal as this plus the signal's number. */
+const KILLED = 128;
+
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** Changes to an environment; null removes a variable. */
@@ -21,6 +24,8 @@ export interface Reads {
   /** The environment variables looked up; null for one that was unset. */
   environment: Record<string, string | null>;
   queries: Query[];
+  /** The option letters of MAKEFLAGS, if they were looked at. */
+  options?: string;
 }
 
 /** A call of one of the functions that look at the world. */
@@ -67,7 +72,7 @@ function runShell(
   // Loaded on demand: this file is on the path of a build with nothing to do.
   const { spawnSync } = process.getBuiltinModule('node:child_process');
   const variables = Object.entries({ ...environment, ...exports });
-  const { stdout, status, error } = spawnSync(program, args, {
+  const { stdout, status, signal, error } = spawnSync(program, args, {
     cwd: directory,
     env: Object.fromEntries(variables.map(([name, value]) => [name, value ?? undefined])),
     stdio: ['ignore', 'pipe', 'inherit'],
@@ -77,5 +82,6 @@ function runShell(
     fail(`the command printed more than the limit of ${MAX_TEXT_BYTES >> 20} MiB`);
   }
   if (error) fail(`cannot run the command: ${error.message}`);
-  return [decodeText(stdout), String(status ?? 128)];
+  const { signals } = process.getBuiltinModule('node:os').constants;
+  return [decodeText(stdout), String(signal ? KILLED + signals[signal] : status)];
 }

@@ -25,15 +25,24 @@ export function targetScope(make: Evaluator, name: string, neededBy?: Scope): Sc
   return own ? { variables: own, parent: fromPatterns } : fromPatterns;
 }
 
-/** `$@` and its kin. Staleness is not judged by time, so `$?` is every prerequisite. */
-export function automaticScope(name: string, target: Omit<Target, 'rule'>, parent: Scope): Scope {
-  const { prerequisites, orderOnly, stem = '' } = target;
-  const distinct = unique(prerequisites).join(' ');
+/** What a recipe's automatic variables are made from. */
+export interface Automatic {
+  name: string;
+  stem?: string;
+  prerequisites?: string[];
+  orderOnly?: string[];
+  /** Those of the prerequisites that are the reason to run. */
+  newer?: string[];
+}
+
+/** `$@` and its kin. */
+export function automaticScope(automatic: Automatic, parent: Scope): Scope {
+  const { name, stem = '', prerequisites = [], orderOnly = [], newer = prerequisites } = automatic;
   const values = {
     '@': name,
     '<': prerequisites[0] ?? '',
-    '^': distinct,
-    '?': distinct,
+    '^': unique(prerequisites).join(' '),
+    '?': unique(newer).join(' '),
     '+': prerequisites.join(' '),
     '|': unique(orderOnly.filter((each) => !prerequisites.includes(each))).join(' '),
     '*': stem,
@@ -45,6 +54,12 @@ export function automaticScope(name: string, target: Omit<Target, 'rule'>, paren
   };
 }
 
+/** `$*`. Without a pattern, it is the name less a suffix that `.SUFFIXES` lists. */
+export function stemOf({ rules }: Evaluator, { name, stem }: Target): string | undefined {
+  const suffix = rules.suffixes.find((each) => name.length > each.length && name.endsWith(each));
+  return stem ?? (suffix && name.slice(0, -suffix.length));
+}
+
 /** `$(@D)`, `$(<F)` and the like. */
 export const FILE_PARTS: [string, Variable][] = [...'@<^?+*%'].flatMap((key): [string, Variable][] => [
   [`${key}D`, { value: `$(patsubst %/,%,$(dir $${key}))`, flavor: 'recursive', origin: 'automatic' }],
@@ -53,18 +68,30 @@ export const FILE_PARTS: [string, Variable][] = [...'@<^?+*%'].flatMap((key): [s
 
 /** Expands the recipe with the variables in sight. A line that expands to several gives a command for each. */
 export function expandRecipe(make: Evaluator, name: string, target: Target): RecipeCommand[] {
-  const applies = (special: string) =>
-    make.rules.targets.get(special)?.prerequisites.length === 0 || make.rules.marked(special, name);
-  const forAll = (applies('.SILENT') ? '@' : '') + (applies('.IGNORE') ? '-' : '');
-  return (target.recipe ?? []).flatMap((line) => {
-    const expanded = make.at(line, () => make.expandText(joinWithinReferences(line.text)));
-    return splitLines(line.file, expanded).flatMap(({ text }) => {
-      const prefix = prefixOf(text);
-      const flags = forAll + prefixOf(line.text) + prefix;
-      if (prefix === text) return [];
-      return { text: text.slice(prefix.length), echo: !flags.includes('@'), ignoreErrors: flags.includes('-') };
-    });
-  });
+  const { rules } = make;
+  const forAll = (rules.covers('.SILENT', name) ? '@' : '') + (rules.covers('.IGNORE', name) ? '-' : '');
+  const command = (text: string, inherited: string): RecipeCommand[] => {
+    const prefix = prefixOf(text);
+    const flags = forAll + inherited + prefix;
+    if (prefix === text) return [];
+    return [{ text: text.slice(prefix.length), echo: !flags.includes('@'), ignoreErrors: flags.includes('-') }];
+  };
+  const lines = (target.recipe ?? []).map((line) => ({
+    ...line,
+    expanded: make.at(line, () => make.expandText(joinWithinReferences(line.text))),
+  }));
+  if (rules.targets.has('.ONESHELL'))
+    return command(asOneScript(make, lines.map(({ expanded }) => expanded).join('\n')), '');
+  return lines.flatMap((line) =>
+    splitLines(line.file, line.expanded).flatMap(({ text }) => command(text, prefixOf(line.text))),
+  );
+}
+
+/** Only the first line's prefix counts. The others' are dropped, unless the shell is one to which they may mean something. */
+function asOneScript(make: Evaluator, text: string): string {
+  if (!/(^|\/)(|ba|k|rk|z|a|da)sh$/.test(make.shell()[0] ?? '')) return text;
+  const lines = splitLines('', text).map((line) => line.text);
+  return lines.map((line, index) => (index === 0 ? line : line.slice(prefixOf(line).length))).join('\n');
 }
 
 function prefixOf(text: string): string {

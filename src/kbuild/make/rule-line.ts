@@ -4,7 +4,7 @@ import { fail } from '../../ground/diagnostic.ts';
 import { assignInScope } from './assign.ts';
 import type { Evaluator } from './evaluator.ts';
 import { joinContinuations, type Line } from './lines.ts';
-import { isPattern, type RuleText } from './rules.ts';
+import { isPattern, type Need, type RuleText, withoutLeadingDot } from './rules.ts';
 import { type Assignment, parseDefinition, type RuleLine } from './statement.ts';
 import {
   isSpace,
@@ -23,12 +23,13 @@ export function readRuleLine(make: Evaluator, statement: RuleLine, line: Line): 
   if (trim(statement.head) === '') fail('missing rule before recipe');
   const head = expandToColon(make, statement.head);
   if (!head) return undefined;
-  const targets = make.fileNames(head.targets);
+  const targets = make.fileNames(head.targets).map(withoutLeadingDot);
 
   const definition = parseDefinition(trimStart(head.expanded + head.unexpanded));
   if (definition?.kind === 'assign') {
     const rest = statement.recipe === undefined ? '' : `;${joinContinuations(statement.recipe)}`;
-    for (const target of targets) assignToTarget(make, target, { ...definition, value: definition.value + rest }, line);
+    for (const target of targets)
+      assignToTarget(make, make.canonical(target), { ...definition, value: definition.value + rest }, line);
     return undefined;
   }
 
@@ -38,21 +39,21 @@ export function readRuleLine(make: Evaluator, statement: RuleLine, line: Line): 
   const { before: first, after: second } = splitUnescaped(before, ':');
   const { before: prerequisites, after: orderOnly = '' } = splitUnescaped(second ?? first, '|');
   if (targets.some((target) => /.\(.+\)$/.test(target))) fail('archive members are not supported');
+  const needs = (text: string, kind: Need['kind']) => make.fileNames(text).map((name) => ({ name, kind }));
   return {
     targets,
-    targetPattern: second === undefined ? undefined : targetPattern(make, first),
-    prerequisites: make.fileNames(prerequisites),
-    orderOnly: make.fileNames(orderOnly),
-    separator: head.separator,
+    targetPattern: second === undefined ? undefined : targetPattern(first),
+    needs: [...needs(prerequisites, 'normal'), ...needs(orderOnly, 'order-only')],
+    doubleColon: head.doubleColon,
+    grouped: head.grouped,
     recipe: recipe === undefined ? undefined : [{ ...line, text: recipe.replaceAll('\n\t', '\n') }],
     line,
   };
 }
 
-interface Head {
+interface Head extends Pick<RuleText, 'doubleColon' | 'grouped'> {
   targets: string;
-  separator: RuleText['separator'];
-  /** What follows the separator, in two parts. */
+  /** What follows the colons, in two parts. */
   expanded: string;
   unexpanded: string;
 }
@@ -67,12 +68,17 @@ function expandToColon(make: Evaluator, text: string): Head | undefined {
     if (!word.includes(':')) continue;
     const { before, after } = splitUnescaped(expanded, ':');
     if (after === undefined) continue;
-    const unexpanded = text.slice(end);
-    if (after.startsWith(':')) return { targets: before, separator: '::', expanded: after.slice(1), unexpanded };
-    if (before.endsWith('&')) return { targets: before.slice(0, -1), separator: '&:', expanded: after, unexpanded };
-    return { targets: before, separator: ':', expanded: after, unexpanded };
+    const [grouped, doubleColon] = [before.endsWith('&'), after.startsWith(':')];
+    return {
+      targets: grouped ? before.slice(0, -1) : before,
+      grouped,
+      doubleColon,
+      expanded: doubleColon ? after.slice(1) : after,
+      unexpanded: text.slice(end),
+    };
   }
-  if (trim(expanded) !== '') fail('missing separator', { fix: separatorAdvice(text) });
+  // A semicolon that comes out of a variable starts the recipe of a rule with no targets.
+  if (trim(splitUnescaped(expanded, ';').before) !== '') fail('missing separator', { fix: separatorAdvice(text) });
   return undefined;
 }
 
@@ -91,18 +97,19 @@ function separatorAdvice(text: string): string {
   return "a line is an assignment such as 'obj-m += foo.o', a rule with a colon, or a recipe that starts with a tab";
 }
 
-function targetPattern(make: Evaluator, text: string): Pattern {
+function targetPattern(text: string): Pattern {
   const [word, ...others] = words(text);
   if (word === undefined) fail('missing target pattern');
   if (others.length > 0) fail('multiple target patterns');
   if (!isPattern(word)) fail("target pattern contains no '%'");
-  return parsePattern(make.canonical(word));
+  return parsePattern(withoutLeadingDot(word));
 }
 
 function assignToTarget(make: Evaluator, target: string, assignment: Assignment, line: Line): void {
   const { rules } = make;
-  const definition = { ...assignment, name: make.expand(assignment.name) };
+  const named = () => ({ ...assignment, name: make.expand(assignment.name) });
   if (isPattern(target)) {
+    const definition = named();
     // It is assigned anew for each target that matches, but `:=` means now.
     if (definition.operator === ':=') definition.value = make.expandText(definition.value).replaceAll('$', '$$$$');
     rules.patternVariables.push({ pattern: parsePattern(target), definition, line });
@@ -110,5 +117,7 @@ function assignToTarget(make: Evaluator, target: string, assignment: Assignment,
   }
   const variables = rules.targetVariables.get(target) ?? new Map();
   rules.targetVariables.set(target, variables);
-  assignInScope(make, definition, { variables, parent: make.variables.scope });
+  rules.mentioned.add(target);
+  const scope = { variables, parent: make.variables.scope };
+  assignInScope(make, make.variables.within(scope, named), scope);
 }

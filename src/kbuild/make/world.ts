@@ -14,6 +14,8 @@ export interface Host {
   /** The bytes at an absolute path, or undefined if no file is there. */
   read(path: string): Uint8Array | undefined;
   environment: Environment;
+  /** The options of this run as MAKEFLAGS has them, such as `ks`. */
+  options?: string;
 }
 
 export class World {
@@ -29,6 +31,7 @@ export class World {
   readonly #existence = new Map<string, boolean>();
   readonly #environment = new Map<string, string | null>();
   readonly #queries = new Map<string, Query>();
+  #options?: string;
 
   /** `directory` is make's working directory. It and `otherRoots` may have any characters in their names. */
   constructor(
@@ -65,6 +68,11 @@ export class World {
     const value = Object.hasOwn(this.#host.environment, name) ? this.#host.environment[name] : undefined;
     this.#environment.set(name, value ?? null);
     return value && this.shieldKnown(value);
+  }
+
+  options(): string {
+    this.#options = this.#host.options ?? '';
+    return this.#options;
   }
 
   ask(kind: Question['kind'], words: string[], exports?: Exports): string[] {
@@ -117,6 +125,7 @@ export class World {
       absent: probed.filter((path) => !this.#existence.get(path)),
       environment: Object.fromEntries(this.#environment),
       queries: [...this.#queries.values()],
+      options: this.#options,
     };
   }
 }

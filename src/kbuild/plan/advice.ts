@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { type Diagnostic, error, fail, type Note, warning } from '../../ground/diagnostic.ts';
 import { displayPath } from '../../ground/format-diagnostic.ts';
 import { didYouMean, nearest } from '../../ground/spelling.ts';
-import { locationOf } from '../make/lines.ts';
+import { refuseRemaking } from '../make/includes.ts';
 import { unshield } from '../make/shield.ts';
 import { unique } from '../make/words.ts';
 import { isDirectory, pathOf } from './lists.ts';
@@ -24,7 +24,7 @@ export function checkSelection(tree: Tree, selection: Selection): void {
   const withModules = new Set(modules.map(({ directory }) => directory));
   const withBuiltIn = new Set(builtIn.map(({ directory }) => directory));
   for (const directory of selection.directories.values()) {
-    refuseRemaking(directory);
+    refuseRemaking(directory.make, directory.makefile);
     checkVariables(directory);
     const warnOfFirst = (entries: string[], list: string, fix: string) => {
       const entry = entries.find((each) => !isDirectory(each));
@@ -118,18 +118,6 @@ function checkModule(tree: Tree, { directory, entry, parts }: Unit): void {
     location: own.find((mention) => mention.entry === `${stem}.o`)?.location ?? { file: directory.makefile },
     fix: `rename ${stem}.ts, say to ${stem}-main.ts, and list ${stem}-main.o; or give the module another name`,
   });
-}
-
-/** Make would run the rule and start again. Going on without would quietly use a stale or missing file. */
-function refuseRemaking({ make }: Directory): void {
-  for (const name of make.included) {
-    const target = make.rules.targets.get(name);
-    if (!target?.recipe?.some(({ text }) => text.trim() !== '')) continue;
-    fail(`a rule that makes the included makefile '${unshield(name)}' is not supported`, {
-      location: locationOf(target.rule.line),
-      fix: 'compute the values with $(shell ...) instead',
-    });
-  }
 }
 
 function isMisspeltParts(name: string, stem: string): boolean {

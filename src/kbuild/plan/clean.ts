@@ -8,7 +8,6 @@ import { unshield } from '../make/shield.ts';
 import { unique } from '../make/words.ts';
 import { isDirectory, listed, pathOf } from './lists.ts';
 import type { CleanPlan, PlanHost, PlanRequest } from './plan.ts';
-import { isPhony } from './recipes.ts';
 import { type Directory, openTree, type Tree } from './tree.ts';
 
 export function planClean(request: PlanRequest, host: PlanHost): CleanPlan {
@@ -46,7 +45,7 @@ function removable(tree: Tree, directory: Directory): string[] {
 /** A name that nothing makes is a source, listed by mistake. */
 function generated(directory: Directory): string[] {
   const { make } = directory;
-  const hasRule = (name: string) => findTarget(make, name)?.recipe && !isPhony(make, name);
+  const hasRule = (name: string) => findTarget(make, name)?.recipe && !make.rules.marked('.PHONY', name);
   const hasSource = (entry: string) =>
     listed(directory, `${entry}-objs`).length > 0 || findFile(make, `${pathOf(directory, entry)}.ts`);
   const targets = [

@@ -4,6 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import { readTextBytes } from '../../ground/text.ts';
 import { ProbeCache } from '../../kconfig/probes/cache.ts';
+import { refuseMissingIncludes } from '../make/includes.ts';
 import { Make } from '../make/make.ts';
 import type { Environment } from '../make/reads.ts';
 import { words } from '../make/words.ts';
@@ -39,6 +40,7 @@ export function openLinuxTree(request: PlanRequest, toolchain: Environment): Tre
   borrowHelpers(tree);
   top.evaluate(BEFORE_ARCHITECTURE);
   top.include(`${tree.sourceRoot}/arch/${top.value('SRCARCH')}/Makefile`, true);
+  refuseMissingIncludes(top);
   top.evaluate(AFTER_ARCHITECTURE);
   return tree;
 }

@@ -8,9 +8,14 @@ import { moduleFlags, shellWords } from './flags.ts';
 import { listed, pathOf } from './lists.ts';
 
 import type { Plan, PlanHost, PlanRequest, Recipe, Rule } from './plan.ts';
+import { allPaths } from './prerequisites.ts';
 import { Programs } from './programs.ts';
+import type { Resolver } from './resolver.ts';
 import { modnameOf, modulePath, objectsOf, ownerOf, type Selection, select, type Unit } from './select.ts';
 import { type Directory, openTree, type Tree } from './tree.ts';
+
+/** A plan that was made in this process can expand its late recipes without reading the makefiles again. */
+const resolvers = new WeakMap<Plan, Resolver>();
 
 const ALWAYS_LISTS = ['always-y', 'always-m', 'hostprogs-always-y', 'hostprogs-always-m'];
 
@@ -33,7 +38,7 @@ function planTree(tree: Tree): Plan {
   if (names.length + always.length + resolver.rules.length === 0)
     world.diagnostics.push(nothingSelected(tree, selection));
   const modules = new Map(selection.modules.map((unit) => [modulePath(unit), unit]));
-  return {
+  const plan: Plan = {
     objects: [...programs.objects.values()],
     builtIn: indexesOf(selection.builtIn),
     library: indexesOf(selection.library),
@@ -46,6 +51,7 @@ function planTree(tree: Tree): Plan {
     })),
     flagSets: programs.flagSets,
     rules: resolver.rules,
+    serial: [...selection.directories.values()].some(({ make }) => make.rules.targets.has('.NOTPARALLEL')),
     hostPrograms: programs.hostPrograms,
     always,
     extraSymbols: unique([...selection.directories.values()].flatMap(extraSymbols)),
@@ -53,18 +59,23 @@ function planTree(tree: Tree): Plan {
     output: world.output,
     reads: world.reads(),
   };
+  resolvers.set(plan, resolver);
+  return plan;
 }
 
-/** The recipe of a rule that the plan has none for, with what expanding it printed. */
+/** A rule's recipe as it is now, with what expanding it printed. `newer` has the prerequisites for `$?`. */
 export function expandLateRecipe(
   request: PlanRequest,
   host: PlanHost,
-  { targets: [target = ''], location }: Rule,
+  plan: Plan,
+  { targets: [target = ''], part = target, location }: Rule,
+  newer?: readonly string[],
 ): { recipe: Recipe; diagnostics: Diagnostic[]; output: string[] } {
-  const tree = openTree(request, host);
-  const expand = resolveTree(tree).programs.resolver.lateRecipes.get(target);
+  const resolver = resolvers.get(plan) ?? resolveTree(openTree(request, host)).programs.resolver;
+  resolvers.set(plan, resolver);
+  const expand = resolver.recipes.get(part);
   if (!expand) fail(`the rule for '${target}' changed during the build`, { location, fix: 'build again' });
-  const { result: recipe, ...printed } = tree.world.capture(expand);
+  const { result: recipe, ...printed } = resolver.tree.world.capture(() => expand(newer));
   return { recipe, ...printed };
 }
 
@@ -72,14 +83,21 @@ function resolveTree(tree: Tree): { selection: Selection; programs: Programs; al
   const selection = select(tree);
   checkSelection(tree, selection);
   const programs = new Programs(tree, selection);
-  const need = (name: string, from: Directory) => programs.resolver.need(tree.canonical(name), from).inputs;
-  programs.planLinkedObjects();
+  const { resolver } = programs;
   const alwaysLists = tree.request.external ? ALWAYS_LISTS : [...ALWAYS_LISTS, 'extra-y'];
-  const always = [...selection.directories.values()].flatMap((directory) =>
-    listed(directory, ...alwaysLists).flatMap((entry) => need(pathOf(directory, entry), directory)),
+  const listedAlways = [...selection.directories.values()].flatMap((directory) =>
+    listed(directory, ...alwaysLists).map((entry) => ({ name: pathOf(directory, entry), directory })),
   );
-  for (const goal of (tree.request.goals ?? []).map(shield)) need(goal, ownerOf(selection, goal).directory);
-  return { selection, programs, always: unique(always) };
+  const goals = (tree.request.goals ?? []).map((goal) => {
+    const name = tree.world.shieldKnown(goal).replaceAll(' ', shield(' '));
+    return { name, directory: ownerOf(selection, name).directory };
+  });
+  for (const { name, directory } of [...listedAlways, ...goals]) directory.make.rules.mentioned.add(name);
+  programs.planLinkedObjects();
+  const always = allPaths(listedAlways.map(({ name, directory }) => resolver.need(name, directory)));
+  for (const { name, directory } of goals) resolver.needAsGoal(name, directory);
+  resolver.expandRecipes();
+  return { selection, programs, always };
 }
 
 function extraSymbols({ make }: Directory): string[] {

@@ -29,6 +29,8 @@ export interface PlanHost {
   /** The bytes at an absolute path, or undefined if no file is there. */
   read(path: string): Uint8Array | undefined;
   environment: Readonly<Record<string, string | undefined>>;
+  /** The options of this run as MAKEFLAGS has them, such as `ks`. */
+  options?: string;
   acceptsFlag(flag: string): boolean;
   acceptsLinkerFlag(flag: string): boolean;
 }
@@ -45,6 +47,8 @@ export interface Plan {
   /** Objects share their flags, which keeps the plan small. */
   flagSets: FlagSet[];
   rules: Rule[];
+  /** `.NOTPARALLEL`. */
+  serial: boolean;
   hostPrograms: HostProgram[];
   /** `always-y`, and `extra-y` where built-in objects are wanted: rule targets, host programs or objects. */
   always: string[];
@@ -103,11 +107,24 @@ export interface HostProgram {
 export interface Rule {
   /** One run of the recipe makes them all. */
   targets: string[];
-  /** Without FORCE. */
+  /** Those of a group that something asks for, unless that is all of them. */
+  wanted?: string[];
+  /** Set for one of a target's several double-colon rules, which other rules then need by this name. */
+  part?: string;
+  /** All that must be made first, in make's order. */
+  needs: string[];
+  /** Those whose change is a reason to run. Without FORCE. */
   prerequisites: string[];
-  orderOnly: string[];
+  /** Those of them that only lie behind a file with no recipe. Their age does not count. */
+  indirect: string[];
   /** The targets are names, not files. */
   phony: boolean;
+  /** It depends on something that is never up to date. */
+  forced: boolean;
+  /** `.PRECIOUS`: what a failed recipe wrote stays. */
+  precious?: boolean;
+  /** A link in a chain, or `.SECONDARY`: that it is missing does not put a target out of date. */
+  intermediate?: boolean;
   /**
    * Undefined if expanding it looks at the world (`$(shell)`, `$(wildcard)`, `$(error)`...), which must wait until the
    * prerequisites are made: call `expandLateRecipe` then.
@@ -127,6 +144,12 @@ export interface Recipe {
   environment: Record<string, string | null>;
   /** Runs in every build: it is phony, or depends on FORCE without `if_changed`. */
   always: boolean;
+  /** It is under `if_changed`. */
+  ifChanged: boolean;
+  /** It has `$?`, which stands here for all the prerequisites. */
+  readsNewer?: boolean;
+  /** What MAKEFLAGS has beside the options of this run. */
+  makeFlags: string;
 }
 
 export interface Command {

@@ -2,8 +2,8 @@
 import { posix } from 'node:path';
 import { type Diagnostic, DiagnosticError, warning } from '../../ground/diagnostic.ts';
 import { automaticScope, targetScope } from '../make/recipe.ts';
-import type { Target } from '../make/rules.ts';
-import { findFile, findTarget } from '../make/search.ts';
+import type { Need, Target } from '../make/rules.ts';
+import { extraNeeds, findFile, findTarget, matchesAnything } from '../make/search.ts';
 import { shield, unshield } from '../make/shield.ts';
 import { unique } from '../make/words.ts';
 import { missingSource } from './advice.ts';
@@ -11,7 +11,9 @@ import { hostFlags, objectFlags, shellWords } from './flags.ts';
 import { listed, pathOf } from './lists.ts';
 import { locateEntry } from './mentions.ts';
 import type { FlagSet, HostProgram, PlannedObject } from './plan.ts';
-import { madeFile, type Resolved, Resolver, refuseIndented } from './resolver.ts';
+import { madeFile, type Resolved } from './prerequisites.ts';
+import { Resolver } from './resolver.ts';
+import { refuseIndented } from './rule-advice.ts';
 import { modnameOf, modulePath, objectsOf, ownerOf, type Selection, type Unit } from './select.ts';
 import type { Directory, Tree } from './tree.ts';
 
@@ -44,6 +46,10 @@ export class Programs {
       for (const entry of listed(directory, 'hostprogs', 'hostprogs-always-y', 'hostprogs-always-m')) {
         this.#hostEntries.set(pathOf(directory, entry), { directory, entry });
       }
+    }
+    // A pattern rule can count on what tkbuild makes by itself.
+    for (const name of [...this.#linked.keys(), ...this.#images, ...this.#hostEntries.keys()]) {
+      ownerOf(selection, name).directory.make.rules.mentioned.add(name);
     }
   }
 
@@ -78,7 +84,7 @@ export class Programs {
     if (!hostEntry) return undefined;
     this.hostPrograms.push(this.#planHostProgram(name, hostEntry));
     // A shell would look for a bare name in PATH.
-    return madeFile(name, name.includes('/') ? name : `./${name}`);
+    return { ...madeFile(name), spelling: name.includes('/') ? undefined : `./${name}` };
   }
 
   /** An object that is linked into nothing can still be wanted by name, if it has a source. */
@@ -92,16 +98,19 @@ export class Programs {
   #planObject(name: string, { directory, entry, modname, isModule }: ListedObject): PlannedObject {
     const { make } = directory;
     const stem = entry.slice(0, -2);
-    const scope = automaticScope(name, { prerequisites: [], orderOnly: [], stem }, targetScope(make, name));
+    const scope = automaticScope({ name, stem }, targetScope(make, name));
     const flags = make.variables.within(scope, () => objectFlags(make, entry, isModule));
     const object: PlannedObject = { path: unshield(name), modname, isModule, flags: this.#flagIndex(flags, directory) };
     const target = findTarget(make, name);
-    if (target?.recipe) {
+    if (target?.recipe && !matchesAnything(target.rule)) {
       this.resolver.planRule(name, directory, target);
       return object;
     }
 
-    const prerequisites = this.#prerequisites(directory, name, sourceOf(name));
+    const prerequisites = [
+      ...this.#prerequisites(directory, name, sourceOf(name)),
+      ...this.resolver.pathsFor(name, directory, extraNeeds(make, name, true)),
+    ];
     if (prerequisites.length > 0) object.prerequisites = prerequisites;
     const source = this.#findSource(name, directory);
     if (source !== undefined) return { ...object, source };
@@ -135,7 +144,10 @@ export class Programs {
     const inSources = `${sourceRoot}/${name}`;
     const hasRule = (each: string) => this.resolver.ruleFor(each, directory)[1]?.recipe;
     const generated = unique([name, this.tree.canonical(inSources)]).find(hasRule);
-    if (generated !== undefined) return this.resolver.need(generated, directory).inputs[0];
+    if (generated !== undefined) {
+      directory.make.rules.mentioned.add(generated);
+      return this.resolver.need(generated, directory).path;
+    }
     if (world.exists(inSources)) return world.path(inSources);
     refuseIndented(name, directory.make.rules.targets.get(name));
     const elsewhere = findFile(directory.make, name);
@@ -146,7 +158,7 @@ export class Programs {
   #prerequisites(directory: Directory, ...names: string[]): string[] {
     return names.flatMap((name) => {
       const target = directory.make.rules.targets.get(name);
-      return target?.recipe ? [] : this.resolver.prerequisitesOf(name, directory, target);
+      return !target || target.recipe ? [] : this.resolver.pathsFor(name, directory, target.needs);
     });
   }
 
@@ -170,6 +182,6 @@ function sourceOf(object: string): string {
 
 function copyOf(shipped: string, name: string, { makefile }: Directory): Target {
   const line = { file: makefile, number: 1, text: '$(call if_changed,copy)' };
-  const copy = { prerequisites: [shipped], orderOnly: [], recipe: [line] };
-  return { ...copy, rule: { ...copy, targets: [name], separator: ':', line } };
+  const copy = { needs: [{ name: shipped, kind: 'normal' } satisfies Need], recipe: [line] };
+  return { ...copy, name, rule: { ...copy, targets: [name], line } };
 }

@@ -2,11 +2,13 @@
 // it export; above the top directory stands one more, in the place of the kernel's top Makefile.
 import { posix } from 'node:path';
 import { assignGlobal } from '../make/assign.ts';
+import { refuseMissingIncludes } from '../make/includes.ts';
 import { Make } from '../make/make.ts';
 import type { Observer } from '../make/reader.ts';
 import { shield, unshield } from '../make/shield.ts';
 import { simple, type Variable } from '../make/variables.ts';
 import { World } from '../make/world.ts';
+import { RUN_OPTION, runVariables } from './make-flags.ts';
 import type { PlanHost, PlanRequest } from './plan.ts';
 import { type Probes, vocabulary } from './vocabulary.ts';
 
@@ -19,17 +21,14 @@ export interface Directory {
   parent?: Directory;
 }
 
-type Toolchain = Pick<PlanHost, 'read' | 'environment'> & { probes: Probes };
-
-/** These steer one run of tkbuild. In a recipe's environment they would make it look changed. */
-const RUN_OPTION = /^([COVW]|MO|CF|CHECK|INSTALL_\w+)$/;
+type Toolchain = Pick<PlanHost, 'read' | 'environment' | 'options'> & { probes: Probes };
 
 export function openTree(request: PlanRequest, host: PlanHost): Tree {
   const probes = {
     compiler: (flags: string[]) => flags.every((flag) => host.acceptsFlag(flag)),
     linker: (flags: string[]) => flags.every((flag) => host.acceptsLinkerFlag(flag)),
   };
-  return new Tree(request, { read: (path) => host.read(path), environment: host.environment, probes });
+  return new Tree(request, { ...host, probes });
 }
 
 export class Tree {
@@ -51,6 +50,7 @@ export class Tree {
     this.#outputPrefix = posix.join(shield(outputRoot), '/');
     this.common = vocabulary(toolchain.probes).set('VPATH', simple(this.sourceRoot, 'file'));
     for (const [name, value] of Object.entries(request.config)) this.common.set(name, simple(value, 'file'));
+    for (const [name, variable] of runVariables(request, this.world)) this.common.set(name, variable);
     this.top = this.#newMake(undefined);
     this.#setUpTop();
   }
@@ -63,13 +63,19 @@ export class Tree {
     const make = this.#newMake(parent?.make ?? this.top);
     make.variables.globals.set('obj', simple(path, 'command line')).set('src', simple(source, 'file'));
     make.observer = observe?.(make);
+    for (const name of make.fileNames(make.value('MAKEFILES'))) make.include(name, false);
     make.include(makefile, true);
+    const phony = make.variables.global('PHONY');
+    if (phony) make.at(phony.line, () => make.evaluate('.PHONY: $(PHONY)'));
+    make.rules.convertSuffixRules();
+    refuseMissingIncludes(make);
     if (make.variables.get('subdir-ccflags-y')) append(make, 'KBUILD_CFLAGS', '$(subdir-ccflags-y)');
     return { path, makefile: unshield(makefile), make, parent };
   }
 
   /** A file has one name: relative if it lies in the output root. */
   canonical(name: string): string {
+    if (!name.includes('/')) return name;
     const normal = posix.normalize(name);
     return normal.startsWith(this.#outputPrefix) ? normal.slice(this.#outputPrefix.length) || '.' : normal;
   }

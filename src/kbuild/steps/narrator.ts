@@ -28,6 +28,10 @@ export class Narrator implements Listener {
     this.context.report(diagnostic);
   }
 
+  reportOnce(diagnostic: Diagnostic): void {
+    this.context.report(diagnostic);
+  }
+
   displayPath(path: string): string {
     return this.context.displayPath(path);
   }

@@ -55,7 +55,16 @@ function rebaseExtraSymbols(context: Context, assignment: string): string {
 }
 
 export function planHost(context: Context, read: ReadFile): PlanHost {
-  return { read, environment: context.request.environment, acceptsFlag, acceptsLinkerFlag };
+  const { environment } = context.request;
+  return { read, environment, options: optionLetters(context), acceptsFlag, acceptsLinkerFlag };
+}
+
+/** As MAKEFLAGS has them. */
+export function optionLetters({ options }: Context): string {
+  const letters = { B: options.alwaysMake, k: options.keepGoing, n: options.dryRun, s: options.silent };
+  return Object.entries(letters)
+    .map(([letter, isSet]) => (isSet ? letter : ''))
+    .join('');
 }
 
 export async function updatePlan(context: Context, engine: Engine, request: PlanRequest): Promise<Plan> {
@@ -75,7 +84,11 @@ export async function updatePlan(context: Context, engine: Engine, request: Plan
     outputs: [path],
     essential: true,
     otherReason() {
-      const changed = changedRead(saved().reads, context.request.environment);
+      const { reads, rules } = saved();
+      // Such a recipe needs the makefiles read in any case, and each $(shell) is to run only once.
+      if (rules.some(({ recipe }) => !recipe)) return ' a recipe that is expanded as it runs';
+      if ((reads.options ?? optionLetters(context)) !== optionLetters(context)) return ': MAKEFLAGS';
+      const changed = changedRead(reads, context.request.environment);
       return changed && `: ${changed}`;
     },
     async run() {

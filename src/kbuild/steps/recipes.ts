@@ -4,27 +4,51 @@ import { availableParallelism } from 'node:os';
 import { dirname } from 'node:path';
 import { fail, warning } from '../../ground/diagnostic.ts';
 import { isInside } from '../../ground/paths.ts';
-import type { Outcome } from '../engine/step.ts';
+import { type Outcome, type Step, StepFailure } from '../engine/step.ts';
 import type { Command, Recipe, Rule } from '../plan/plan.ts';
-import { PARENT_BUILD } from './exclusively.ts';
 import { planHost } from './planning.ts';
+import { type Causes, RuleTargets } from './rule-targets.ts';
 import type { Session } from './session.ts';
+import { runCommand } from './shell.ts';
+
+/** A recipe, and a way to print what its `$(info)` and `$(warning)` said, which make does only if it runs. */
+type Expanded = Recipe & { speak?(): void };
 
 export class RecipeSteps {
+  readonly targets: RuleTargets;
+  /** Whether recipes run one at a time, and so in make's order. */
+  readonly isSerial: boolean;
   private idle: number;
   private readonly waiting: (() => void)[] = [];
 
   constructor(private readonly session: Session) {
-    this.idle = session.context.options.jobs ?? availableParallelism();
+    this.targets = new RuleTargets(session);
+    this.idle = session.plan.serial ? 1 : (session.context.options.jobs ?? availableParallelism());
+    this.isSerial = this.idle === 1;
+  }
+
+  /** Whether the targets are not ours to make, or not any longer, and make would find nothing to do for them. */
+  leavesAlone(rule: Rule, causes: Causes, inputs: readonly string[]): boolean {
+    const { targets, session } = this;
+    targets.refresh(rule);
+    const goesByAge = targets.goesByAge(rule);
+    if (!(goesByAge || targets.isByProduct(rule)) || !targets.isUpToDate(rule, causes)) return false;
+    if (goesByAge || !rule.recipe) session.engine.forget(this.nameOf(rule));
+    else session.engine.accept(this.stepOf(rule, rule.recipe, inputs), this.conclude(rule, rule.recipe, inputs, false));
+    return true;
   }
 
   /** `inputs` are its prerequisites, which are up to date. `forced` says that one of them is not a file. */
   async run(rule: Rule, inputs: readonly string[], forced: boolean): Promise<void> {
-    const recipe = rule.recipe ?? (await this.expandNow(rule));
-    if (recipe.commands.length === 0) return;
+    const { context, engine } = this.session;
+    if (rule.recipe?.commands.length === 0) return;
     if (this.idle-- <= 0) await new Promise<void>((resume) => this.waiting.push(resume));
     try {
-      await this.runStep(rule, { ...recipe, always: recipe.always || forced }, inputs);
+      if (engine.hasStopped()) throw new StepFailure();
+      // Expanding can write the target, with $(file).
+      const expand = () => this.expandNow(rule);
+      const recipe = rule.recipe ?? (await (context.options.dryRun ? expand() : this.targets.guard(rule, expand)));
+      await engine.run(this.stepOf(rule, { ...recipe, always: recipe.always || forced }, inputs));
     } finally {
       this.idle++;
       this.waiting.shift()?.();
@@ -51,46 +75,59 @@ export class RecipeSteps {
     }
   }
 
-  private async expandNow(rule: Rule): Promise<Recipe> {
-    const { context, engine, request } = this.session;
+  private async expandNow(rule: Rule, newer?: readonly string[]): Promise<Expanded> {
+    const { context, engine, request, plan } = this.session;
     const { expandLateRecipe } = await import('../plan/plan-build.ts');
     const host = planHost(context, (path) => engine.disk.read(path));
-    const { recipe, diagnostics, output } = expandLateRecipe(request, host, rule);
-    for (const line of output) context.print(`${line}\n`);
-    for (const diagnostic of diagnostics) context.report(diagnostic);
+    const { recipe, diagnostics, output } = expandLateRecipe(request, host, plan, rule, newer);
     this.session.sealable = false;
-    return recipe;
+    return {
+      ...recipe,
+      speak() {
+        for (const line of output) context.print(`${line}\n`);
+        for (const diagnostic of diagnostics) context.report(diagnostic);
+      },
+    };
   }
 
-  private runStep(rule: Rule, recipe: Recipe, inputs: readonly string[]): Promise<void> {
-    const { context, engine } = this.session;
-    const targets = rule.targets.map((target) => this.session.absolute(target));
-    const [first, ...others] = recipe.commands as [Command, ...Command[]];
-    return engine.run({
-      name: targets[0] as string,
-      summary: first.summary
-        ? this.withPathsAsShown(first.summary, rule)
-        : context.summary('RULE', targets[0] as string),
-      silent: first.summary === undefined,
+  private nameOf({ part, targets }: Rule): string {
+    return this.session.absolute(part ?? (targets[0] as string));
+  }
+
+  private stepOf(rule: Rule, recipe: Expanded, inputs: readonly string[]): Step {
+    const { context } = this.session;
+    const summary = recipe.commands[0]?.summary;
+    const goesByAge = this.targets.goesByAge(rule) && !(rule.forced && recipe.ifChanged);
+    const step: Step = {
+      name: this.nameOf(rule),
+      summary: summary ? this.withPathsAsShown(summary, rule) : context.summary('RULE', this.nameOf(rule)),
+      silent: summary === undefined,
       command: recipe.commands.map(({ text }) => text).join('; '),
       settings: JSON.stringify([recipe.shell, recipe.environment, recipe.always]),
       inputs,
-      outputs: rule.phony ? [] : targets,
+      outputs: this.targets.filesOf(rule),
+      otherReason: () => (goesByAge ? ' a newer prerequisite' : undefined),
       rehearse: () => {
+        recipe.speak?.();
         if (!context.verbose) for (const { text } of recipe.commands) context.print(`${text}\n`);
       },
       run: async () => {
-        for (const path of targets) if (!rule.phony) mkdirSync(dirname(path), { recursive: true });
-        const captured: Uint8Array[] = [];
-        await this.withTargetsGuarded(rule.phony ? [] : targets, async () => {
-          for (const command of [{ ...first, summary: undefined }, ...others]) {
-            const output = await this.execute(rule, recipe, command);
-            if (output) captured.push(output);
-          }
-        });
-        return this.conclude(rule, recipe, inputs, captured);
+        const newer = recipe.readsNewer && !context.options.alwaysMake ? this.newerFor(rule, step) : undefined;
+        await this.targets.guard(rule, async () =>
+          this.execute(rule, newer ? await this.expandNow(rule, newer) : recipe),
+        );
+        return this.conclude(rule, recipe, inputs, goesByAge && this.targets.goesByAge(rule));
       },
-    });
+    };
+    return step;
+  }
+
+  /** What `$?` stands for, unless that is all the prerequisites. */
+  private newerFor(rule: Rule, step: Step): string[] | undefined {
+    if (rule.phony || this.targets.goesByAge(rule)) return this.targets.newerThan(rule, rule);
+    const changed = this.session.engine.changedInputs(step)?.map((path) => path.replace(/\/$/, ''));
+    const isNewer = (path: string): boolean => changed?.includes(path) || !this.session.engine.disk.exists(path);
+    return changed && rule.prerequisites.filter((name) => isNewer(this.session.absolute(name)));
   }
 
   /** `$@` and `$<` are spelt for the recipe's directory. A short line names files as all the others do. */
@@ -102,63 +139,44 @@ export class RecipeSteps {
     return summary.replace(anyFile, (file) => session.context.displayPath(session.absolute(file)));
   }
 
-  /** A recipe that fails may have left half a file, so a target that it touched is removed. */
-  private async withTargetsGuarded(targets: readonly string[], work: () => Promise<void>): Promise<void> {
-    const { disk } = this.session.engine;
-    for (const path of targets) disk.exists(path);
-    try {
-      await work();
-    } catch (thrown) {
-      const touched = targets.filter((path) => disk.hasMoved(path));
-      for (const path of touched) disk.forget(path);
-      for (const path of touched) if (disk.version(path) !== 'directory') disk.remove(path);
-      throw thrown;
-    }
-    for (const path of targets) disk.adopt(path);
-  }
-
-  /** Returns the command's output if it is to become the target. */
-  private async execute(rule: Rule, recipe: Recipe, command: Command): Promise<Uint8Array | undefined> {
-    const { context } = this.session;
-    if (!context.verbose && command.summary) context.say(`  ${this.withPathsAsShown(command.summary, rule)}`);
-    else if (!context.verbose && command.echo) context.say(command.text);
-
-    const { execa } = await import('execa');
-    const [shell, ...flags] = recipe.shell as [string, ...string[]];
-    const overrides = Object.entries(recipe.environment).map(([name, value]) => [name, value ?? undefined]);
-    const child = execa(shell, [...flags, command.text], {
-      cwd: context.outputRoot,
-      env: { ...context.request.environment, ...Object.fromEntries(overrides), [PARENT_BUILD]: context.outputRoot },
-      extendEnv: false,
-      stdin: rule.phony ? 'inherit' : 'ignore',
-      encoding: 'buffer',
-      buffer: { stdout: command.capture === true, stderr: false },
-      stripFinalNewline: false,
-      reject: false,
-    });
-    if (!command.capture) child.stdout?.on('data', (chunk) => context.terminal.stdout(chunk));
-    child.stderr?.on('data', (chunk) => context.terminal.stderr(chunk));
-    const { failed, exitCode, signalDescription, originalMessage, stdout } = await child;
-    if (!failed) return command.capture ? stdout : undefined;
-
-    const cause = exitCode === undefined ? (signalDescription ?? originalMessage) : `Error ${exitCode}`;
-    const message = `recipe for '${rule.targets[0]}' failed: ${cause}`;
-    const details = { location: rule.location, notes: [{ message: `the command was: ${command.text}` }] };
-    if (!command.ignoreErrors) fail(message, details);
-    context.report(warning(`${message} (ignored)`, { location: rule.location }));
-    return undefined;
-  }
-
-  private conclude(rule: Rule, recipe: Recipe, inputs: readonly string[], captured: Uint8Array[]): Outcome {
+  private async execute(rule: Rule, recipe: Expanded): Promise<void> {
     const { context, engine } = this.session;
-    const target = this.session.absolute(rule.targets[0] as string);
-    if (captured.length > 0 && engine.disk.write(target, Buffer.concat(captured))) context.announce('UPD', target);
-
-    if (rule.phony) return { volatile: ' target is PHONY' };
-    if (recipe.always) return { volatile: ': FORCE' };
-    if (rule.targets.some((name) => !engine.disk.exists(this.session.absolute(name)))) {
-      return { volatile: ' target missing' };
+    const files = this.targets.filesOf(rule);
+    for (const directory of [this.session.absolute(rule.directory), ...files.map((path) => dirname(path))]) {
+      mkdirSync(directory, { recursive: true });
     }
-    return { volatile: this.session.editedMeanwhile(inputs) };
+    recipe.speak?.();
+    const outputs: Uint8Array[][] = [];
+    for (const [index, command] of recipe.commands.entries()) {
+      this.echo(rule, index === 0 ? { ...command, summary: undefined } : command);
+      const { failure, captured } = await runCommand(context, recipe, command, rule.phony);
+      if (failure) this.reportFailure(rule, command, failure);
+      else if (command.capture) outputs.push(captured);
+    }
+    const target = this.session.absolute(rule.targets[0] as string);
+    if (outputs.length > 0 && engine.disk.write(target, Buffer.concat(outputs.flat()))) context.announce('UPD', target);
+  }
+
+  private echo(rule: Rule, { summary, echo, text }: Command): void {
+    const { context } = this.session;
+    if (!context.verbose && summary) context.say(`  ${this.withPathsAsShown(summary, rule)}`);
+    else if (!context.verbose && echo) context.say(text);
+  }
+
+  private reportFailure({ targets, location }: Rule, { text, ignoreErrors }: Command, cause: string): void {
+    const message = `recipe for '${targets[0]}' failed: ${cause}`;
+    if (!ignoreErrors) fail(message, { location, notes: [{ message: `the command was: ${text}` }] });
+    this.session.context.report(warning(`${message} (ignored)`, { location }));
+  }
+
+  private conclude(rule: Rule, recipe: Recipe, inputs: readonly string[], goesByAge: boolean): Outcome {
+    const { disk } = this.session.engine;
+    // An empty file is a stamp, which has only its time to say that something happened.
+    const reads = { files: [], times: inputs.filter((path) => disk.holds(path, '')) };
+    if (rule.phony) return { volatile: ' target is PHONY' };
+    if (recipe.always) return { reads, volatile: ': FORCE' };
+    if (goesByAge) return { reads, volatile: ' a newer prerequisite' };
+    if (!this.targets.filesOf(rule).every((path) => disk.exists(path))) return { reads, volatile: ' target missing' };
+    return { reads, volatile: this.session.editedMeanwhile(inputs) };
   }
 }

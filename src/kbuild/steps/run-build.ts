@@ -119,7 +119,8 @@ function footprintOf(context: Context, engine: Engine, session?: Session): Footp
 }
 
 function seal({ context, engine, plan, sealable }: Session, request: string, warnings: Diagnostic[]): void {
-  if (context.options.dryRun || !sealable || !engine.isSettled()) return;
+  // A seal does not know the options of its build.
+  if (context.options.dryRun || !sealable || plan.reads.options !== undefined || !engine.isSettled()) return;
   const footprint = context.footprint as Footprint;
   saveSeal(realStorage, context.outputRoot, { request, ...footprint, lines: plan.output, warnings });
 }

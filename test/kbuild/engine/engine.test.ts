@@ -30,6 +30,8 @@ async function build(storage, { config = {}, flags = '', sources = ['a', 'b'], .
     },
   });
   engine.config = config;
+  // The toy's outputs have no format to be known by.
+  engine.ownership.clear = () => undefined;
   try {
     await finishAll(sources.map((name) => engine.run(compileStep(engine, name, flags))));
     await engine.run(linkStep(engine, sources));

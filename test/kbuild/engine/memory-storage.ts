@@ -30,6 +30,11 @@ export class MemoryStorage {
     this.edit(path, bytes);
   }
 
+  append(path, text) {
+    this.before('append', path);
+    this.edit(path, this.text(path) + text);
+  }
+
   remove(path) {
     this.before('remove', path);
     this.files.delete(path);

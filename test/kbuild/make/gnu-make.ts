@@ -51,8 +51,9 @@ function planned(directory, { args = [], env = {} }) {
   const request = requestFor(directory, { assignments: args, goals: ['all'] });
   const host = hostFor({ PATH: process.env.PATH, ...env });
   try {
-    const { output, rules, diagnostics } = planBuild(request, host);
-    const recipes = rules.map((rule) => rule.recipe ?? expandLateRecipe(request, host, rule).recipe);
+    const plan = planBuild(request, host);
+    const { output, rules, diagnostics } = plan;
+    const recipes = rules.map((rule) => rule.recipe ?? expandLateRecipe(request, host, plan, rule).recipe);
     const lines = [...output, ...recipes.flatMap(({ commands }) => commands.map(({ text }) => text))];
     return {
       printed: lines.map((line) => `${line.replaceAll(`${directory}/`, '').replaceAll(directory, '.')}\n`).join(''),

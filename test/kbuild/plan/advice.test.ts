@@ -87,17 +87,35 @@ describe('mistakes', () => {
     '$(guile 1)',
     '$(let a,1,$a)',
     '$(info $(.VARIABLES))',
-    '.ONESHELL:',
+    '.POSIX:',
     '.SECONDEXPANSION:',
     'lib.a(a.o): ; true',
-    't:: ; true',
     'gen.mk: ; touch $@\n-include gen.mk',
+    '%.mk: ; touch $@\ninclude gen.mk',
   ])('what is not supported is a located error: %s', (line) => {
     expect(failureOf({ Kbuild: `always-y := t\nt:: ; true\n${line}` })).toMatch(/^Kbuild:3: error: .* not supported/);
   });
 
+  it.each([
+    ['t: lib.a(a.o) ; true', 'archive members are not supported'],
+    ['t: -lm ; true', "the library '-lm' is not supported"],
+    ['include gen.mk\ngen.mk: ; touch $@', "makes the included makefile 'gen.mk' is not supported"],
+  ])('a missing file is not blamed for what is not supported: %j', (text, cause) => {
+    expect(failureOf({ Kbuild: `always-y := t\n${text}` })).toContain(cause);
+  });
+
+  it.each([
+    ['.INTERMEDIATE: u\nt: u ; true\nu: ; true', ".INTERMEDIATE does not remove 'u'"],
+    ['MAKEFLAGS += -rR -e\nt: ; true', "'-e' in MAKEFLAGS"],
+    ['GPATH = d\nt: ; true', 'GPATH is not supported'],
+    ['VPATH = d\nt: Kbuild ; true', "'t' is made here, even if 'd/t'"],
+    ['t: d/u d/./u ; true\nd/%: ; true', "'d/./u' is the same file as 'd/u'"],
+  ])('what is not obeyed is named: %j', (text, message) => {
+    expect(shown(planOf({ Kbuild: `always-y := t\n${text}` }, 'd/t').diagnostics)).toContain(message);
+  });
+
   const digits = [...'0123456789'];
-  const tangledRules = digits.flatMap((to) => digits.map((from) => `%.${to}: %.${from}\n\ttouch $@\n`)).join('');
+  const tangledRules = digits.flatMap((to) => digits.map((from) => `%.${to}: %.more.${from}\n\ttouch $@\n`)).join('');
 
   it.each([
     ['f = $(call f)\n$(f)', 'nested deeper than the limit'],

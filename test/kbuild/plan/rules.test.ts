@@ -139,10 +139,11 @@ $(obj)/t.ts: $(obj)/gen
   it('wait to expand a recipe that looks at the world', () => {
     const directory = treeOf({ Kbuild: 'always-y := b\na: ; touch $@\nb: a\n\t$(info now)echo $(shell cat $<)' });
     const [request, host] = [requestFor(directory), hostFor()];
-    const { rules, output } = planBuild(request, host);
+    const plan = planBuild(request, host);
+    const { rules, output } = plan;
     expect([rules[1].recipe, output]).toEqual([undefined, []]);
     writeFiles(directory, { a: 'made' });
-    expect(expandLateRecipe(request, host, rules[1])).toMatchObject({
+    expect(expandLateRecipe(request, host, plan, rules[1])).toMatchObject({
       recipe: { commands: [{ text: 'echo made' }] },
       output: ['now'],
     });

@@ -2,71 +2,189 @@
 // lists that it switches off count as well.
 import { lstatSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative } from 'node:path';
-import { glob } from '../make/glob.ts';
+import { warning } from '../../ground/diagnostic.ts';
+import { isInside } from '../../ground/paths.ts';
+import { glob, hasWildcard } from '../make/glob.ts';
+import { type Line, locationOf } from '../make/lines.ts';
+import type { Observer } from '../make/reader.ts';
 import { findFile, findTarget } from '../make/search.ts';
 import { unshield } from '../make/shield.ts';
-import { unique } from '../make/words.ts';
+import { unique, words } from '../make/words.ts';
 import { isDirectory, listed, pathOf } from './lists.ts';
 import type { CleanPlan, PlanHost, PlanRequest } from './plan.ts';
 import { type Directory, openTree, type Tree } from './tree.ts';
 
+/** A pattern such as `*.ts` is not trusted with these, unless a rule names them. */
+const LIKELY_SOURCE = /\.ts$|^(Kconfig|(package|tsconfig)\.json)$/;
+
+const REFERENCE = /\$[({]([^$(){}:\s]+)[)}]/g;
+
+/** A directory, with the assignments to its `clean-files` as they were written. */
+type Visited = Directory & { written: { value: string; line: Line }[] };
+
 export function planClean(request: PlanRequest, host: PlanHost): CleanPlan {
   const tree = openTree(request, host);
-  const directories = new Map<string, Directory>();
-  visit(tree, '.', undefined, directories);
-  return {
-    directories: [...directories.keys()].map(unshield),
-    files: unique([...directories.values()].flatMap((directory) => removable(tree, directory))),
+  const visited = new Map<string, Visited>();
+  visit(tree, '.', undefined, visited);
+  const directories = [...visited.values()];
+  const sources = [...tree.world.reads().files, ...directories.flatMap((directory) => sourcesOf(tree, directory))];
+  const plan: CleanPlan = {
+    directories: [...visited.keys()].map(unshield),
+    files: [],
+    generated: [],
+    suspect: [],
+    objects: directories.flatMap((directory) => linkedOrCopied(directory).map(unshield)),
     diagnostics: tree.world.diagnostics,
   };
+  for (const directory of directories) addRemovable(tree, directory, sources, plan);
+  return plan;
 }
 
-function visit(tree: Tree, path: string, parent: Directory | undefined, directories: Map<string, Directory>): void {
-  const directory = directories.has(path) || !isInside(path) ? undefined : tree.evaluate(path, parent);
+function visit(tree: Tree, path: string, parent: Directory | undefined, visited: Map<string, Visited>): void {
+  const written: Visited['written'] = [];
+  const observer: Observer = (statement, line, { skipping }) => {
+    if (statement.kind === 'assign' && statement.name === 'clean-files' && !skipping)
+      written.push({ value: statement.value, line });
+  };
+  const directory = visited.has(path) || !staysBelow(path) ? undefined : tree.evaluate(path, parent, () => observer);
   if (!directory) return;
-  directories.set(path, directory);
+  visited.set(path, { ...directory, written });
   const entries = [...inAnyMode(directory, 'obj').filter(isDirectory), ...inAnyMode(directory, 'subdir')];
-  for (const entry of entries) visit(tree, pathOf(directory, entry), directory, directories);
+  for (const entry of entries) visit(tree, pathOf(directory, entry), directory, visited);
 }
 
-function removable(tree: Tree, directory: Directory): string[] {
+function addRemovable(tree: Tree, directory: Visited, sources: readonly string[], plan: CleanPlan): void {
+  const { written } = directory;
   const { outputRoot } = tree.request;
   const matches = (entries: string[]) =>
     entries
       .flatMap((entry) => glob(tree.canonical(isAbsolute(entry) ? entry : pathOf(directory, entry)), outputRoot))
       .map(unshield)
       .filter((path) => liesBelow(outputRoot, path));
+  const kept = matches(listed(directory, 'no-clean-files'));
+  const removable = (entries: string[]) => unique(matches(entries)).filter((path) => !kept.includes(path));
+  const isFolder = (path: string) => lstatSync(join(outputRoot, path)).isDirectory();
+  const precious = [...sources, ...kept.map((path) => join(outputRoot, path))];
+
+  /** Why the entries cannot have been meant as they came out, if they cannot. */
+  function doubt(entries: string[], paths: string[], isPattern: boolean): string | undefined {
+    const isSource = (path: string) =>
+      precious.some((source) => isInside(source, join(outputRoot, path))) ||
+      (isPattern && LIKELY_SOURCE.test(basename(path)) && !hasAnyRule(directory, path));
+    const unset =
+      entries.some(hasWildcard) || paths.some(isFolder) || isPattern ? emptyVariableIn(directory, entries) : undefined;
+    if (unset) return `${unset} is empty`;
+    const source = paths.find(isSource);
+    if (source) return `it would take ${source}, which is or holds a source`;
+    return entries.some((entry) => !/[\p{L}\d]/u.test(entry)) ? 'it would take everything' : undefined;
+  }
+
+  // The names that a function found are all as good or as bad as the pattern that it was given.
+  const entries = listed(directory, 'clean-files');
+  const isSearched = written.some(({ value }) => /\$[({](wildcard|shell)\s/.test(value));
+  for (const group of isSearched ? [entries] : entries.map((entry) => [entry])) {
+    const paths = removable(group);
+    const reason = paths.length > 0 ? doubt(group, paths, isSearched || /^[*?[]/.test(group[0] ?? '')) : undefined;
+    if (reason) {
+      const line = (written.find(({ value }) => words(value).includes(group[0] ?? '')) ?? written.at(-1))?.line;
+      const what = isSearched ? 'clean-files' : `'${unshield(group[0] ?? '')}' in clean-files`;
+      const details = {
+        location: line ? locationOf(line) : { file: directory.makefile },
+        fix: 'name the generated files more narrowly',
+      };
+      plan.diagnostics.push(warning(`${what} removes only what tkbuild made, because ${reason}`, details));
+    }
+    for (const path of paths) {
+      if (reason) plan.suspect.push(path);
+      else (hasRecipe(directory, path) && !isFolder(path) ? plan.generated : plan.files).push(path);
+    }
+  }
   // Only clean-files may name a directory.
-  const made = matches(generated(directory)).filter((path) => lstatSync(join(outputRoot, path)).isFile());
-  const kept = new Set(matches(listed(directory, 'no-clean-files')));
-  return [...matches(listed(directory, 'clean-files')), ...made].filter((path) => !kept.has(path));
+  plan.generated.push(...removable(generated(directory)).filter((path) => !isFolder(path)));
+}
+
+/** The reference, such as `$(PREFIX)`, whose emptiness let a word of `clean-files` come out as one of these. */
+function emptyVariableIn({ make, written }: Visited, entries: string[]): string | undefined {
+  for (const word of written.flatMap(({ value }) => words(value))) {
+    const empty = [...word.matchAll(REFERENCE)].find(([, name = '']) => make.finalValue(name) === '')?.[0];
+    if (!empty || word === empty) continue;
+    const rest = word.replace(REFERENCE, (_, name: string) => make.finalValue(name));
+    // What is left of a function's call is its pattern.
+    if (words(rest).some((each) => entries.includes(each)) || (hasWildcard(word) && /[)}]$/.test(rest))) return empty;
+  }
+  return undefined;
 }
 
 /** A name that nothing makes is a source, listed by mistake. */
 function generated(directory: Directory): string[] {
-  const { make } = directory;
-  const hasRule = (name: string) => findTarget(make, name)?.recipe && !make.rules.marked('.PHONY', name);
   const hasSource = (entry: string) =>
-    listed(directory, `${entry}-objs`).length > 0 || findFile(make, `${pathOf(directory, entry)}.ts`);
+    listed(directory, `${entry}-objs`).length > 0 || findFile(directory.make, `${pathOf(directory, entry)}.ts`);
   const targets = [
     ...listed(directory, 'targets'),
     ...inAnyMode(directory, 'always'),
     ...inAnyMode(directory, 'extra'),
   ];
-  const programs = [...listed(directory, 'hostprogs'), ...inAnyMode(directory, 'hostprogs-always')];
-  return [...targets.filter((entry) => hasRule(pathOf(directory, entry))), ...programs.filter(hasSource)];
+  return [
+    ...targets.filter((entry) => hasRecipe(directory, pathOf(directory, entry))),
+    ...programs(directory).filter(hasSource),
+  ];
+}
+
+/** The absolute paths of what is compiled, or is a prerequisite, and has no rule. */
+function sourcesOf({ world }: Tree, directory: Directory): string[] {
+  const hostObjects = programs(directory).flatMap((entry) => [`${entry}.o`, ...listed(directory, `${entry}-objs`)]);
+  const compiled = [...objects(directory), ...hostObjects].map((entry) =>
+    pathOf(directory, entry).replace(/\.o$/, '.ts'),
+  );
+  return [...compiled, ...directory.make.rules.mentioned]
+    .filter((name) => !/\.k?o$/.test(name) && !hasAnyRule(directory, name))
+    .filter((name) => !programs(directory).some((entry) => pathOf(directory, entry) === name))
+    .flatMap((name) => findFile(directory.make, name) ?? [])
+    .map((name) => world.path(name));
+}
+
+function objects(directory: Directory): string[] {
+  const units = [...inAnyMode(directory, 'obj'), ...inAnyMode(directory, 'lib')].filter((entry) =>
+    entry.endsWith('.o'),
+  );
+  return [...units, ...units.flatMap((entry) => partsInAnyMode(directory, entry))];
+}
+
+/** The objects that have no source of their own name. */
+function linkedOrCopied(directory: Directory): string[] {
+  const isShipped = (entry: string) => findFile(directory.make, `${pathOf(directory, entry)}_shipped`);
+  return objects(directory)
+    .filter((entry) => partsInAnyMode(directory, entry).length > 0 || isShipped(entry))
+    .map((entry) => pathOf(directory, entry));
+}
+
+function partsInAnyMode(directory: Directory, object: string): string[] {
+  const stem = object.replace(/\.o$/, '');
+  return [...listed(directory, `${stem}-objs`), ...inAnyMode(directory, stem)];
+}
+
+function programs(directory: Directory): string[] {
+  return [...listed(directory, 'hostprogs'), ...inAnyMode(directory, 'hostprogs-always')];
+}
+
+function hasRecipe({ make }: Directory, name: string): boolean {
+  return findTarget(make, name)?.recipe !== undefined && !make.rules.marked('.PHONY', name);
+}
+
+function hasAnyRule({ make }: Directory, name: string): boolean {
+  return findTarget(make, name) !== undefined;
 }
 
 /** Whether an existing path is strictly below `root`, with no symbolic link on the way that leads out. */
 function liesBelow(root: string, path: string): boolean {
-  if (!isInside(path) || basename(path) === '.') return false;
-  return isInside(relative(realpathSync(root), realpathSync(dirname(join(root, path)))));
+  if (!staysBelow(path) || basename(path) === '.') return false;
+  return staysBelow(relative(realpathSync(root), realpathSync(dirname(join(root, path)))));
 }
 
 function inAnyMode(directory: Directory, list: string): string[] {
   return listed(directory, `${list}-y`, `${list}-m`, `${list}-`, `${list}-n`);
 }
 
-function isInside(path: string): boolean {
+function staysBelow(path: string): boolean {
   return !isAbsolute(path) && !`/${path}/`.includes('/../');
 }

@@ -177,7 +177,13 @@ export interface Listing {
 export interface CleanPlan {
   /** Every directory with a Kbuild file that some configuration visits. */
   directories: string[];
-  /** Existing matches of `clean-files`, `targets`, `always-y`, `extra-y` and `hostprogs`, less `no-clean-files`. */
+  /** Existing matches of `clean-files` that no rule makes. Like the next two lists, less `no-clean-files`. */
   files: string[];
+  /** What rules and `hostprogs` make, among the matches of any list. Each goes only if tkbuild did make it. */
+  generated: string[];
+  /** Likewise, the matches of an entry that cannot have been meant, of which `diagnostics` has warned. */
+  suspect: string[];
+  /** Those that are linked from parts, or copied from a shipped one. */
+  objects: string[];
   diagnostics: Diagnostic[];
 }

@@ -19,7 +19,7 @@ export const AUTO_CONF = 'include/config/auto.conf';
 export const KERNEL_RELEASE = 'include/config/kernel.release';
 const AUTOCONF_JSON = 'include/generated/autoconf.json';
 const AUTOCONF_VERSION = 1;
-const GENERATED = [AUTO_CONF, AUTOCONF_JSON, CONFIG_DECLARATIONS];
+export const GENERATED = [AUTO_CONF, AUTOCONF_JSON, CONFIG_DECLARATIONS];
 
 /** The size of a field of `struct utsname`, less its NUL. */
 const MAX_RELEASE_LENGTH = 64;

@@ -1,19 +1,34 @@
-// Leaves of a build directory only its Makefile, its link to the sources, and the sandbox, which holds users' files.
-
+// Leaves of a build directory only its Makefile, its link to the sources, the sandbox, and what tkbuild did not make.
+import { existsSync, readdirSync, rmdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { isInside } from '../../ground/paths.ts';
 import { hasForwardingMakefile } from '../../kconfig/build-directory.ts';
 import { INSTALLED_HEADERS } from '../compile/kernel-paths.ts';
 import type { Context } from '../context.ts';
-import { run as clean, removeNamed, SYMBOL_TABLES } from './clean.ts';
+import { GENERATED, KERNEL_RELEASE } from '../steps/configuration.ts';
+import { announceAndRemove, exclusivelyCleaning, remove } from './clean.ts';
+
+const FOLDERS = ['include/config', 'include/generated', INSTALLED_HEADERS];
 
 export async function run(context: Context): Promise<void> {
-  if (!hasForwardingMakefile(context.outputRoot)) return;
-  await clean(context);
-  removeNamed(context, [
-    'include/config',
-    'include/generated',
-    INSTALLED_HEADERS,
-    '.config',
-    '.config.old',
-    ...SYMBOL_TABLES,
-  ]);
+  const { outputRoot } = context;
+  if (!hasForwardingMakefile(outputRoot)) return;
+  const absolute = (names: string[]): string[] => names.map((name) => join(outputRoot, name));
+  await exclusivelyCleaning(context, (remaining) => {
+    const folders = absolute(FOLDERS).filter((folder) => existsSync(folder));
+    const inFolders = [...remaining, ...absolute([...GENERATED, KERNEL_RELEASE])].filter(
+      (path) => folders.some((folder) => isInside(path, folder)) && existsSync(path),
+    );
+    if (inFolders.length > 0) context.say(`  CLEAN   ${folders.map((path) => context.displayPath(path)).join(' ')}`);
+    remove(context, inFolders);
+    if (!context.options.dryRun) for (const path of inFolders) removeIfEmpty(dirname(path), outputRoot);
+    const atTop = remaining.filter((path) => dirname(path) === outputRoot);
+    announceAndRemove(context, [...absolute(['.config', '.config.old']), ...atTop]);
+  });
+}
+
+function removeIfEmpty(directory: string, root: string): void {
+  if (directory === root || !existsSync(directory) || readdirSync(directory).length > 0) return;
+  rmdirSync(directory);
+  removeIfEmpty(dirname(directory), root);
 }

@@ -201,12 +201,15 @@ describe('clean', () => {
   it('lists what is generated', () => {
     const Kbuild =
       'clean-files := *.tmp\nno-clean-files := keep.tmp\nhostprogs := gen\ntargets := t\nalways- := u\nt u: ; touch $@';
-    expect(cleanOf({ Kbuild }, 'a.tmp keep.tmp gen gen.ts t u').files).toEqual(['a.tmp', 't', 'u', 'gen']);
+    expect(cleanOf({ Kbuild }, 'a.tmp keep.tmp gen gen.ts t u')).toMatchObject({
+      files: ['a.tmp'],
+      generated: ['t', 'u', 'gen'],
+    });
   });
 
   it('spares a source or a directory that is listed as a program or a phony target', () => {
     const Kbuild = 'hostprogs := gen gen.ts\nalways-y := notes\n.PHONY: notes\nnotes: ; true';
-    expect(cleanOf({ Kbuild }, 'gen.ts gen/part.ts notes').files).toEqual([]);
+    expect(cleanOf({ Kbuild }, 'gen.ts gen/part.ts notes')).toMatchObject({ files: [], generated: [] });
   });
 
   it('spares sources, the directory itself and all outside it', () => {

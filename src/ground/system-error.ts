@@ -10,6 +10,12 @@ export function isAbsence(thrown: unknown): boolean {
   return isSystemError(thrown) && (thrown.code === 'ENOENT' || thrown.code === 'ENOTDIR');
 }
 
+/** Whether the system would not give a buffer its memory. The error may be another realm's. */
+export function isRefusedAllocation(thrown: unknown): boolean {
+  const { message, code } = Object(thrown);
+  return message === 'Array buffer allocation failed' || code === 'ERR_MEMORY_ALLOCATION_FAILED';
+}
+
 /** The operating system's reason, such as `Permission denied`. */
 export function systemReason(thrown: NodeJS.ErrnoException): string {
   const reason = getSystemErrorMap().get(thrown.errno ?? 0)?.[1] ?? thrown.message;
@@ -19,6 +25,9 @@ export function systemReason(thrown: NodeJS.ErrnoException): string {
 /** What to tell the user of something thrown. Anything but bad input or a refusal by the system is our bug: rethrown. */
 export function diagnosticsOf(thrown: unknown): Diagnostic[] {
   if (thrown instanceof DiagnosticError) return thrown.diagnostics;
+  if (isRefusedAllocation(thrown)) {
+    return [error('out of memory', { fix: "free some, or raise the limit that 'ulimit -v' shows" })];
+  }
   if (!isSystemError(thrown)) throw thrown;
   if (thrown.syscall === 'uv_cwd' && isAbsence(thrown)) {
     return [

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { boot } from '../../src/emulator/index.ts';
 import { parseScript } from '../../src/emulator/shell/parser.ts';
-import { tkemu } from '../support/commands.ts';
-import { scratch } from '../support/files.ts';
+import { run, tkemu } from '../support/commands.ts';
+import { repository, scratch } from '../support/files.ts';
 import { bootShell, defaultKernel, fixtureModule, sandbox } from '../support/shell.ts';
 
 const many = (count, make) => Array.from({ length: count }, (_, index) => make(index)).join('');
@@ -73,4 +73,21 @@ it('keeps no endless output for a caller of the library, and boots no huge file'
   const directory = scratch({ vmlinux: '' });
   truncateSync(join(directory, 'vmlinux'), 2 ** 32);
   await expect(boot({ directory })).rejects.toThrow('larger than the limit of 256 MiB');
+});
+
+it.runIf(process.platform === 'linux')('says so when the host refuses the memory', () => {
+  const script = 'ulimit -v 2000000 && exec "$@" --mem 1G -c true';
+  const { status, stderr } = run('sh', [
+    '-c',
+    script,
+    'sh',
+    process.execPath,
+    join(repository, 'bin/tkemu.js'),
+    '-C',
+    defaultKernel,
+  ]);
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^tkemu: error: cannot boot: .* 1024M\n {2}fix: .*--mem.*\n$/),
+  ]);
 });

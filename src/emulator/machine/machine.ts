@@ -15,7 +15,7 @@ import {
 } from '../../formats/boot-protocol.ts';
 import type { ImageInstance } from '../../formats/image.ts';
 import { fail } from '../../ground/diagnostic.ts';
-import { makeRoomFor } from './address-space.ts';
+import { withRoomFor } from './address-space.ts';
 import type { KernelImage } from './kernel-image.ts';
 import { ProcessKilled, systemCalls } from './process.ts';
 import { blameRejectionsOn, catchingRejections } from './rejections.ts';
@@ -79,9 +79,8 @@ export class Machine {
 
   /** A kernel that panics while it boots still gives a Machine, with `panicked` set. */
   static async boot(image: KernelImage, options: MachineOptions = {}): Promise<Machine> {
-    makeRoomFor(options.memory ?? DEFAULTS.memory);
     const machine = new Machine(image, options);
-    const instance = image.instantiate(machine.host());
+    const instance = await withRoomFor(options.memory ?? DEFAULTS.memory, () => image.instantiate(machine.host()));
     const kernel = instance.sections.get('entry')?.[0]?.value as Kernel | undefined;
     if (!kernel || kernel.protocol > BOOT_PROTOCOL) {
       const reason = kernel ? 'it was built by a newer tkbuild' : 'it has no entry point';

@@ -2,7 +2,7 @@
 // This process takes part, and starts helpers only once the work has proved long enough to repay them. They are
 // processes and not threads because the watchdog goes by a process's processor time. Helpers are quicker
 // (see sentry.ts), so a long series is left to them alone.
-import { type ChildProcess, fork } from 'node:child_process';
+import { type ChildProcess, fork, type StdioOptions } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { type Diagnostic, DiagnosticError, error } from '../../ground/diagnostic.ts';
@@ -101,7 +101,12 @@ class Pool {
   }
 
   private startHelper(hasSentry: boolean): void {
-    const helper = fork(join(packageRoot, 'dist/search-helper.js'), hasSentry ? ['--sentry'] : [], { execArgv: [] });
+    // If it dies, as it does where there is no room for the sentry's thread, its successor says whatever still matters.
+    const stdio: StdioOptions = ['ignore', 'inherit', hasSentry ? 'ignore' : 'inherit', 'ipc'];
+    const helper = fork(join(packageRoot, 'dist/search-helper.js'), hasSentry ? ['--sentry'] : [], {
+      execArgv: [],
+      stdio,
+    });
     this.helpers.push(helper);
     // The first reply answers no request.
     const inHand: number[][] = [[]];

@@ -18,6 +18,7 @@ import { fail } from '../../ground/diagnostic.ts';
 import { withRoomFor } from './address-space.ts';
 import type { KernelImage } from './kernel-image.ts';
 import { ProcessKilled, systemCalls } from './process.ts';
+import { RecursionGuard } from './recursion.ts';
 import { blameRejectionsOn, catchingRejections } from './rejections.ts';
 import { hardLockupTimeout, StepTimer } from './step-timer.ts';
 import type { TraceRecorder } from './trace.ts';
@@ -71,6 +72,9 @@ export class Machine {
   private readonly programs: { argv: string[]; done: (status: number) => void }[] = [];
   private isGuarded = true;
   private readonly timer = new StepTimer();
+  private readonly recursion = new RecursionGuard();
+  /** Once thrown, it is thrown for the rest of the step, so that every branch of the recursion ends. */
+  private overflow: Error | undefined;
 
   private constructor(image: KernelImage, options: MachineOptions) {
     this.image = image;
@@ -144,6 +148,7 @@ export class Machine {
     // Through a call that has not ended, this machine could reach the next one's kernel.
     if (this.instance && !this.panicked && this.running.size === 0) this.image.recycle(this.instance);
     this.instance = this.kernel = undefined;
+    this.recursion.reset();
   }
 
   private live(): Kernel {
@@ -155,6 +160,7 @@ export class Machine {
     const outcome = new Promise<Outcome>((resolve) => {
       const call = begin((result) => {
         this.running.delete(call);
+        this.recursion.reset();
         resolve(result);
       });
       this.running.set(call, job);
@@ -198,6 +204,7 @@ export class Machine {
         steps++
       ) {
         this.timer.restart();
+        this.overflow = undefined;
         kernel.run();
         if (performance.now() > end) break;
       }
@@ -229,11 +236,20 @@ export class Machine {
       report: (report) => this.addReport(report),
       evaluate: (name, code, sourceMap) => images.compileModule(name, code, sourceMap()),
       drain: () => realm.drain(),
-      overran: () => this.timer.overran(),
+      overran: () => this.overran(),
       captureStack: (depth, above) => images.captureStack(depth, above),
       frames: (trace) => images.frames(trace),
       runProgram: (argv, done) => this.programs.push({ argv: [...argv], done }),
     };
+  }
+
+  /** Endless async recursion ends as any other does, in the error that the kernel takes for a stack overflow. */
+  private overran(): boolean {
+    if (!this.overflow && this.recursion.hasOverflowed()) {
+      this.overflow = new (this.image.realm.globals.RangeError as ErrorConstructor)('Maximum call stack size exceeded');
+    }
+    if (this.overflow) throw this.overflow;
+    return this.timer.overran();
   }
 
   // Records and reports are copied out of the realm, so that they compare equal to a caller's own objects.

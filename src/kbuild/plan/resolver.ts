@@ -168,12 +168,10 @@ export class Resolver {
       file ?? (target ? undefined : alongSearchPath(make, name).find((each) => make.rules.targets.has(each)));
     if (along !== undefined) return { ...this.need(along, directory, inherited), spelling: along };
 
+    if (!target) refuseUnmakeable(name, from);
     const fallback = make.rules.targets.get('.DEFAULT');
     const last = target ?? (fallback?.recipe && { ...fallback, name: withoutLeadingDot(spelling), needs: [] });
-    if (!last) {
-      refuseUnmakeable(name, from);
-      return madeFile(name);
-    }
+    if (!last) return madeFile(name);
     refuseIndented(name, last);
     const needs = [last, ...(last.later ?? [])].flatMap((each) => each.needs);
     return { ...madeFile(name), forces: this.planRule(name, directory, { ...last, needs }, inherited).phony };

@@ -80,6 +80,19 @@ describe('the target of a rule', () => {
     expect([(await make([], { END: 'true' })).ok, read('out')]).toEqual([true, '1\n']);
   });
 
+  it('stays ours through a clean that no list lets take it', async () => {
+    const { make, read } = project({ Kbuild: COPY.replace('always-y := out', ''), in: '1' });
+    await make(['out', 'clean']);
+    expect([(await make(['out'], { WORD: 'new' })).diagnostics, read('out')]).toEqual([[], '1new\n']);
+  });
+
+  it('stays ours if the ledger is cut short', async () => {
+    const { cwd, make, read } = project({ Kbuild: COPY, in: '1' });
+    await make();
+    writeFiles(cwd, { '.tkbuild/ledger': read('.tkbuild/ledger').replace(/(?<=unfinished.*\n.{9}).*/s, '') });
+    expect([(await make([], { WORD: 'new' })).diagnostics, read('out')]).toEqual([[], '1new\n']);
+  });
+
   it('does not become ours because its recipe ran', async () => {
     const Kbuild = 'always-y := own\n$(obj)/own: FORCE\n\t@test -e $@ || echo default > $@\n';
     const { make, read } = project({ Kbuild, own: 'mine' });
@@ -142,12 +155,16 @@ describe('clean', () => {
   });
 
   it("takes ours even without any state, and leaves another build's objects", async () => {
-    const { cwd, make } = project({ 'a.ts': MODULE['a.ts'], Kbuild: 'obj-m := m.o\nm-y := a.o\n' });
+    const { cwd, make } = project({
+      'a.ts': MODULE['a.ts'],
+      'gen.ts': '',
+      Kbuild: 'obj-m := m.o\nm-y := a.o\nhostprogs-always-y := gen\n',
+    });
     await make();
     for (const name of ['m.o', 'm.ko']) cpSync(join(cwd, name), join(cwd, 'vendor', name));
     rmSync(join(cwd, '.tkbuild'), { recursive: true });
     expect((await make(['clean'])).diagnostics).toEqual([]);
-    expect(Object.keys(contentsOf(cwd))).toEqual(['Kbuild', 'a.ts', 'vendor/m.ko', 'vendor/m.o']);
+    expect(Object.keys(contentsOf(cwd))).toEqual(['Kbuild', 'a.ts', 'gen.ts', 'vendor/m.ko', 'vendor/m.o']);
   });
 
   it.each([[[]], [['clean']]])("and mrproper leave people's files in a kernel's folders, after %j", async (first) => {

@@ -14,7 +14,7 @@ const SLACK = 100;
 export class Ledger {
   private readonly path: string;
   private loaded?: Map<string, string>;
-  private recorded?: Map<string, string>;
+  private inRecords?: Map<string, string>;
   /** In the file. */
   private lines = 0;
 
@@ -27,10 +27,17 @@ export class Ledger {
 
   /** Objects are too many to log, so what the ledger lacks is looked up in the records. */
   get(path: string): string | undefined {
-    const entry = this.entries().get(path);
-    if (entry !== undefined) return entry;
-    this.recorded ??= recordedOutputs(this.storage, this.root);
-    return this.recorded.get(path);
+    return this.entries().get(path) ?? this.recorded().get(path);
+  }
+
+  recorded(): ReadonlyMap<string, string> {
+    this.inRecords ??= recordedOutputs(this.storage, this.root);
+    return this.inRecords;
+  }
+
+  /** All that was ever written. */
+  paths(): string[] {
+    return [...new Set([...this.entries().keys(), ...this.recorded().keys()])];
   }
 
   set(versions: readonly (readonly [path: string, version: string])[]): void {
@@ -50,7 +57,7 @@ export class Ledger {
   /** For records that this build cannot use and is about to replace. A directory of release 0.1.0 has nothing else. */
   takeOverRecords(): void {
     const entries = this.entries();
-    this.set([...recordedOutputs(this.storage, this.root)].filter(([path]) => !entries.has(path)));
+    this.set([...this.recorded()].filter(([path]) => !entries.has(path)));
   }
 
   private entries(): Map<string, string> {

@@ -30,7 +30,8 @@ const STARTS: [name: RegExp, start: RegExp][] = [
   [/^(Module|vmlinux)\.symtypes$/, /^\{"version":\d+,"nodes":/],
 ];
 
-const HOST_PROGRAM = /^#!\/usr\/bin\/env node\n(import\('data:|.*\btkbuild\b)/;
+/** In the form of release 0.1.0, or of today. */
+const HOST_PROGRAM = /^#!\/usr\/bin\/env node\n(import\('data:|.*\b__tkMetaOf\b)/s;
 
 const START_LENGTH = 4096;
 
@@ -52,8 +53,10 @@ export class Ownership {
     const version = this.disk.version(path);
     if (version === 'absent') return 'absent';
     const written = this.ledger.get(path) ?? FOREIGN;
-    if (written === version) return 'ours';
-    return written === FOREIGN ? 'foreign' : written === UNFINISHED ? 'unfinished' : 'altered';
+    if (written === FOREIGN) return 'foreign';
+    // The ledger may have lost its last lines.
+    if (written === version || this.ledger.recorded().get(path) === version) return 'ours';
+    return written === UNFINISHED ? 'unfinished' : 'altered';
   }
 
   /** For a file that the compiler, the linker or modpost writes, which can also be told by its content. */
@@ -121,9 +124,11 @@ export class Ownership {
 
   /** Until they are claimed, whatever is there counts as half made. Returns a function that takes that back for one. */
   begin(paths: readonly string[]): (path: string) => void {
-    const before = new Map(paths.map((path) => [path, (this.disk.exists(path) && this.ledger.get(path)) || FOREIGN]));
+    const before = new Map(
+      paths.map((path) => [path, this.standing(path) === 'ours' ? this.disk.version(path) : FOREIGN]),
+    );
     this.ledger.set(paths.map((path) => [path, UNFINISHED]));
-    return (path) => this.ledger.set([[path, before.get(path)?.replace(UNFINISHED, FOREIGN) ?? FOREIGN]]);
+    return (path) => this.ledger.set([[path, before.get(path) ?? FOREIGN]]);
   }
 
   private startOf(path: string): string | undefined {

@@ -18,7 +18,7 @@ import { planClean } from '../plan/clean.ts';
 import type { CleanPlan } from '../plan/plan.ts';
 import { AUTO_CONF, KERNEL_RELEASE, parseAutoConf } from '../steps/configuration.ts';
 import { exclusively } from '../steps/exclusively.ts';
-import { MODULES_ORDER, VMLINUX_FILES } from '../steps/outputs.ts';
+import { builtModules, MODULES_ORDER, VMLINUX_FILES } from '../steps/outputs.ts';
 import { planHost, planRequest } from '../steps/planning.ts';
 
 const SYMBOL_TABLES = ['Module.symvers', 'Module.symtypes'];
@@ -36,7 +36,7 @@ export async function run(context: Context): Promise<void> {
   });
 }
 
-/** Cleans. `finish` is then given what tkbuild made of a kernel and external modules need, which only mrproper takes. */
+/** Cleans. `finish` is then given the files of ours that are left, such as those that external modules need. */
 export function exclusivelyCleaning(context: Context, finish: (remaining: string[]) => void): Promise<void> {
   const { outputRoot, external } = context;
   if (!kbuildFileIn(context.sourceRoot)) {
@@ -48,20 +48,19 @@ export function exclusivelyCleaning(context: Context, finish: (remaining: string
     const own = (names: string[]) => ownAmong(context, names, (path) => ownership.isOwnOutput(path));
     const files = [...listedFiles(context, ownership, plan), ...objectsAndModules(context, ownership, plan)];
     const named = own([...(external ? SYMBOL_TABLES : KERNEL_FILES), MODULES_ORDER]);
-    const below = (name: string) => filesBelow(join(outputRoot, name), /./);
-    const remaining = external
+    const forModules = external
       ? []
       : [
           ...own(SYMBOL_TABLES),
-          ...below(INSTALLED_HEADERS).filter((path) => ownership.isInstalledHeader(path)),
-          ...below('include').filter((path) => ownership.standing(path) === 'ours' && !files.includes(path)),
+          ...filesBelow(join(outputRoot, INSTALLED_HEADERS), /./).filter((path) => ownership.isInstalledHeader(path)),
         ];
+    const made = [...forModules, ...ownership.ledger.paths().filter((path) => ownership.standing(path) === 'ours')];
 
     for (const directory of new Set(files.map((path) => dirname(path)))) context.announce('CLEAN', directory);
     remove(context, [...files, ...filesBelow(outputRoot, TEMPORARY_NAME)]);
     announceAndRemove(context, [...named, ...(external ? [] : [join(outputRoot, BYTECODE)])]);
     remove(context, [join(outputRoot, STATE_DIRECTORY)]);
-    finish(remaining);
+    finish([...new Set(made)].filter((path) => existsSync(path) && !files.includes(path) && !named.includes(path)));
   });
 }
 
@@ -135,7 +134,9 @@ function objectsAndModules(context: Context, ownership: Ownership, { objects = [
     const hasSource = [sourceRoot, outputRoot].some((root) => existsSync(join(root, name.replace(/o$/, 'ts'))));
     return hasSource || objects.includes(name) || ownership.ledger.get(object) !== undefined;
   };
+  const modules = new Set(builtModules(context)?.map((name) => join(outputRoot, `${name}.ko`)));
   const wasBuiltHere = (path: string): boolean => {
+    if (modules.has(path)) return ownership.isOwnOutput(path);
     const object = path.replace(/\.ko$/, '.o');
     return existsSync(object) && isFromHere(object) && [object, path].every((each) => ownership.isOwnOutput(each));
   };

@@ -1,5 +1,5 @@
 // Leaves of a build directory only its Makefile, its link to the sources, the sandbox, and what tkbuild did not make.
-import { existsSync, readdirSync, rmdirSync } from 'node:fs';
+import { existsSync, readdirSync, rmdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isInside } from '../../ground/paths.ts';
 import { hasForwardingMakefile } from '../../kconfig/build-directory.ts';
@@ -16,14 +16,17 @@ export async function run(context: Context): Promise<void> {
   const absolute = (names: string[]): string[] => names.map((name) => join(outputRoot, name));
   await exclusivelyCleaning(context, (remaining) => {
     const folders = absolute(FOLDERS).filter((folder) => existsSync(folder));
-    const inFolders = [...remaining, ...absolute([...GENERATED, KERNEL_RELEASE])].filter(
-      (path) => folders.some((folder) => isInside(path, folder)) && existsSync(path),
+    const files = [...remaining, ...absolute([...GENERATED, KERNEL_RELEASE])].filter(
+      (path) => isInside(path, outputRoot) && statSync(path, { throwIfNoEntry: false })?.isFile(),
     );
-    if (inFolders.length > 0) context.say(`  CLEAN   ${folders.map((path) => context.displayPath(path)).join(' ')}`);
-    remove(context, inFolders);
-    if (!context.options.dryRun) for (const path of inFolders) removeIfEmpty(dirname(path), outputRoot);
-    const atTop = remaining.filter((path) => dirname(path) === outputRoot);
-    announceAndRemove(context, [...absolute(['.config', '.config.old']), ...atTop]);
+    const below = files.filter((path) => dirname(path) !== outputRoot);
+    if (below.length > 0) context.say(`  CLEAN   ${folders.map((path) => context.displayPath(path)).join(' ')}`);
+    remove(context, below);
+    if (!context.options.dryRun) for (const path of below) removeIfEmpty(dirname(path), outputRoot);
+    announceAndRemove(context, [
+      ...absolute(['.config', '.config.old']),
+      ...files.filter((path) => !below.includes(path)),
+    ]);
   });
 }
 

@@ -16,8 +16,8 @@ import {
 import { fail } from '../../ground/diagnostic.ts';
 import { didYouMean } from '../../ground/spelling.ts';
 import { readText, readTextBytes } from '../../ground/text.ts';
+import { matchesWildcard } from '../../ground/wildcard.ts';
 import type { Files, Place } from '../shell/files.ts';
-import { matchesWildcard } from '../wildcard.ts';
 import { type ModprobeConfig, readModprobeConfig } from './config.ts';
 import { installCommand, isInTree } from './installing.ts';
 

@@ -1,6 +1,6 @@
 // From words to arguments. Variables and `$(...)` are replaced, and split at blanks unless they are quoted. Then an
 // unquoted `*`, `?` or `[...]` is matched against files; a pattern that matches none stays as it is.
-import { hasWildcard, matchesWildcard } from '../wildcard.ts';
+import { hasWildcard, matchesWildcard } from '../../ground/wildcard.ts';
 import { CommandError } from './command-error.ts';
 import { type Files, isDirectory } from './files.ts';
 import { MAX_CHARACTERS, MAX_MATCHES, MAX_WORDS } from './limits.ts';

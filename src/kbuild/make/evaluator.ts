@@ -1,6 +1,5 @@
 import { Expander } from './expander.ts';
 import { fileWords, wildcard } from './functions.ts';
-import { hasWildcard } from './glob.ts';
 import { Rules } from './rules.ts';
 
 /** An expander with rules: the state that reading a makefile builds up. */
@@ -25,7 +24,8 @@ export abstract class Evaluator extends Expander {
 
   /** A wildcard that matches nothing stands for itself. `written` is the word before a stem was put into it. */
   matching(word: string, written: string = word): string[] {
-    const matches = hasWildcard(written) ? wildcard(this.world, word) : [];
+    // Even an escaped one has make look, and so take the backslash out.
+    const matches = /[*?[]/.test(written) ? wildcard(this.world, word) : [];
     return matches.length > 0 ? matches : [word];
   }
 }

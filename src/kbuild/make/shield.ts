@@ -17,6 +17,10 @@ export function unshield(text: string): string {
   return text.replace(SHIELDED, (run) => String.fromCharCode(...[...run].map((unit) => unit.charCodeAt(0) - BASE)));
 }
 
+export function unshieldForGlob(pattern: string): string {
+  return pattern.replace(SHIELDED, (run) => unshield(run).replace(/./gs, '\\$&'));
+}
+
 /** A function that shields these directories, and those above them, in text from outside such as `$(shell pwd)`. */
 export function directoryShield(directories: readonly string[]): (text: string) => string {
   const awkward = new Set<string>();

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { matchesWildcard } from '../../../src/emulator/wildcard.ts';
+import { matchesWildcard } from '../../../src/ground/wildcard.ts';
 import { build } from '../../../src/kbuild/index.ts';
 import { lacks, run } from '../../support/commands.ts';
 import { scratch } from '../../support/files.ts';

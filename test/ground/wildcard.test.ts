@@ -1,10 +1,25 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { hasWildcard, matchesWildcard } from '../../src/emulator/wildcard.ts';
+import { hasWildcard, matchesWildcard } from '../../src/ground/wildcard.ts';
 import { run } from '../support/commands.ts';
 
 it('matches as the case statement of sh does', () => {
-  const piece = fc.constantFrom('a', 'b', '-', '*', '*', '?', '[ab]', '[!a]', '[a-c]', '[]a]', '\\*');
+  const piece = fc.constantFrom(
+    'a',
+    'b',
+    '-',
+    '*',
+    '*',
+    '?',
+    '[ab]',
+    '[!a]',
+    '[a-c]',
+    '[]a]',
+    '[[:lower:]]',
+    '[![:punct:]b]',
+    '[a\\]]',
+    '\\*',
+  );
   const pattern = fc.array(piece, { minLength: 1, maxLength: 5 }).map((pieces) => pieces.join(''));
   const text = fc.string({ unit: fc.constantFrom('a', 'b', 'c', '-', '*', ']'), maxLength: 4 });
   const cases = fc.sample(fc.tuple(pattern, text), 1000);

@@ -1,3 +1,15 @@
+const CLASSES: Record<string, RegExp> = {
+  alnum: /[a-z\d]/i,
+  alpha: /[a-z]/i,
+  blank: /[ \t]/,
+  digit: /\d/,
+  lower: /[a-z]/,
+  punct: /[!-/:-@[-`{-~]/,
+  space: /[ \t-\r]/,
+  upper: /[A-Z]/,
+  xdigit: /[a-f\d]/i,
+};
+
 /** Whether a pattern has anything in it that is not matched literally. */
 export function hasWildcard(pattern: string): boolean {
   return /[*?[]/.test(pattern.replace(/\\./gs, ''));
@@ -5,7 +17,7 @@ export function hasWildcard(pattern: string): boolean {
 
 /** Matches a whole text against `*`, `?` and `[...]`, as fnmatch does. A backslash makes the next character literal. */
 export function matchesWildcard(pattern: string, text: string): boolean {
-  const tokens = pattern.match(/\\.|\[[!^]?\]?[^\]]*\]|./gsu) ?? [];
+  const tokens = pattern.match(/\\.|\[[!^]?\]?(?:\[:\w+:\]|\\.|(?!\[:\w+:\])[^\]\\])*\]|./gsu) ?? [];
   const characters = [...text];
   // Only the latest star ever needs to take more, so there is one place to go back to.
   let retry: { token: number; at: number } | undefined;
@@ -29,6 +41,7 @@ export function matchesWildcard(pattern: string, text: string): boolean {
 function matchesOne(token: string | undefined, character: string): boolean {
   const [, negation, members] = /^\[([!^]?)(.+)\]$/s.exec(token ?? '') ?? [];
   if (members === undefined) return token === '?' || token?.replace(/^\\(?=.)/s, '') === character;
-  const ranges = [...members.matchAll(/(.)(?:-(.))?/gsu)];
-  return ranges.some(([, from = '', to = from]) => from <= character && character <= to) !== Boolean(negation);
+  const isIn = ([, name, from = '', to = from]: (string | undefined)[]) =>
+    name ? CLASSES[name]?.test(character) : from <= character && character <= to;
+  return [...members.matchAll(/\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu)].some(isIn) !== Boolean(negation);
 }

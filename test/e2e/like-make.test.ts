@@ -26,6 +26,9 @@ const CASES = [
   ['a stamp', 'top: stamp ; echo ran >> $@\nstamp: in ; touch $@', 'in', ['in', '']],
   ['a directory of sources', 'top: d ; ls d > $@', 'd/a', ['d/b', '']],
   ['$? of a file that was there', 'top: a b ; echo $? > $@', 'a top b'],
+  ['$? of a file that is never made', 'top: a b ; @echo $?', 'a b', ['']],
+  ['a double-colon rule with no recipe', 'top: a.y ; @:\na.y:: b\na.y:: ; @echo own\n%.y: %.x ; @echo $^', 'a.x b'],
+  ['the turn of a secondary file', '.SECONDARY: a\ntop: a b ; @:\na b: ; @echo $@'],
   ['$? of a file that was made', 'top: a b ; echo $? > $@', 'a b', ['b', '', 'a']],
   [
     '$(file) and $(error) in a recipe that need not run',

@@ -24,10 +24,11 @@ export function findTarget(make: Evaluator, spelling: string): Target | undefine
   if (rules.marked('.PHONY', name)) {
     return explicit ?? { name, needs: [], rule: { targets: [name], needs: [], line: lineOfPhony(make) } };
   }
-  if (explicit?.recipe || explicit?.later || rules.patterns.length === 0) return explicit;
+  if (rules.patterns.length === 0 || (explicit?.recipe && !explicit.later)) return explicit;
   const implicit = searchPatterns(make, withoutLeadingDot(spelling), [], { name, tries: 0 });
   if (!implicit || !explicit) return implicit ?? explicit;
-  return { ...implicit, needs: [...implicit.needs, ...explicit.needs] };
+  const complete = (own: Target) => (own.recipe ? own : { ...implicit, needs: [...implicit.needs, ...own.needs] });
+  return { ...complete(explicit), later: explicit.later?.map(complete) };
 }
 
 function lineOfPhony({ rules }: Evaluator): RuleText['line'] {

@@ -87,7 +87,7 @@ export class Resolver {
       ...(part ? [] : needsOfFellows(make, name, others)),
     ]);
     const lists = listsOf(met);
-    const forced = lists.forced || (target.rule.doubleColon === true && met.length === 0);
+    const forced = lists.forced || (target.rule.doubleColon === true && target.needs.length === 0);
     const rule: Rule = {
       targets: [name, ...others].map(unshield),
       wanted: others.length > 0 ? [unshield(name)] : undefined,

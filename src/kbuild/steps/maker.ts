@@ -93,7 +93,9 @@ export class Maker {
     if (start !== -1) return this.reportCycle([...this.descent.slice(start), path]);
 
     const { rule } = producer;
-    const links = rule && this.recipes.targets.goesByAge(rule) ? [...this.missingLinks(rule)] : [];
+    // Make comes to missing intermediate files last, and only if their target has to be made.
+    const links =
+      rule && (this.recipes.isSerial || this.recipes.targets.goesByAge(rule)) ? [...this.missingLinks(rule)] : [];
     const needs = [...producer.needs, ...links.flatMap((link) => link.needs)];
     this.descent.push(path);
     const prerequisites = this.begin(needs.filter((need) => !links.includes(this.ruleOf(need) as Rule)));

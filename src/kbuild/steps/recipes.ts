@@ -124,7 +124,8 @@ export class RecipeSteps {
 
   /** What `$?` stands for, unless that is all the prerequisites. */
   private newerFor(rule: Rule, step: Step): string[] | undefined {
-    if (rule.phony || this.targets.goesByAge(rule)) return this.targets.newerThan(rule, rule);
+    const byAge = this.targets.newerThan(rule, rule);
+    if (byAge === undefined || this.targets.goesByAge(rule)) return byAge;
     const changed = this.session.engine.changedInputs(step)?.map((path) => path.replace(/\/$/, ''));
     const isNewer = (path: string): boolean => changed?.includes(path) || !this.session.engine.disk.exists(path);
     return changed && rule.prerequisites.filter((name) => isNewer(this.session.absolute(name)));

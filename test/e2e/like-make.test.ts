@@ -64,6 +64,11 @@ const CASES = [
   ['a wildcard after the stem', 'top: q.sum ; @:\n%.sum: %.p? ; cat $^ > $@', 'q.p1 q.p2'],
   ['suffix rules and $*', '.SUFFIXES: .a .b\ntop: x.b y.b ; @:\n.a.b: ; cp $< $@\ny.b: ; @echo $*', 'x.a'],
   ['a target on the search path', 'VPATH = d\ntop: x ; @echo $^\nd/x: ; @echo $@', 'd/f'],
+  [
+    '.SECONDEXPANSION',
+    '.SECONDEXPANSION:\ntop: $$($$@-in) s.t d/p.q ; @echo $^\ns.t: %.t: $$(%-in) ; @echo $^\n%.q: $$(addsuffix .i,% %) | $$(s-in) ; @echo $^ / $|\ntop-in = a\ns-in = b',
+    'a b d/p.i',
+  ],
   ['.DEFAULT', 'top: a in ; @:\n.DEFAULT: ; @echo $@ $<', 'in'],
   ['.ONESHELL', '.ONESHELL:\ntop:\n\t@v=kept\n\t@echo $$v'],
   ['.PRECIOUS', '.DELETE_ON_ERROR:\n.PRECIOUS: top\ntop: ; @echo half > $@; false'],

@@ -4,19 +4,10 @@ import { fail } from '../../ground/diagnostic.ts';
 import { assignInScope } from './assign.ts';
 import type { Evaluator } from './evaluator.ts';
 import { joinContinuations, type Line } from './lines.ts';
-import { isPattern, type Need, type RuleText, withoutLeadingDot } from './rules.ts';
+import { isPattern, type RuleText, withoutLeadingDot } from './rules.ts';
+import { needsIn } from './second-expansion.ts';
 import { type Assignment, parseDefinition, type RuleLine } from './statement.ts';
-import {
-  isSpace,
-  type Pattern,
-  parsePattern,
-  skipReference,
-  skipSpace,
-  splitUnescaped,
-  trim,
-  trimStart,
-  words,
-} from './words.ts';
+import { type Pattern, parsePattern, skipWord, splitUnescaped, trim, trimStart, words } from './words.ts';
 
 /** The rule that the line starts, if it starts one. */
 export function readRuleLine(make: Evaluator, statement: RuleLine, line: Line): RuleText | undefined {
@@ -37,13 +28,13 @@ export function readRuleLine(make: Evaluator, statement: RuleLine, line: Line): 
   const { before, after: recipe } =
     statement.recipe === undefined ? splitUnescaped(tail, ';') : { before: tail, after: statement.recipe };
   const { before: first, after: second } = splitUnescaped(before, ':');
-  const { before: prerequisites, after: orderOnly = '' } = splitUnescaped(second ?? first, '|');
+  const list = second ?? first;
+  const waits = list.includes('$') && make.rules.targets.has('.SECONDEXPANSION');
   if (targets.some((target) => /.\(.+\)$/.test(target))) fail('archive members are not supported');
-  const needs = (text: string, kind: Need['kind']) => make.fileNames(text).map((name) => ({ name, kind }));
   return {
     targets,
     targetPattern: second === undefined ? undefined : targetPattern(first),
-    needs: [...needs(prerequisites, 'normal'), ...needs(orderOnly, 'order-only')],
+    needs: waits ? [{ name: trim(list), kind: 'unexpanded' }] : needsIn(make, list),
     doubleColon: head.doubleColon,
     grouped: head.grouped,
     recipe: recipe === undefined ? undefined : [{ ...line, text: recipe.replaceAll('\n\t', '\n') }],
@@ -84,9 +75,7 @@ function expandToColon(make: Evaluator, text: string): Head | undefined {
 
 /** A word ends at a space, or just after its colons. */
 function wordEnd(text: string, start: number): number {
-  let at = skipSpace(text, start);
-  while (at < text.length && !isSpace(text[at]) && text[at] !== ':')
-    at = text[at] === '$' ? skipReference(text, at) : at + 1;
+  let at = skipWord(text, start, ':');
   while (text[at] === ':') at++;
   return at;
 }

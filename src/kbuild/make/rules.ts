@@ -8,8 +8,10 @@ import { fillPattern, matchPattern, type Pattern, parsePattern } from './words.t
 
 export interface Need {
   name: string;
-  /** An `unlisted` one counts like any other, but is in no automatic variable. */
-  kind: 'normal' | 'order-only' | 'unlisted';
+  /** An `unlisted` one counts like any other, but is in no automatic variable. An `unexpanded` one is a whole list. */
+  kind: 'normal' | 'order-only' | 'unlisted' | 'unexpanded';
+  /** That of the static pattern rule which gave it. */
+  stem?: string;
 }
 
 export interface RuleText {
@@ -44,8 +46,6 @@ export interface Target {
   rule: RuleText;
 }
 
-const UNSUPPORTED_TARGETS = new Set(['.POSIX', '.SECONDEXPANSION']);
-
 /** Their prerequisites are not made, only marked. */
 const MARKING_TARGETS = new Set(['.IGNORE', '.INTERMEDIATE', '.PHONY', '.PRECIOUS', '.SECONDARY', '.SILENT']);
 
@@ -61,7 +61,7 @@ export class Rules {
   searchPaths: { pattern: string; directories: string[] }[] = [];
   /** From `.SUFFIXES`. */
   suffixes: string[] = [];
-  /** Set while a recipe is expanded, when it is too late for another rule. */
+  /** Set while a recipe or a list of prerequisites is expanded, when it is too late for another rule. */
   closed = false;
   readonly #marks = new Map<string, Set<string>>();
 
@@ -119,7 +119,7 @@ export class Rules {
   }
 
   #addTarget(name: string, rule: RuleText): void {
-    if (UNSUPPORTED_TARGETS.has(name)) fail(`the special target '${name}' is not supported`);
+    if (name === '.POSIX') fail(`the special target '${name}' is not supported`);
     if (rule.grouped && !rule.recipe) fail('grouped targets must provide a recipe');
     const added = this.#instantiate(name, rule);
     this.#note(added);
@@ -163,7 +163,9 @@ export class Rules {
       this.warn(`target '${name}' doesn't match the target pattern`);
       return { ...target, needs: [], stem: name };
     }
-    const filled = needs.map((need) => ({ ...need, name: fillPattern(parsePattern(need.name), stem) }));
+    const fill = ({ name, kind }: Need) =>
+      kind === 'unexpanded' ? withStemReference(name) : fillPattern(parsePattern(name), stem);
+    const filled = needs.map((need) => ({ ...need, name: fill(need), stem }));
     return { ...target, needs: filled.filter((need) => need.name), stem };
   }
 
@@ -174,6 +176,11 @@ export class Rules {
 
 export function isPattern(name: string): boolean {
   return parsePattern(name).suffix !== undefined;
+}
+
+/** For a second expansion, which is not to expand the stem itself. */
+export function withStemReference(list: string, reference = '$*'): string {
+  return list.replace(/%(\S*)/g, (_, rest) => reference + rest);
 }
 
 /** The only tidying that make does to a name. */

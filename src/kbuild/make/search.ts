@@ -2,9 +2,10 @@
 import { fail } from '../../ground/diagnostic.ts';
 import type { Evaluator } from './evaluator.ts';
 import { locationOf } from './lines.ts';
-import { type Need, type RuleText, type Target, withoutLeadingDot } from './rules.ts';
+import { type Need, type RuleText, type Target, withoutLeadingDot, withStemReference } from './rules.ts';
+import { expandAgain } from './second-expansion.ts';
 import { unshield } from './shield.ts';
-import { fillPattern, matchPattern, parsePattern, words } from './words.ts';
+import { fillPattern, matchPattern, parsePattern, skipWord, words } from './words.ts';
 
 const MAX_TRIES = 1_000_000;
 
@@ -25,7 +26,7 @@ export function findTarget(make: Evaluator, spelling: string): Target | undefine
     return explicit ?? { name, needs: [], rule: { targets: [name], needs: [], line: lineOfPhony(make) } };
   }
   if (rules.patterns.length === 0 || (explicit?.recipe && !explicit.later)) return explicit;
-  const implicit = searchPatterns(make, withoutLeadingDot(spelling), [], { name, tries: 0 });
+  const implicit = searchPatterns(make, explicit?.name ?? withoutLeadingDot(spelling), [], { name, tries: 0 });
   if (!implicit || !explicit) return implicit ?? explicit;
   const complete = (own: Target) => (own.recipe ? own : { ...implicit, needs: [...implicit.needs, ...own.needs] });
   return { ...complete(explicit), later: explicit.later?.map(complete) };
@@ -102,9 +103,13 @@ function instantiate(make: Evaluator, rule: RuleText, name: string): (Target & {
     if (!found) continue;
     const { directory, stem } = found;
     const fill = (each: string) => fillName(each, directory, stem);
+    const needsOf = (need: Need): Need[] =>
+      need.kind === 'unexpanded'
+        ? expandForPattern(make, need.name, { name, stem: directory + stem, needs: [], rule }, directory)
+        : make.matching(fill(need.name), need.name).map((name) => ({ ...need, name }));
     return {
       name,
-      needs: rule.needs.flatMap((need) => make.matching(fill(need.name), need.name).map((name) => ({ ...need, name }))),
+      needs: rule.needs.flatMap(needsOf),
       recipe: rule.recipe,
       stem: directory + stem,
       group: rule.targets.length > 1 ? rule.targets.map(fill) : undefined,
@@ -112,6 +117,23 @@ function instantiate(make: Evaluator, rule: RuleText, name: string): (Target & {
     };
   }
   return undefined;
+}
+
+/** The directory goes before all that comes out of a word with a `%` in it. */
+function expandForPattern(make: Evaluator, list: string, target: Target, directory: string): Need[] {
+  const needs = make.rules.targets.get(make.canonical(target.name))?.needs ?? [];
+  const found: Need[] = [];
+  let isOrderOnly = false;
+  for (let start = 0, end = 0; start < list.length; start = end) {
+    end = skipWord(list, start);
+    const word = list.slice(start, end);
+    const text = withStemReference(word, directory ? '$(*F)' : '$*');
+    // The name that follows shows whether the word had a bar in it.
+    const expanded = expandAgain(make, `${isOrderOnly ? '|' : ''}${text} .`, { ...target, needs });
+    isOrderOnly = expanded.pop()?.kind === 'order-only';
+    found.push(...expanded.map((need) => ({ ...need, name: (word.includes('%') ? directory : '') + need.name })));
+  }
+  return found;
 }
 
 /** A pattern without a slash is matched against the last part of the name, and the directory is put back after. */

@@ -73,6 +73,14 @@ export function skipReference(text: string, dollar: number): number {
   return closingBracket(text, dollar + 1) + 1 || text.length;
 }
 
+/** The index just past the next word, in which a reference may hold spaces. `stop` ends it as a space does. */
+export function skipWord(text: string, from: number, stop?: string): number {
+  let at = skipSpace(text, from);
+  while (at < text.length && !isSpace(text[at]) && text[at] !== stop)
+    at = text[at] === '$' ? skipReference(text, at) : at + 1;
+  return at;
+}
+
 export interface Split {
   /** With the backslashes that stood before a separator halved, so that `\#` is `#`. */
   before: string;

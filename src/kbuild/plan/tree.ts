@@ -5,6 +5,7 @@ import { assignGlobal } from '../make/assign.ts';
 import { refuseMissingIncludes } from '../make/includes.ts';
 import { Make } from '../make/make.ts';
 import type { Observer } from '../make/reader.ts';
+import { expandPrerequisitesAgain } from '../make/second-expansion.ts';
 import { shield, unshield } from '../make/shield.ts';
 import { simple, type Variable } from '../make/variables.ts';
 import { World } from '../make/world.ts';
@@ -68,6 +69,7 @@ export class Tree {
     const phony = make.variables.global('PHONY');
     if (phony) make.at(phony.line, () => make.evaluate('.PHONY: $(PHONY)'));
     make.rules.convertSuffixRules();
+    expandPrerequisitesAgain(make);
     refuseMissingIncludes(make);
     if (make.variables.get('subdir-ccflags-y')) append(make, 'KBUILD_CFLAGS', '$(subdir-ccflags-y)');
     return { path, makefile: unshield(makefile), make, parent };

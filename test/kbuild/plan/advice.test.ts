@@ -88,7 +88,6 @@ describe('mistakes', () => {
     '$(let a,1,$a)',
     '$(info $(.VARIABLES))',
     '.POSIX:',
-    '.SECONDEXPANSION:',
     'lib.a(a.o): ; true',
     'gen.mk: ; touch $@\n-include gen.mk',
     '%.mk: ; touch $@\ninclude gen.mk',

@@ -12,7 +12,7 @@ import type { Storage } from './storage.ts';
 /** An `altered` file was ours until someone changed it. An `unfinished` one is the target of a recipe that was killed. */
 export type Standing = 'absent' | 'ours' | 'foreign' | 'altered' | 'unfinished';
 
-/** In the ledger, in place of a version. */
+/** In the ledger, in place of a version. The second is followed by the version that the file had, if it was foreign. */
 const [FOREIGN, UNFINISHED] = ['foreign', 'unfinished'];
 
 const ELF = '\x7fELF';
@@ -53,10 +53,10 @@ export class Ownership {
     const version = this.disk.version(path);
     if (version === 'absent') return 'absent';
     const written = this.ledger.get(path) ?? FOREIGN;
-    if (written === FOREIGN) return 'foreign';
+    if (written === FOREIGN || written === `${UNFINISHED} ${version}`) return 'foreign';
     // The ledger may have lost its last lines.
     if (written === version || this.ledger.recorded().get(path) === version) return 'ours';
-    return written === UNFINISHED ? 'unfinished' : 'altered';
+    return written.startsWith(UNFINISHED) ? 'unfinished' : 'altered';
   }
 
   /** For a file that the compiler, the linker or modpost writes, which can also be told by its content. */
@@ -127,7 +127,9 @@ export class Ownership {
     const before = new Map(
       paths.map((path) => [path, this.standing(path) === 'ours' ? this.disk.version(path) : FOREIGN]),
     );
-    this.ledger.set(paths.map((path) => [path, UNFINISHED]));
+    const mark = (path: string): string =>
+      before.get(path) === FOREIGN ? `${UNFINISHED} ${this.disk.version(path)}` : UNFINISHED;
+    this.ledger.set(paths.map((path) => [path, mark(path)]));
     return (path) => this.ledger.set([[path, before.get(path) ?? FOREIGN]]);
   }
 

@@ -100,15 +100,27 @@ describe('the target of a rule', () => {
     expect(read('own')).toBe('mine');
   });
 
-  it('is made again after a kill, however new the half that was written', async () => {
-    const Kbuild = 'always-y := out\n$(obj)/out:\n\t@echo half > $@; echo begun; sleep $(WAIT); echo whole > $@\n';
-    const { cwd, make, read } = project({ Kbuild });
+  /** Kills a build when its recipe has printed something. */
+  async function killed(files) {
+    const { cwd, ...rest } = project(files);
     const args = [join(repository, 'bin/tkbuild.js'), '-s', '-C', kernel(), 'M=.', 'WAIT=60'];
     const child = spawn(process.execPath, args, { cwd, detached: true });
     await once(child.stdout, 'data');
     process.kill(-child.pid, 'SIGKILL');
     await once(child, 'close');
+    return rest;
+  }
+
+  it('is made again after a kill, however new the half that was written', async () => {
+    const Kbuild = 'always-y := out\n$(obj)/out:\n\t@echo half > $@; echo begun; sleep $(WAIT); echo whole > $@\n';
+    const { make, read } = await killed({ Kbuild });
     expect([keptCopy(await make([], { WAIT: '0' })), read('out')]).toEqual(['half\n', 'whole\n']);
+  });
+
+  it('stays foreign if a recipe that was killed had not touched it', async () => {
+    const Kbuild = 'always-y := own\n$(obj)/own: FORCE\n\t@echo begun; sleep $(WAIT); test -e $@ || touch $@\n';
+    const { make, read } = await killed({ Kbuild, own: 'mine' });
+    expect([(await make([], { WAIT: '0' })).diagnostics, read('own')]).toEqual([[], 'mine']);
   });
 
   it.each([
@@ -133,6 +145,7 @@ describe('clean', () => {
     ['$(UNSET)*.txt', '$(UNSET) is empty'],
     ['sub/$(UNSET)', '$(UNSET) is empty'],
     ['$(wildcard $(src)/$(UNSET)*.txt)', '$(UNSET) is empty'],
+    ['$(PATTERN)\nPATTERN := $(UNSET)*.txt\nclean-files += $(PATTERN)', '$(UNSET) is empty'],
     ['*', 'would take'],
     ['*.h.ts', 'would take own.h.ts'],
     ['$(notdir $(wildcard $(src)/*))', 'would take'],

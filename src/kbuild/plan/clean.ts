@@ -20,8 +20,16 @@ const LIKELY_SOURCE = /\.ts$|^(Kconfig|(package|tsconfig)\.json)$/;
 
 const REFERENCE = /\$[({]([^$(){}:\s]+)[)}]/g;
 
-/** A directory, with the assignments to its `clean-files` as they were written. */
-type Visited = Directory & { written: { value: string; line: Line }[] };
+/** In a kernel's build directory. */
+const NEVER_CLEANED = ['.config', 'Makefile', 'rootfs'];
+
+interface Written {
+  value: string;
+  line: Line;
+}
+
+/** A directory, with the assignments to its `clean-files`, and the wildcards in any other, as they were written. */
+type Visited = Directory & { written: Written[]; patterns: string[] };
 
 export function planClean(request: PlanRequest, host: PlanHost): CleanPlan {
   const tree = openTree(request, host);
@@ -29,6 +37,7 @@ export function planClean(request: PlanRequest, host: PlanHost): CleanPlan {
   visit(tree, '.', undefined, visited);
   const directories = [...visited.values()];
   const sources = [...tree.world.reads().files, ...directories.flatMap((directory) => sourcesOf(tree, directory))];
+  if (!request.external) sources.push(...NEVER_CLEANED.map((name) => join(request.outputRoot, name)));
   const plan: CleanPlan = {
     directories: [...visited.keys()].map(unshield),
     files: [],
@@ -42,14 +51,16 @@ export function planClean(request: PlanRequest, host: PlanHost): CleanPlan {
 }
 
 function visit(tree: Tree, path: string, parent: Directory | undefined, visited: Map<string, Visited>): void {
-  const written: Visited['written'] = [];
+  const written: Written[] = [];
+  const patterns: string[] = [];
   const observer: Observer = (statement, line, { skipping }) => {
-    if (statement.kind === 'assign' && statement.name === 'clean-files' && !skipping)
-      written.push({ value: statement.value, line });
+    if (statement.kind !== 'assign' || skipping) return;
+    if (statement.name === 'clean-files') written.push({ value: statement.value, line });
+    else patterns.push(...words(statement.value).filter((word) => hasWildcard(word) && !/[)}]$/.test(word)));
   };
   const directory = visited.has(path) || !staysBelow(path) ? undefined : tree.evaluate(path, parent, () => observer);
   if (!directory) return;
-  visited.set(path, { ...directory, written });
+  visited.set(path, { ...directory, written, patterns });
   const entries = [...inAnyMode(directory, 'obj').filter(isDirectory), ...inAnyMode(directory, 'subdir')];
   for (const entry of entries) visit(tree, pathOf(directory, entry), directory, visited);
 }
@@ -105,8 +116,8 @@ function addRemovable(tree: Tree, directory: Visited, sources: readonly string[]
 }
 
 /** The reference, such as `$(PREFIX)`, whose emptiness let a word of `clean-files` come out as one of these. */
-function emptyVariableIn({ make, written }: Visited, entries: string[]): string | undefined {
-  for (const word of written.flatMap(({ value }) => words(value))) {
+function emptyVariableIn({ make, written, patterns }: Visited, entries: string[]): string | undefined {
+  for (const word of [...written.flatMap(({ value }) => words(value)), ...patterns]) {
     const empty = [...word.matchAll(REFERENCE)].find(([, name = '']) => make.finalValue(name) === '')?.[0];
     if (!empty || word === empty) continue;
     const rest = word.replace(REFERENCE, (_, name: string) => make.finalValue(name));

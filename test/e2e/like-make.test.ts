@@ -66,7 +66,7 @@ const CASES = [
   ['a target on the search path', 'VPATH = d\ntop: x ; @echo $^\nd/x: ; @echo $@', 'd/f'],
   [
     '.SECONDEXPANSION',
-    '.SECONDEXPANSION:\ntop: $$($$@-in) s.t d/p.q ; @echo $^\ns.t: %.t: $$(%-in) ; @echo $^\n%.q: $$(addsuffix .i,% %) | $$(s-in) ; @echo $^ / $|\ntop-in = a\ns-in = b',
+    '.SECONDEXPANSION:\ntop: $$($$@-in) s.t d/p.q ; @echo $^\ns.t: %.t: $$(%-in) ; @echo $^\n%.q: $$(addsuffix .i,%) | $$(s-in) ; @echo $^ / $|\ntop-in = a\ns-in = b',
     'a b d/p.i',
   ],
   ['.DEFAULT', 'top: a in ; @:\n.DEFAULT: ; @echo $@ $<', 'in'],

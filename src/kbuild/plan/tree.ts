@@ -79,7 +79,8 @@ export class Tree {
   canonical(name: string): string {
     if (!name.includes('/')) return name;
     const normal = posix.normalize(name);
-    return normal.startsWith(this.#outputPrefix) ? normal.slice(this.#outputPrefix.length) || '.' : normal;
+    const whole = normal.startsWith('../') ? posix.join(this.#outputPrefix, normal) : normal;
+    return whole.startsWith(this.#outputPrefix) ? whole.slice(this.#outputPrefix.length) || '.' : normal;
   }
 
   #newMake(parent: Make | undefined): Make {

@@ -138,3 +138,27 @@ describe('the kunit target', () => {
     for (const { name } of folders) expect(stdout).toContain(`[PASSED] ${name}.`);
   });
 });
+
+it('runs a case whatever its name', async () => {
+  const names = [
+    'a\nb',
+    'a\r\u2028b',
+    '',
+    ' ',
+    '# SKIP',
+    'ok 1 x',
+    'a.b*',
+    'twice',
+    'twice',
+    'x'.repeat(5000),
+    '\0',
+    '%s\ud800',
+  ];
+  const { directory: cwd } = await buildModules({
+    odd: `const fails = (test: kunit): void => KUNIT_FAIL(test, 'no');
+      kunit_test_suite({ name: 'one\\n.suite', test_cases: ${JSON.stringify(names)}.map((name) => ({ name, run_case: fails })) });`,
+  });
+  const { status, stdout } = tkemu(['-C', directory, '--kunit', 'odd.ko'], { cwd });
+  expect(status).not.toBe(0);
+  expect(stdout).toContain(`failed: ${names.length}`);
+});

@@ -51,7 +51,7 @@ EXPORT_SYMBOL_GPL(__kunit_run_suite);
 function is_selected(name: string): boolean {
   const glob = filter_glob.includes('.') ? filter_glob : `${filter_glob}.*`;
   const pattern = glob.replace(/\*+|\W/g, (sign) => (sign[0] === '*' ? '.*' : sign === '?' ? '.' : `\\${sign}`));
-  return new RegExp(`^${pattern}$`).test(name);
+  return new RegExp(`^${pattern}$`, 's').test(name);
 }
 
 async function run_suite(

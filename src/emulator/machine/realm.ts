@@ -3,6 +3,7 @@
 // that is what lets the scheduler run one task at a time. The machines of one vmlinux share it, and take turns.
 import { constants, createContext, Script } from 'node:vm';
 import type { Kernel } from '../../formats/boot-protocol.ts';
+import { STEADY_GLOBALS } from './steady-globals.ts';
 
 /** What the realm's `Date` and `Math.random` ask. */
 type Tenant = Pick<Kernel, 'now' | 'random'>;
@@ -16,8 +17,6 @@ interface Globals {
   [name: string | symbol]: unknown;
 }
 
-/** Each of these shows real time, the collector's timing or the host's locale, or can block the thread. */
-const REMOVED_GLOBALS = ['Atomics', 'FinalizationRegistry', 'Intl', 'WeakRef', 'WebAssembly'];
 const TURN = 'tkemu.turn';
 
 export class Realm {
@@ -28,7 +27,7 @@ export class Realm {
   private tenant: Tenant | undefined;
 
   constructor() {
-    for (const name of REMOVED_GLOBALS) delete this.globals[name];
+    this.evaluate(new Script(STEADY_GLOBALS));
     this.globals.Math.random = () => this.tenant?.random() ?? 0;
     this.globals.Date = virtualDate(this.globals.Date, () => Math.floor((this.tenant?.now() ?? 0) / 1e6));
   }

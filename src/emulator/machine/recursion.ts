@@ -38,6 +38,10 @@ export class RecursionGuard {
 
 function countPromises(until: number): { until: number; waiting: number; stop(): void } {
   const hooks = { init: () => void count.waiting++, settled: () => void count.waiting-- };
-  const count = { until, waiting: 0, stop: process.getBuiltinModule('node:v8').promiseHooks.createHook(hooks) as () => void };
+  const count = {
+    until,
+    waiting: 0,
+    stop: process.getBuiltinModule('node:v8').promiseHooks.createHook(hooks) as () => void,
+  };
   return count;
 }

@@ -18,3 +18,15 @@ declare const MODULE: boolean;
 declare const __this_module: unknown;
 /** Appends a value to a named table of this image, as `module_init` does. Tables are in link order. */
 declare function __section(name: string, value: unknown): void;
+
+// What `using` needs, and no more: TypeScript's own declarations for it come with classes that the kernel lacks.
+interface SymbolConstructor {
+  readonly dispose: unique symbol;
+  readonly asyncDispose: unique symbol;
+}
+interface Disposable {
+  [Symbol.dispose](): void;
+}
+interface AsyncDisposable {
+  [Symbol.asyncDispose](): PromiseLike<void>;
+}

@@ -5,6 +5,9 @@ import { type Diagnostic, type Location, place } from './diagnostic.ts';
 /** A code frame shows no more than this of a long line. */
 const FRAME_WIDTH = 160;
 
+/** Compiled only when it is needed: a pattern with Unicode properties is slow to load. */
+const WIDE = String.raw`\p{Emoji_Presentation}|\ufe0f|^[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}]`;
+
 type Colours = ReturnType<typeof pc.createColors>;
 
 /** Writes a diagnostic to stderr, in colour on a terminal. `program` stands in for a missing location. */
@@ -49,9 +52,19 @@ function codeFrame(location: Location | undefined, colours: Colours): string[] {
   const number = String(line).padStart(5);
   const frame = [`${number} | ${shown}`];
   if (column !== undefined) {
-    const indent = shown.slice(0, column - 1 - skipped).replace(/[^\t]/g, ' ');
-    const tildes = '~'.repeat(Math.max(0, Math.min(length, shown.length - indent.length) - 1));
+    const start = column - 1 - skipped;
+    const indent = blanksUnder(shown.slice(0, start));
+    const tildes = '~'.repeat(Math.max(0, blanksUnder(shown.slice(start, start + length)).length - 1));
     frame.push(`${' '.repeat(number.length)} | ${indent}${colours.green(`^${tildes}`)}`);
   }
   return frame;
+}
+
+/** As wide on a terminal as the text, in which an accent takes no cell of its own, and an ideograph or an emoji two. */
+function blanksUnder(text: string): string {
+  if (/^[\t -~]*$/.test(text)) return text.replace(/[^\t]/g, ' ');
+  const isWide = new RegExp(WIDE, 'u');
+  const cells = (cluster: string): string =>
+    cluster === '\t' ? cluster : /^[\u200b-\u200f\u2060\ufeff]/.test(cluster) ? '' : isWide.test(cluster) ? '  ' : ' ';
+  return Array.from(new Intl.Segmenter().segment(text), ({ segment }) => cells(segment)).join('');
 }

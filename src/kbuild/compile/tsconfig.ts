@@ -1,6 +1,6 @@
 // The type checker's settings. Builds and editors use the same ones.
 import { join, relative } from 'node:path';
-import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, INSTALLED_HEADERS, KERNEL_INCLUDE } from './kernel-paths.ts';
+import { CONFIG_DECLARATIONS, INSTALLED_HEADERS, KERNEL_INCLUDE } from './kernel-paths.ts';
 
 export const COMPILER_OPTIONS = {
   target: 'es2023',
@@ -23,7 +23,8 @@ export function editorConfig(moduleDirectory: string, kernelBuild: string): stri
     compilerOptions: { ...COMPILER_OPTIONS, paths: { '*': [inBuild(INSTALLED_HEADERS, KERNEL_INCLUDE, '*')] } },
     include: [
       '**/*.ts',
-      inBuild(INSTALLED_HEADERS, KERNEL_INCLUDE, COMPILER_DECLARATIONS),
+      // An editor offers to import only what is in its program.
+      inBuild(INSTALLED_HEADERS, KERNEL_INCLUDE, '**/*.ts'),
       inBuild(CONFIG_DECLARATIONS),
     ],
   };

@@ -6,7 +6,10 @@ export type ConfigValues = Readonly<Record<string, boolean | number | string>>;
 
 /** The compiler reads only through this, so that the engine knows which version of each file a step saw. */
 export interface Disk {
-  /** The bytes at an absolute path, or undefined if no file is there. The answer holds for the whole build. */
+  /**
+   * The bytes at an absolute path, or undefined if no file is there. The answer holds for the whole build. `dir/` lists
+   * a directory, and `path/.` gives the real path.
+   */
   read(path: string): Uint8Array | undefined;
 }
 

@@ -1,4 +1,4 @@
-import { appendFileSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { writeAtomically } from '../../ground/atomic-write.ts';
 import { isAbsence } from '../../ground/system-error.ts';
 
@@ -13,7 +13,7 @@ export type Sighting = Stamp | 'absent' | 'directory';
 
 /**
  * The file system and its clock. Tests bring their own. A directory's path with a final `/` stands for a file that
- * lists the names in it.
+ * lists the names in it, and any path with a final `/.` for one that holds its real path.
  */
 export interface Storage {
   /** In milliseconds, like the times of a stamp. */
@@ -31,8 +31,10 @@ export const realStorage: Storage = {
   now: Date.now,
   stat(path) {
     try {
-      const stats = statSync(path, QUIET_IF_ABSENT);
-      if (stats && (stats.isFile() || path.endsWith('/'))) return [stats.ctimeMs, stats.mtimeMs, stats.size, stats.ino];
+      const isLink = path.endsWith('/.');
+      const stats = statSync(isLink ? path.slice(0, -2) : path, QUIET_IF_ABSENT);
+      if (stats && (stats.isFile() || isLink || path.endsWith('/')))
+        return [stats.ctimeMs, stats.mtimeMs, stats.size, stats.ino];
       // A device or a pipe counts as absent: reading it might never end.
       return stats?.isDirectory() ? 'directory' : 'absent';
     } catch (thrown) {
@@ -42,6 +44,7 @@ export const realStorage: Storage = {
   },
   read(path) {
     try {
+      if (path.endsWith('/.')) return Buffer.from(realpathSync.native(path.slice(0, -2)));
       return path.endsWith('/') ? Buffer.from(readdirSync(path).join('\n')) : readFileSync(path);
     } catch (thrown) {
       if (isAbsence(thrown)) return undefined;

@@ -11,7 +11,7 @@ import { explainDifference } from '../src/formats/type-difference.ts';
 import { DiagnosticError } from '../src/ground/diagnostic.ts';
 import { packageRoot } from '../src/ground/package.ts';
 import { readTextBytes } from '../src/ground/text.ts';
-import { describeSymbol } from '../src/kbuild/compile/genksyms/describe-symbol.ts';
+import { describeSymbol, findSymbol } from '../src/kbuild/compile/genksyms/describe-symbol.ts';
 import { Resolver } from '../src/kbuild/compile/resolve.ts';
 import type { SourceFile } from '../src/kbuild/compile/source-files.ts';
 import { SourceTree } from '../src/kbuild/compile/source-tree.ts';
@@ -65,6 +65,7 @@ function describerOfFiles(): (name: string, path: string) => TypeDescription | u
   const resolver = new Resolver(tree, []);
   const files = {
     constant: () => undefined,
+    warn() {},
     resolveTypes(specifier: string, importer: SourceFile) {
       const path = resolver.findTypes(specifier, importer.path, new Set());
       return path ? tree.load(path) : undefined;
@@ -72,7 +73,7 @@ function describerOfFiles(): (name: string, path: string) => TypeDescription | u
   };
   return (name, path) => {
     try {
-      return describeSymbol(name, tree.load(path), files);
+      return describeSymbol(name, findSymbol(name, tree.load(path), files), files);
     } catch (thrown) {
       if (thrown instanceof DiagnosticError) return undefined;
       throw thrown;

@@ -1,9 +1,11 @@
 // depmod: indexes the modules of one release for modprobe. tkbuild and the emulator's shell share it.
+
 import { join } from 'node:path';
 import { FormatError } from '../formats/format-error.ts';
 import { modinfoValues, moduleName } from '../formats/modinfo.ts';
 import type { ModuleFile } from '../formats/module-file.ts';
 import { readModuleList, writeAliases, writeModulesDep, writeSoftdeps } from '../formats/module-index.ts';
+import { isEarlierCrcOf } from '../formats/type-description.ts';
 import { writeIfChanged } from '../ground/atomic-write.ts';
 import { findCycle } from '../ground/cycles.ts';
 import { type Diagnostic, fail, type Report, warning } from '../ground/diagnostic.ts';
@@ -59,7 +61,7 @@ export function indexModules(request: DepmodRequest): Index {
       const provider = providers.get(symbol);
       if (provider && provider !== module) module.needs.add(provider);
     }
-    const problem = kernelCrcs && symbolProblem(module, crcOf);
+    const problem = kernelCrcs && symbolProblem(module, crcOf, providers);
     if (problem) report({ ...problem, message: `${displayPath(join(directory, module.path))} ${problem.message}` });
   }
   refuseCycle(modules, directory);
@@ -104,13 +106,19 @@ function inListedOrder(modules: Module[], directory: string): Module[] {
 }
 
 /** Why the module would not load, if its symbols say that it would not. */
-function symbolProblem({ file }: Module, crcOf: (symbol: string) => number | undefined): Diagnostic | undefined {
+function symbolProblem(
+  { file }: Module,
+  crcOf: (symbol: string) => number | undefined,
+  providers: ReadonlyMap<string, Module>,
+): Diagnostic | undefined {
   const some = ([first, ...rest]: string[]) => `${first}${rest.length > 0 ? ` and ${rest.length} more` : ''}`;
   const unknown = file.undefinedSymbols.filter((name) => crcOf(name) === undefined);
   if (unknown.length > 0) {
     return warning(`needs unknown symbol ${some(unknown)}`, { tool: TOOL, fix: 'install the module that exports it' });
   }
-  const stale = [...(file.versions ?? [])].filter(([name, crc]) => (crcOf(name) || crc) !== crc).map(([name]) => name);
+  const agrees = (name: string, crc: number): boolean =>
+    (crcOf(name) || crc) === crc || isEarlierCrcOf(crc, file.typeOf(name), providers.get(name)?.file.typeOf(name));
+  const stale = [...(file.versions ?? [])].filter(([name, crc]) => !agrees(name, crc)).map(([name]) => name);
   if (stale.length === 0) return undefined;
   return warning(`disagrees about version of symbol ${some(stale)}`, { tool: TOOL, fix: 'rebuild and install it' });
 }

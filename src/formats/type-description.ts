@@ -4,6 +4,12 @@
 export interface TypeDescription {
   /** Unsigned, never 0. Equal for two descriptions that differ only in what no caller can depend on. */
   crc: number;
+  /** The CRC by the rules of the first release, which covered less. Absent in what that release wrote. */
+  firstCrc?: number;
+  /** The CRC that its users work out from its source file, where it is exported under another. */
+  visibleCrc?: number;
+  /** In Module.symtypes: the `file:line` of its EXPORT_SYMBOL. */
+  place?: string;
   type: TypeNode;
   /** Every named type and constant that `type` reaches, by the `text` of its references. */
   definitions: Definition[];
@@ -49,6 +55,19 @@ export type TypeKind = (typeof TYPE_KINDS)[number];
 
 /** How deep the nodes of one definition may nest. */
 export const MAX_TYPE_DEPTH = 400;
+
+/** Whether a file that was compiled against `seen` may be bound to `offered`. */
+export function isSameType(seen: TypeDescription, offered: TypeDescription): boolean {
+  const isOfFirstRelease = seen.firstCrc === undefined || offered.firstCrc === undefined;
+  if (isOfFirstRelease) return (seen.firstCrc ?? seen.crc) === (offered.firstCrc ?? offered.crc);
+  return seen.crc === offered.crc || seen.crc === offered.visibleCrc;
+}
+
+/** Whether a built module that asks for a CRC other than the export's means this very type, by the first release's rules. */
+export function isEarlierCrcOf(crc: number, expected?: TypeDescription, offered?: TypeDescription): boolean {
+  if (crc !== offered?.firstCrc) return false;
+  return expected?.firstCrc === undefined || expected.visibleCrc === (offered.visibleCrc ?? offered.crc);
+}
 
 export function isUnordered({ kind }: TypeNode): boolean {
   return kind === 'set' || kind === 'object';

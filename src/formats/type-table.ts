@@ -2,9 +2,10 @@
 // the file Module.symtypes. The JSON is
 //
 //   { "version": 1, "nodes": [[kind, text, [part, ...], label?], ...], "definitions": [[id, node], ...],
-//     "symbols": [[name, crc, node, [definition, ...]], ...] }
+//     "symbols": [[name, crc, node, [definition, ...], more?], ...] }
 //
-// where nodes and definitions are named by index, and a node's parts come before it.
+// where nodes and definitions are named by index, a node's parts come before it, and `more` is an object with the
+// optional fields of a description. A reader that does not know them passes over them.
 import { FormatError } from './format-error.ts';
 import {
   type Definition,
@@ -33,6 +34,7 @@ export function writeTypeTable(descriptions: Iterable<readonly [string, TypeDesc
     description.crc,
     nodes.indexOf(description.type),
     description.definitions.map((definition) => definitions.indexOf(definition)),
+    { firstCrc: description.firstCrc, visibleCrc: description.visibleCrc, place: description.place },
   ]);
   return `{"version":${VERSION},"nodes":${nodes},"definitions":${definitions},"symbols":${JSON.stringify(symbols)}}\n`;
 }
@@ -68,9 +70,9 @@ export function readTypeTable(text: string): TypeTable {
     get(symbol) {
       const row = symbols.get(symbol);
       if (!row) return undefined;
-      const [, crc, type, definitions] = row;
+      const [, crc, type, definitions, more] = row;
       if (typeof crc !== 'number') throw damaged();
-      return { crc, type: node(type, 0), definitions: list(definitions).map(definition) };
+      return { ...(more as object), crc, type: node(type, 0), definitions: list(definitions).map(definition) };
     },
   };
 }

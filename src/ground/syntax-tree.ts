@@ -66,6 +66,7 @@ export function declaredNames(node: Node | null): string[] {
     case 'ClassDeclaration':
     case 'TSEnumDeclaration':
     case 'TSModuleDeclaration':
+    case 'TSImportEqualsDeclaration':
       return patternNames(node.id);
     default:
       return [];
@@ -87,4 +88,10 @@ export function withoutTypes(node: Node): Node {
     default:
       return node;
   }
+}
+
+/** Whether an identifier in this position names a variable, and not a property or a label. */
+export function isVariable(parent: Node, key: string): boolean {
+  if (key === 'label' || parent.type === 'MetaProperty') return false;
+  return (key !== 'key' && key !== 'property') || ('computed' in parent && parent.computed);
 }

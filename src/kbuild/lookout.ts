@@ -14,6 +14,8 @@ const LOOK_ANYWAY_MS = 1000;
 /** A failed build may have stopped before it looked for one of these. */
 const SOURCE_NAME = /\.ts$|^Kbuild|^Makefile$|^Kconfig/;
 
+const LOOKED_FOR_ABOVE = /\/(node_modules\/\.|package\.json|tsconfig\.json)$/;
+
 export class Lookout {
   sawNewSource = false;
   private watcher?: FSWatcher;
@@ -67,7 +69,9 @@ function directoriesOf({ sightings, questions }: Footprint): string[] {
   const asked = questions.queries.flatMap(({ kind, directory, words: [word = ''], answer }) =>
     kind === 'shell' ? [] : [word, ...(kind === 'wildcard' ? answer : [])].map((path) => resolve(directory, path)),
   );
-  const parents = new Set([...sightings.map(([path]) => path), ...asked].map((path) => dirname(path)));
+  // A package is looked for all the way up to the root, in directories that are busy and not ours. The timer sees to those.
+  const near = sightings.flatMap(([path, seen]) => (seen === 'absent' && LOOKED_FOR_ABOVE.test(path) ? [] : path));
+  const parents = new Set([...near, ...asked].map((path) => dirname(path)));
   const existing = [...parents].filter((path) => !path.includes(`/${STATE_DIRECTORY}`)).map(nearestExisting);
   return [...new Set(existing)].sort();
 }

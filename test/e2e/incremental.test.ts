@@ -1,7 +1,19 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, truncateSync, utimesSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+  unlinkSync,
+  utimesSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
@@ -16,7 +28,7 @@ function start(args, cwd) {
   return spawn(process.execPath, [join(repository, 'bin/tkbuild.js'), ...args], { cwd, env });
 }
 
-const kbuild = (flags, more = '') => `obj-$(CONFIG_DEMO) += demo.o pair.o
+const kbuild = (flags, more = '') => `obj-$(CONFIG_DEMO) += demo.o pair.o packaged.o
 pair-y := left.o $(notdir $(patsubst %.ts,%.o,$(wildcard $(src)/extra*.ts)))
 ccflags-y := -I$(src)/first -I$(src)/second ${flags}
 always-y := table.h.ts
@@ -24,7 +36,20 @@ $(obj)/table.h.ts: $(src)/table.txt
 	@printf 'export const TABLE = ' > $@; cat $< >> $@
 ${more}`;
 
-/** For each file, the contents that it may have; null is for none. The first is the one to start with. */
+/** A package as pnpm lays it out. All its copies have one name and version. */
+const packageAt = (root, value, type = 'number') => ({
+  [`${root}/package.json`]: '{ "name": "pk", "version": "1.0.0" }',
+  [`${root}/index.js`]: `export { VALUE } from './value';`,
+  [`${root}/value/index.js`]: `export const VALUE = ${value};`,
+  [`${root}/index.d.ts`]: `export declare const VALUE: ${type};`,
+});
+const STORE = {
+  ...packageAt('store/one', 1),
+  ...packageAt('store/fork', 2),
+  ...packageAt('store/text', "'3'", 'string'),
+};
+
+/** For each file, the contents that it may have, or where it links to; null is for none. The first is the one to start with. */
 const VERSIONS = {
   'drivers/Kbuild': [kbuild(''), kbuild('-DBONUS=1'), kbuild('', 'obj-m += spare.o\n')],
   'drivers/demo.ts': [
@@ -39,6 +64,21 @@ import { TABLE } from './table.h';
 declare const BONUS: number | undefined;
 log(${call});`),
   ),
+  'drivers/packaged.ts': [
+    `/// <reference path="./ambient.d.ts" />\n${moduleSource(`import { VALUE } from 'pk';
+import { STEP } from '#step';
+export function take(a: keyof import('./types.h').Keys): number { return VALUE + STEP; }
+EXPORT_SYMBOL(take);
+log(take('a') satisfies Ambient);`)}`,
+  ],
+  'node_modules/pk': ['one', 'fork', 'text'].map((name) => ({ link: `../store/${name}` })),
+  'drivers/node_modules/pk': [null, { link: '../../store/fork' }],
+  'store/one/value.js': [null, 'export const VALUE = 5;'],
+  'package.json': ['first', 'second'].map((name) => `{ "imports": { "#step": "./drivers/step-${name}.h.ts" } }`),
+  'drivers/step-first.h.ts': ['export const STEP = 1;'],
+  'drivers/step-second.h.ts': ['export const STEP = 2;'],
+  'drivers/ambient.d.ts': ['number', 'unknown', 'string'].map((type) => `type Ambient = ${type};`),
+  'drivers/types.h.ts': ['a: 1', 'a: 1; b: 1', 'b: 1'].map((keys) => `export interface Keys { ${keys} }`),
   'drivers/spare.ts': [moduleSource('log(1);'), moduleSource("log('a type error');")],
   'drivers/extra.ts': [null, 'export const extra = 1;\n'],
   'drivers/table.txt': ['1\n', '2\n'],
@@ -57,7 +97,8 @@ const OUTPUTS = [
 const STATE = ['records', 'records.new', 'seal', 'plan.json', 'images/vmlinux.facts'].map((name) => `.tkbuild/${name}`);
 const SETTINGS = ['DEMO=m', 'DEMO=y', 'LIMIT=4', 'LIMIT=9', 'MODVERSIONS=n', 'MODVERSIONS=y', 'LOCALVERSION="-x"'];
 
-const edit = fc.record({ edit: fc.constantFrom(...Object.keys(VERSIONS)), step: fc.nat(1), backdated: fc.boolean() });
+const EDITABLE = Object.keys(VERSIONS).filter((name) => VERSIONS[name].length > 1);
+const edit = fc.record({ edit: fc.constantFrom(...EDITABLE), step: fc.nat(1), backdated: fc.boolean() });
 const change = fc.oneof(
   { weight: 4, arbitrary: edit },
   { weight: 2, arbitrary: fc.record({ setting: fc.constantFrom(...SETTINGS) }) },
@@ -74,7 +115,7 @@ class History {
   chosen = new Map();
 
   constructor() {
-    writeFiles(join(this.cwd, 'tree'), TINY_KERNEL);
+    writeFiles(join(this.cwd, 'tree'), { ...TINY_KERNEL, ...STORE });
     for (const name in VERSIONS) this.choose(name, 0);
   }
 
@@ -84,8 +125,11 @@ class History {
 
   choose(name, index) {
     this.chosen.set(name, index);
-    if (VERSIONS[name][index] === null) rmSync(join(this.cwd, 'tree', name), { force: true });
-    else writeFiles(join(this.cwd, 'tree'), { [name]: VERSIONS[name][index] });
+    const [path, content] = [join(this.cwd, 'tree', name), VERSIONS[name][index]];
+    if (typeof content === 'string') return writeFiles(join(this.cwd, 'tree'), { [name]: content });
+    if (existsSync(path)) unlinkSync(path);
+    mkdirSync(dirname(path), { recursive: true });
+    if (content) symlinkSync(content.link, path);
   }
 
   apply({ edit, step, backdated, setting, spoil, remove }) {
@@ -117,6 +161,28 @@ class History {
     await once(child, 'close');
   }
 }
+
+it('sees each change to what resolution or the type check looked at', async () => {
+  const history = new History();
+  const outcome = async (O) =>
+    (await history.build(O)).ok && readFileSync(join(history.cwd, O, 'drivers/packaged.ko'), 'latin1');
+  await history.build('out', ['defconfig', 'all']);
+  const first = await outcome('out');
+  for (const [name, index, effect] of [
+    ['node_modules/pk', 1, /VALUE = 2/],
+    ['node_modules/pk', 2, false],
+    ['drivers/node_modules/pk', 1, /VALUE = 2/],
+    ['store/one/value.js', 1, /VALUE = 5/],
+    ['package.json', 1, /STEP = 2/],
+    ['drivers/ambient.d.ts', 2, false],
+    ['drivers/types.h.ts', 2, false],
+  ]) {
+    history.choose(name, index);
+    expect(await outcome('out'), name).toEqual(effect && expect.stringMatching(effect));
+    history.choose(name, 0);
+    expect(await outcome('out'), name).toBe(first);
+  }
+});
 
 // FC_RUNS=200 is a thorough run.
 it('after any edits, changes of configuration and kills, an incremental build equals a clean one', {
@@ -168,7 +234,7 @@ it('--watch follows a directory that is replaced, or renamed from above, and ins
   }
 });
 
-it('--watch builds again after an edit, an error, a new source and a new Kbuild file', async () => {
+it('--watch builds again after an edit, an error, a new source, a new Kbuild file and a new package', async () => {
   const cwd = scratch({ Kbuild: 'obj-m := a.o\n', 'a.ts': moduleSource('log(1);') });
   const child = start(['-C', kernel(), 'M=.', '-s', '--watch'], cwd);
   onTestFinished(() => child.kill());
@@ -187,4 +253,7 @@ it('--watch builds again after an edit, an error, a new source and a new Kbuild 
   await change({ Kbuild: 'obj-m := a.o sub/b.o\n' }, 'the build failed');
   await change({ 'sub/b.ts': moduleSource() }, 'up to date');
   expect(existsSync(join(cwd, 'sub/b.ko'))).toBe(true);
+  await change({ 'a.ts': moduleSource("import { VALUE } from 'pk'; log(VALUE);") }, 'the build failed');
+  await change(packageAt('node_modules/pk', 7777), 'up to date');
+  expect(readFileSync(join(cwd, 'a.ko'), 'latin1')).toContain('7777');
 });

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parseSync } from 'oxc-parser';
-import { describeSymbol } from '../../src/kbuild/compile/genksyms/describe-symbol.ts';
+import { describeSymbol, findSymbol } from '../../src/kbuild/compile/genksyms/describe-symbol.ts';
 import { repository } from './files.ts';
 
 const ROOT = '/sources';
@@ -26,6 +26,7 @@ export function sourcesOf(sources, constants = {}) {
   );
   const files = {
     constant: (name) => constants[name],
+    warn() {},
     resolveTypes(specifier, importer) {
       const stems = specifier.startsWith('.')
         ? [join(dirname(importer.path), specifier)]
@@ -34,11 +35,11 @@ export function sourcesOf(sources, constants = {}) {
       return paths.map((path) => parsed.get(path) ?? kernelFile(path)).find(Boolean);
     },
   };
-  return { file: parsed.values().next().value, files };
+  return { file: parsed.values().next().value, files, all: [...parsed.values()] };
 }
 
 /** The description of a symbol of the first file. */
 export function described(sources, name = 'f', constants = {}) {
-  const { file, files } = sourcesOf(sources, constants);
-  return describeSymbol(name, file, files);
+  const { file, files, all } = sourcesOf(sources, constants);
+  return describeSymbol(name, findSymbol(name, file, files), files, all);
 }

@@ -3,9 +3,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runInThisContext } from 'node:vm';
 import { formatDiagnostic } from '../../src/ground/format-diagnostic.ts';
-import { readTextBytes } from '../../src/ground/text.ts';
 import { Compiler } from '../../src/kbuild/compile/compiler.ts';
-import { inspectImage, linkImage } from '../../src/kbuild/link/link.ts';
+import { realStorage } from '../../src/kbuild/engine/storage.ts';
+import { inspectImage } from '../../src/kbuild/inspect/inspect.ts';
+import { Sources } from '../../src/kbuild/inspect/sources.ts';
+import { linkImage } from '../../src/kbuild/link/link.ts';
 import { repository, scratch } from './files.ts';
 
 const real = (name) => [name, readFileSync(join(repository, name))];
@@ -21,7 +23,8 @@ export function toolchain(files, { config = {}, flags = [], isModule = true } = 
       .join(''),
     ...files,
   });
-  const setup = { disk: { read: readTextBytes }, config, sourceRoot: root, outputRoot: root, kernelBuild: root };
+  const read = (path) => (Array.isArray(realStorage.stat(path)) ? realStorage.read(path) : undefined);
+  const setup = { disk: { read }, config, sourceRoot: root, outputRoot: root, kernelBuild: root };
   const compiler = new Compiler({ ...setup, external: false });
   const job = (name, own = []) => ({ source: join(root, name), modname: 'm', isModule, flags: [...flags, ...own] });
   const print = ({ diagnostics }) =>
@@ -44,14 +47,18 @@ export function toolchain(files, { config = {}, flags = [], isModule = true } = 
     /** Compiles and links. `run` instantiates the image, and `log` is what it passed to `__section('log', ...)`. */
     async link(names, libraries = []) {
       const input = { objects: await objects(names), libraries: await objects(libraries) };
-      const facts = inspectImage(input);
-      const image = linkImage(input);
+      const sources = new Sources(compiler, new Map([...names, ...libraries].map((name) => [name, job(name)])), false);
+      const { facts, supplement, diagnostics } = await inspectImage(input, false, async () => sources);
+      if (!facts) throw new Error(print({ diagnostics }));
+      const image = linkImage({ ...input, supplement });
+      const messages = print({ diagnostics: [...diagnostics, ...image.warnings] });
       const run = (imports = {}) => {
         const factory = runInThisContext(image.code, { filename: 'image' });
         const instance = factory(Object.assign(imports, { __loop_watchdog: imports.__loop_watchdog ?? (() => 1e6) }));
         return { ...instance, log: (instance.sections.get('log') ?? []).map(({ value }) => value) };
       };
-      return { ...image, facts, run, undefinedNames: facts.undefinedSymbols.map(({ name }) => name) };
+      const undefinedNames = facts.undefinedSymbols.map(({ name }) => name);
+      return { ...image, facts, run, messages, reads: sources.reads(), undefinedNames };
     },
   };
 }

@@ -1,6 +1,6 @@
 // abidiff: what changed between the exports of two builds, and whether a module built for the old would load on the new.
 import { join } from 'node:path';
-import { formatCrc } from '../../formats/type-description.ts';
+import { formatCrc, isEarlierCrcOf } from '../../formats/type-description.ts';
 import { explainDifference } from '../../formats/type-difference.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { displayPath } from '../../ground/format-diagnostic.ts';
@@ -71,6 +71,7 @@ function typeChanges(old: DumpedSymbol, now: DumpedSymbol): string[] {
   const haveCrcs = old.crc !== 0 && now.crc !== 0;
   if (haveCrcs && old.crc === now.crc) return [];
   const [before, after] = [old.description(), now.description()];
+  if (before && isEarlierCrcOf(before.crc, before, after)) return [];
   if (before && after) return explainDifference(old.name, before, after);
   if (haveCrcs) return [`${old.name}: CRC changed from ${formatCrc(old.crc)} to ${formatCrc(now.crc)}`];
   fail(

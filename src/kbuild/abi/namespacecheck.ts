@@ -1,5 +1,5 @@
+import { MODULE_LAYOUT } from '../modpost/exports.ts';
 import { type ImageFacts, imageFile } from '../modpost/facts.ts';
-import { MODULE_LAYOUT } from '../modpost/metadata.ts';
 
 /** A line for each export of these images that none of them uses, with its file as the facts name it. */
 export function namespacecheck(images: readonly ImageFacts[]): string[] {

@@ -66,9 +66,8 @@ async function preprocessed(requests: Request[]): Promise<Request[]> {
 
 async function bundleRun(run: Request[], preprocessor: Preprocessor, previous?: Promise<void>): Promise<void> {
   const entries = run.map(({ translation }) => translation.entry);
-  const bundlesFiles = run.some(({ translation }) => translation.bundlesFiles);
   try {
-    const [bundles] = await Promise.all([bundleAll(entries, preprocessor, bundlesFiles), previous]);
+    const [bundles] = await Promise.all([bundleAll(entries, preprocessor), previous]);
     for (const [index, { resolve }] of run.entries()) {
       resolve(bundles[index] as Bundle);
       await pause();

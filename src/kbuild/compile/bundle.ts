@@ -1,33 +1,59 @@
-// Runs esbuild over preprocessed sources: it strips the types, inlines the headers and npm packages, and drops what is unused.
+// Runs esbuild over preprocessed sources: it strips the types, inlines the kernel's headers or npm packages, and drops what is unused.
 
 import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import type { BuildFailure, Message, Metafile, Plugin } from 'esbuild';
+import type { BuildFailure, Location, Message, Metafile, Plugin } from 'esbuild';
 import type { Diagnostic } from '../../ground/diagnostic.ts';
 import { runEsbuild } from './esbuild-service.ts';
 import { importAdvice } from './kernel-headers.ts';
-import type { Preprocessed, Preprocessor } from './preprocess/preprocessor.ts';
+import type { Source, SourceTree } from './source-tree.ts';
 
 export interface Bundle {
   diagnostics: Diagnostic[];
   /** Missing if there were errors. */
-  output?: { code: string; sources: string[]; mappings: string };
-  /** The files that esbuild opened by itself. */
-  bundledFiles: string[];
+  output?: BundleOutput;
+  /** The imports that esbuild resolved by itself, with what each led to. */
+  lookups: { specifier: string; importer: string; found?: string }[];
+}
+
+export interface BundleOutput {
+  code: string;
+  mappings: string;
+  sources: string[];
+  /** What esbuild was given for each of them, unless it opened the file by itself. */
+  texts: (string | undefined)[];
+}
+
+/** A file as esbuild is to see it. */
+export interface Input {
+  id: string;
+  text: string;
+  /** In TypeScript, a name that is not exported may be a type, and is no error. */
+  isJavaScript?: true;
+  source: Pick<Source, 'path' | 'name' | 'text'>;
+  /** The inputs that its specifiers stand for. esbuild looks for the others on the disk. */
+  headers: ReadonlyMap<string, Input>;
+}
+
+export interface Inputs {
+  tree: SourceTree;
+  /** By `id`. */
+  files: ReadonlyMap<string, Input>;
 }
 
 const NAMESPACE = 'tk';
+const UNRESOLVED = /^Could not resolve "(.*)"$/;
 
 /** One run of esbuild for all the entries, unless one of them fails. */
-export async function bundleAll(
-  entries: Preprocessed[],
-  preprocessor: Preprocessor,
-  bundlesFiles: boolean,
-): Promise<Bundle[]> {
-  const { tree } = preprocessor;
+export async function bundleAll(entries: Input[], given: Inputs, bundlesFiles = false): Promise<Bundle[]> {
+  const { tree } = given;
   const root = tree.setup.sourceRoot;
   try {
-    const { outputFiles, warnings, metafile } = await runEsbuild({
+    const {
+      outputFiles = [],
+      warnings,
+      metafile,
+    } = await runEsbuild({
       absWorkingDir: root,
       // An entry point is a glob, and a file's name may look like one.
       entryPoints: entries.map((_, index) => ({ in: `entry-${index}`, out: String(index) })),
@@ -44,29 +70,37 @@ export async function bundleAll(
       sourcesContent: false,
       legalComments: 'inline',
       metafile: bundlesFiles,
+      keepNames: bundlesFiles,
+      // Packages then explain their errors, as they do under Node when it is not set.
+      define: bundlesFiles ? { 'process.env.NODE_ENV': '"development"' } : {},
       logLevel: 'silent',
-      plugins: [preprocessedFiles(entries, preprocessor)],
+      plugins: [preprocessedFiles(entries, given)],
     });
-    const texts = new Map(outputFiles.map((file) => [file.path, file]));
+    const outputs = new Map(outputFiles.map((file) => [file.path, file]));
     const nameOf = (source: string): string =>
-      fileAt(source, preprocessor)?.source.name ?? tree.nameOf(resolve(root, decodeURIComponent(source)));
+      fileAt(source, given)?.source.name ?? tree.nameOf(resolve(root, decodeURIComponent(source)));
     return entries.map((entry, index) => {
-      const map = JSON.parse(texts.get(resolve(root, `${index}.js.map`))?.text ?? '');
-      const code = texts.get(resolve(root, `${index}.js`))?.text ?? '';
-      const own = warnings.filter(({ location }) => location && fileAt(location.file, preprocessor) === entry);
+      const map = JSON.parse(outputs.get(resolve(root, `${index}.js.map`))?.text ?? '');
+      const code = outputs.get(resolve(root, `${index}.js`))?.text ?? '';
+      const texts = map.sources.map((source: string) => fileAt(source, given)?.text);
+      const own = warnings.filter(({ location }) => location && fileAt(location.file, given) === entry);
       return {
-        diagnostics: own.map((message) => diagnosticOf(message, 'warning', preprocessor)),
-        output: { code, sources: map.sources.map(nameOf), mappings: map.mappings },
-        bundledFiles: metafile ? filesOpenedFor(`${index}.js`, metafile, root) : [],
+        diagnostics: own.map((message) => diagnosticOf(message, 'warning', given)),
+        output: { code, sources: map.sources.map(nameOf), mappings: map.mappings, texts },
+        lookups: metafile ? lookupsIn(metafile, given) : [],
       };
     });
   } catch (thrown) {
     if (!isBuildFailure(thrown)) throw thrown;
     if (entries.length === 1) {
-      return [{ diagnostics: thrown.errors.map((e) => diagnosticOf(e, 'error', preprocessor)), bundledFiles: [] }];
+      const lookups = thrown.errors.flatMap(({ text, location }) => {
+        const importer = location && pathOf(location.file, given);
+        return importer ? { specifier: UNRESOLVED.exec(text)?.[1] ?? '.', importer, found: importer } : [];
+      });
+      return [{ diagnostics: thrown.errors.map((e) => diagnosticOf(e, 'error', given)), lookups }];
     }
     const halves = [entries.slice(0, entries.length >> 1), entries.slice(entries.length >> 1)];
-    return (await Promise.all(halves.map((half) => bundleAll(half, preprocessor, bundlesFiles)))).flat();
+    return (await Promise.all(halves.map((half) => bundleAll(half, given, bundlesFiles)))).flat();
   }
 }
 
@@ -74,7 +108,7 @@ export function isBuildFailure(thrown: unknown): thrown is BuildFailure {
   return thrown instanceof Error && 'errors' in thrown;
 }
 
-function preprocessedFiles(entries: Preprocessed[], { files }: Preprocessor): Plugin {
+function preprocessedFiles(entries: Input[], { files }: Inputs): Plugin {
   return {
     name: 'tkbuild',
     setup(esbuild) {
@@ -86,39 +120,52 @@ function preprocessedFiles(entries: Preprocessed[], { files }: Preprocessor): Pl
         return file ? { path: file.id, namespace: NAMESPACE } : undefined;
       });
       esbuild.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => {
-        const { text, source } = files.get(path) as Preprocessed;
-        return { contents: text, loader: 'ts', resolveDir: dirname(source.path) };
+        const { text, source, isJavaScript } = files.get(path) as Input;
+        return { contents: text, loader: isJavaScript ? 'js' : 'ts', resolveDir: dirname(source.path) };
       });
     },
   };
 }
 
 /** The preprocessed file that esbuild calls by this name, if it is one. */
-function fileAt(name: string, { files }: Preprocessor): Preprocessed | undefined {
+function fileAt(name: string, { files }: Inputs): Input | undefined {
   if (!name.startsWith(`${NAMESPACE}:`)) return undefined;
   const id = name.slice(NAMESPACE.length + 1);
   return files.get(id) ?? files.get(decodeURIComponent(id));
 }
 
-function filesOpenedFor(output: string, { inputs, outputs }: Metafile, root: string): string[] {
-  const reached = new Set([outputs[output]?.entryPoint ?? '']);
-  for (const input of reached)
-    for (const { path, external } of inputs[input]?.imports ?? []) if (!external) reached.add(path);
-  return [...reached].filter((input) => !input.startsWith(`${NAMESPACE}:`)).map((input) => resolve(root, input));
+function pathOf(name: string, given: Inputs): string {
+  return fileAt(name, given)?.source.path ?? resolve(given.tree.setup.sourceRoot, name);
 }
 
-function diagnosticOf(message: Message, severity: 'error' | 'warning', preprocessor: Preprocessor): Diagnostic {
-  const { text, location: at, notes } = message;
-  const file = at ? fileAt(at.file, preprocessor) : undefined;
-  const lineText = (file ? file.source.text.split('\n')[(at?.line ?? 0) - 1] : at?.lineText) ?? '';
-  const path = file?.source.path ?? resolve(preprocessor.tree.setup.sourceRoot, at?.file ?? '');
-  // Preprocessing keeps lines but not always columns, so the offending text is looked for again.
-  const offending = at?.lineText.slice(at.column, at.column + at.length) ?? '';
-  const found = lineText.startsWith(offending, at?.column) ? (at?.column ?? -1) : lineText.indexOf(offending);
-  const column = found === -1 ? undefined : found + 1;
-  const location = at ? { file: path, line: at.line, column, length: at.length, lineText } : undefined;
+function lookupsIn({ inputs }: Metafile, given: Inputs): Bundle['lookups'] {
+  return Object.entries(inputs).flatMap(([input, { imports }]) =>
+    imports.flatMap(({ path, original = path, external }) => {
+      if (fileAt(path, given) || path.startsWith('<')) return [];
+      const found = external ? undefined : pathOf(path, given);
+      return { specifier: original, importer: pathOf(input, given), found };
+    }),
+  );
+}
 
-  const unresolved = /^Could not resolve "(.*)"$/.exec(text)?.[1];
+/** The index of what esbuild points at in its line, and that text. esbuild itself counts in bytes of UTF-8. */
+export function markedText({ lineText, column, length }: Location): [index: number, text: string] {
+  const bytes = Buffer.from(lineText);
+  return [bytes.toString('utf8', 0, column).length, bytes.toString('utf8', column, column + length)];
+}
+
+function diagnosticOf(message: Message, severity: 'error' | 'warning', given: Inputs): Diagnostic {
+  const { text, location: at, notes } = message;
+  const file = at ? fileAt(at.file, given) : undefined;
+  const lineText = (file ? file.source.text.split('\n')[(at?.line ?? 0) - 1] : at?.lineText) ?? '';
+  const path = pathOf(at?.file ?? '', given);
+  // Preprocessing keeps lines but not always columns, so the offending text is looked for again.
+  const [start, offending] = at ? markedText(at) : [0, ''];
+  const found = lineText.startsWith(offending, start) ? start : lineText.indexOf(offending);
+  const column = found === -1 ? undefined : found + 1;
+  const location = at ? { file: path, line: at.line, column, length: offending.length, lineText } : undefined;
+
+  const unresolved = UNRESOLVED.exec(text)?.[1];
   if (unresolved && isBuiltin(unresolved)) {
     const fix = 'only pure npm packages can be part of a module: use another, or its browser build';
     return { severity, message: `this package needs '${unresolved}', which is part of Node`, location, fix };
@@ -132,8 +179,7 @@ function diagnosticOf(message: Message, severity: 'error' | 'warning', preproces
   }
   const absent = /^No matching export in .* for import "(.*)"$/.exec(text)?.[1];
   const suggestion =
-    (absent && importAdvice(absent, preprocessor.tree)) ??
-    notes.find((note) => note.text.startsWith('Did you mean'))?.text;
+    (absent && importAdvice(absent, given.tree)) ?? notes.find((note) => note.text.startsWith('Did you mean'))?.text;
   return {
     severity,
     message: text.replace(/tk:\w+:(\w+\/)?(src\/kernel\/include\/)?/g, ''),

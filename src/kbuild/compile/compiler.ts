@@ -5,67 +5,106 @@ import { isStackOverflow, tooDeep } from '../../ground/nesting.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { batched } from './batch.ts';
 import { BundleQueue } from './bundle-queue.ts';
-import type { CompileJob, CompileResult, CompilerSetup, StepResult } from './contract.ts';
+import type { CompileJob, CompileResult, CompilerSetup } from './contract.ts';
 import { type CompilerOptions, parseFlags } from './flags.ts';
 import { compileHostProgram, type HostProgramResult } from './host-program.ts';
-import { writeObjectFile } from './object-file.ts';
-import { Preprocessor } from './preprocess/preprocessor.ts';
+import { type Unit, writeObjectFile } from './object-file.ts';
+import { type Preprocessed, Preprocessor } from './preprocess/preprocessor.ts';
 import { SourceTree } from './source-tree.ts';
 import { Translation } from './translation.ts';
-import { checkTypes } from './typecheck/check.ts';
+import { checkTypes, type TypeCheck } from './typecheck/check.ts';
 import { type InstalledHeaders, installedHeaders } from './typecheck/headers.ts';
-import { buildUnit } from './unit.ts';
+import { buildUnit, emptyUnit } from './unit.ts';
+
+interface Translated {
+  translation?: Translation;
+  unit?: Unit;
+  messages: Diagnostic[];
+}
 
 /** One for each build. Calls made in the same turn of the event loop share their runs of esbuild and tsc. */
 export class Compiler {
-  readonly #tree: SourceTree;
+  readonly tree: SourceTree;
   /** One for each set of flags. */
   readonly #preprocessors = new Map<string, Preprocessor>();
+  readonly #bodies = new Map<Preprocessed, Promise<Translated>>();
   readonly #bundler = new BundleQueue();
-  readonly #check = batched((requests: (readonly CompileJob[])[]) => checkTypes(requests, this.#tree));
+  readonly #check = batched((requests: (readonly CompileJob[])[]) => checkTypes(requests, this.tree));
 
   constructor(setup: CompilerSetup) {
-    this.#tree = new SourceTree(setup);
+    this.tree = new SourceTree(setup);
   }
 
   async compile(job: CompileJob): Promise<CompileResult> {
     // A type check that was asked for in this turn starts first: it takes longer, and runs in another process.
     await new Promise(setImmediate);
-    let translation: Translation | undefined;
+    const translations: Translation[] = [];
     let diagnostics: Diagnostic[] = [];
     let object: Uint8Array | undefined;
     try {
-      const options = parseFlags(job.flags, this.#tree.setup.outputRoot);
-      translation = new Translation(job, this.#preprocessor(options, job.isModule));
-      const { output, bundledFiles, diagnostics: messages } = await this.#bundler.bundle(translation);
-      for (const path of bundledFiles) translation.read(path);
-      const unit = output && buildUnit(translation, output);
-      diagnostics = applyWarningFlags([...messages, ...translation.warnings], options);
-      if (unit && !hasErrors(diagnostics)) object = writeObjectFile([unit]);
+      const preprocessor = this.preprocessorFor(job);
+      const translation = new Translation(job, preprocessor);
+      translations.push(translation);
+      const { unit, messages } = await this.#translate(translation);
+      const headers = [...translation.files].filter(
+        (file) => file.isShared && (file.hasCode || file.imports.length > 0),
+      );
+      const bodies = await Promise.all(headers.map((header) => this.#body(header, job, preprocessor)));
+      translations.push(...bodies.flatMap((body) => body.translation ?? []));
+      diagnostics = applyWarningFlags([...messages, ...bodies.flatMap((body) => body.messages)], preprocessor.options);
+      if (unit && !hasErrors(diagnostics)) {
+        const units = bodies.map((body, index) => {
+          const { instance, offers } = headers[index] as Preprocessed;
+          const header = { instance, importer: unit.source, offers };
+          return { ...(body.unit as Unit), modname: job.modname, header };
+        });
+        object = writeObjectFile([...units, unit]);
+      }
     } catch (thrown) {
       diagnostics.push(...(isStackOverflow(thrown) ? [tooDeep(job.source)] : diagnosticsOf(thrown)));
     }
-    return { object, diagnostics, reads: translation?.reads() ?? { files: [job.source], config: [] } };
+    const reads = translations.map((translation) => translation.reads());
+    const files = [...new Set([job.source, ...reads.flatMap((one) => one.files)])];
+    return { object, diagnostics, reads: { files, config: [...new Set(reads.flatMap((one) => one.config))] } };
+  }
+
+  async #translate(translation: Translation, isHeader = false): Promise<Translated> {
+    const { output, diagnostics } = await this.#bundler.bundle(translation);
+    const unit = output && buildUnit(translation, output, isHeader);
+    return { translation, unit, messages: [...diagnostics, ...translation.warnings] };
+  }
+
+  /** A header's own unit, which is made once for all its importers. */
+  #body(header: Preprocessed, job: CompileJob, preprocessor: Preprocessor): Promise<Translated> {
+    let body = this.#bodies.get(header);
+    if (!body) {
+      body = header.hasCode
+        ? this.#translate(new Translation({ ...job, source: header.source.path }, preprocessor, 'body'), true)
+        : Promise.resolve({ unit: emptyUnit(header, this.tree), messages: [] });
+      this.#bodies.set(header, body);
+    }
+    return body;
   }
 
   /** Checks the types of these sources and of all that they import. */
-  typecheck(jobs: readonly CompileJob[]): Promise<StepResult> {
+  typecheck(jobs: readonly CompileJob[]): Promise<TypeCheck> {
     return this.#check(jobs);
   }
 
   /** The kernel's interface, for `M=` builds. */
   headers(): Promise<InstalledHeaders> {
-    return installedHeaders(this.#tree);
+    return installedHeaders(this.tree);
   }
 
   /** A `hostprogs` entry, as a script for Node. */
   compileHostProgram(source: string, flags: readonly string[]): Promise<HostProgramResult> {
-    return compileHostProgram(source, flags, this.#tree.setup);
+    return compileHostProgram(source, flags, this.tree.setup);
   }
 
-  #preprocessor(options: CompilerOptions, isModule: boolean): Preprocessor {
+  preprocessorFor({ flags, isModule }: CompileJob): Preprocessor {
+    const options = parseFlags(flags, this.tree.setup.outputRoot);
     const key = JSON.stringify([isModule, { ...options, defines: [...options.defines] }]);
-    const preprocessor = this.#preprocessors.get(key) ?? new Preprocessor(this.#tree, options, isModule);
+    const preprocessor = this.#preprocessors.get(key) ?? new Preprocessor(this.tree, options, isModule);
     this.#preprocessors.set(key, preprocessor);
     return preprocessor;
   }

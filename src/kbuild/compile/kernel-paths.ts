@@ -11,5 +11,7 @@ export const COMPILER_DECLARATIONS = 'compiler.d.ts';
 export const INSTALLED_HEADERS = 'headers';
 /** Changes whenever anything under INSTALLED_HEADERS does, so that a type check depends on one file and not hundreds. */
 export const HEADERS_DIGEST = 'headers/digest';
+/** What HEADERS_DIGEST was when Module.symvers was written. A build that stops half way leaves them different. */
+export const VERSIONED_DIGEST = '.tkbuild/versioned-headers';
 /** Declares the CONFIG_ constants. */
 export const CONFIG_DECLARATIONS = 'include/generated/autoconf.d.ts';

@@ -4,8 +4,21 @@
 import type { Node, Span } from 'oxc-parser';
 import { fail } from '../../ground/diagnostic.ts';
 import { parseScript } from '../../ground/parse-script.ts';
-import { declaredNames, exportedName, forEachChild, patternNames } from '../../ground/syntax-tree.ts';
-import { type Definition, FUEL, LINKER_PREFIX, placeholder, type Unit } from './object-file.ts';
+import { declaredNames, exportedName, forEachChild, isVariable, patternNames } from '../../ground/syntax-tree.ts';
+import type { BundleOutput } from './bundle.ts';
+import { nameRepairs } from './function-names.ts';
+import {
+  type Definition,
+  entryName,
+  FUEL,
+  LINKER_PREFIX,
+  type Piece,
+  placeholder,
+  RENAME,
+  type Unit,
+} from './object-file.ts';
+import { Origins } from './origins.ts';
+import { outlineOf } from './outline.ts';
 import { applyPatches, type Patch } from './patch.ts';
 import { KSYMTAB_PREFIX } from './preprocess/build-statements.ts';
 import { CALL_SITE } from './preprocess/call-sites.ts';
@@ -21,7 +34,8 @@ export interface Use {
   eager: boolean;
 }
 
-export interface Relocated extends Pick<Unit, 'code' | 'relocations' | 'definitions'> {
+export interface Relocated
+  extends Pick<Unit, 'code' | 'relocations' | 'definitions' | 'pieces' | 'missingGlobals' | 'ownGlobals'> {
   mappings: string;
   /** In the order that `relocations` and aliases number them. */
   uses: Use[];
@@ -32,14 +46,16 @@ export interface RelocationOptions {
   path: string;
   markers: readonly SymbolReference[];
   watchLoops: boolean;
-  /** Whether every top-level `var` was a `let` or a `const` before it was bundled. */
-  hasNoVar: boolean;
-  /** Only with `hasNoVar`: a step would keep a nested `var` to itself. */
+  /** Whether a top-level `var` of the bundle may have been one in its source too. */
+  wasVar(name: string): boolean;
+  /** Only for code with no `var`: a step would keep a nested one to itself. */
   restartable: boolean;
+  /** Only for a header: what each of its own top-level names holds. */
+  holdings?: ReadonlyMap<string, Piece['holds']>;
 }
 
-export function relocate(code: string, mappings: string, options: RelocationOptions): Relocated {
-  return new Relocator(code, options).run(mappings);
+export function relocate(bundle: BundleOutput, options: RelocationOptions): Relocated {
+  return new Relocator(bundle, options).run(bundle.mappings);
 }
 
 class Relocator {
@@ -53,35 +69,64 @@ class Relocator {
   readonly #relocations: Unit['relocations'] = [];
   /** The names that are written to after their declaration, or read before it. */
   readonly #mutable = new Set<string>();
+  /** Those that are read before it, as the bundler's code for an enum does. */
+  readonly #hoisted = new Set<string>();
   readonly #readEagerly = new Set<string>();
   readonly #mentions: Mention[] = [];
   readonly #dollarNames = new Set<string>();
+  /** The index of the use that each node stands for. */
+  readonly #usesByNode = new Map<Node, number>();
+  readonly #origins: Origins;
+  /** Where the statements begin among which a function is being declared. */
+  #blockStart = 0;
+  /** Where the operand of the latest `new` begins. */
+  #constructorStart = -1;
 
-  constructor(code: string, options: RelocationOptions) {
-    this.#code = code;
+  constructor(bundle: BundleOutput, options: RelocationOptions) {
+    this.#code = bundle.code;
+    this.#origins = new Origins(bundle);
     this.#options = options;
   }
 
   run(mappings: string): Relocated {
     const { program } = parseScript(this.#options.path, this.#code, { lang: 'js' });
     const statements = program.body.filter((statement) => !this.#takeMarker(statement) && !isExport(statement));
+    const spans: Piece['span'][] = [];
     for (const statement of statements) {
+      // A header's statement may be dropped, and takes all that belongs to it along.
+      const span: Piece['span'] = this.#options.holdings && [0, 0];
+      if (span) this.#mark(statement.start, (offset) => span.splice(0, 1, offset));
+      this.#blockStart = (span ? statement : (statements[0] as Node)).start;
       this.#visit(statement, program, '', true);
+      if (span) this.#mark(statement.end, (offset) => span.splice(1, 1, offset));
+      spans.push(span);
       if (statement.type !== 'VariableDeclaration') continue;
       const isAssignedLater = statement.declarations.some(({ init }) => !init);
       for (const name of declaredNames(statement)) {
-        if (isAssignedLater || this.#readEagerly.has(name)) this.#mutable.add(name);
+        if (this.#readEagerly.has(name)) this.#hoisted.add(name);
+        if (isAssignedLater || this.#hoisted.has(name)) this.#mutable.add(name);
       }
     }
     this.#removeAllBut(statements);
     const restartable = this.#options.restartable ? new Restartable(statements, this.#mutable) : undefined;
-    if (this.#options.hasNoVar) this.#restoreConst(statements.filter((one) => !restartable?.stateful.has(one)));
+    this.#restoreKeywords(statements.filter((one) => !restartable?.stateful.has(one)));
     const definitions = this.#definitions(program.body, statements, restartable);
     if (restartable) this.#patches.push(...restartable.patches(this.#mentions, this.#code.length));
+    const outline = restartable
+      ? undefined
+      : outlineOf(statements, this.#usesByNode, this.#origins, this.#options.holdings);
+    for (const [index, piece] of outline?.pieces?.entries() ?? []) piece.span = spans[index];
     const uses = this.#uses;
     this.#checkReservedNames([...uses, ...definitions]);
     const patched = applyPatches(this.#code, mappings, this.#patches);
-    return { code: patched.code, mappings: patched.mappings, relocations: this.#relocations, definitions, uses };
+    return {
+      code: patched.code,
+      mappings: patched.mappings,
+      relocations: this.#relocations,
+      definitions,
+      uses,
+      ...outline,
+    };
   }
 
   #takeMarker(statement: Node): boolean {
@@ -106,6 +151,7 @@ class Relocator {
   }
 
   #visit(node: Node, parent: Node, key: string, eager: boolean): void {
+    const blockStart = this.#blockStart;
     let runsLater = false;
     switch (node.type) {
       case 'Identifier':
@@ -114,7 +160,10 @@ class Relocator {
       case 'Literal':
         return;
       case 'MemberExpression':
-        if (this.#namespaceMember(node, parent, key, eager)) return;
+        if (this.#namespaceMember(node, eager)) return;
+        break;
+      case 'NewExpression':
+        this.#constructorStart = node.callee.start;
         break;
       case 'AssignmentExpression':
         this.#written(node.left);
@@ -136,6 +185,11 @@ class Relocator {
       case 'FunctionExpression':
         runsLater = true;
         break;
+      case 'BlockStatement':
+      case 'StaticBlock':
+      case 'SwitchCase':
+        this.#blockStart = (node.type === 'SwitchCase' ? node.consequent : node.body)[0]?.start ?? blockStart;
+        break;
       case 'ArrowFunctionExpression':
         // In parentheses, it is called at once.
         runsLater = parent.type !== 'ParenthesizedExpression';
@@ -144,13 +198,15 @@ class Relocator {
         runsLater = !node.static;
     }
     forEachChild(node, (child, childKey) => this.#visit(child, node, childKey, eager && !runsLater));
+    this.#blockStart = blockStart;
+    for (const [at, text] of nameRepairs(node, parent, this.#origins, blockStart)) this.#insert(at, text);
   }
 
   #written(target: Node): void {
     for (const name of patternNames(target)) this.#mutable.add(name);
   }
 
-  #variable(node: Span & { name: string }, parent: Node, key: string, eager: boolean): void {
+  #variable(node: Node & { name: string }, parent: Node, key: string, eager: boolean): void {
     const origin = this.#markers.get(node.name);
     const isShorthand = parent.type === 'Property' && parent.shorthand;
     if (!origin && !(this.#options.watchLoops && node.name === CALL_SITE)) {
@@ -159,47 +215,37 @@ class Relocator {
       if (this.#options.restartable) this.#mentions.push({ start: node.start, name: node.name, isShorthand });
       return;
     }
-    if (origin?.name === NAMESPACE) {
-      fail('a source file imported with * can only be used as `namespace.name`', {
-        location: origin.file.locate(origin.span),
-        fix: 'import the names that you need: each is a symbol that the linker has to find',
-      });
-    }
     if (isShorthand) this.#insert(node.start, `${node.name}: `);
-    this.#use(node, parent, key, { name: origin?.name ?? node.name, origin, eager });
+    this.#use(node, { name: origin?.name ?? node.name, origin, eager });
   }
 
-  #namespaceMember(
-    node: Extract<Node, { type: 'MemberExpression' }>,
-    parent: Node,
-    key: string,
-    eager: boolean,
-  ): boolean {
+  #namespaceMember(node: Extract<Node, { type: 'MemberExpression' }>, eager: boolean): boolean {
     const origin = node.object.type === 'Identifier' ? this.#markers.get(node.object.name) : undefined;
     if (origin?.name !== NAMESPACE || node.computed || node.property.type !== 'Identifier') return false;
-    this.#use(node, parent, key, { name: node.property.name, origin, eager });
+    this.#use(node, { name: node.property.name, origin, eager });
     return true;
   }
 
-  #use(span: Span, parent: Node, key: string, use: Use): void {
+  #use(span: Node, use: Use): void {
     // A variable is linked as a call, which `new` would take for its own.
-    const needsParentheses = parent.type === 'NewExpression' && key === 'callee';
+    const needsParentheses = span.start === this.#constructorStart;
     if (needsParentheses) this.#insert(span.start, '(');
-    this.#placeholder(span, use);
+    this.#usesByNode.set(span, this.#placeholder(span, use));
     if (needsParentheses) this.#insert(span.end, ')');
   }
 
-  #placeholder({ start, end }: Span, use: Use): void {
+  #placeholder({ start, end }: Span, use: Use): number {
     const index = this.#indexOf(use);
     const placed = (offset: number): number => this.#relocations.push([offset, index]);
     this.#patches.push({ start, end, text: placeholder(use.name), placed });
+    return index;
   }
 
   #indexOf(use: Use): number {
     const indexes = this.#usesByName.get(use.name) ?? [];
     for (const index of indexes) {
       const known = this.#uses[index] as Use;
-      if (known.origin?.stem !== use.origin?.stem) continue;
+      if (!isSameOrigin(known.origin, use.origin)) continue;
       known.eager ||= use.eager;
       return index;
     }
@@ -217,12 +263,14 @@ class Relocator {
     if (!isBlock) this.#insert(body.end, ' }');
   }
 
-  /** The bundler makes every top-level binding a `var`, which V8 cannot treat as a constant. */
-  #restoreConst(statements: Node[]): void {
+  /** The bundler makes every top-level binding a `var`, which is no constant to V8, and reads as undefined too early. */
+  #restoreKeywords(statements: Node[]): void {
     for (const statement of statements) {
       if (statement.type !== 'VariableDeclaration' || statement.kind !== 'var') continue;
-      if (declaredNames(statement).some((name) => this.#mutable.has(name))) continue;
-      this.#patches.push({ start: statement.start, end: statement.start + 'var'.length, text: 'const' });
+      const names = declaredNames(statement);
+      if (names.some((name) => this.#options.wasVar(name) || this.#hoisted.has(name))) continue;
+      const text = names.some((name) => this.#mutable.has(name)) ? 'let' : 'const';
+      this.#patches.push({ start: statement.start, end: statement.start + 'var'.length, text });
     }
   }
 
@@ -231,18 +279,27 @@ class Relocator {
       statements.flatMap((node) => declaredNames(node).map((name) => [name, node] as const)),
     );
     const definitions = new Map<string, Definition>();
+    const visible = new Set<string>();
     for (const specifier of body.filter(isExport).flatMap(({ specifiers }) => specifiers)) {
       const local = exportedName(specifier.local);
       const exported = exportedName(specifier.exported);
       const name = exported.startsWith(KSYMTAB_PREFIX) ? exported.slice(KSYMTAB_PREFIX.length) : exported;
+      if (name === exported && !name.startsWith(entryName(''))) visible.add(name);
       const origin = this.#markers.get(local);
       const declaration = declarations.get(local);
       if (origin) {
         const reference = this.#indexOf({ name: origin.name, origin, eager: false });
         definitions.set(name, { kind: 'alias', name, reference });
       } else if (!declaration || this.#mutable.has(local)) definitions.set(name, { kind: 'variable', name, local });
-      else if (declaration.type === 'FunctionDeclaration') definitions.set(name, { kind: 'function', name, local });
-      else {
+      else if (declaration.type === 'FunctionDeclaration') {
+        const ownName = declaration.id && this.#origins.nameOf(declaration.id);
+        definitions.set(name, {
+          kind: 'function',
+          name,
+          local,
+          ownName: ownName && ownName !== local ? ownName : undefined,
+        });
+      } else {
         const constant: Definition = {
           kind: 'constant',
           name,
@@ -250,20 +307,24 @@ class Relocator {
           offset: 0,
         };
         if (restartable && !restartable.stateful.has(declaration)) constant.isFixed = true;
-        const placed = (offset: number): unknown => Object.assign(constant, { offset });
-        this.#patches.push({ start: declaration.end, end: declaration.end, text: '', placed });
+        this.#mark(declaration.end, (offset) => Object.assign(constant, { offset }));
         definitions.set(name, constant);
       }
     }
+    for (const definition of definitions.values()) if (!visible.has(definition.name)) definition.isHidden = true;
     return [...definitions.values()];
   }
 
   #checkReservedNames(symbols: { name: string }[]): void {
     for (const name of this.#dollarNames) {
-      if (name === LINKER_PREFIX || name === FUEL || symbols.some((symbol) => name === `$${symbol.name}`)) {
+      if ([LINKER_PREFIX, FUEL, RENAME].includes(name) || symbols.some((symbol) => name === `$${symbol.name}`)) {
         fail(`the linker needs the name '${name}'`, { location: { file: this.#options.path }, fix: 'rename it' });
       }
     }
+  }
+
+  #mark(at: number, placed: Patch['placed']): void {
+    this.#patches.push({ start: at, end: at, text: '', placed });
   }
 
   #insert(at: number, text: string): void {
@@ -280,8 +341,7 @@ function isExport(statement: Node): statement is Extract<Node, { type: 'ExportNa
   return statement.type === 'ExportNamedDeclaration';
 }
 
-/** Whether an identifier in this position names a variable, and not a property or a label. */
-function isVariable(parent: Node, key: string): boolean {
-  if (key === 'label' || parent.type === 'MetaProperty') return false;
-  return (key !== 'key' && key !== 'property') || ('computed' in parent && parent.computed);
+function isSameOrigin(a: SymbolReference | undefined, b: SymbolReference | undefined): boolean {
+  if (!a || !b || a === b) return a === b;
+  return a.target.stem === undefined ? a.target === b.target && a.file === b.file : a.target.stem === b.target.stem;
 }

@@ -1,13 +1,15 @@
-// What an import names: a header, which is compiled into the importer; a source file, whose values are symbol
+// What an import names: a header, which is compiled into the importer's module; a source file, whose values are symbol
 // references; or an npm package, which is bundled.
 import { readdirSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
-import { dirname, resolve } from 'node:path';
+import { dirname, relative, resolve } from 'node:path';
 import type { ValueSpan } from 'oxc-parser';
 import type { ResolverFactory } from 'oxc-resolver';
 import { type Diagnostic, DiagnosticError, error } from '../../ground/diagnostic.ts';
 import { isInside } from '../../ground/paths.ts';
 import { didYouMean } from '../../ground/spelling.ts';
+import { recordLookup } from './package-lookups.ts';
+import { aliasTargets } from './path-aliases.ts';
 import type { Source, SourceTree } from './source-tree.ts';
 
 export type Import =
@@ -23,7 +25,8 @@ export class Resolver {
   readonly #tree: SourceTree;
   /** The kernel's headers come first, as in Linux. */
   readonly #includePath: string[];
-  #packages?: ResolverFactory;
+  /** One that follows links, as packages need, and one that leaves the module's own paths as they are. */
+  #packages?: [ResolverFactory, ResolverFactory];
 
   constructor(tree: SourceTree, includePath: readonly string[]) {
     this.#tree = tree;
@@ -37,10 +40,12 @@ export class Resolver {
     if (target && !/\.(h|json)$/.test(stemOf(target)) && !this.#isIncluded(target, importer, importerIsHeader)) {
       return { kind: 'source', stem: stemOf(target) };
     }
-    const path = this.findFile(specifier, importer.path, reads);
+    const included = this.#findIncluded(specifier, importer.path, reads);
+    const path = included ?? this.#findAliased(specifier, importer.path, reads);
     if (path?.endsWith('.json')) return { kind: 'json', path };
     if (path) {
-      const isSource = path.endsWith('.d.ts') || (!path.endsWith('.h.ts') && this.#isPartOfModule(path));
+      // An alias is short for a relative path, and means what that would.
+      const isSource = path.endsWith('.d.ts') || (!path.endsWith('.h.ts') && (!included || this.#isPartOfModule(path)));
       return isSource ? { kind: 'source', stem: stemOf(path) } : { kind: 'header', path };
     }
     if (this.findPackage(specifier, importer.path, reads)) return { kind: 'package' };
@@ -51,8 +56,33 @@ export class Resolver {
     return this.findFile(specifier, importer, reads) ?? this.findPackage(specifier, importer, reads);
   }
 
-  /** The file that a relative import, or one on the include path, names. */
+  /** The file that an import names, unless it is a package's. */
   findFile(specifier: string, importer: string, reads: Set<string>): string | undefined {
+    return this.#findIncluded(specifier, importer, reads) ?? this.#findAliased(specifier, importer, reads);
+  }
+
+  /** Through tsconfig.json's `paths` or package.json's `imports`. */
+  #findAliased(specifier: string, importer: string, reads: Set<string>): string | undefined {
+    if (
+      isRelative(specifier) ||
+      importer.includes('/node_modules/') !== this.#tree.setup.sourceRoot.includes('/node_modules/')
+    )
+      return undefined;
+    const targets = aliasTargets(specifier, importer, this.#tree, reads);
+    if (specifier.startsWith('#')) {
+      const { path } = this.#resolvers()[1].resolveDtsSync(importer, specifier);
+      recordLookup(specifier, importer, path, this.#tree.setup.disk, reads);
+      if (path && /(?<!\.d)\.ts$/.test(path) && !relative(dirname(importer), path).includes('node_modules/'))
+        targets.push(path);
+    }
+    for (const target of targets) {
+      const path = this.findStem(stemOf(target), reads);
+      if (path) return path;
+    }
+    return undefined;
+  }
+
+  #findIncluded(specifier: string, importer: string, reads: Set<string>): string | undefined {
     for (const directory of isRelative(specifier) ? [dirname(importer)] : this.#includePath) {
       const path = this.findStem(stemOf(resolve(directory, specifier)), reads);
       if (path) return path;
@@ -72,18 +102,20 @@ export class Resolver {
 
   /** The file that declares an npm package's types, or failing that its code. */
   findPackage(specifier: string, importer: string, reads: Set<string>): string | undefined {
-    const staysInPackage =
-      isRelative(specifier) && importer.includes('/node_modules/') && /\.d\.[cm]?ts$/.test(importer);
-    if ((isRelative(specifier) && !staysInPackage) || specifier.startsWith('node:')) return undefined;
-    if (!this.#packages) {
-      const oxc: typeof import('oxc-resolver') = createRequire(import.meta.url)('oxc-resolver');
-      this.#packages = new oxc.ResolverFactory({ conditionNames: ['types', 'import'], nodePath: false });
-    }
-    const { path, packageJsonPath } = this.#packages.resolveDtsSync(importer, specifier);
+    // Between a package's declaration files, `./x.mjs` stands for `./x.d.mts`.
+    if ((isRelative(specifier) && !/\.d\.[cm]?ts$/.test(importer)) || specifier.startsWith('node:')) return undefined;
+    const { path } = this.#resolvers()[0].resolveDtsSync(importer, specifier);
+    recordLookup(specifier, importer, path, this.#tree.setup.disk, reads);
     // @types/node declares the built-in modules, but nothing here provides them.
-    if (!path || path.includes('/@types/node/')) return undefined;
-    for (const read of [path, packageJsonPath]) if (read && this.#tree.setup.disk.read(read)) reads.add(read);
-    return path;
+    return path?.includes('/@types/node/') && isBuiltin(specifier) ? undefined : path;
+  }
+
+  #resolvers(): [ResolverFactory, ResolverFactory] {
+    if (this.#packages) return this.#packages;
+    const oxc: typeof import('oxc-resolver') = createRequire(import.meta.url)('oxc-resolver');
+    const options = { conditionNames: ['types', 'import'], nodePath: false };
+    this.#packages = [new oxc.ResolverFactory(options), new oxc.ResolverFactory({ ...options, symlinks: false })];
+    return this.#packages;
   }
 
   notFound(request: ValueSpan, importer: Source): Diagnostic {

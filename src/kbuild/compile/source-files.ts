@@ -1,4 +1,5 @@
 import type { Program } from 'oxc-parser';
+import type { Diagnostic } from '../../ground/diagnostic.ts';
 
 export interface SourceFile {
   /** Absolute. */
@@ -16,5 +17,6 @@ export interface SourceFiles {
    */
   resolveTypes(specifier: string, importer: SourceFile): SourceFile | undefined;
   /** The value of an ambient constant (`CONFIG_X`) or of a `-D` for a file's own `declare const`, if it has one. */
-  constant(name: string): boolean | number | string | undefined;
+  constant(name: string, file?: SourceFile): boolean | number | string | undefined;
+  warn(diagnostic: Diagnostic): void;
 }

@@ -1,6 +1,6 @@
 // The files of one build: each is read and parsed once, and has a name that does not depend on where the tree lies.
-import { join, relative } from 'node:path';
-import type { EcmaScriptModule, Program, Span } from 'oxc-parser';
+import { join, relative, resolve } from 'node:path';
+import type { Comment, EcmaScriptModule, Program, Span } from 'oxc-parser';
 import { DiagnosticError, fail, type Location, locate } from '../../ground/diagnostic.ts';
 import { Lines } from '../../ground/lines.ts';
 import { refuseDeepNesting } from '../../ground/nesting.ts';
@@ -21,9 +21,8 @@ export class Source implements SourceFile {
   readonly text: string;
   /** Its import and export statements. */
   readonly record: EcmaScriptModule;
-  readonly #parsed: { program: Program };
+  readonly #parsed: { program: Program; comments: Comment[] };
   #lines?: Lines;
-  #declaresVar?: boolean;
 
   constructor(path: string, name: string, bytes: Uint8Array) {
     if (bytes.length > MAX_SOURCE_BYTES) {
@@ -46,9 +45,8 @@ export class Source implements SourceFile {
     return this.#parsed.program;
   }
 
-  get declaresVar(): boolean {
-    this.#declaresVar ??= /\bvar\s/.test(this.text);
-    return this.#declaresVar;
+  get comments(): Comment[] {
+    return this.#parsed.comments;
   }
 
   locate({ start, end }: Span): Location {
@@ -97,6 +95,12 @@ export class SourceTree {
   nameOf(path: string): string {
     const root = this.#roots.find((candidate) => isInside(path, candidate));
     return root ? path.slice(root.length + 1) : relative(this.setup.sourceRoot, path);
+  }
+
+  /** The file that outputs know by this name. */
+  pathOf(name: string, reads: Set<string>): string {
+    const paths = this.withTwin(resolve(this.setup.sourceRoot, name));
+    return paths.find((path) => reads.add(path) && this.setup.disk.read(path)) ?? (paths[0] as string);
   }
 
   /** A path, and then its twin in the other of the source and output trees, where generated files are. */

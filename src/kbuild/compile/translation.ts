@@ -4,30 +4,28 @@ import type { Constant } from './flags.ts';
 import type { Preprocessed, Preprocessor } from './preprocess/preprocessor.ts';
 import type { SourceFile, SourceFiles } from './source-files.ts';
 
-/** One source file with its headers, and everything that compiling it has looked at. */
+/** One source file or header's body, with its headers, and everything that compiling it has looked at. */
 export class Translation implements SourceFiles {
   readonly job: CompileJob;
   readonly preprocessor: Preprocessor;
   /** The source file first. */
   readonly files = new Set<Preprocessed>();
   readonly warnings: Diagnostic[] = [];
-  readonly #paths: Set<string>;
+  readonly paths: Set<string>;
   readonly #config = new Set<string>();
+  readonly #role: 'source' | 'body';
   #entry?: Preprocessed;
 
-  constructor(job: CompileJob, preprocessor: Preprocessor) {
+  constructor(job: CompileJob, preprocessor: Preprocessor, role: 'source' | 'body' = 'source') {
+    this.#role = role;
     this.job = job;
     this.preprocessor = preprocessor;
-    this.#paths = new Set([job.source]);
+    this.paths = new Set([job.source]);
   }
 
   get entry(): Preprocessed {
-    this.#entry ??= this.preprocessor.preprocess(this.job.source, 'source');
+    this.#entry ??= this.preprocessor.preprocess(this.job.source, this.#role);
     return this.#entry;
-  }
-
-  get bundlesFiles(): boolean {
-    return [...this.files].some((file) => file.bundlesFiles);
   }
 
   /** Throws the first failure among the files. */
@@ -37,16 +35,18 @@ export class Translation implements SourceFiles {
     for (const { failure } of this.files) if (failure) throw failure;
   }
 
-  /** Makes a dependency of a file that another program opened. */
-  read(path: string): void {
-    this.preprocessor.tree.setup.disk.read(path);
-    this.#paths.add(path);
-  }
-
   resolveTypes(specifier: string, importer: SourceFile): SourceFile | undefined {
     const { resolver, tree } = this.preprocessor;
-    const path = resolver.findTypes(specifier, importer.path, this.#paths);
+    const path = resolver.findTypes(specifier, importer.path, this.paths);
     return path && !path.endsWith('.json') ? tree.load(path) : undefined;
+  }
+
+  /** The files with `declare global` or `declare module` that a file's imports lead to, itself included. */
+  augmentersOf(...paths: string[]): SourceFile[] {
+    const { tree, graph } = this.preprocessor;
+    const closure = graph.closure(paths);
+    for (const { reads } of closure.values()) for (const path of reads) this.paths.add(path);
+    return [...closure].flatMap(([path, { augments }]) => (augments ? tree.load(path) : []));
   }
 
   constant(name: string): Constant | undefined {
@@ -55,11 +55,15 @@ export class Translation implements SourceFiles {
     return this.preprocessor.ambient(name) ?? this.preprocessor.options.defines.get(name);
   }
 
+  warn(diagnostic: Diagnostic): void {
+    this.warnings.push(diagnostic);
+  }
+
   reads(): Reads {
     for (const { reads, configNames } of this.files) {
-      for (const path of reads) this.#paths.add(path);
+      for (const path of reads) this.paths.add(path);
       for (const name of configNames) this.#config.add(name);
     }
-    return { files: [...this.#paths], config: [...this.#config] };
+    return { files: [...this.paths], config: [...this.#config] };
   }
 }

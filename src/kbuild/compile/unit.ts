@@ -5,36 +5,63 @@ import type { TypeDescription } from '../../formats/type-description.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { isInside } from '../../ground/paths.ts';
 import { someNode } from '../../ground/syntax-tree.ts';
-import type { Bundle } from './bundle.ts';
-import { describeSymbol } from './genksyms/describe-symbol.ts';
+import type { BundleOutput } from './bundle.ts';
+import { constEnumValue } from './genksyms/constant-value.ts';
+import { findSymbol } from './genksyms/describe-symbol.ts';
+import { evaluatorFor } from './genksyms/evaluator.ts';
+import { holdingsOf } from './header-state.ts';
 import { modinfoEntries, stringArgument } from './modinfo-entries.ts';
-import type { Reference, Unit } from './object-file.ts';
+import { type ImportEdge, type Origin, type Reference, typeKey, type Unit } from './object-file.ts';
 import { checkParameterMode } from './parameter-mode.ts';
 import { exportedSymbol, isExportMacro, isRemovedMacro } from './preprocess/build-statements.ts';
-import type { SymbolReference } from './preprocess/symbol-references.ts';
+import { ENTRY_POINTS, type Preprocessed } from './preprocess/preprocessor.ts';
+import type { SymbolReference, Target } from './preprocess/symbol-references.ts';
 import { relocate, type Use } from './relocate.ts';
-import type { Source } from './source-tree.ts';
+import type { Source, SourceTree } from './source-tree.ts';
 import type { Translation } from './translation.ts';
+import { describeExport, describeWhole, lookupOf } from './unit-types.ts';
 
-export function buildUnit(translation: Translation, bundle: NonNullable<Bundle['output']>): Unit {
+const REGISTERS = [
+  [/^module_init$|_initcall$/, 'module_init'],
+  [/^module_exit$/, 'module_exit'],
+] as const;
+
+export function buildUnit(translation: Translation, bundle: BundleOutput, isHeader = false): Unit {
   const { entry, job, preprocessor, files } = translation;
   const { source } = entry;
-  const hasNoVar = !translation.bundlesFiles && ![...files].some((file) => file.source.declaresVar);
-  const restartable = preprocessor.options.restartable && hasNoVar;
-  const { code, mappings, relocations, definitions, uses } = relocate(bundle.code, bundle.mappings, {
+  const vars = new Set([...files].flatMap((file) => (file.isShared ? [] : [...file.survey.vars])));
+  const restartable = preprocessor.options.restartable && vars.size === 0;
+  const { code, mappings, relocations, definitions, uses, pieces, missingGlobals, ownGlobals } = relocate(bundle, {
     path: source.path,
     markers: preprocessor.references,
     watchLoops: preprocessor.options.watchLoops,
-    hasNoVar,
+    wasVar: (name) =>
+      vars.size > 0 &&
+      [...vars].some((declared) => name.startsWith(declared) && /^\d*$/.test(name.slice(declared.length))),
     restartable,
+    holdings: isHeader ? holdingsOf(translation) : undefined,
   });
+
+  for (const definition of !restartable && source.text.includes('enum') ? definitions : []) {
+    const entity =
+      definition.kind === 'alias' ? undefined : evaluatorFor(translation).names.exportOf(source, definition.name);
+    const constEnum = constEnumValue(entity, translation);
+    if (constEnum) Object.assign(definition, { kind: 'function', constEnum });
+  }
 
   const types = new Map<string, TypeDescription>();
   const references = uses.map((use) => {
     const reference = referenceFor(use, translation);
-    if (use.origin && reference.declared) types.set(use.name, describeSymbol(use.name, use.origin.file, translation));
+    if (use.origin && reference.declared)
+      types.set(
+        typeKey(reference),
+        describeWhole(use.name, findSymbol(use.name, use.origin.file, translation), translation),
+      );
     return reference;
   });
+  const lookups = entry.kernelCalls.flatMap(
+    ({ name, call }) => (name === 'symbol_get' && lookupOf(call, types, translation)) || [],
+  );
 
   const exports: Unit['exports'] = [];
   const modinfo: Unit['modinfo'] = [];
@@ -44,11 +71,15 @@ export function buildUnit(translation: Translation, bundle: NonNullable<Bundle['
       const name = exportedSymbol(statement, source);
       const namespace = statement.macro.includes('_NS') ? stringArgument(statement, 1, translation) : '';
       exports.push({ name, gplOnly: statement.macro.endsWith('_GPL'), namespace, line });
-      types.set(name, describeSymbol(name, source, translation));
+      types.set(name, describeExport(name, source, translation));
     } else modinfo.push(...modinfoEntries(statement, translation).map((pair) => ({ ...pair, line })));
     if (statement.macro.startsWith('module_param')) checkParameterMode(statement, translation);
   }
 
+  const imports = preprocessor.options.restartable ? undefined : importsOf(entry, preprocessor.tree);
+  const registers = entry.kernelCalls.flatMap(
+    ({ name }) => REGISTERS.find(([pattern]) => pattern.test(name))?.[1] ?? [],
+  );
   return {
     source: source.name,
     sourceHash: ownSourcesHash(translation),
@@ -61,20 +92,71 @@ export function buildUnit(translation: Translation, bundle: NonNullable<Bundle['
     definitions,
     exports,
     modinfo,
-    describe: (name) => types.get(name),
+    describe: (key) => types.get(key),
+    imports,
+    pieces: isHeader || imports?.length ? pieces : undefined,
+    missingGlobals,
+    ownGlobals,
+    lookups: unlessEmpty(lookups),
+    registers: unlessEmpty(registers),
+    entryPoints: isHeader ? undefined : unlessEmpty(entryPointsOf(translation)),
   };
+}
+
+/** The unit of a header with no code, which is there for the order of its imports. */
+export function emptyUnit(header: Preprocessed, tree: SourceTree): Unit {
+  const lists = { references: [], relocations: [], definitions: [], exports: [], modinfo: [], pieces: [] };
+  const sourceMap = { sources: [], mappings: '' };
+  const imports = importsOf(header, tree);
+  return {
+    source: header.source.name,
+    sourceHash: '',
+    modname: '',
+    code: '',
+    sourceMap,
+    ...lists,
+    imports,
+    describe: () => undefined,
+  };
+}
+
+function importsOf({ imports, source }: Preprocessed, tree: SourceTree): ImportEdge[] {
+  return imports.map(({ target, names, offset }) =>
+    Object.assign(originOf(target, tree), { names, line: source.lineAt(offset) }),
+  );
+}
+
+function originOf({ stem, header, bundled }: Target, tree: SourceTree): Origin {
+  return { from: stem && tree.nameOf(stem), header: header?.instance, bundled };
+}
+
+function entryPointsOf({ entry, job }: Translation): NonNullable<Unit['entryPoints']> {
+  return Object.entries(ENTRY_POINTS).flatMap(([name, macro]) => {
+    const node = entry.entryPoint(name);
+    if (!node) return [];
+    const section = job.isModule || macro === 'module_exit' ? macro : 'initcall.device';
+    return { name, macro, section, line: entry.source.lineAt(node.start), isUsed: entry.survey.usedNames.has(name) };
+  });
+}
+
+function unlessEmpty<T>(list: T[]): T[] | undefined {
+  return list.length > 0 ? list : undefined;
 }
 
 function referenceFor({ name, origin, eager }: Use, { entry, job, preprocessor: { tree } }: Translation): Reference {
   if (!origin) return { name, kernel: job.isModule || undefined };
   const isKernels = isInside(origin.file.path, tree.kernelInclude);
   if (isKernels && isRemovedMacro(name)) refuseMisplacedMacro(name, entry.source);
+  const { from, header, bundled } = originOf(origin.target, tree);
+  const isDeclared = !from && !header && !bundled && !isKernels;
   return {
     name,
-    from: origin.stem && tree.nameOf(origin.stem),
+    from,
+    header,
+    bundled,
     line: importLine(name, origin, entry.source),
     // vmlinux's one undefined symbol is declared in a kernel header, and nothing exports it to compare with.
-    declared: (origin.stem === undefined && !isKernels) || undefined,
+    declared: isDeclared ? { file: origin.file.name, line: origin.file.lineAt(origin.span.start) } : undefined,
     kernel: (isKernels && job.isModule) || undefined,
     eager: eager || undefined,
   };

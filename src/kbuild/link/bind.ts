@@ -1,101 +1,129 @@
-// Decides what each symbol reference of an image means.
-import { fail } from '../../ground/diagnostic.ts';
-import type { Definition, Reference, Unit } from '../compile/object-file.ts';
-
-/** Something that an object of the image defines. */
-export interface Defined {
-  unit: Unit;
-  definition: Exclude<Definition, { kind: 'alias' }>;
-}
-
-/** Something that none does: the reference at the end of any re-exports, and the unit that makes it. */
-export interface Undefined {
-  unit: Unit;
-  reference: Reference;
-}
-
-export type Binding = Defined | Undefined;
+// Works out what is in an image: its objects, the library members and the parts of headers that those need, and what
+// each of their symbol references is bound to.
+import type { ImportEdge, Piece, Reference, Unit } from '../compile/object-file.ts';
+import { type Binding, isDefined, SymbolTable } from './symbol-table.ts';
 
 export interface BoundImage {
-  /** In link order: the objects, then the library members that they need. */
+  /** In link order: the objects, then the library members that they need, then what the linker adds. */
   units: Unit[];
   /** For each unit, by the index of the reference. A re-export that nothing uses is left unbound. */
   bindings: Map<Unit, Map<number, Binding>>;
+  /** Each unit's imports that take effect, with the units that they lead to. */
+  imports: Map<Unit, { edge: ImportEdge; target: Unit | undefined }[]>;
+  /** The statements of headers that are kept: because they are `used`, or only for their `effect`. */
+  kept: Map<Piece, 'used' | 'effect'>;
 }
 
-interface Entry {
-  unit: Unit;
-  definition: Definition;
+/** `supplement` is the unit with the image's packages, once there is one. */
+export function bind(objects: Unit[], libraries: Unit[], supplement?: Unit): BoundImage {
+  return new Binder(new SymbolTable(objects, libraries, supplement)).run(objects, libraries);
 }
 
-export function isDefined(binding: Binding): binding is Defined {
-  return 'definition' in binding;
+export function allBindings({ units, bindings }: BoundImage): Binding[] {
+  return units.flatMap((unit) => [...(bindings.get(unit)?.values() ?? [])]);
 }
 
-export function bind(objects: Unit[], libraries: Unit[]): BoundImage {
-  const table = new SymbolTable(objects, libraries);
-  const linked = new Set(objects);
-  const bindings: BoundImage['bindings'] = new Map();
-  for (const unit of linked) {
-    const bound = new Map<number, Binding>();
-    bindings.set(unit, bound);
-    for (const [, index] of unit.relocations) {
-      if (bound.has(index)) continue;
-      const binding = table.resolve(unit, unit.references[index] as Reference, new Set());
-      bound.set(index, binding);
-      if (isDefined(binding)) linked.add(binding.unit);
-    }
+const declarers = new WeakMap<Unit, Map<string, Piece[]>>();
+
+/** The statements that declare a top-level name. */
+export function piecesOf(unit: Unit, name: string): Piece[] {
+  let byName = declarers.get(unit);
+  if (!byName) {
+    byName = new Map();
+    for (const piece of unit.pieces ?? [])
+      for (const one of piece.declares) byName.set(one, [...(byName.get(one) ?? []), piece]);
+    declarers.set(unit, byName);
   }
-  return { units: [...linked], bindings };
+  return byName.get(name) ?? [];
 }
 
-class SymbolTable {
-  readonly #byName = new Map<string, Entry[]>();
-  readonly #byFile = new Map<string, Entry>();
-  readonly #libraries: Set<Unit>;
+class Binder {
+  readonly #table: SymbolTable;
+  readonly #image: BoundImage = { units: [], bindings: new Map(), imports: new Map(), kept: new Map() };
+  /** Work is queued, since a chain of uses can be thousands of files long. */
+  readonly #queue: (() => void)[] = [];
+  #reason: 'used' | 'effect' = 'used';
 
-  constructor(objects: Unit[], libraries: Unit[]) {
-    this.#libraries = new Set(libraries);
-    for (const unit of [...objects, ...libraries]) {
-      for (const definition of unit.definitions) {
-        const entry = { unit, definition };
-        this.#byFile.set(`${unit.source}\0${definition.name}`, entry);
-        if (definition.kind === 'alias' || definition.name === 'default') continue;
-        const entries = this.#byName.get(definition.name) ?? [];
-        this.#byName.set(definition.name, entries);
-        entries.push(entry);
+  constructor(table: SymbolTable) {
+    this.#table = table;
+  }
+
+  run(objects: Unit[], libraries: Unit[]): BoundImage {
+    const image = this.#image;
+    for (const unit of objects) if (!unit.header) this.#link(unit);
+    this.#drain();
+    this.#reason = 'effect';
+    for (const unit of image.bindings.keys()) {
+      for (const piece of unit.header ? (unit.pieces ?? []) : []) {
+        if (piece.kind === 'initializer' && !image.kept.has(piece) && this.#isSelfContained(unit, piece))
+          this.#keep(unit, piece);
+        this.#drain();
       }
     }
+    image.units = [...new Set([...objects, ...libraries, ...image.bindings.keys()])].filter((unit) =>
+      image.bindings.has(unit),
+    );
+    return image;
   }
 
-  /** The file that the import named, if it is linked in. Otherwise any file that defines the name, as in C. */
-  resolve(unit: Unit, reference: Reference, seen: Set<Reference>): Binding {
-    const { from, name, kernel } = reference;
-    if (kernel || seen.has(reference)) return { unit, reference };
-    const entry =
-      this.#byFile.get(`${from}.ts\0${name}`) ??
-      this.#byFile.get(`${from}/index.ts\0${name}`) ??
-      this.#findByName(unit, reference);
-    if (!entry) return { unit, reference };
-    const { definition } = entry;
-    if (definition.kind !== 'alias') return { unit: entry.unit, definition };
-    return this.resolve(entry.unit, entry.unit.references[definition.reference] as Reference, seen.add(reference));
+  #drain(): void {
+    for (const task of this.#queue) task();
+    this.#queue.length = 0;
   }
 
-  #findByName(user: Unit, { name, line }: Reference): Entry | undefined {
-    let candidates = this.#byName.get(name)?.filter(({ unit }) => unit !== user) ?? [];
-    candidates = prefer(candidates, ({ unit }) => !this.#libraries.has(unit));
-    candidates = prefer(candidates, ({ unit }) => unit.modname === user.modname);
-    candidates = prefer(candidates, ({ unit }) => unit.exports.some((exported) => exported.name === name));
-    if (candidates.length < 2) return candidates[0];
-    fail(`multiple definition of '${name}'`, {
-      location: { file: user.source, line },
-      notes: candidates.map(({ unit }) => ({ message: `defined in ${unit.source}` })),
-      fix: 'import it from the file that is meant, or rename one of them',
+  #link(unit: Unit): void {
+    if (this.#image.bindings.has(unit)) return;
+    this.#image.bindings.set(unit, new Map());
+    this.#queue.push(() => {
+      const edges = (unit.imports ?? []).map((edge) => ({ edge, target: this.#table.unitOf(edge, unit) }));
+      const effective = edges.filter(({ edge, target }) => !target || this.#table.runs(edge, target));
+      this.#image.imports.set(unit, effective);
+      // A library member is otherwise linked only for a symbol.
+      for (const { edge, target } of effective)
+        if (target && (edge.from === undefined || edge.names.length === 0)) this.#link(target);
+      if (!unit.header) for (const [, index] of unit.relocations) this.#bind(unit, index);
+      else for (const piece of unit.pieces ?? []) if (piece.kind === 'statement') this.#keep(unit, piece);
     });
   }
-}
 
-function prefer(entries: Entry[], test: (entry: Entry) => boolean): Entry[] {
-  return entries.some(test) ? entries.filter(test) : entries;
+  #bind(unit: Unit, index: number): void {
+    const bound = this.#image.bindings.get(unit) as Map<number, Binding>;
+    if (bound.has(index)) return;
+    const binding = this.#table.resolve(unit, unit.references[index] as Reference);
+    bound.set(index, binding);
+    if (!isDefined(binding)) return;
+    this.#link(binding.unit);
+    if (binding.unit.header)
+      for (const piece of piecesOf(binding.unit, binding.definition.local)) this.#keep(binding.unit, piece);
+  }
+
+  #keep(unit: Unit, piece: Piece): void {
+    if (this.#image.kept.has(piece)) return;
+    this.#image.kept.set(piece, this.#reason);
+    this.#queue.push(() => {
+      const [start = 0, end = 0] = piece.span ?? [];
+      for (const [offset, index] of unit.relocations) if (offset >= start && offset < end) this.#bind(unit, index);
+      for (const [name] of piece.uses)
+        if (typeof name === 'string') for (const used of piecesOf(unit, name)) this.#keep(unit, used);
+    });
+  }
+
+  /** Whether it needs nothing of another module. An unused constant that does is that module's own business. */
+  #isSelfContained(header: Unit, first: Piece): boolean {
+    const reached = new Map([[first, header]]);
+    for (const [piece, unit] of reached) {
+      for (const [target] of this.#image.kept.has(piece) ? [] : piece.uses) {
+        const binding =
+          typeof target === 'number' ? this.#table.resolve(unit, unit.references[target] as Reference) : undefined;
+        if (binding && !isDefined(binding)) {
+          if (!binding.reference.kernel && !binding.reference.bundled) return false;
+          continue;
+        }
+        const owner = binding?.unit ?? unit;
+        if (owner.header)
+          for (const used of piecesOf(owner, binding?.definition.local ?? String(target))) reached.set(used, owner);
+      }
+    }
+    return true;
+  }
 }

@@ -10,20 +10,25 @@
 // A unit publishes its functions, and then runs its top level. Where files use each other, one may be needed before its
 // turn. That unit is a generator, which yields between the two. Not all are, because the engine makes a class for each.
 // A restartable unit (compile/restartable.ts) publishes and declares as the list is made, and its steps are its top level.
-import { type Definition, FUEL, LINKER_PREFIX, placeholder, STEP, type Unit } from '../compile/object-file.ts';
-import { type Binding, type BoundImage, type Defined, isDefined } from './bind.ts';
+import type { Diagnostic } from '../../ground/diagnostic.ts';
+import { type Definition, FUEL, LINKER_PREFIX, placeholder, RENAME, STEP, type Unit } from '../compile/object-file.ts';
+import { allBindings, type BoundImage } from './bind.ts';
+import { entryPoints } from './entry-points.ts';
 import { evaluationOrder, neededEarly } from './order.ts';
+import { type Binding, type Defined, isDefined } from './symbol-table.ts';
 
 export interface LinkedImage {
   code: string;
   /** A version 3 index map, with one section for each unit. */
   sourceMap: string;
+  warnings: Diagnostic[];
 }
 
 const $$ = LINKER_PREFIX;
 
 const PROLOGUE = `const ${$$}entries = [];
 const ${$$}section = (index, modname) => (name, value) => { ${$$}entries.push({ index, name, modname, value }); };
+const ${RENAME} = (named, value) => Object.defineProperty(named, "name", { value });
 `;
 const RESTART_PROLOGUE = `const ${$$}clearers = [];
 function ${$$}declare(unit) {
@@ -34,13 +39,19 @@ function ${$$}declare(unit) {
 `;
 
 export function emit(image: BoundImage): LinkedImage {
-  const { units, bindings } = image;
-  const variables = new Variables();
-  for (const binding of [...bindings.values()].flatMap((bound) => [...bound.values()])) variables.expression(binding);
+  const { units } = image;
+  const warnings: Diagnostic[] = [];
+  const order = evaluationOrder(image, warnings);
+  const early = neededEarly(image, order);
+  const variables = new Variables(constantsAtRisk(image, order, early));
+  for (const binding of allBindings(image)) variables.expression(binding);
   const exports = units.flatMap((unit) => unit.exports.map(({ name }) => exportProperty(unit, name, variables)));
+  const implicit = entryPoints(image, warnings).map(({ unit, definition, section }) => {
+    const table = `${$$}section(${units.indexOf(unit)}, ${JSON.stringify(unit.modname)})`;
+    return `  ${table}(${JSON.stringify(section)}, ${variables.expression({ unit, definition })});\n`;
+  });
 
-  const order = evaluationOrder(image);
-  const generators = new Set([...neededEarly(image, order)].filter((unit) => !unit.isRestartable));
+  const generators = new Set([...early].filter((unit) => !unit.isRestartable));
   const canRestart = units.some((unit) => unit.isRestartable);
 
   const chunks = [
@@ -53,10 +64,12 @@ export function emit(image: BoundImage): LinkedImage {
   let line = lineCount(chunks.join(''));
   const sections = [];
   for (const [index, unit] of units.entries()) {
-    const code = relocated(unit, bindings.get(unit) ?? new Map(), variables);
-    const early = unit.definitions.filter(({ kind }) => kind !== 'constant').map((one) => variables.assignment(one));
+    const code = relocated(unit, image, variables);
+    const hoisted = unit.definitions
+      .filter((one) => variables.kindOf(one) !== 'constant')
+      .map((one) => variables.assignment(one));
     const modname = JSON.stringify(unit.modname);
-    const opening = `(KBUILD_MODNAME, __section, ${FUEL}${unit.isRestartable ? `, ${STEP}` : ''}) {${early.join('')}`;
+    const opening = `(KBUILD_MODNAME, __section, ${FUEL}${unit.isRestartable ? `, ${STEP}` : ''}) {${hoisted.join('')}`;
     chunks.push(
       unit.isRestartable ? `${$$}declare(` : '(',
       generators.has(unit) ? `(function* ${opening} yield;\n` : `(function ${opening}\n`,
@@ -74,7 +87,7 @@ function ${$$}start() {
   const early = new Map(${numbers(generators)}.map((index) => [index, ${$$}units[index]()]));
   for (const unit of early.values()) unit.next();
   for (const index of ${numbers(order)}) early.has(index) ? early.get(index).next() : ${$$}units[index]();
-  const sections = new Map();
+${implicit.join('')}  const sections = new Map();
   for (const { name, modname, value } of ${$$}entries.splice(0).sort((a, b) => a.index - b.index)) {
     if (!sections.has(name)) sections.set(name, []);
     sections.get(name).push({ modname, value });
@@ -86,7 +99,21 @@ ${canRestart ? recycler(units, variables) : ''}return ${$$}start();
 `);
   // Without an end, the last unit's map would claim the frames of the code above.
   sections.push({ offset: { line, column: 0 }, map: { version: 3, sources: [], mappings: '', names: [] } });
-  return { code: chunks.join(''), sourceMap: JSON.stringify({ version: 3, sections }) };
+  return { code: chunks.join(''), sourceMap: JSON.stringify({ version: 3, sections }), warnings };
+}
+
+/** The constants that code may read before their unit has run. Read in place, they then throw, as in an ES module. */
+function constantsAtRisk({ bindings }: BoundImage, order: readonly Unit[], early: ReadonlySet<Unit>): Set<Definition> {
+  const atRisk = new Set<Definition>();
+  const ran = new Set<Unit>();
+  for (const unit of order) {
+    for (const binding of bindings.get(unit)?.values() ?? []) {
+      if (!isDefined(binding) || !binding.unit.imports || binding.definition.kind !== 'constant') continue;
+      if (early.has(unit) || !ran.has(binding.unit)) atRisk.add(binding.definition);
+    }
+    ran.add(unit);
+  }
+  return atRisk;
 }
 
 /** Other images do without, since the engine can take a variable that is never assigned to for a constant. */
@@ -106,6 +133,15 @@ function recycler(units: readonly Unit[], variables: Variables): string {
 class Variables {
   readonly #names = new Map<Definition, string>();
   readonly #uses = new Map<string, number>();
+  readonly #readInPlace: ReadonlySet<Definition>;
+
+  constructor(readInPlace: ReadonlySet<Definition>) {
+    this.#readInPlace = readInPlace;
+  }
+
+  kindOf(definition: Definition): Definition['kind'] {
+    return this.#readInPlace.has(definition) ? 'variable' : definition.kind;
+  }
 
   /** Gives a definition its variable, if it has none yet. */
   expression(binding: Binding): string {
@@ -122,7 +158,7 @@ class Variables {
       variable = earlier === 0 ? plain : `${plain}$${earlier.toString(36)}`;
       this.#names.set(definition, variable);
     }
-    return definition.kind === 'variable' ? `${variable}()` : variable;
+    return this.kindOf(definition) === 'variable' ? `${variable}()` : variable;
   }
 
   declaration(): string {
@@ -132,7 +168,9 @@ class Variables {
   assignment(definition: Definition): string {
     const variable = this.#names.get(definition);
     if (!variable || definition.kind === 'alias') return '';
-    return ` ${variable} = ${definition.kind === 'variable' ? '() => ' : ''}${definition.local};`;
+    const { local, constEnum, ownName } = definition;
+    const value = ownName ? `${RENAME}(${local}, ${JSON.stringify(ownName)})` : (constEnum ?? local);
+    return ` ${variable} = ${this.kindOf(definition) === 'variable' ? '() => ' : ''}${value};`;
   }
 
   clearing(definition: Definition): string {
@@ -148,18 +186,27 @@ function exportProperty(unit: Unit, name: string, variables: Variables): string 
   return definition.kind === 'variable' ? `get ${key}() { return ${value}; }` : `${key}: ${value}`;
 }
 
-function relocated(unit: Unit, bound: Map<number, Binding>, variables: Variables): string {
-  const changes = unit.relocations.map(([offset, index]) => {
+function relocated(unit: Unit, { bindings, kept }: BoundImage, variables: Variables): string {
+  const changes: { offset: number; width: number; text: string }[] = [];
+  // What a header's importers do not need goes. Its lines stay, for the source map.
+  for (const piece of unit.header ? (unit.pieces ?? []) : []) {
+    const [offset = 0, end = 0] = piece.span ?? [];
+    if (!kept.has(piece))
+      changes.push({ offset, width: end - offset, text: unit.code.slice(offset, end).replace(/[^\n]+/g, '') });
+  }
+  for (const [offset, index] of unit.relocations) {
+    const binding = bindings.get(unit)?.get(index);
     const width = placeholder(unit.references[index]?.name ?? '').length;
-    return { offset, width, text: variables.expression(bound.get(index) as Binding).padEnd(width) };
-  });
+    if (binding) changes.push({ offset, width, text: variables.expression(binding).padEnd(width) });
+  }
   for (const definition of unit.definitions) {
-    if (definition.kind !== 'constant') continue;
+    if (definition.kind !== 'constant' || variables.kindOf(definition) !== 'constant') continue;
     changes.push({ offset: definition.offset, width: 0, text: variables.assignment(definition) });
   }
   let code = '';
   let done = 0;
   for (const { offset, width, text } of changes.sort((a, b) => a.offset - b.offset)) {
+    if (offset < done) continue;
     code += unit.code.slice(done, offset) + text;
     done = offset + width;
   }

@@ -1,20 +1,40 @@
-// The order in which the units' top levels run: each after those that it uses. Files may use each other, as they may in
-// C, so where that is a cycle only the uses made by the top levels themselves count.
-import { fail } from '../../ground/diagnostic.ts';
-import type { Unit } from '../compile/object-file.ts';
-import { type BoundImage, type Defined, isDefined } from './bind.ts';
+// The order in which the units' top levels run: that of ES modules, each after what it imports. Files may also use each
+// other as they may in C. Where a cycle would then have a top level use what is not there yet, that goes first.
+import { type Diagnostic, fail, warning } from '../../ground/diagnostic.ts';
+import { type Piece, type Unit, USE } from '../compile/object-file.ts';
+import { type BoundImage, piecesOf } from './bind.ts';
+import { type Defined, isDefined } from './symbol-table.ts';
 
-export function evaluationOrder({ units, bindings }: BoundImage): Unit[] {
+export function evaluationOrder(image: BoundImage, warnings: Diagnostic[]): Unit[] {
   const uses = (unit: Unit, onlyEager: boolean): Defined[] =>
-    [...(bindings.get(unit) ?? [])].flatMap(([index, binding]) =>
+    [...(image.bindings.get(unit) ?? [])].flatMap(([index, binding]) =>
       isDefined(binding) && (!onlyEager || unit.references[index]?.eager) ? [binding] : [],
     );
   const constants = (unit: Unit): Defined[] =>
     uses(unit, true).filter(({ definition }) => definition.kind !== 'function');
+  const unitsOf = (bindings: Defined[]): Unit[] => bindings.map(({ unit }) => unit);
+  const imports = (unit: Unit): Unit[] => [
+    ...(image.imports.get(unit) ?? []).flatMap(({ target }) => (target && image.bindings.has(target) ? target : [])),
+    ...unitsOf(
+      uses(unit, false).filter(
+        (used) => !unit.imports || !used.unit.imports || used.byName || used.definition.name === '*',
+      ),
+    ),
+  ];
 
-  let order = postorder(units, (unit) => uses(unit, false));
-  order = postorder(order, (unit) => uses(unit, true));
-  order = postorder(order, constants);
+  const natural = postorder(entriesFirst(image.units, imports), imports);
+  const position = new Map(natural.map((unit, index) => [unit, index]));
+  const isAfter = (a: Unit, b: Unit): boolean => (position.get(a) as number) > (position.get(b) as number);
+  if (!natural.some((unit) => uses(unit, false).some((used) => isAfter(used.unit, unit)))) return natural;
+
+  let order = postorder(natural, (unit) => {
+    if (!unit.imports) return unitsOf(uses(unit, true));
+    const needed = stateNeededBy(unit, image);
+    const [late, name] = [...needed].find(([other]) => isAfter(other, unit)) ?? [];
+    if (late) warnings.push(reordered(unit, late, name as string));
+    return [...needed.keys()];
+  });
+  order = postorder(order, (unit) => unitsOf(constants(unit)));
 
   const ran = new Set<Unit>();
   for (const unit of order) {
@@ -29,6 +49,47 @@ export function evaluationOrder({ units, bindings }: BoundImage): Unit[] {
     ran.add(unit);
   }
   return order;
+}
+
+/** What nothing imports is where a program starts, and so is the file with the init, should that be in a cycle. */
+function entriesFirst(units: readonly Unit[], imports: (unit: Unit) => Unit[]): Unit[] {
+  const imported = new Set(units.flatMap(imports));
+  const hasInit = (unit: Unit): boolean => Boolean(unit.registers?.includes('module_init') || unit.entryPoints);
+  const entries = units.filter((unit) => !unit.imports || !imported.has(unit) || hasInit(unit));
+  return [...entries, ...units.filter((unit) => !unit.header), ...units];
+}
+
+/** The other units whose variables a top level uses, itself or through the functions that it calls; with one of each. */
+function stateNeededBy(start: Unit, { bindings, kept }: BoundImage): Map<Unit, string> {
+  const needed = new Map<Unit, string>();
+  const running = new Map<Piece, Unit>();
+  const follow = (unit: Unit, piece: Piece, reads: number, calls: number): void => {
+    for (const [target, how] of piece.uses) {
+      const binding = typeof target === 'number' ? bindings.get(unit)?.get(target) : undefined;
+      if (!(how & reads) || (typeof target === 'number' && !(binding && isDefined(binding)))) continue;
+      const { unit: owner, definition } = (binding as Defined | undefined) ?? { unit };
+      const name = definition?.local ?? String(target);
+      const pieces = piecesOf(owner, name);
+      const isFunction = definition ? definition.kind === 'function' : pieces[0]?.kind === 'function';
+      if (owner !== start && (!isFunction || (how & calls && !owner.pieces))) needed.set(owner, name);
+      if (how & calls) for (const called of pieces) running.set(called, owner);
+    }
+  };
+  for (const piece of start.pieces ?? [])
+    if (!start.header || kept.has(piece)) follow(start, piece, USE.reads, USE.calls);
+  for (const [piece, unit] of running) follow(unit, piece, USE.readsIfCalled, USE.callsIfCalled);
+  return needed;
+}
+
+function reordered(unit: Unit, late: Unit, name: string): Diagnostic {
+  return warning(
+    `the top level needs '${name}' of ${late.source}, which is in a cycle of imports with this file and would run after it`,
+    {
+      location: { file: unit.source },
+      notes: [{ message: `${late.source} is run first where it can be, which is not the order of ES modules` }],
+      fix: 'use it only inside functions that run later, or move it to a file that imports neither',
+    },
+  );
 }
 
 /** The units whose functions may be wanted before their top level runs: by a unit that runs earlier, or by one of these. */
@@ -52,7 +113,7 @@ export function neededEarly({ bindings }: BoundImage, order: readonly Unit[]): S
 }
 
 /** With a stack of its own, since a chain of imports can be thousands of files long. */
-function postorder(units: readonly Unit[], uses: (unit: Unit) => Defined[]): Unit[] {
+function postorder(units: readonly Unit[], uses: (unit: Unit) => Unit[]): Unit[] {
   const order: Unit[] = [];
   const seen = new Set<Unit>();
   const stack: { unit?: Unit; pending: Unit[] }[] = [{ pending: units.toReversed() }];
@@ -63,12 +124,7 @@ function postorder(units: readonly Unit[], uses: (unit: Unit) => Defined[]): Uni
       stack.pop();
     } else if (!seen.has(next)) {
       seen.add(next);
-      stack.push({
-        unit: next,
-        pending: uses(next)
-          .map(({ unit }) => unit)
-          .reverse(),
-      });
+      stack.push({ unit: next, pending: uses(next).toReversed() });
     }
   }
   return order;

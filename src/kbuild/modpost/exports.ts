@@ -3,7 +3,9 @@ import { dirname, join } from 'node:path';
 import { MAX_NAME_LENGTH } from '../../formats/module-file.ts';
 import { type Diagnostic, fail, type Note, type Report } from '../../ground/diagnostic.ts';
 import { displayPath } from '../../ground/format-diagnostic.ts';
+import { shellQuote } from '../../ground/shell-quote.ts';
 import type { SourceLine } from '../compile/contract.ts';
+import { HEADERS_DIGEST, VERSIONED_DIGEST } from '../compile/kernel-paths.ts';
 import { type ImageFacts, imageFile, VMLINUX } from './facts.ts';
 import { complaint, type ModpostOptions, noteAt } from './options.ts';
 import { type DumpedSymbol, readSymbolDump } from './symbol-dump.ts';
@@ -13,12 +15,26 @@ export interface KnownSymbol extends DumpedSymbol {
   at?: SourceLine;
 }
 
+/** An export that stands for the loader's own types. Every module is checked against it, though none calls it. */
+export const MODULE_LAYOUT = 'module_layout';
+
+type Export = ImageFacts['exports'][number] & { module: string };
+
 export type KnownSymbols = ReadonlyMap<string, KnownSymbol>;
 
 /** The symbols of the kernel that an `M=` build is for. Undefined, after one message, if they cannot be had. */
 export function kernelSymbols(options: ModpostOptions, report: Report): DumpedSymbol[] | undefined {
   if (options.kernelSymvers === undefined) return [];
   const symbols = readSymbolDump(options.disk, options.kernelSymvers);
+  const kernel = dirname(options.kernelSymvers);
+  const [versioned, installed] = [VERSIONED_DIGEST, HEADERS_DIGEST].map((name) =>
+    options.disk.read(join(kernel, name)),
+  );
+  if (versioned && installed && Buffer.compare(versioned, installed) !== 0) {
+    const message = `the kernel's headers are newer than ${displayPath(options.kernelSymvers)}, whose CRCs do not vouch for them`;
+    const fix = `finish building the kernel: tkbuild -C ${shellQuote(displayPath(kernel))}`;
+    report(complaint(options.warnOnly ? 'warning' : 'error', message, { fix }));
+  }
   if (symbols?.length) return symbols;
   const state = symbols ? 'empty' : 'missing';
   const message = `${displayPath(options.kernelSymvers)} is ${state}, so no symbol of the kernel can be resolved`;
@@ -34,7 +50,11 @@ export function gatherSymbols(
 ): KnownSymbols {
   const known = new Map<string, KnownSymbol>(kernel.map((symbol) => [symbol.name, symbol]));
   const extra: KnownSymbol[] = (options.extraSymvers ?? []).flatMap((path) => extraSymbols(path, options));
-  for (const symbol of [...extra, ...images.flatMap((image) => exportsOf(image, options))]) {
+  const own = images.flatMap(exportsOf);
+  const layout = own.length > 0 ? known.get(MODULE_LAYOUT)?.description() : undefined;
+  const isFirstReleaseKernel = layout !== undefined && layout.firstCrc === undefined;
+  const versioned = own.map((symbol) => withCrc(symbol, isFirstReleaseKernel, options, report));
+  for (const symbol of [...extra, ...versioned]) {
     const previous = known.get(symbol.name);
     if (previous && clashes(previous, symbol)) report(exportedTwice(previous, symbol, options));
     else known.set(symbol.name, symbol);
@@ -43,13 +63,33 @@ export function gatherSymbols(
   return known;
 }
 
-export function exportsOf(image: ImageFacts, { config }: ModpostOptions): KnownSymbol[] {
-  return image.exports.map(({ description, ...symbol }) => ({
-    ...symbol,
-    module: image.name,
-    crc: config.CONFIG_MODVERSIONS ? description.crc : 0,
-    description: () => description,
-  }));
+function exportsOf(image: ImageFacts): Export[] {
+  return image.exports.map((symbol) => ({ ...symbol, module: image.name }));
+}
+
+/**
+ * The first release's loader knows one CRC for a symbol, so for its kernels an export keeps the one that it had then.
+ * So does `module_layout`, for the loader that is handed a module to be able to read on.
+ */
+function withCrc(
+  { description: own, ...symbol }: Export,
+  isFirstReleaseKernel: boolean,
+  options: ModpostOptions,
+  report: Report,
+): KnownSymbol {
+  const { crc, firstCrc, visibleCrc = crc } = own;
+  const isVersioned = options.config.CONFIG_MODVERSIONS;
+  const isKept = firstCrc && firstCrc !== crc && (isFirstReleaseKernel || symbol.name === MODULE_LAYOUT);
+  if (isKept && isFirstReleaseKernel && isVersioned) {
+    report(
+      complaint('warning', `this kernel's loader will miss some changes to the type of '${symbol.name}'`, {
+        notes: noteAt(symbol.at, 'exported here', options),
+        fix: 'an older tkbuild built the kernel: build it again',
+      }),
+    );
+  }
+  const description = isKept ? { ...own, crc: firstCrc, visibleCrc } : own;
+  return { ...symbol, crc: isVersioned ? description.crc : 0, description: () => description };
 }
 
 function extraSymbols(path: string, { disk }: ModpostOptions): DumpedSymbol[] {

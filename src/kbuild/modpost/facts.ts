@@ -10,6 +10,10 @@ export interface ImageFacts {
   exports: ExportFact[];
   /** What no object of the image defines, each name once for every object that uses it. */
   undefinedSymbols: UndefinedFact[];
+  /** Its calls of `symbol_get` that say what type they expect. */
+  lookups: (UndefinedFact & { seen: TypeDescription })[];
+  /** The variables of headers that it has an instance of. */
+  headerVariables: HeaderVariable[];
   /** In link order: MODULE_* calls, `parm`, `parmtype` and the aliases of device tables. */
   modinfo: ModinfoFact[];
   /** Hex digits, at least 24, that change with the text of the image's own sources and with nothing else. */
@@ -34,8 +38,22 @@ export interface UndefinedFact {
   source?: string;
   /** Whether it came from the kernel's headers. `source` is then a file of the kernel's tree. */
   kernel?: boolean;
-  /** The type that the `declare` gives it, if it is known by one. */
-  declared?: TypeDescription;
+  /** The type that the code was compiled against, and where that is written. */
+  seen?: TypeDescription;
+  seenAt?: SourceLine;
+  /** Why `seen` is missing, or may differ from the export's type although nothing is wrong. */
+  doubt?: string;
+  /** Set if `source` has code of its own for the name: whether it exports that, and whether a Kbuild file names it. */
+  definition?: { isExported: boolean; isListed: boolean };
+}
+
+export interface HeaderVariable {
+  name: string;
+  at: SourceLine;
+  /** Whether the image can tell its instance from another's, which it cannot with a table that it only reads. */
+  isState: boolean;
+  /** Whether the header is one that other modules include. */
+  isPublic: boolean;
 }
 
 export interface ModinfoFact extends ModinfoEntry {

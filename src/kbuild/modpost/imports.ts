@@ -1,9 +1,8 @@
 // Binds a module's undefined symbols to exports, and checks that it may use each and agrees about its type.
 import { isGplCompatible } from '../../formats/license.ts';
 import { modinfoValues } from '../../formats/modinfo.ts';
-import { formatCrc } from '../../formats/type-description.ts';
-import { explainDifference } from '../../formats/type-difference.ts';
 import type { Diagnostic, Report } from '../../ground/diagnostic.ts';
+import { bindingProblem } from './binding.ts';
 import type { KnownSymbol, KnownSymbols } from './exports.ts';
 import { type ImageFacts, imageFile, type UndefinedFact } from './facts.ts';
 import { complaint, type ModpostOptions, noteAt } from './options.ts';
@@ -31,13 +30,21 @@ export function resolveImports(
       imports.unresolved.push(use);
       continue;
     }
-    imports.resolved.push(symbol);
+    // Without the provider's Module.symtypes, the module still records a type if it can vouch for one.
+    const own = uses.find(({ seen }) => seen?.crc === symbol.crc)?.seen;
+    imports.resolved.push(own && !symbol.description() ? { ...symbol, description: () => own } : symbol);
     if (symbol.gplOnly && incompatible !== undefined) report(gplOnly(module, use, incompatible, options));
     if (!namespaces.has(symbol.namespace)) report(namespaceNotImported(module, use, symbol, options));
     // One line mends every use of the namespace, so one message is enough.
     namespaces.add(symbol.namespace);
-    const mismatched = uses.find(({ declared }) => declared && !agrees(declared.crc, symbol));
-    if (mismatched) report(declaredDifferently(module, mismatched, symbol, options));
+    const problems = uses.flatMap((each) => bindingProblem(module, each, symbol, options) ?? []);
+    const worst = problems.find(({ severity }) => severity === 'error') ?? problems[0];
+    if (worst) report(worst);
+  }
+  for (const use of module.lookups) {
+    const symbol = known.get(use.name);
+    const problem = symbol && bindingProblem(module, use, symbol, options);
+    if (problem) report(problem);
   }
   return imports;
 }
@@ -49,11 +56,6 @@ export function usesByName(image: ImageFacts): [UndefinedFact, ...UndefinedFact[
     if (!uses.get(use.name)?.push(use)) uses.set(use.name, [use]);
   }
   return [...uses.values()];
-}
-
-/** With neither a CRC nor a type for the export there is nothing to disagree with. */
-function agrees(crc: number, symbol: KnownSymbol): boolean {
-  return crc === (symbol.crc || (symbol.description()?.crc ?? crc));
 }
 
 function gplOnly(module: ImageFacts, use: UndefinedFact, license: string, options: ModpostOptions): Diagnostic {
@@ -74,26 +76,5 @@ function namespaceNotImported(
     options.config.CONFIG_MODULE_ALLOW_MISSING_NAMESPACE_IMPORTS ? 'warning' : 'error',
     `module ${name} uses symbol ${use.name} from namespace ${namespace}, but does not import it.`,
     { notes: noteAt(use.at, 'used here', options), fix: `add the line MODULE_IMPORT_NS('${namespace}');` },
-  );
-}
-
-function declaredDifferently(
-  module: ImageFacts,
-  { name, at, declared }: UndefinedFact,
-  symbol: KnownSymbol,
-  options: ModpostOptions,
-): Diagnostic {
-  const exported = symbol.description();
-  const changes =
-    declared && exported
-      ? explainDifference(name, declared, exported).map((change) => `from the declaration to the export, ${change}`)
-      : [`the export's CRC is ${formatCrc(symbol.crc)}, and its build left no Module.symtypes to say more`];
-  return complaint(
-    'error',
-    `"${name}" [${imageFile(module.name)}] is declared differently from its export in ${imageFile(symbol.module)}`,
-    {
-      notes: [...noteAt(at, 'used here', options), ...changes.map((message) => ({ message }))],
-      fix: "make the 'declare' match, or import the symbol from its provider's header",
-    },
   );
 }

@@ -4,13 +4,11 @@ import { type ModinfoEntry, modinfoValue, moduleName } from '../../formats/modin
 import type { ModuleMetadata } from '../../formats/module-file.ts';
 import { writeTypeTable } from '../../formats/type-table.ts';
 import { vermagic } from '../../formats/vermagic.ts';
-import { exportsOf, type KnownSymbol, type KnownSymbols } from './exports.ts';
+import { place } from '../../ground/diagnostic.ts';
+import { type KnownSymbol, type KnownSymbols, MODULE_LAYOUT } from './exports.ts';
 import { type ImageFacts, type ModinfoFact, VMLINUX } from './facts.ts';
 import { usesByName } from './imports.ts';
 import type { ModpostOptions } from './options.ts';
-
-/** An export that stands for the loader's own types. Every module is checked against it, though none calls it. */
-export const MODULE_LAYOUT = 'module_layout';
 
 const SRCVERSION_DIGITS = 23;
 
@@ -21,29 +19,29 @@ export function moduleMetadata(
   options: ModpostOptions,
 ): ModuleMetadata {
   const modinfo = moduleModinfo(module, used, options);
-  if (!options.config.CONFIG_MODVERSIONS) return metadata(module, modinfo, [], options);
+  if (!options.config.CONFIG_MODVERSIONS) return metadata(module, modinfo, [], known);
   const layout = known.get(MODULE_LAYOUT);
   const versioned = [...new Set(layout ? [...used, layout] : used)];
   return {
-    ...metadata(module, modinfo, versioned, options),
+    ...metadata(module, modinfo, versioned, known),
     versions: versioned.map(({ name, crc }) => ({ name, crc })),
   };
 }
 
 /** Its .modinfo has the version magic, then the entries of the built-in modules as `<module>.<tag>`. */
-export function vmlinuxMetadata(vmlinux: ImageFacts, options: ModpostOptions): ModuleMetadata {
+export function vmlinuxMetadata(vmlinux: ImageFacts, known: KnownSymbols, options: ModpostOptions): ModuleMetadata {
   const builtIn = vmlinux.modinfo.flatMap((fact) => {
     // As in Linux, it is a licence that makes built-in code a module by name.
     const entries = fact.tag === 'license' ? [fact, { tag: 'file', value: builtInPath(fact) }] : [fact];
     return entries.map(({ tag, value }) => ({ tag: `${fact.modname}.${tag}`, value }));
   });
-  return metadata(vmlinux, [magicEntry(options), ...builtIn], [], options);
+  return metadata(vmlinux, [magicEntry(options), ...builtIn], [], known);
 }
 
 /** Modules without exports often use the very same symbols. */
 const tables = new WeakMap<KnownSymbol, Map<string, string>>();
 
-export function typeTableOf(symbols: readonly KnownSymbol[]): string {
+function typeTableOf(symbols: readonly KnownSymbol[]): string {
   const [first] = symbols;
   if (!first) return writeTypeTable([]);
   const byNames = tables.get(first) ?? new Map<string, string>();
@@ -53,11 +51,16 @@ export function typeTableOf(symbols: readonly KnownSymbol[]): string {
   return table;
 }
 
-function describeAll(symbols: readonly KnownSymbol[]): string {
+/** Only Module.symtypes says where each export stands, so that moving a line relinks none of its users. */
+export function describeAll(
+  symbols: readonly Pick<KnownSymbol, 'name' | 'description' | 'at'>[],
+  withPlaces = false,
+): string {
   return writeTypeTable(
     symbols.flatMap((symbol) => {
       const description = symbol.description();
-      return description ? [[symbol.name, description] as const] : [];
+      const where = withPlaces && symbol.at ? place(symbol.at) : undefined;
+      return description ? [[symbol.name, { ...description, place: where }] as const] : [];
     }),
   );
 }
@@ -66,14 +69,18 @@ function metadata(
   image: ImageFacts,
   modinfo: ModinfoEntry[],
   versioned: readonly KnownSymbol[],
-  options: ModpostOptions,
+  known: KnownSymbols,
 ): ModuleMetadata {
-  const exports = exportsOf(image, options);
+  const exports = image.exports.flatMap(({ name }) => known.get(name) ?? []);
+  const lookedUp = image.lookups.map(({ name, seen }) => ({ name, description: () => seen }));
   return {
     modinfo,
     exports: exports.map(({ name, crc, gplOnly, namespace }) => ({ name, crc, gplOnly, namespace })),
     undefinedSymbols: usesByName(image).map(([use]) => use.name),
-    types: typeTableOf([...exports, ...versioned]),
+    types:
+      lookedUp.length > 0
+        ? describeAll([...lookedUp, ...exports, ...versioned])
+        : typeTableOf([...exports, ...versioned]),
   };
 }
 

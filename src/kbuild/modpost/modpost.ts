@@ -5,8 +5,9 @@ import { writeSymvers } from '../../formats/symvers.ts';
 import { type Diagnostic, DiagnosticError, fail, type Report } from '../../ground/diagnostic.ts';
 import { gatherSymbols, type KnownSymbol, type KnownSymbols, kernelSymbols } from './exports.ts';
 import { type ImageFacts, type UndefinedFact, VMLINUX } from './facts.ts';
+import { checkHeaderState } from './header-state.ts';
 import { resolveImports, usesByName } from './imports.ts';
-import { moduleMetadata, typeTableOf, vmlinuxMetadata } from './metadata.ts';
+import { describeAll, moduleMetadata, vmlinuxMetadata } from './metadata.ts';
 import { checkModule, checkNamesDiffer, checkNoCycle } from './module-checks.ts';
 import { complaint, type ModpostOptions } from './options.ts';
 import { undefinedSymbol } from './undefined-symbol.ts';
@@ -52,7 +53,7 @@ function checkAndDescribe(
       if (options.kernelSymvers !== undefined)
         fail("a module cannot be named 'vmlinux'", { tool: 'modpost', fix: 'rename it' });
       for (const [use] of usesByName(image)) if (use.name !== HOST) unresolved.push([image, use]);
-      metadata.set(image.name, vmlinuxMetadata(image, options));
+      metadata.set(image.name, vmlinuxMetadata(image, known, options));
       continue;
     }
     checkModule(image, options, report);
@@ -64,10 +65,11 @@ function checkAndDescribe(
   // Without the kernel's symbols nearly all are undefined, and the one message about that has said it all.
   if (kernel) reportUndefined(unresolved, known, options, report);
   checkNamesDiffer(images, report);
+  checkHeaderState(images, report, options);
   checkNoCycle(uses, report);
 
   const exported = [...known.values()].filter((symbol) => symbol.at);
-  return { symvers: writeSymvers(exported), symtypes: typeTableOf(exported), metadata };
+  return { symvers: writeSymvers(exported), symtypes: describeAll(exported, true), metadata };
 }
 
 function reportUndefined(

@@ -41,7 +41,7 @@ function moduleFix(use: UndefinedFact, image: ImageFacts, known: KnownSymbols, o
 
   const source = resolve(options.sourceRoot, use.source);
   const shown = displayPath(source);
-  const isExported = mentionsExport(source, name, options);
+  const isExported = mentionsExport(decodeText(options.disk.read(source) ?? new Uint8Array()), name);
   const addExport = `add EXPORT_SYMBOL(${name}) to ${shown}`;
   if (isExternal && use.source.startsWith('../')) {
     const pass = `pass KBUILD_EXTRA_SYMBOLS=${shellQuote(likelySymvers(source, options))}`;
@@ -61,9 +61,8 @@ function declaredFix(name: string, isExternal: boolean): string {
     : `add EXPORT_SYMBOL(${name}) where it is defined`;
 }
 
-function mentionsExport(source: string, name: string, { disk }: ModpostOptions): boolean {
-  const text = decodeText(disk.read(source) ?? new Uint8Array());
-  return [...text.matchAll(/^EXPORT_SYMBOL\w*\(\s*([^\s,)]+)/gm)].some((match) => match[1] === name);
+export function mentionsExport(text: string, name: string): boolean {
+  return [...text.matchAll(/^[^/*\n]*?\bEXPORT_SYMBOL\w*\(\s*([^\s,)]+)/gm)].some((match) => match[1] === name);
 }
 
 /** The nearest Module.symvers above a source file, or else the one that building its directory would make. */

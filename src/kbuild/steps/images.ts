@@ -1,10 +1,16 @@
 // From objects to vmlinux and .ko files. What modpost needs to know of an image, and what it decides about it, each
 // pass through a small file. So one edit relinks one module, and the others only if the symbols they use changed.
-import { join } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
+import type { ModuleBody } from '../../formats/module-file.ts';
+import { type Diagnostic, DiagnosticError, type Location } from '../../ground/diagnostic.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import { configPath } from '../../kconfig/tree.ts';
-import type { ImageFacts } from '../modpost/facts.ts';
+import type { CompileJob } from '../compile/contract.ts';
+import type { Outcome } from '../engine/step.ts';
+import type { Sources } from '../inspect/sources.ts';
+import type { LinkInput } from '../link/link.ts';
 import type { PlannedModule, PlannedObject } from '../plan/plan.ts';
+import { augmentationsFlag, hasSource, jobOf } from './objects.ts';
 import { factsPath, lastBuildFile, MODULES_ORDER, metadataPath, VMLINUX_FILES } from './outputs.ts';
 import { assignmentsForKbuild } from './planning.ts';
 import type { Session } from './session.ts';
@@ -17,18 +23,21 @@ export interface Image {
   objects: string[];
   /** Those linked only if they are referenced. */
   libraries: string[];
+  /** All that is compiled for it, as indexes of the plan's objects. */
+  members: number[];
 }
 
 const linker = () => import('../link/link.ts');
 
 export function vmlinuxImage(session: Session): Image {
   const { builtIn, library } = session.plan;
-  return { name: 'vmlinux', isKernel: true, objects: pathsOf(session, builtIn), libraries: pathsOf(session, library) };
+  const [objects, libraries] = [pathsOf(session, builtIn), pathsOf(session, library)];
+  return { name: 'vmlinux', isKernel: true, objects, libraries, members: [...builtIn, ...library] };
 }
 
 export function moduleImage(session: Session, module: PlannedModule): Image {
   const objects = module.composite ? [session.absolute(mainObjectOf(module))] : pathsOf(session, module.objects);
-  return { name: module.path.slice(0, -'.ko'.length), objects, libraries: [] };
+  return { name: module.path.slice(0, -'.ko'.length), objects, libraries: [], members: module.objects };
 }
 
 /** `foo.o` for `foo.ko`. */
@@ -54,21 +63,84 @@ export function mergeComposite(session: Session, module: PlannedModule): Promise
 }
 
 export function inspect(session: Session, image: Image): Promise<void> {
-  const path = factsPath(session.context, image.name);
+  const { context, engine, plan } = session;
+  const path = factsPath(context, image.name);
+  const members = image.members.map((index) => plan.objects[index] as PlannedObject);
+  const flagSets = [...new Set(members.map(({ flags }) => flags))].map((index) => plan.flagSets[index]?.words);
   return session.engine.run({
     name: path,
     summary: session.context.summary('NM', session.absolute(image.name)),
     silent: true,
     command: '',
-    settings: `${image.objects.length}+${image.libraries.length}`,
+    settings: `${image.objects.length}+${image.libraries.length} ${JSON.stringify(flagSets)}`,
     inputs: [...image.objects, ...image.libraries],
     outputs: [path],
     disposable: true,
-    async run() {
-      const { inspectImage } = await linker();
-      const facts: ImageFacts = { ...inspectImage(contentsOf(session, image)), name: image.name };
-      return { files: [[path, JSON.stringify(facts)]] };
-    },
+    run: () =>
+      located(session, async () => {
+        const { inspectImage } = await import('../inspect/inspect.ts');
+        const flags = [...new Set(members.map((object) => dirname(object.path)))].map((one) =>
+          augmentationsFlag(session, one),
+        );
+        const hasAugmentations = flags.filter((flag) => engine.disk.exists(flag)).length > 0;
+        let sources: Sources | undefined;
+        const open = async (): Promise<Sources> => (sources = await openSources(session, hasAugmentations));
+        const { facts, supplement, diagnostics } = await inspectImage(
+          contentsOf(session, image),
+          hasAugmentations,
+          open,
+        );
+        const files: [string, string | Uint8Array][] = [[path, JSON.stringify({ ...facts, name: image.name })]];
+        const extra = supplementPath(session, image);
+        if (supplement) files.push([extra, supplement]);
+        else if (engine.disk.exists(extra)) engine.disk.remove(extra);
+        return { diagnostics, files, reads: { files: [], ...sources?.reads(), existence: flags } };
+      }),
+  });
+}
+
+const jobsBySource = new WeakMap<Session, Map<string, CompileJob>>();
+
+async function openSources(session: Session, hasAugmentations: boolean): Promise<Sources> {
+  const [compiler, { Sources }] = await Promise.all([session.compiler(), import('../inspect/sources.ts')]);
+  const all = (): CompileJob[] => session.plan.objects.filter(hasSource).map((object) => jobOf(session, object));
+  const jobs = jobsBySource.get(session) ?? new Map(all().map((job) => [compiler.tree.nameOf(job.source), job]));
+  jobsBySource.set(session, jobs);
+  return new Sources(compiler, jobs, hasAugmentations);
+}
+
+function supplementPath({ context }: Session, image: Image): string {
+  return `${factsPath(context, image.name)}.o`;
+}
+
+/** Objects name files relative to their tree. Whoever reads a message is somewhere else. */
+async function located({ context }: Session, run: () => Promise<Outcome>): Promise<Outcome> {
+  const whole = (at: Location | undefined): Location | undefined =>
+    at && !isAbsolute(at.file) ? { ...at, file: join(context.sourceRoot, at.file) } : at;
+  const outcome: Outcome = await run().catch((thrown) => {
+    if (thrown instanceof DiagnosticError) return { diagnostics: thrown.diagnostics };
+    throw thrown;
+  });
+  const diagnostics = outcome.diagnostics?.map((one): Diagnostic => {
+    const notes = one.notes?.map((note) => ({ ...note, location: whole(note.location) }));
+    return { ...one, location: whole(one.location), notes };
+  });
+  return { ...outcome, diagnostics };
+}
+
+/** `write` makes the image's files from its code. */
+function link(
+  session: Session,
+  image: Image,
+  write: (body: ModuleBody) => Promise<Outcome['files']>,
+): Promise<Outcome> {
+  return located(session, async () => {
+    const extra = supplementPath(session, image);
+    const { warnings, ...body } = (await linker()).linkImage({
+      ...contentsOf(session, image),
+      supplement: session.engine.disk.read(extra),
+    });
+    return { diagnostics: warnings, reads: { files: [extra] }, files: await write(body) };
   });
 }
 
@@ -82,14 +154,11 @@ export function linkModule(session: Session, image: Image): Promise<void> {
     inputs: [...image.objects, metadata],
     outputs: [path],
     disposable: true,
-    async run() {
-      const [{ linkImage }, { writeModuleFile }] = await Promise.all([
-        linker(),
-        import('../../formats/module-file.ts'),
-      ]);
-      const body = linkImage(contentsOf(session, image));
-      return { files: [[path, writeModuleFile(session.readJson(metadata), body)]] };
-    },
+    run: () =>
+      link(session, image, async (body) => {
+        const { writeModuleFile } = await import('../../formats/module-file.ts');
+        return [[path, writeModuleFile(session.readJson(metadata), body)]];
+      }),
   });
 }
 
@@ -103,12 +172,12 @@ export function linkVmlinux(session: Session, image: Image): Promise<void> {
     command: commandLine(session, ['ld', '-o', path, ...image.objects, '--start-lib', ...image.libraries]),
     inputs: [...image.objects, ...image.libraries, metadata, config],
     outputs: VMLINUX_FILES.map((name) => session.absolute(name)),
-    async run() {
-      const [{ linkImage }, { vmlinuxFiles }] = await Promise.all([linker(), import('../modpost/vmlinux.ts')]);
-      const body = linkImage(contentsOf(session, image));
-      const files = vmlinuxFiles(session.readJson(metadata), body, session.read(config));
-      return { files: Array.from(files, ([name, content]) => [session.absolute(name), content] as const) };
-    },
+    run: () =>
+      link(session, image, async (body) => {
+        const { vmlinuxFiles } = await import('../modpost/vmlinux.ts');
+        const files = vmlinuxFiles(session.readJson(metadata), body, session.read(config));
+        return Array.from(files, ([name, content]) => [session.absolute(name), content] as const);
+      }),
   });
 }
 
@@ -138,7 +207,7 @@ function pathsOf(session: Session, objects: readonly number[]): string[] {
   return objects.map((index) => session.absolute((session.plan.objects[index] as PlannedObject).path));
 }
 
-function contentsOf(session: Session, image: Image): { objects: Uint8Array[]; libraries: Uint8Array[] } {
+function contentsOf(session: Session, image: Image): LinkInput {
   const read = (path: string): Uint8Array => session.read(path);
   return { objects: image.objects.map(read), libraries: image.libraries.map(read) };
 }

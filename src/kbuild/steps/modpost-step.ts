@@ -1,6 +1,7 @@
 // MODPOST: resolves the symbols of a set of images against each other and against what the kernel exports.
 import { join } from 'node:path';
 import { hasErrors } from '../../ground/diagnostic.ts';
+import { HEADERS_DIGEST, VERSIONED_DIGEST } from '../compile/kernel-paths.ts';
 import type { Outcome } from '../engine/step.ts';
 import type { ImageFacts } from '../modpost/facts.ts';
 import type { Image } from './images.ts';
@@ -25,10 +26,14 @@ export function runModpost(session: Session, images: readonly Image[], symvers?:
     async run(): Promise<Outcome> {
       const { result, reads } = await resolveSymbols(session, images, { warnOnly, extraWarnings });
       if (hasErrors(result.diagnostics)) return result;
+      const digest = session.absolute(HEADERS_DIGEST);
+      const headers = !request.external && symvers === 'Module.symvers' && engine.disk.read(digest);
+      if (headers) reads.files.push(digest);
       return {
         diagnostics: result.diagnostics,
         reads,
         files: [
+          ...(headers ? [[session.absolute(VERSIONED_DIGEST), headers] as const] : []),
           ...outputs.map((path, i) => [path, i === 0 ? result.symvers : result.symtypes] as const),
           ...images.map(
             (image) =>

@@ -6,6 +6,7 @@ import { shellQuote } from '../../ground/shell-quote.ts';
 import type { CompileJob } from '../compile/contract.ts';
 import { INSTALLED_HEADERS } from '../compile/kernel-paths.ts';
 import { digest } from '../engine/digest.ts';
+import { STATE_DIRECTORY } from '../engine/state-file.ts';
 import { finishAll } from '../engine/step.ts';
 import { filesBelow } from '../locate/output-files.ts';
 import type { FlagSet, HostProgram, PlannedObject } from '../plan/plan.ts';
@@ -18,6 +19,17 @@ const EXECUTABLE = 0o777;
 
 export function hasSource(object: PlannedObject): object is SourceObject {
   return object.source !== undefined;
+}
+
+export function jobOf(session: Session, object: SourceObject): CompileJob {
+  const { source, modname, isModule } = object;
+  const { words } = session.plan.flagSets[object.flags] as FlagSet;
+  return { source: session.absolute(source), modname, isModule, flags: words };
+}
+
+/** The file by which a directory's type check says that it met a `declare global` or a `declare module`. */
+export function augmentationsFlag({ context }: Session, directory: string): string {
+  return join(context.outputRoot, STATE_DIRECTORY, 'augmented', digest(directory).replaceAll('/', '_'));
 }
 
 export class ObjectSteps {
@@ -37,7 +49,7 @@ export class ObjectSteps {
   /** `inputs` are the object's prerequisites, which are up to date, like its source. */
   compile(object: SourceObject, inputs: readonly string[]): Promise<void> {
     const { session } = this;
-    const job = this.jobOf(object);
+    const job = jobOf(session, object);
     const path = session.absolute(object.path);
     this.needed.push(job.source);
     const compiled = session.engine.run({
@@ -124,20 +136,22 @@ export class ObjectSteps {
       inputs: [],
       outputs: [],
       run: async () => {
-        const { diagnostics, reads } = await (await session.compiler()).typecheck(objects.map((o) => this.jobOf(o)));
+        const jobs = objects.map((object) => jobOf(session, object));
+        const { diagnostics, reads, hasAugmentations } = await (await session.compiler()).typecheck(jobs);
         await Promise.allSettled(objects.map((object) => this.compiles.get(object)));
         const news = diagnostics.filter((diagnostic) => !this.faultyLines.has(lineOf(diagnostic)));
         if (news.length < diagnostics.length) session.engine.fail(news);
         const own = reads.files.filter((file) => isInside(file, session.context.sourceRoot));
-        return { diagnostics, reads, volatile: session.editedMeanwhile(own) };
+        const flag = augmentationsFlag(session, directory);
+        if (!hasAugmentations && session.engine.disk.exists(flag)) session.engine.disk.remove(flag);
+        return {
+          diagnostics,
+          reads,
+          files: hasAugmentations ? [[flag, '']] : [],
+          volatile: session.editedMeanwhile(own),
+        };
       },
     });
-  }
-
-  private jobOf(object: SourceObject): CompileJob {
-    const { source, modname, isModule } = object;
-    const { words } = this.session.plan.flagSets[object.flags] as FlagSet;
-    return { source: this.session.absolute(source), modname, isModule, flags: words };
   }
 
   private argumentsOf({ flags, isModule, modname, source }: SourceObject): string {

@@ -8,6 +8,7 @@ import { host } from '../core/host.h';
 import { vmlinux } from '../core/sections';
 import { call_site_save, format_site } from '../core/stacktrace';
 import { exporter_of, Module } from './module';
+import { types_agree } from './version';
 
 /** Takes a reference, unless the module is on its way out. Built-in code (null) needs none, and gives true. */
 export function try_module_get(module: ModuleOwner | null): boolean {
@@ -51,9 +52,11 @@ export function pin_module(module: ModuleOwner | null, describe: () => string): 
 
 /**
  * Looks up a GPL-only export by name and takes a reference to its module, for a dependency that may be absent:
- * `symbol_get<typeof counter_add>('counter_add')`. Gives null unless the module is live. No CRC vouches for `T`.
+ * `symbol_get<typeof counter_add>('counter_add')`. Gives null unless the module is live and the symbol's type is `T`.
  */
-export function symbol_get<T>(name: string): T | null {
+export function symbol_get<T>(name: string): T | null;
+// The compiler adds the second argument.
+export function symbol_get<T>(name: string, caller?: Module | null): T | null {
   const module = exporter_of(name);
   const exported = (module?.file ?? host.vmlinux).exports.get(name);
   if (!exported || (module && module.state !== 'live')) return null;
@@ -61,6 +64,7 @@ export function symbol_get<T>(name: string): T | null {
     pr_warn('failing symbol_get of non-GPLONLY symbol %s.\n', name);
     return null;
   }
+  if (caller && !types_agree(caller, name, module ?? null)) return null;
   __module_get(module ?? null);
   return (module?.symbols ?? vmlinux.exports)[name] as T;
 }

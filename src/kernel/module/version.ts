@@ -7,6 +7,7 @@ import type { kernel_param } from 'linux/moduleparam';
 import { pr_err, pr_warn } from 'linux/printk';
 import { modinfoValue } from '../../formats/modinfo';
 import { MODULE_INIT_IGNORE_MODVERSIONS, MODULE_INIT_IGNORE_VERMAGIC } from '../../formats/system-calls';
+import { isEarlierCrcOf, isSameType } from '../../formats/type-description';
 import { explainDifference } from '../../formats/type-difference';
 import { sameMagic } from '../../formats/vermagic';
 import { host } from '../core/host.h';
@@ -39,8 +40,20 @@ export function versions_agree(module: Module, symbol: string, provider: Module 
     pr_warn('%s: no symbol version for %s\n', module.name, symbol);
     return true;
   }
-  if (expected === (provider?.file ?? host.vmlinux).exports.get(symbol)?.crc) return true;
+  const file = provider?.file ?? host.vmlinux;
+  if (expected === file.exports.get(symbol)?.crc) return true;
+  if (isEarlierCrcOf(expected, module.file.typeOf(symbol), file.typeOf(symbol))) return true;
   pr_warn('%s: disagrees about version of symbol %s\n', module.name, symbol);
+  return false;
+}
+
+/** For `symbol_get`, whose caller records the type that it expects, if it says one. */
+export function types_agree(module: Module, symbol: string, provider: Module | null): boolean {
+  const expected = module.file.typeOf(symbol);
+  const offered = (provider?.file ?? host.vmlinux).typeOf(symbol);
+  if (!expected || !offered || isSameType(expected, offered)) return true;
+  pr_warn('%s: disagrees about version of symbol %s\n', module.name, symbol);
+  explain_disagreement(module, symbol, provider);
   return false;
 }
 

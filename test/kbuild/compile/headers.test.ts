@@ -61,9 +61,11 @@ describe('a header', () => {
     expect(image.undefinedNames).toEqual(['one', 'two', 'three']);
   });
 
-  it('cannot export a variable', async () => {
-    const tools = toolchain({ 'a.ts': `import { n } from './a.h'; n;`, 'a.h.ts': 'export let n = 0;' });
-    expect(await tools.messages('a.ts')).toContain('a.h.ts:1:8: error: a header cannot export a variable');
+  it("cannot export a variable if it is the kernel's, which is copied", async () => {
+    const tools = toolchain({ 'a.ts': `import { n } from 'n'; n;`, 'src/kernel/include/n.ts': 'export let n = 0;' });
+    expect(await tools.messages('a.ts')).toContain(
+      "n.ts:1:8: error: a header of the kernel's cannot export a variable",
+    );
   });
 
   it('may import itself, directly or not', async () => {
@@ -89,8 +91,7 @@ describe('an npm package', () => {
     expect(image.run().log).toEqual([6]);
     expect(image.code).toContain('pure: MIT');
     expect(image.code + image.sourceMap).not.toContain(tools.root);
-    const { reads } = await tools.compiler.compile(tools.job('a.ts'));
-    expect(reads.files).toContain(`${tools.root}/node_modules/pure/index.js`);
+    expect(image.reads.files).toContain(`${tools.root}/node_modules/pure/index.js`);
     expect(await tools.typeErrors('a.ts')).toBe('');
   });
 
@@ -100,7 +101,9 @@ describe('an npm package', () => {
       'node_modules/pure/index.js': `exports.triple = require('fs').readFileSync;`,
       'a.ts': `import { triple } from 'pure'; triple(2);`,
     });
-    expect(await tools.messages('a.ts')).toMatch(/^node_modules\/pure\/index.js:1:\d+: error: this package needs 'fs'/);
+    await expect(tools.link(['a.ts'])).rejects.toThrow(
+      /^node_modules\/pure\/index.js:1:\d+: error: this package needs 'fs'/,
+    );
   });
 });
 
@@ -137,16 +140,22 @@ it('makes the same object in any directory, alone or with others', async () => {
   expect(together).toEqual(alone);
 });
 
-it.each(['a b', 'a#b?c', 'a*[b]{c}', "a'$(b)%20", 'é'])('compiles in a directory called %s', async (name) => {
-  const tools = toolchain({
-    [`${name}/a.ts`]: `import { x } from './a.h'; __section('log', x());`,
-    [`${name}/a.h.ts`]: 'export function x(): number { return 1; }',
-  });
-  const image = await tools.link([`${name}/a.ts`]);
-  expect(image.run().log).toEqual([1]);
-  expect(JSON.parse(image.sourceMap).sections[0].map.sources).toEqual([`${name}/a.h.ts`, `${name}/a.ts`]);
-  expect(await tools.typeErrors(`${name}/a.ts`)).toBe('');
-});
+it.each(['a b', 'a#b?c', 'a*[b]{c}', "a'$(b)%20", 'é', 'a\\b', 'a\nb', 'a(1,2): x'])(
+  'compiles in a directory called %s',
+  async (name) => {
+    const tools = toolchain({
+      [`${name}/a.ts`]: `import { x } from './a.h'; __section('log', x());`,
+      [`${name}/a.h.ts`]: 'export function x(): number { return 1; }',
+    });
+    const image = await tools.link([`${name}/a.ts`]);
+    expect(image.run().log).toEqual([1]);
+    expect([...new Set(JSON.parse(image.sourceMap).sections.flatMap(({ map }) => map.sources))]).toEqual([
+      `${name}/a.h.ts`,
+      `${name}/a.ts`,
+    ]);
+    expect(await tools.typeErrors(`${name}/a.ts`)).toBe('');
+  },
+);
 
 it('takes only the value of a constant, unless its header does something when it runs', async () => {
   const { run, sourceMap } = await toolchain({

@@ -43,7 +43,7 @@ it.each([
   ['export const mode = 0444;', 'fix: write 0o444'],
   ["import { a } from 'acme.h'; a();", 'ccflags-y += -I'],
   ["import { MODULE_LICENCE } from 'linux/modinfo'; MODULE_LICENCE();", 'Did you mean to import "MODULE_LICENSE"'],
-  ["import * as b from './b'; __section('x', b);", 'a.ts:3:8: error: a source file imported with *'],
+  ["import b = require('./b');", "a.ts:3:1: error: a module's files are ES modules"],
   ["import('./b');", 'a.ts:3:1: error: import() and import.meta do not exist'],
   ['await 1;', "a.ts:3:1: error: a file's top level cannot await"],
   ['const x = ;', 'a.ts:3:11: error: Unexpected token\n    3 | const x = ;\n      |           ^'],

@@ -147,7 +147,7 @@ describe('the symbols of other builds', () => {
 });
 
 describe("a module's own declare", () => {
-  const user = (parameters) => image('m', { uses: ['printk', { name: 'printk', declared: functionOf(parameters) }] });
+  const user = (parameters) => image('m', { uses: ['printk', { name: 'printk', seen: functionOf(parameters) }] });
 
   it.each([{ CONFIG_MODVERSIONS: true }, {}])('must match the export, with %j', (config) => {
     expect(runModpost([VMLINUX, user('')], { config }).text).toBe('');

@@ -154,7 +154,7 @@ export class Evaluator {
       return this.evaluate(annotation.literal, { scope });
     }
     const takesDefine = isConst && isDeclare && !scope.exported.has(name) && !isDeclarationFile(scope.file);
-    if (takesDefine) return this.#files.constant(name);
+    if (takesDefine && annotation?.type !== 'TSTypeOperator') return this.#files.constant(name, scope.file);
     throw use;
   }
 

@@ -1,5 +1,5 @@
 // Finds the declaration behind a name, through imports, re-exports and namespaces.
-import type { SourceFiles } from '../source-files.ts';
+import type { SourceFile, SourceFiles } from '../source-files.ts';
 import { type Declaration, type Entity, type Link, type Scope, scopeOf } from './scopes.ts';
 
 /** One name can stand for a type, a value and a namespace at once. Where it is written says which. */
@@ -67,13 +67,21 @@ export class Names {
     return values;
   }
 
+  /** The value that a file exports under a name. */
+  exportOf(file: SourceFile, name: string): Entity | undefined {
+    return this.#exported(scopeOf(file), name, 'value');
+  }
+
   isFromLinuxTypes(entity: Entity, importer: Scope, meaning: Meaning): boolean {
     return this.find(importer, { from: 'linux/types', path: [entity.name] }, meaning)?.entity === entity;
   }
 
   #visible(scope: Scope | undefined, name: string, meaning: Meaning): Entity | undefined {
     if (!scope) return undefined;
-    const entity = scope.declared.get(name);
+    // Inside `declare module`, the exports of that module are in scope.
+    const { augments: from, parent } = scope;
+    const augmented = from && parent ? this.find(parent, { from, path: [name] }, meaning) : undefined;
+    const entity = augmented?.entity ?? scope.declared.get(name);
     if (entity && hasMeaning(entity, meaning)) return entity;
     return this.#follow(scope, scope.imported.get(name), meaning) ?? this.#visible(scope.parent, name, meaning);
   }
@@ -128,6 +136,6 @@ export function declarationsOf(entity: Entity, meaning: Meaning): Declaration[] 
   return entity.declarations.filter((declaration) => MEANINGS[declaration.type].includes(meaning));
 }
 
-function hasMeaning(entity: Entity, meaning: Meaning): boolean {
+export function hasMeaning(entity: Entity, meaning: Meaning): boolean {
   return (meaning !== 'type' && entity.members !== undefined) || declarationsOf(entity, meaning).length > 0;
 }

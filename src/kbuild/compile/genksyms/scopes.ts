@@ -15,6 +15,10 @@ export interface Scope {
   stars: string[];
   /** `export = name` */
   assigned?: Link;
+  /** Its `declare global` and `declare module` blocks. A declaration file with no import or export is itself one. */
+  augmentations: Scope[];
+  /** The specifier, if this is a `declare module` block. */
+  augments?: string;
 }
 
 /** Everything that one scope declares under one name: overloads, merged interfaces, a type and a value. */
@@ -24,6 +28,8 @@ export interface Entity {
   declarations: Declaration[];
   /** What is inside it, if it is a namespace or a whole file. */
   members?: Scope;
+  /** `f.name = value`, which gives a function a property. */
+  assignments?: ts.AssignmentExpression[];
 }
 
 export type Declaration =
@@ -52,6 +58,7 @@ export function scopeOf(file: SourceFile): Scope {
   if (!scope) {
     scope = newScope(file);
     addStatements(scope, file.program.body, isDeclarationFile(file));
+    if (isGlobalScript(file)) scope.augmentations.push(scope);
     scopes.set(file.program, scope);
   }
   return scope;
@@ -59,6 +66,10 @@ export function scopeOf(file: SourceFile): Scope {
 
 export function isDeclarationFile(file: SourceFile): boolean {
   return /\.d\.[cm]?ts$/.test(file.path);
+}
+
+function isGlobalScript(file: SourceFile): boolean {
+  return isDeclarationFile(file) && !file.program.body.some(({ type }) => /^(TS)?(Import|Export)/.test(type));
 }
 
 /** The parts of `a.b.c`, whether written as a type or as an expression. Undefined if it is anything else. */
@@ -70,7 +81,7 @@ export function dottedName(node: ts.Node): string[] | undefined {
 }
 
 function newScope(file: SourceFile, parent?: Scope): Scope {
-  return { file, parent, declared: new Map(), imported: new Map(), exported: new Map(), stars: [] };
+  return { file, parent, declared: new Map(), imported: new Map(), exported: new Map(), stars: [], augmentations: [] };
 }
 
 function addStatements(scope: Scope, statements: readonly Statement[], isAmbient: boolean): void {
@@ -81,6 +92,21 @@ function addStatements(scope: Scope, statements: readonly Statement[], isAmbient
     const names = declare(scope, (isExported && statement.declaration) || statement, isAmbient);
     if (isExported || exportsAll) for (const name of names) scope.exported.set(name, { path: [name] });
     addLinks(scope, statement);
+  }
+  for (const statement of statements) addAssignments(scope, statement);
+}
+
+function addAssignments(scope: Scope, node: ts.Node | null): void {
+  if (node?.type === 'ExpressionStatement') addAssignments(scope, node.expression);
+  else if (node?.type === 'BlockStatement') for (const inner of node.body) addAssignments(scope, inner);
+  else if (node?.type === 'IfStatement')
+    for (const arm of [node.consequent, node.alternate]) addAssignments(scope, arm);
+  else if (node?.type === 'AssignmentExpression' && node.operator === '=') {
+    const { left } = node;
+    const entity =
+      left.type === 'MemberExpression' && left.object.type === 'Identifier' && scope.declared.get(left.object.name);
+    if (entity) entity.assignments = [...(entity.assignments ?? []), node];
+    addAssignments(scope, node.right);
   }
 }
 
@@ -109,7 +135,15 @@ function declare(scope: Scope, node: Statement, isAmbient: boolean): string[] {
       return add(scope, node.id?.name ?? 'default', node);
     case 'TSModuleDeclaration': {
       const path = node.global ? undefined : dottedName(node.id);
-      if (!path) return [];
+      if (!path) {
+        const block = {
+          ...newScope(scope.file, scope),
+          augments: node.id.type === 'Literal' ? node.id.value : undefined,
+        };
+        addStatements(block, node.body?.body ?? [], true);
+        scope.augmentations.push(block);
+        return [];
+      }
       addStatements(path.reduce(openNamespace, scope), node.body?.body ?? [], isAmbient || node.declare);
       return path.slice(0, 1);
     }

@@ -18,6 +18,15 @@ export interface Site {
 
 export interface Describer {
   readonly evaluator: Evaluator;
+  /**
+   * Whether to apply a rule that the first release did not have. Ask only where the answer makes a difference: the
+   * symbol is then described once more without those rules, for the CRC that modules of that release know it by.
+   */
+  usesLaterRule(): boolean;
+  /** What `declare global` gives this dotted name. */
+  globals(name: string, meaning: 'type' | 'value'): TypeNode[];
+  /** Notes what the CRC can only approximate. */
+  doubt(reason: Unversionable): void;
   type(node: ts.TSTupleElement, site: Site): TypeNode;
   /** What `describe` makes of a piece of syntax, unless that lies too deep within others. */
   nested(node: ts.Span, site: Site, describe: () => TypeNode): TypeNode;

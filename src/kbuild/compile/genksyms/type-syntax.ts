@@ -2,12 +2,13 @@
 // and its arguments, which between them decide the result.
 import type * as ts from 'oxc-parser';
 import type { TypeNode } from '../../../formats/type-description.ts';
+import { forEachChild, someNode } from '../../../ground/syntax-tree.ts';
 import { BUILTINS } from './builtins.ts';
 import { describeMembers } from './members.ts';
 import { applied, atom, form, literal, object, setOf, tuple } from './nodes.ts';
 import { dottedName, type Link } from './scopes.ts';
 import { describeSignature, describeTypeParameter, tryToEvaluate } from './signatures.ts';
-import { binding, type Site, Unversionable } from './site.ts';
+import { binding, type Site, topLevel, Unversionable } from './site.ts';
 import type { Primitive } from './values.ts';
 
 type TypeArguments = ts.TSTypeParameterInstantiation | null | undefined;
@@ -41,7 +42,7 @@ export function describeType(node: ts.TSTupleElement, site: Site): TypeNode {
     case 'TSConstructorType':
       return describeSignature(node, site, node.abstract ? 'abstract new' : 'new');
     case 'TSArrayType':
-      return form('$[]', type(node.elementType));
+      return withGlobals(form('$[]', type(node.elementType)), 'Array', 'type', site);
     case 'TSTupleType':
       return tuple(node.elementTypes.map(type));
     case 'TSNamedTupleMember':
@@ -66,7 +67,7 @@ export function describeType(node: ts.TSTupleElement, site: Site): TypeNode {
       return atom('this');
     default: {
       const keyword = /^TS(\w+)Keyword$/.exec(node.type)?.[1];
-      if (keyword) return atom(keyword.toLowerCase());
+      if (keyword) return withGlobals(atom(keyword.toLowerCase()), keyword, 'type', site);
       throw new Unversionable(node, site.scope, 'this is not a TypeScript type', 'write it as one');
     }
   }
@@ -82,11 +83,45 @@ export function objectType(members: TypeNode[]): TypeNode {
 export function describeName(node: ts.Node, meaning: 'type' | 'value', args: TypeArguments, site: Site): TypeNode {
   const parts = args?.params.map((argument) => site.describer.type(argument, site)) ?? [];
   const target = describeTarget(node, meaning, site);
-  if (target.kind === 'atom' && parts.length === 1) {
-    if (target.text === 'Array') return form('$[]', ...parts);
-    if (target.text === 'ReadonlyArray') return form('readonly $', form('$[]', ...parts));
+  if (target.kind !== 'atom' || target.label) return applied(target, parts);
+  const name = target.text.replace(/^typeof /, '');
+  if (parts.length === 1 && /^(Readonly)?Array$/.test(target.text)) {
+    const array = withGlobals(form('$[]', ...parts), 'Array', 'type', site);
+    return name === 'Array' ? array : form('readonly $', array);
   }
-  return applied(target, parts);
+  return withGlobals(applied(target, parts), name, meaning, site);
+}
+
+/** A type of the language's own, with what `declare global` adds to it. */
+function withGlobals(type: TypeNode, name: string, meaning: 'type' | 'value', { describer }: Site): TypeNode {
+  const isArray = name === 'Array' && meaning === 'type';
+  const added = [name, ...(isArray ? ['ReadonlyArray'] : [])].flatMap((each) => describer.globals(each, meaning));
+  return added.length > 0 ? setOf('&', [...added, type]) : type;
+}
+
+/**
+ * The site for a type that uses none of the parameters around it. Its own are then numbered from the start, as they
+ * would be if it had a name and stood at the top level.
+ */
+export function detached(node: ts.Node, site: Site): Site {
+  if (site.bound === 0 || !/^TS(Function|Constructor|Mapped|Conditional)Type$|^TSTypeLiteral$/.test(node.type))
+    return site;
+  if (!someNode(node, ({ type }) => /^TS(TypeParameter|MappedType|TypePredicate|TypeQuery)$/.test(type))) return site;
+  const isClosed = !usesOuterName(node, new Set(site.typeParameters.keys()), new Set(site.parameters.keys()));
+  return isClosed && site.describer.usesLaterRule() ? topLevel(site.describer, site.scope) : site;
+}
+
+function usesOuterName(node: ts.Node, types: ReadonlySet<string>, values: ReadonlySet<string>): boolean {
+  const named = (name: ts.Node): string => dottedName(name)?.[0] ?? '';
+  if (node.type === 'TSTypeReference' && types.has(named(node.typeName))) return true;
+  if (node.type === 'TSTypeQuery' && values.has(named(node.exprName))) return true;
+  const own = 'typeParameters' in node ? node.typeParameters?.params.map(({ name }) => name.name) : undefined;
+  const outer = own ? new Set([...types].filter((name) => !own.includes(name))) : types;
+  let found = false;
+  forEachChild(node, (child) => {
+    found ||= usesOuterName(child, outer, values);
+  });
+  return found;
 }
 
 function describeTarget(node: ts.Node, meaning: 'type' | 'value', site: Site): TypeNode {
@@ -107,15 +142,12 @@ function describeTarget(node: ts.Node, meaning: 'type' | 'value', site: Site): T
     throw new Unversionable(node, site.scope, message, 'import it from a file or a package that declares its type');
   }
   if (BUILTINS.has(first)) return atom(meaning === 'type' ? name : `typeof ${name}`);
+  const globals = site.describer.globals(name, meaning);
+  if (globals.length > 0) return setOf('&', globals);
   const ambient = meaning === 'value' ? evaluator.ambient(name) : undefined;
   if (ambient !== undefined) return literal(ambient);
   const message = `'${name}' is neither declared nor imported here, and is no part of ES2023`;
-  throw new Unversionable(
-    node,
-    site.scope,
-    message,
-    'declare it in a header and import it: global types are not followed',
-  );
+  throw new Unversionable(node, site.scope, message, 'import it, or import the file that declares it as a global');
 }
 
 function linkOf(node: ts.Node, site: Site): Link {

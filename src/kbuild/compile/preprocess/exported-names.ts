@@ -10,7 +10,7 @@ export function starExportedNames(start: string, tree: SourceTree, resolver: Res
     const file = tree.load(path);
     for (const { exportName, moduleRequest } of valueExports(file)) {
       if (exportName.name) names.add(exportName.name);
-      else if (moduleRequest) paths.add(resolver.findFile(moduleRequest.value, path, reads) ?? start);
+      else if (moduleRequest) paths.add(resolver.findTypes(moduleRequest.value, path, reads) ?? start);
     }
   }
   names.delete('default');

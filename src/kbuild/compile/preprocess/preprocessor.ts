@@ -1,21 +1,35 @@
 // The C preprocessor's place in the pipeline. It rewrites each file so that an ordinary bundler does what the module
-// model asks for: headers are left to be inlined, other imports become symbol references, and the configuration is applied.
-import type { ImportDeclaration, Node, ValueSpan } from 'oxc-parser';
+// model asks for: the kernel's headers are left to be inlined, other imports become symbol references, and the
+// configuration is applied.
+import { hash } from 'node:crypto';
+import { basename } from 'node:path';
+import type { CallExpression, ImportDeclaration, Node, ValueSpan } from 'oxc-parser';
 import { DiagnosticError, fail } from '../../../ground/diagnostic.ts';
 import { isInside } from '../../../ground/paths.ts';
-import { declaredNames, isFunction, withoutTypes } from '../../../ground/syntax-tree.ts';
+import { declaredNames } from '../../../ground/syntax-tree.ts';
 import type { CompilerOptions, Constant } from '../flags.ts';
+import { entryName } from '../object-file.ts';
 import { CONFIG_TESTS } from '../operators.ts';
 import { Resolver } from '../resolve.ts';
 import type { Source, SourceTree } from '../source-tree.ts';
+import { ImportGraph } from '../typecheck/import-graph.ts';
 import { type BuildStatement, isDeclare, isMacro, takeBuildStatements } from './build-statements.ts';
 import { markCallSites } from './call-sites.ts';
 import { Constants, type Known, literal } from './constants.ts';
+import { makeRemovable, onlyDeclares } from './copied-header.ts';
 import { liveStatements, removeDeadCode } from './dead-code.ts';
 import { Edits } from './edits.ts';
 import { starExportedNames, valueExports } from './exported-names.ts';
+import { replaceDefinitions } from './facade.ts';
+import { importsOnlyTypes, refuseCommonJs, valuesTaken } from './import-statements.ts';
 import { Survey } from './survey.ts';
-import { importedName, NAMESPACE, SymbolMarker, type SymbolReference } from './symbol-references.ts';
+import { importedName, NAMESPACE, SymbolMarker, type SymbolReference, type Target } from './symbol-references.ts';
+
+/** A `header` is what importers see of one, and a `body` is its own code where that is a unit. */
+type Role = 'source' | 'header' | 'body';
+
+/** The functions that are a module's init and exit by their names alone, and the calls that they stand for. */
+export const ENTRY_POINTS = { init_module: 'module_init', cleanup_module: 'module_exit' };
 
 /** Preprocesses the files of all objects that have the same flags, each header once. */
 export class Preprocessor {
@@ -23,6 +37,7 @@ export class Preprocessor {
   readonly options: CompilerOptions;
   readonly isModule: boolean;
   readonly resolver: Resolver;
+  readonly graph: ImportGraph;
   /** What each marker stands for. */
   readonly references: SymbolReference[] = [];
   /** By `id`. */
@@ -33,10 +48,11 @@ export class Preprocessor {
     this.options = options;
     this.isModule = isModule;
     this.resolver = new Resolver(tree, options.includePath);
+    this.graph = new ImportGraph(tree, options.includePath);
   }
 
   /** The file, with `headers` followed as deep as they go. Throws only if it does not parse. */
-  preprocess(path: string, role: 'source' | 'header'): Preprocessed {
+  preprocess(path: string, role: Role): Preprocessed {
     const source = this.tree.load(path);
     // The bundler derives identifiers from the last part of the id, so that must not depend on where the tree lies.
     const id = `${role}:${isInside(path, this.tree.kernelInclude) ? 'kernel' : 'tree'}/${source.name}`;
@@ -45,7 +61,7 @@ export class Preprocessor {
       const uniqueId = file ? `${role}:${path}` : id;
       file = this.files.get(uniqueId);
       if (!file) {
-        file = new Preprocessed(uniqueId, source, role === 'header', this);
+        file = new Preprocessed(uniqueId, source, role, this);
         this.files.set(uniqueId, file);
         file.rewrite();
       }
@@ -68,30 +84,43 @@ export class Preprocessed {
   failure?: DiagnosticError;
   /** The headers that it takes values from, by specifier. */
   readonly headers = new Map<string, Preprocessed>();
-  /** Whether the bundler has to open files for it: npm packages, or JSON. */
-  bundlesFiles = false;
+  /** Its imports of the module's other files and of packages, less those that only serve types. */
+  readonly imports: { target: Target; names: string[]; offset: number }[] = [];
+  /** Whether it is a header that has one instance in a module. The kernel's hold no state, and are copied. */
+  readonly isShared: boolean;
+  /** Whether such a header has anything to run. */
+  hasCode = false;
+  /** The symbols that it takes from source files or declares. */
+  offers: string[] = [];
+  /** Its calls of what the kernel's headers offer, by the kernel's name. */
+  kernelCalls: { name: string; call: CallExpression; caller: string }[] = [];
+  readonly survey: Survey;
   readonly reads: Set<string>;
   readonly configNames: string[];
   statements: BuildStatement[] = [];
-  readonly #isHeader: boolean;
+  readonly #role: Role;
+  #instance?: string;
   /** Whether it is a header that does nothing when it runs, so that an importer can do without it. */
   #isInert = false;
   readonly #context: Preprocessor;
-  readonly #survey: Survey;
   readonly #constants: Constants;
   /** What its imports from headers are, by local name. */
   readonly #imported = new Map<string, { header: Preprocessed; name: string }>();
   /** Its own `declare const`s, which `-D` gives values to. */
   readonly #macros = new Set<string>();
+  /** What its `export *` have given so far. Two of them may lead to one declaration. */
+  readonly #starred = new Set<string>();
 
-  constructor(id: string, source: Source, isHeader: boolean, context: Preprocessor) {
+  constructor(id: string, source: Source, role: Role, context: Preprocessor) {
     this.id = id;
     this.source = source;
     this.reads = new Set([source.path]);
-    this.#isHeader = isHeader;
+    this.#role = role;
+    const isCopied = context.options.restartable || isInside(source.path, context.tree.kernelInclude);
+    this.isShared = role === 'header' && !isCopied;
     this.#context = context;
-    this.#survey = new Survey(source.program);
-    this.#constants = new Constants(this.#survey, {
+    this.survey = new Survey(source.program);
+    this.#constants = new Constants(this.survey, {
       isModule: context.isModule,
       ambient: (name) => {
         const value = context.ambient(name);
@@ -99,21 +128,33 @@ export class Preprocessed {
       },
       external: (name) => this.#externalValue(name),
     });
-    this.configNames = [...this.#survey.ambientNames].filter((name) => name.startsWith('CONFIG_'));
+    this.configNames = [...this.survey.ambientNames].filter((name) => name.startsWith('CONFIG_'));
   }
 
   rewrite(): void {
     try {
       this.text = this.#rewritten();
       this.#isInert =
-        this.#isHeader &&
-        !this.bundlesFiles &&
-        this.source.program.body.every(onlyDeclares) &&
+        this.#role === 'header' &&
+        (this.isShared || this.source.program.body.every(onlyDeclares)) &&
         [...this.headers.values()].every((header) => header.#isInert);
     } catch (thrown) {
       if (!(thrown instanceof DiagnosticError)) throw thrown;
       this.failure = thrown;
     }
+  }
+
+  /** Equal for two shared headers that come to the same code, whatever flags they were seen with. */
+  get instance(): string {
+    if (this.#instance) return this.#instance;
+    const files = new Set<Preprocessed>([this]);
+    for (const file of files) for (const header of file.headers.values()) if (header.isShared) files.add(header);
+    const contents = [...files].map((file) => [
+      file.source.text,
+      [...file.#macros].map((name) => file.#externalValue(name)),
+    ]);
+    this.#instance = `${this.source.name} ${hash('sha256', JSON.stringify(contents)).slice(0, 16)}`;
+    return this.#instance;
   }
 
   #rewritten(): string {
@@ -131,15 +172,20 @@ export class Preprocessed {
     if (program.hashbang) edits.replace(program.hashbang, '');
     for (const statement of program.body) this.#rewriteImport(statement, marker, edits);
     for (const statement of program.body) this.#rewriteDeclaration(statement, marker, edits);
+    this.offers = marker.symbols;
     edits.insert(0, this.#prelude());
-    removeDeadCode(this.#survey.decisions, this.#constants, edits);
-    if (this.#isHeader) for (const statement of program.body) this.#makeRemovable(statement, edits);
-    else this.#readBuildStatements(edits);
+    removeDeadCode(this.survey.decisions, this.#constants, edits);
+    if (this.isShared) this.hasCode = replaceDefinitions(source, { header: this }, this.#constants, marker, edits);
+    else if (this.#role === 'header')
+      for (const statement of program.body) makeRemovable(statement, source, this.#constants, edits);
+    else this.#readKernelCalls(edits);
+    if (this.#role === 'source') this.#readBuildStatements(edits);
     return edits.apply();
   }
 
   #rewriteImport(statement: Node, marker: SymbolMarker, edits: Edits): void {
     const isImport = statement.type === 'ImportDeclaration';
+    refuseCommonJs(statement, this.source);
     if (!isImport && statement.type !== 'ExportNamedDeclaration' && statement.type !== 'ExportAllDeclaration') return;
     if (!statement.source) return;
     if (importsOnlyTypes(statement)) {
@@ -147,17 +193,27 @@ export class Preprocessed {
       return;
     }
     const request = statement.source;
-    const target = this.#context.resolver.classify(request, this.source, this.#isHeader, this.reads);
-    if (target.kind === 'source') {
-      marker.replaceImport(statement, target.stem, () => this.#starNames(target.stem, request));
-    } else if (target.kind === 'header') {
-      const header = this.#context.preprocess(target.path, 'header');
-      this.headers.set(request.value, header);
-      for (const specifier of isImport ? statement.specifiers : []) {
+    const { resolver, tree } = this.#context;
+    const found = resolver.classify(request, this.source, this.#role !== 'source', this.reads);
+    const header = found.kind === 'header' ? this.#context.preprocess(found.path, 'header') : undefined;
+    let target: Target = { header };
+    if (found.kind === 'source') target = { stem: found.stem };
+    if (found.kind === 'package') target = { bundled: { specifier: request.value, importer: this.source.name } };
+    if (found.kind === 'json')
+      target = { bundled: { specifier: `./${basename(found.path)}`, importer: tree.nameOf(found.path) } };
+    const names = valuesTaken(statement, this.source, this.survey);
+    if (names && (!header || header.isShared)) this.imports.push({ target, names, offset: statement.start });
+    if (header) this.headers.set(request.value, header);
+
+    // Importers get a header's re-exports from its other form.
+    if (this.#role === 'body' && !isImport) edits.replace(statement, ';');
+    else if (!header) marker.replaceImport(statement, target, () => this.#starNames(target, request));
+    else if (isImport) {
+      for (const specifier of statement.specifiers) {
         this.#imported.set(specifier.local.name, { header, name: importedName(specifier) });
       }
-      if (isImport && header.#isInert) this.#inlineConstants(statement, edits);
-    } else this.bundlesFiles = true;
+      if (header.#isInert) this.#inlineConstants(statement, edits);
+    }
   }
 
   /** Each header that the bundler is spared saves it a request to this process, and a file to link. */
@@ -173,15 +229,23 @@ export class Preprocessed {
     edits.replace(statement, ';');
   }
 
-  #starNames(stem: string, request: ValueSpan): string[] {
+  #starNames({ stem }: Target, request: ValueSpan): string[] {
     const { tree, resolver } = this.#context;
-    const path = resolver.findStem(stem, this.reads);
+    const path = stem
+      ? resolver.findStem(stem, this.reads)
+      : resolver.findTypes(request.value, this.source.path, this.reads);
     if (!path) throw new DiagnosticError([resolver.notFound(request, this.source)]);
     const own = new Set(valueExports(this.source).map(({ exportName }) => exportName.name));
-    return starExportedNames(path, tree, resolver, this.reads).filter((name) => !own.has(name));
+    const names = starExportedNames(path, tree, resolver, this.reads);
+    return names.filter((name) => !own.has(name) && !this.#starred.has(name) && this.#starred.add(name));
   }
 
   #rewriteDeclaration(statement: Node, marker: SymbolMarker, edits: Edits): void {
+    const declaration = statement.type === 'ExportNamedDeclaration' ? statement.declaration : statement;
+    // Nothing else defines an ambient const enum: its uses stand for its values.
+    if (declaration?.type === 'TSEnumDeclaration' && declaration.declare && declaration.const) {
+      edits.replace({ start: declaration.start, end: declaration.start + 'declare'.length }, '');
+    }
     if (!isDeclare(statement)) return;
     if (statement.type === 'VariableDeclaration' && statement.kind === 'const') {
       for (const name of declaredNames(statement)) this.#macros.add(name);
@@ -191,7 +255,7 @@ export class Preprocessed {
 
   /** Defines the ambient names that the file mentions, and its `-D` constants. */
   #prelude(): string {
-    const names = new Set([...this.#survey.ambientNames, ...this.#macros]);
+    const names = new Set([...this.survey.ambientNames, ...this.#macros]);
     if (names.size === 0) return '';
     const topLevel = new Set(this.source.program.body.flatMap(declaredNames));
     let prelude = '';
@@ -207,39 +271,34 @@ export class Preprocessed {
     return prelude;
   }
 
-  /** A header's constants cost an importer nothing unless it uses them, whatever their initialisers call. */
-  #makeRemovable(statement: Node, edits: Edits): void {
-    const declaration = statement.type === 'ExportNamedDeclaration' ? statement.declaration : statement;
-    if (declaration?.type !== 'VariableDeclaration' || declaration.declare) return;
-    if (declaration !== statement && declaration.kind !== 'const') {
-      fail('a header cannot export a variable: each file that imports it would get a copy of its own', {
-        location: this.source.locate(declaration),
-        fix: "define it in a source file, and re-export it here: export { name } from './file';",
-      });
+  #readKernelCalls(edits: Edits): void {
+    const { options, tree } = this.#context;
+    for (const { call, caller } of this.survey.calls) {
+      const name = this.#kernelNameOf(call.callee);
+      if (name !== undefined && !isMacro(name)) this.kernelCalls.push({ name, call, caller });
     }
-    for (const { init } of declaration.declarations) {
-      if (!init || isFunction(withoutTypes(init)) || init.type === 'Literal') continue;
-      const known = this.#constants.valueOf(init);
-      if (known) edits.replace(init, literal(known.value));
-      else {
-        edits.insert(init.start, '/*@__PURE__*/(()=>(');
-        edits.insert(init.end, '))()');
-      }
+    if (options.watchLoops) this.configNames.push('CONFIG_CALL_SITES');
+    if (options.watchLoops && tree.setup.config.CONFIG_CALL_SITES) markCallSites(this.kernelCalls, this.source, edits);
+    // The kernel finds the type that `symbol_get` expects in the module that calls it.
+    for (const { name, call } of this.kernelCalls) {
+      if (name === 'symbol_get' && call.arguments[0]) edits.insert(call.arguments[0].end, ', __this_module');
     }
   }
 
   #readBuildStatements(edits: Edits): void {
-    const { options, tree } = this.#context;
-    const statements = liveStatements(this.source.program.body, this.#constants);
+    const { program, text } = this.source;
+    const statements = liveStatements(program.body, this.#constants);
     this.statements = takeBuildStatements(statements, (callee) => this.#kernelNameOf(callee), this.source, edits);
-    if (options.watchLoops) this.configNames.push('CONFIG_CALL_SITES');
-    if (options.watchLoops && tree.setup.config.CONFIG_CALL_SITES) {
-      const kernelCalls = this.#survey.calls.filter(({ call }) => {
-        const name = this.#kernelNameOf(call.callee);
-        return name !== undefined && !isMacro(name);
-      });
-      markCallSites(kernelCalls, this.source, edits);
+    for (const name of Object.keys(ENTRY_POINTS)) {
+      if (this.entryPoint(name)) edits.insert(text.length, `\nexport{${name} as ${literal(entryName(name))}};`);
     }
+  }
+
+  /** The top-level definition of one of the `ENTRY_POINTS`, if it has that. */
+  entryPoint(name: string): Node | undefined {
+    if (this.#context.options.restartable || !this.survey.timesBound.has(name)) return undefined;
+    const isDefinition = (node: Node): boolean => node.type !== 'ImportDeclaration' && !isDeclare(node);
+    return this.source.program.body.find((node) => declaredNames(node).includes(name) && isDefinition(node));
   }
 
   #kernelNameOf(callee: Node): string | undefined {
@@ -272,18 +331,4 @@ export class Preprocessed {
     }
     return undefined;
   }
-}
-
-/** `#makeRemovable` sees to a variable's initialiser. */
-function onlyDeclares(statement: Node): boolean {
-  if (statement.type === 'ExportNamedDeclaration') return !statement.declaration || onlyDeclares(statement.declaration);
-  if (statement.type === 'VariableDeclaration')
-    return statement.declarations.every(({ id }) => id.type === 'Identifier');
-  return /^(Import|ExportAll|Function|TSTypeAlias|TSInterface)Declaration$|^TSDeclareFunction$/.test(statement.type);
-}
-
-function importsOnlyTypes(statement: Node): boolean {
-  if ('importKind' in statement && statement.importKind === 'type') return true;
-  if ('exportKind' in statement && statement.exportKind === 'type') return true;
-  return 'specifiers' in statement && statement.specifiers.length > 0 && statement.specifiers.every(importsOnlyTypes);
 }

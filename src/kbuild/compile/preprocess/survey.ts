@@ -1,11 +1,15 @@
 // The one walk over a file's syntax tree. It leaves out the types, and lists what the rest of the preprocessor works on.
 import type { CallExpression, Node, Program, Span } from 'oxc-parser';
-import { declaredNames, forEachChild, isFunction, patternNames } from '../../../ground/syntax-tree.ts';
+import { declaredNames, forEachChild, isFunction, isVariable, patternNames } from '../../../ground/syntax-tree.ts';
 import { CONFIG_TESTS } from '../operators.ts';
 
 export class Survey {
   /** The identifiers that are spelt like an ambient name, whatever they stand for. */
   readonly ambientNames = new Set<string>();
+  /** The identifiers that stand where a variable is used, outside types, whatever they stand for. */
+  readonly usedNames = new Set<string>();
+  /** The names that a `var` declares. */
+  readonly vars = new Set<string>();
   /** How often the file binds each name, in any scope. */
   readonly timesBound = new Map<string, number>();
   readonly consts = new Map<string, { init: Node; scope: Span }>();
@@ -15,13 +19,15 @@ export class Survey {
   readonly calls: { call: CallExpression; caller: string }[] = [];
 
   constructor(program: Program) {
-    this.#visit(program, program, '<anonymous>');
+    this.#visit(program, program, '', '<anonymous>');
   }
 
-  #visit(node: Node, parent: Node, caller: string): void {
+  #visit(node: Node, parent: Node, key: string, caller: string): void {
+    if (key === 'typeAnnotation' || key === 'implements') return;
     switch (node.type) {
       case 'Identifier':
         if (isAmbientName(node.name)) this.ambientNames.add(node.name);
+        if (key !== 'id' && key !== 'exported' && isVariable(parent, key)) this.usedNames.add(node.name);
         return;
       case 'Literal':
       case 'TSTypeAnnotation':
@@ -41,14 +47,18 @@ export class Survey {
       case 'SwitchCase':
         this.decisions.push(node);
         break;
+      case 'ImportDeclaration':
+        this.#bind(declaredNames(node));
+        return;
       case 'ExportNamedDeclaration':
-        forEachChild(node, (child) => this.#visit(child, parent, caller));
+        if (node.source || (node.exportKind === 'type' && !node.declaration)) return;
+        forEachChild(node, (child, childKey) => this.#visit(child, parent, childKey, caller));
         return;
       default:
         this.#declare(node, parent);
     }
     const inner = isFunction(node) ? functionName(node, parent) : caller;
-    forEachChild(node, (child) => this.#visit(child, node, inner));
+    forEachChild(node, (child, childKey) => this.#visit(child, node, childKey, inner));
   }
 
   #declare(node: Node, scope: Span): void {
@@ -70,12 +80,10 @@ export class Survey {
       case 'CatchClause':
         this.#bind(patternNames(node.param));
         break;
-      case 'ImportDeclaration':
-        this.#bind(declaredNames(node));
-        break;
       case 'VariableDeclaration':
         for (const { id, init } of node.declarations) {
           this.#bind(patternNames(id));
+          if (node.kind === 'var') for (const name of patternNames(id)) this.vars.add(name);
           if (node.kind === 'const' && init && id.type === 'Identifier') this.consts.set(id.name, { init, scope });
         }
         break;

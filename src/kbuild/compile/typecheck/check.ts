@@ -1,5 +1,5 @@
 // The strict type check. Each request gets its own verdict and its own dependencies, but as many as can share one run
-// of tsc: all of them, unless one specifier means two different headers.
+// of tsc: all of them, unless one specifier means two different headers, or one's globals would leak into another.
 import { join } from 'node:path';
 import { type Diagnostic, error } from '../../../ground/diagnostic.ts';
 import { isInside } from '../../../ground/paths.ts';
@@ -10,7 +10,7 @@ import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST } from '../k
 import { pause } from '../pause.ts';
 import type { SourceTree } from '../source-tree.ts';
 import { ImportGraph, type ImportNode } from './import-graph.ts';
-import { runTsc } from './tsc.ts';
+import { type Resolution, runTsc } from './tsc.ts';
 import { explained } from './type-advice.ts';
 
 const MOST_ERRORS_IN_A_FILE = 100;
@@ -20,6 +20,13 @@ interface Group {
   sources: string[];
   files: Map<string, ImportNode>;
   diagnostics: Diagnostic[];
+  /** What tsc read that the graph does not have. */
+  extra?: string[];
+}
+
+export interface TypeCheck extends StepResult {
+  /** Whether any of the files has a `declare global` or a `declare module`. */
+  hasAugmentations: boolean;
 }
 
 interface Run {
@@ -28,9 +35,9 @@ interface Run {
   included: Map<string, string>;
 }
 
-export async function checkTypes(requests: (readonly CompileJob[])[], tree: SourceTree): Promise<StepResult[]> {
+export async function checkTypes(requests: (readonly CompileJob[])[], tree: SourceTree): Promise<TypeCheck[]> {
   const { kernelBuild, external, disk } = tree.setup;
-  const ambient = [join(tree.kernelInclude, COMPILER_DECLARATIONS), join(kernelBuild, CONFIG_DECLARATIONS)];
+  const ambient = ambientFiles(tree);
   const shared = external ? [...ambient, join(kernelBuild, HEADERS_DIGEST)] : ambient;
   for (const path of shared) disk.read(path);
 
@@ -44,10 +51,27 @@ export async function checkTypes(requests: (readonly CompileJob[])[], tree: Sour
   await Promise.all(shareRuns(ready, tree).map((run) => check(run, ambient, tree)));
 
   return grouped.map((groups) => {
-    const reads = groups.flatMap(({ files }) => [...files.values()].flatMap((node) => [...node.reads]));
+    const reads = groups.flatMap(({ files, extra = [] }) =>
+      [...files.values()].flatMap((node) => [...node.reads]).concat(extra),
+    );
     const diagnostics = [...new Set(groups.flatMap((group) => group.diagnostics))];
-    return { diagnostics, reads: { files: [...new Set([...shared, ...reads])], config: [] } };
+    return {
+      diagnostics,
+      reads: { files: [...new Set([...shared, ...reads])], config: [] },
+      hasAugmentations: groups.some(augments),
+    };
   });
+}
+
+export function ambientFiles({ kernelInclude, setup }: SourceTree): string[] {
+  return [join(kernelInclude, COMPILER_DECLARATIONS), join(setup.kernelBuild, CONFIG_DECLARATIONS)];
+}
+
+export function resolutionOptions(
+  included: Iterable<[string, string]>,
+  { kernelInclude, setup }: SourceTree,
+): Resolution {
+  return { included: new Map(included), kernelInclude, rootDirs: [setup.sourceRoot, setup.outputRoot] };
 }
 
 function groupsOf(jobs: readonly CompileJob[], tree: SourceTree, graphs: Map<string, ImportGraph>): Group[] {
@@ -72,13 +96,21 @@ function groupsOf(jobs: readonly CompileJob[], tree: SourceTree, graphs: Map<str
   });
 }
 
+function augments({ files }: Group): boolean {
+  for (const node of files.values()) if (node.augments) return true;
+  return false;
+}
+
 function shareRuns(groups: Group[], { kernelInclude }: SourceTree): Run[] {
   const runs: Run[] = [];
   for (const group of groups) {
     const included = [...group.files.values()]
       .flatMap((node) => [...node.included])
       .filter(([, path]) => !isInside(path, kernelInclude));
-    let run = runs.find((other) => included.every(([name, path]) => (other.included.get(name) ?? path) === path));
+    const fits = (other: Run): boolean =>
+      !augments(other.groups[0] as Group) &&
+      included.every(([name, path]) => (other.included.get(name) ?? path) === path);
+    let run = augments(group) ? undefined : runs.find(fits);
     if (!run) {
       run = { groups: [], included: new Map() };
       runs.push(run);
@@ -90,11 +122,14 @@ function shareRuns(groups: Group[], { kernelInclude }: SourceTree): Run[] {
 }
 
 async function check({ groups, included }: Run, ambient: string[], tree: SourceTree): Promise<void> {
-  const { sourceRoot, outputRoot } = tree.setup;
-  const paths = Object.fromEntries([...included].map(([specifier, path]) => [specifier, [path]]));
-  const options = { paths: { ...paths, '*': [`${tree.kernelInclude}/*`] }, rootDirs: [sourceRoot, outputRoot] };
   const sources = new Set(groups.flatMap((group) => group.sources));
-  for (const bare of firstOfEachFile(await runTsc([...ambient, ...sources], options))) {
+  const { diagnostics, read } = await runTsc([...ambient, ...sources], resolutionOptions(included, tree));
+  const known = new Set([...ambient, ...groups.flatMap(({ files }) => [...files.keys()])]);
+  const extra = read.filter(
+    (path) => !known.has(path) && !isInside(path, tree.installedHeaders) && tree.setup.disk.read(path),
+  );
+  for (const group of groups) group.extra = extra;
+  for (const bare of firstOfEachFile(diagnostics)) {
     const diagnostic = explained(bare, tree);
     const path = diagnostic.location?.file ?? '';
     const concerned = groups.filter(({ files }) => files.has(path));

@@ -1,13 +1,13 @@
 // What a build directory offers to external modules: the kernel's headers as they are, and in place of each source file
 // that they lead to, its declarations. A module is then checked in milliseconds, against the kernel that was really built.
-import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { hash } from 'node:crypto';
 import { join, relative } from 'node:path';
 import { isInside } from '../../../ground/paths.ts';
 import type { StepResult } from '../contract.ts';
 import { listKernelHeaders } from '../kernel-headers.ts';
-import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST, INSTALLED_HEADERS } from '../kernel-paths.ts';
+import { CONFIG_DECLARATIONS, HEADERS_DIGEST, INSTALLED_HEADERS } from '../kernel-paths.ts';
 import type { SourceTree } from '../source-tree.ts';
+import { ambientFiles, resolutionOptions } from './check.ts';
 import { ImportGraph } from './import-graph.ts';
 import { runTsc } from './tsc.ts';
 
@@ -30,33 +30,20 @@ export async function installedHeaders(tree: SourceTree): Promise<InstalledHeade
   };
   const files = new Map<string, string>();
 
-  const options = {
-    paths: { '*': [`${tree.kernelInclude}/*`] },
-    noEmit: false,
-    noCheck: true,
-    declaration: true,
-    emitDeclarationOnly: true,
-    rootDir: sourceRoot,
-    outDir: 'types',
-  };
-  const collect = (directory: string): void => {
-    for (const path of closure.keys()) {
-      const name = relative(sourceRoot, path);
-      const isHeader = isInside(path, tree.kernelInclude) || /\.[hd]\.ts$/.test(path);
-      const installed = isHeader ? name : name.replace(/\.ts$/, '.d.ts');
-      const text = isHeader ? tree.load(path).text : readFileSync(join(directory, 'types', installed), 'utf8');
-      files.set(join(INSTALLED_HEADERS, installed), text);
-    }
-    files.set(
-      HEADERS_DIGEST,
-      `${createHash('sha256')
-        .update(JSON.stringify([...files]))
-        .digest('hex')}\n`,
-    );
-  };
   const problems = [...closure.values()].flatMap((node) => node.problems);
+  if (problems.length > 0) return { files, directories, diagnostics: problems, reads };
+  const sources = [...closure.keys()].filter(
+    (path) => !isInside(path, tree.kernelInclude) && !/\.[hd]\.ts$/.test(path),
+  );
   // tsc emits nothing for a file under node_modules that is only imported, and that is where npm puts these sources.
-  const roots = [config, join(tree.kernelInclude, COMPILER_DECLARATIONS), ...closure.keys()];
-  const diagnostics = problems.length > 0 ? problems : await runTsc(roots, options, collect);
+  const roots = [...ambientFiles(tree), ...closure.keys()];
+  const { diagnostics, declarations } = await runTsc(roots, resolutionOptions([], tree), sources);
+  for (const path of closure.keys()) {
+    const name = join(INSTALLED_HEADERS, relative(sourceRoot, path));
+    const declared = declarations.get(path);
+    if (declared === undefined) files.set(name, tree.load(path).text);
+    else files.set(name.replace(/\.ts$/, '.d.ts'), declared);
+  }
+  files.set(HEADERS_DIGEST, `${hash('sha256', JSON.stringify([...files]))}\n`);
   return { files, directories, diagnostics, reads };
 }

@@ -6,26 +6,78 @@ import { availableParallelism } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { type Diagnostic, error, fail } from '../../../ground/diagnostic.ts';
 import { makeTemporaryDirectory } from '../../../ground/temporary-directory.ts';
+import { readText } from '../../../ground/text.ts';
 import { withPatientCollector } from '../go-collector.ts';
 import { COMPILER_OPTIONS } from '../tsconfig.ts';
+import { PlainNames } from './plain-names.ts';
 
-/** `collect` may read what tsc wrote into `directory`, which is removed afterwards. */
+/** Where tsc is to look for what is imported. */
+export interface Resolution {
+  /** The file of each specifier that is on the include path or is an alias. */
+  included: ReadonlyMap<string, string>;
+  kernelInclude: string;
+  rootDirs: string[];
+}
+
+interface TscResult {
+  diagnostics: Diagnostic[];
+  /** The files that it read, but for its own library. */
+  read: string[];
+  /** By the path of the source. */
+  declarations: Map<string, string>;
+}
+
+const DECLARING = {
+  noEmit: false,
+  noCheck: true,
+  declaration: true,
+  emitDeclarationOnly: true,
+  rootDir: '/',
+  outDir: 'types',
+};
+
+/** Checks the files; or, if there are some to `declare`, works out the declarations of those and checks nothing. */
 export async function runTsc(
   files: readonly string[],
-  options: object,
-  collect?: (directory: string) => void,
-): Promise<Diagnostic[]> {
+  resolution: Resolution,
+  declare?: readonly string[],
+): Promise<TscResult> {
+  const program = tscPath();
   const directory = makeTemporaryDirectory();
   try {
-    const config = { compilerOptions: { ...COMPILER_OPTIONS, ...options }, files };
+    const names = new PlainNames(directory, [
+      ...files,
+      ...resolution.included.values(),
+      resolution.kernelInclude,
+      ...resolution.rootDirs,
+    ]);
+    const plain = (path: string): string => names.plain(path);
+    const paths = Object.fromEntries([...resolution.included].map(([specifier, path]) => [specifier, [plain(path)]]));
+    const options = {
+      paths: { ...paths, '*': [`${plain(resolution.kernelInclude)}/*`] },
+      rootDirs: resolution.rootDirs.map(plain),
+    };
+    const config = {
+      compilerOptions: { ...COMPILER_OPTIONS, ...options, ...(declare && DECLARING) },
+      files: files.map(plain),
+    };
     writeFileSync(join(directory, 'tsconfig.json'), JSON.stringify(config));
-    const { succeeded, output } = await execute(['--project', directory, '--pretty', 'false', ...threading()]);
-    const diagnostics = parseDiagnostics(output);
+    const args = ['--project', directory, '--pretty', 'false', '--listFiles', ...threading()];
+    const { succeeded, output } = await execute(program, args);
+
+    const diagnostics = parseDiagnostics(output, names);
+    const lines = output.split('\n');
     if (!succeeded && diagnostics.length === 0) {
-      return [error(`the type checker stopped without a verdict: ${output.split('\n', 1)[0] || 'it was killed'}`)];
+      const reason = lines.find((line) => !line.startsWith('/')) || 'it was killed';
+      diagnostics.push(error(`the type checker stopped without a verdict: ${reason}`));
     }
-    collect?.(directory);
-    return diagnostics;
+    const read = lines.filter((line) => line.startsWith('/') && !line.startsWith(dirname(program)));
+    const declarations = new Map<string, string>();
+    for (const path of declare ?? []) {
+      const text = readText(join(directory, 'types', plain(path).replace(/\.ts$/, '.d.ts')));
+      if (text !== undefined) declarations.set(path, text);
+    }
+    return { diagnostics, read: read.map((path) => names.real(path)), declarations };
   } finally {
     rmSync(directory, { recursive: true, force: true });
   }
@@ -36,9 +88,9 @@ function threading(): string[] {
   return availableParallelism() > 2 ? [] : ['--singleThreaded'];
 }
 
-function execute(args: string[]): Promise<{ succeeded: boolean; output: string }> {
+function execute(program: string, args: string[]): Promise<{ succeeded: boolean; output: string }> {
   return new Promise((done, failed) => {
-    const child = withPatientCollector(() => spawn(tscPath(), args, { cwd: '/', stdio: ['ignore', 'pipe', 'pipe'] }));
+    const child = withPatientCollector(() => spawn(program, args, { cwd: '/', stdio: ['ignore', 'pipe', 'pipe'] }));
     const chunks: Buffer[] = [];
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk: Buffer) => chunks.push(chunk));
     child.on('error', failed);
@@ -58,11 +110,11 @@ function tscPath(): string {
   }
 }
 
-function parseDiagnostics(output: string): Diagnostic[] {
+function parseDiagnostics(output: string, names: PlainNames): Diagnostic[] {
   const entries = output.matchAll(/^(?:(\S.*?)\((\d+),(\d+)\): )?error (TS\d+): (.*)((?:\n +.*)*)/gm);
   return [...entries].map(([, file, line, column, code, message, elaboration = '']) =>
     error(`${message} [${code}]`, {
-      location: file ? { file: resolve('/', file), line: Number(line), column: Number(column) } : undefined,
+      location: file ? { file: names.real(resolve('/', file)), line: Number(line), column: Number(column) } : undefined,
       notes: elaboration
         .split('\n')
         .slice(1)

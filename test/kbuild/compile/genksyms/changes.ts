@@ -42,6 +42,20 @@ const OVERLOADS = `export function f(a: number): number;
 const COMPUTED = `type Unwrap<T> = T extends Promise<infer U> ? U : never;
   type Flags<T> = { readonly [K in keyof T]?: boolean };
   export function f(a: Unwrap<Promise<1>>, b: Flags<{ x: 1 }>, c: \`id-\${number}\`, d: [x: number, y?: string]): void {}`;
+const PROPERTIES = `export function f(): void {}
+  f.reset = (): number => 1;
+  f.calls = 0;
+  if (CONFIG_X) { f['on'] = true; }`;
+const CALLS = 'type A = (a: 1) => 1; type B = (a: number) => 2;\nexport function f(x: A & B): void {}';
+const AUGMENTED = {
+  'main.ts':
+    "import type { Step } from './step.h';\nexport function f(step: Step, e: Error, list: 1[], s: Shared): void {}",
+  'step.h.ts': 'export interface Step { amount: number }\nexport interface Other {}',
+  'more.h.ts': `declare module './step.h' { interface Step { extra: 1; next: Step } interface Other { idle: 1 } }
+    declare global { interface Error { code: 1 } interface Array<T> { last(): T } }
+    export {};`,
+  'globals.d.ts': 'interface Shared { depth: 1 }',
+};
 const FILES = {
   'main.ts': "import type { Step } from './all.h';\nexport function f(step: Step): void {}",
   'all.h.ts': "export * from './step.h';",
@@ -113,6 +127,24 @@ export const MUST_CHANGE = [
   ['a parameter property', CLASS, 'readonly name', 'name', /field 'readonly name: string' removed/],
   ['a setter added', CLASS, 'get size', 'set size(n: number) {} get size', /field 'readonly size: number' became 'size: number'/],
   ['a base class', CLASS, 'id: number', 'id: 0', /^f > Base: .*field 'id' changed from 'number' to '0'/],
+  ['a method made a field', CLASS, 'add(n: number): number { return n; }', 'add = (n: number): number => n;', /to a subclass.*member 'add: field' added/],
+  ['a field made an accessor', CLASS, 'count = 0;', 'get count(): number { return 0; } set count(n: number) {}', /member 'count' changed from 'field' to 'accessor'/],
+  ['a private name', CLASS, 'private hidden', 'private other', /member 'other: private' added/],
+  ['a private parameter of the constructor', CLASS, 'name: string)', 'name: string, private n = 1)', /'n\?: number' added/],
+  ["a base class's private method", CLASS, 'id: number = 0;', 'id: number = 0; private tidy(): void {}', /^f > Base: .*'tidy: private' added/],
+  ["a function's property", PROPERTIES, 'f.reset', 'f.clear', "f: field 'clear: () => number' added"],
+  ["the type of a function's property", PROPERTIES, '= 0', "= ''", "f: field 'calls' changed from 'number' to 'string'"],
+  ["a property set under a condition", PROPERTIES, "f['on'] = true", "f['on'] = 1", "f: field 'on' changed from 'boolean' to 'number'"],
+  ["an arrow's property", 'export const f = (): void => {};\nf.limit = 1 as 1 | 2;', '| 2', '| 3', /field 'limit' changed/],
+  ['a property whose type is not spelled out', PROPERTIES, '(): number => 1', "() => 'one'", /field 'reset'/],
+  ['the order of overloads', OVERLOADS, /(.*number;)\n(.*string;)/, '$2\n$1', /overload '1'/],
+  ['the order of functions in an intersection', CALLS, 'A & B', 'B & A', /./],
+  ['the order of bases with one method', 'interface A { m(a: 1): 1 } interface B { m(a: 1): 2 } export function f(x: A & B): void {}', 'A & B', 'B & A', /./],
+  ['an overload moved to a later declaration', 'interface I { m(a: 1): 1; m(a: number): 2 } export function f(i: I): void {}', '1; m', '1 } interface I { m', /overload '1'/],
+  ['a module augmentation', AUGMENTED, 'extra: 1', 'extra: 2', "f > Step: field 'extra' changed from '1' to '2'"],
+  ['an augmentation of a type of the language', AUGMENTED, 'code: 1', 'code: 2', "f > Error: field 'code' changed from '1' to '2'"],
+  ['an augmentation of arrays', AUGMENTED, 'last(): T', 'last(): T[]', /^f > Array: field 'last'/],
+  ['a global type', AUGMENTED, 'depth: 1', 'depth: 2', "f > Shared: field 'depth' changed from '1' to '2'"],
   ['a class made abstract', CLASS, 'export class', 'export abstract class', /abstract/],
   ['the size of a struct field', LAYOUT, 'id: u32', 'id: u16', "f > item: field 'id' changed from 'u32' to 'u16'"],
   ['the order of struct fields', LAYOUT, 'id: u32, refs: u32', 'refs: u32, id: u32', "f > item: field 'refs' moved before 'id'"],
@@ -170,11 +202,21 @@ export const MUST_NOT_CHANGE = [
   ['an alias put in between', PAIR, 'export function f(a: number', 'type Id = number; export function f(a: Id'],
   ['Array<T> for T[]', 'export function f(a: 1[], b: readonly 2[]): void {}', '1[], b: readonly 2[]', 'Array<1>, b: ReadonlyArray<2>'],
   ['a method for a function field', 'export function f(ops: { run(a: 1): void }): void {}', 'run(a: 1): void', 'run: (a: 1) => void'],
+  ['a name for part of a union', MODE, "type Mode = 'on' | 'off'", "type Two = 'on' | 'off'; type Mode = Two"],
+  ['a name for parts that overlap', MODE, "type Mode = 'on' | 'off'", "type A = 'on' | 3; type B = 'off' | A; type Mode = A | B"],
+  ['a name for part of an intersection', 'export function f(a: Date & Error & RegExp): void {}', 'export function f(a: Date & Error', 'type Two = Date & Error; export function f(a: Two'],
+  ['a name for an optional type', STEP, 'label?: string }', 'label?: Text } type Text = string | undefined;'],
+  ['a name for the type of a key', 'export function f(a: { [key: string]: 1 }): void {}', 'export function f(a: { [key: string', 'type Key = string; export function f(a: { [key: Key'],
+  ['a name for a generic callback', 'export function f<T>(a: T, b: <T>(x: T) => T): void {}', 'b: <T>(x: T) => T): void {}', 'b: Same): void {} type Same = <U>(x: U) => U;'],
+  ['a name for a predicate', 'export function f(a: 1, b: (x: unknown) => x is 1): void {}', 'b: (x: unknown) => x is 1): void {}', 'b: Is): void {} type Is = (x: unknown) => x is 1;'],
+  ['a name for two of three overloads', CALLS.replace('A & B', 'A & B & (() => 3)'), 'A & B & (() => 3)): void {}', 'Both & (() => 3)): void {} type Both = A & B;'],
+  ["the value of a function's property", PROPERTIES, '= 0', '= 7'],
+  ['an augmentation that it does not reach', AUGMENTED, 'idle: 1', 'idle: 2'],
   ['a type parameter renamed', GENERIC, /\bT\b/g, 'Item'],
   ['an inferred name', COMPUTED, /\bU\b/g, 'Inner'],
   ["a tuple's labels", COMPUTED, 'x: number, y?: string', 'number, string?'],
   ['an enum value spelled another way', ENUM, 'Low, High = 1 << 2, Top', 'Top = 5, Low = 0, High = Top - 1'],
-  ['a private field', CLASS, "hidden = ''", 'hidden = new Map()'],
+  ['the type of a private field', CLASS, "hidden = ''", 'hidden = new Map()'],
   ['a #private field', CLASS, '#secret = 1;', '#other(): void {}'],
   ['the value that a field starts with', CLASS, 'count = 0', 'count = 7'],
   ['the value that a variable starts with', 'export let f = 0;', '0', '9'],

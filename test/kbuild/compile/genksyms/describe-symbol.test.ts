@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { formatCrc } from '../../../../src/formats/type-description.ts';
 import { explainDifference } from '../../../../src/formats/type-difference.ts';
-import { describeSymbol } from '../../../../src/kbuild/compile/genksyms/describe-symbol.ts';
+import { describeSymbol, findSymbol } from '../../../../src/kbuild/compile/genksyms/describe-symbol.ts';
 import { run } from '../../../support/commands.ts';
 import { described, sourcesOf } from '../../../support/describe.ts';
 import { repository, scratch } from '../../../support/files.ts';
@@ -66,8 +66,8 @@ describe('what cannot be versioned is an error that points at it', () => {
   it('and leaves the next symbol unharmed', () => {
     const source = 'interface A { a: 1 } interface B { a: A; b: Buffer } export let bad: B; export let f: A;';
     const { file, files } = sourcesOf(source);
-    expect(() => describeSymbol('bad', file, files)).toThrow('Buffer');
-    expect(describeSymbol('f', file, files)).toEqual(described(source));
+    expect(() => describeSymbol('bad', findSymbol('bad', file, files), files)).toThrow('Buffer');
+    expect(describeSymbol('f', findSymbol('f', file, files), files)).toEqual(described(source));
   });
 });
 
@@ -130,8 +130,10 @@ it("describes a symbol alike from its source and from TypeScript's declaration f
 
 it('keeps its CRCs from one release to the next, since built modules hold them', () => {
   const layout = described(`${LAYOUTS} export const f = struct('s', { id: u32, name: char(8) });`);
-  const crcs = [...KINDS.map((name) => described(EVERY_KIND, name)), layout].map(({ crc }) => formatCrc(crc));
-  expect(crcs.join(' ')).toMatchInlineSnapshot(
+  const crcs = [...KINDS.map((name) => described(EVERY_KIND, name)), layout];
+  const listed = (key) => crcs.map((one) => formatCrc(one[key])).join(' ');
+  expect(listed('crc')).toBe(listed('firstCrc').replace('0xabc4f690', '0x30de23a8'));
+  expect(listed('firstCrc')).toMatchInlineSnapshot(
     `"0xf5932117 0x14ff1388 0xd14dc116 0x7d4f815d 0xcd4722e2 0x067b7119 0x68007c76 0x0744e039 0xb6844d72 0x59f8016c 0xabc4f690 0x9336c8fd"`,
   );
 });

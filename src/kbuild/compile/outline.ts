@@ -1,0 +1,192 @@
+// What the linker needs to know of a unit's top-level statements: what each declares, uses and does, and which globals
+// they count on. The bundler has renamed whatever would shadow a top-level name or a global, so spelling tells.
+import type { Node } from 'oxc-parser';
+import { declaredNames, forEachChild, isFunction, isVariable, patternNames } from '../../ground/syntax-tree.ts';
+import { type Piece, type Unit, USE } from './object-file.ts';
+import type { Origins } from './origins.ts';
+
+/** The values of ES2023, and those that the compiler and the linker provide. */
+const GLOBALS = new Set(
+  `AggregateError Array ArrayBuffer Atomics BigInt BigInt64Array BigUint64Array Boolean DataView Date Error EvalError
+  FinalizationRegistry Float32Array Float64Array Function Infinity Int16Array Int32Array Int8Array Intl JSON Map Math NaN
+  Number Object Promise Proxy RangeError ReferenceError Reflect RegExp Set SharedArrayBuffer String Symbol SyntaxError
+  TypeError URIError Uint16Array Uint32Array Uint8Array Uint8ClampedArray WeakMap WeakRef WeakSet arguments decodeURI
+  decodeURIComponent encodeURI encodeURIComponent escape eval globalThis isFinite isNaN parseFloat parseInt undefined
+  unescape KBUILD_MODNAME __call_site __section __this_module`.split(/\s+/),
+);
+const CHANGING_METHOD = /^(add|clear|copyWithin|delete|fill|pop|push|reverse|set|shift|sort|splice|unshift)$/;
+
+/** When code runs: as its statement does, when what that declares is called, or at some other time. */
+const [NOW, IF_CALLED, LATER] = [0, 1, 2];
+
+/** What stands around some code that may keep it from running, or from failing. */
+type Guard = undefined | 'try' | 'condition';
+
+interface GlobalUse {
+  node: Node & { name: string };
+  /** It is sure to run when the unit does. */
+  isEager: boolean;
+  isConditional: boolean;
+  /** It only asks whether the global is there. */
+  isTest: boolean;
+}
+
+/** `references` has the nodes that stand for symbols, and `holdings` a header's own names. */
+export function outlineOf(
+  statements: readonly Node[],
+  references: ReadonlyMap<Node, number>,
+  origins: Origins,
+  holdings?: ReadonlyMap<string, Piece['holds']>,
+): Pick<Unit, 'pieces' | 'missingGlobals' | 'ownGlobals'> {
+  const { pieces, missingGlobals: uses, ownGlobals } = new Outline(statements, references);
+  for (const [index, statement] of holdings ? statements.entries() : []) {
+    const declarations = statement.type === 'VariableDeclaration' ? statement.declarations : [statement];
+    const held = declarations.map((one) =>
+      'id' in one && one.id?.type === 'Identifier' ? holdings?.get(origins.nameOf(one.id)) : undefined,
+    );
+    (pieces[index] as Piece).holds = held.find((one) => one?.what === 'state') ?? held[0];
+  }
+  const located = uses.map((use) => ({ ...use, at: origins.lineAt(use.node.start) }));
+  const tested = new Set(located.flatMap(({ node, at, isTest }) => (isTest ? `${node.name} ${at?.file}` : [])));
+  const missingGlobals = located.flatMap(({ node: { name, start }, at, isEager, isConditional, isTest }) => {
+    // A file that asks whether a global is there is taken to ask before each use that has a condition.
+    const isTested = tested.has(`${name} ${at?.file}`);
+    if (!at || isTest || (isTested && isConditional)) return [];
+    return { name, at, isEager, isTested, piece: statements.findLastIndex((statement) => statement.start <= start) };
+  });
+  return {
+    pieces,
+    missingGlobals: missingGlobals.length > 0 ? missingGlobals : undefined,
+    ownGlobals: ownGlobals.size > 0 ? [...ownGlobals] : undefined,
+  };
+}
+
+class Outline {
+  readonly pieces: Piece[] = [];
+  readonly ownGlobals = new Set<string>();
+  readonly #references: ReadonlyMap<Node, number>;
+  readonly #topLevel: Set<string>;
+  readonly #bound = new Set<string>();
+  readonly #others: GlobalUse[] = [];
+  #uses = new Map<string | number, number>();
+  #hasEffect = false;
+
+  constructor(statements: readonly Node[], references: ReadonlyMap<Node, number>) {
+    this.#references = references;
+    this.#topLevel = new Set(statements.flatMap(declaredNames));
+    for (const statement of statements) {
+      this.#uses = new Map();
+      this.#hasEffect = false;
+      this.#visit(statement, statement, '', NOW, undefined, 0);
+      const declares = declaredNames(statement);
+      let kind: Piece['kind'] = declares.length === 0 ? 'statement' : undefined;
+      if (statement.type === 'FunctionDeclaration') kind = 'function';
+      else if (this.#hasEffect) kind ??= 'initializer';
+      this.pieces.push({ declares, kind, uses: [...this.#uses] });
+    }
+  }
+
+  /** The uses of globals that the kernel does not have. */
+  get missingGlobals(): GlobalUse[] {
+    return this.#others.filter(({ node }) => !this.#bound.has(node.name));
+  }
+
+  /** `role` has `USE.calls` if the node is being called, and `USE.changes` if it or a part of it is being changed. */
+  #visit(node: Node, parent: Node, key: string, when: number, guard: Guard, role: number): void {
+    if (node.type === 'Literal') return;
+    const reference = this.#references.get(node);
+    if (reference !== undefined) this.#use(reference, when, role);
+    else if (node.type !== 'Identifier') this.#visitParts(node, parent, when, guard, role);
+    else if (!isVariable(parent, key) || key === 'id') return;
+    else if (this.#topLevel.has(node.name)) this.#use(node.name, when, role);
+    else if (!GLOBALS.has(node.name) && !this.#bound.has(node.name)) {
+      const isTest = parent.type === 'UnaryExpression' && parent.operator === 'typeof';
+      this.#others.push({ node, isEager: when === NOW && !guard, isConditional: guard === 'condition', isTest });
+    }
+  }
+
+  #visitParts(node: Node, parent: Node, outer: number, guard: Guard, role: number): void {
+    let when = outer;
+    if (isFunction(node)) {
+      for (const pattern of [node.id, ...node.params]) this.#bind(pattern);
+      if (!(role & USE.calls)) when = outer === NOW && isDeclared(parent) ? IF_CALLED : LATER;
+    } else if (
+      node.type === 'VariableDeclarator' ||
+      node.type === 'ClassExpression' ||
+      node.type === 'ClassDeclaration'
+    ) {
+      this.#bind(node.id);
+    } else if (node.type === 'CatchClause') this.#bind(node.param);
+    else if (node.type === 'PropertyDefinition' && !node.static) when = outer === NOW ? IF_CALLED : LATER;
+    else if (when === NOW && /^(Call|New|Assignment|Update|TaggedTemplate)Expression$/.test(node.type))
+      this.#hasEffect = true;
+    if (node.type === 'AssignmentExpression') this.#noteGlobal(node.left);
+    forEachChild(node, (child, key) => {
+      const isBranch =
+        key === 'consequent' || key === 'alternate' || (key === 'right' && node.type === 'LogicalExpression');
+      const inner = isBranch ? 'condition' : (guard ?? (node.type === 'TryStatement' ? 'try' : undefined));
+      this.#visit(child, node, key, when, inner, roleOf(node, key, role));
+    });
+  }
+
+  #use(target: string | number, when: number, role: number): void {
+    const now = USE.reads | (role & USE.calls);
+    const timed = when === LATER ? 0 : when === NOW ? now : now * USE.readsIfCalled;
+    // A header's own top level only sets up what it declares.
+    const changes = when === NOW && typeof target === 'string' ? 0 : role & USE.changes;
+    this.#uses.set(target, (this.#uses.get(target) ?? 0) | timed | changes);
+  }
+
+  #bind(pattern: Node | null): void {
+    for (const name of patternNames(pattern)) this.#bound.add(name);
+  }
+
+  #noteGlobal(target: Node): void {
+    if (
+      target.type !== 'MemberExpression' ||
+      target.object.type !== 'Identifier' ||
+      target.object.name !== 'globalThis'
+    )
+      return;
+    const { property } = target;
+    if (property.type === 'Identifier' || property.type === 'Literal')
+      this.ownGlobals.add('name' in property ? property.name : String(property.value));
+  }
+}
+
+/** Whether a function under this node is what its statement declares. */
+function isDeclared(parent: Node): boolean {
+  if (parent.type === 'MethodDefinition') return parent.kind === 'constructor';
+  return parent.type === 'FunctionDeclaration' || parent.type === 'VariableDeclarator';
+}
+
+function roleOf(node: Node, key: string, role: number): number {
+  switch (node.type) {
+    case 'CallExpression':
+    case 'NewExpression':
+      // A CommonJS file is a function that its wrapper calls.
+      return key === 'callee' || (node.callee.type === 'Identifier' && /^__(commonJS|esm)$/.test(node.callee.name))
+        ? USE.calls
+        : 0;
+    case 'MemberExpression': {
+      const isChange =
+        role & USE.calls && node.property.type === 'Identifier' && CHANGING_METHOD.test(node.property.name);
+      return key === 'object' ? (isChange ? USE.changes : role & USE.changes) : 0;
+    }
+    case 'AssignmentExpression':
+      return key === 'left' ? USE.changes : 0;
+    case 'UpdateExpression':
+      return USE.changes;
+    case 'UnaryExpression':
+      return node.operator === 'delete' ? USE.changes : 0;
+    case 'BinaryExpression':
+      return node.operator === 'instanceof' && key === 'right' ? USE.changes : 0;
+    case 'ParenthesizedExpression':
+    case 'ChainExpression':
+    case 'ObjectExpression':
+    case 'Property':
+      return role;
+    default:
+      return 0;
+  }
+}

@@ -1,4 +1,4 @@
-// Compiles vmlinux and modules in the realm, once each, and turns the engine's stack frames back into their sources.
+// Compiles vmlinux and modules in the realm, once each, and turns V8's stack frames back into their sources.
 
 import { Script } from 'node:vm';
 import type { Frame, StackTrace } from '../../formats/boot-protocol.ts';
@@ -29,7 +29,7 @@ interface CompiledModule {
 const ERROR_DEPTH = 48;
 
 export class Images {
-  /** By the file name that the engine knows the code by. */
+  /** By the file name that V8 knows the code by. */
   private readonly images = new Map<string, Image>();
   /** The latest of each name. */
   private readonly modules = new Map<string, CompiledModule>();
@@ -78,7 +78,7 @@ export class Images {
 
   captureStack(depth: number, above: (...args: never[]) => unknown): StackTrace {
     const { Error: RealmError } = this.realm.globals;
-    // The engine asks the realm that made the object how to format its stack.
+    // V8 asks the realm that made the object how to format its stack.
     const trace = new this.realm.globals.Object();
     RealmError.stackTraceLimit = depth;
     RealmError.captureStackTrace(trace, above);
@@ -88,7 +88,7 @@ export class Images {
 
   frames(trace: unknown): Frame[] {
     if (typeof trace !== 'object' || trace === null) return [];
-    // The engine hands over its frames when `stack` is first read.
+    // V8 hands over its frames when `stack` is first read.
     void (trace as StackTrace).stack;
     return this.resolve(this.callSites.get(trace) ?? []);
   }

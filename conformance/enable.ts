@@ -4,13 +4,13 @@ import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from '
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
+import { Draft } from '../src/kconfig/draft.ts';
 import { findSettings, wish } from '../src/kconfig/enable/enable.ts';
 import { applied } from '../src/kconfig/enable/solve.ts';
 import { Ways } from '../src/kconfig/enable/ways.ts';
 import { formatConfig } from '../src/kconfig/files/dot-config.ts';
 import { linuxEnvironment } from '../src/kconfig/linux/environment.ts';
 import { Project } from '../src/kconfig/project.ts';
-import { Session } from '../src/kconfig/session.ts';
 import { Reference } from './kconfig/reference.ts';
 import type { Suite } from './suite.ts';
 
@@ -57,11 +57,11 @@ export const run: Suite = async function* ({ quick }) {
   }
 };
 
-async function open(source: string, output: string): Promise<Session> {
+async function open(source: string, output: string): Promise<Draft> {
   const tree = { kind: 'linux', source, output, variables: { ARCH: 'x86' }, environment: process.env } as const;
-  const session = new Session(await Project.open(tree, { print() {}, report() {} }));
-  session.readCurrent();
-  return session;
+  const draft = new Draft(await Project.open(tree, { print() {}, report() {} }));
+  draft.readCurrent();
+  return draft;
 }
 
 function enabledIn(path: string): string[] {

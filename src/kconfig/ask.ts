@@ -1,9 +1,9 @@
 // The line-by-line dialogue of `config` and `oldconfig`, and the lists of new options.
 import { createInterface } from 'node:readline';
+import type { Draft } from './draft.ts';
 import { isSubmenu, type MenuNode, pageOf } from './model/menu-tree.ts';
 import { Choice, type Entry, isLogical, type Sym, TRISTATE_NAMES, YES } from './model/model.ts';
 import { withBase } from './model/numbers.ts';
-import type { Session } from './session.ts';
 import { describeEntry } from './values/describe.ts';
 import { isShown } from './values/evaluate.ts';
 import { assignableLevels, isAssignable, isChangeable } from './values/rules.ts';
@@ -11,25 +11,25 @@ import { assignableLevels, isAssignable, isChangeable } from './values/rules.ts'
 const SHORT_ANSWERS = new Map(Object.entries({ n: 'n', no: 'n', m: 'm', y: 'y', yes: 'y' }));
 
 /** The visible entries whose options the user could set, and has not. */
-export function* newEntries(session: Session, node: MenuNode = session.project.menus.root): Generator<MenuNode> {
-  if (!isShown(node, session.config)) return;
+export function* newEntries(draft: Draft, node: MenuNode = draft.project.menus.root): Generator<MenuNode> {
+  if (!isShown(node, draft.config)) return;
   const { symbol } = node.entry;
-  if (symbol && !(symbol instanceof Choice) && !session.config.request(symbol) && isChangeable(symbol, session.config))
+  if (symbol && !(symbol instanceof Choice) && !draft.config.request(symbol) && isChangeable(symbol, draft.config))
     yield node;
-  for (const child of node.children) yield* newEntries(session, child);
+  for (const child of node.children) yield* newEntries(draft, child);
 }
 
-export function helpOf(entry: Entry, { config, project }: Session): string {
+export function helpOf(entry: Entry, { config, project }: Draft): string {
   return `\n${describeEntry(entry, config, project.menus, project.prefix)}\n`;
 }
 
 /** Asks about every option, or only about the new ones. When the input ends, the rest keep the values shown. */
-export async function askQuestions(session: Session, scope: 'all' | 'new'): Promise<void> {
-  const { input = process.stdin } = session.project.output;
+export async function askQuestions(draft: Draft, scope: 'all' | 'new'): Promise<void> {
+  const { input = process.stdin } = draft.project.output;
   const reader = createInterface({ input, terminal: false });
   const isEchoed = 'isTTY' in input && input.isTTY === true && process.stdout.isTTY;
   try {
-    await new Dialogue(session, reader[Symbol.asyncIterator](), isEchoed).run(scope);
+    await new Dialogue(draft, reader[Symbol.asyncIterator](), isEchoed).run(scope);
   } finally {
     reader.close();
   }
@@ -40,13 +40,13 @@ class Dialogue {
   private restarts = 0;
 
   constructor(
-    private readonly session: Session,
+    private readonly draft: Draft,
     private readonly lines: AsyncIterator<string>,
     private readonly isEchoed: boolean,
   ) {}
 
   async run(scope: 'all' | 'new'): Promise<void> {
-    const { root } = this.session.project.menus;
+    const { root } = this.draft.project.menus;
     this.asksAll = scope === 'all';
     if (this.asksAll) await this.visit(root, root, 0);
     this.asksAll = false;
@@ -59,7 +59,7 @@ class Dialogue {
 
   /** Goes through each menu below this node that has a new option. */
   private async revisit(node: MenuNode, indent: number): Promise<void> {
-    for (const fresh of newEntries(this.session, node)) {
+    for (const fresh of newEntries(this.draft, node)) {
       if (this.restarts++ === 0) this.print('*\n* Restart config...\n*\n');
       const page = isSubmenu(fresh) ? fresh : pageOf(fresh);
       await this.visit(page, page, indent);
@@ -67,12 +67,12 @@ class Dialogue {
   }
 
   private async visit(node: MenuNode, page: MenuNode, indent: number): Promise<void> {
-    if (!isShown(node, this.session.config)) return;
+    if (!isShown(node, this.draft.config)) return;
     if (isSubmenu(node) && node !== page && !this.asksAll) return this.revisit(node, indent);
     const { entry } = node;
     const { symbol } = entry;
     const margin = ' '.repeat(indent);
-    const title = entry.prompt?.text ?? this.session.project.model.title;
+    const title = entry.prompt?.text ?? this.draft.project.model.title;
     if (isSubmenu(node) || !symbol) this.print(`${margin}*\n${margin}* ${title}\n${margin}*\n`);
     if (symbol instanceof Choice) return this.visitChoice(node, symbol, page, indent);
     if (symbol) await this.askValue(entry, symbol, `${margin}${title} (${symbol.name}) `);
@@ -80,7 +80,7 @@ class Dialogue {
   }
 
   private async visitChoice(node: MenuNode, choice: Choice, page: MenuNode, indent: number): Promise<void> {
-    const { config } = this.session;
+    const { config } = this.draft;
     const { mode } = choice;
     const margin = ' '.repeat(indent);
     if (mode && (choice.isOptional || mode.type === 'tristate'))
@@ -92,7 +92,7 @@ class Dialogue {
   }
 
   private async askValue(entry: Entry, symbol: Sym, label: string): Promise<void> {
-    const { config } = this.session;
+    const { config } = this.draft;
     const current = config.verdict(symbol).text;
     const levels = assignableLevels(symbol, config).map((level) => TRISTATE_NAMES[level]);
     const offer = isLogical(symbol)
@@ -111,13 +111,13 @@ class Dialogue {
       const reply = symbol.type === 'string' ? line : line.trim();
       if (reply === '') return undefined;
       const answer = isLogical(symbol) ? SHORT_ANSWERS.get(reply.toLowerCase()) : withBase(reply, symbol.type);
-      if (reply !== '?' && answer !== undefined && isAssignable(symbol, answer, this.session.config)) return answer;
-      if (reply === '?' || (isLogical(symbol) && answer)) this.print(helpOf(entry, this.session));
+      if (reply !== '?' && answer !== undefined && isAssignable(symbol, answer, this.draft.config)) return answer;
+      if (reply === '?' || (isLogical(symbol) && answer)) this.print(helpOf(entry, this.draft));
     }
   }
 
   private async askMember(node: MenuNode, choice: Choice, margin: string): Promise<void> {
-    const { config } = this.session;
+    const { config } = this.draft;
     const shown = node.children.filter((child) => isShown(child, config)).map((child) => child.entry);
     const entries = shown.filter((entry) => entry.symbol);
     const members = entries.map((entry) => entry.symbol as Sym);
@@ -146,7 +146,7 @@ class Dialogue {
       const index = Number.parseInt(reply, 10) - 1;
       const entry = reply === '?' ? choice : entries[index];
       if (entry && !reply.endsWith('?')) return index;
-      if (entry) this.print(helpOf(entry, this.session));
+      if (entry) this.print(helpOf(entry, this.draft));
     }
   }
 
@@ -159,6 +159,6 @@ class Dialogue {
   }
 
   private print(text: string): void {
-    this.session.project.output.print(text);
+    this.draft.project.output.print(text);
   }
 }

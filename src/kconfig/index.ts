@@ -3,12 +3,12 @@ import { join, resolve } from 'node:path';
 import { type Diagnostic, fail, type Note } from '../ground/diagnostic.ts';
 import { packageRoot } from '../ground/package.ts';
 import { hasForwardingMakefile, SOURCE_LINK } from './build-directory.ts';
+import { Draft } from './draft.ts';
 import { expectedValue } from './files/apply.ts';
 import { formatMinimalConfig } from './files/dot-config.ts';
 import { withRecordedArchitecture } from './linux/environment.ts';
 import type { Sym } from './model/model.ts';
 import { Project } from './project.ts';
-import { Session } from './session.ts';
 import { detectTree } from './tree.ts';
 import { reasonsAgainst } from './values/explain.ts';
 import { fitsType } from './values/rules.ts';
@@ -67,11 +67,11 @@ export async function loadKconfig(directory: string, options: LoadOptions = {}):
   if (!kind) fail('there is no Kconfig file here', { location: { file: named } });
   const tree = { kind, source, output: resolve(options.output ?? named), variables, environment: process.env };
   const print = (text: string) => report({ severity: 'note', message: text.trimEnd() });
-  return facade(new Session(await Project.open(withRecordedArchitecture(tree), { print, report, silent: true })));
+  return facade(new Draft(await Project.open(withRecordedArchitecture(tree), { print, report, silent: true })));
 }
 
-function facade(session: Session): Kconfig {
-  const { project, config } = session;
+function facade(draft: Draft): Kconfig {
+  const { project, config } = draft;
   const known = (name: string): Sym => {
     const symbol = project.option(name);
     if (symbol) return symbol;
@@ -98,11 +98,11 @@ function facade(session: Session): Kconfig {
       return { value, reasons: value === wanted ? [] : reasonsAgainst(symbol, wanted, config) };
     },
     unset: (name) => config.unset(known(name)),
-    read: (path = project.configPath) => session.checkRequests([session.readFile(resolve(path))]),
+    read: (path = project.configPath) => draft.checkRequests([draft.readFile(resolve(path))]),
     write(path = project.configPath) {
-      session.checkDependencies();
-      return session.write(resolve(path));
+      draft.checkDependencies();
+      return draft.write(resolve(path));
     },
-    format: ({ minimal } = {}) => (minimal ? formatMinimalConfig(config, project.prefix) : session.text),
+    format: ({ minimal } = {}) => (minimal ? formatMinimalConfig(config, project.prefix) : draft.text),
   };
 }

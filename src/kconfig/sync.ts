@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { writeAtomically, writeIfChanged } from '../ground/atomic-write.ts';
 import { fail } from '../ground/diagnostic.ts';
 import { readText } from '../ground/text.ts';
+import type { Draft } from './draft.ts';
 import type { Applied } from './files/apply.ts';
 import { writtenSymbols } from './files/dot-config.ts';
 import {
@@ -13,39 +14,38 @@ import {
   formatRustFlags,
   formatValuesJson,
 } from './files/generated.ts';
-import type { Session } from './session.ts';
 
 /** Reads .config, which must exist. `ask` may put the new options to the user; else they take their defaults. */
-export async function synchronize(session: Session, ask?: () => Promise<void>): Promise<void> {
-  const { project } = session;
+export async function synchronize(draft: Draft, ask?: () => Promise<void>): Promise<void> {
+  const { project } = draft;
   if (!existsSync(project.configPath)) {
     fail(`Configuration file "${project.configName}" not found!`, {
       notes: [{ message: `looked in ${dirname(project.configPath)}` }],
       fix: "make one with 'tkbuild defconfig' or 'tkbuild menuconfig'",
     });
   }
-  const applied = session.readCurrent();
-  const isStale = !isComplete(session, applied);
+  const applied = draft.readCurrent();
+  const isStale = !isComplete(draft, applied);
   if (isStale && project.variable('KCONFIG_NOSILENTUPDATE')?.trim()) {
     fail('The configuration requires explicit update.', {
       fix: "run 'tkbuild oldconfig', or unset KCONFIG_NOSILENTUPDATE",
     });
   }
   if (isStale) await ask?.();
-  session.checkConfiguration([applied]);
-  session.checkDependencies();
-  if (isStale) session.write();
-  writeGenerated(session);
+  draft.checkConfiguration([applied]);
+  draft.checkDependencies();
+  if (isStale) draft.write();
+  writeGenerated(draft);
 }
 
 /** Whether .config already says all that it would if it were written now. Then the user's comments and order stay. */
-function isComplete({ config }: Session, { requests, unknown, invalid }: Applied): boolean {
+function isComplete({ config }: Draft, { requests, unknown, invalid }: Applied): boolean {
   const written = writtenSymbols(config);
   const agrees = written.every((symbol) => config.request(symbol)?.text === config.verdict(symbol).text);
   return agrees && written.length === requests.size && unknown.length + invalid === 0;
 }
 
-function writeGenerated({ project, config }: Session): void {
+function writeGenerated({ project, config }: Draft): void {
   const { tree, prefix } = project;
   const pathOf = (variable: string, usual: string) => resolve(tree.output, project.variable(variable) || usual);
   const autoConfPath = pathOf('KCONFIG_AUTOCONFIG', 'include/config/auto.conf');

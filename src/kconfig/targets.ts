@@ -5,21 +5,21 @@ import { fail } from '../ground/diagnostic.ts';
 import { didYouMean } from '../ground/spelling.ts';
 import { askQuestions, helpOf, newEntries } from './ask.ts';
 import { configFiles, failNoConfigFile, presetFile } from './config-files.ts';
+import { Draft } from './draft.ts';
 import { configValue, formatMinimalConfig } from './files/dot-config.ts';
 import { archTarget } from './linux/arch-targets.ts';
 import type { Entry, Sym } from './model/model.ts';
 import { Project } from './project.ts';
-import { Session } from './session.ts';
 import { synchronize } from './sync.ts';
 import type { ConfigReads, Output, Tree } from './tree.ts';
 import { answerAll, answerAtRandom, parseOdds, rewriteAnswers } from './values/fill.ts';
 
-type Target = (session: Session) => void | Promise<void>;
+type Target = (draft: Draft) => void | Promise<void>;
 
 const TARGETS: ReadonlyMap<string, Target> = new Map<string, Target>([
-  ['menuconfig', async (session) => (await import('./menuconfig/menuconfig.ts')).menuconfig(session)],
-  ['config', fromCurrent((session) => askQuestions(session, 'all'))],
-  ['oldconfig', fromCurrent((session) => askQuestions(session, 'new'))],
+  ['menuconfig', async (draft) => (await import('./menuconfig/menuconfig.ts')).menuconfig(draft)],
+  ['config', fromCurrent((draft) => askQuestions(draft, 'all'))],
+  ['oldconfig', fromCurrent((draft) => askQuestions(draft, 'new'))],
   ['olddefconfig', fromCurrent()],
   ['yes2modconfig', rewrite('y', 'm')],
   ['mod2yesconfig', rewrite('m', 'y')],
@@ -32,9 +32,9 @@ const TARGETS: ReadonlyMap<string, Target> = new Map<string, Target>([
   ['defconfig', defconfig],
   ['tinyconfig', tinyconfig],
   ['savedefconfig', savedefconfig],
-  ['syncconfig', (session) => synchronize(session, () => askQuestions(session, 'new'))],
+  ['syncconfig', (draft) => synchronize(draft, () => askQuestions(draft, 'new'))],
   ['listnewconfig', listNew(assignmentOf)],
-  ['helpnewconfig', listNew((entry, session) => `-----\n${helpOf(entry, session)}-----\n`)],
+  ['helpnewconfig', listNew((entry, draft) => `-----\n${helpOf(entry, draft)}-----\n`)],
 ]);
 
 export async function runConfigTarget(target: string, tree: Tree, output: Output): Promise<void> {
@@ -44,14 +44,14 @@ export async function runConfigTarget(target: string, tree: Tree, output: Output
 /** Writes the generated files from .config, asking nothing. It need not run again until something that it read changes. */
 export async function syncConfig(tree: Tree, output: Output): Promise<ConfigReads> {
   const project = await Project.open(tree, output);
-  await synchronize(new Session(project));
+  await synchronize(new Draft(project));
   return project.reads;
 }
 
 /** The same as `runConfigTarget`, for a tree that has been read already. */
 export async function runTarget(name: string, project: Project): Promise<void> {
   const target = TARGETS.get(name) ?? namedTarget(name, project);
-  await target(new Session(project));
+  await target(new Draft(project));
 }
 
 function namedTarget(name: string, project: Project): Target {
@@ -80,72 +80,72 @@ function substituteFor(name: string): string | undefined {
 }
 
 function fromCurrent(answer?: Target): Target {
-  return async (session) => {
-    const applied = session.readCurrent();
-    await answer?.(session);
-    session.checkConfiguration([applied]);
-    session.save();
+  return async (draft) => {
+    const applied = draft.readCurrent();
+    await answer?.(draft);
+    draft.checkConfiguration([applied]);
+    draft.save();
   };
 }
 
 /** What .config loses by this is the point of the target, so it draws no warnings. */
 function rewrite(from: 'y' | 'm', to: 'y' | 'm' | 'n'): Target {
-  return (session) => {
-    session.readCurrent();
-    rewriteAnswers(session.config, from, to);
-    session.save();
+  return (draft) => {
+    draft.readCurrent();
+    rewriteAnswers(draft.config, from, to);
+    draft.save();
   };
 }
 
-function fromPreset(kind: string, answer?: (session: Session) => void): Target {
-  return (session) => {
-    const preset = presetFile(kind, session.project);
-    const applied = preset ? [session.readFile(preset)] : [];
-    answer?.(session);
-    session.checkConfiguration(applied);
-    session.save();
+function fromPreset(kind: string, answer?: (draft: Draft) => void): Target {
+  return (draft) => {
+    const preset = presetFile(kind, draft.project);
+    const applied = preset ? [draft.readFile(preset)] : [];
+    answer?.(draft);
+    draft.checkConfiguration(applied);
+    draft.save();
   };
 }
 
 function fromFiles(paths: readonly string[]): Target {
-  return (session) => {
-    session.checkConfiguration(paths.map((path) => session.readFile(path)));
-    session.save();
+  return (draft) => {
+    draft.checkConfiguration(paths.map((path) => draft.readFile(path)));
+    draft.save();
   };
 }
 
 function mergeFragments(paths: readonly string[]): Target {
-  return (session) => {
-    session.readCurrent();
-    session.checkRequests(paths.map((path) => session.readFile(path)));
-    session.save();
+  return (draft) => {
+    draft.readCurrent();
+    draft.checkRequests(paths.map((path) => draft.readFile(path)));
+    draft.save();
   };
 }
 
-async function defconfig(session: Session): Promise<void> {
-  const { project } = session;
+async function defconfig(draft: Draft): Promise<void> {
+  const { project } = draft;
   const name = project.variable('KBUILD_DEFCONFIG') || 'defconfig';
   const path = configFiles(name, project).at(-1) ?? (project.tree.kind === 'foreign' ? project.find(name) : undefined);
   if (!path && name === 'defconfig') failNoConfigFile(name, project);
   if (!project.output.silent)
     project.output.print(`*** Default configuration is based on ${path ? '' : 'target '}'${name}'\n`);
-  await (path ? fromFiles([path]) : namedTarget(name, project))(session);
+  await (path ? fromFiles([path]) : namedTarget(name, project))(draft);
 }
 
-async function tinyconfig({ project }: Session): Promise<void> {
+async function tinyconfig({ project }: Draft): Promise<void> {
   const [base] = configFiles('tiny-base.config', project);
   await runTarget('allnoconfig', base ? project.withVariables({ KCONFIG_ALLCONFIG: base }) : project);
   if (configFiles('tiny.config', project).length > 0) await runTarget('tiny.config', project);
 }
 
-function savedefconfig(session: Session): void {
-  const { project, config } = session;
-  session.readCurrent();
-  session.checkDependencies();
+function savedefconfig(draft: Draft): void {
+  const { project, config } = draft;
+  draft.readCurrent();
+  draft.checkDependencies();
   writeIfChanged(join(project.tree.output, 'defconfig'), formatMinimalConfig(config, project.prefix));
 }
 
-function randomize({ project, config, warn }: Session): void {
+function randomize({ project, config, warn }: Draft): void {
   const setting = project.variable('KCONFIG_SEED');
   const seed = setting ? Number(setting) : Math.floor(Math.random() * 2 ** 32);
   if (!Number.isSafeInteger(seed)) fail(`KCONFIG_SEED must be an integer, not '${setting}'`);
@@ -153,14 +153,14 @@ function randomize({ project, config, warn }: Session): void {
   answerAtRandom(config, seed >>> 0, parseOdds(project.variable('KCONFIG_PROBABILITY'), warn));
 }
 
-function listNew(describe: (entry: Entry, session: Session) => string): Target {
-  return (session) => {
-    session.readCurrent();
-    session.project.output.print([...newEntries(session)].map(({ entry }) => describe(entry, session)).join(''));
+function listNew(describe: (entry: Entry, draft: Draft) => string): Target {
+  return (draft) => {
+    draft.readCurrent();
+    draft.project.output.print([...newEntries(draft)].map(({ entry }) => describe(entry, draft)).join(''));
   };
 }
 
-function assignmentOf(entry: Entry, { project, config }: Session): string {
+function assignmentOf(entry: Entry, { project, config }: Draft): string {
   const symbol = entry.symbol as Sym;
   return `${project.prefix}${symbol.name}=${configValue(symbol, config.verdict(symbol).text)}\n`;
 }

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { formatDiagnostic } from '../../src/ground/format-diagnostic.ts';
 import { diagnosticsOf } from '../../src/ground/system-error.ts';
+import { Draft } from '../../src/kconfig/draft.ts';
 import { Project } from '../../src/kconfig/project.ts';
-import { Session } from '../../src/kconfig/session.ts';
 import { runConfigTarget } from '../../src/kconfig/targets.ts';
 import { scratch } from '../support/files.ts';
 
@@ -44,7 +44,7 @@ export function valuesIn(config) {
 export async function open(files) {
   const source = scratch(files);
   const tree = { kind: 'foreign', source, output: source, variables: {}, environment: { PATH: process.env.PATH } };
-  const session = new Session(await Project.open(tree, { print() {}, report() {} }));
-  session.readCurrent();
-  return session;
+  const draft = new Draft(await Project.open(tree, { print() {}, report() {} }));
+  draft.readCurrent();
+  return draft;
 }

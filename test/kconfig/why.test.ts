@@ -4,9 +4,9 @@ import { Explainer } from '../../src/kconfig/why/why.ts';
 import { MODULES, open } from './support.ts';
 
 async function why(kconfig, config, name, files = {}) {
-  const session = await open({ Kconfig: kconfig, '.config': config, ...files });
-  const answer = new Explainer(session.config, session.project).explain(session.project.option(name));
-  return formatReason(answer).replaceAll(`${session.project.tree.source}/`, '');
+  const draft = await open({ Kconfig: kconfig, '.config': config, ...files });
+  const answer = new Explainer(draft.config, draft.project).explain(draft.project.option(name));
+  return formatReason(answer).replaceAll(`${draft.project.tree.source}/`, '');
 }
 
 it('follows a blocked dependency to its root, through the menus around it', async () => {

@@ -1,12 +1,12 @@
 import { error, fail } from '../../ground/diagnostic.ts';
 import { unreadKconfig } from '../../kbuild/plan/unread-kconfig.ts';
+import type { Draft } from '../../kconfig/draft.ts';
 import { type Answer, applySettings, type Failure, findSettings, wish } from '../../kconfig/enable/enable.ts';
 import { all, type Goal } from '../../kconfig/enable/goal.ts';
 import { Ways } from '../../kconfig/enable/ways.ts';
 import { expectedValue, requestText } from '../../kconfig/files/apply.ts';
 import { formatChanges } from '../../kconfig/files/difference.ts';
 import type { Sym } from '../../kconfig/model/model.ts';
-import type { Session } from '../../kconfig/session.ts';
 import { formatReason, reason } from '../../kconfig/why/reason.ts';
 import { DRY_RUN, save } from './commit.ts';
 import { type Flags, print, printJson, report, type Subcommand } from './invocation.ts';
@@ -22,28 +22,28 @@ export const enable: Subcommand = {
       .option(...DRY_RUN)
       .option('--json', 'print the outcome as an object'),
 
-  run: (words, flags, invocation) => invocation.edit(words, flags, (session) => enableIn(session, words, flags)),
+  run: (words, flags, invocation) => invocation.edit(words, flags, (draft) => enableIn(draft, words, flags)),
 };
 
-async function enableIn(session: Session, words: string[], flags: Flags): Promise<boolean> {
-  const { project, config } = session;
+async function enableIn(draft: Draft, words: string[], flags: Flags): Promise<boolean> {
+  const { project, config } = draft;
   const ways = new Ways(config);
-  const wishes = words.filter((word) => !isPath(word)).map((word) => wishOf(word, ways, session));
+  const wishes = words.filter((word) => !isPath(word)).map((word) => wishOf(word, ways, draft));
   if (!wishes.every((goal) => goal !== undefined)) {
     if (flags.json) printJson({ outcome: 'unknown symbol' });
     return false;
   }
   const answer = words.some(isPath)
-    ? await solveWithPaths(words.filter(isPath), all(...wishes), ways, session)
+    ? await solveWithPaths(words.filter(isPath), all(...wishes), ways, draft)
     : findSettings(all(...wishes), config, project);
-  if (answer.outcome === 'solved') commitSettings(answer.settings, session, flags);
+  if (answer.outcome === 'solved') commitSettings(answer.settings, draft, flags);
   else if (flags.json) printJson(answer);
   else reportFailure(words.join(' '), answer);
   return answer.outcome === 'solved';
 }
 
-async function solveWithPaths(words: string[], wishes: Goal, ways: Ways, session: Session): Promise<Answer> {
-  const { project, config } = session;
+async function solveWithPaths(words: string[], wishes: Goal, ways: Ways, draft: Draft): Promise<Answer> {
+  const { project, config } = draft;
   const { BuildPath } = await import('../../kbuild/why/path.ts');
   const { findSettingsForPaths } = await import('../../kbuild/why/enable-path.ts');
   const paths = await Promise.all(words.map((word) => BuildPath.find(word, project, config)));
@@ -56,7 +56,7 @@ async function solveWithPaths(words: string[], wishes: Goal, ways: Ways, session
   };
 }
 
-function wishOf(word: string, ways: Ways, { project }: Session): Goal | undefined {
+function wishOf(word: string, ways: Ways, { project }: Draft): Goal | undefined {
   const symbol = findOption(word.split('=')[0] ?? '', project);
   if (!symbol || !word.includes('=')) return symbol && wish(ways, symbol);
   const { value } = assignmentOf(word, project);
@@ -66,9 +66,9 @@ function wishOf(word: string, ways: Ways, { project }: Session): Goal | undefine
 }
 
 /** Makes the settings, writes .config, and prints them and what else changed. */
-function commitSettings(settings: ReadonlyMap<Sym, string>, session: Session, { dryRun, json }: Flags): void {
-  const changes = applySettings(settings, session.config);
-  const { changes: written, isFirst } = save(session, dryRun);
+function commitSettings(settings: ReadonlyMap<Sym, string>, draft: Draft, { dryRun, json }: Flags): void {
+  const changes = applySettings(settings, draft.config);
+  const { changes: written, isFirst } = save(draft, dryRun);
   const sideEffects = isFirst ? [] : written.filter(({ name }) => !changes.some((change) => change.name === name));
   if (json) printJson({ outcome: 'solved', changes, sideEffects, written: !dryRun });
   else if (changes.length + sideEffects.length === 0) print('Nothing has to change.\n');

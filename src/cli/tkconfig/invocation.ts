@@ -11,9 +11,9 @@ import { findKernel } from '../../kbuild/default-kernel.ts';
 import { withLock } from '../../kbuild/engine/lock.ts';
 import { unreadKconfig } from '../../kbuild/plan/unread-kconfig.ts';
 import { LOCK, PARENT_BUILD } from '../../kbuild/steps/exclusively.ts';
+import { Draft } from '../../kconfig/draft.ts';
 import { withRecordedArchitecture } from '../../kconfig/linux/environment.ts';
 import { Project } from '../../kconfig/project.ts';
-import { Session } from '../../kconfig/session.ts';
 import type { Tree, Variables } from '../../kconfig/tree.ts';
 
 const VARIABLE = /^(O|M|ARCH|CROSS_COMPILE|LLVM|KBUILD_\w+|KCONFIG_\w+)=/;
@@ -49,16 +49,12 @@ export class Invocation {
   }
 
   /** The tree with its current configuration. `words` are the command's arguments. */
-  async open(words: readonly string[] = []): Promise<Session> {
+  async open(words: readonly string[] = []): Promise<Draft> {
     return readCurrent(await this.project(words));
   }
 
   /** The same, for a command that writes .config: no build and no other edit runs between its reading and its writing. */
-  async edit(
-    words: string[],
-    { dryRun }: Flags,
-    work: (session: Session) => Promise<boolean> | boolean,
-  ): Promise<boolean> {
+  async edit(words: string[], { dryRun }: Flags, work: (draft: Draft) => Promise<boolean> | boolean): Promise<boolean> {
     const project = await this.project(words);
     const directory = dirname(project.configPath);
     const run = async () => work(readCurrent(project));
@@ -86,14 +82,14 @@ export class Invocation {
   }
 }
 
-function readCurrent(project: Project): Session {
+function readCurrent(project: Project): Draft {
   if (!existsSync(project.configPath)) {
     const message = `there is no ${displayPath(project.configPath)}, so this starts from the defaults`;
     report({ severity: 'note', message });
   }
-  const session = new Session(project);
-  session.readCurrent();
-  return session;
+  const draft = new Draft(project);
+  draft.readCurrent();
+  return draft;
 }
 
 function isReadOnly(directory: string): boolean {

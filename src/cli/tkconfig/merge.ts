@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
+import type { Draft } from '../../kconfig/draft.ts';
 import { solveRequests } from '../../kconfig/enable/enable.ts';
-import type { Session } from '../../kconfig/session.ts';
 import { commit, DRY_RUN } from './commit.ts';
 import { reportFailure } from './enable.ts';
 import { type Flags, report, type Subcommand } from './invocation.ts';
@@ -14,21 +14,21 @@ export const merge: Subcommand = {
       .option('--solve', 'also change whatever stands in the way of their lines, as enable does')
       .option(...DRY_RUN),
 
-  run: (fragments, flags, invocation) => invocation.edit([], flags, (session) => mergeInto(session, fragments, flags)),
+  run: (fragments, flags, invocation) => invocation.edit([], flags, (draft) => mergeInto(draft, fragments, flags)),
 };
 
-function mergeInto(session: Session, fragments: string[], { solve, dryRun }: Flags): boolean {
-  const files = fragments.map((path) => session.readFile(resolve(path)));
+function mergeInto(draft: Draft, fragments: string[], { solve, dryRun }: Flags): boolean {
+  const files = fragments.map((path) => draft.readFile(resolve(path)));
   if (solve) {
     const requests = new Map(files.flatMap((file) => [...file.requests]));
-    for (const [{ name }, answer] of solveRequests(requests, session.config, session.project)) {
-      reportFailure(session.project.prefix + name, answer);
+    for (const [{ name }, answer] of solveRequests(requests, draft.config, draft.project)) {
+      reportFailure(draft.project.prefix + name, answer);
     }
   }
-  const wasMet = session.checkRequests(files);
-  if (!solve && session.refused(files).length > 0) {
+  const wasMet = draft.checkRequests(files);
+  if (!solve && draft.refused(files).length > 0) {
     report({ severity: 'note', message: "'tkconfig merge --solve' tries to change what is in the way" });
   }
-  commit(session, dryRun);
+  commit(draft, dryRun);
   return wasMet;
 }

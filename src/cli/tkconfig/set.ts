@@ -16,16 +16,16 @@ export const set: Subcommand = {
   async run(words, flags, invocation) {
     const bare = words.find((word) => word.indexOf('=') < 1);
     if (bare !== undefined) fail(`'${bare}' is not of the form SYMBOL=VALUE`, { fix: 'write, for example, KASAN=y' });
-    return invocation.edit(words, flags, (session) => {
-      const applied = session.apply(words.map((word) => assignmentOf(word, session.project)));
-      const wasMet = session.checkRequests([applied]);
-      if (session.refused([applied]).length > 0) {
+    return invocation.edit(words, flags, (draft) => {
+      const applied = draft.apply(words.map((word) => assignmentOf(word, draft.project)));
+      const wasMet = draft.checkRequests([applied]);
+      if (draft.refused([applied]).length > 0) {
         report({
           severity: 'note',
           message: `'tkconfig enable ${words.map(shellQuote).join(' ')}' tries to change what is in the way`,
         });
       }
-      commit(session, flags.dryRun);
+      commit(draft, flags.dryRun);
       return wasMet;
     });
   },

@@ -2,9 +2,9 @@
 // base and a fragment. Their rules come in a few fixed shapes, which are read from the tree.
 import { join } from 'node:path';
 import { readText } from '../../ground/text.ts';
+import { Draft } from '../draft.ts';
 import { namesIn } from '../probes/search-path.ts';
 import type { Project } from '../project.ts';
-import { Session } from '../session.ts';
 
 type ArchTarget =
   /** Merge these files, starting from nothing. */
@@ -52,7 +52,7 @@ function genericMipsTarget(name: string, configs: string, project: Project): Arc
     join(generic, `${revision}.config`),
     join(generic, `${order}.config`),
   ];
-  const trial = new Session(project);
+  const trial = new Draft(project);
   for (const file of files) trial.readFile(file);
   const holds = ([, option = '', value]: RegExpMatchArray) => {
     const symbol = project.model.option(option);

@@ -3,13 +3,13 @@ import { resolve } from 'node:path';
 import type { Diagnostic } from '../../ground/diagnostic.ts';
 import { formatDiagnostic } from '../../ground/format-diagnostic.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
+import type { Draft } from '../draft.ts';
 import { applyAssignments, expectedValue } from '../files/apply.ts';
 import { requireAssignments } from '../files/assignments.ts';
 import type { MenuNode } from '../model/menu-tree.ts';
 import { Choice, type Entry, isLogical, type Sym, TRISTATE_NAMES } from '../model/model.ts';
 import { withBase } from '../model/numbers.ts';
 import { searchOptions } from '../search.ts';
-import type { Session } from '../session.ts';
 import { describeEntry, describeSymbol } from '../values/describe.ts';
 import { firstActive, isShown } from '../values/evaluate.ts';
 import { reasonsAgainst } from '../values/explain.ts';
@@ -35,20 +35,20 @@ export class Editor {
   private notice: string | undefined;
 
   constructor(
-    private readonly session: Session,
+    private readonly draft: Draft,
     private readonly screen: Screen,
     private readonly layout: Layout,
   ) {
-    this.fileName = session.project.configName;
+    this.fileName = draft.project.configName;
   }
 
   get path(): string {
-    return resolve(this.session.project.tree.output, this.fileName);
+    return resolve(this.draft.project.tree.output, this.fileName);
   }
 
   /** Shows a menu until the user leaves it. */
   async browse(menu: MenuNode, focus?: MenuNode): Promise<void> {
-    const { config, project } = this.session;
+    const { config, project } = this.draft;
     const titles = project.menus.pathTo(menu.entry).map((node) => node.entry.prompt?.text);
     const page = new Page(this.screen, titles.join(' > ') || project.model.title, focus);
     for (;;) {
@@ -82,7 +82,7 @@ export class Editor {
   }
 
   private async obeyOn(node: MenuNode, key: string): Promise<void> {
-    const { config, project } = this.session;
+    const { config, project } = this.draft;
     const { entry } = node;
     const toggled = switchOf(node);
     const opens = opensPage(node, config);
@@ -92,7 +92,7 @@ export class Editor {
       const help = describeEntry(entry, config, project.menus, project.prefix).trimEnd();
       await showText(this.screen, entry.prompt?.text ?? '', `${help}\n\n${why}`);
     } else if (toggled && !isShown(node, config) && ['y', 'm', ' '].includes(key)) {
-      await offerToEnable(toggled, key === 'm' ? key : undefined, this.session, this.screen);
+      await offerToEnable(toggled, key === 'm' ? key : undefined, this.draft, this.screen);
     } else if (toggled && (key === 'y' || key === 'm' || key === 'n')) this.assign(toggled, key);
     else if (key !== 'enter' && key !== ' ') return;
     else if (toggled && (key === ' ' || !opens)) this.toggle(toggled);
@@ -103,22 +103,22 @@ export class Editor {
   private async open(node: MenuNode): Promise<void> {
     const { symbol } = node.entry;
     const { unfolded } = this.layout;
-    const selection = symbol instanceof Choice ? this.session.config.verdict(symbol).selection : undefined;
+    const selection = symbol instanceof Choice ? this.draft.config.verdict(symbol).selection : undefined;
     if (!unfolded || selection)
       await this.browse(node, selection && node.children.find((child) => child.entry.symbol === selection));
     else if (!unfolded.delete(node)) unfolded.add(node);
   }
 
   private toggle(symbol: Sym): void {
-    const { tristate } = this.session.config.verdict(symbol);
-    const levels = assignableLevels(symbol, this.session.config);
+    const { tristate } = this.draft.config.verdict(symbol);
+    const levels = assignableLevels(symbol, this.draft.config);
     const next = levels.find((level) => level > tristate) ?? levels[0];
     this.assign(symbol, next === undefined ? (tristate ? 'n' : 'y') : TRISTATE_NAMES[next]);
   }
 
   /** Returns whether the value holds. If it does not, the notice says why. */
   private assign(symbol: Sym, text: string): boolean {
-    const { config } = this.session;
+    const { config } = this.draft;
     if (!isAssignable(symbol, text, config)) {
       if (text !== config.verdict(symbol).text) this.notice = this.objection(symbol, text);
       return false;
@@ -129,7 +129,7 @@ export class Editor {
   }
 
   private objection(symbol: Sym, text: string): string | undefined {
-    const { config } = this.session;
+    const { config } = this.draft;
     if (isAssignable(symbol, text, config)) return undefined;
     if (!fitsType(symbol, text)) return `Not accepted: ${expectedValue(symbol)}`;
     const trial = config.copy();
@@ -138,7 +138,7 @@ export class Editor {
   }
 
   private async edit(entry: Entry, symbol: Sym): Promise<void> {
-    const { config } = this.session;
+    const { config } = this.draft;
     const initial = config.verdict(symbol).text;
     if (isLogical(symbol) || !isChangeable(symbol, config)) {
       this.notice = this.objection(symbol, initial);
@@ -155,7 +155,7 @@ export class Editor {
   }
 
   private async search(): Promise<void> {
-    const { config, project } = this.session;
+    const { config, project } = this.draft;
     const question = `Enter part of a name, with or without ${project.prefix}, or a regular expression:`;
     const query = await askLine(this.screen, { heading: 'Search Configuration Parameter', question });
     if (!query?.trim()) return;
@@ -174,7 +174,7 @@ export class Editor {
 
   /** To the entry; or, while it is hidden, to the nearest above it that shows, which is likely what hides it. */
   private async jumpTo(entry: Entry): Promise<void> {
-    const { config, project } = this.session;
+    const { config, project } = this.draft;
     const path = project.menus.pathTo(entry);
     const hidden = this.layout.showsHidden ? -1 : path.findIndex((node) => !isShown(node, config));
     const shown = hidden === -1 ? path : path.slice(0, hidden);
@@ -192,13 +192,13 @@ export class Editor {
       initial: this.fileName,
     });
     if (!name) return;
-    this.session.write(resolve(this.session.project.tree.output, name));
+    this.draft.write(resolve(this.draft.project.tree.output, name));
     this.rename(name);
     this.notice = `configuration written to ${name}`;
   }
 
   private async load(): Promise<void> {
-    const { config, project } = this.session;
+    const { config, project } = this.draft;
     const question = 'Load a configuration, in place of this one, from:';
     const name = await askLine(this.screen, { heading: 'Load', question, initial: this.fileName });
     if (!name) return;
@@ -213,7 +213,7 @@ export class Editor {
 
   private rename(name: string): void {
     this.fileName = name;
-    this.screen.banner = `${name} - ${this.session.project.model.title}`;
+    this.screen.banner = `${name} - ${this.draft.project.model.title}`;
   }
 
   private showDiagnostics(heading: string, diagnostics: readonly Diagnostic[]): Promise<void> {

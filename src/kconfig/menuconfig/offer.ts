@@ -1,9 +1,10 @@
 // Y on a hidden option: what would have to change for it to be on, and whether to go ahead.
+
+import type { Draft } from '../draft.ts';
 import { applySettings, findSettings, wish } from '../enable/enable.ts';
 import { Ways } from '../enable/ways.ts';
 import { formatChanges } from '../files/difference.ts';
 import type { Sym } from '../model/model.ts';
-import type { Session } from '../session.ts';
 import { formatReason } from '../why/reason.ts';
 import { askYesOrNo, showText } from './dialogs.ts';
 import type { Screen } from './screen.ts';
@@ -11,7 +12,7 @@ import type { Screen } from './screen.ts';
 export async function offerToEnable(
   symbol: Sym,
   text: string | undefined,
-  { config, project }: Session,
+  { config, project }: Draft,
   screen: Screen,
 ): Promise<void> {
   const heading = `Enable ${symbol.name}`;

@@ -20,7 +20,7 @@ const MAX_REFUSALS_SHOWN = 10;
 /** Each one searches all the names of the tree. */
 const MAX_SUGGESTIONS = 100;
 
-export class Session {
+export class Draft {
   readonly config: Configuration;
   /** How many warnings there were of the kinds that `KCONFIG_WERROR` makes fatal. */
   private warnings = 0;

@@ -25,7 +25,7 @@ interface Flags extends Options {
 
 export function main(args: string[]): Promise<number> {
   return runProgram('tkbuild', FAILURE, async () => {
-    const { flags, operands } = parse(args);
+    const { flags, operands } = parsePlain(args) ?? parse(args);
     const { directory, watch, ...options } = flags;
     const { assignments, words } = splitAssignments(operands);
     const { TKBUILD_TYPED_IN: typedIn, ...environment } = process.env;
@@ -43,12 +43,14 @@ export function main(args: string[]): Promise<number> {
   });
 }
 
-function parse(args: string[]): { flags: Flags; operands: string[] } {
-  // Loading commander would take a fifth of the time of the commonest command, which has no use for it.
+/** What `parse` gives, if -C is the only option. Loading commander is a sixth of a build that has nothing to do. */
+export function parsePlain(args: string[]): ReturnType<typeof parse> | undefined {
   const directory = args[0] === '-C' ? args[1] : undefined;
-  const rest = directory === undefined ? args : args.slice(2);
-  if (!rest.some((arg) => arg.startsWith('-'))) return { flags: { directory }, operands: rest };
+  const operands = directory === undefined ? args : args.slice(2);
+  return [directory, ...operands].some((arg) => arg?.startsWith('-')) ? undefined : { flags: { directory }, operands };
+}
 
+export function parse(args: string[]): { flags: Flags; operands: string[] } {
   const program = createProgram('tkbuild', "Linux's kbuild for TypeScript: builds a kernel and modules for it.")
     .usage('[options] [VAR=value ...] [target ...]')
     .argument('[words...]')

@@ -1,14 +1,14 @@
 // A tree's Kconfig and Kbuild files, whether or not any configuration reads them.
-import { type Dirent, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Lines } from '../ground/lines.ts';
-import { isSystemError } from '../ground/system-error.ts';
 import { readText } from '../ground/text.ts';
+import { walk } from '../ground/walk.ts';
 import type { Place } from './model/model.ts';
 import type { Project } from './project.ts';
 import type { Tree, TreeKind } from './tree.ts';
 
 const DEFINITION = /^[ \t]*(?:menu)?config[ \t]+(\w+)/gm;
+const HIDDEN = /(^|\/)(\.[^/]*|node_modules)$/;
 
 /** The directories that hold nothing of the tree's own configuration. */
 const SKIPPED: Record<TreeKind, RegExp | undefined> = {
@@ -27,23 +27,12 @@ interface TreeFiles {
 
 /** `start` narrows the search to a directory, such as `arch/`. Links are not followed. */
 export function findTreeFiles({ source, kind }: Pick<Tree, 'source' | 'kind'>, start = ''): TreeFiles {
-  const skipped = SKIPPED[kind];
+  const enters = (path: string) => !HIDDEN.test(path) && !SKIPPED[kind]?.test(start + path);
   const files: TreeFiles = { kconfig: [], kbuild: [] };
-  const pending = [start];
-  for (const directory of pending) {
-    for (const entry of entriesOf(`${source}/${directory}`)) {
-      const { name } = entry;
-      if (entry.isDirectory()) {
-        if (name[0] !== '.' && name !== 'node_modules' && !skipped?.test(directory + name))
-          pending.push(`${directory}${name}/`);
-      } else if (name === 'Makefile' || name === 'Kbuild') {
-        if (entry.isFile()) files.kbuild.push(directory + name);
-      } else if ((name.startsWith('Kconfig') || name.startsWith('Config.in')) && entry.isFile()) {
-        files.kconfig.push(directory + name);
-      }
-    }
+  for (const { path, name, dirent } of walk(join(source, start), /^(Makefile$|Kbuild$|Kconfig|Config\.in)/, enters)) {
+    if (dirent.isFile()) files[/^(Makefile|Kbuild)$/.test(name) ? 'kbuild' : 'kconfig'].push(start + path);
   }
-  return { kconfig: files.kconfig.sort(), kbuild: files.kbuild.sort() };
+  return files;
 }
 
 /** Where each name is first defined in those of the Kconfig files that the project did not read. */
@@ -58,13 +47,4 @@ export function unreadDefinitions({ tree: { source }, reads }: Project, files: s
     }
   }
   return places;
-}
-
-function entriesOf(directory: string): Dirent[] {
-  try {
-    return readdirSync(directory, { withFileTypes: true });
-  } catch (thrown) {
-    if (isSystemError(thrown)) return [];
-    throw thrown;
-  }
 }

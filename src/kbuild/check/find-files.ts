@@ -1,14 +1,13 @@
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { walk } from '../../ground/walk.ts';
 import { hasForwardingMakefile } from '../../kconfig/build-directory.ts';
 
 /** The files below a directory with this ending, in order. Hidden files, packages and build directories are left out. */
 export function findFiles(directory: string, ending: string): string[] {
-  const entries = readdirSync(directory, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
-  return entries.flatMap((entry) => {
-    const path = join(directory, entry.name);
-    if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
-    if (entry.isDirectory()) return hasForwardingMakefile(path) ? [] : findFiles(path, ending);
-    return entry.name.endsWith(ending) && statSync(path, { throwIfNoEntry: false })?.isFile() ? [path] : [];
-  });
+  const enters = (path: string) =>
+    !/^(\.|node_modules$)/.test(basename(path)) && !hasForwardingMakefile(join(directory, path));
+  return walk(directory, /^[^.]/, enters)
+    .map(({ path }) => join(directory, path))
+    .filter((path) => path.endsWith(ending) && statSync(path, { throwIfNoEntry: false })?.isFile());
 }

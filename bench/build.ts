@@ -3,6 +3,7 @@ import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Command, execute, ours } from '../conformance/commands.ts';
 import { packageRoot } from '../src/ground/package.ts';
+import { COMPILER_DECLARATIONS } from '../src/kbuild/compile/kernel-paths.ts';
 import { editorConfig } from '../src/kbuild/compile/tsconfig.ts';
 import { writeCModule } from './build/c-module.ts';
 import { generateTree } from './build/generated-tree.ts';
@@ -99,7 +100,9 @@ function ninjaTimer(cwd: string): () => number {
 /** Stripping each source's types into a file with a source map, then checking them all, with nothing in between. */
 function bareTools(top: string, cwd: string, sources: readonly string[]): number {
   const tool = (name: string): string => join(packageRoot, 'node_modules/.bin', name);
-  writeFileSync(join(cwd, 'tsconfig.json'), editorConfig(cwd, join(top, 'kernel')));
+  // An editor's program has all of the kernel's headers. A build needs only those that are imported.
+  const config = editorConfig(cwd, join(top, 'kernel')).replace('include/**/*.ts', `include/${COMPILER_DECLARATIONS}`);
+  writeFileSync(join(cwd, 'tsconfig.json'), config);
   const both = (): void => {
     execute([tool('esbuild'), ...sources, '--outdir=bare', '--sourcemap=inline', '--log-level=error'], { cwd });
     execute([tool('tsc'), '-p', '.'], { cwd });

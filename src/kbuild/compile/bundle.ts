@@ -20,6 +20,8 @@ export interface BundleOutput {
   code: string;
   mappings: string;
   sources: string[];
+  /** The names that some identifiers had before they were given a number. */
+  renamed: string[];
   /** What esbuild was given for each of them, unless it opened the file by itself. */
   texts: (string | undefined)[];
 }
@@ -86,7 +88,7 @@ export async function bundleAll(entries: Input[], given: Inputs, bundlesFiles = 
       const own = warnings.filter(({ location }) => location && fileAt(location.file, given) === entry);
       return {
         diagnostics: own.map((message) => diagnosticOf(message, 'warning', given)),
-        output: { code, sources: map.sources.map(nameOf), mappings: map.mappings, texts },
+        output: { code, sources: map.sources.map(nameOf), mappings: map.mappings, texts, renamed: map.names },
         lookups: metafile ? lookupsIn(metafile, given) : [],
       };
     });

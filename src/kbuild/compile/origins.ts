@@ -21,7 +21,7 @@ export class Origins {
 
   /** How the source spells an identifier. The bundler adds a number, `_` in front, or names what is `default`. */
   nameOf({ start, name }: { start: number; name: string }): string {
-    if (!/^_|\d$|_default$/.test(name)) return name;
+    if (!/^_|_default\d*$/.test(name) && !this.#bundle.renamed.some((own) => name.startsWith(own))) return name;
     const [, source = -1, line = 0, column = 0] = this.#segmentAt(start) ?? [];
     const text = this.#bundle.texts[source];
     if (text === undefined) return name;

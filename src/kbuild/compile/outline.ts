@@ -1,7 +1,7 @@
 // What the linker needs to know of a unit's top-level statements: what each declares, uses and does, and which globals
 // they count on. The bundler has renamed whatever would shadow a top-level name or a global, so spelling tells.
 import type { Node } from 'oxc-parser';
-import { declaredNames, forEachChild, isFunction, isVariable, patternNames } from '../../ground/syntax-tree.ts';
+import { declaredNames, forEachChild, isVariable, patternNames } from '../../ground/syntax-tree.ts';
 import { type Piece, type Unit, USE } from './object-file.ts';
 import type { Origins } from './origins.ts';
 
@@ -107,20 +107,32 @@ class Outline {
 
   #visitParts(node: Node, parent: Node, outer: number, guard: Guard, role: number): void {
     let when = outer;
-    if (isFunction(node)) {
-      for (const pattern of [node.id, ...node.params]) this.#bind(pattern);
-      if (!(role & USE.calls)) when = outer === NOW && isDeclared(parent) ? IF_CALLED : LATER;
-    } else if (
-      node.type === 'VariableDeclarator' ||
-      node.type === 'ClassExpression' ||
-      node.type === 'ClassDeclaration'
-    ) {
-      this.#bind(node.id);
-    } else if (node.type === 'CatchClause') this.#bind(node.param);
-    else if (node.type === 'PropertyDefinition' && !node.static) when = outer === NOW ? IF_CALLED : LATER;
-    else if (when === NOW && /^(Call|New|Assignment|Update|TaggedTemplate)Expression$/.test(node.type))
-      this.#hasEffect = true;
-    if (node.type === 'AssignmentExpression') this.#noteGlobal(node.left);
+    switch (node.type) {
+      case 'FunctionDeclaration':
+      case 'FunctionExpression':
+      case 'ArrowFunctionExpression':
+        for (const pattern of [node.id, ...node.params]) this.#bind(pattern);
+        if (!(role & USE.calls)) when = outer === NOW && isDeclared(parent) ? IF_CALLED : LATER;
+        break;
+      case 'VariableDeclarator':
+      case 'ClassExpression':
+      case 'ClassDeclaration':
+        this.#bind(node.id);
+        break;
+      case 'CatchClause':
+        this.#bind(node.param);
+        break;
+      case 'PropertyDefinition':
+        if (!node.static) when = outer === NOW ? IF_CALLED : LATER;
+        break;
+      case 'AssignmentExpression':
+      case 'CallExpression':
+      case 'NewExpression':
+      case 'UpdateExpression':
+      case 'TaggedTemplateExpression':
+        this.#hasEffect ||= when === NOW;
+        if (node.type === 'AssignmentExpression') this.#noteGlobal(node.left);
+    }
     forEachChild(node, (child, key) => {
       const isBranch =
         key === 'consequent' || key === 'alternate' || (key === 'right' && node.type === 'LogicalExpression');

@@ -25,6 +25,8 @@ export class Resolver {
   readonly #tree: SourceTree;
   /** The kernel's headers come first, as in Linux. */
   readonly #includePath: string[];
+  /** Most files of a directory import the same headers. */
+  readonly #searches = new Map<string, { found?: string; tried: Set<string> }>();
   /** One that follows links, as packages need, and one that leaves the module's own paths as they are. */
   #packages?: [ResolverFactory, ResolverFactory];
 
@@ -83,11 +85,17 @@ export class Resolver {
   }
 
   #findIncluded(specifier: string, importer: string, reads: Set<string>): string | undefined {
-    for (const directory of isRelative(specifier) ? [dirname(importer)] : this.#includePath) {
-      const path = this.findStem(stemOf(resolve(directory, specifier)), reads);
-      if (path) return path;
+    const directories = isRelative(specifier) ? [dirname(importer)] : this.#includePath;
+    const key = isRelative(specifier) ? `${directories[0]}/${specifier}` : specifier;
+    let search = this.#searches.get(key);
+    if (!search) {
+      search = { tried: new Set() };
+      for (const directory of directories)
+        search.found ??= this.findStem(stemOf(resolve(directory, specifier)), search.tried);
+      this.#searches.set(key, search);
     }
-    return undefined;
+    for (const path of search.tried) reads.add(path);
+    return search.found;
   }
 
   findStem(stem: string, reads: Set<string>): string | undefined {

@@ -1,7 +1,7 @@
 // The kernel's headers, and which of them offers a name: the fix for an import that is missing or names the wrong one.
-import { readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { DiagnosticError } from '../../ground/diagnostic.ts';
+import { walk } from '../../ground/walk.ts';
 import { Resolver, stemOf } from './resolve.ts';
 import type { SourceTree } from './source-tree.ts';
 
@@ -9,14 +9,12 @@ const indexes = new WeakMap<SourceTree, Map<string, string>>();
 
 export function listKernelHeaders({ kernelInclude }: SourceTree): { directories: string[]; headers: string[] } {
   const directories = [kernelInclude];
-  const headers: string[] = [];
-  for (const directory of directories) {
-    for (const entry of readdirSync(directory, { withFileTypes: true })) {
-      if (entry.isDirectory()) directories.push(join(directory, entry.name));
-      else if (/^[^.].*\.ts$/.test(entry.name)) headers.push(join(directory, entry.name));
-    }
-  }
-  return { directories, headers: headers.sort() };
+  const found = walk(
+    kernelInclude,
+    /^[^.].*\.ts$/,
+    (directory) => directories.push(join(kernelInclude, directory)) > 0,
+  );
+  return { directories: [...new Set(directories)], headers: found.map(({ path }) => join(kernelInclude, path)) };
 }
 
 /** A diagnostic's fix, if a header of the kernel's offers this name. */

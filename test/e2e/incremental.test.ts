@@ -18,6 +18,7 @@ import { createInterface } from 'node:readline';
 import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
 import { build } from '../../src/kbuild/index.ts';
+import { tkbuild } from '../support/commands.ts';
 import { repository, scratch, writeFiles } from '../support/files.ts';
 import { contentsOf, moduleSource, sharedTinyKernel, TINY_KERNEL } from '../support/tiny-kernel.ts';
 
@@ -182,6 +183,21 @@ it('sees each change to what resolution or the type check looked at', async () =
     history.choose(name, 0);
     expect(await outcome('out'), name).toBe(first);
   }
+});
+
+it('bundles a host program afresh when its package resolves elsewhere, and not otherwise', async () => {
+  const Kbuild = 'hostprogs := gen\nalways-y := gen\n';
+  const cwd = scratch({
+    'm/Kbuild': Kbuild,
+    'm/gen.ts': "import { VALUE } from 'pk'; import './more'; console.log(VALUE);",
+    'm/more.ts': '',
+    ...packageAt('node_modules/pk', 1111),
+  });
+  const make = () => tkbuild(['-C', kernel(), 'M=m'], { cwd }).stdout.includes('HOSTCC');
+  expect([make(), make()]).toEqual([true, false]);
+  writeFiles(cwd, packageAt('m/node_modules/pk', 2222));
+  expect(make()).toBe(true);
+  expect(readFileSync(join(cwd, 'm/gen'), 'utf8')).toContain('2222');
 });
 
 // FC_RUNS=200 is a thorough run.

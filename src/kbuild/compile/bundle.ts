@@ -44,7 +44,7 @@ export interface Inputs {
 }
 
 const NAMESPACE = 'tk';
-const UNRESOLVED = /^Could not resolve "(.*)"$/;
+export const UNRESOLVED = /^Could not resolve "(.*)"$/;
 
 /** One run of esbuild for all the entries, unless one of them fails. */
 export async function bundleAll(entries: Input[], given: Inputs, bundlesFiles = false): Promise<Bundle[]> {

@@ -7,10 +7,12 @@ import { dirname, join, relative, resolve } from 'node:path';
 import type { Message, Plugin } from 'esbuild';
 import { type Diagnostic, error } from '../../ground/diagnostic.ts';
 import { decodeText } from '../../ground/text.ts';
-import { isBuildFailure } from './bundle.ts';
+import { isBuildFailure, markedText, UNRESOLVED } from './bundle.ts';
 import type { CompilerSetup, Disk, StepResult } from './contract.ts';
 import { runEsbuild } from './esbuild-service.ts';
 import { parseFlags } from './flags.ts';
+import { recordLookup } from './package-lookups.ts';
+import { isRelative } from './resolve.ts';
 
 export interface HostProgramResult extends StepResult {
   /** An executable script, unless there were errors. */
@@ -36,6 +38,12 @@ export async function compileHostProgram(
 ): Promise<HostProgramResult> {
   const { defines, includePath } = parseFlags(flags, outputRoot);
   const directory = dirname(path);
+  const files = new Set([source]);
+  const record = (specifier: string, importer: string, found?: string): void => {
+    recordLookup(specifier, importer, found, disk, files);
+    for (const included of isRelative(specifier) ? [] : includePath)
+      recordLookup(join(included, specifier), importer, undefined, disk, files);
+  };
   try {
     const { outputFiles, metafile } = await runEsbuild({
       absWorkingDir: sourceRoot,
@@ -58,11 +66,17 @@ export async function compileHostProgram(
       logLevel: 'silent',
       plugins: [builtIns(), selfAwareness(existsSync(source) ? realpathSync(source) : source, directory, disk)],
     });
-    const inputs = Object.keys(metafile.inputs).map((input) => resolve(sourceRoot, input));
-    const files = inputs.filter((input) => disk.read(input));
-    return { program: outputFiles[0]?.text, diagnostics: [], reads: { files, config: [] } };
+    for (const [input, { imports }] of Object.entries(metafile.inputs)) {
+      for (const { path: found, original = found } of imports) {
+        if (!isBuiltin(original)) record(original, resolve(sourceRoot, input), resolve(sourceRoot, found));
+      }
+    }
+    return { program: outputFiles[0]?.text, diagnostics: [], reads: { files: [...files], config: [] } };
   } catch (thrown) {
     if (!isBuildFailure(thrown)) throw thrown;
+    // --watch waits on what was missing.
+    for (const { text, location } of thrown.errors)
+      record(UNRESOLVED.exec(text)?.[1] ?? source, resolve(sourceRoot, location?.file ?? source));
     const diagnostics = thrown.errors.map((message) => diagnosticOf(message, source, sourceRoot));
     return { diagnostics, reads: { files: [source], config: [] } };
   }
@@ -137,8 +151,9 @@ function selfAwareness(entry: string, directory: string, disk: Disk): Plugin {
 function diagnosticOf({ text, location: at }: Message, source: string, sourceRoot: string): Diagnostic {
   if (!at) return error(text, { location: { file: source } });
   const lineText = at.lineText.replace(PREFIX, '');
-  const column = at.column + 1 - (at.lineText.length - lineText.length);
+  const [index, { length }] = markedText(at);
+  const column = index + 1 - (at.lineText.length - lineText.length);
   return error(text, {
-    location: { file: resolve(sourceRoot, at.file), line: at.line, length: at.length, column, lineText },
+    location: { file: resolve(sourceRoot, at.file), line: at.line, length, column, lineText },
   });
 }

@@ -146,6 +146,12 @@ it("does not wait for a recipe's background child, which can go on printing", as
   await expect.poll(() => existsSync(join(cwd, 'done')), { timeout: 30_000 }).toBe(true);
 });
 
+it('knows a target whose name leaves the directory and comes back', async () => {
+  const { make } = project({ 'mod/Kbuild': '../mod/out: ; @echo $@\n' });
+  for (const goal of ['out', '../mod/out'])
+    expect((await make([goal], { variables: { M: 'mod' } })).stdout).toBe('../mod/out\n');
+});
+
 it('runs a phony rule by name every time, and only prints it under -n', async () => {
   const { make } = project({ Kbuild: 'PHONY += greet\n.PHONY: greet\ngreet:\n\techo hello\n' });
   for (const _ of [1, 2]) expect((await make(['greet'])).stdout).toBe('echo hello\nhello\n');

@@ -16,6 +16,8 @@ function fromTop(context: Context, name: string): string {
   const typed = context.path(name);
   const root = [outputRoot, sourceRoot].find((root) => isInside(typed, root));
   const isFromTop = !isAbsolute(name) && existsSync(join(sourceRoot, name.endsWith('/') ? name : dirname(name)));
-  const path = root === undefined || isFromTop ? normalize(name) : relative(root, typed);
+  const below = isAbsolute(name) ? '' : join(outputRoot, name);
+  const asNamed = below.startsWith(`${outputRoot}/`) ? below.slice(outputRoot.length + 1) : normalize(name);
+  const path = root === undefined || isFromTop ? asNamed : relative(root, typed);
   return path === '.' || path === './' ? '' : path;
 }

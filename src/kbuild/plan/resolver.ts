@@ -27,7 +27,7 @@ export class Resolver {
   readonly #byMake = new Map<Make, Rule[]>();
   readonly #groups = new Map<string, Rule>();
   readonly #sharedParts = new Map<RuleText, string>();
-  /** How each file that a pattern rule makes was first spelt. */
+  /** How each file that a pattern rule or .DEFAULT makes was first spelt. */
   readonly #spellings = new Map<string, string>();
 
   /** `planBuiltIn` has the first say: it plans what tkbuild makes by itself, such as objects. */
@@ -172,6 +172,7 @@ export class Resolver {
     const fallback = make.rules.targets.get('.DEFAULT');
     const last = target ?? (fallback?.recipe && { ...fallback, name: withoutLeadingDot(spelling), needs: [] });
     if (!last) return madeFile(name);
+    if (!target) this.#spellings.set(`${from.path} ${name}`, last.name);
     refuseIndented(name, last);
     const needs = [last, ...(last.later ?? [])].flatMap((each) => each.needs);
     return { ...madeFile(name), forces: this.planRule(name, directory, { ...last, needs }, inherited).phony };

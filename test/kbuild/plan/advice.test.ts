@@ -109,6 +109,7 @@ describe('mistakes', () => {
     ['GPATH = d\nt: ; true', 'GPATH is not supported'],
     ['VPATH = d\nt: Kbuild ; true', "'t' is made here, even if 'd/t'"],
     ['t: d/u d/./u ; true\nd/%: ; true', "'d/./u' is the same file as 'd/u'"],
+    ['t: d/u d/./u ; true\n.DEFAULT: ; true', "'d/./u' is the same file as 'd/u'"],
   ])('what is not obeyed is named: %j', (text, message) => {
     expect(shown(planOf({ Kbuild: `always-y := t\n${text}` }, 'd/t').diagnostics)).toContain(message);
   });

@@ -5,13 +5,15 @@ import { placeholder, type Unit } from '../compile/object-file.ts';
 export function namespaceUnit({ source, modname }: Unit, names: string[]): Unit {
   const from = source.slice(0, -'.ts'.length);
   const relocations: Unit['relocations'] = [];
-  let code = 'const namespace = Object.freeze(Object.defineProperty({ __proto__: null';
+  let code = 'const namespace = new Proxy(Object.freeze(Object.defineProperty({ __proto__: null';
   for (const name of names.sort()) {
     code += `, get [${JSON.stringify(name)}]() { return `;
     relocations.push([code.length, relocations.length]);
     code += `${placeholder(name)}; }`;
   }
-  code += ' }, Symbol.toStringTag, { value: "Module" }));\n';
+  code += ' }, Symbol.toStringTag, { value: "Module" })), ';
+  // Even listing an export reads it, and so throws if its file has not run yet.
+  code += '{ getOwnPropertyDescriptor: (all, name) => (all[name], Reflect.getOwnPropertyDescriptor(all, name)) });\n';
   return {
     source,
     sourceHash: '',

@@ -187,7 +187,8 @@ describe('clean', () => {
     await make(['defconfig', 'all', ...first]);
     const mine = ['headers/src/kernel/include/linux/mine.ts', 'include/config/mine', 'include/generated/mine.ts'];
     writeFiles(join(cwd, 'out'), Object.fromEntries(mine.map((name) => [name, 'mine'])));
-    expect((await make(['mrproper'])).diagnostics).toEqual([]);
+    writeFiles(cwd, { 'tree/src/kernel/include/linux/new.ts': '' });
+    expect((await make(['modules_prepare', 'mrproper'])).diagnostics).toEqual([]);
     expect(Object.keys(contentsOf(join(cwd, 'out')))).toEqual(['Makefile', ...mine]);
     expect(existsSync(join(cwd, 'out/.tkbuild'))).toBe(false);
   });

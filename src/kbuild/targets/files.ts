@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, normalize, relative } from 'node:path';
 import { isInside } from '../../ground/paths.ts';
 import type { Context } from '../context.ts';
-import { build } from '../steps/build.ts';
+import { build } from './build.ts';
 
 /** `targetNames` are the named targets, one of which a misspelling may mean. */
 export function run(context: Context, names: readonly string[], targetNames: readonly string[]): Promise<void> {

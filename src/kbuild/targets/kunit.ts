@@ -11,9 +11,9 @@ import type { Context } from '../context.ts';
 import { StepFailure } from '../engine/step.ts';
 import { providersOf } from '../kunit/providers.ts';
 import { unlistedTests } from '../kunit/unlisted-tests.ts';
-import { build } from '../steps/build.ts';
 import { previewConfiguration } from '../steps/configuration.ts';
 import { builtFacts, builtModules } from '../steps/outputs.ts';
+import { build } from './build.ts';
 
 const FORMATS = ['summary', 'ktap', 'junit'];
 

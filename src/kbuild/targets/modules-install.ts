@@ -6,9 +6,9 @@ import { fileChangedSinceBuild } from '../engine/records.ts';
 import { realStorage } from '../engine/storage.ts';
 import { destinationOf, sandboxOf, whileLocked } from '../install/destination.ts';
 import { installModules } from '../install/modules-install.ts';
-import { build } from '../steps/build.ts';
 import { readConfiguration } from '../steps/configuration.ts';
 import { builtModules, lastBuild } from '../steps/outputs.ts';
+import { build } from './build.ts';
 import { runDepmod } from './depmod.ts';
 
 export async function run(context: Context): Promise<void> {

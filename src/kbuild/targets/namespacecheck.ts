@@ -1,8 +1,8 @@
 import { namespacecheck } from '../abi/namespacecheck.ts';
 import type { Context } from '../context.ts';
 import { VMLINUX } from '../modpost/facts.ts';
-import { build } from '../steps/build.ts';
 import { builtFacts, builtModules } from '../steps/outputs.ts';
+import { build } from './build.ts';
 
 export async function run(context: Context): Promise<void> {
   await build(context, { kind: 'everything' });

@@ -18,7 +18,7 @@ export interface ImageInstance {
   sections: Map<string, SectionEntry[]>;
   /**
    * Only in an image with restartable objects, as vmlinux is. It clears every variable, which ends this instance, and
-   * returns a factory for one more. That is as fresh as any, and reuses the functions that the engine has optimised.
+   * returns a factory for one more. That is as fresh as any, and reuses the functions that V8 has optimised.
    */
   recycle?(): ImageFactory;
 }

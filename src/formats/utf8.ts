@@ -1,7 +1,7 @@
 // UTF-8 in plain ECMAScript, since the kernel has no TextEncoder. Nearly all that passes through is ASCII, so both
-// directions copy units and leave the rest to the engine's URI codec.
+// directions copy units and leave the rest to V8's URI codec.
 
-/** Arguments to one call: far below any engine's limit. */
+/** Arguments to one call: far below V8's limit. */
 const CHUNK = 8192;
 const NOT_ASCII = /[\u0080-\uffff]+/g;
 const LONE_SURROGATE = /\p{Surrogate}/gu;

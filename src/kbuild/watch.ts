@@ -1,4 +1,4 @@
-// --watch. A build says what it looked at; the lookout only says when to look again. So our own outputs and an
+// --watch. A build says what it looked at; the file watcher only says when to look again. So our own outputs and an
 // editor's swap files start nothing, and an edit made during a build starts the next.
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -7,8 +7,8 @@ import { configPath } from '../kconfig/tree.ts';
 import { Context } from './context.ts';
 import { type Footprint, filesAreUnchanged } from './engine/seal.ts';
 import { realStorage } from './engine/storage.ts';
+import { FileWatcher } from './file-watcher.ts';
 import { KBUILD_FILES } from './locate/kbuild-file.ts';
-import { Lookout } from './lookout.ts';
 import { changedRead } from './make/reads.ts';
 import type { Request, Terminal } from './request.ts';
 import { runTargets } from './run.ts';
@@ -32,25 +32,25 @@ export async function* watch(asked: Request, terminal: Terminal, signal?: AbortS
     targets: targets.filter((name) => !ONLY_ONCE.has(name) && !isConfigTarget(name)),
     options: { ...request.options, alwaysMake: false },
   };
-  const lookout = new Lookout(terminal.report);
-  signal?.addEventListener('abort', () => lookout.notice());
+  const watcher = new FileWatcher(terminal.report);
+  signal?.addEventListener('abort', () => watcher.notice());
   try {
     for (let context = new Context(request, terminal); ; context = new Context(again, terminal)) {
       const succeeded = await runTargets(context);
       const footprint = context.footprint ?? footprintOfTopFiles(context);
-      await lookout.cover(footprint);
+      await watcher.cover(footprint);
       yield succeeded;
-      while (!signal?.aborted && !hasChanged(footprint, request) && (succeeded || !lookout.sawNewSource)) {
-        await lookout.nextEvent();
+      while (!signal?.aborted && !hasChanged(footprint, request) && (succeeded || !watcher.sawNewSource)) {
+        await watcher.nextEvent();
         await setTimeout(QUIET_MS);
-        await lookout.cover(footprint);
+        await watcher.cover(footprint);
       }
       if (hasLostAFile(footprint)) await setTimeout(AFTER_DELETION_MS);
       if (signal?.aborted) return;
-      lookout.sawNewSource = false;
+      watcher.sawNewSource = false;
     }
   } finally {
-    await lookout.close();
+    await watcher.close();
   }
 }
 

@@ -1,4 +1,4 @@
-// `-frestartable`: separates a unit's code from its state, so that an image can be started again without the engine
+// `-frestartable`: separates a unit's code from its state, so that an image can be started again without V8
 // forgetting what it has learnt about that code. Functions, classes and plain constants hold no state, and are declared
 // once. Every other statement becomes a step that each start runs, and every other variable is cleared in between:
 //
@@ -9,7 +9,7 @@
 //                                    var count; const $$const = {};
 //                                    return () => { count = undefined; $$const.seen = undefined; $$fuel = 0; };
 //
-// The engine folds a property that has been set only once as it does a `const`, which it never does for a variable. That
+// V8 folds a property that has been set only once as it does a `const`, which it never does for a variable. That
 // is a quarter of the time of a kmalloc.
 import type { Node } from 'oxc-parser';
 import { declaredNames, isFunction } from '../../ground/syntax-tree.ts';

@@ -8,7 +8,7 @@
 //     ];
 //
 // A unit publishes its functions, and then runs its top level. Where files use each other, one may be needed before its
-// turn. That unit is a generator, which yields between the two. Not all are, because the engine makes a class for each.
+// turn. That unit is a generator, which yields between the two. Not all are, because V8 makes a class for each.
 // A restartable unit (compile/restartable.ts) publishes and declares as the list is made, and its steps are its top level.
 import type { Diagnostic } from '../../ground/diagnostic.ts';
 import { type Definition, FUEL, LINKER_PREFIX, placeholder, RENAME, STEP, type Unit } from '../compile/object-file.ts';
@@ -116,7 +116,7 @@ function constantsAtRisk({ bindings }: BoundImage, order: readonly Unit[], early
   return atRisk;
 }
 
-/** Other images do without, since the engine can take a variable that is never assigned to for a constant. */
+/** Other images do without, since V8 can take a variable that is never assigned to for a constant. */
 function recycler(units: readonly Unit[], variables: Variables): string {
   const perishable = units.flatMap(({ definitions, isRestartable }) =>
     definitions.filter((definition) => (definition.kind === 'constant' ? !definition.isFixed : !isRestartable)),

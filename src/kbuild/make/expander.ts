@@ -146,7 +146,7 @@ export function withinSizeLimit(text: string): string {
   return text;
 }
 
-/** A RangeError is the engine's own limit on the stack or on a string, reached within ours. */
+/** A RangeError is V8's own limit on the stack or on a string, reached within ours. */
 function located(thrown: unknown, line: Line | undefined): unknown {
   const problem =
     thrown instanceof RangeError

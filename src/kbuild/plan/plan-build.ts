@@ -10,12 +10,12 @@ import { listed, pathOf } from './lists.ts';
 import type { Plan, PlanHost, PlanRequest, Recipe, Rule } from './plan.ts';
 import { allPaths } from './prerequisites.ts';
 import { Programs } from './programs.ts';
-import type { Resolver } from './resolver.ts';
+import type { RulePlanner } from './rule-planner.ts';
 import { modnameOf, modulePath, objectsOf, ownerOf, type Selection, select, type Unit } from './select.ts';
 import { type Directory, openTree, type Tree } from './tree.ts';
 
 /** A plan that was made in this process can expand its late recipes without reading the makefiles again. */
-const resolvers = new WeakMap<Plan, Resolver>();
+const resolvers = new WeakMap<Plan, RulePlanner>();
 
 const ALWAYS_LISTS = ['always-y', 'always-m', 'hostprogs-always-y', 'hostprogs-always-m'];
 
@@ -26,7 +26,7 @@ export function planBuild(request: PlanRequest, host: PlanHost): Plan {
 
 function planTree(tree: Tree): Plan {
   const { selection, programs, always } = resolveTree(tree);
-  const { resolver } = programs;
+  const { planner } = programs;
   const names = [...programs.objects.keys()];
   const indexes = new Map(names.map((name, index) => [name, index]));
   const indexesOf = (units: Unit[]) =>
@@ -35,7 +35,7 @@ function planTree(tree: Tree): Plan {
     );
 
   const { world } = tree;
-  if (names.length + always.length + resolver.rules.length === 0)
+  if (names.length + always.length + planner.rules.length === 0)
     world.diagnostics.push(nothingSelected(tree, selection));
   const modules = new Map(selection.modules.map((unit) => [modulePath(unit), unit]));
   const plan: Plan = {
@@ -50,7 +50,7 @@ function planTree(tree: Tree): Plan {
       ldflags: shellWords(moduleFlags(unit.directory.make, unit.entry), unit.directory.makefile),
     })),
     flagSets: programs.flagSets,
-    rules: resolver.rules,
+    rules: planner.rules,
     serial: [...selection.directories.values()].some(({ make }) => make.rules.targets.has('.NOTPARALLEL')),
     hostPrograms: programs.hostPrograms,
     always,
@@ -59,7 +59,7 @@ function planTree(tree: Tree): Plan {
     output: world.output,
     reads: world.reads(),
   };
-  resolvers.set(plan, resolver);
+  resolvers.set(plan, planner);
   return plan;
 }
 
@@ -71,11 +71,11 @@ export function expandLateRecipe(
   { targets: [target = ''], part = target, location }: Rule,
   newer?: readonly string[],
 ): { recipe: Recipe; diagnostics: Diagnostic[]; output: string[] } {
-  const resolver = resolvers.get(plan) ?? resolveTree(openTree(request, host)).programs.resolver;
-  resolvers.set(plan, resolver);
-  const expand = resolver.recipes.get(part);
+  const planner = resolvers.get(plan) ?? resolveTree(openTree(request, host)).programs.planner;
+  resolvers.set(plan, planner);
+  const expand = planner.recipes.get(part);
   if (!expand) fail(`the rule for '${target}' changed during the build`, { location, fix: 'build again' });
-  const { result: recipe, ...printed } = resolver.tree.world.capture(() => expand(newer));
+  const { result: recipe, ...printed } = planner.tree.world.capture(() => expand(newer));
   return { recipe, ...printed };
 }
 
@@ -83,7 +83,7 @@ function resolveTree(tree: Tree): { selection: Selection; programs: Programs; al
   const selection = select(tree);
   checkSelection(tree, selection);
   const programs = new Programs(tree, selection);
-  const { resolver } = programs;
+  const { planner } = programs;
   const alwaysLists = tree.request.external ? ALWAYS_LISTS : [...ALWAYS_LISTS, 'extra-y'];
   const listedAlways = [...selection.directories.values()].flatMap((directory) =>
     listed(directory, ...alwaysLists).map((entry) => ({ name: pathOf(directory, entry), directory })),
@@ -94,9 +94,9 @@ function resolveTree(tree: Tree): { selection: Selection; programs: Programs; al
   });
   for (const { name, directory } of [...listedAlways, ...goals]) directory.make.rules.mentioned.add(name);
   programs.planLinkedObjects();
-  const always = allPaths(listedAlways.map(({ name, directory }) => resolver.need(name, directory)));
-  for (const { name, directory } of goals) resolver.needAsGoal(name, directory);
-  resolver.expandRecipes();
+  const always = allPaths(listedAlways.map(({ name, directory }) => planner.need(name, directory)));
+  for (const { name, directory } of goals) planner.needAsGoal(name, directory);
+  planner.expandRecipes();
   return { selection, programs, always };
 }
 

@@ -12,8 +12,8 @@ import { listed, pathOf } from './lists.ts';
 import { locateEntry } from './mentions.ts';
 import type { FlagSet, HostProgram, PlannedObject } from './plan.ts';
 import { madeFile, type Resolved } from './prerequisites.ts';
-import { Resolver } from './resolver.ts';
 import { refuseIndented } from './rule-advice.ts';
+import { RulePlanner } from './rule-planner.ts';
 import { modnameOf, modulePath, objectsOf, ownerOf, type Selection, type Unit } from './select.ts';
 import type { Directory, Tree } from './tree.ts';
 
@@ -23,7 +23,7 @@ interface ListedObject extends Unit {
 }
 
 export class Programs {
-  readonly resolver: Resolver;
+  readonly planner: RulePlanner;
   readonly objects = new Map<string, PlannedObject>();
   readonly hostPrograms: HostProgram[] = [];
   readonly flagSets: FlagSet[] = [];
@@ -38,7 +38,7 @@ export class Programs {
     readonly selection: Selection,
   ) {
     const { directories, builtIn, library, modules } = selection;
-    this.resolver = new Resolver(tree, directories, (name) => this.#plan(name));
+    this.planner = new RulePlanner(tree, directories, (name) => this.#plan(name));
     this.#images = new Set([...modules.map(modulePath).map(shield), ...(tree.request.external ? [] : ['vmlinux'])]);
     for (const unit of [...builtIn, ...library]) this.#link(unit, false);
     for (const unit of modules) this.#link(unit, true);
@@ -54,7 +54,7 @@ export class Programs {
   }
 
   planLinkedObjects(): void {
-    for (const [name, { directory }] of this.#linked) this.resolver.need(name, directory);
+    for (const [name, { directory }] of this.#linked) this.planner.need(name, directory);
   }
 
   #link(unit: Unit, isModule: boolean): void {
@@ -103,20 +103,20 @@ export class Programs {
     const object: PlannedObject = { path: unshield(name), modname, isModule, flags: this.#flagIndex(flags, directory) };
     const target = findTarget(make, name);
     if (target?.recipe && !matchesAnything(target.rule)) {
-      this.resolver.planRule(name, directory, target);
+      this.planner.planRule(name, directory, target);
       return object;
     }
 
     const prerequisites = [
       ...this.#prerequisites(directory, name, sourceOf(name)),
-      ...this.resolver.pathsFor(name, directory, extraNeeds(make, name, true)),
+      ...this.planner.pathsFor(name, directory, extraNeeds(make, name, true)),
     ];
     if (prerequisites.length > 0) object.prerequisites = prerequisites;
     const source = this.#findSource(name, directory);
     if (source !== undefined) return { ...object, source };
     const shipped = findFile(make, `${name}_shipped`);
     if (shipped === undefined) return { ...object, problem: this.#missing(directory, entry, name) };
-    this.resolver.planRule(name, directory, copyOf(shipped, name, directory));
+    this.planner.planRule(name, directory, copyOf(shipped, name, directory));
     return object;
   }
 
@@ -142,11 +142,11 @@ export class Programs {
     const { world, sourceRoot } = this.tree;
     const name = sourceOf(object);
     const inSources = `${sourceRoot}/${name}`;
-    const hasRule = (each: string) => this.resolver.ruleFor(each, directory)[1]?.recipe;
+    const hasRule = (each: string) => this.planner.ruleFor(each, directory)[1]?.recipe;
     const generated = unique([name, this.tree.canonical(inSources)]).find(hasRule);
     if (generated !== undefined) {
       directory.make.rules.mentioned.add(generated);
-      return this.resolver.need(generated, directory).path;
+      return this.planner.need(generated, directory).path;
     }
     if (world.exists(inSources)) return world.path(inSources);
     refuseIndented(name, directory.make.rules.targets.get(name));
@@ -158,7 +158,7 @@ export class Programs {
   #prerequisites(directory: Directory, ...names: string[]): string[] {
     return names.flatMap((name) => {
       const target = directory.make.rules.targets.get(name);
-      return !target || target.recipe ? [] : this.resolver.pathsFor(name, directory, target.needs);
+      return !target || target.recipe ? [] : this.planner.pathsFor(name, directory, target.needs);
     });
   }
 

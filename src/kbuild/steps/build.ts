@@ -19,8 +19,8 @@ import {
 } from './configuration.ts';
 import { exclusively } from './exclusively.ts';
 import { type Goal, Goals } from './goals.ts';
-import { Narrator } from './narrator.ts';
 import { planRequest, updatePlan } from './planning.ts';
+import { Progress } from './progress.ts';
 import { Session } from './session.ts';
 
 /** A smaller build is over before the optimising compiler starts. */
@@ -33,30 +33,30 @@ export async function runBuild(context: Context, goal: Goal, key: string): Promi
     if (!context.options.dryRun) claimBuildDirectory(context.tree);
   }
   await exclusively(context, context.outputRoot, async () => {
-    const narrator = new Narrator(context);
+    const progress = new Progress(context);
     const engine = new Engine({
       ...context.options,
       storage: realStorage,
       outputRoot: context.outputRoot,
       variable: (name) => context.variable(name),
-      listener: narrator,
+      listener: progress,
     });
     let session: Session | undefined;
     try {
       session = await prepare(context, engine, goal);
       for (const line of session.plan.output) context.print(`${line}\n`);
       for (const diagnostic of [...overriddenSymbols(context, engine), ...session.plan.diagnostics])
-        narrator.report(diagnostic);
+        progress.report(diagnostic);
       const goals = new Goals(session);
       const reach = (): Promise<void> => goals.reach(goal);
       await (session.plan.objects.length < MANY_OBJECTS ? reach() : withoutInlining(reach));
       await checkSources(context, goals.maker.objects);
-      if (goal.kind === 'everything') removeAbandoned(context, engine, narrator);
+      if (goal.kind === 'everything') removeAbandoned(context, engine, progress);
     } finally {
       context.footprint = footprintOf(context, engine, session);
       engine.save();
     }
-    seal(session, key, narrator.reported);
+    seal(session, key, progress.reported);
   });
 }
 
@@ -95,11 +95,11 @@ function overriddenSymbols(context: Context, { config }: Engine): Diagnostic[] {
   });
 }
 
-function removeAbandoned(context: Context, engine: Engine, narrator: Narrator): void {
+function removeAbandoned(context: Context, engine: Engine, progress: Progress): void {
   const { removed, orphans } = engine.prune();
   for (const path of removed) if (path.endsWith('.ko')) context.announce('CLEAN', path);
   for (const path of orphans) {
-    narrator.report(
+    progress.report(
       warning(
         `${context.typed(path)} is used, but the rule that made it is gone or is not reached, so it may be stale`,
         {

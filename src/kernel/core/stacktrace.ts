@@ -1,4 +1,4 @@
-// Call traces. Saving one keeps only the engine's raw frames; the host maps them to `.ts` files and lines when they are
+// Call traces. Saving one keeps only V8's raw frames; the host maps them to `.ts` files and lines when they are
 // printed, which for most is never. A trace follows awaits back to the start of its task.
 import { KERN_WARNING } from 'linux/kern_levels';
 import type { Frame, StackTrace } from '../../formats/boot-protocol';

@@ -10,7 +10,7 @@ export const RAM_BYTES: number = ALIGN_DOWN(host.memory, PAGE_SIZE);
 export const MEMORY_BYTES: number = RAM_START - STATIC_START + RAM_BYTES;
 
 const EVERY_BYTE = 0x0101_0101;
-/** Up to this many bytes, a loop is quicker than a call to the engine. */
+/** Up to this many bytes, a loop is quicker than a call to V8. */
 export const SHORT_FILL = 256;
 
 /**

@@ -4,7 +4,7 @@ import type { Listener } from '../engine/engine.ts';
 import type { Step } from '../engine/step.ts';
 
 /** Tells the user what the engine does: Linux's short lines, V=1's commands, V=2's reasons, and how far it has come. */
-export class Narrator implements Listener {
+export class Progress implements Listener {
   readonly reported: Diagnostic[] = [];
   private begun = 0;
   private ended = 0;

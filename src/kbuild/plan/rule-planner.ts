@@ -16,7 +16,7 @@ import { earlyRecipe, recipeOf } from './recipes.ts';
 import { checkRule, refuseIndented, refuseUnmakeable, warnOfSecondSpelling } from './rule-advice.ts';
 import type { Directory, Tree } from './tree.ts';
 
-export class Resolver {
+export class RulePlanner {
   readonly rules: Rule[] = [];
 
   /** By a rule's part or first target. Each is given the paths that `$?` is to have, if not all. */

@@ -16,7 +16,7 @@ const SOURCE_NAME = /\.ts$|^Kbuild|^Makefile$|^Kconfig/;
 
 const LOOKED_FOR_ABOVE = /\/(node_modules\/\.|package\.json|tsconfig\.json)$/;
 
-export class Lookout {
+export class FileWatcher {
   sawNewSource = false;
   private watcher?: FSWatcher;
   private covered = '';

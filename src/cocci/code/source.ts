@@ -1,8 +1,10 @@
 // One file under check. Its graphs are not built until a rule needs them: most rules never get past its words.
 import type { Program } from 'oxc-parser';
+import { fail, locate } from '../../ground/diagnostic.ts';
 import { Lines } from '../../ground/lines.ts';
+import { refuseDeepNesting } from '../../ground/nesting.ts';
+import { parseScript } from '../../ground/parse-script.ts';
 import { analyse, type Flow, type Routine } from './flow.ts';
-import { parseProgram } from './parse.ts';
 
 /** Searching the text for this many words costs about as much as listing all that it has. */
 const SEARCHES_BEFORE_LISTING = 16;
@@ -65,4 +67,12 @@ export function lastAtMost(limit: number, length: number, valueAt: (index: numbe
     else high = middle;
   }
   return low;
+}
+
+function parseProgram(path: string, text: string): Program {
+  refuseDeepNesting(path, text);
+  const parsed = parseScript(path, text);
+  const [problem] = parsed.errors;
+  const { start = 0, end = 0 } = problem?.labels[0] ?? {};
+  return problem ? fail(problem.message, { location: locate(path, text, start, end) }) : parsed.program;
 }

@@ -3,7 +3,6 @@
 import { type Diagnostic, hasErrors } from '../../ground/diagnostic.ts';
 import { isStackOverflow, tooDeep } from '../../ground/nesting.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
-import { batched } from './batch.ts';
 import { BundleQueue } from './bundle-queue.ts';
 import type { CompileJob, CompileResult, CompilerSetup } from './contract.ts';
 import { type CompilerOptions, parseFlags } from './flags.ts';
@@ -117,4 +116,23 @@ function applyWarningFlags(diagnostics: Diagnostic[], { warnings }: CompilerOpti
       ? []
       : [{ ...diagnostic, severity: 'error', message: `${diagnostic.message} [-Werror]` }];
   });
+}
+
+/** Makes a function of one request out of a function of many: the requests of one turn of the event loop go together. */
+function batched<Request, Result>(
+  serve: (requests: Request[]) => Promise<Result[]>,
+): (request: Request) => Promise<Result> {
+  let pending: { requests: Request[]; results: Promise<Result[]> } | undefined;
+  return async (request) => {
+    if (!pending) {
+      const requests: Request[] = [];
+      const results = new Promise(setImmediate).then(() => {
+        pending = undefined;
+        return serve(requests);
+      });
+      pending = { requests, results };
+    }
+    const index = pending.requests.push(request) - 1;
+    return (await pending.results)[index] as Result;
+  };
 }

@@ -43,7 +43,12 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     load: () => import('./list.ts'),
   },
   'list-objects': { help: 'Print the objects that a build would make', anyTree: true, load: () => import('./list.ts') },
-  kernelrelease: { help: 'Print the release, as in `uname -r`', load: () => import('./kernelrelease.ts') },
+  kernelrelease: {
+    help: 'Print the release, as in `uname -r`',
+    load: printing(
+      async (context) => (await (await import('../steps/configuration.ts')).previewConfiguration(context)).release,
+    ),
+  },
   kernelversion: {
     help: 'Print the version, without LOCALVERSION',
     needsNoKernel: true,
@@ -94,6 +99,6 @@ export function findTarget(name: string): Target | undefined {
   return isConfigTarget(name) ? CONFIGURE : undefined;
 }
 
-function printing(line: () => string): Target['load'] {
-  return async () => ({ run: (context) => context.print(`${line()}\n`) });
+function printing(line: (context: Context) => string | Promise<string>): Target['load'] {
+  return async () => ({ run: async (context) => context.print(`${await line(context)}\n`) });
 }

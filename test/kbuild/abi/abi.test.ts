@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { abidiff } from '../../../src/kbuild/abi/abidiff.ts';
-import { namespacecheck } from '../../../src/kbuild/abi/namespacecheck.ts';
+import { namespacecheck } from '../../../src/kbuild/targets/namespacecheck.ts';
 import { scratch } from '../../support/files.ts';
 import { functionOf, image, outputsOf, VMLINUX } from '../../support/images.ts';
 

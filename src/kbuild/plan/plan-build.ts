@@ -15,7 +15,7 @@ import { modnameOf, modulePath, objectsOf, ownerOf, type Selection, select, type
 import { type Directory, openTree, type Tree } from './tree.ts';
 
 /** A plan that was made in this process can expand its late recipes without reading the makefiles again. */
-const resolvers = new WeakMap<Plan, RulePlanner>();
+const planners = new WeakMap<Plan, RulePlanner>();
 
 const ALWAYS_LISTS = ['always-y', 'always-m', 'hostprogs-always-y', 'hostprogs-always-m'];
 
@@ -59,7 +59,7 @@ function planTree(tree: Tree): Plan {
     output: world.output,
     reads: world.reads(),
   };
-  resolvers.set(plan, planner);
+  planners.set(plan, planner);
   return plan;
 }
 
@@ -71,8 +71,8 @@ export function expandLateRecipe(
   { targets: [target = ''], part = target, location }: Rule,
   newer?: readonly string[],
 ): { recipe: Recipe; diagnostics: Diagnostic[]; output: string[] } {
-  const planner = resolvers.get(plan) ?? resolveTree(openTree(request, host)).programs.planner;
-  resolvers.set(plan, planner);
+  const planner = planners.get(plan) ?? resolveTree(openTree(request, host)).programs.planner;
+  planners.set(plan, planner);
   const expand = planner.recipes.get(part);
   if (!expand) fail(`the rule for '${target}' changed during the build`, { location, fix: 'build again' });
   const { result: recipe, ...printed } = planner.tree.world.capture(() => expand(newer));

@@ -14,7 +14,10 @@ export async function run(context: Context): Promise<void> {
 
 /** A line for each export of these images that none of them uses, with its file as the facts name it. */
 export function namespacecheck(images: readonly ImageFacts[]): string[] {
-  const used = new Set([MODULE_LAYOUT, ...images.flatMap((image) => image.undefinedSymbols.map(({ name }) => name))]);
+  const used = new Set([
+    MODULE_LAYOUT,
+    ...images.flatMap((image) => [...image.undefinedSymbols, ...image.lookups].map(({ name }) => name)),
+  ]);
   return images.flatMap((image) =>
     image.exports
       .filter(({ name }) => !used.has(name))

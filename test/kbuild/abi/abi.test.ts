@@ -53,3 +53,7 @@ it('namespacecheck lists the exports that no module uses', () => {
     ["a.ts:7: 'g' is exported by a.ko, but no module uses it"],
   );
 });
+
+it('counts a symbol_get as a use', () => {
+  expect(namespacecheck([image('p', { exports: ['f'] }), { ...image('c'), lookups: [{ name: 'f' }] }])).toEqual([]);
+});

@@ -34,6 +34,8 @@ const IGNORED: readonly [names: string, reason: string][] = [
     'INSTALL_PATH INSTALLKERNEL INSTALL_HDR_PATH INSTALL_DTBS_PATH',
     'only modules are installed, into INSTALL_MOD_PATH',
   ],
+  ['MINSTACKSIZE LMC_KEEP FDARGS FDINITRD', 'there is no checkstack, localmodconfig or disk image'],
+  ['SPHINXDIRS SPHINX_CONF DOCS_THEME DOCS_CSS', 'there are no documentation targets'],
   [
     'KBUILD_DEBARCH KDOCFLAGS ALLSOURCE_ARCHS IGNORE_DIRS CHECK_DTBS',
     'there are no packages, kernel-doc, tags or device trees',

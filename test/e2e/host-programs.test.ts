@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { build } from '../../src/kbuild/index.ts';
-import { scratch } from '../support/files.ts';
+import { scratch, writeFiles } from '../support/files.ts';
 import { kernel } from '../support/kernel.ts';
 
 const KBUILD = 'hostprogs := gen\nalways-y := out\n$(obj)/out: $(obj)/gen\n\t@$(obj)/gen one > $@\n';
@@ -11,9 +11,9 @@ const KBUILD = 'hostprogs := gen\nalways-y := out\n$(obj)/out: $(obj)/gen\n\t@$(
 async function generate(sources, beside = {}) {
   const files = Object.entries({ Kbuild: KBUILD, ...sources }).map(([name, text]) => [`m #1/${name}`, text]);
   const cwd = scratch({ ...Object.fromEntries(files), ...beside });
-  const result = await build({ cwd, directory: await kernel(), variables: { M: 'm #1', MO: 'o/p' } });
+  const make = async () => build({ cwd, directory: await kernel(), variables: { M: 'm #1', MO: 'o/p' } });
   const read = (name) => readFileSync(join(cwd, 'o/p', name), 'utf8');
-  return { ...result, cwd, read };
+  return { ...(await make()), cwd, read, make };
 }
 
 it.each(['{}', '{"type":"module"}', '{"type":"commonjs"}'])(
@@ -63,4 +63,21 @@ it('places a compile error on the line as it was written', async () => {
   expect(diagnostics).toMatchObject([
     { message: "Node has no module 'node:none'", location: { line: 1, column: 8, lineText } },
   ]);
+});
+
+it('is made again when a package changes, or a nearer one appears', async () => {
+  const { cwd, read, make } = await generate(
+    { 'gen.ts': "import value from 'p';\nconsole.log(value);" },
+    { 'node_modules/p/index.js': 'module.exports = 1;', 'node_modules/p/two.js': 'module.exports = 2;' },
+  );
+  const outputs = [read('out')];
+  for (const files of [
+    { 'node_modules/p/package.json': '{"main":"two.js"}' },
+    { 'm #1/node_modules/p/index.js': 'module.exports = 3;' },
+  ]) {
+    writeFiles(cwd, files);
+    await make();
+    outputs.push(read('out'));
+  }
+  expect([outputs.join(''), (await make()).stdout]).toEqual(['1\n2\n3\n', '']);
 });

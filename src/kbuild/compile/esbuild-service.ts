@@ -2,14 +2,13 @@
 // or a program that uses the library, would then fail every build until it was restarted.
 import { type BuildOptions, type BuildResult, build, stop } from 'esbuild';
 import { fail } from '../../ground/diagnostic.ts';
-import { withPatientCollector } from './go-collector.ts';
 
 let restarts = 0;
 
 export async function runEsbuild<T extends BuildOptions>(options: T, mayRetry = true): Promise<BuildResult<T>> {
   const restartsBefore = restarts;
   try {
-    return (await withPatientCollector(() => build(options as BuildOptions))) as BuildResult<T>;
+    return (await build(options as BuildOptions)) as BuildResult<T>;
   } catch (thrown) {
     if (!(thrown instanceof Error && /The service (was stopped|is no longer running)/.test(thrown.message)))
       throw thrown;

@@ -7,7 +7,6 @@ import { dirname, join, resolve } from 'node:path';
 import { type Diagnostic, error, fail } from '../../../ground/diagnostic.ts';
 import { makeTemporaryDirectory } from '../../../ground/temporary-directory.ts';
 import { readText } from '../../../ground/text.ts';
-import { withPatientCollector } from '../go-collector.ts';
 import { COMPILER_OPTIONS } from '../tsconfig.ts';
 import { PlainNames } from './plain-names.ts';
 
@@ -90,7 +89,7 @@ function threading(): string[] {
 
 function execute(program: string, args: string[]): Promise<{ succeeded: boolean; output: string }> {
   return new Promise((done, failed) => {
-    const child = withPatientCollector(() => spawn(program, args, { cwd: '/', stdio: ['ignore', 'pipe', 'pipe'] }));
+    const child = spawn(program, args, { cwd: '/', stdio: ['ignore', 'pipe', 'pipe'] });
     const chunks: Buffer[] = [];
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk: Buffer) => chunks.push(chunk));
     child.on('error', failed);

@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { printDiagnostic } from '../ground/format-diagnostic.ts';
 import { packageVersion } from '../ground/package.ts';
 import { diagnosticsOf, systemReason } from '../ground/system-error.ts';
+import { allowV8Flags } from '../ground/v8-flags.ts';
 
 /** What a shell reports for a program that SIGPIPE ended. */
 const BROKEN_PIPE_STATUS = 141;
@@ -24,6 +25,7 @@ export function createProgram(name: string, description: string): Command {
  * printed as diagnostics and give `failureStatus`; only a bug of ours ends in a stack trace.
  */
 export async function runProgram(name: string, failureStatus: number, body: () => Promise<number>): Promise<number> {
+  allowV8Flags();
   for (const stream of [process.stdout, process.stderr]) {
     stream.on('error', (thrown: NodeJS.ErrnoException) => {
       if (thrown.code === 'EPIPE') process.exit(BROKEN_PIPE_STATUS);

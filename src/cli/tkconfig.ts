@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { splitAssignments } from '../ground/assignments.ts';
 import { fail } from '../ground/diagnostic.ts';
-import { withoutInlining } from '../ground/engine-tuning.ts';
+import { withoutInlining } from '../ground/v8-flags.ts';
 import { createProgram, runProgram } from './program.ts';
 import { diff } from './tkconfig/diff.ts';
 import { enable } from './tkconfig/enable.ts';

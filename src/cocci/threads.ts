@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { withoutInlining } from '../ground/engine-tuning.ts';
 import { packageRoot } from '../ground/package.ts';
+import { withoutInlining } from '../ground/v8-flags.ts';
 import type { FileChecker, FileResult } from './check-file.ts';
 import type { Setup } from './passes.ts';
 

@@ -1,8 +1,8 @@
 // A build that may have work to do: lock the directory, then configuration, plan and goal, then remember what was done.
 import { join } from 'node:path';
 import { type Diagnostic, fail, warning } from '../../ground/diagnostic.ts';
-import { withoutInlining } from '../../ground/engine-tuning.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
+import { withoutInlining } from '../../ground/v8-flags.ts';
 import { checkSources } from '../check/check-sources.ts';
 import { HEADERS_DIGEST } from '../compile/kernel-paths.ts';
 import type { Context } from '../context.ts';

@@ -95,7 +95,11 @@ export class ObjectSteps {
       run: async () => {
         const { files, directories, diagnostics, reads } = await (await session.compiler()).headers();
         const wanted = new Map(Array.from(files, ([name, content]) => [session.absolute(name), content]));
-        const withdrawn = hasErrors(diagnostics) ? [] : filesBelow(directory, /./).filter((path) => !wanted.has(path) && session.engine.ownership.isInstalledHeader(path));
+        const withdrawn = hasErrors(diagnostics)
+          ? []
+          : filesBelow(directory, /./).filter(
+              (path) => !wanted.has(path) && session.engine.ownership.isInstalledHeader(path),
+            );
         for (const path of withdrawn) session.engine.disk.remove(path);
         return {
           diagnostics,

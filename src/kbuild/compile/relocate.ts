@@ -22,6 +22,7 @@ import { outlineOf } from './outline.ts';
 import { applyPatches, type Patch } from './patch.ts';
 import { KSYMTAB_PREFIX } from './preprocess/build-statements.ts';
 import { CALL_SITE } from './preprocess/call-sites.ts';
+import { reverseMapping } from './preprocess/enums.ts';
 import { MARKER, NAMESPACE, type SymbolReference } from './preprocess/symbol-references.ts';
 import { type Mention, Restartable } from './restartable.ts';
 
@@ -167,6 +168,7 @@ class Relocator {
         break;
       case 'AssignmentExpression':
         this.#written(node.left);
+        this.#patches.push(...reverseMapping(node, this.#code));
         break;
       case 'UpdateExpression':
         this.#written(node.argument);

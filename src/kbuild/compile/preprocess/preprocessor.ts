@@ -19,6 +19,7 @@ import { Constants, type Known, literal } from './constants.ts';
 import { makeRemovable, onlyDeclares } from './copied-header.ts';
 import { liveStatements, removeDeadCode } from './dead-code.ts';
 import { Edits } from './edits.ts';
+import { countOn } from './enums.ts';
 import { starExportedNames, valueExports } from './exported-names.ts';
 import { replaceDefinitions } from './facade.ts';
 import { importsOnlyTypes, refuseCommonJs, valuesTaken } from './import-statements.ts';
@@ -174,6 +175,7 @@ export class Preprocessed {
     for (const statement of program.body) this.#rewriteDeclaration(statement, marker, edits);
     this.offers = marker.symbols;
     edits.insert(0, this.#prelude());
+    if (!this.isShared) for (const node of this.survey.enums) countOn(node, source.text, edits);
     removeDeadCode(this.survey.decisions, this.#constants, edits);
     if (this.isShared) this.hasCode = replaceDefinitions(source, { header: this }, this.#constants, marker, edits);
     else if (this.#role === 'header')

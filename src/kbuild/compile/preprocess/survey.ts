@@ -1,5 +1,5 @@
 // The one walk over a file's syntax tree. It leaves out the types, and lists what the rest of the preprocessor works on.
-import type { CallExpression, Node, Program, Span } from 'oxc-parser';
+import type { CallExpression, Node, Program, Span, TSEnumDeclaration } from 'oxc-parser';
 import { declaredNames, forEachChild, isFunction, isVariable, patternNames } from '../../../ground/syntax-tree.ts';
 import { CONFIG_TESTS } from '../operators.ts';
 
@@ -15,6 +15,7 @@ export class Survey {
   readonly consts = new Map<string, { init: Node; scope: Span }>();
   /** What decides whether other code runs: conditions, and sequences of statements. */
   readonly decisions: Node[] = [];
+  readonly enums: TSEnumDeclaration[] = [];
   /** Outermost first, each with the name of the function that it stands in. */
   readonly calls: { call: CallExpression; caller: string }[] = [];
 
@@ -55,6 +56,7 @@ export class Survey {
         forEachChild(node, (child, childKey) => this.#visit(child, parent, childKey, caller));
         return;
       default:
+        if (node.type === 'TSEnumDeclaration') this.enums.push(node);
         this.#declare(node, parent);
     }
     const inner = isFunction(node) ? functionName(node, parent) : caller;

@@ -62,6 +62,7 @@ it.each([
   ['import() in a type uses the include path', { 'main.ts': main("const k: keyof import('t.h').T = 'a';", 'k'), Kbuild: objects('main.o', 'ccflags-y := -I$(src)/inc'), 'inc/t.h.ts': 'export interface T { a: 1 }' }, 'a'],
   ["a member of a live variable is constructed", { 'main.ts': main("import { box } from './b';", 'new box.Thing().n'), Kbuild: objects('main.o b.o'), 'b.ts': 'export let box = { Thing: class { n = 2; } }; box = { ...box };' }, '2'],
   ['enums count on from constants, and map only numbers back', { 'main.ts': main("import { BASE, Text } from './b'; import { Low } from './l.h'; const OWN = 16; enum A { X = OWN, Y, 'z z', W = BASE, V } const enum B { X = Low.Last + 1, Y } enum C { X = Text.A, a = 'b' }", "[A.Y, A['z z'], A.V, A[257], B.Y, Object.values(C).join('')]"), Kbuild: objects('main.o b.o'), 'b.ts': "export const BASE = 256; export enum Text { A = 'a' }", 'l.h.ts': 'export enum Low { First, Last }' }, '17,18,257,V,3,ab'],
+  ['a file has no import or export', { 'main.ts': main("import './b';", '(globalThis as any).seen'), Kbuild: objects('main.o b.o'), 'b.ts': 'function f(n: number) { switch (n) { case 0: return 0; function z() { return 7; } default: return z(); } }\n(globalThis as any).seen = [typeof this, f(1)];' }, 'undefined,7'],
 ])('works in silence: %s', async (_, files, result) => {
   const cwd = project(files);
   expect(await make(cwd)).toEqual({ ok: true, said: '' });

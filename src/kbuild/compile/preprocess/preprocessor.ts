@@ -182,7 +182,8 @@ export class Preprocessed {
       for (const statement of program.body) makeRemovable(statement, source, this.#constants, edits);
     else this.#readKernelCalls(edits);
     if (this.#role === 'source') this.#readBuildStatements(edits);
-    return edits.apply();
+    // A file with no import or export left would be taken for a script, or for CommonJS.
+    return `${edits.apply()}\nexport {};`;
   }
 
   #rewriteImport(statement: Node, marker: SymbolMarker, edits: Edits): void {

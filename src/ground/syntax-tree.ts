@@ -42,6 +42,8 @@ export function patternNames(pattern: Node | null | undefined): string[] {
       return patternNames(pattern.value);
     case 'AssignmentPattern':
       return patternNames(pattern.left);
+    case 'TSQualifiedName':
+      return patternNames(pattern.left);
     case 'RestElement':
       return patternNames(pattern.argument);
     case 'TSParameterProperty':

@@ -6,6 +6,7 @@ import type { Source } from '../source-tree.ts';
 import { isDeclare } from './build-statements.ts';
 import { type Constants, literal } from './constants.ts';
 import type { Edits } from './edits.ts';
+import type { Survey } from './survey.ts';
 import type { SymbolMarker, Target } from './symbol-references.ts';
 
 const NO_CODE = /^(Import|ExportAll|TSTypeAlias|TSInterface)Declaration$|^(TSDeclareFunction|EmptyStatement)$/;
@@ -26,6 +27,7 @@ function codeOf(statement: Node): Node | undefined {
 /** Returns whether the header has any code, other than constants whose values are known. */
 export function replaceDefinitions(
   source: Source,
+  { vars }: Survey,
   header: Target,
   constants: Constants,
   marker: SymbolMarker,
@@ -53,7 +55,16 @@ export function replaceDefinitions(
     }
     if (statement.type === 'ExportDefaultDeclaration')
       text += `${marker.constant('__default', 'default', header, statement)}export{__default as default};`;
-    edits.replace(statement, text);
+    // A decorator may stand before `export`.
+    const start = Math.min(
+      statement.start,
+      ('decorators' in node ? node.decorators?.[0]?.start : undefined) ?? Infinity,
+    );
+    edits.replace({ start, end: statement.end }, text);
+  }
+  // A `var` may be declared inside any statement.
+  for (const [name, exported] of exportNames) {
+    if (vars.has(name) && !done.has(name)) edits.insert(0, marker.constant(name, exported, header, source.program));
   }
   return hasCode;
 }

@@ -177,7 +177,8 @@ export class Preprocessed {
     edits.insert(0, this.#prelude());
     if (!this.isShared) for (const node of this.survey.enums) countOn(node, source.text, edits);
     removeDeadCode(this.survey.decisions, this.#constants, edits);
-    if (this.isShared) this.hasCode = replaceDefinitions(source, { header: this }, this.#constants, marker, edits);
+    if (this.isShared)
+      this.hasCode = replaceDefinitions(source, this.survey, { header: this }, this.#constants, marker, edits);
     else if (this.#role === 'header')
       for (const statement of program.body) makeRemovable(statement, source, this.#constants, edits);
     else this.#readKernelCalls(edits);

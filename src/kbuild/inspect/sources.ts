@@ -130,7 +130,7 @@ export class Sources {
       doubt,
       ...(hasCode(entity) && {
         source: file.name,
-        definition: { isExported, isListed: isExported || isListed(file.path, this.#tree, this.#paths) },
+        definition: { isExported, isListed: isExported || this.#isLeftOut(file) },
       }),
     };
   }
@@ -174,6 +174,11 @@ export class Sources {
       { entity: found, view: theirs, file },
       image.units,
     );
+  }
+
+  /** Whether Kbuild names a file of this build, and does not build it. */
+  #isLeftOut({ name, path }: Source): boolean {
+    return !name.startsWith('../') && !this.#jobs.has(name) && isListed(path, this.#tree, this.#paths);
   }
 
   /** The declaration that tsc took for a reference. */

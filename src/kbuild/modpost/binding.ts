@@ -18,14 +18,15 @@ export function bindingProblem(
   const { seen, doubt, source } = use;
   const usedHere = noteAt(use.at, 'used here', options);
   const stray = strayness(use, symbol, options);
+  const isOwn = !source?.startsWith('../');
   const differs = seen !== undefined && !agrees(seen, symbol);
   if (stray === 'error' || (stray && !differs)) {
     return complaint(
       stray,
-      `${subject} is imported from ${source}, which is not linked, so it would be that of ${provider}`,
+      `${subject} is imported from ${source}, which ${isOwn ? 'is not linked' : 'does not export it'}, so it would be that of ${provider}`,
       {
         notes: [...usedHere, ...(differs ? differences(use, seen, symbol, options) : [])],
-        fix: `add ${source?.replace(/\.ts$/, '.o')} to this module in Kbuild, or import the symbol from its provider's header`,
+        fix: `${isOwn ? `add ${source?.replace(/\.ts$/, '.o')} to this module in Kbuild` : 'export it under another name'}, or import the symbol from its provider's header`,
       },
     );
   }

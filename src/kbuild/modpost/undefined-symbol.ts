@@ -37,6 +37,8 @@ function moduleFix(use: UndefinedFact, image: ImageFacts, known: KnownSymbols, o
   if (use.kernel && isExternal) {
     return 'this kernel does not export it: it is private to the kernel, or its option is off in .config';
   }
+  if (name === 'default')
+    return 'a default export cannot be a symbol: import it by the name that EXPORT_SYMBOL is given';
   if (use.source === undefined) return didYouMean(name, known.keys()) ?? declaredFix(name, isExternal);
 
   const source = resolve(options.sourceRoot, use.source);

@@ -105,6 +105,7 @@ it.each([
   ["a stale copy of a header leads to the provider's own source", { Kbuild: 'obj-m := p.o c.o\n', 'p.h.ts': ITEM('id, len'), 'copy.h.ts': ITEM('len, id'), 'p.ts': `${HEAD}import type { Ptr } from 'linux/types'; import type { item } from './p.h';\nexport function f(p: Ptr<typeof item>): void {}\nEXPORT_SYMBOL_GPL(f);`, 'c.ts': main("import { f, item } from './copy.h';", 'f(item.size)') }, false, /^copy.h.ts:2: error: this 'item' is not the 'item' that 'f' takes or gives\n.*field 'id' moved before 'len'/],
   ['two implementations lay a struct out differently', { ...TWO, 'slow.ts': `${ITEM('id, len', '')} export function name(p: Ptr<typeof item>): void {} export const ID = 1;`, 'fast.ts': `${ITEM('len, id', '')} export function name(p: Ptr<typeof item>): void {} export const ID = 1;` }, false, /field 'len' moved before 'id'/],
   ['a mistake follows wide characters', { 'main.ts': "export const t = '日本😀', mode = 0644;" }, false, /1:33: error: an octal.*\n.*\n {6}\| {35}\^~~~\n +fix: write 0o644/],
+  ["another module's file has a function of an exported name", { Kbuild: 'obj-m := p.o c.o\np-y := one.o two.o\n', 'one.ts': `${HEAD}export function f(): number { return 1; }\nEXPORT_SYMBOL_GPL(f);`, 'two.ts': 'export function f(): number { return 2; }', 'c.ts': main("import { f } from './two';", 'f()') }, false, /"f" \[c.ko\] is imported from two.ts/],
 ])('says so when %s', async (_, files, ok, said) => {
   expect(await make(project(files))).toEqual({ ok, said: expect.stringMatching(said) });
 });

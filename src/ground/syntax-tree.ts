@@ -1,6 +1,9 @@
 // Small tools for oxc's syntax trees.
 import { type ModuleExportName, type Node, visitorKeys } from 'oxc-parser';
 
+/** The methods by which an array, a Map or a Set is changed. */
+export const CHANGING_METHOD = /^(add|clear|copyWithin|delete|fill|pop|push|reverse|set|shift|sort|splice|unshift)$/;
+
 const CHILD_KEYS = new Map(Object.entries(visitorKeys));
 
 /** Every walk spends its time here, mostly before it is optimised, when an index is much cheaper than an iterator. */

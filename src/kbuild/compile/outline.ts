@@ -1,7 +1,7 @@
 // What the linker needs to know of a unit's top-level statements: what each declares, uses and does, and which globals
 // they count on. The bundler has renamed whatever would shadow a top-level name or a global, so spelling tells.
 import type { Node } from 'oxc-parser';
-import { declaredNames, forEachChild, isVariable, patternNames } from '../../ground/syntax-tree.ts';
+import { CHANGING_METHOD, declaredNames, forEachChild, isVariable, patternNames } from '../../ground/syntax-tree.ts';
 import { type Piece, type Unit, USE } from './object-file.ts';
 import type { Origins } from './origins.ts';
 
@@ -14,7 +14,6 @@ const GLOBALS = new Set(
   decodeURIComponent encodeURI encodeURIComponent escape eval globalThis isFinite isNaN parseFloat parseInt undefined
   unescape KBUILD_MODNAME __call_site __section __this_module`.split(/\s+/),
 );
-const CHANGING_METHOD = /^(add|clear|copyWithin|delete|fill|pop|push|reverse|set|shift|sort|splice|unshift)$/;
 
 /** When code runs: as its statement does, when what that declares is called, or at some other time. */
 const [NOW, IF_CALLED, LATER] = [0, 1, 2];

@@ -106,6 +106,7 @@ it.each([
   ['two implementations lay a struct out differently', { ...TWO, 'slow.ts': `${ITEM('id, len', '')} export function name(p: Ptr<typeof item>): void {} export const ID = 1;`, 'fast.ts': `${ITEM('len, id', '')} export function name(p: Ptr<typeof item>): void {} export const ID = 1;` }, false, /field 'len' moved before 'id'/],
   ['a mistake follows wide characters', { 'main.ts': "export const t = '日本😀', mode = 0644;" }, false, /1:33: error: an octal.*\n.*\n {6}\| {35}\^~~~\n +fix: write 0o644/],
   ["another module's file has a function of an exported name", { Kbuild: 'obj-m := p.o c.o\np-y := one.o two.o\n', 'one.ts': `${HEAD}export function f(): number { return 1; }\nEXPORT_SYMBOL_GPL(f);`, 'two.ts': 'export function f(): number { return 2; }', 'c.ts': main("import { f } from './two';", 'f()') }, false, /"f" \[c.ko\] is imported from two.ts/],
+  ['a layout is made from a table that is filled in later', { 'main.ts': `${HEAD}import { type Fields, type Ptr, struct, u32 } from 'linux/types';\nconst regs: Record<string, typeof u32> = {};\nfor (const name of ['id', 'len']) regs[name] = u32;\nconst item = struct('item', regs);\nexport function f(p: Ptr<typeof item>): void {}\nEXPORT_SYMBOL_GPL(f);` }, false, /^main.ts:4:\d+: error: cannot version 'f': the layout 'item' depends on this/],
 ])('says so when %s', async (_, files, ok, said) => {
   expect(await make(project(files))).toEqual({ ok, said: expect.stringMatching(said) });
 });

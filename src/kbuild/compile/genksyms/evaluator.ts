@@ -3,6 +3,7 @@
 import type * as ts from 'oxc-parser';
 import { BINARY, CONFIG_TESTS, UNARY } from '../operators.ts';
 import type { SourceFiles } from '../source-files.ts';
+import { firstChangeOf } from './changes.ts';
 import { declarationsOf, Names } from './names.ts';
 import { dottedName, type Entity, isDeclarationFile, type Scope, type Variable } from './scopes.ts';
 import {
@@ -149,7 +150,12 @@ export class Evaluator {
   }
 
   #variable({ name, scope }: Entity, { isConst, isDeclare, annotation, init }: Variable, use: NotConstant): Value {
-    if (isConst && init) return cast(this.evaluate(init, { scope }), annotation, scope);
+    if (isConst && init) {
+      const value = this.evaluate(init, { scope });
+      const change = (value instanceof Map || Array.isArray(value)) && firstChangeOf(name, scope.file.program);
+      if (change) throw new NotConstant(change, scope);
+      return cast(value, annotation, scope);
+    }
     if (isConst && annotation?.type === 'TSLiteralType' && isDeclarationFile(scope.file)) {
       return this.evaluate(annotation.literal, { scope });
     }

@@ -35,7 +35,14 @@ export interface Unit {
   /** Its top-level statements, if it is a header or imports any of the module's files. */
   pieces?: Piece[];
   /** Its uses of globals that the kernel lacks, each with the index of its top-level statement. */
-  missingGlobals?: { name: string; piece: number; isEager: boolean; isTested: boolean; at: SourceLine }[];
+  missingGlobals?: {
+    name: string;
+    piece: number;
+    isEager: boolean;
+    isTested: boolean;
+    isProperty?: true;
+    at: SourceLine;
+  }[];
   /** What it assigns to as `globalThis.name`. */
   ownGlobals?: string[];
   /** Its calls of `symbol_get`. */

@@ -28,6 +28,8 @@ interface GlobalUse {
   isConditional: boolean;
   /** It only asks whether the global is there. */
   isTest: boolean;
+  /** It is written `globalThis.name`. */
+  isProperty?: true;
 }
 
 /** `references` has the nodes that stand for symbols, and `holdings` a header's own names. */
@@ -47,12 +49,22 @@ export function outlineOf(
   }
   const located = uses.map((use) => ({ ...use, at: origins.lineAt(use.node.start) }));
   const tested = new Set(located.flatMap(({ node, at, isTest }) => (isTest ? `${node.name} ${at?.file}` : [])));
-  const missingGlobals = located.flatMap(({ node: { name, start }, at, isEager, isConditional, isTest }) => {
-    // A file that asks whether a global is there is taken to ask before each use that has a condition.
-    const isTested = tested.has(`${name} ${at?.file}`);
-    if (!at || isTest || (isTested && isConditional)) return [];
-    return { name, at, isEager, isTested, piece: statements.findLastIndex((statement) => statement.start <= start) };
-  });
+  const missingGlobals = located.flatMap(
+    ({ node: { name, start }, at, isEager, isConditional, isTest, isProperty }) => {
+      // A file that asks whether a global is there is taken to ask before each use that has a condition. So is one that
+      // looks for the global object under its other names.
+      const isTested = tested.has(`${name} ${at?.file}`) || /^(self|window|global)$/.test(name);
+      if (!at || isTest || (isTested && isConditional)) return [];
+      return {
+        name,
+        at,
+        isEager,
+        isTested,
+        isProperty,
+        piece: statements.findLastIndex((statement) => statement.start <= start),
+      };
+    },
+  );
   return {
     pieces,
     missingGlobals: missingGlobals.length > 0 ? missingGlobals : undefined,
@@ -87,7 +99,7 @@ class Outline {
 
   /** The uses of globals that the kernel does not have. */
   get missingGlobals(): GlobalUse[] {
-    return this.#others.filter(({ node }) => !this.#bound.has(node.name));
+    return this.#others.filter(({ node, isProperty }) => isProperty || !this.#bound.has(node.name));
   }
 
   /** `role` has `USE.calls` if the node is being called, and `USE.changes` if it or a part of it is being changed. */
@@ -130,7 +142,7 @@ class Outline {
       case 'UpdateExpression':
       case 'TaggedTemplateExpression':
         this.#hasEffect ||= when === NOW;
-        if (node.type === 'AssignmentExpression') this.#noteGlobal(node.left);
+        this.#noteGlobal(node, when === NOW && !guard);
     }
     forEachChild(node, (child, key) => {
       const isBranch =
@@ -152,16 +164,30 @@ class Outline {
     for (const name of patternNames(pattern)) this.#bound.add(name);
   }
 
-  #noteGlobal(target: Node): void {
+  /** `globalThis.name = ...`, `Object.assign(globalThis, { name })` and their kin, and a call of `globalThis.name`. */
+  #noteGlobal(node: Node, isEager: boolean): void {
+    const isGlobal = (one: Node | undefined): boolean => one?.type === 'Identifier' && one.name === 'globalThis';
+    const define = (key: Node | undefined): unknown =>
+      this.ownGlobals.add(key?.type === 'Identifier' ? key.name : String(key && 'value' in key && key.value));
+    if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression' && isGlobal(node.left.object))
+      define(node.left.property);
+    if ((node.type !== 'CallExpression' && node.type !== 'NewExpression') || node.callee.type !== 'MemberExpression')
+      return;
+    const [target, what] = node.arguments;
+    if (isGlobal(target) && what)
+      for (const key of what.type === 'ObjectExpression' ? what.properties : [what])
+        define('key' in key ? key.key : key);
+    const { object, property, computed } = node.callee;
     if (
-      target.type !== 'MemberExpression' ||
-      target.object.type !== 'Identifier' ||
-      target.object.name !== 'globalThis'
+      !isEager ||
+      !isGlobal(object) ||
+      computed ||
+      ('optional' in node && node.optional) ||
+      property.type !== 'Identifier'
     )
       return;
-    const { property } = target;
-    if (property.type === 'Identifier' || property.type === 'Literal')
-      this.ownGlobals.add('name' in property ? property.name : String(property.value));
+    if (!GLOBALS.has(property.name))
+      this.#others.push({ node: property, isEager, isConditional: false, isTest: false, isProperty: true });
   }
 }
 

@@ -14,6 +14,8 @@ export function missingGlobals({ units, kept }: BoundImage): Diagnostic[] {
     for (const use of uses.toSorted((a, b) => Number(b.isEager) - Number(a.isEager))) {
       const { name, at: location } = use;
       if (done.has(name) || (header && !kept.has(pieces[use.piece] as Piece))) continue;
+      // That is how a module reads what another has set.
+      if (use.isProperty && !isSupplement) continue;
       done.add(name);
       const owner = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(location.file)?.[1] ?? location.file;
       if (!isSupplement) {

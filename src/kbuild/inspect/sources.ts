@@ -54,11 +54,9 @@ export class Sources {
 
   /** Undefined if the image needs none, or if there are errors. */
   async supplement(image: BoundImage, diagnostics: Diagnostic[]): Promise<Uint8Array | undefined> {
+    const { order, turns } = evaluationOrder(image, []);
+    const imports = order.flatMap((unit) => turns.get(unit) ?? []);
     const requests = new Map<string, Request>();
-    for (const unit of evaluationOrder(image, [])) {
-      for (const { edge } of image.imports.get(unit) ?? [])
-        if (edge.bundled) requests.set(JSON.stringify(edge.bundled), { reference: edge });
-    }
     for (const binding of allBindings(image)) {
       const use = isDefined(binding) ? binding.byName : binding;
       if (!use || use.reference.kernel) continue;
@@ -66,7 +64,7 @@ export class Sources {
       if (value || use.reference.bundled) requests.set(requestKey(use.reference), { reference: use.reference, value });
     }
     const user = image.units.findLast((unit) => unit.imports) ?? (image.units[0] as Unit);
-    if (requests.size === 0) return undefined;
+    if (requests.size + imports.length === 0) return undefined;
     const { isModule, options } = this.#viewOf(user).preprocessor;
     const settings = {
       tree: this.#tree,
@@ -75,7 +73,7 @@ export class Sources {
       watchLoops: options.watchLoops,
       reads: this.#paths,
     };
-    return buildSupplement([...requests.values()], settings, diagnostics);
+    return buildSupplement(imports, [...requests.values()], settings, diagnostics);
   }
 
   async checkBindings(image: BoundImage): Promise<Diagnostic[]> {

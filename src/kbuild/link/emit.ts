@@ -9,6 +9,7 @@
 //
 // A unit publishes its functions, and then runs its top level. Where files use each other, one may be needed before its
 // turn. That unit is a generator, which yields between the two. Not all are, because V8 makes a class for each.
+// The supplement is a generator too, which yields between one import of a package and the next.
 // A restartable unit (compile/restartable.ts) publishes and declares as the list is made, and its steps are its top level.
 import type { Diagnostic } from '../../ground/diagnostic.ts';
 import { type Definition, FUEL, LINKER_PREFIX, placeholder, RENAME, STEP, type Unit } from '../compile/object-file.ts';
@@ -41,7 +42,9 @@ function ${$$}declare(unit) {
 export function emit(image: BoundImage): LinkedImage {
   const { units } = image;
   const warnings: Diagnostic[] = [];
-  const order = evaluationOrder(image, warnings);
+  const { order: steps, turns } = evaluationOrder(image, warnings);
+  const supplement = units.find((unit) => unit.isSupplement) as Unit;
+  const order = steps.map((unit) => (turns.has(unit) ? supplement : unit));
   const early = neededEarly(image, order);
   const variables = new Variables(constantsAtRisk(image, order, early));
   for (const binding of allBindings(image)) variables.expression(binding);
@@ -51,7 +54,7 @@ export function emit(image: BoundImage): LinkedImage {
     return `  ${table}(${JSON.stringify(section)}, ${variables.expression({ unit, definition })});\n`;
   });
 
-  const generators = new Set([...early].filter((unit) => !unit.isRestartable));
+  const generators = new Set([...early, ...(supplement ? [supplement] : [])].filter((unit) => !unit.isRestartable));
   const canRestart = units.some((unit) => unit.isRestartable);
 
   const chunks = [

@@ -1,11 +1,28 @@
 // The order in which the units' top levels run: that of ES modules, each after what it imports. Files may also use each
 // other as they may in C. Where a cycle would then have a top level use what is not there yet, that goes first.
 import { type Diagnostic, fail, warning } from '../../ground/diagnostic.ts';
-import { type Piece, type Unit, USE } from '../compile/object-file.ts';
+import { type ImportEdge, type Piece, type Unit, USE } from '../compile/object-file.ts';
 import { type BoundImage, piecesOf } from './bind.ts';
 import { type Defined, isDefined } from './symbol-table.ts';
 
-export function evaluationOrder(image: BoundImage, warnings: Diagnostic[]): Unit[] {
+/** `turns` has the imports of packages. Each stands in the order as a unit with no code, when its package is to run. */
+export function evaluationOrder(
+  image: BoundImage,
+  warnings: Diagnostic[],
+): { order: Unit[]; turns: Map<Unit, ImportEdge> } {
+  const turns = new Map<Unit, ImportEdge>();
+  const turnOf = new Map<ImportEdge, Unit>();
+  for (const [unit, edges] of image.imports) {
+    for (const { edge } of edges.filter(({ edge }) => edge.bundled)) {
+      const turn = { ...unit, imports: [], pieces: [] };
+      turns.set(turn, edge);
+      turnOf.set(edge, turn);
+    }
+  }
+  return { order: orderOf(image, turnOf, warnings), turns };
+}
+
+function orderOf(image: BoundImage, turnOf: ReadonlyMap<ImportEdge, Unit>, warnings: Diagnostic[]): Unit[] {
   const uses = (unit: Unit, onlyEager: boolean): Defined[] =>
     [...(image.bindings.get(unit) ?? [])].flatMap(([index, binding]) =>
       isDefined(binding) && (!onlyEager || unit.references[index]?.eager) ? [binding] : [],
@@ -14,7 +31,9 @@ export function evaluationOrder(image: BoundImage, warnings: Diagnostic[]): Unit
     uses(unit, true).filter(({ definition }) => definition.kind !== 'function');
   const unitsOf = (bindings: Defined[]): Unit[] => bindings.map(({ unit }) => unit);
   const imports = (unit: Unit): Unit[] => [
-    ...(image.imports.get(unit) ?? []).flatMap(({ target }) => (target && image.bindings.has(target) ? target : [])),
+    ...(image.imports.get(unit) ?? []).flatMap(
+      ({ edge, target }) => turnOf.get(edge) ?? (target && image.bindings.has(target) ? target : []),
+    ),
     ...unitsOf(
       uses(unit, false).filter(
         (used) => !unit.imports || !used.unit.imports || used.byName || used.definition.name === '*',
@@ -56,7 +75,7 @@ function entriesFirst(units: readonly Unit[], imports: (unit: Unit) => Unit[]): 
   const imported = new Set(units.flatMap(imports));
   const hasInit = (unit: Unit): boolean => Boolean(unit.registers?.includes('module_init') || unit.entryPoints);
   const entries = units.filter((unit) => !unit.imports || !imported.has(unit) || hasInit(unit));
-  return [...entries, ...units.filter((unit) => !unit.header), ...units];
+  return [...units.filter((unit) => unit.isSupplement), ...entries, ...units.filter((unit) => !unit.header), ...units];
 }
 
 /** The other units whose variables a top level uses, itself or through the functions that it calls; with one of each. */

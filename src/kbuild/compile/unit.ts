@@ -132,7 +132,7 @@ function originOf({ stem, header, bundled }: Target, tree: SourceTree): Origin {
 
 function entryPointsOf({ entry, job }: Translation): NonNullable<Unit['entryPoints']> {
   return Object.entries(ENTRY_POINTS).flatMap(([name, macro]) => {
-    const node = entry.entryPoint(name);
+    const { node } = entry.entryPoint(name) ?? {};
     if (!node) return [];
     const section = job.isModule || macro === 'module_exit' ? macro : 'initcall.device';
     return { name, macro, section, line: entry.source.lineAt(node.start), isUsed: entry.survey.usedNames.has(name) };

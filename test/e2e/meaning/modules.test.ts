@@ -116,7 +116,7 @@ it.each([
 
 it('runs init_module and cleanup_module, exported or not', async () => {
   const code =
-    "export async function init_module() { pr_info('in\\n'); return 0; }\nconst cleanup_module = () => pr_info('out\\n');";
+    "async function init_module() { pr_info('in\\n'); return 0; }\nconst stop = () => pr_info('out\\n'); export { stop as cleanup_module };";
   const cwd = project({ 'main.ts': HEAD + code });
   expect(await make(cwd)).toEqual({ ok: true, said: '' });
   expect(await logged(cwd, 'insmod m.ko; rmmod m')).toBe('in\nout');

@@ -294,15 +294,18 @@ export class Preprocessed {
     const statements = liveStatements(program.body, this.#constants);
     this.statements = takeBuildStatements(statements, (callee) => this.#kernelNameOf(callee), this.source, edits);
     for (const name of Object.keys(ENTRY_POINTS)) {
-      if (this.entryPoint(name)) edits.insert(text.length, `\nexport{${name} as ${literal(entryName(name))}};`);
+      const local = this.entryPoint(name)?.local;
+      if (local) edits.insert(text.length, `\nexport{${local} as ${literal(entryName(name))}};`);
     }
   }
 
-  /** The top-level definition of one of the `ENTRY_POINTS`, if it has that. */
-  entryPoint(name: string): Node | undefined {
-    if (this.#context.options.restartable || !this.survey.timesBound.has(name)) return undefined;
+  /** The top-level definition of one of the `ENTRY_POINTS`, and what the file calls it, if it has that. */
+  entryPoint(name: string): { node: Node; local: string } | undefined {
+    if (this.#context.options.restartable || !this.source.text.includes(name)) return undefined;
+    const local = valueExports(this.source).find(({ exportName }) => exportName.name === name)?.localName.name ?? name;
     const isDefinition = (node: Node): boolean => node.type !== 'ImportDeclaration' && !isDeclare(node);
-    return this.source.program.body.find((node) => declaredNames(node).includes(name) && isDefinition(node));
+    const node = this.source.program.body.find((one) => declaredNames(one).includes(local) && isDefinition(one));
+    return node && { node, local };
   }
 
   #kernelNameOf(callee: Node): string | undefined {

@@ -19,6 +19,7 @@ export function image(name, { exports = [], uses = [], info = {} } = {}) {
     exports: exports.map((symbol) => ({ gplOnly: false, namespace: '', description: PLAIN, at, ...fields(symbol) })),
     undefinedSymbols: uses.map((symbol) => ({ at, ...fields(symbol) })),
     lookups: [],
+    unsetMacros: [],
     headerVariables: [],
     modinfo: Object.entries({ ...(name !== 'vmlinux' && { license: 'GPL' }), ...info }).flatMap(([tag, values]) =>
       [values].flat().map((value) => ({ tag, value, modname, at })),

@@ -47,6 +47,8 @@ export interface Unit {
   ownGlobals?: string[];
   /** Its calls of `symbol_get`. */
   lookups?: { name: string; declared: SourceLine }[];
+  /** Its `declare const`s that no `-D` gave a value. */
+  unsetMacros?: { name: string; at: SourceLine }[];
   /** Which of `module_init` and `module_exit` it calls. */
   registers?: string[];
   /** Its `init_module` and `cleanup_module`, each with the call that it stands for and the table that it then goes in. */
@@ -167,12 +169,23 @@ export function writeObjectFile(units: readonly Unit[]): Uint8Array {
 /** Field by field: an object that is made with `...rest` is several times slower to make, to use and to write. */
 function storedForm(unit: Unit): StoredUnit {
   const { source, sourceHash, modname, isRestartable, references, relocations, definitions, exports, modinfo } = unit;
-  const { header, isSupplement, imports, pieces, missingGlobals, ownGlobals, lookups, registers, entryPoints } = unit;
+  const {
+    header,
+    isSupplement,
+    imports,
+    pieces,
+    missingGlobals,
+    ownGlobals,
+    lookups,
+    unsetMacros,
+    registers,
+    entryPoints,
+  } = unit;
   const { length } = unit.code;
   // biome-ignore format: a list of names
   return {
     source, sourceHash, modname, isRestartable, references, relocations, definitions, exports, modinfo, length,
-    header, isSupplement, imports, pieces, missingGlobals, ownGlobals, lookups, registers, entryPoints,
+    header, isSupplement, imports, pieces, missingGlobals, ownGlobals, lookups, unsetMacros, registers, entryPoints,
   };
 }
 

@@ -98,6 +98,7 @@ export function buildUnit(translation: Translation, bundle: BundleOutput, isHead
     missingGlobals,
     ownGlobals,
     lookups: unlessEmpty(lookups),
+    unsetMacros: unlessEmpty(entry.unsetMacros()),
     registers: unlessEmpty(registers),
     entryPoints: isHeader ? undefined : unlessEmpty(entryPointsOf(translation)),
   };

@@ -70,6 +70,7 @@ function factsOf(image: BoundImage, sources: Sources | undefined): Omit<ImageFac
     lookups: units.flatMap(({ lookups = [], describe }) =>
       lookups.map((one) => ({ name: one.name, at: one.declared, seen: describe(typeKey(one)) as TypeDescription })),
     ),
+    unsetMacros: units.flatMap(({ unsetMacros = [] }) => unsetMacros),
     headerVariables: headerVariables(image),
     modinfo: units.flatMap(({ source, modname, modinfo }) =>
       modinfo.map(({ line, ...entry }) => ({ ...entry, modname, at: { file: source, line } })),

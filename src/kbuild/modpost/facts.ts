@@ -12,6 +12,8 @@ export interface ImageFacts {
   undefinedSymbols: UndefinedFact[];
   /** Its calls of `symbol_get` that say what type they expect. */
   lookups: (UndefinedFact & { seen: TypeDescription })[];
+  /** Its `declare const`s that no `-D` gave a value. */
+  unsetMacros: { name: string; at: SourceLine }[];
   /** The variables of headers that it has an instance of. */
   headerVariables: HeaderVariable[];
   /** In link order: MODULE_* calls, `parm`, `parmtype` and the aliases of device tables. */

@@ -46,6 +46,20 @@ export function resolveImports(
     const problem = symbol && bindingProblem(module, use, symbol, options);
     if (problem) report(problem);
   }
+  for (const { name, at } of module.unsetMacros) {
+    const provider = known.get(name)?.module;
+    if (provider === undefined) continue;
+    report(
+      complaint(
+        'warning',
+        `"${name}" [${imageFile(module.name)}] is undefined, and is not the export of ${imageFile(provider)}`,
+        {
+          notes: noteAt(at, "a file's own 'declare const' takes its value from -D", options),
+          fix: "import it from its provider's header, or write 'export declare const'",
+        },
+      ),
+    );
+  }
   return imports;
 }
 

@@ -110,6 +110,7 @@ it.each([
   ["another module's file has a function of an exported name", { Kbuild: 'obj-m := p.o c.o\np-y := one.o two.o\n', 'one.ts': `${HEAD}export function f(): number { return 1; }\nEXPORT_SYMBOL_GPL(f);`, 'two.ts': 'export function f(): number { return 2; }', 'c.ts': main("import { f } from './two';", 'f()') }, false, /"f" \[c.ko\] is imported from two.ts/],
   ['a layout is made from a table that is filled in later', { 'main.ts': `${HEAD}import { type Fields, type Ptr, struct, u32 } from 'linux/types';\nconst regs: Record<string, typeof u32> = {};\nfor (const name of ['id', 'len']) regs[name] = u32;\nconst item = struct('item', regs);\nexport function f(p: Ptr<typeof item>): void {}\nEXPORT_SYMBOL_GPL(f);` }, false, /^main.ts:4:\d+: error: cannot version 'f': the layout 'item' depends on this/],
   ['a package makes something of a missing global as it loads', { ...pack('const made = new globalThis.TextEncoder(); exports.f = () => made;'), 'main.ts': main("import { f } from 'pk';", 'f') }, false, /pk needs 'TextEncoder' as it loads/],
+  ["a declare const has an export's name", { 'main.ts': main('declare const nr_cpu_ids: number;', 'nr_cpu_ids') }, true, /"nr_cpu_ids" \[m.ko\] is undefined, and is not the export of vmlinux/],
 ])('says so when %s', async (_, files, ok, said) => {
   expect(await make(project(files))).toEqual({ ok, said: expect.stringMatching(said) });
 });

@@ -7,6 +7,7 @@ import type { CallExpression, ImportDeclaration, Node, ValueSpan } from 'oxc-par
 import { DiagnosticError, fail } from '../../../ground/diagnostic.ts';
 import { isInside } from '../../../ground/paths.ts';
 import { declaredNames } from '../../../ground/syntax-tree.ts';
+import type { SourceLine } from '../contract.ts';
 import type { CompilerOptions, Constant } from '../flags.ts';
 import { entryName } from '../object-file.ts';
 import { CONFIG_TESTS } from '../operators.ts';
@@ -107,8 +108,8 @@ export class Preprocessed {
   readonly #constants: Constants;
   /** What its imports from headers are, by local name. */
   readonly #imported = new Map<string, { header: Preprocessed; name: string }>();
-  /** Its own `declare const`s, which `-D` gives values to. */
-  readonly #macros = new Set<string>();
+  /** Its own `declare const`s, which `-D` gives values to, with their offsets. */
+  readonly #macros = new Map<string, number>();
   /** What its `export *` have given so far. Two of them may lead to one declaration. */
   readonly #starred = new Set<string>();
 
@@ -152,7 +153,7 @@ export class Preprocessed {
     for (const file of files) for (const header of file.headers.values()) if (header.isShared) files.add(header);
     const contents = [...files].map((file) => [
       file.source.text,
-      [...file.#macros].map((name) => file.#externalValue(name)),
+      [...file.#macros.keys()].map((name) => file.#externalValue(name)),
     ]);
     this.#instance = `${this.source.name} ${hash('sha256', JSON.stringify(contents)).slice(0, 16)}`;
     return this.#instance;
@@ -252,14 +253,14 @@ export class Preprocessed {
     }
     if (!isDeclare(statement)) return;
     if (statement.type === 'VariableDeclaration' && statement.kind === 'const') {
-      for (const name of declaredNames(statement)) this.#macros.add(name);
+      for (const name of declaredNames(statement)) this.#macros.set(name, statement.start);
       edits.replace(statement, ';');
     } else marker.replaceDeclaration(statement);
   }
 
   /** Defines the ambient names that the file mentions, and its `-D` constants. */
   #prelude(): string {
-    const names = new Set([...this.survey.ambientNames, ...this.#macros]);
+    const names = new Set([...this.survey.ambientNames, ...this.#macros.keys()]);
     if (names.size === 0) return '';
     const topLevel = new Set(this.source.program.body.flatMap(declaredNames));
     let prelude = '';
@@ -297,6 +298,14 @@ export class Preprocessed {
       const local = this.entryPoint(name)?.local;
       if (local) edits.insert(text.length, `\nexport{${local} as ${literal(entryName(name))}};`);
     }
+  }
+
+  /** Its `declare const`s that are used and that no `-D` gives a value. */
+  unsetMacros(): { name: string; at: SourceLine }[] {
+    return [...this.#macros].flatMap(([name, offset]) => {
+      if (this.#externalValue(name)?.value !== undefined || !this.survey.usedNames.has(name)) return [];
+      return { name, at: { file: this.source.name, line: this.source.lineAt(offset) } };
+    });
   }
 
   /** The top-level definition of one of the `ENTRY_POINTS`, and what the file calls it, if it has that. */

@@ -10,7 +10,7 @@ import { describeSymbol, findSymbol } from '../compile/genksyms/describe-symbol.
 import { type Entity, isDeclarationFile } from '../compile/genksyms/scopes.ts';
 import { type Reference, requestKey, type Unit } from '../compile/object-file.ts';
 import { hasRuntimeCode } from '../compile/preprocess/facade.ts';
-import type { SourceTree } from '../compile/source-tree.ts';
+import type { Source, SourceTree } from '../compile/source-tree.ts';
 import { allBindings, type BoundImage } from '../link/bind.ts';
 import { evaluationOrder } from '../link/order.ts';
 import { type Defined, isDefined, type Undefined } from '../link/symbol-table.ts';

@@ -5,7 +5,7 @@ import { type Diagnostic, fail, type Note, type Report } from '../../ground/diag
 import { displayPath } from '../../ground/format-diagnostic.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import type { SourceLine } from '../compile/contract.ts';
-import { HEADERS_DIGEST, VERSIONED_DIGEST } from '../compile/kernel-paths.ts';
+import { HEADERS_DIGEST, KERNEL_INCLUDE, VERSIONED_DIGEST } from '../compile/kernel-paths.ts';
 import { type ImageFacts, imageFile, VMLINUX } from './facts.ts';
 import { complaint, type ModpostOptions, noteAt } from './options.ts';
 import { type DumpedSymbol, readSymbolDump } from './symbol-dump.ts';
@@ -69,7 +69,7 @@ function exportsOf(image: ImageFacts): Export[] {
 
 /**
  * The first release's loader knows one CRC for a symbol, so for its kernels an export keeps the one that it had then.
- * So does `module_layout`, for the loader that is handed a module to be able to read on.
+ * So do the kernel's own exports, so that a module loads on the kernel of any release that has its symbols.
  */
 function withCrc(
   { description: own, ...symbol }: Export,
@@ -79,7 +79,8 @@ function withCrc(
 ): KnownSymbol {
   const { crc, firstCrc, visibleCrc = crc } = own;
   const isVersioned = options.config.CONFIG_MODVERSIONS;
-  const isKept = firstCrc && firstCrc !== crc && (isFirstReleaseKernel || symbol.name === MODULE_LAYOUT);
+  const isKernelsOwn = symbol.module === VMLINUX && symbol.at.file.startsWith(`${dirname(KERNEL_INCLUDE)}/`);
+  const isKept = firstCrc && firstCrc !== crc && (isFirstReleaseKernel || isKernelsOwn);
   if (isKept && isFirstReleaseKernel && isVersioned) {
     report(
       complaint('warning', `this kernel's loader will miss some changes to the type of '${symbol.name}'`, {

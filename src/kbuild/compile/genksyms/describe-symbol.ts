@@ -137,6 +137,10 @@ class Definitions implements Describer {
     this.doubts.push(reason);
   }
 
+  isAugmented(entity: Entity): boolean {
+    return this.#augmentations.to(entity, 'type').length > 0;
+  }
+
   globals(name: string, meaning: 'type' | 'value'): TypeNode[] {
     return this.#augmentations.to(name, meaning).map((entity) => this.entity(entity, meaning));
   }

@@ -14,6 +14,8 @@ export interface Site {
   parameters: ReadonlyMap<string, TypeNode>;
   /** How many of both have been bound so far, the shadowed ones included. */
   bound: number;
+  /** The generic types whose bodies it is being written out in. */
+  instantiating?: readonly Entity[];
 }
 
 export interface Describer {
@@ -25,6 +27,7 @@ export interface Describer {
   usesLaterRule(): boolean;
   /** What `declare global` gives this dotted name. */
   globals(name: string, meaning: 'type' | 'value'): TypeNode[];
+  isAugmented(entity: Entity): boolean;
   /** Notes what the CRC can only approximate. */
   doubt(reason: Unversionable): void;
   type(node: ts.TSTupleElement, site: Site): TypeNode;

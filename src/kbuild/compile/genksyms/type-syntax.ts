@@ -1,15 +1,19 @@
-// Describes a type as it is written. Generic types are not instantiated: a description holds the generic definition
+// Describes a type as it is written. Only the plainest generic types are instantiated. For the others a description holds the generic definition
 // and its arguments, which between them decide the result.
 import type * as ts from 'oxc-parser';
 import type { TypeNode } from '../../../formats/type-description.ts';
 import { forEachChild, someNode } from '../../../ground/syntax-tree.ts';
 import { BUILTINS } from './builtins.ts';
 import { describeMembers } from './members.ts';
+import { declarationsOf } from './names.ts';
 import { applied, atom, form, literal, object, setOf, tuple } from './nodes.ts';
 import { dottedName, type Link } from './scopes.ts';
 import { describeSignature, describeTypeParameter, tryToEvaluate } from './signatures.ts';
 import { binding, type Site, topLevel, Unversionable } from './site.ts';
 import type { Primitive } from './values.ts';
+
+/** Each level can multiply the size of a description. */
+const MAX_INSTANTIATIONS = 3;
 
 type TypeArguments = ts.TSTypeParameterInstantiation | null | undefined;
 
@@ -82,6 +86,8 @@ export function objectType(members: TypeNode[]): TypeNode {
 /** The type that a name stands for, or the type of the value that it stands for. */
 export function describeName(node: ts.Node, meaning: 'type' | 'value', args: TypeArguments, site: Site): TypeNode {
   const parts = args?.params.map((argument) => site.describer.type(argument, site)) ?? [];
+  const instance = meaning === 'type' && parts.length > 0 ? instantiated(node, parts, site) : undefined;
+  if (instance) return instance;
   const target = describeTarget(node, meaning, site);
   if (target.kind !== 'atom' || target.label) return applied(target, parts);
   const name = target.text.replace(/^typeof /, '');
@@ -90,6 +96,42 @@ export function describeName(node: ts.Node, meaning: 'type' | 'value', args: Typ
     return name === 'Array' ? array : form('readonly $', array);
   }
   return withGlobals(applied(target, parts), name, meaning, site);
+}
+
+/** A generic alias or interface that only stands for its body with the arguments put in, written out as that. */
+function instantiated(name: ts.Node, args: TypeNode[], outer: Site): TypeNode | undefined {
+  const { describer, instantiating = [] } = outer;
+  const found = describer.evaluator.names.find(outer.scope, linkOf(name, outer), 'type');
+  const [declaration, ...merged] = found?.properties.length === 0 ? declarationsOf(found.entity, 'type') : [];
+  const isPlain =
+    declaration?.type === 'TSTypeAliasDeclaration' ||
+    (declaration?.type === 'TSInterfaceDeclaration' && declaration.extends.length === 0);
+  if (!found || !isPlain || merged.length > 0 || instantiating.length >= MAX_INSTANTIATIONS) return undefined;
+  const parameters = declaration.typeParameters?.params ?? [];
+  if (parameters.length !== args.length || parameters.some((one) => one.constraint || one.default)) return undefined;
+  const { entity } = found;
+  const computes = (node: ts.Node): boolean =>
+    /^TS(Conditional|Mapped|This)Type$/.test(node.type) ||
+    (node.type === 'TSTypeReference' && dottedName(node.typeName)?.[0] === entity.name);
+  if (
+    instantiating.includes(entity) ||
+    someNode(declaration, computes) ||
+    describer.isAugmented(entity) ||
+    !describer.usesLaterRule()
+  )
+    return undefined;
+  const typeParameters = new Map(parameters.map((one, index) => [one.name.name, args[index] as TypeNode]));
+  const site = {
+    ...topLevel(describer, entity.scope),
+    typeParameters,
+    bound: outer.bound,
+    instantiating: [...instantiating, entity],
+  };
+  return describer.define({}, entity.name, () =>
+    declaration.type === 'TSTypeAliasDeclaration'
+      ? describer.type(declaration.typeAnnotation, site)
+      : objectType(describeMembers(declaration.body.body, site)),
+  );
 }
 
 /** A type of the language's own, with what `declare global` adds to it. */

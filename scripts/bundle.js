@@ -1,6 +1,7 @@
 // What goes into dist/: the libraries and the worker threads as ES modules, and each command as one script for bin/launch.js.
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { Script } from 'node:vm';
 import { build } from 'esbuild';
@@ -55,8 +56,7 @@ export async function bundle(root) {
       .digest('hex')
       .slice(0, 16)}`,
   );
-  for (const name of COMMANDS)
-    files.set(`${name}.cjs.cache`, codeCache(files.get(`${name}.cjs`), `tkbuild/dist/${name}.cjs`));
+  for (const name of COMMANDS) files.set(`${name}.cjs.cache`, codeCache(files.get(`${name}.cjs`), root, `${name}.cjs`));
 
   const dist = join(root, 'dist');
   mkdirSync(dist, { recursive: true });
@@ -66,9 +66,15 @@ export async function bundle(root) {
   for (const [name, content] of files) writeFileSync(join(dist, name), content);
 }
 
-/** It spares V8 the parsing. Compiling every function into it too makes it slower to load than the few are to compile. */
-function codeCache(source, filename) {
-  return packCodeCache(new Script(source, { filename }).createCachedData());
+/**
+ * It spares V8 the parsing, and holds the functions that loading the script runs. Compiling every function into it makes
+ * it slower to load than the few are to compile.
+ */
+function codeCache(source, root, name) {
+  const path = join(root, 'dist', name);
+  const script = new Script(source, { filename: `tkbuild/dist/${name}` });
+  script.runInThisContext()(createRequire(path), path);
+  return packCodeCache(script.createCachedData());
 }
 
 /** esbuild leaves other characters in comments and regular expressions. Without them the launcher need not decode. */

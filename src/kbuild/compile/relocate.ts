@@ -6,7 +6,7 @@ import { fail } from '../../ground/diagnostic.ts';
 import { parseScript } from '../../ground/parse-script.ts';
 import { declaredNames, exportedName, forEachChild, isVariable, patternNames } from '../../ground/syntax-tree.ts';
 import type { BundleOutput } from './bundle.ts';
-import { nameRepairs } from './function-names.ts';
+import { nameRepairs, redeclarations } from './function-names.ts';
 import {
   type Definition,
   entryName,
@@ -78,6 +78,7 @@ class Relocator {
   /** The index of the use that each node stands for. */
   readonly #usesByNode = new Map<Node, number>();
   readonly #origins: Origins;
+  readonly #redeclared = new Set<Node>();
   /** Where the statements begin among which a function is being declared. */
   #blockStart = 0;
   /** Where the operand of the latest `new` begins. */
@@ -189,8 +190,14 @@ class Relocator {
         break;
       case 'BlockStatement':
       case 'StaticBlock':
+        this.#blockStart = node.body[0]?.start ?? blockStart;
+        break;
       case 'SwitchCase':
-        this.#blockStart = (node.type === 'SwitchCase' ? node.consequent : node.body)[0]?.start ?? blockStart;
+        this.#blockStart = node.consequent[0]?.start ?? blockStart;
+        for (const { function: declared, patch } of redeclarations(node)) {
+          this.#redeclared.add(declared);
+          this.#patches.push(patch);
+        }
         break;
       case 'ArrowFunctionExpression':
         // In parentheses, it is called at once.
@@ -201,6 +208,7 @@ class Relocator {
     }
     forEachChild(node, (child, childKey) => this.#visit(child, node, childKey, eager && !runsLater));
     this.#blockStart = blockStart;
+    if (this.#redeclared.size > 0 && this.#redeclared.has(node)) return;
     for (const [at, text] of nameRepairs(node, parent, this.#origins, blockStart)) this.#insert(at, text);
   }
 

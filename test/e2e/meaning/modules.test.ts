@@ -66,6 +66,7 @@ it.each([
   ['a header has decorators, dotted namespaces and a nested var', { 'main.ts': main("import D, { A, Regs, x } from './h.h';", '[A.name, D.name, Regs.Ctrl.ON, x]'), 'h.h.ts': 'const same = <T>(value: T, _: unknown): T => value;\n@same export class A {}\n@same\nexport default class Named {}\nexport namespace Regs.Ctrl { export const ON = 1; }\n{ var x = 3; }\nexport { x };' }, 'A,Named,1,3'],
   ['a polyfill runs between two packages', { ...pack("const made = new globalThis.Thing(); exports.f = () => made.name;"), 'node_modules/first/index.js': 'exports.n = 1; globalThis.order = [1];', 'node_modules/first/index.d.ts': 'export const n: number;', 'main.ts': main("import { n } from 'first'; import { early } from './poly'; import { f } from 'pk';", '[n, early, f()]'), Kbuild: objects('main.o poly.o'), 'poly.ts': "import { n } from 'first'; export const early = n + (globalThis as any).order[0];\nObject.assign(globalThis, { Thing: class { name = 'thing'; } });" }, '1,2,thing'],
   ['a const enum is all that is taken from elsewhere', { 'main.ts': main("import { D } from './d'; const top = D.A;", 'top'), 'd.d.ts': 'export declare const enum D { A = 3 }' }, '3'],
+  ['a function is declared in another case', { 'main.ts': main('function f(n: number) { switch (n) { case 0: return 0; function z() { return 7; } function y() { return z.name; } default: return z() + y(); } }', 'f(1)') }, '7z'],
 ])('works in silence: %s', async (_, files, result) => {
   const cwd = project(files);
   expect(await make(cwd)).toEqual({ ok: true, said: '' });

@@ -59,6 +59,8 @@ export function relocate(bundle: BundleOutput, options: RelocationOptions): Relo
   return new Relocator(bundle, options).run(bundle.mappings);
 }
 
+const FREE_ASYNC_CALLS = 1000;
+
 class Relocator {
   readonly #code: string;
   readonly #options: RelocationOptions;
@@ -155,6 +157,7 @@ class Relocator {
   #visit(node: Node, parent: Node, key: string, eager: boolean): void {
     const blockStart = this.#blockStart;
     let runsLater = false;
+    this.#watchRecursion(node);
     switch (node.type) {
       case 'Identifier':
         if (isVariable(parent, key)) this.#variable(node, parent, key, eager);
@@ -273,6 +276,18 @@ class Relocator {
     if (!isBlock) this.#insert(body.end, ' }');
   }
 
+  /** Async functions and `then` can go round for ever too. Only a great many calls reach the watchdog. */
+  #watchRecursion(node: Node): void {
+    const place = this.#options.watchLoops ? asyncStartOf(node) : undefined;
+    if (!place) return;
+    const isBlock = place.type === 'BlockStatement';
+    const at = isBlock ? place.start + 1 : place.start;
+    // A conditional needs nothing closed after the expression that it leads to.
+    this.#insert(at, `--${FUEL} < -${FREE_ASYNC_CALLS} && (${FUEL} = `);
+    this.#placeholder({ start: at, end: at }, { name: LOOP_WATCHDOG, eager: false });
+    this.#insert(at, isBlock ? '());' : '(), 0) ? 0 : ');
+  }
+
   /** The bundler makes every top-level binding a `var`, which is no constant to V8, and reads as undefined too early. */
   #restoreKeywords(statements: Node[]): void {
     for (const statement of statements) {
@@ -345,6 +360,16 @@ class Relocator {
 function licencesIn(gap: string): string {
   const comments = gap.match(/^(\/\*[\s\S]*?\*\/|\/\/!.*)$/gm) ?? [];
   return comments.map((comment) => (comment.includes('@__') ? '' : `${comment}\n`)).join('');
+}
+
+/** The body of an async function, or the first argument of `then`, `catch` or `finally`. */
+function asyncStartOf(node: Node): Node | null | undefined {
+  if ('async' in node) return node.async ? node.body : undefined;
+  if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined;
+  const { property } = node.callee;
+  const [first] = node.arguments;
+  const isChained = property.type === 'Identifier' && /^(then|catch|finally)$/.test(property.name);
+  return isChained && first?.type !== 'SpreadElement' ? first : undefined;
 }
 
 function isExport(statement: Node): statement is Extract<Node, { type: 'ExportNamedDeclaration' }> {

@@ -81,3 +81,11 @@ it('is made again when a package changes, or a nearer one appears', async () => 
   }
   expect([outputs.join(''), (await make()).stdout]).toEqual(['1\n2\n3\n', '']);
 });
+
+it('finds a first source that is in another directory', async () => {
+  const { read, cwd } = await generate({
+    Kbuild: `${KBUILD}gen-objs := sub/main.o\n`,
+    'sub/main.ts': 'console.log(import.meta.filename);',
+  });
+  expect(read('out')).toBe(`${cwd}/m #1/sub/main.ts\n`);
+});

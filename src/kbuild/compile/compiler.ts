@@ -96,8 +96,8 @@ export class Compiler {
   }
 
   /** A `hostprogs` entry, as a script for Node. */
-  compileHostProgram(source: string, flags: readonly string[]): Promise<HostProgramResult> {
-    return compileHostProgram(source, flags, this.tree.setup);
+  compileHostProgram(path: string, source: string, flags: readonly string[]): Promise<HostProgramResult> {
+    return compileHostProgram(path, source, flags, this.tree.setup);
   }
 
   preprocessorFor({ flags, isModule }: CompileJob): Preprocessor {

@@ -31,10 +31,10 @@ const PREFIX = /^var __tkMeta = .*?\/\*\*\//;
 
 /** `path` is where the program will be. It finds its sources from there, so it holds no absolute path. */
 export async function compileHostProgram(
+  path: string,
   source: string,
   flags: readonly string[],
   { disk, sourceRoot, outputRoot }: CompilerSetup,
-  path = join(outputRoot, relative(sourceRoot, source)),
 ): Promise<HostProgramResult> {
   const { defines, includePath } = parseFlags(flags, outputRoot);
   const directory = dirname(path);

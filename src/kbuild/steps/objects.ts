@@ -122,7 +122,11 @@ export class ObjectSteps {
       outputs: [path],
       run: async () => {
         const compiler = await session.compiler();
-        const { program: script, ...result } = await compiler.compileHostProgram(sources[0] as string, program.flags);
+        const { program: script, ...result } = await compiler.compileHostProgram(
+          path,
+          sources[0] as string,
+          program.flags,
+        );
         return { ...result, files: script === undefined ? [] : [[path, script, EXECUTABLE]] };
       },
     });

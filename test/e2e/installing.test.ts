@@ -58,3 +58,11 @@ it('runs the program in DEPMOD in place of its own', async () => {
   expect((await make('depmod', { DEPMOD: 'false' })).diagnostics[0].message).toBe('DEPMOD=false failed with status 1');
   expect(existsSync(join(cwd, RELEASE, 'modules.dep'))).toBe(false);
 });
+
+it('passes over a damaged note of the last build', async () => {
+  const { cwd, make } = await project();
+  await make('modules');
+  const name = 'old/.tkbuild/last-build.json';
+  writeFiles(cwd, { [name]: readFileSync(join(cwd, name), 'utf8').replace('false', 'true').replace('assign', 'x') });
+  expect((await make('modules_install')).ok).toBe(true);
+});

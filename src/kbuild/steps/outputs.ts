@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readModuleList } from '../../formats/module-index.ts';
+import { checkedJson, readCheckedJson } from '../../ground/checked-json.ts';
 import { readText } from '../../ground/text.ts';
 import type { Context } from '../context.ts';
 import { STATE_DIRECTORY } from '../engine/state-file.ts';
@@ -28,21 +29,25 @@ export interface LastBuild {
   extraSymbols: string[];
 }
 
-const LAST_BUILD_VERSION = 1;
+const LAST_BUILD_VERSION = 2;
 
 export function lastBuild(outputRoot: string): LastBuild | undefined {
-  const text = readText(lastBuildPath(outputRoot));
+  const path = lastBuildPath(outputRoot);
+  return readCheckedJson<LastBuild>(path, LAST_BUILD_VERSION) ?? firstVersionOf(readText(path));
+}
+
+/** Version 1 had no checksum. */
+function firstVersionOf(text = ''): LastBuild | undefined {
   try {
-    const { version, ...build } = JSON.parse(text ?? '{}');
-    return version === LAST_BUILD_VERSION ? build : undefined;
+    const { version, ...build } = JSON.parse(text);
+    return version === 1 && [build.assignments, build.extraSymbols].every(Array.isArray) ? build : undefined;
   } catch {
-    // Like all of the state, it may be damaged.
     return undefined;
   }
 }
 
 export function lastBuildFile(outputRoot: string, build: LastBuild): [path: string, text: string] {
-  return [lastBuildPath(outputRoot), JSON.stringify({ version: LAST_BUILD_VERSION, ...build })];
+  return [lastBuildPath(outputRoot), checkedJson(LAST_BUILD_VERSION, build)];
 }
 
 function lastBuildPath(outputRoot: string): string {

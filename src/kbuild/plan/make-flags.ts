@@ -10,7 +10,7 @@ import type { PlanRequest } from './plan.ts';
 const OPTIONS = '.OPTIONS';
 
 /** These steer one run of tkbuild. In a recipe's environment they would make it look changed. */
-export const RUN_OPTION = /^([COVW]|MO|CF|CHECK|INSTALL_\w+)$/;
+export const RUN_OPTION = /^([COVW]|MO|CF|CHECK|DEPMOD|MODLIB|INSTALL_\w+)$/;
 
 export function runVariables({ goals = [], assignments }: PlanRequest, world: World): [string, Variable][] {
   const overrides = assignments

@@ -108,6 +108,7 @@ export class Tree {
       objtree: shield(request.kernelBuild),
       srcroot: this.sourceRoot,
       KERNELRELEASE: request.kernelRelease,
+      KERNELVERSION: [version, patchLevel, subLevel].filter(Boolean).join('.'),
       VERSION: version,
       PATCHLEVEL: patchLevel,
       SUBLEVEL: subLevel,

@@ -82,7 +82,7 @@ function provider(below, index) {
         ),
       () =>
         `${named((id) => `type ${id}<T> = { [K in keyof T]${pick(['', '?'])}: T[K] extends string ? ${inner()} : T[K] };`)}<{ p: string; q: 1 }>`,
-      () => `keyof { ${fields(0)} }`,
+      () => `(keyof { ${fields(0)} })`,
       layout,
       layout,
     ])()

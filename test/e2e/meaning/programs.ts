@@ -46,8 +46,7 @@ export function program({ below, pick, shuffled, chance }, index) {
     const id = `x${Object.keys(files).length}_${lines.length}`;
     let from = `./${stems[target]}.js`;
     let [exported, member] = [name, ''];
-    // tsc puts a const enum's values in place of its uses, and then leaves out the imports, which no other tool can know.
-    if (name.startsWith('Mode')) lines.push(`import '${from}';`);
+    // tsc leaves out a re-export of a const enum, and its barrel would then run here and not under Node.
     while (!name.startsWith('Mode') && chance(30)) {
       const barrel = `b${Object.keys(files).length}${pick(['', '.h'])}`;
       const form = pick(['*', `{ ${exported} }`, `{ ${exported} as ${exported}_ }`, '* as group']);

@@ -11,7 +11,9 @@ export function valuesTaken(statement: ImportOrExport, source: Source, survey: S
   if (statement.type === 'ExportAllDeclaration') return [NAMESPACE];
   const names = statement.specifiers.flatMap((specifier) => {
     if (specifier.type === 'ExportSpecifier') return exportedName(specifier.local);
-    return survey.usedNames.has(specifier.local.name) ? importedName(specifier) : [];
+    return survey.usedNames.has(specifier.local.name)
+      ? importedName(specifier)
+      : [...(survey.usedMembers.get(specifier.local.name) ?? [])];
   });
   const isForEffect = /^import\s*['"]/.test(source.text.slice(statement.start, statement.end));
   return names.length > 0 || isForEffect ? names : undefined;

@@ -8,6 +8,8 @@ export class Survey {
   readonly ambientNames = new Set<string>();
   /** The identifiers that stand where a variable is used, outside types, whatever they stand for. */
   readonly usedNames = new Set<string>();
+  /** For each `import * as name`, the members that are used as `name.member`. Those uses are not in `usedNames`. */
+  readonly usedMembers = new Map<string, Set<string>>();
   /** The names that a `var` declares. */
   readonly vars = new Set<string>();
   /** How often the file binds each name, in any scope. */
@@ -20,6 +22,10 @@ export class Survey {
   readonly calls: { call: CallExpression; caller: string }[] = [];
 
   constructor(program: Program) {
+    for (const statement of program.body) {
+      const whole = statement.type === 'ImportDeclaration' ? statement.specifiers.at(-1) : undefined;
+      if (whole?.type === 'ImportNamespaceSpecifier') this.usedMembers.set(whole.local.name, new Set());
+    }
     this.#visit(program, program, '', '<anonymous>');
   }
 
@@ -37,6 +43,10 @@ export class Survey {
       case 'TSTypeAliasDeclaration':
       case 'TSInterfaceDeclaration':
         return;
+      case 'MemberExpression':
+        if (node.object.type !== 'Identifier' || node.computed) break;
+        if (this.usedMembers.get(node.object.name)?.add(node.property.name)) return;
+        break;
       case 'CallExpression':
         this.calls.push({ call: node, caller });
         break;

@@ -46,7 +46,7 @@ const BODIES = {
   racy: counter(false),
   locked: counter(true),
   globals: `const init = () => {
-    const names = ['process', 'require', 'setTimeout', 'performance', 'crypto', 'Intl', 'WeakRef', 'Atomics'];
+    const names = ['process', 'require', 'setTimeout', 'performance', 'crypto', 'WebAssembly'];
     pr_info('seen: %s; %s\\n', names.filter((name) => name in globalThis).join(), new Date().toISOString());
     return 0;
   };`,

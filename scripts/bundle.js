@@ -35,6 +35,9 @@ export async function bundle(root) {
       entryPoints: COMMANDS.map((name) => `src/cli/${name}.ts`),
       outExtension: { '.js': '.cjs' },
       format: 'cjs',
+      // Reading the script is a part of every start. Names stay, so that a trace of ours can be read.
+      minifyWhitespace: true,
+      lineLimit: 200,
       external: Object.keys(dependencies).filter((name) => !INLINED.includes(name)),
       // A script with a code cache has no import(); Node's require() loads ES modules.
       supported: { 'dynamic-import': false },

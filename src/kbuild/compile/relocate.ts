@@ -25,8 +25,7 @@ import { CALL_SITE } from './preprocess/call-sites.ts';
 import { reverseMapping } from './preprocess/enums.ts';
 import { MARKER, NAMESPACE, type SymbolReference } from './preprocess/symbol-references.ts';
 import { type Mention, Restartable } from './restartable.ts';
-
-const LOOP_WATCHDOG = '__loop_watchdog';
+import { inAsyncCode, inLoop, LOOP_WATCHDOG, type WatchdogCall } from './watchdog-calls.ts';
 
 /** A symbol that the code uses. `origin` is missing for one that the compiler added. */
 export interface Use {
@@ -58,8 +57,6 @@ export interface RelocationOptions {
 export function relocate(bundle: BundleOutput, options: RelocationOptions): Relocated {
   return new Relocator(bundle, options).run(bundle.mappings);
 }
-
-const FREE_ASYNC_CALLS = 1000;
 
 class Relocator {
   readonly #code: string;
@@ -157,7 +154,7 @@ class Relocator {
   #visit(node: Node, parent: Node, key: string, eager: boolean): void {
     const blockStart = this.#blockStart;
     let runsLater = false;
-    this.#watchRecursion(node);
+    let hasName = false;
     switch (node.type) {
       case 'Identifier':
         if (isVariable(parent, key)) this.#variable(node, parent, key, eager);
@@ -180,16 +177,27 @@ class Relocator {
       case 'ForInStatement':
       case 'ForOfStatement':
         this.#written(node.left);
-        this.#watchLoop(node.body);
+        this.#watch(inLoop(node.body));
         break;
       case 'ForStatement':
       case 'WhileStatement':
       case 'DoWhileStatement':
-        this.#watchLoop(node.body);
+        this.#watch(inLoop(node.body));
         break;
       case 'FunctionDeclaration':
       case 'FunctionExpression':
-        runsLater = true;
+      case 'ArrowFunctionExpression':
+        // In parentheses, an arrow is called at once.
+        runsLater = node.type !== 'ArrowFunctionExpression' || parent.type !== 'ParenthesizedExpression';
+        hasName = !this.#redeclared.has(node);
+        this.#watch(inAsyncCode(node));
+        break;
+      case 'ClassDeclaration':
+      case 'ClassExpression':
+        hasName = true;
+        break;
+      case 'CallExpression':
+        this.#watch(inAsyncCode(node));
         break;
       case 'BlockStatement':
       case 'StaticBlock':
@@ -202,16 +210,12 @@ class Relocator {
           this.#patches.push(patch);
         }
         break;
-      case 'ArrowFunctionExpression':
-        // In parentheses, it is called at once.
-        runsLater = parent.type !== 'ParenthesizedExpression';
-        break;
       case 'PropertyDefinition':
         runsLater = !node.static;
     }
     forEachChild(node, (child, childKey) => this.#visit(child, node, childKey, eager && !runsLater));
     this.#blockStart = blockStart;
-    if (this.#redeclared.size > 0 && this.#redeclared.has(node)) return;
+    if (!hasName) return;
     for (const [at, text] of nameRepairs(node, parent, this.#origins, blockStart)) this.#insert(at, text);
   }
 
@@ -266,26 +270,13 @@ class Relocator {
     return this.#uses.push(use) - 1;
   }
 
-  #watchLoop(body: Node): void {
-    if (!this.#options.watchLoops) return;
-    const isBlock = body.type === 'BlockStatement';
-    const at = isBlock ? body.start + 1 : body.start;
-    this.#insert(at, `${isBlock ? '' : '{'} if (--${FUEL} < 0) ${FUEL} = `);
+  #watch(call: WatchdogCall | undefined): void {
+    if (!call || !this.#options.watchLoops) return;
+    const { at, before, after, closing } = call;
+    this.#insert(at, before);
     this.#placeholder({ start: at, end: at }, { name: LOOP_WATCHDOG, eager: false });
-    this.#insert(at, '(); ');
-    if (!isBlock) this.#insert(body.end, ' }');
-  }
-
-  /** Async functions and `then` can go round for ever too. Only a great many calls reach the watchdog. */
-  #watchRecursion(node: Node): void {
-    const place = this.#options.watchLoops ? asyncStartOf(node) : undefined;
-    if (!place) return;
-    const isBlock = place.type === 'BlockStatement';
-    const at = isBlock ? place.start + 1 : place.start;
-    // A conditional needs nothing closed after the expression that it leads to.
-    this.#insert(at, `--${FUEL} < -${FREE_ASYNC_CALLS} && (${FUEL} = `);
-    this.#placeholder({ start: at, end: at }, { name: LOOP_WATCHDOG, eager: false });
-    this.#insert(at, isBlock ? '());' : '(), 0) ? 0 : ');
+    this.#insert(at, after);
+    if (closing !== undefined) this.#insert(closing, ' }');
   }
 
   /** The bundler makes every top-level binding a `var`, which is no constant to V8, and reads as undefined too early. */
@@ -360,16 +351,6 @@ class Relocator {
 function licencesIn(gap: string): string {
   const comments = gap.match(/^(\/\*[\s\S]*?\*\/|\/\/!.*)$/gm) ?? [];
   return comments.map((comment) => (comment.includes('@__') ? '' : `${comment}\n`)).join('');
-}
-
-/** The body of an async function, or the first argument of `then`, `catch` or `finally`. */
-function asyncStartOf(node: Node): Node | null | undefined {
-  if ('async' in node) return node.async ? node.body : undefined;
-  if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined;
-  const { property } = node.callee;
-  const [first] = node.arguments;
-  const isChained = property.type === 'Identifier' && /^(then|catch|finally)$/.test(property.name);
-  return isChained && first?.type !== 'SpreadElement' ? first : undefined;
 }
 
 function isExport(statement: Node): statement is Extract<Node, { type: 'ExportNamedDeclaration' }> {

@@ -17,8 +17,13 @@ export function starExportedNames(start: string, tree: SourceTree, resolver: Res
   return [...names];
 }
 
+/** Each importer of a header asks, for each name. */
+const known = new WeakMap<Source, StaticExportEntry[]>();
+
 export function valueExports(file: Source): StaticExportEntry[] {
   // The parser counts `export declare` among the types.
   const isValue = ({ isType, start }: StaticExportEntry): boolean => !isType || file.text.startsWith('declare', start);
-  return file.record.staticExports.flatMap(({ entries }) => entries.filter(isValue));
+  const values = known.get(file) ?? file.record.staticExports.flatMap(({ entries }) => entries.filter(isValue));
+  known.set(file, values);
+  return values;
 }

@@ -110,6 +110,7 @@ export class Preprocessed {
   readonly #imported = new Map<string, { header: Preprocessed; name: string }>();
   /** Its own `declare const`s, which `-D` gives values to, with their offsets. */
   readonly #macros = new Map<string, number>();
+  readonly #exportedValues = new Map<string, Known>();
   /** What its `export *` have given so far. Two of them may lead to one declaration. */
   readonly #starred = new Set<string>();
 
@@ -329,7 +330,13 @@ export class Preprocessed {
     if (this.#macros.has(name))
       return { value: this.#context.options.defines.get(name) ?? this.#context.ambient(name) };
     const imported = this.#imported.get(name);
-    return imported?.header.exportedValue(imported.name, new Set());
+    if (!imported) return undefined;
+    const { header, name: exported } = imported;
+    if (header.#exportedValues.has(exported)) return header.#exportedValues.get(exported);
+    const known = header.exportedValue(exported, new Set());
+    // An inert header has been rewritten whole, and so have all that it leads to.
+    if (header.#isInert) header.#exportedValues.set(exported, known);
+    return known;
   }
 
   /** The value of one of a header's exports, if it is a compile-time constant. */

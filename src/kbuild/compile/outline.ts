@@ -105,7 +105,8 @@ class Outline {
   /** `role` has `USE.calls` if the node is being called, and `USE.changes` if it or a part of it is being changed. */
   #visit(node: Node, parent: Node, key: string, when: number, guard: Guard, role: number): void {
     if (node.type === 'Literal') return;
-    const reference = this.#references.get(node);
+    const mayBeSymbol = node.type === 'Identifier' || node.type === 'MemberExpression';
+    const reference = mayBeSymbol ? this.#references.get(node) : undefined;
     if (reference !== undefined) this.#use(reference, when, role);
     else if (node.type !== 'Identifier') this.#visitParts(node, parent, when, guard, role);
     else if (!isVariable(parent, key) || key === 'id') return;

@@ -16,7 +16,22 @@ const MODULES = {
   'cocci-worker': 'src/cocci/worker.ts',
 };
 /** Small, and needed by most runs: finding them would cost more than running them. */
-const INLINED = ['@jridgewell/sourcemap-codec', 'fastest-levenshtein', 'picocolors'];
+const INLINED = ['@jridgewell/sourcemap-codec', 'fastest-levenshtein', 'oxc-parser', 'picocolors'];
+
+/**
+ * oxc-parser is an ES module, and starting Node's loader for those is a twentieth of a small build. So its front is
+ * inlined too, and told where the package is, for its native binding and all that it loads later. The two must be of
+ * one version, which package.json therefore pins.
+ */
+const parserInPlace = {
+  name: 'parser in place',
+  setup(esbuild) {
+    esbuild.onLoad({ filter: /\/oxc-parser\/src-js\/.*\.js$/ }, ({ path }) => {
+      const place = `new URL('${path.split('/src-js/').at(-1)}', __parser())`;
+      return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', place) };
+    });
+  },
+};
 
 export async function bundle(root) {
   const { version, dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -42,8 +57,10 @@ export async function bundle(root) {
       // A script with a code cache has no import(); Node's require() loads ES modules.
       supported: { 'dynamic-import': false },
       define: { 'import.meta.url': '__url' },
+      plugins: [parserInPlace],
       banner: {
-        js: `(function (require, __filename) { const module = {}, __url = require('node:url').pathToFileURL(__filename).href;`,
+        js: `(function (require, __filename) { const module = {}, __url = require('node:url').pathToFileURL(__filename).href,
+          __parser = () => require('node:url').pathToFileURL(require.resolve('oxc-parser'));`,
       },
       footer: { js: 'return module.exports; })' },
     }),

@@ -12,10 +12,22 @@ exports.launch = async (command, failureStatus) => {
     process.exitCode = failureStatus;
     return;
   }
-  const cachedData = readCodeCache(`${filename}.cache`);
-  const load = new Script(readFileSync(filename, 'latin1'), { filename, cachedData }).runInThisContext();
-  process.exitCode = await load(require, filename).main(process.argv.slice(2));
+  process.exitCode = await load(command).main(process.argv.slice(2));
 };
+
+const loaded = new Map();
+
+function load(name, shared) {
+  if (!loaded.has(name)) {
+    const filename = join(__dirname, '../dist', `${name}.cjs`);
+    const script = new Script(readFileSync(filename, 'latin1'), {
+      filename,
+      cachedData: readCodeCache(`${filename}.cache`, name === 'toolchain'),
+    });
+    loaded.set(name, script.runInThisContext()(require, filename, load, shared));
+  }
+  return loaded.get(name);
+}
 
 function obstacle(bundle) {
   if (process.platform === 'win32') {
@@ -32,17 +44,26 @@ function obstacle(bundle) {
 /**
  * V8 runs whatever bytecode it is given, and crashes on that of another Node with the same V8, or on damage. So the file
  * holds the bytecode twice, and then names the Node that made it. Comparing the copies is all but free, whereas loading
- * zlib for a CRC would add 7% to a build that has nothing to do.
+ * zlib for a CRC would add 7% to a build that has nothing to do. The toolchain's has a hash for its second copy, since
+ * a build that compiles has loaded crypto already.
  */
-exports.packCodeCache = (bytecode) => Buffer.concat([bytecode, bytecode, thisNode()]);
+exports.packCodeCache = (bytecode, isHashed) => Buffer.concat([bytecode, proofOf(bytecode, isHashed), thisNode()]);
 
-function readCodeCache(path) {
+const SHA1_BYTES = 20;
+
+function proofOf(bytecode, isHashed) {
+  return isHashed ? require('node:crypto').hash('sha1', bytecode, 'buffer') : bytecode;
+}
+
+function readCodeCache(path, isHashed) {
   try {
     const bytes = readFileSync(path);
     const maker = thisNode();
-    const length = (bytes.length - maker.length) / 2;
+    const end = bytes.length - maker.length;
+    const length = isHashed ? end - SHA1_BYTES : end / 2;
     const bytecode = bytes.subarray(0, length);
-    const isWhole = bytecode.equals(bytes.subarray(length, 2 * length)) && maker.equals(bytes.subarray(2 * length));
+    const isWhole =
+      proofOf(bytecode, isHashed).equals(bytes.subarray(length, end)) && maker.equals(bytes.subarray(end));
     return isWhole ? bytecode : undefined;
   } catch {
     return undefined;

@@ -2,7 +2,8 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, join } from 'node:path';
+import { basename, join, relative } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { build } from 'esbuild';
 import { packCodeCache } from '../bin/launch.js';
@@ -33,6 +34,13 @@ const parserInPlace = {
   },
 };
 
+/** The ways into the compiler and the linker. They are a script of their own, which most runs never load. */
+const TOOLCHAIN = ['compile/compiler', 'inspect/inspect', 'inspect/sources', 'link/link', 'modpost/modpost'].map(
+  (name) => `src/kbuild/${name}.ts`,
+);
+/** Both scripts have a copy of what else they need, which will not do for a class that `instanceof` asks about. */
+const SHARED = ['src/ground/diagnostic.ts', 'src/formats/format-error.ts'];
+
 export async function bundle(root) {
   const { version, dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   const common = {
@@ -43,31 +51,42 @@ export async function bundle(root) {
     platform: 'node',
     target: 'node20.19',
   };
-  const [modules, commands] = await Promise.all([
+  const script = {
+    ...common,
+    outExtension: { '.js': '.cjs' },
+    format: 'cjs',
+    // Reading the script is a part of every start. Names stay, so that a trace of ours can be read.
+    minifyWhitespace: true,
+    lineLimit: 200,
+    external: Object.keys(dependencies).filter((name) => !INLINED.includes(name)),
+    // A script with a code cache has no import(); Node's require() loads ES modules.
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': '__url' },
+    banner: {
+      js: `(function (require, __filename, __load, __shared) { const module = {}, __url = require('node:url').pathToFileURL(__filename).href,
+        __parser = () => require('node:url').pathToFileURL(require.resolve('oxc-parser'));`,
+    },
+    footer: { js: 'return module.exports; })' },
+  };
+  const [modules, ...scripts] = await Promise.all([
     build({ ...common, entryPoints: MODULES, format: 'esm', splitting: true, packages: 'external' }),
     build({
-      ...common,
+      ...script,
       entryPoints: COMMANDS.map((name) => `src/cli/${name}.ts`),
-      outExtension: { '.js': '.cjs' },
-      format: 'cjs',
-      // Reading the script is a part of every start. Names stay, so that a trace of ours can be read.
-      minifyWhitespace: true,
-      lineLimit: 200,
-      external: Object.keys(dependencies).filter((name) => !INLINED.includes(name)),
-      // A script with a code cache has no import(); Node's require() loads ES modules.
-      supported: { 'dynamic-import': false },
-      define: { 'import.meta.url': '__url' },
-      plugins: [parserInPlace],
-      banner: {
-        js: `(function (require, __filename) { const module = {}, __url = require('node:url').pathToFileURL(__filename).href,
-          __parser = () => require('node:url').pathToFileURL(require.resolve('oxc-parser'));`,
-      },
-      footer: { js: 'return module.exports; })' },
+      plugins: [parserInPlace, leaveOutToolchain(root)],
+    }),
+    build({
+      ...script,
+      stdin: { contents: toolchainEntry(), resolveDir: root },
+      outdir: undefined,
+      outfile: 'dist/toolchain.cjs',
+      plugins: [parserInPlace, shareErrors(root)],
     }),
   ]).catch(() => process.exit(1));
 
   const files = new Map(modules.outputFiles.map(({ path, text }) => [basename(path), text]));
-  for (const { path, text } of commands.outputFiles) files.set(basename(path), onlyAscii(text));
+  for (const { path, text } of scripts.flatMap(({ outputFiles }) => outputFiles))
+    files.set(basename(path), onlyAscii(text));
   files.set('LICENSES', INLINED.map((name) => `${name}\n\n${licenceOf(join(root, 'node_modules', name))}`).join('\n'));
   files.set(
     'build-id',
@@ -77,6 +96,7 @@ export async function bundle(root) {
       .slice(0, 16)}`,
   );
   for (const name of COMMANDS) files.set(`${name}.cjs.cache`, codeCache(files.get(`${name}.cjs`), root, `${name}.cjs`));
+  files.set('toolchain.cjs.cache', wholeCodeCache(files.get('toolchain.cjs')));
 
   const dist = join(root, 'dist');
   mkdirSync(dist, { recursive: true });
@@ -84,6 +104,43 @@ export async function bundle(root) {
   const isKept = (name) => name === 'types' || (files.has(name) && !name.endsWith('.cache'));
   for (const name of readdirSync(dist)) if (!isKept(name)) rmSync(join(dist, name));
   for (const [name, content] of files) writeFileSync(join(dist, name), content);
+}
+
+function toolchainEntry() {
+  return `module.exports = { ${TOOLCHAIN.map((path) => `'${path}': () => require('./${path}')`)} };`;
+}
+
+function leaveOutToolchain(root) {
+  const shared = SHARED.map((path) => `'${path}': require('./${path}')`);
+  return replacing(root, TOOLCHAIN, (path) => `__load('toolchain', { ${shared} })['${path}']()`);
+}
+
+function shareErrors(root) {
+  return replacing(root, SHARED, (path) => `__shared['${path}']`);
+}
+
+/** A plugin by which each of these files exports the value of an expression. */
+function replacing(root, paths, expression) {
+  const setup = (esbuild) => {
+    esbuild.onResolve({ filter: new RegExp(`/(${paths.map((path) => basename(path)).join('|')})$`) }, (request) => {
+      const path = relative(root, join(request.resolveDir, request.path));
+      return paths.includes(path) ? { path: path.replace(/ts$/, 'cjs'), namespace: 'elsewhere' } : undefined;
+    });
+    esbuild.onLoad({ filter: /./, namespace: 'elsewhere' }, ({ path }) => ({
+      contents: `module.exports = ${expression(path.replace(/cjs$/, 'ts'))};`,
+      resolveDir: root,
+    }));
+  };
+  return { name: 'replacing', setup };
+}
+
+/** A run that loads the toolchain calls most of it, so every function is compiled beforehand. */
+function wholeCodeCache(source) {
+  setFlagsFromString('--no-lazy');
+  const script = new Script(source, { filename: 'tkbuild/dist/toolchain.cjs' });
+  // A cache is taken only under the flags with which it was written.
+  setFlagsFromString('--lazy');
+  return packCodeCache(script.createCachedData(), true);
 }
 
 /**

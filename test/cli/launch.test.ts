@@ -1,8 +1,10 @@
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { run } from '../support/commands.ts';
-import { repository, scratch } from '../support/files.ts';
+import { repository, scratch, writeFiles } from '../support/files.ts';
+import { kernel } from '../support/kernel.ts';
+import { moduleSource } from '../support/module-source.ts';
 
 const SPY = `const vm = require('node:vm');
 vm.Script = class extends vm.Script {
@@ -31,6 +33,20 @@ it('passes over a code cache that is damaged, or that another Node made', () => 
     return `${status} ${stderr}`;
   });
   expect(outcomes).toEqual(['0 cached\n', ...Array(4).fill('0 compiled\n')]);
+});
+
+it("passes over a damaged cache of the toolchain's script, and takes a whole one", async () => {
+  const { root, start } = installed(SPY);
+  symlinkSync(join(repository, 'node_modules'), join(root, 'node_modules'));
+  writeFiles(root, { 'm/Kbuild': 'obj-m := m.o\n', 'm/m.ts': moduleSource('') });
+  const path = join(root, 'dist/toolchain.cjs.cache');
+  const args = ['-C', await kernel('fast'), 'M=m', '-B', '-s'];
+  const outcomes = [readFileSync(path), readFileSync(path).fill(0, 8192, 40_000)].map((bytes) => {
+    writeFileSync(path, bytes);
+    const { status, stderr } = start('tkbuild', args);
+    return `${status} ${stderr}`;
+  });
+  expect(outcomes).toEqual(['0 cached\ncached\n', '0 cached\ncompiled\n']);
 });
 
 it.each([

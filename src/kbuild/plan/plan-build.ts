@@ -21,10 +21,10 @@ const ALWAYS_LISTS = ['always-y', 'always-m', 'hostprogs-always-y', 'hostprogs-a
 
 export function planBuild(request: PlanRequest, host: PlanHost): Plan {
   const tree = openTree(request, host);
-  return tree.world.withMessagesOnFailure(() => planTree(tree));
+  return tree.world.withMessagesOnFailure(() => planTree(tree, host));
 }
 
-function planTree(tree: Tree): Plan {
+function planTree(tree: Tree, host: PlanHost): Plan {
   const { selection, programs, always } = resolveTree(tree);
   const { planner } = programs;
   const names = [...programs.objects.keys()];
@@ -47,7 +47,7 @@ function planTree(tree: Tree): Plan {
       name: modnameOf(unit.entry),
       objects: indexesOf([unit]),
       composite: unit.parts !== undefined,
-      ldflags: shellWords(moduleFlags(unit.directory.make, unit.entry), unit.directory.makefile),
+      ldflags: linkerFlags(tree, host, unit),
     })),
     flagSets: programs.flagSets,
     rules: planner.rules,
@@ -61,6 +61,20 @@ function planTree(tree: Tree): Plan {
   };
   planners.set(plan, planner);
   return plan;
+}
+
+/** No linker flag has an effect, so one that would change a C module is pointed out. */
+function linkerFlags({ world }: Tree, host: PlanHost, { directory, entry }: Unit): string[] {
+  const words = shellWords(moduleFlags(directory.make, entry), directory.makefile);
+  const lost = words.filter((word, at) => !(word === '-z' || words[at - 1] === '-z' || host.acceptsLinkerFlag(word)));
+  if (lost.length > 0)
+    world.diagnostics.push({
+      severity: 'warning',
+      message: `the linker ignores '${lost.join(' ')}' for ${entry}`,
+      location: { file: directory.makefile },
+      fix: 'remove it from ldflags-y or LDFLAGS_*, or test for it with $(call ld-option,...)',
+    });
+  return words;
 }
 
 /** A rule's recipe as it is now, with what expanding it printed. `newer` has the prerequisites for `$?`. */

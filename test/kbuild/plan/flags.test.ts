@@ -57,6 +57,12 @@ describe('flags', () => {
     expect(plan.modules[0].ldflags).toEqual(['-s', '-x']);
   });
 
+  it('warn of a linker flag that would change a C module', () => {
+    const warnings = (flags) => shown(planOf({ Kbuild: `obj-m := a.o\nldflags-y := ${flags}` }, 'a.ts').diagnostics);
+    expect(warnings('-s --wrap=kmalloc')).toContain("the linker ignores '--wrap=kmalloc' for a.o");
+    expect(warnings('-s -z noexecstack')).toBe('');
+  });
+
   it('take EXTRA_CFLAGS, and name the modern spelling', () => {
     const plan = planOf({ Kbuild: 'obj-m := a.o\nEXTRA_CFLAGS += -DOLD' }, 'a.ts');
     expect(flagsOf(plan)).toEqual({ 'a.o': '-DOLD' });

@@ -103,9 +103,11 @@ export function program({ below, pick, shuffled, chance }, index) {
       );
     }
     const base = i + 1 < count && chance(25) ? ` extends ${imported(`Thing${i + 1}`, i + 1, imports)}` : '';
+    // A header's literal constant has its value from the start, as a #define does, where a cycle makes Node throw.
+    const literal = hasCycles && stem.endsWith('.h') ? [] : [String(i)];
     const body = [
       'export interface Shape { side: number }',
-      `export const K${i}: number = ${pick([String(i), `log('K${i}') + ${i}`])};`,
+      `export const K${i}: number = ${pick([...literal, `log('K${i}') + ${i}`])};`,
       `export let count${i}: number = ${i};`,
       `export function bump${i}(): number { return ++count${i}; }`,
       `export const list${i}: string[] = [];`,

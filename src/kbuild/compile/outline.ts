@@ -127,9 +127,13 @@ class Outline {
         if (!(role & USE.calls)) when = outer === NOW && isDeclared(parent) ? IF_CALLED : LATER;
         break;
       case 'VariableDeclarator':
+        this.#bind(node.id);
+        break;
       case 'ClassExpression':
       case 'ClassDeclaration':
         this.#bind(node.id);
+        // Extending throws if the base is not there yet.
+        this.#hasEffect ||= when === NOW && node.superClass !== null;
         break;
       case 'CatchClause':
         this.#bind(node.param);

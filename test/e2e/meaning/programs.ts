@@ -80,6 +80,8 @@ export function program({ below, pick, shuffled, chance }, index) {
     }
     if (chance(8)) {
       lines.push(`import * as ${id} from './${stems[target]}.js';`);
+      // A header's names can be listed before it has run, where Node throws.
+      if (isAtTop && hasCycles && stems[target].endsWith('.h')) return `typeof ${id}`;
       return `Object.keys(${id}).filter((key) => !key.startsWith('Mode')).sort()`;
     }
     const kind = pick(Object.keys(USES));

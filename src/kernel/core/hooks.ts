@@ -7,6 +7,9 @@ import type { Callee, StackTrace } from './stacktrace';
 
 export type Direction = 'Read' | 'Write';
 
+export const WHOLE: unique symbol = Symbol();
+export const VARIABLE: unique symbol = Symbol();
+
 /** The history of one allocation. It is kept only while some checker wants it. */
 export interface Allocation {
   readonly address: number;
@@ -34,6 +37,13 @@ export interface ObjectType {
 class AccessHooks {
   /** A load, a store or a string function is about to touch a range. `linear` is 0 unless it is mapped in one piece. */
   access?: (address: number, size: number, direction: Direction, linear: number, field?: string) => void;
+  /**
+   * A module is about to touch its own state: a property or element of an object, `WHOLE` for all of an object or a
+   * collection, or `VARIABLE` for the variable that `holder` stands for. This and the next need INSTRUMENT_MODULES.
+   */
+  state?: (holder: object, key: PropertyKey, direction: Direction) => void;
+  /** A function of a module has made an object, and so has written all of it. */
+  created?: (holder: object) => void;
 }
 
 /** Under CONFIG_CHECK_ALLOCATIONS. */

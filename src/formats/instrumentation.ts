@@ -1,0 +1,20 @@
+// What the compiler tells the kernel of each step that a module takes, under CONFIG_INSTRUMENT_MODULES. A `.ko` holds
+// these numbers, so they never change.
+
+/** How the source makes an access: a sum of these, or 0 for a plain one. */
+export const MANNER = {
+  /** It is the operand of `READ_ONCE` or `WRITE_ONCE`, or of one of the ordered forms below. */
+  once: 1,
+  /** `smp_load_acquire`. */
+  acquire: 2,
+  /** `smp_store_release` or `rcu_assign_pointer`. */
+  release: 4,
+  /** `rcu_dereference` and its kin. */
+  dereference: 8,
+  /** It lies anywhere inside `data_race`. */
+  racy: 16,
+  /** What it reads is only tested for truth, or compared for equality with 0, 1, a boolean, null or undefined. */
+  flag: 32,
+  /** What it reads decides something in any other way: it is part of a condition, a comparison or an index. */
+  decides: 64,
+} as const;

@@ -62,7 +62,9 @@ export class SymbolTable {
       }
       this.#sources.set(unit.source, unit);
       for (const definition of unit.definitions) {
-        if (definition.kind === 'alias' || definition.name === 'default') continue;
+        // What a file re-exports from a header counts as its own.
+        const isOwn = definition.kind !== 'alias' || unit.references[definition.reference]?.header;
+        if (!isOwn || definition.name === 'default') continue;
         if (!this.#byName.get(definition.name)?.push({ unit, definition }))
           this.#byName.set(definition.name, [{ unit, definition }]);
       }
@@ -96,9 +98,11 @@ export class SymbolTable {
     const entry = named ?? (reference.bundled ? undefined : this.#findByName(unit, reference));
     if (!entry) return { unit, reference };
     const { definition } = entry;
-    if (definition.kind !== 'alias')
-      return { unit: entry.unit, definition, byName: named ? undefined : { unit, reference } };
-    return this.resolve(entry.unit, entry.unit.references[definition.reference] as Reference, seen.add(reference));
+    const binding =
+      definition.kind === 'alias'
+        ? this.resolve(entry.unit, entry.unit.references[definition.reference] as Reference, seen.add(reference))
+        : { unit: entry.unit, definition };
+    return named || !isDefined(binding) ? binding : { ...binding, byName: { unit, reference } };
   }
 
   #findNamed(user: Unit, reference: Reference): Entry | undefined {

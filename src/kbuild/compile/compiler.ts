@@ -13,7 +13,7 @@ import { SourceTree } from './source-tree.ts';
 import { Translation } from './translation.ts';
 import { checkTypes, type TypeCheck } from './typecheck/check.ts';
 import { type InstalledHeaders, installedHeaders } from './typecheck/headers.ts';
-import { buildUnit, emptyUnit } from './unit.ts';
+import { buildUnit, literalsUnit } from './unit.ts';
 
 interface Translated {
   translation?: Translation;
@@ -46,7 +46,7 @@ export class Compiler {
       translations.push(translation);
       const { unit, messages } = await this.#translate(translation);
       const headers = [...translation.files].filter(
-        (file) => file.isShared && (file.hasCode || file.imports.length > 0),
+        (file) => file.isShared && (file.literals?.size !== 0 || file.imports.length > 0),
       );
       const bodies = await Promise.all(headers.map((header) => this.#body(header, job, preprocessor)));
       translations.push(...bodies.flatMap((body) => body.translation ?? []));
@@ -77,9 +77,9 @@ export class Compiler {
   #body(header: Preprocessed, job: CompileJob, preprocessor: Preprocessor): Promise<Translated> {
     let body = this.#bodies.get(header);
     if (!body) {
-      body = header.hasCode
-        ? this.#translate(new Translation({ ...job, source: header.source.path }, preprocessor, 'body'), true)
-        : Promise.resolve({ unit: emptyUnit(header, this.tree), messages: [] });
+      body = header.literals
+        ? Promise.resolve({ unit: literalsUnit(header, this.tree), messages: [] })
+        : this.#translate(new Translation({ ...job, source: header.source.path }, preprocessor, 'body'), true);
       this.#bodies.set(header, body);
     }
     return body;

@@ -139,6 +139,10 @@ export const STEP = `${LINKER_PREFIX}step`;
 /** Gives a function back the name that the bundler changed. */
 export const RENAME = `${LINKER_PREFIX}name`;
 
+/** The handler of a namespace object's proxy. Even listing an export reads it, and so throws if its file has not run yet. */
+export const NAMESPACE_TRAPS =
+  '{ getOwnPropertyDescriptor: (all, name) => (all[name], Reflect.getOwnPropertyDescriptor(all, name)) }';
+
 /** As wide as anything that the linker puts in its place (`$$.name`, `$name()`), so that no column moves. */
 export function placeholder(name: string): string {
   return `$${name.replace(/[^\w$]/g, '_')}  `;

@@ -15,6 +15,8 @@ const GLOBALS = new Set(
   unescape KBUILD_MODNAME __call_site __section __this_module`.split(/\s+/),
 );
 
+const READS_PARTS = /^(MemberExpression|SpreadElement|ObjectPattern|ArrayPattern)$/;
+
 /** When code runs: as its statement does, when what that declares is called, or at some other time. */
 const [NOW, IF_CALLED, LATER] = [0, 1, 2];
 
@@ -107,6 +109,8 @@ class Outline {
     if (node.type === 'Literal') return;
     const mayBeSymbol = node.type === 'Identifier' || node.type === 'MemberExpression';
     const reference = mayBeSymbol ? this.#references.get(node) : undefined;
+    // Reading may run a getter, or come too early and throw.
+    this.#hasEffect ||= when === NOW && (reference !== undefined || READS_PARTS.test(node.type));
     if (reference !== undefined) this.#use(reference, when, role);
     else if (node.type !== 'Identifier') this.#visitParts(node, parent, when, guard, role);
     else if (!isVariable(parent, key) || key === 'id') return;

@@ -12,6 +12,7 @@ import {
   entryName,
   FUEL,
   LINKER_PREFIX,
+  NAMESPACE_TRAPS,
   type Piece,
   placeholder,
   RENAME,
@@ -93,7 +94,9 @@ class Relocator {
     const { program } = parseScript(this.#options.path, this.#code, { lang: 'js' });
     const statements = program.body.filter((statement) => !this.#takeMarker(statement) && !isExport(statement));
     const spans: Piece['span'][] = [];
-    for (const statement of statements) {
+    for (const [index, statement] of statements.entries()) {
+      const namespace = namespaceObject(statement, statements[index + 1]);
+      if (namespace) this.#patches.push({ start: namespace.start, end: namespace.end, text: NAMESPACE_OBJECT });
       // A header's statement may be dropped, and takes all that belongs to it along.
       const span: Piece['span'] = this.#options.holdings && [0, 0];
       if (span) this.#mark(statement.start, (offset) => span.splice(0, 1, offset));
@@ -164,6 +167,11 @@ class Relocator {
       case 'MemberExpression':
         if (this.#namespaceMember(node, eager)) return;
         break;
+      case 'ParenthesizedExpression':
+        // A function takes its variable's name through parentheses.
+        if (node.expression.type !== 'FunctionExpression') break;
+        this.#visit(node.expression, parent, key, eager);
+        return;
       case 'NewExpression':
         this.#constructorStart = node.callee.start;
         break;
@@ -346,6 +354,16 @@ class Relocator {
   #insert(at: number, text: string): void {
     this.#patches.push({ start: at, end: at, text });
   }
+}
+
+const NAMESPACE_OBJECT = `new Proxy(Object.create(null, { [Symbol.toStringTag]: { value: "Module" } }), ${NAMESPACE_TRAPS})`;
+
+/** The `{}` that the bundler's next statement fills with a header's exports, for `import * as`. */
+function namespaceObject(statement: Node, next: Node | undefined): Node | null | undefined {
+  const call = next?.type === 'ExpressionStatement' ? next.expression : undefined;
+  const isFilled = call?.type === 'CallExpression' && 'name' in call.callee && call.callee.name === '__export';
+  const init = isFilled && statement.type === 'VariableDeclaration' ? statement.declarations[0]?.init : undefined;
+  return init?.type === 'ObjectExpression' && init.properties.length === 0 ? init : undefined;
 }
 
 function licencesIn(gap: string): string {

@@ -11,7 +11,7 @@ import { findSymbol } from './genksyms/describe-symbol.ts';
 import { evaluatorFor } from './genksyms/evaluator.ts';
 import { holdingsOf } from './header-state.ts';
 import { modinfoEntries, stringArgument } from './modinfo-entries.ts';
-import { type ImportEdge, type Origin, type Reference, typeKey, type Unit } from './object-file.ts';
+import { type ImportEdge, type Origin, type Piece, type Reference, typeKey, type Unit } from './object-file.ts';
 import { checkParameterMode } from './parameter-mode.ts';
 import { exportedSymbol, isExportMacro, isRemovedMacro } from './preprocess/build-statements.ts';
 import { ENTRY_POINTS, type Preprocessed } from './preprocess/preprocessor.ts';
@@ -104,19 +104,30 @@ export function buildUnit(translation: Translation, bundle: BundleOutput, isHead
   };
 }
 
-/** The unit of a header with no code, which is there for the order of its imports. */
-export function emptyUnit(header: Preprocessed, tree: SourceTree): Unit {
-  const lists = { references: [], relocations: [], definitions: [], exports: [], modinfo: [], pieces: [] };
-  const sourceMap = { sources: [], mappings: '' };
-  const imports = importsOf(header, tree);
+/** The unit of a header that has only known constants, if it defines anything. */
+export function literalsUnit(header: Preprocessed, tree: SourceTree): Unit {
+  const definitions: Unit['definitions'] = [];
+  const pieces: Piece[] = [];
+  let code = '';
+  for (const [name, { local, value }] of header.literals ?? []) {
+    const start = code.length;
+    code += `const ${local} = ${value};\n`;
+    definitions.push({ kind: 'constant', name, local, offset: code.length - 1 });
+    pieces.push({ declares: [local], span: [start, code.length - 1], uses: [] });
+  }
   return {
     source: header.source.name,
     sourceHash: '',
     modname: '',
-    code: '',
-    sourceMap,
-    ...lists,
-    imports,
+    code,
+    sourceMap: { sources: [], mappings: '' },
+    references: [],
+    relocations: [],
+    definitions,
+    exports: [],
+    modinfo: [],
+    pieces,
+    imports: importsOf(header, tree),
     describe: () => undefined,
   };
 }

@@ -1,5 +1,5 @@
 // What `import * as` and `export * as` give where more is done with them than naming one export.
-import { placeholder, type Unit } from '../compile/object-file.ts';
+import { NAMESPACE_TRAPS, placeholder, type Unit } from '../compile/object-file.ts';
 
 /** A unit whose one definition is the namespace object of `target`. It needs nothing to have run before it. */
 export function namespaceUnit({ source, modname }: Unit, names: string[]): Unit {
@@ -12,8 +12,7 @@ export function namespaceUnit({ source, modname }: Unit, names: string[]): Unit 
     code += `${placeholder(name)}; }`;
   }
   code += ' }, Symbol.toStringTag, { value: "Module" })), ';
-  // Even listing an export reads it, and so throws if its file has not run yet.
-  code += '{ getOwnPropertyDescriptor: (all, name) => (all[name], Reflect.getOwnPropertyDescriptor(all, name)) });\n';
+  code += `${NAMESPACE_TRAPS});\n`;
   return {
     source,
     sourceHash: '',

@@ -2,7 +2,7 @@
 
 /** What every file exports, less its number, with expressions that show it. `$` is how the user spells it. */
 const USES = {
-  K: ['$', '$ + 1'],
+  K: ['$', '$ + 1', '$ > 2 ? 1 : 0'],
   count: ['$'],
   bump: ['$()', '[$(), $()]', '$.name', 'same($)'],
   list: ['$.push("x")', '$.length'],
@@ -80,8 +80,6 @@ export function program({ below, pick, shuffled, chance }, index) {
     }
     if (chance(8)) {
       lines.push(`import * as ${id} from './${stems[target]}.js';`);
-      // A header's names can be listed before it has run, where Node throws.
-      if (isAtTop && hasCycles && stems[target].endsWith('.h')) return `typeof ${id}`;
       return `Object.keys(${id}).filter((key) => !key.startsWith('Mode')).sort()`;
     }
     const kind = pick(Object.keys(USES));
@@ -105,11 +103,9 @@ export function program({ below, pick, shuffled, chance }, index) {
       );
     }
     const base = i + 1 < count && chance(25) ? ` extends ${imported(`Thing${i + 1}`, i + 1, imports)}` : '';
-    // A header's literal constant has its value from the start, as a #define does, where a cycle makes Node throw.
-    const literal = hasCycles && stem.endsWith('.h') ? [] : [String(i)];
     const body = [
       'export interface Shape { side: number }',
-      `export const K${i}: number = ${pick([...literal, `log('K${i}') + ${i}`])};`,
+      `export const K${i}: number = ${pick([String(i), `log('K${i}') + ${i}`])};`,
       `export let count${i}: number = ${i};`,
       `export function bump${i}(): number { return ++count${i}; }`,
       `export const list${i}: string[] = [];`,

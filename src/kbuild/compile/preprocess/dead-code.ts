@@ -7,7 +7,12 @@ import type { Edits } from './edits.ts';
 const JUMPS = new Set<unknown>(['ReturnStatement', 'ThrowStatement', 'BreakStatement', 'ContinueStatement']);
 
 /** What is removed inside something that is removed too does no harm: the outer edit swallows the inner. */
-export function removeDeadCode(decisions: readonly Node[], constants: Constants, edits: Edits): void {
+export function removeDeadCode(
+  decisions: readonly Node[],
+  constants: Constants,
+  mustBeRead: (name: string) => boolean,
+  edits: Edits,
+): void {
   for (const node of decisions) {
     switch (node.type) {
       case 'IfStatement':
@@ -33,7 +38,8 @@ export function removeDeadCode(decisions: readonly Node[], constants: Constants,
   function branch(test: Node, whenTrue: Node, whenFalse: Node | null): void {
     const truth = constants.truthOf(test);
     if (truth === undefined) return;
-    if (constants.valueOf(test)) edits.replace(test, String(truth));
+    const isRead = someNode(test, (node) => node.type === 'Identifier' && mustBeRead(node.name));
+    if (!isRead && constants.valueOf(test)) edits.replace(test, String(truth));
     const dead = truth ? whenFalse : whenTrue;
     if (dead) remove(dead);
   }

@@ -24,7 +24,10 @@ function codeOf(statement: Node): Node | undefined {
   return node.type === 'TSModuleDeclaration' && node.declare ? undefined : node;
 }
 
-/** Returns whether the header has any code, other than constants whose values are known. */
+/** Constants, by the names that they are exported as. `value` is JavaScript. */
+export type Literals = Map<string, { local: string; value: string }>;
+
+/** Returns the header's constants, if all their values are known and it has no other code. */
 export function replaceDefinitions(
   source: Source,
   { vars }: Survey,
@@ -32,13 +35,14 @@ export function replaceDefinitions(
   constants: Constants,
   marker: SymbolMarker,
   edits: Edits,
-): boolean {
+): Literals | undefined {
   const exportNames = new Map<string, string>();
   for (const { localName, exportName } of source.record.staticExports.flatMap(({ entries }) => entries)) {
     if (localName.name) exportNames.set(localName.name, exportName.name ?? 'default');
   }
   const done = new Set<string>();
   let hasCode = false;
+  const literals: Literals = new Map();
   for (const statement of source.program.body) {
     const node = codeOf(statement);
     if (!node) continue;
@@ -51,7 +55,8 @@ export function replaceDefinitions(
       const known = constants.valueOfName(name, node.start);
       if (statement.type === 'ExportNamedDeclaration') text += 'export ';
       const exported = statement.type === 'ExportNamedDeclaration' ? name : (exportNames.get(name) ?? name);
-      text += known ? `const ${name}=${literal(known.value)};` : marker.constant(name, exported, header, statement);
+      text += marker.constant(name, exported, header, statement);
+      if (known && exportNames.has(name)) literals.set(exported, { local: name, value: literal(known.value) });
     }
     if (statement.type === 'ExportDefaultDeclaration')
       text += `${marker.constant('__default', 'default', header, statement)}export{__default as default};`;
@@ -66,5 +71,5 @@ export function replaceDefinitions(
   for (const [name, exported] of exportNames) {
     if (vars.has(name) && !done.has(name)) edits.insert(0, marker.constant(name, exported, header, source.program));
   }
-  return hasCode;
+  return hasCode ? undefined : literals;
 }

@@ -22,7 +22,7 @@ import { liveStatements, removeDeadCode } from './dead-code.ts';
 import { Edits } from './edits.ts';
 import { countOn } from './enums.ts';
 import { starExportedNames, valueExports } from './exported-names.ts';
-import { replaceDefinitions } from './facade.ts';
+import { type Literals, replaceDefinitions } from './facade.ts';
 import { importsOnlyTypes, refuseCommonJs, valuesTaken } from './import-statements.ts';
 import { Survey } from './survey.ts';
 import { importedName, NAMESPACE, SymbolMarker, type SymbolReference, type Target } from './symbol-references.ts';
@@ -90,8 +90,8 @@ export class Preprocessed {
   readonly imports: { target: Target; names: string[]; offset: number }[] = [];
   /** Whether it is a header that has one instance in a module. The kernel's hold no state, and are copied. */
   readonly isShared: boolean;
-  /** Whether such a header has anything to run. */
-  hasCode = false;
+  /** All that such a header defines, if it has no other code. Its unit then needs no bundler. */
+  literals?: Literals;
   /** The symbols that it takes from source files or declares. */
   offers: string[] = [];
   /** Its calls of what the kernel's headers offer, by the kernel's name. */
@@ -178,9 +178,10 @@ export class Preprocessed {
     this.offers = marker.symbols;
     edits.insert(0, this.#prelude());
     if (!this.isShared) for (const node of this.survey.enums) countOn(node, source.text, edits);
-    removeDeadCode(this.survey.decisions, this.#constants, edits);
+    const mayBeTooEarly = (name: string): boolean => this.#imported.get(name)?.header.isShared === true;
+    removeDeadCode(this.survey.decisions, this.#constants, mayBeTooEarly, edits);
     if (this.isShared)
-      this.hasCode = replaceDefinitions(source, this.survey, { header: this }, this.#constants, marker, edits);
+      this.literals = replaceDefinitions(source, this.survey, { header: this }, this.#constants, marker, edits);
     else if (this.#role === 'header')
       for (const statement of program.body) makeRemovable(statement, source, this.#constants, edits);
     else this.#readKernelCalls(edits);
@@ -218,18 +219,22 @@ export class Preprocessed {
       for (const specifier of statement.specifiers) {
         this.#imported.set(specifier.local.name, { header, name: importedName(specifier) });
       }
-      if (header.#isInert) this.#inlineConstants(statement, edits);
+      if (header.#isInert) this.#inlineConstants(statement, header, marker, edits);
     }
   }
 
   /** Each header that the bundler is spared saves it a request to this process, and a file to link. */
-  #inlineConstants(statement: ImportDeclaration, edits: Edits): void {
+  #inlineConstants(statement: ImportDeclaration, header: Preprocessed, marker: SymbolMarker, edits: Edits): void {
     let constants = '';
     for (const specifier of statement.specifiers) {
       if (importsOnlyTypes(specifier)) continue;
-      const known = specifier.type === 'ImportSpecifier' && this.#externalValue(specifier.local.name);
-      if (!known) return;
-      constants += `const ${specifier.local.name}=${literal(known.value)};`;
+      const [local, name] = [specifier.local.name, importedName(specifier)];
+      const known = specifier.type === 'ImportSpecifier' && this.#externalValue(local);
+      if (!known || (header.isShared && !header.literals?.has(name))) return;
+      // A shared header's constant is there only once that header has run.
+      constants += header.isShared
+        ? marker.constant(local, name, { header }, specifier)
+        : `const ${local}=${literal(known.value)};`;
     }
     edits.insert(0, constants);
     edits.replace(statement, ';');

@@ -5,7 +5,7 @@ import type { ImageFactory, ImageInstance } from './image.ts';
 import type { ModuleFile } from './module-file.ts';
 import type { FileCalls, ModuleCalls } from './system-calls.ts';
 
-export const BOOT_PROTOCOL = 1;
+export const BOOT_PROTOCOL = 2;
 
 /** The simulated machine, as the kernel sees it. It can be used from the top level of any object on. */
 export interface Host {
@@ -47,6 +47,8 @@ export interface Kernel {
   boot(image: ImageInstance, done: (outcome: Outcome) => void): RunningCall;
   /** Starts a system call in a task of its own. */
   call(caller: Caller, name: keyof Calls, args: unknown[], done: (outcome: Outcome) => void): RunningCall;
+  /** The calls that one job has finished come before those that another makes from now on. Since protocol 2. */
+  order?(earlier: Caller['job'], later: Caller['job']): void;
   /** Runs one task until it waits, or else moves the clock to the next event. */
   run(): void;
   /** Reports an exception that left a promise which nobody awaited. */
@@ -65,6 +67,8 @@ export interface Caller {
   /** The CPUs that it may run on; all of them if absent. */
   cpus?: readonly number[];
   pid?: number;
+  /** The background job that it is part of. The calls of one job come one after another, as do those of none. */
+  job?: object;
 }
 
 export interface RunningCall {

@@ -104,12 +104,17 @@ export class Machine {
    * job does not make time pass: its calls advance only while the machine runs for someone else.
    */
   process(comm: string, cpus?: readonly number[], job?: object): Calls {
-    const caller: Caller = { comm, cpus };
+    const caller: Caller = { comm, cpus, job };
     return systemCalls(async (name, args) => {
       const outcome = await this.start((done) => this.live().call(caller, name, args, done), job);
       if ('killed' in outcome) throw new ProcessKilled(outcome.killed);
       return outcome.value;
     });
+  }
+
+  /** Tells the kernel that one job's calls so far come before another's next. Undefined is the foreground. */
+  order(earlier: object | undefined, later: object | undefined): void {
+    this.kernel?.order?.(earlier, later);
   }
 
   /** Runs the machine, with every background process brought to the foreground, until a promise settles. */

@@ -94,7 +94,9 @@ export class Interpreter {
       }
       const descriptors = new Map(this.#scope.descriptors).set(0, { read: async () => undefined });
       const scope = { ...this.#copyScope(), descriptors };
-      this.#session.jobs.start((job) => untilExit(new Interpreter(this.#session, { ...scope, job }).#job(commands)));
+      this.#session.jobs.start(scope.job, (job) =>
+        untilExit(new Interpreter(this.#session, { ...scope, job }).#job(commands)),
+      );
       // The job reaches its first system call before the next command makes one.
       await this.#breathe();
     });

@@ -21,17 +21,20 @@ export class Jobs {
     return this.#running.size;
   }
 
-  start(run: (job: BackgroundJob) => Promise<number>): void {
+  /** `parent` is the job that starts it, unless the foreground does. */
+  start(parent: BackgroundJob | undefined, run: (job: BackgroundJob) => Promise<number>): void {
     // As in sh, the number is one more than the highest in use.
     while (this.#lastNumber > 0 && !this.#running.has(this.#lastNumber)) this.#lastNumber--;
     const number = ++this.#lastNumber;
     const job = { isKilled: false };
     this.#running.set(number, job);
+    this.machine.order(parent, job);
     const status = run(job).finally(() => this.#running.delete(number));
     this.#statuses.set(job, status);
   }
 
   async wait(): Promise<number[]> {
+    const jobs = [...this.#statuses.keys()];
     const statuses = [...this.#statuses.values()];
     this.#statuses.clear();
     this.areAwaited = true;
@@ -39,6 +42,7 @@ export class Jobs {
       return await this.machine.runUntil(Promise.all(statuses));
     } finally {
       this.areAwaited = false;
+      for (const job of jobs) this.machine.order(job, undefined);
     }
   }
 
@@ -53,5 +57,6 @@ export class Jobs {
     job.isKilled = true;
     this.#statuses.delete(job);
     await this.machine.kill(job, status);
+    this.machine.order(job, undefined);
   }
 }

@@ -2,13 +2,23 @@
 // Kconfig option, which a checker selects and every call stands under, so a family that nobody wants is not compiled.
 // Every listener hears every call; a hook that asks a question is answered true if any listener says so.
 import type { Track } from './call-site';
-import type { Lock, LockUse } from './lock.h';
+import type { HeldLock, Lock, LockUse } from './lock.h';
 import type { Callee, StackTrace } from './stacktrace';
+import type { Task } from './task';
 
 export type Direction = 'Read' | 'Write';
 
 export const WHOLE: unique symbol = Symbol();
 export const VARIABLE: unique symbol = Symbol();
+
+/** Which accesses around an atomic operation or a barrier stay on their own side of it. */
+export type Order = 'relaxed' | 'acquire' | 'release' | 'full';
+
+/**
+ * How the kernel makes an access for its caller, where that is not plainly. The first four are as `READ_ONCE` and its kin
+ * make it. An `operand` is the load of an atomic change. What is `unseen` is the kernel's own, under a lock of its own.
+ */
+export type Marking = 'once' | 'acquire' | 'release' | 'dereference' | 'operand' | 'this_cpu' | 'unseen';
 
 /** The history of one allocation. It is kept only while some checker wants it. */
 export interface Allocation {
@@ -78,6 +88,35 @@ class SyncHooks {
   ended?: (address: number, type: ObjectType) => void;
   /** What was used as an object is none. Whether that was reported. */
   uninitialised?: (address: number, type: ObjectType) => boolean;
+
+  // The rest say what is ordered before what. Any object can be a key.
+
+  /** What this context has done so far comes before whatever follows a later `acquired` of the key. */
+  released?: (key: object) => void;
+  acquired?: (key: object) => void;
+  /** The same in the other direction, from the users of a thing to whoever waits for them. It does not order the users. */
+  finished?: (key: object) => void;
+  drained?: (key: object) => void;
+  /** Whatever has been released or finished at one key is released at another, by no context. */
+  forwarded?: (from: object, to: object) => void;
+  /** The running task is lent to a handler or a work item, which comes after nothing but the key, and releases it on `leaving`. */
+  entering?: (key: { readonly name: string }) => void;
+  leaving?: () => void;
+  /** A task has finished at its own key. It began by acquiring that. */
+  exited?: (task: Task) => void;
+  locked?: (held: HeldLock) => void;
+  unlocked?: (held: HeldLock, task: Task) => void;
+  /** An RCU grace period that this context was waiting for is over. */
+  grace_period?: () => void;
+  /** Whether what this context reads from now on is the condition of a wait. */
+  testing?: (is_condition: boolean) => void;
+  /** This context has asked which CPU it is on, or was put on this one by its number. */
+  located?: () => void;
+  /** How this context's next accesses to memory are made: so many of them, or one. */
+  marking?: (how: Marking, accesses?: number) => void;
+  /** Its next access is the store of an atomic change. */
+  modifying?: (order: Order) => void;
+  barrier?: (order: Order) => void;
 }
 
 export const access_hooks: AccessHooks = new AccessHooks();

@@ -22,6 +22,8 @@ export interface Lock {
 export interface LockUse {
   /** Tells apart locks of one class that are held together. */
   readonly subclass?: number;
+  /** It is taken for reading, so others may hold it too. */
+  readonly shared?: boolean;
   /** A trylock cannot wait, so it cannot deadlock. */
   readonly trying?: boolean;
   /** It is no real lock: it stands for waiting until a callback has returned. */

@@ -1,10 +1,12 @@
 // The kernel's side of the boot protocol. Each system call is a task. Its result goes back to the host only once what
 // the call set going has had a chance to run, as it would have while a user typed the next command.
+
 import { TAINT_SOFTLOCKUP } from 'linux/taint';
 import { BOOT_PROTOCOL, type Caller, type Kernel, type Outcome, type RunningCall } from '../../formats/boot-protocol';
 import { report_exception } from '../core/bug';
 import { advance_to, begin_slice, look_after, now, spend } from '../core/clock';
 import { this_cpu, this_task } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { printk } from '../core/printk';
 import { get_random_u32 } from '../core/random';
 import { Killed, panic, panicked, report } from '../core/report';
@@ -34,7 +36,9 @@ const SIGNAL_GRACE = 100_000_000;
 const STEP_COST = 5_000;
 
 /** The calls that the host is waiting for. */
-const calls = new Map<Task, { done: (outcome: Outcome) => void; patience: number }>();
+const calls = new Map<Task, { done: (outcome: Outcome) => void; patience: number; job: object }>();
+/** The job of every caller that has none. */
+const FOREGROUND = {};
 
 const kernel: Kernel = {
   protocol: BOOT_PROTOCOL,
@@ -44,6 +48,9 @@ const kernel: Kernel = {
     return start_call({ comm: 'swapper/0', cpus: [0] }, start_kernel, done);
   },
   call: (caller, name, args, done) => start_call(caller, () => serve(name, args), done),
+  order(earlier = FOREGROUND, later = FOREGROUND) {
+    if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(earlier, later);
+  },
   run: () => enter(step),
   uncaught: (thrown) => enter(() => report_exception(thrown)),
   stopped: () => enter(hard_lockup),
@@ -56,7 +63,9 @@ function start_call(caller: Caller, body: () => unknown, done: (outcome: Outcome
   caller.pid ??= alloc_pid();
   const task = create_task(caller.comm, 0, body, caller.pid);
   task.cpus = caller.cpus ?? null;
-  calls.set(task, { done, patience: SETTLING_STEPS });
+  const { job = FOREGROUND } = caller;
+  if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(job, task);
+  calls.set(task, { done, patience: SETTLING_STEPS, job });
   wake_task(task);
   return {
     foreground() {
@@ -81,6 +90,7 @@ function enter(action: () => void): void {
     const outcome: Outcome | null = panicked ? { killed: 'panic' } : task.outcome;
     if (outcome && (panicked || is_idle() || --call.patience <= 0)) {
       calls.delete(task);
+      if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(task, call.job);
       call.done(outcome);
     }
   }

@@ -3,6 +3,7 @@
 // many, provided that the handler never has to spin, so other CPUs are kept out while any spinlock is held.
 //
 // With CONFIG_PREEMPT_RT a softirq stands for a thread of high priority: it waits until its CPU is preemptible.
+
 import type { ModuleOwner } from 'linux/module_owner';
 import { HARDIRQ_MASK, HARDIRQ_OFFSET, SOFTIRQ_MASK, SOFTIRQ_OFFSET } from 'linux/preempt_types';
 import { report_exception } from '../core/bug';
@@ -17,6 +18,7 @@ import {
   spin_depth,
   this_cpu,
 } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { printk_flush } from '../core/printk';
 import { panicked } from '../core/report';
 import { idle_task } from '../core/task';
@@ -97,6 +99,7 @@ export function run_interrupt(interrupt: Interrupt): void {
     owner: interrupt.owner,
   });
   interrupted.push(outer.cpu);
+  if (CONFIG_CHECK_SYNC) sync_hooks.entering?.(interrupt);
   if (tracing) trace_begin(interrupt, interrupt.kind, interrupt.name, { module: interrupt.owner?.name });
   const balance = mark_balance();
   try {
@@ -110,6 +113,7 @@ export function run_interrupt(interrupt: Interrupt): void {
   } finally {
     printk_flush();
     if (tracing) trace_end(interrupt);
+    if (CONFIG_CHECK_SYNC) sync_hooks.leaving?.();
     interrupted.pop();
     load_context(outer);
   }

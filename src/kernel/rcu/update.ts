@@ -15,7 +15,7 @@ import { first_time_at } from '../core/once';
 import { printk } from '../core/printk';
 import { call_site_save, function_name, type StackTrace, stack_trace_save } from '../core/stacktrace';
 import { type Interrupt, raise, withdraw } from '../irq/dispatch';
-import { blocking, no_result } from '../sched/blocking';
+import { blocking } from '../sched/blocking';
 import { add_event, cancel_event, type Event } from '../sched/events';
 import { print_held_locks, report_locking } from '../sched/held';
 import { deadline_after } from '../sched/jiffies';
@@ -76,9 +76,10 @@ EXPORT_SYMBOL(lockdep_rcu_suspicious);
 
 /** Sleeps until every read-side section that has begun has ended. */
 export function synchronize_rcu(): Promise<void> {
-  return no_result(
-    blocking('synchronize_rcu', () => sleep_through(TASK_UNINTERRUPTIBLE, deadline_after(GRACE_JIFFIES))),
-  );
+  return blocking('synchronize_rcu', async () => {
+    await sleep_through(TASK_UNINTERRUPTIBLE, deadline_after(GRACE_JIFFIES));
+    if (CONFIG_CHECK_SYNC) sync_hooks.grace_period?.();
+  });
 }
 EXPORT_SYMBOL(synchronize_rcu);
 
@@ -114,16 +115,21 @@ export function after_grace_period(
     event: add_event(deadline_after(GRACE_JIFFIES), () => raise(callback)),
     run() {
       remove_callback(address);
-      return action();
+      if (CONFIG_CHECK_SYNC) sync_hooks.grace_period?.();
+      const result = action();
+      if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(callbacks);
+      return result;
     },
   };
   callbacks.set(address, callback);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(callback);
 }
 
 /** Sleeps until every callback that has been queued has run. A module that uses `call_rcu` needs it in its exit. */
 export function rcu_barrier(): Promise<void> {
   return blocking('rcu_barrier', async () => {
     for (const [address, callback] of [...callbacks]) await progress.wait(() => callbacks.get(address) !== callback);
+    if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(callbacks);
   });
 }
 EXPORT_SYMBOL(rcu_barrier);

@@ -2,11 +2,13 @@
 // resolves that promise, and has the host run continuations until there are none: the task has then either ended or
 // called `switch_out` again. No other task's code can run in between, which is how `current` stays right across an
 // await. There is one run queue; a task is given a CPU each time that it is picked.
+
 import { TASK_IDLE, TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import type { KillReason, Outcome } from '../../formats/boot-protocol';
 import { report_exception } from '../core/bug';
 import { now } from '../core/clock';
 import { cpu_online, load_context, may_sleep, online_cpus, save_context, this_cpu, this_task } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { host } from '../core/host.h';
 import { printk_flush } from '../core/printk';
 import { Killed } from '../core/report';
@@ -31,6 +33,7 @@ export function alloc_pid(): number {
 export function create_task(comm: string, flags: number, body: () => unknown, pid = alloc_pid()): Task {
   const task = new Task(pid, comm.slice(0, 15), flags, this_cpu);
   task.state = TASK_IDLE;
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(task);
   void run_body(task, body);
   tasks.add(task);
   return task;
@@ -153,6 +156,7 @@ export function end_task(task: Task, outcome: Outcome): void {
   task.continuations = [];
   dequeue(task);
   abandon_locks(task, 0);
+  if (CONFIG_CHECK_SYNC) sync_hooks.exited?.(task);
   task.on_exit?.(outcome);
 }
 

@@ -61,8 +61,11 @@ class AllocHooks {
   allocated?: (allocation: Allocation) => void;
   /** It is no longer up to the module that allocated it to free it. */
   disowned?: (allocation: Allocation) => void;
-  /** A range is being freed. It can still be read and written, so a listener may repair what it finds there. */
-  freeing?: (address: number, size: number) => void;
+  /**
+   * A range is being freed. It can still be read and written, so a listener may repair what it finds there. If it
+   * `lingers`, others may go on using it, as RCU readers may an object of a type-safe cache.
+   */
+  freeing?: (address: number, size: number, lingers?: boolean) => void;
   freed?: (allocation: Allocation) => void;
   /** Of `size` bytes at a linear address, only the first `usable` may be touched from now on. */
   usable?: (linear: number, size: number, usable: number, rest: Unusable) => void;

@@ -1,6 +1,7 @@
 // CPU hotplug. Being online is the top of a ladder of states, each with a callback for the way up and one for the way
 // down. If a callback fails, the CPU goes back the way it came. Tasks and timers leave an offline CPU by themselves,
 // because each looks for an online one when it is next due.
+
 import { CPUHP_AP_ONLINE_DYN, CPUHP_BP_PREPARE_DYN, type cpuhp_callback_t } from 'linux/cpuhotplug_types';
 import { EINVAL, ENOSPC, EPERM } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
@@ -16,6 +17,7 @@ import {
   this_cpu,
   this_task,
 } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
 import { cpu_online_mask, cpumask_assign_cpu } from '../lib/cpumask';
@@ -78,6 +80,7 @@ export function __cpuhp_add_state(stage: number, step: cpuhp_step): number {
   while (states.has(id)) id++;
   if (id >= stage + STATES_PER_STAGE) return -ENOSPC;
   states.set(id, { ...step, id, site: step.owner && call_site_save(__cpuhp_add_state) });
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(hotplug_lock);
   return id;
 }
 EXPORT_SYMBOL(__cpuhp_add_state);
@@ -102,6 +105,7 @@ EXPORT_SYMBOL(__cpuhp_setup_state);
 
 /** Removes a state, without calling its teardown. */
 export function cpuhp_remove_state_nocalls(id: number): void {
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(hotplug_lock);
   if (id === BRINGUP.id || !states.delete(id)) warn_slowpath_fmt(false, 'cpuhp: state %d is not set up', id);
 }
 EXPORT_SYMBOL(cpuhp_remove_state_nocalls);

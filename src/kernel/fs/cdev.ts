@@ -1,5 +1,6 @@
 // From a device number to its driver. A node in /dev holds only the number, which is looked up at each open. So nodes and
 // cdevs may come and go in any order, and a file that is open keeps the driver that it found.
+
 import type { cdev } from 'linux/cdev_types';
 import { EBUSY, EINVAL, ENOMEM, ENXIO } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
@@ -8,6 +9,7 @@ import { GFP_KERNEL } from 'linux/gfp_types';
 import { type dev_t, MAJOR, MINOR, MKDEV } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 import { warn_slowpath_fmt } from '../core/bug';
+import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
 import { should_fail_module_call } from '../mm/common/fault-inject';
@@ -47,6 +49,7 @@ export function __cdev_add(owner: ModuleOwner | null, cdev: cdev, first: dev_t, 
   cdev.dev = first;
   cdev.count = count;
   added.set(cdev, { cdev, first, count, fops: cdev.ops, owner, site: call_site_save(__cdev_add), is_implied: false });
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(cdev);
   return 0;
 }
 EXPORT_SYMBOL(__cdev_add);
@@ -69,6 +72,7 @@ export function __register_chrdev(
   const first = MKDEV(major, 0);
   const cdev = { owner, ops: fops, dev: first, count: WHOLE_MAJOR };
   added.set(cdev, { cdev, first, count: WHOLE_MAJOR, fops, owner, site: null, is_implied: true });
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(cdev);
   return wanted ? 0 : major;
 }
 EXPORT_SYMBOL(__register_chrdev);
@@ -93,7 +97,9 @@ export function chrdev_open(node: Dentry): Server | undefined {
     ({ first, count }) => node.i_rdev >= first && node.i_rdev < first + count,
   );
   const found = covering.sort((a, b) => b.count - a.count).at(-1);
-  if (found) node.i_cdev = found.cdev;
+  if (!found) return undefined;
+  node.i_cdev = found.cdev;
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(found.cdev);
   return found;
 }
 

@@ -1,12 +1,14 @@
 // The tree of names under /proc, /sys and /dev. There is no disk behind it and no hard link, so one object is both the
 // name and the file. procfs, sysfs, debugfs and /dev differ only in where they hang their entries and in how they
 // complain. An entry remembers the module that made it, because it must not outlive that module's code.
+
 import type { cdev } from 'linux/cdev_types';
 import type { file_operations, inode } from 'linux/fs_types';
 import { type dev_t, MKDEV } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { Listing } from 'linux/publish';
 import { S_IFCHR, S_IFDIR, S_IFLNK, S_IFREG } from 'linux/stat';
+import { sync_hooks } from '../core/hooks';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
 
 /** What an entry is: a file if it has `fops`, a link if it has a `target`, and otherwise a directory. */
@@ -61,6 +63,7 @@ export class Dentry implements inode {
   add(name: string, contents: Contents, owner: ModuleOwner | null = null): Dentry {
     const child = new Dentry(name, this, contents);
     this.children.set(name, child);
+    if (CONFIG_CHECK_SYNC) sync_hooks.released?.(child);
     if (owner) {
       child.owner = owner;
       child.created_at = call_site_save(this.add);
@@ -73,6 +76,8 @@ export class Dentry implements inode {
   remove(): void {
     if (this.removed) return;
     this.removed = true;
+    // A device's files stay open, and calls go on in them.
+    if (CONFIG_CHECK_SYNC && !this.contents.device) sync_hooks.drained?.(this);
     for (const child of this.children.values()) child.remove();
     this.parent?.children.delete(this.name);
     module_entries.delete(this);

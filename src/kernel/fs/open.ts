@@ -1,6 +1,7 @@
 // Open files, and the system calls that use them. Descriptors belong to the machine and not to a process, so that the
 // shell can open a file for a command. While a file is open, neither the module that created it nor the owner of its
 // operations can be unloaded. What a driver returns is checked here, before the caller believes it.
+
 import {
   EBADF,
   EINTR,
@@ -20,6 +21,7 @@ import type { ModuleOwner } from 'linux/module_owner';
 import { warn_slowpath_fmt } from '../core/bug';
 import { spend } from '../core/clock';
 import { linked_modules } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { define_syscalls } from '../core/host.h';
 import { pin_module } from '../module/refcount';
 import { call_module } from '../sched/module-call';
@@ -69,6 +71,7 @@ define_syscalls({
     if (typeof entry === 'number') return entry;
     if (!entry.contents.fops) return -EISDIR;
     if (open_files.size >= MAX_FILES) return -EMFILE;
+    if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(entry);
 
     const file = new OpenFile(entry, chrdev_open(entry) ?? { fops: entry.contents.fops, owner: entry.owner }, flags);
     let error = -ENODEV;
@@ -118,6 +121,7 @@ async function with_file(fd: number, mode: number, use: (file: OpenFile) => Prom
   if (file.is_orphan) return -ENODEV;
   // A device outlives its name, but the data behind any other file may be freed as soon as it is removed.
   if (file.f_inode.removed && !file.f_inode.contents.device) return -EIO;
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(file);
   file.users++;
   try {
     return await use(file);
@@ -127,7 +131,9 @@ async function with_file(fd: number, mode: number, use: (file: OpenFile) => Prom
 }
 
 async function fput(file: OpenFile): Promise<void> {
+  if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(file);
   if (--file.users > 0) return;
+  if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(file);
   try {
     if (!file.is_orphan) await call(file, 'release', (ops) => ops.release?.(file.f_inode, file) ?? 0);
   } finally {
@@ -155,6 +161,7 @@ async function call(
 ): Promise<number> {
   const name = `${operation} of ${file.f_inode.path}`;
   const result = await call_module(file.owner, name, () => run(file.f_op));
+  if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(file.f_inode);
   if (result === -ERESTARTSYS) return -EINTR;
   if (typeof result === 'number' && Number.isInteger(result) && result <= most) return result;
   const fault = Number.isInteger(result) ? `more than the ${most} bytes asked for` : 'which is not an integer';
@@ -166,6 +173,7 @@ function install(file: OpenFile): number {
   let fd = FIRST_FD;
   while (open_files.has(fd)) fd++;
   open_files.set(fd, file);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(file);
   return fd;
 }
 

@@ -1,6 +1,7 @@
 // A seq_file turns an iterator into a file. Each read that finds nothing buffered makes one pass, from `start` to
 // `stop`, over about a page of records; so whatever lock `start` takes is never held while the reader is away, and a
 // sequence may be endless. A reader who seeks has the sequence replayed from its first record.
+
 import { IS_ERR, IS_ERR_OR_NULL } from 'linux/err';
 import { EFAULT, EINVAL } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
@@ -8,6 +9,7 @@ import { type file, type inode, type Offset, SEEK_END, type UserPtr } from 'linu
 import { pr_info } from 'linux/printk';
 import { encodeUtf8 } from '../../formats/utf8';
 import { warn_slowpath_fmt } from '../core/bug';
+import { sync_hooks } from '../core/hooks';
 import { sprintf } from '../core/vsprintf';
 import { default_llseek } from './libfs';
 import { copy_to_user } from './uaccess';
@@ -147,6 +149,7 @@ async function run_pass(m: Sequence): Promise<number> {
   const { ops, index } = m;
   m.text = '';
   let error = 0;
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(m);
   let record = await ops.start(m, index);
   while (!IS_ERR_OR_NULL(record) && m.text.length < PASS_LENGTH) {
     const before = m.text;
@@ -159,6 +162,7 @@ async function run_pass(m: Sequence): Promise<number> {
     record = await advance(m, record);
   }
   await ops.stop(m, record);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(m);
   return IS_ERR(record) ? record : error;
 }
 

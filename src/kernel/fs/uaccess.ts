@@ -1,6 +1,7 @@
 // User memory. A process lends the kernel one buffer for the length of one system call, at an address that is mapped in
 // no kernel page table. So a driver that follows a user pointer itself oopses, and one that keeps the pointer for later
 // or hands it to another task gets -EFAULT, as it would on real hardware.
+
 import { EFAULT } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { UserPtr } from 'linux/fs_types';
@@ -9,6 +10,7 @@ import { type Ptr, type Scalar, static_alloc, u64 } from 'linux/types';
 import { encodeUtf8 } from '../../formats/utf8';
 import { warn_slowpath_fmt } from '../core/bug';
 import { this_task } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import type { Task } from '../core/task';
 import { USER_START } from '../memory/memory-map.h';
 import { read_bytes, write_bytes } from '../memory/text';
@@ -94,6 +96,7 @@ EXPORT_SYMBOL(strncpy_from_user);
 export function put_user<T>(type: Scalar<T>, value: T, to: UserPtr): number {
   const target = user_bytes(to, type.size);
   if (target.length < type.size) return -EFAULT;
+  if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('unseen', 2);
   type.store(scratch, value);
   target.set(read_bytes(scratch, type.size));
   return 0;
@@ -104,6 +107,7 @@ EXPORT_SYMBOL(put_user);
 export function get_user<T>(type: Scalar<T>, from: UserPtr): T | null {
   const source = user_bytes(from, type.size);
   if (source.length < type.size) return null;
+  if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('unseen', 2);
   write_bytes(scratch, source);
   return type.load(scratch);
 }

@@ -1,27 +1,29 @@
 // Interrupt lines and their handlers. A raised line goes to a CPU of the scheduler's choosing, where each of its
 // handlers is called in turn. A handler may ask for its thread, which is started for the occasion.
+
 import { EBUSY, EINVAL, ENODEV } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
-import { IRQ_WAKE_THREAD, IRQF_NO_THREAD, IRQF_SHARED, type irqreturn_t, NR_IRQS } from 'linux/irqreturn';
+import { IRQ_WAKE_THREAD, IRQF_NO_THREAD, IRQF_ONESHOT, IRQF_SHARED, type irqreturn_t, NR_IRQS } from 'linux/irqreturn';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { publish } from 'linux/publish';
 import { PF_KTHREAD } from 'linux/sched_types';
 import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
-import { online_cpus } from '../core/context';
+import { online_cpus, this_cpu } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { define_syscalls } from '../core/host.h';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
 import type { Task } from '../core/task';
 import { sprintf } from '../core/vsprintf';
-import { blocking, no_result } from '../sched/blocking';
+import { blocking } from '../sched/blocking';
 import { create_task, end_task, wake_task } from '../sched/core';
 import { might_sleep } from '../sched/might-sleep';
 import { call_module } from '../sched/module-call';
 import { choose_cpu } from '../sched/policy';
 import { WaitList } from '../sched/wait-list';
-import { type Interrupt, raise, withdraw } from './dispatch';
+import { type Interrupt, raise, run_interrupt, withdraw } from './dispatch';
 
 /** What `request_threaded_irq` passes on, with `dev_id` already bound into the functions. */
 export interface irqaction {
@@ -35,6 +37,7 @@ export interface irqaction {
 
 interface Action extends irqaction {
   readonly irq: number;
+  readonly line: Line;
   readonly site: StackTrace | null;
   pending: Interrupt | null;
   /** Whether its handler is on the stack. */
@@ -47,7 +50,7 @@ interface Line {
   actions: Action[];
   /** How many `disable_irq` calls have not been undone. */
   depth: number;
-  /** Whether it was raised while it was disabled, or while its handlers ran. */
+  /** Whether it was raised while it was disabled, or while its handlers or a one-shot thread ran. */
   latched: boolean;
   /** By CPU. */
   counts: number[];
@@ -76,8 +79,11 @@ export function __request_irq(irq: number, request: irqaction): number {
     return -EBUSY;
   }
   const site = call_site_save(__request_irq);
-  line.actions.push({ ...request, irq, site, pending: null, running: false, thread: null, thread_wanted: false });
+  const action = { ...request, irq, line, site, pending: null, running: false, thread: null, thread_wanted: false };
+  line.actions.push(action);
   lines.set(irq, line);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(line);
+  if (CONFIG_DEBUG_SHIRQ && shared) interrupt_spuriously(action);
   return 0;
 }
 EXPORT_SYMBOL(__request_irq);
@@ -89,14 +95,15 @@ export function free_irq(irq: number, dev_id: unknown): Promise<void> {
   const action = lines.get(irq)?.actions.find((candidate) => (candidate.dev_id || null) === (dev_id || null));
   if (action) remove(action);
   else warn_slowpath_fmt(false, 'Trying to free already-free IRQ %d', irq);
-  if (!action?.thread_fn) return Promise.resolve();
-  return no_result(
-    blocking(
-      'free_irq',
-      () => progress.wait(() => !action.thread),
-      () => `the thread of IRQ ${irq}`,
-    ),
-  );
+  if (!action) return Promise.resolve();
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(action.line);
+  if (CONFIG_DEBUG_SHIRQ && action.flags & IRQF_SHARED) interrupt_spuriously(action);
+  if (!action.thread_fn) return Promise.resolve();
+  const wait = async (): Promise<void> => {
+    await progress.wait(() => !action.thread);
+    if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(action);
+  };
+  return blocking('free_irq', wait, () => `the thread of IRQ ${irq}`);
 }
 EXPORT_SYMBOL(free_irq);
 
@@ -113,6 +120,7 @@ EXPORT_SYMBOL(disable_irq_nosync);
 /** Undoes one `disable_irq`. An interrupt that was held back then arrives. */
 export function enable_irq(irq: number): void {
   const line = lines.get(irq);
+  if (CONFIG_CHECK_SYNC && line) sync_hooks.released?.(line);
   if (!line?.depth) warn_slowpath_fmt(false, 'Unbalanced enable for IRQ %d', irq);
   else if (--line.depth === 0 && line.latched) trigger(line);
   interrupt_point();
@@ -121,52 +129,74 @@ EXPORT_SYMBOL(enable_irq);
 
 /** Sleeps until no handler or thread of the line is pending or running. */
 export function synchronize_irq(irq: number): Promise<void> {
-  return no_result(
-    blocking(
-      'synchronize_irq',
-      () => progress.wait(() => is_quiet(irq)),
-      () => `the handlers of IRQ ${irq}`,
-    ),
-  );
+  const wait = async (): Promise<void> => {
+    await progress.wait(() => is_quiet(irq));
+    const line = lines.get(irq);
+    if (CONFIG_CHECK_SYNC && line) for (const key of [line, ...line.actions]) sync_hooks.acquired?.(key);
+  };
+  return blocking('synchronize_irq', wait, () => `the handlers of IRQ ${irq}`);
 }
 EXPORT_SYMBOL(synchronize_irq);
 
 /** Raises a line, as its device would; the handlers run a few kernel calls later. Returns -ENODEV if it has none. */
 export function irq_inject_interrupt(irq: number): number {
   const line = lines.get(irq);
+  if (CONFIG_CHECK_SYNC && line) sync_hooks.released?.(line);
   if (line) trigger(line);
   return line ? 0 : is_line(irq) ? -ENODEV : -EINVAL;
 }
 EXPORT_SYMBOL(irq_inject_interrupt);
 
+/** Raises a line for a device. The handlers come after what has been released at `device`, whatever is running now. */
+export function device_interrupt(irq: number, device: object): void {
+  const line = lines.get(irq);
+  if (!line) return;
+  if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(device, line);
+  trigger(line);
+}
+
 define_syscalls({
   async raise_irq(irq) {
     const result = irq_inject_interrupt(irq);
     await progress.wait(() => !lines.get(irq)?.actions.some(({ pending }) => pending));
+    const line = lines.get(irq);
+    if (CONFIG_CHECK_SYNC && line) sync_hooks.acquired?.(line);
     return result;
   },
 });
 
 function trigger(line: Line): void {
-  line.latched = line.depth > 0 || line.actions.some(({ running }) => running);
+  line.latched = line.depth > 0 || line.actions.some(holds_line);
   if (line.latched || line.actions.some(({ pending }) => pending)) return;
   const cpu = choose_cpu(online_cpus);
   line.counts[cpu] = (line.counts[cpu] ?? 0) + 1;
   for (const action of line.actions) {
-    const threaded = CONFIG_PREEMPT_RT && !(action.flags & IRQF_NO_THREAD);
-    const name = `the handler of IRQ ${action.irq} (${action.name})`;
-    action.pending = {
-      kind: threaded ? 'softirq' : 'hardirq',
-      cpu,
-      owner: action.owner,
-      name,
-      run: () => handle(line, action),
-    };
+    action.pending = interrupt_for(action, cpu, () => handle(action));
     raise(action.pending);
   }
 }
 
-function handle(line: Line, action: Action): unknown {
+function holds_line({ running, thread, flags }: Action): boolean {
+  return running || (thread !== null && (flags & IRQF_ONESHOT) !== 0);
+}
+
+function interrupt_for({ irq, name, flags, owner }: Action, cpu: number, run: () => unknown): Interrupt {
+  const kind = CONFIG_PREEMPT_RT && !(flags & IRQF_NO_THREAD) ? 'softirq' : 'hardirq';
+  return { kind, cpu, owner, name: `the handler of IRQ ${irq} (${name})`, run };
+}
+
+/** Calls a shared line's handler as another device on the line could make it be called. Its thread is not woken. */
+function interrupt_spuriously(action: Action): void {
+  const interrupt = interrupt_for(action, this_cpu, action.handler);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(interrupt);
+  run_interrupt(interrupt);
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(interrupt);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(action.line);
+}
+
+function handle(action: Action): unknown {
+  const { line } = action;
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(line);
   action.pending = null;
   action.running = true;
   try {
@@ -174,6 +204,7 @@ function handle(line: Line, action: Action): unknown {
     if (result === IRQ_WAKE_THREAD) wake_thread(action);
     return result;
   } finally {
+    if (CONFIG_CHECK_SYNC) sync_hooks.released?.(line);
     action.running = false;
     progress.wake_all();
     if (line.latched) trigger(line);
@@ -181,28 +212,34 @@ function handle(line: Line, action: Action): unknown {
 }
 
 function wake_thread(action: Action): void {
-  const { irq, name, owner, thread_fn } = action;
+  const { irq, line, name, owner, thread_fn } = action;
   if (!thread_fn) {
     warn_slowpath_fmt(true, 'IRQ %d device %s returned IRQ_WAKE_THREAD but no thread function available.', irq, name);
     return;
   }
   action.thread_wanted = true;
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(action);
   if (action.thread) return;
-  action.thread = create_task(`irq/${irq}-${name}`, PF_KTHREAD, async () => {
+  const thread = create_task(`irq/${irq}-${name}`, PF_KTHREAD, async () => {
     while (action.thread_wanted) {
       action.thread_wanted = false;
+      if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(action);
       await call_module(owner, `the thread of IRQ ${irq} (${name})`, thread_fn);
     }
   });
-  action.thread.on_exit = () => {
+  action.thread = thread;
+  thread.on_exit = () => {
     action.thread = null;
+    if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(thread, action);
+    if (CONFIG_CHECK_SYNC && action.flags & IRQF_ONESHOT) sync_hooks.forwarded?.(thread, line);
     progress.wake_all();
+    if (line.latched) trigger(line);
   };
-  wake_task(action.thread);
+  wake_task(thread);
 }
 
 function remove(action: Action): void {
-  const line = lines.get(action.irq) as Line;
+  const { line } = action;
   cancel(action);
   line.actions = line.actions.filter((other) => other !== action);
   if (line.actions.length === 0) lines.delete(action.irq);

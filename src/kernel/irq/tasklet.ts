@@ -1,10 +1,12 @@
 // Tasklets: a function that runs soon, in a softirq, once however often it was scheduled, and never twice at once.
+
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { tasklet_func_t, tasklet_struct } from 'linux/tasklet_types';
 import type { Ptr } from 'linux/types';
 import { interrupt_point } from '../core/clock';
 import { this_cpu } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, function_name, type StackTrace } from '../core/stacktrace';
 import { Embedded } from '../memory/embedded';
@@ -60,6 +62,7 @@ EXPORT_SYMBOL(__tasklet_setup);
 export function tasklet_schedule(address: Ptr<typeof tasklet_struct>): void {
   interrupt_point();
   const tasklet = tasklets.find(address);
+  if (CONFIG_CHECK_SYNC && tasklet) sync_hooks.released?.(tasklet);
   if (!tasklet || tasklet.dying || scheduled.has(tasklet)) return;
   // Softirqs do not nest on one CPU, so staying where it is running keeps it from running twice at once.
   if (!tasklet.running) tasklet.cpu = this_cpu;
@@ -75,6 +78,7 @@ export function tasklet_kill(address: Ptr<typeof tasklet_struct>): Promise<void>
     if (!tasklet) return;
     tasklet.dying = true;
     await progress.wait(() => !scheduled.has(tasklet));
+    if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(tasklet);
     tasklet.dying = false;
   });
 }

@@ -1,5 +1,6 @@
 // Runs one test. Each of its functions gets a task of its own, so whatever one does (oopses, hangs, fails an assertion
 // with a lock held) the next still runs. Every report that is made meanwhile, in any task or interrupt, is the test's.
+
 import type { kunit_suite } from 'kunit/test_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { PF_KTHREAD, TASK_KILLABLE } from 'linux/sched_types';
@@ -7,6 +8,7 @@ import type { Verdict } from '../../formats/ktap';
 import { kmemleak_set_test } from '../checkers/kmemleak/kmemleak';
 import { now } from '../core/clock';
 import { setup_seconds } from '../core/cmdline';
+import { sync_hooks } from '../core/hooks';
 import { forget_places } from '../core/once';
 import { Killed, set_report_filter } from '../core/report';
 import { format_site } from '../core/stacktrace';
@@ -65,6 +67,7 @@ async function try_run(test: Test, owner: ModuleOwner | null, body: () => unknow
   task.foreground = true;
   wake_task(task);
   const result = await exited.wait(() => task.outcome, TASK_KILLABLE, now() + timeout_secs * 1e9);
+  if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(task);
   // The hung task detector ends an interruptible sleep with a signal and no report.
   if (task.signalled) test.fail('nothing woke it from an interruptible sleep');
   if (result === 'ready') return;
@@ -72,5 +75,6 @@ async function try_run(test: Test, owner: ModuleOwner | null, body: () => unknow
   const place = task.call ? `, in ${task.call.name}() at ${format_site(task.call.trace)}` : '';
   test.fail(`${result === 'signal' ? 'interrupted' : `timed out after ${timeout_secs} seconds`}${place}`);
   end_task(task, { killed: 'hung' });
+  if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(task);
   if (result === 'signal') throw new Killed();
 }

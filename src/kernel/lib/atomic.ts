@@ -1,37 +1,77 @@
-// The four atomic operations that the rest are made of. Interrupts arrive before each one, and so a read followed by a
-// set is not atomic, here as on real hardware.
+// The atomic operations that the rest are made of. Interrupts arrive before each one, and so a read followed by a set
+// is not atomic, here as on real hardware. An order means something only to the checkers.
 import type { atomic_t } from 'linux/atomic_types';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { type Ptr, s32 } from 'linux/types';
 import { interrupt_point } from '../core/clock';
+import { type Marking, type Order, sync_hooks } from '../core/hooks';
 
-/** `*v`. */
+/** `*v`. It orders nothing. */
 export function atomic_read(v: Ptr<typeof atomic_t>): number {
-  interrupt_point();
-  return s32.load(v);
+  return load_counter(v, 'once');
 }
 EXPORT_SYMBOL(atomic_read);
 
+/** `*v`, as `smp_load_acquire` reads it. */
+export function atomic_read_acquire(v: Ptr<typeof atomic_t>): number {
+  return load_counter(v, 'acquire');
+}
+EXPORT_SYMBOL(atomic_read_acquire);
+
 /** Stores a value, and returns the old one. */
 export function atomic_xchg(v: Ptr<typeof atomic_t>, value: number): number {
-  const old = atomic_read(v);
-  s32.store(v, value);
-  return old;
+  return __atomic_xchg(v, value, 'full');
 }
 EXPORT_SYMBOL(atomic_xchg);
 
-/** Stores a value if the old one is `expected`. Returns the old one. */
+/** Stores a value if the old one is `expected`. Returns the old one. If it stores nothing, it orders nothing. */
 export function atomic_cmpxchg(v: Ptr<typeof atomic_t>, expected: number, value: number): number {
-  const old = atomic_read(v);
-  if (old === expected) s32.store(v, value);
-  return old;
+  return __atomic_cmpxchg(v, expected, value, 'full');
 }
 EXPORT_SYMBOL(atomic_cmpxchg);
 
 /** Adds, wrapping at 32 bits, and returns the old value. */
 export function atomic_fetch_add(i: number, v: Ptr<typeof atomic_t>): number {
-  const old = atomic_read(v);
-  s32.store(v, old + i);
-  return old;
+  return __atomic_fetch_add(i, v, 'full');
 }
 EXPORT_SYMBOL(atomic_fetch_add);
+
+export function __atomic_set(v: Ptr<typeof atomic_t>, value: number, how: 'once' | 'release'): void {
+  interrupt_point();
+  if (CONFIG_CHECK_SYNC) sync_hooks.marking?.(how);
+  s32.store(v, value);
+}
+EXPORT_SYMBOL(__atomic_set);
+
+export function __atomic_xchg(v: Ptr<typeof atomic_t>, value: number, order: Order): number {
+  const old = load_counter(v, 'operand');
+  change_counter(v, value, order);
+  return old;
+}
+EXPORT_SYMBOL(__atomic_xchg);
+
+export function __atomic_cmpxchg(v: Ptr<typeof atomic_t>, expected: number, value: number, order: Order): number {
+  const old = load_counter(v, 'operand');
+  if (old === expected) change_counter(v, value, order);
+  return old;
+}
+EXPORT_SYMBOL(__atomic_cmpxchg);
+
+export function __atomic_fetch_add(i: number, v: Ptr<typeof atomic_t>, order: Order): number {
+  const old = load_counter(v, 'operand');
+  change_counter(v, old + i, order);
+  return old;
+}
+EXPORT_SYMBOL(__atomic_fetch_add);
+
+export function load_counter(address: Ptr, how: Marking): number {
+  interrupt_point();
+  if (CONFIG_CHECK_SYNC) sync_hooks.marking?.(how);
+  return s32.load(address);
+}
+
+/** The second half of an atomic change. No interrupt may arrive between the load of its operand and this. */
+export function change_counter(address: Ptr, value: number, order: Order): void {
+  if (CONFIG_CHECK_SYNC) sync_hooks.modifying?.(order);
+  s32.store(address, value);
+}

@@ -1,9 +1,11 @@
 // Sets of CPUs, as bitmaps in simulated memory, and the two ways of printing a bitmap.
+
 import { cpumask } from 'linux/cpumask_types';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { type Ptr, static_alloc, u8 } from 'linux/types';
 import { warn_slowpath_fmt } from '../core/bug';
 import { cpu_possible, nr_cpu_ids, possible_cpus } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { register_pointer_format } from '../core/vsprintf';
 
 type Mask = Ptr<typeof cpumask>;
@@ -27,7 +29,10 @@ export function cpumask_assign_cpu(cpu: number, mask: Mask, member: boolean): vo
   if (!check_cpu(cpu)) return;
   const byte = mask + (cpu >> 3);
   const bit = 1 << (cpu & 7);
-  u8.store(byte, member ? u8.load(byte) | bit : u8.load(byte) & ~bit);
+  if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('operand');
+  const old = u8.load(byte);
+  if (CONFIG_CHECK_SYNC) sync_hooks.modifying?.('relaxed');
+  u8.store(byte, member ? old | bit : old & ~bit);
 }
 EXPORT_SYMBOL(cpumask_assign_cpu);
 
@@ -76,6 +81,7 @@ function set_bits(bitmap: Ptr, length: number): number[] {
 }
 
 function test_bit(bit: number, bitmap: Ptr): boolean {
+  if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('once');
   return (u8.load(bitmap + (bit >> 3)) & (1 << (bit & 7))) !== 0;
 }
 

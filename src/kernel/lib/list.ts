@@ -1,10 +1,12 @@
 // The two changes that every list operation comes down to. With CONFIG_DEBUG_LIST each first checks that the links
 // around it agree; if they do not, it warns and leaves the list alone.
+
 import { EXPORT_SYMBOL } from 'linux/export';
 import { LIST_POISON1, LIST_POISON2, type list_head } from 'linux/list_types';
 import { type Ptr, ptr } from 'linux/types';
 import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
+import { type Marking, sync_hooks } from '../core/hooks';
 
 type Link = Ptr<typeof list_head>;
 
@@ -13,15 +15,15 @@ const PREV = 8;
 
 /** Links `entry` in between two neighbours. */
 export function __list_add(entry: Link, prev: Link, next: Link): void {
-  // The caller has already read the neighbours, so an interrupt that changes an unlocked list here corrupts it.
-  interrupt_point();
-  if (CONFIG_DEBUG_LIST && corrupt(add_fault(entry, prev, next))) return;
-  ptr.store(entry + NEXT, next);
-  ptr.store(entry + PREV, prev);
-  ptr.store(prev + NEXT, entry);
-  ptr.store(next + PREV, entry);
+  link(entry, prev, next, 'once');
 }
 EXPORT_SYMBOL(__list_add);
+
+/** As `__list_add`, and publishes the entry to RCU readers. */
+export function __list_add_rcu(entry: Link, prev: Link, next: Link): void {
+  link(entry, prev, next, 'release');
+}
+EXPORT_SYMBOL(__list_add_rcu);
 
 /** Links an entry's neighbours to each other. */
 export function __list_del_entry(entry: Link): void {
@@ -29,10 +31,23 @@ export function __list_del_entry(entry: Link): void {
   const prev = ptr.load(entry + PREV);
   interrupt_point();
   if (CONFIG_DEBUG_LIST && corrupt(del_fault(entry, prev, next))) return;
+  // An RCU reader that now skips to `next` finds it as it was published.
+  if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('release', 2);
   ptr.store(prev + NEXT, next);
   ptr.store(next + PREV, prev);
 }
 EXPORT_SYMBOL(__list_del_entry);
+
+function link(entry: Link, prev: Link, next: Link, how: Marking): void {
+  // The caller has already read the neighbours, so an interrupt that changes an unlocked list here corrupts it.
+  interrupt_point();
+  if (CONFIG_DEBUG_LIST && corrupt(add_fault(entry, prev, next))) return;
+  if (CONFIG_CHECK_SYNC) sync_hooks.marking?.(how, 4);
+  ptr.store(entry + NEXT, next);
+  ptr.store(entry + PREV, prev);
+  ptr.store(prev + NEXT, entry);
+  ptr.store(next + PREV, entry);
+}
 
 /** A message and its arguments. */
 type Fault = [string, ...number[]] | undefined;

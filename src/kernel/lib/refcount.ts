@@ -1,9 +1,11 @@
 // Reference counts. After any misuse the count is set far from zero and stays there, so nothing frees the object.
+
 import type { refcount_t } from 'linux/atomic_types';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { type Ptr, s32 } from 'linux/types';
 import { warn_slowpath_fmt } from '../core/bug';
-import { interrupt_point } from '../core/clock';
+import { sync_hooks } from '../core/hooks';
+import { change_counter, load_counter } from './atomic';
 
 type Refcount = Ptr<typeof refcount_t>;
 
@@ -12,21 +14,22 @@ const LARGEST = 2 ** 31 - 1;
 
 /** Sets the count, normally to 1 for a new object. */
 export function refcount_set(r: Refcount, count: number): void {
+  if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('once');
   s32.store(r, count);
 }
 EXPORT_SYMBOL(refcount_set);
 
 /** The count. */
 export function refcount_read(r: Refcount): number {
-  return load(r) >>> 0;
+  return load_counter(r, 'once') >>> 0;
 }
 EXPORT_SYMBOL(refcount_read);
 
 /** Takes `i` references unless there are none. Returns whether it did. */
 export function refcount_add_not_zero(i: number, r: Refcount): boolean {
-  const old = load(r);
+  const old = load_counter(r, 'operand');
   if (old > 0 && old + i > LARGEST) saturate(r, 'saturated; leaking memory');
-  else if (old > 0) s32.store(r, old + i);
+  else if (old > 0) change_counter(r, old + i, 'relaxed');
   return old !== 0;
 }
 EXPORT_SYMBOL(refcount_add_not_zero);
@@ -39,8 +42,9 @@ EXPORT_SYMBOL(refcount_add);
 
 /** Drops `i` references. Returns whether they were the last. */
 export function refcount_sub_and_test(i: number, r: Refcount): boolean {
-  const old = load(r);
-  if (old >= i) s32.store(r, old - i);
+  const old = load_counter(r, 'operand');
+  // Whoever drops the last one comes after all who dropped theirs.
+  if (old >= i) change_counter(r, old - i, old === i ? 'full' : 'release');
   else if (old !== SATURATED) saturate(r, 'underflow; use-after-free');
   return old === i;
 }
@@ -52,12 +56,7 @@ export function refcount_dec(r: Refcount): void {
 }
 EXPORT_SYMBOL(refcount_dec);
 
-function load(r: Refcount): number {
-  interrupt_point();
-  return s32.load(r);
-}
-
 function saturate(r: Refcount, what: string): void {
-  s32.store(r, SATURATED);
+  change_counter(r, SATURATED, 'relaxed');
   warn_slowpath_fmt(true, 'refcount_t: %s.', what);
 }

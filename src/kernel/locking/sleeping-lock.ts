@@ -10,7 +10,7 @@ import { blocking } from '../sched/blocking';
 import { tasks } from '../sched/core';
 import { hold, lock_name } from '../sched/held';
 import { preemption_point, WaitList } from '../sched/wait-list';
-import { LOCK_SITE_DEPTH, release, TRYING, will_acquire } from './acquire';
+import { LOCK_SITE_DEPTH, release, will_acquire } from './acquire';
 
 export interface Request {
   shared?: boolean;
@@ -32,13 +32,13 @@ export class SleepingLock implements Lock {
 
   /** `name` is the blocking call's. Returns 0, or -EINTR if the sleep can be interrupted and was. */
   acquire(name: string, { shared = false, subclass, state = TASK_UNINTERRUPTIBLE }: Request = {}): Promise<number> {
-    const use = { subclass };
+    const use = { subclass, shared };
     return blocking(
       name,
       async ({ trace }) => {
         await preemption_point();
         will_acquire(this, use, trace);
-        const take = (): boolean => this.take(shared, use, trace);
+        const take = (): boolean => this.take(use, trace);
         try {
           return take() || (await this.waiters.wait(take, state)) === 'ready' ? 0 : -EINTR;
         } finally {
@@ -53,8 +53,9 @@ export class SleepingLock implements Lock {
   try_acquire(shared: boolean): boolean {
     interrupt_point();
     const site = call_site_save(this.try_acquire, LOCK_SITE_DEPTH);
-    will_acquire(this, TRYING, site);
-    return this.take(shared, TRYING, site);
+    const use = { trying: true, shared };
+    will_acquire(this, use, site);
+    return this.take(use, site);
   }
 
   release(): void {
@@ -66,7 +67,8 @@ export class SleepingLock implements Lock {
     if (--this.holders === 0) this.waiters.wake_one();
   }
 
-  private take(shared: boolean, use: LockUse, site: StackTrace | null): boolean {
+  private take(use: LockUse & { shared: boolean }, site: StackTrace | null): boolean {
+    const { shared } = use;
     if (this.locked && !(shared && this.shared)) return false;
     this.holders++;
     this.shared = shared;

@@ -35,6 +35,7 @@ export class Embedded<State> {
   attach(address: number, state: State): State {
     if (CONFIG_CHECK_SYNC && this.watched) sync_hooks.initialising?.(address, this.watched);
     const cookie = COOKIE_BASE + (cookies_made++ & 0xfffffff);
+    if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('once');
     u32.store(address, cookie);
     this.objects.set(address, { cookie, state, owner: current_owner });
     return state;
@@ -42,6 +43,7 @@ export class Embedded<State> {
 
   /** Undefined if there is no initialised object at the address. */
   peek(address: number): State | undefined {
+    if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('operand');
     const cookie = u32.load(address);
     const object = this.objects.get(address);
     return object?.cookie === cookie ? object.state : undefined;
@@ -84,6 +86,7 @@ export class Embedded<State> {
   }
 
   detach(address: number): void {
+    if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('once');
     u32.store(address, 0);
     this.objects.delete(address);
   }

@@ -1,10 +1,13 @@
 // Loading a module on demand. The kernel knows nothing of aliases or directories: it runs modprobe, which does.
 // Requests cannot recurse for ever, because one for a module whose init is running gives up.
+
 import { EXPORT_SYMBOL } from 'linux/export';
+import { sync_hooks } from '../core/hooks';
 import { host } from '../core/host.h';
 import { sprintf } from '../core/vsprintf';
 import { blocking } from '../sched/blocking';
 import { WaitList } from '../sched/wait-list';
+import { modules } from './module';
 
 /**
  * Runs modprobe on a name or an alias, given as to `printk`, waits for it, and returns its exit status. Even after 0
@@ -20,11 +23,13 @@ function call_usermodehelper(name: string, argv: string[]): Promise<number> {
   const exited = new WaitList();
   let status: number | undefined;
   const run = async (): Promise<number> => {
+    if (CONFIG_CHECK_SYNC) sync_hooks.released?.(modules);
     host.runProgram(argv, (result) => {
       status = result;
       exited.wake_all();
     });
     await exited.wait(() => status !== undefined);
+    if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(modules);
     return status as number;
   };
   return blocking(name, run, () => argv.join(' '));

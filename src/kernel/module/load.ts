@@ -1,6 +1,7 @@
 // init_module. Everything that can refuse a module (its format, its versions, its symbols) comes before any of its code
 // runs. Then come its top level, its parameters and its init; if any of them fails or oopses, the module is taken out
 // again just as an unload would take it, so the same name can be loaded once the fault is mended.
+
 import { E2BIG, EBUSY, EEXIST, EINVAL, ENOEXEC, EPERM } from 'linux/errno';
 import { __setup, type initcall_t } from 'linux/init';
 import { pr_err, pr_warn } from 'linux/printk';
@@ -12,6 +13,7 @@ import { readModuleFile } from '../../formats/module-file';
 import { warn_slowpath_fmt } from '../core/bug';
 import { now } from '../core/clock';
 import { parse_args } from '../core/cmdline';
+import { sync_hooks } from '../core/hooks';
 import { define_syscalls, host } from '../core/host.h';
 import { notify_module, on_module } from '../core/module-notifier';
 import { call_module } from '../sched/module-call';
@@ -48,6 +50,7 @@ async function init_module(image: Uint8Array, args: string, flags: number): Prom
     return -EPERM;
   }
   if (!(await wait_for_transitions(module))) return -EBUSY;
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(modules);
   if (modules.has(module.name)) return -EEXIST;
   if (!is_built_for_this_kernel(module, flags)) return -ENOEXEC;
 
@@ -97,6 +100,8 @@ async function start(module: Module, instantiate: () => ReturnType<ImageFactory>
   const error = (await call_module(module, `the top level of ${module.name}`, set_up)) || (await run_init(module));
   if (error) return error;
   module.state = 'live';
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(modules);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(module);
   notify_module('live', module);
   // Such as its KUnit suites, whose results do not decide whether it stays.
   for (const run of module.table<() => Promise<unknown>>('module_live')) await run();

@@ -1,13 +1,15 @@
 // References to a module, each of which keeps it loaded. Linux only counts them. Here each one also says what it is, so
 // that a refused rmmod can name the open file, or the line that took a reference and never gave it back.
+
 import { EXPORT_SYMBOL, EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_warn } from 'linux/printk';
 import { warn_slowpath_fmt } from '../core/bug';
+import { sync_hooks } from '../core/hooks';
 import { host } from '../core/host.h';
 import { vmlinux } from '../core/sections';
 import { call_site_save, format_site } from '../core/stacktrace';
-import { exporter_of, Module } from './module';
+import { exporter_of, Module, modules } from './module';
 import { types_agree } from './version';
 
 /** Takes a reference, unless the module is on its way out. Built-in code (null) needs none, and gives true. */
@@ -29,6 +31,7 @@ EXPORT_SYMBOL(__module_get);
 /** Gives a reference back. */
 export function module_put(module: ModuleOwner | null): void {
   if (!(module instanceof Module)) return;
+  if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(module);
   for (const reference of module.references) if (reference.is_counted && module.references.delete(reference)) return;
   warn_slowpath_fmt(false, 'module_put: no reference to %s is held', module.name);
 }
@@ -47,7 +50,10 @@ export function pin_module(module: ModuleOwner | null, describe: () => string): 
   if (module.state === 'going') return null;
   const reference = { describe };
   module.references.add(reference);
-  return () => module.references.delete(reference);
+  return () => {
+    if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(module);
+    module.references.delete(reference);
+  };
 }
 
 /**
@@ -65,6 +71,7 @@ export function symbol_get<T>(name: string, caller?: Module | null): T | null {
     return null;
   }
   if (caller && !types_agree(caller, name, module ?? null)) return null;
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(modules);
   __module_get(module ?? null);
   return (module?.symbols ?? vmlinux.exports)[name] as T;
 }

@@ -1,8 +1,10 @@
 // /sys/module: a directory for each loaded module, and for built-in code that has parameters or a version.
+
 import { ENODEV } from 'linux/errno';
 import type { kernel_param } from 'linux/moduleparam';
 import { pr_warn } from 'linux/printk';
 import { type Listing, type Published, publish, type TextFile } from 'linux/publish';
+import { sync_hooks } from '../core/hooks';
 import { host } from '../core/host.h';
 import { taint_letters } from '../core/taint';
 import { call_module } from '../sched/module-call';
@@ -51,15 +53,23 @@ function parameters(modname: string, params: kernel_param[], module: Module | nu
 function parameter(modname: string, param: kernel_param, module: Module | null): TextFile {
   return {
     mode: param.perm,
-    show: () => (module?.state === 'going' ? '' : call_module(module, param.name, () => `${get_param(param)}\n`)),
+    show: () => (module?.state === 'going' ? '' : with_param_lock(module, param, () => `${get_param(param)}\n`)),
     async store(text) {
       const unpin = pin_module(module, () => `parameter ${param.name} is being set`);
       if (!unpin) return -ENODEV;
-      const rejection = await call_module(module, param.name, () => set_param(param, text)).finally(unpin);
+      const rejection = await with_param_lock(module, param, () => set_param(param, text)).finally(unpin);
       if (rejection?.expected) pr_warn('%s: %s takes %s\n', modname, param.name, rejection.expected);
       return rejection?.error ?? 0;
     },
   };
+}
+
+/** Linux has one lock for the parameters of each module, and one for all that are built in. */
+async function with_param_lock<T>(module: Module | null, param: kernel_param, call: () => T | Promise<T>): Promise<T> {
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(module ?? host.vmlinux);
+  const result = await call_module(module, param.name, call);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(module ?? host.vmlinux);
+  return result;
 }
 
 function line(value: () => unknown): TextFile {

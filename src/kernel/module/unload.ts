@@ -1,11 +1,13 @@
 // delete_module. A module that others link to never goes. One that is only referenced, or has no exit function, goes if
 // it is forced. After its exit the floors below look for what it left behind, even if the exit oopsed.
+
 import { EAGAIN, EBUSY, ENOENT, ENOSYS } from 'linux/errno';
 import { O_TRUNC } from 'linux/fcntl';
 import type { exitcall_t } from 'linux/init';
 import { pr_warn } from 'linux/printk';
 import { TAINT_FORCED_RMMOD } from 'linux/taint';
 import { moduleName } from '../../formats/modinfo';
+import { sync_hooks } from '../core/hooks';
 import { define_syscalls } from '../core/host.h';
 import { notify_module } from '../core/module-notifier';
 import { add_taint } from '../core/taint';
@@ -28,6 +30,9 @@ async function delete_module(name: string, flags: number): Promise<number> {
   if (module.refcount > 0 && !try_force_unload(module, flags, 'it is in use')) return -EAGAIN;
 
   module.state = 'going';
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(modules);
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(module);
+  if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(module);
   try {
     for (const exit of module.table<exitcall_t>('module_exit').reverse()) {
       await call_module(module, exit.name || `the exit of ${module.name}`, exit);
@@ -45,6 +50,7 @@ export function free_module(module: Module): void {
   notify_module('gone', module);
   for (const provider of module.uses) provider.users.delete(module);
   modules.delete(module.name);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(modules);
 }
 
 function try_force_unload(module: Module, flags: number, obstacle: string): boolean {

@@ -1,10 +1,12 @@
 // Completions. Each `complete` lets one wait through, whether that wait has begun yet or not.
+
 import { ERESTARTSYS } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { type Ptr, static_alloc } from 'linux/types';
 import { completion } from 'linux/wait_types';
 import { interrupt_point } from '../core/clock';
+import { sync_hooks } from '../core/hooks';
 import { Embedded } from '../memory/embedded';
 import { no_result } from './blocking';
 import { Tokens } from './wait-list';
@@ -85,7 +87,9 @@ EXPORT_SYMBOL(try_wait_for_completion);
 /** Whether a wait would go straight through. */
 export function completion_done(x: Completion): boolean {
   interrupt_point();
-  return tokens_of(x).count > 0;
+  const tokens = tokens_of(x);
+  if (CONFIG_CHECK_SYNC && tokens.count > 0) sync_hooks.acquired?.(tokens);
+  return tokens.count > 0;
 }
 EXPORT_SYMBOL(completion_done);
 

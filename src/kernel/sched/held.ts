@@ -1,8 +1,10 @@
 // The locks that each task holds. The list is kept in every configuration: it is how a lock is taken away from code
 // that oopsed or returned without unlocking, so that one bug does not wedge the machine.
+
 import { HARDIRQ_MASK, SOFTIRQ_OFFSET } from 'linux/preempt_types';
 import { PF_KTHREAD } from 'linux/sched_types';
 import { irqs_off, load_context, preempt, rcu_depth, save_context, this_task } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import type { HeldLock, Lock, LockOrigin, LockUse } from '../core/lock.h';
 import { printk } from '../core/printk';
 import { type Report, report } from '../core/report';
@@ -24,6 +26,7 @@ export function interrupt_level(): number {
 export function hold(lock: Lock, use: LockUse, site: StackTrace | null): void {
   const held = { lock, use, site, level: interrupt_level() };
   this_task.held.push(held);
+  if (CONFIG_CHECK_SYNC) sync_hooks.locked?.(held);
   if (tracing && !use.pseudo) {
     trace_begin(held, 'lock', lock_name(lock.origin), { task: task_name(this_task), at: format_site(site) });
   }
@@ -35,6 +38,7 @@ export function let_go(lock: Lock): boolean {
   for (let index = held.length - 1; index >= 0; index--) {
     if (held[index].lock !== lock) continue;
     if (tracing) trace_end(held[index]);
+    if (CONFIG_CHECK_SYNC) sync_hooks.unlocked?.(held[index], this_task);
     held.copyWithin(index, index + 1).pop();
     return true;
   }
@@ -82,6 +86,7 @@ export function restore_balance(mark: Balance): void {
 export function abandon_locks(task: Task, keep: number): void {
   for (const held of task.held.splice(keep).reverse()) {
     if (tracing) trace_end(held);
+    if (CONFIG_CHECK_SYNC) sync_hooks.unlocked?.(held, task);
     held.lock.abandon();
   }
 }

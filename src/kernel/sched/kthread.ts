@@ -1,4 +1,5 @@
 // Kernel threads: tasks that run a module's async function until it returns. They are asked to stop, never forced to.
+
 import { EINTR } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
@@ -6,6 +7,7 @@ import { PF_KTHREAD, type task_struct } from 'linux/sched_types';
 import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
 import { cpu_possible, this_task } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { panic } from '../core/report';
 import { call_site_save, format_site, type StackTrace } from '../core/stacktrace';
@@ -64,6 +66,7 @@ export function kthread_should_stop(): boolean {
   interrupt_point();
   const kthread = kthreads.get(this_task);
   if (!kthread) warn_slowpath_fmt(true, 'kthread_should_stop() outside a thread from kthread_create()');
+  if (CONFIG_CHECK_SYNC && kthread?.should_stop) sync_hooks.acquired?.(kthread);
   return kthread?.should_stop ?? true;
 }
 EXPORT_SYMBOL(kthread_should_stop);
@@ -75,10 +78,12 @@ export function kthread_stop(thread: task_struct): Promise<number> {
   if (!kthread) throw new TypeError(`${task_name(task)} is not a thread from kthread_create()`);
   const stop = async (): Promise<number> => {
     kthread.should_stop = true;
+    if (CONFIG_CHECK_SYNC) sync_hooks.released?.(kthread);
     // As in Linux, this ends an interruptible wait whatever its condition.
     send_signal(task);
     wake_task(task);
     await kthread.exited.wait(() => !tasks.has(task));
+    if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(task);
     return task.outcome && 'value' in task.outcome ? (task.outcome.value as number) : -EINTR;
   };
   return blocking('kthread_stop', stop, () => describe(task));

@@ -1,8 +1,10 @@
 // The scheduler, as modules call it.
+
 import { EXPORT_SYMBOL } from 'linux/export';
 import { TASK_RUNNING, type task_struct } from 'linux/sched_types';
 import { interrupt_point, spend } from '../core/clock';
 import { may_sleep, this_task } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { Task } from '../core/task';
 import { sleeping, yielding } from './blocking';
 import { others_runnable, wake_task } from './core';
@@ -14,10 +16,7 @@ const YIELD_COST = 100_000;
 
 /** Gives up the CPU. If the task has set a state other than TASK_RUNNING, it sleeps until it is woken. */
 export function schedule(): Promise<void> {
-  return sleeping('schedule', () => {
-    if (this_task.state === TASK_RUNNING) spend(YIELD_COST);
-    return sleep_until(NEVER);
-  });
+  return sleeping('schedule', () => give_way(NEVER));
 }
 EXPORT_SYMBOL(schedule);
 
@@ -25,12 +24,18 @@ EXPORT_SYMBOL(schedule);
 export function schedule_timeout(timeout: number): Promise<number> {
   return sleeping('schedule_timeout', async () => {
     const deadline = deadline_after(timeout);
-    if (this_task.state === TASK_RUNNING) spend(YIELD_COST);
-    await sleep_until(deadline);
+    await give_way(deadline);
     return jiffies_until(deadline);
   });
 }
 EXPORT_SYMBOL(schedule_timeout);
+
+async function give_way(deadline: number): Promise<void> {
+  if (this_task.state === TASK_RUNNING) spend(YIELD_COST);
+  await sleep_until(deadline);
+  if (CONFIG_CHECK_SYNC) sync_hooks.testing?.(false);
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(this_task);
+}
 
 /** Lets other tasks run. A long loop awaits this so as not to be a soft lockup. */
 export function cond_resched(): Promise<void> {
@@ -47,12 +52,15 @@ EXPORT_SYMBOL(cond_resched);
 export function set_current_state(state: number): void {
   interrupt_point();
   this_task.state = state;
+  if (CONFIG_CHECK_SYNC) sync_hooks.testing?.(state !== TASK_RUNNING);
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(this_task);
 }
 EXPORT_SYMBOL(set_current_state);
 
 /** Wakes a task. Returns 1 if it was asleep. */
 export function wake_up_process(task: task_struct): number {
   interrupt_point();
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(as_task(task));
   return Number(wake_task(as_task(task)));
 }
 EXPORT_SYMBOL(wake_up_process);

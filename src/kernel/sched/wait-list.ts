@@ -1,8 +1,10 @@
 // The one way in which the kernel waits for a condition: join a list, and sleep until the condition holds. The task's
 // state is set before the condition is tested, so a wake-up from an interrupt in between is not lost.
+
 import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { interrupt_point, now, slice_started, spend } from '../core/clock';
 import { may_sleep, this_task } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import type { Task } from '../core/task';
 import { describe_embedded } from '../memory/embedded';
 import { blocking } from './blocking';
@@ -115,6 +117,7 @@ export class Tokens {
 
   add(count: number): void {
     interrupt_point();
+    if (CONFIG_CHECK_SYNC) sync_hooks.released?.(this);
     this.count += count;
     this.list.wake_all();
   }
@@ -123,6 +126,7 @@ export class Tokens {
   take(): boolean {
     if (this.count <= 0) return false;
     this.count--;
+    if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(this);
     return true;
   }
 

@@ -1,4 +1,5 @@
 // Wait queues: a task sleeps on one until a condition holds, and whoever may have made it hold wakes the queue.
+
 import { ERESTARTSYS } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
@@ -6,6 +7,7 @@ import { type Ptr, static_alloc } from 'linux/types';
 import { wait_queue_head_t } from 'linux/wait_types';
 import { die } from '../core/bug';
 import { interrupt_point } from '../core/clock';
+import { sync_hooks } from '../core/hooks';
 import { describe_embedded, Embedded } from '../memory/embedded';
 import { no_result } from './blocking';
 import { WaitList, wait_for } from './wait-list';
@@ -61,15 +63,13 @@ EXPORT_SYMBOL(wait_event_interruptible_timeout);
 
 /** Wakes every task on the queue, to test its condition. */
 export function wake_up(queue: Queue): void {
-  interrupt_point();
-  list_of(queue).wake_all();
+  wake(queue);
 }
 EXPORT_SYMBOL(wake_up);
 
 /** Wakes only the tasks that are in an interruptible wait. */
 export function wake_up_interruptible(queue: Queue): void {
-  interrupt_point();
-  list_of(queue).wake_all(TASK_INTERRUPTIBLE);
+  wake(queue, TASK_INTERRUPTIBLE);
 }
 EXPORT_SYMBOL(wake_up_interruptible);
 
@@ -79,10 +79,26 @@ export function waitqueue_active(queue: Queue): boolean {
 }
 EXPORT_SYMBOL(waitqueue_active);
 
+function wake(queue: Queue, states?: number): void {
+  interrupt_point();
+  const list = list_of(queue);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(list);
+  list.wake_all(states);
+}
+
 function wait(name: string, queue: Queue, test: Condition, state: number, timeout?: number): Promise<number> {
-  const condition = (): unknown => refuse_promise(name, test());
+  const list = list_of(queue);
+  let tests = 0;
+  const condition = (): unknown => {
+    // A wait that never sleeps does not touch the queue.
+    if (CONFIG_CHECK_SYNC && tests++ > 0) sync_hooks.acquired?.(list);
+    if (CONFIG_CHECK_SYNC) sync_hooks.testing?.(true);
+    const result = test();
+    if (CONFIG_CHECK_SYNC) sync_hooks.testing?.(false);
+    return refuse_promise(name, result);
+  };
   const awaited = (): string => describe_embedded('wait queue', queue);
-  return wait_for({ name, list: list_of(queue), condition, state, timeout, interrupted: -ERESTARTSYS, awaited });
+  return wait_for({ name, list, condition, state, timeout, interrupted: -ERESTARTSYS, awaited });
 }
 
 /** A promise is true whatever it holds, so the wait would never sleep. */

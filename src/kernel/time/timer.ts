@@ -1,4 +1,5 @@
 // Timers: a module's function, called in a softirq on the CPU that armed it, at the start of a given jiffy.
+
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { type timer_func_t, timer_list } from 'linux/timer_types';
@@ -6,6 +7,7 @@ import { offsetof, type Ptr, ptr } from 'linux/types';
 import { die, warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
 import { this_cpu } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, function_name, type StackTrace } from '../core/stacktrace';
 import { type CallbackLock, callback_lock } from '../locking/acquire';
@@ -20,6 +22,8 @@ interface Timer {
   readonly site: StackTrace | null;
   readonly alarm: Alarm;
   readonly lock: CallbackLock;
+  /** Whether its CPU was named, as opposed to being wherever it was armed. */
+  pinned: boolean;
   running: boolean;
   shut_down: boolean;
 }
@@ -39,6 +43,7 @@ export function init_timer_key(address: Ptr<typeof timer_list>, fn: timer_func_t
     site: call_site_save(init_timer_key),
     alarm: new Alarm(`timer ${function_name(fn)}`, owner, () => expire(timer)),
     lock: callback_lock('timer', fn),
+    pinned: false,
     running: false,
     shut_down: false,
   };
@@ -48,20 +53,19 @@ EXPORT_SYMBOL(init_timer_key);
 
 /** Arms a timer, or moves it if it is pending, to expire at a value of `jiffies()`. Returns 1 if it was pending. */
 export function mod_timer(timer: Ptr<typeof timer_list>, expires: number): number {
-  return arm(timer, expires, this_cpu);
+  return arm(timer, expires);
 }
 EXPORT_SYMBOL(mod_timer);
 
 /** Arms a timer that is not pending, to expire on the given CPU at its `expires` field. */
 export function add_timer_on(timer: Ptr<typeof timer_list>, cpu: number): void {
-  if (timer_pending(timer)) warn_slowpath_fmt(true, 'add_timer() of a timer that is pending: use mod_timer()');
-  else arm(timer, ptr.load(timer + EXPIRES), cpu);
+  add(timer, cpu);
 }
 EXPORT_SYMBOL(add_timer_on);
 
 /** Arms a timer that is not pending, to expire at its `expires` field. */
 export function add_timer(timer: Ptr<typeof timer_list>): void {
-  add_timer_on(timer, this_cpu);
+  add(timer);
 }
 EXPORT_SYMBOL(add_timer);
 
@@ -90,7 +94,9 @@ export function timer_delete_sync(timer: Ptr<typeof timer_list>): number {
     );
   }
   state?.lock.will_wait(null);
-  return timer_delete(timer);
+  const was_pending = timer_delete(timer);
+  if (CONFIG_CHECK_SYNC && state) sync_hooks.acquired?.(state.alarm);
+  return was_pending;
 }
 EXPORT_SYMBOL(timer_delete_sync);
 
@@ -103,15 +109,23 @@ export function timer_shutdown_sync(timer: Ptr<typeof timer_list>): number {
 }
 EXPORT_SYMBOL(timer_shutdown_sync);
 
-function arm(address: Ptr<typeof timer_list>, expires: number, cpu: number): number {
+function add(timer: Ptr<typeof timer_list>, cpu?: number): void {
+  if (timer_pending(timer)) warn_slowpath_fmt(true, 'add_timer() of a timer that is pending: use mod_timer()');
+  else arm(timer, ptr.load(timer + EXPIRES), cpu);
+}
+
+function arm(address: Ptr<typeof timer_list>, expires: number, cpu?: number): number {
   interrupt_point();
   const timer = timers.find(address);
   if (!timer || timer.shut_down) return 0;
   if (timer.alarm.pending) timers.deactivate(address);
   if (!timers.activate(address)) return 0;
+  if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('unseen');
   ptr.store(address + EXPIRES, expires);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(timer.alarm);
   armed.add(timer);
-  return Number(timer.alarm.set(expires, cpu));
+  timer.pinned = cpu !== undefined;
+  return Number(timer.alarm.set(expires, cpu ?? this_cpu));
 }
 
 function disarm_at(address: Ptr): void {
@@ -129,6 +143,7 @@ function expire(timer: Timer): unknown {
   armed.delete(timer);
   timers.deactivate(timer.address);
   if (!timers.survives(timer.address, timer, timer.alarm.name, timer.site)) return;
+  if (CONFIG_CHECK_SYNC && timer.pinned) sync_hooks.located?.();
   timer.running = true;
   timer.lock.enter(timer.site);
   try {

@@ -1,11 +1,13 @@
 // The queues and threads that run work items. A worker is a task that is started when work is queued and ends when
 // there is none that it can take. Items start in the order in which they were queued, and one item never runs twice at
 // once, on whichever queues it is.
+
 import type { ModuleOwner } from 'linux/module_owner';
 import { PF_KTHREAD, PF_WQ_WORKER } from 'linux/sched_types';
 import type { Ptr } from 'linux/types';
 import { WQ_UNBOUND, type work_func_t, type work_struct, type workqueue_struct } from 'linux/workqueue_types';
 import { cpu_or_fallback, this_cpu, this_task } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { function_name, type StackTrace } from '../core/stacktrace';
 import { type Task, task_name } from '../core/task';
 import { type CallbackLock, callback_lock } from '../locking/acquire';
@@ -31,6 +33,8 @@ export class Work {
   /** Where it waits to run. */
   queue: Workqueue | null = null;
   cpu = 0;
+  /** Whether that CPU was named, as opposed to being wherever it was queued. */
+  pinned = false;
   /** Set while delayed work waits for its time, with the queue that it is then to join. */
   delay: { alarm: Alarm; queue: Workqueue } | null = null;
   worker: Task | null = null;
@@ -109,7 +113,12 @@ export class Workqueue implements workqueue_struct {
   private async serve(): Promise<void> {
     for (let work = this.next(); work; work = this.next()) {
       this.begin(work);
+      // Two items that this worker happens to run in turn could have run side by side, unless the queue is ordered.
+      if (CONFIG_CHECK_SYNC) sync_hooks.entering?.(work);
+      if (CONFIG_CHECK_SYNC && this.max_active === 1) sync_hooks.acquired?.(this);
+      if (CONFIG_CHECK_SYNC && work.pinned) sync_hooks.located?.();
       if (works.survives(work.address, work, work.name, work.site)) await run(work);
+      if (CONFIG_CHECK_SYNC) sync_hooks.leaving?.();
       this.finish(work);
       await preemption_point();
     }
@@ -134,6 +143,7 @@ export class Workqueue implements workqueue_struct {
   }
 
   private finish(work: Work): void {
+    if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(work, this);
     this.running.delete(work);
     work.worker = null;
     work.turns_done++;

@@ -1,4 +1,5 @@
 // Workqueues, as modules call them: queueing work, now or after a delay, and waiting for it or cancelling it.
+
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { Ptr } from 'linux/types';
@@ -13,6 +14,7 @@ import {
 import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
 import { this_cpu } from '../core/context';
+import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
 import { blocking } from '../sched/blocking';
@@ -146,10 +148,13 @@ EXPORT_SYMBOL(__flush_work);
 function queue_after(cpu: number, wq: workqueue_struct, address: Ptr, delay: number): boolean {
   interrupt_point();
   const work = works.find(address);
+  // Even if it is pending already, it will see what its caller has done.
+  if (CONFIG_CHECK_SYNC && work) sync_hooks.released?.(work);
   if (!work || work.pending || work.cancelling > 0) return false;
   const queue = as_queue(wq);
   if (!works.activate(address)) return false;
-  work.cpu = cpu === WORK_CPU_UNBOUND ? this_cpu : cpu;
+  work.pinned = cpu !== WORK_CPU_UNBOUND;
+  work.cpu = work.pinned ? cpu : this_cpu;
   if (!(delay > 0)) return enqueue(work, queue);
 
   work.delay = { queue, alarm: new Alarm(work.name, work.owner, () => end_delay(work)) };
@@ -186,8 +191,11 @@ function wait_for_work(name: string, address: Ptr, wait: (work: Work) => Promise
   return blocking(
     name,
     async ({ trace }) => {
-      work?.lock.will_wait(trace);
-      return work ? await wait(work) : false;
+      if (!work) return false;
+      work.lock.will_wait(trace);
+      const result = await wait(work);
+      if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(work);
+      return result;
     },
     () => `the ${work?.name}`,
   );
@@ -197,9 +205,10 @@ function wait_for_queue(name: string, queue: Workqueue, wait: () => Promise<void
   const items = (): Work[] => [...queue.running, ...queue.waiting];
   return blocking(
     name,
-    ({ trace }) => {
+    async ({ trace }) => {
       for (const work of items()) work.lock.will_wait(trace);
-      return wait();
+      await wait();
+      if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(queue);
     },
     () =>
       `the workqueue ${queue.name}: ${items()

@@ -1,11 +1,13 @@
 // A device's attributes. Removing one waits for the calls that are in it, so that a driver's `remove` never frees what
 // a sleeping `show` or `store` is about to use.
+
 import { dev_WARN } from 'linux/dev_printk';
 import type { device, device_attribute, device_attribute_group } from 'linux/device_types';
 import { ENOENT } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ssize_t } from 'linux/fs_types';
 import type { ModuleOwner } from 'linux/module_owner';
+import { sync_hooks } from '../../core/hooks';
 import { call_site_save } from '../../core/stacktrace';
 import { __sysfs_create_group, type attribute_group, type kobj_attribute, sysfs_remove_group } from '../../fs/sysfs';
 import { blocking } from '../../sched/blocking';
@@ -59,9 +61,10 @@ export function add_groups(
 
 export async function remove_groups(is_wanted: (group: Shown) => boolean): Promise<void> {
   for (const group of hide_groups(is_wanted)) {
-    if (group.calls === 0) continue;
     const drain = (): Promise<unknown> => returned.wait(() => group.calls === 0);
-    await blocking('kernfs_drain', drain, () => `a show or store of ${group.device.name} to return`);
+    if (group.calls > 0)
+      await blocking('kernfs_drain', drain, () => `a show or store of ${group.device.name} to return`);
+    if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(group);
   }
 }
 
@@ -82,6 +85,7 @@ function counted(attr: device_attribute, dev: device, group: () => Shown): kobj_
     try {
       return await call();
     } finally {
+      if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(group());
       group().calls--;
       returned.wake_all();
     }

@@ -1,9 +1,11 @@
 // Binding: the bus says whether a driver matches a device, and the driver's probe says whether it takes it. Probe and
 // remove run under the device's lock. Taking that may sleep, so whatever was known before is checked again after it.
+
 import { dev_dbg, dev_err, dev_warn } from 'linux/dev_printk';
 import { EBUSY, EFAULT, EINVAL, ENODEV, ENXIO, EPROBE_DEFER } from 'linux/errno';
 import { warn_at } from '../../core/bug';
 import { this_task } from '../../core/context';
+import { sync_hooks } from '../../core/hooks';
 import type { Task } from '../../core/task';
 import { add_groups, remove_groups } from './attributes';
 import { call_driver } from './callback';
@@ -30,6 +32,8 @@ export async function driver_attach(driver: Driver): Promise<void> {
 /** Returns 0, -ENODEV if they do not match, -EBUSY if the device has a driver, or what the probe failed with. */
 export async function try_to_bind(device: Device, driver: Driver): Promise<number> {
   const { type, owner } = driver.bus;
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(driver);
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(device);
   const match = (): boolean => type.match?.(device.dev, driver.drv) ?? true;
   if (!(await call_driver(owner, `the match of bus ${type.name}`, match, false))) return -ENODEV;
   return with_device_lock(device, async () => {
@@ -66,6 +70,7 @@ export async function unbind(device: Device): Promise<void> {
   await call_driver(driver.owner, `the remove of driver ${drv.name}`, remove, undefined);
   await devres_release_all(dev);
   set_driver(device, null);
+  if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(driver);
 }
 
 export function set_driver(device: Device, driver: Driver | null): void {
@@ -83,6 +88,7 @@ async function probe_and_retry(device: Device, driver: Driver): Promise<number> 
   const earlier_successes = successes;
   probing.add(this_task);
   const error = await probe(device, driver);
+  if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(driver);
   if (is_outermost) probing.delete(this_task);
   if (is_outermost && !error) successes++;
   if (!error) cancel_deferred_probe(device);

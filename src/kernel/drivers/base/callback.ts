@@ -1,10 +1,12 @@
 // Calling a driver, now or later. Its task is in the middle of binding, unbinding or recovering a device, which must be
 // finished whatever the driver does. So an oops ends only the callback, which then counts as having failed.
+
 import type { ModuleOwner } from 'linux/module_owner';
 import { PF_KTHREAD } from 'linux/sched_types';
 import { linked_modules } from '../../core/context';
+import { sync_hooks } from '../../core/hooks';
 import { panicked } from '../../core/report';
-import { blocking, no_result } from '../../sched/blocking';
+import { blocking } from '../../sched/blocking';
 import { create_task, wake_task } from '../../sched/core';
 import { call_module } from '../../sched/module-call';
 import { preemption_point, WaitList } from '../../sched/wait-list';
@@ -43,6 +45,7 @@ export function run_in_background(comm: string, job: () => Promise<unknown>): vo
   running++;
   task.on_exit = () => {
     running--;
+    if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(task, finished);
     finished.wake_all();
   };
   wake_task(task);
@@ -50,5 +53,8 @@ export function run_in_background(comm: string, job: () => Promise<unknown>): vo
 
 /** Sleeps until the drivers of new devices have been loaded, and deferred probes have been tried again. */
 export function wait_for_device_probe(): Promise<void> {
-  return no_result(blocking('wait_for_device_probe', () => finished.wait(() => running === 0)));
+  return blocking('wait_for_device_probe', async () => {
+    await finished.wait(() => running === 0);
+    if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(finished);
+  });
 }

@@ -1,5 +1,6 @@
 // Registering a device. That gives it a directory, a place on its bus and one reference. Unregistering takes all three
 // away, but its `release` is called only when everyone else has dropped theirs too.
+
 import { dev_name } from 'linux/dev_printk';
 import type { device } from 'linux/device_types';
 import { EEXIST, EINVAL } from 'linux/errno';
@@ -8,6 +9,7 @@ import { MAJOR, MINOR } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { warn_at, warn_slowpath_fmt } from '../../core/bug';
+import { sync_hooks } from '../../core/hooks';
 import { stack_trace_save } from '../../core/stacktrace';
 import { chrdev_node } from '../../fs/cdev';
 import { __kobject_create, type kobject, kobject_directory, permanent_kobject } from '../../fs/kobject';
@@ -58,7 +60,9 @@ export function put_device(dev: device): void {
     warn("put_device: '%s' is still registered: this reference is device_unregister()'s");
     return;
   }
+  if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(dev);
   if (--count.references > 0 || has_gone(count.owner)) return;
+  if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(dev);
   if (dev.release) dev.release(dev);
   else warn("Device '%s' does not have a release() function, it is broken and must be fixed.");
 }
@@ -79,6 +83,7 @@ export async function add_device(dev: device, origin: Origin, membership?: Membe
     return error;
   }
   devices.set(dev, device);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(device);
   if (membership?.devt)
     membership.node = kernel_directory('/dev').add(device.name, chrdev_node(membership.devt), origin.owner);
   if (dev.parent) get_device(dev.parent);

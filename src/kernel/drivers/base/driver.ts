@@ -1,10 +1,12 @@
 // Registering a driver. A bound device does not keep the driver's module loaded: unregistering unbinds it.
+
 import type { device_driver } from 'linux/device_types';
 import { EBUSY, EINVAL } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { warn_at } from '../../core/bug';
+import { sync_hooks } from '../../core/hooks';
 import { stack_trace_save } from '../../core/stacktrace';
 import { is_valid_name } from '../../fs/dcache';
 import { blocking } from '../../sched/blocking';
@@ -40,6 +42,7 @@ export async function add_driver(drv: device_driver, origin: Origin, undo: strin
   const driver = { ...origin, drv, bus, undo };
   drivers.set(drv, driver);
   bus.drivers.add(driver);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(driver);
   if (bus.autoprobe) await driver_attach(driver);
   return 0;
 }
@@ -53,6 +56,7 @@ export async function remove_driver(driver: Driver | undefined, site: Origin['si
   for (const device of [...driver.bus.devices].reverse()) {
     if (device.driver === driver) await release_driver(device, driver);
   }
+  if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(driver);
 }
 
 /** From here on, no probe of it begins. */

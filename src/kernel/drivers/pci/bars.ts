@@ -1,10 +1,12 @@
 // The way from a physical address to a card's registers. An access that the card does not answer reads as all ones, and
 // real hardware says no more than that. Two of the causes are a driver's bugs, and those are named here.
+
 import { dev_driver_string } from 'linux/dev_printk';
 import { PCI_COMMAND_MEMORY } from 'linux/pci_regs';
 import { pci_channel_io_normal } from 'linux/pci_types';
 import { warn_slowpath_fmt } from '../../core/bug';
 import { spend } from '../../core/clock';
+import { sync_hooks } from '../../core/hooks';
 import { type IoWindow, io_windows } from '../mmio';
 import type { Card } from './card';
 import { functions, type PciFunction } from './function';
@@ -38,6 +40,7 @@ function open_window(card: Card, bar: number, length: number): IoWindow | undefi
       return all_ones(size);
     },
     write(offset, size, value) {
+      if (CONFIG_CHECK_SYNC) sync_hooks.released?.(card);
       if (is_answered(card, bar)) card.registers.write(bar, offset, size, value);
     },
   }));

@@ -23,7 +23,7 @@ import {
 } from 'linux/pci_regs';
 import { PCI_FUNC, PCI_SLOT } from 'linux/pci_types';
 import { sprintf } from '../../core/vsprintf';
-import { irq_inject_interrupt } from '../../irq/manage';
+import { device_interrupt } from '../../irq/manage';
 import type { IoWindow } from '../mmio';
 import { EduRegisters } from './edu';
 import { all_ones, load, PlainRegisters, type Registers, store } from './registers';
@@ -116,7 +116,7 @@ export class Card {
   }
 
   interrupt(): void {
-    if (this.channel === 'open' && !this.has_command(PCI_COMMAND_INTX_DISABLE)) irq_inject_interrupt(this.irq);
+    if (this.channel === 'open' && !this.has_command(PCI_COMMAND_INTX_DISABLE)) device_interrupt(this.irq, this);
   }
 }
 

@@ -1,8 +1,10 @@
 // The hands that plug cards in, pull them out and break them: /sys/kernel/debug/pci/control, which the shell's `pci`
 // command writes to. An errno cannot say much, so `reply` holds what the last command printed, or why it was refused.
+
 import { EINVAL } from 'linux/errno';
 import { PCI_DEVFN, PCI_SLOT } from 'linux/pci_types';
 import { publish } from 'linux/publish';
+import { sync_hooks } from '../../core/hooks';
 import { sprintf } from '../../core/vsprintf';
 import { address_of, type Card, cards, cards_in } from './card';
 import { change_bus, cut_off, plug, unplug } from './hotplug';
@@ -108,5 +110,6 @@ function peek([address, bar, offset]: string[]): string {
 
 function poke([address, bar, offset, value]: string[]): void {
   const [card] = cards_at(address);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(card);
   card.registers.write(...parse_register(card, bar, offset), 4, parse_u32(value));
 }

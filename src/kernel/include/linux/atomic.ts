@@ -1,36 +1,53 @@
-// Atomic integers. Each operation is whole: an interrupt can arrive before it, and never in the middle.
+// Atomic integers. Each operation is whole: an interrupt can arrive before it, and never in the middle. One that
+// changes the value and returns something is a full barrier, unless its name says otherwise. The rest order nothing.
 import type { atomic_t } from 'linux/atomic_types';
 import type { Ptr } from 'linux/types';
-import { atomic_cmpxchg, atomic_fetch_add, atomic_read, atomic_xchg } from '../../lib/atomic';
+import {
+  __atomic_cmpxchg,
+  __atomic_fetch_add,
+  __atomic_set,
+  __atomic_xchg,
+  atomic_cmpxchg,
+  atomic_fetch_add,
+  atomic_read,
+  atomic_read_acquire,
+  atomic_xchg,
+} from '../../lib/atomic';
 
+export * from 'asm/barrier';
 export { atomic_t } from 'linux/atomic_types';
-export { atomic_cmpxchg, atomic_fetch_add, atomic_read, atomic_xchg };
+export { atomic_cmpxchg, atomic_fetch_add, atomic_read, atomic_read_acquire, atomic_xchg };
 
 type Atomic = Ptr<typeof atomic_t>;
 
 /** `*v = i`. */
 export function atomic_set(v: Atomic, i: number): void {
-  atomic_xchg(v, i);
+  __atomic_set(v, i, 'once');
+}
+
+/** `*v = i`, as `smp_store_release` stores it. */
+export function atomic_set_release(v: Atomic, i: number): void {
+  __atomic_set(v, i, 'release');
 }
 
 /** `*v += i`. */
 export function atomic_add(i: number, v: Atomic): void {
-  atomic_fetch_add(i, v);
+  __atomic_fetch_add(i, v, 'relaxed');
 }
 
 /** `*v -= i`. */
 export function atomic_sub(i: number, v: Atomic): void {
-  atomic_fetch_add(-i, v);
+  __atomic_fetch_add(-i, v, 'relaxed');
 }
 
 /** `++*v`. */
 export function atomic_inc(v: Atomic): void {
-  atomic_fetch_add(1, v);
+  __atomic_fetch_add(1, v, 'relaxed');
 }
 
 /** `--*v`. */
 export function atomic_dec(v: Atomic): void {
-  atomic_fetch_add(-1, v);
+  __atomic_fetch_add(-1, v, 'relaxed');
 }
 
 /** Subtracts, and returns the old value. */
@@ -41,6 +58,11 @@ export function atomic_fetch_sub(i: number, v: Atomic): number {
 /** Adds 1, and returns the old value. */
 export function atomic_fetch_inc(v: Atomic): number {
   return atomic_fetch_add(1, v);
+}
+
+/** Subtracts 1, and returns the old value. */
+export function atomic_fetch_dec(v: Atomic): number {
+  return atomic_fetch_add(-1, v);
 }
 
 /** Adds, and returns the new value. */
@@ -89,4 +111,124 @@ export function atomic_add_unless(v: Atomic, i: number, unless: number): boolean
 /** Adds 1 unless the value is 0. Returns whether it did. */
 export function atomic_inc_not_zero(v: Atomic): boolean {
   return atomic_add_unless(v, 1, 0);
+}
+
+/** An `atomic_xchg` that orders nothing. */
+export function atomic_xchg_relaxed(v: Atomic, value: number): number {
+  return __atomic_xchg(v, value, 'relaxed');
+}
+
+/** An `atomic_cmpxchg` that orders nothing. */
+export function atomic_cmpxchg_relaxed(v: Atomic, expected: number, value: number): number {
+  return __atomic_cmpxchg(v, expected, value, 'relaxed');
+}
+
+/** An `atomic_fetch_add` that orders nothing. */
+export function atomic_fetch_add_relaxed(i: number, v: Atomic): number {
+  return __atomic_fetch_add(i, v, 'relaxed');
+}
+
+/** An `atomic_fetch_sub` that orders nothing. */
+export function atomic_fetch_sub_relaxed(i: number, v: Atomic): number {
+  return __atomic_fetch_add(-i, v, 'relaxed');
+}
+
+/** An `atomic_add_return` that orders nothing. */
+export function atomic_add_return_relaxed(i: number, v: Atomic): number {
+  return (__atomic_fetch_add(i, v, 'relaxed') + i) | 0;
+}
+
+/** An `atomic_sub_return` that orders nothing. */
+export function atomic_sub_return_relaxed(i: number, v: Atomic): number {
+  return atomic_add_return_relaxed(-i, v);
+}
+
+/** An `atomic_inc_return` that orders nothing. */
+export function atomic_inc_return_relaxed(v: Atomic): number {
+  return atomic_add_return_relaxed(1, v);
+}
+
+/** An `atomic_dec_return` that orders nothing. */
+export function atomic_dec_return_relaxed(v: Atomic): number {
+  return atomic_add_return_relaxed(-1, v);
+}
+
+/** An `atomic_xchg` that is only an acquire. */
+export function atomic_xchg_acquire(v: Atomic, value: number): number {
+  return __atomic_xchg(v, value, 'acquire');
+}
+
+/** An `atomic_cmpxchg` that is only an acquire. */
+export function atomic_cmpxchg_acquire(v: Atomic, expected: number, value: number): number {
+  return __atomic_cmpxchg(v, expected, value, 'acquire');
+}
+
+/** An `atomic_fetch_add` that is only an acquire. */
+export function atomic_fetch_add_acquire(i: number, v: Atomic): number {
+  return __atomic_fetch_add(i, v, 'acquire');
+}
+
+/** An `atomic_fetch_sub` that is only an acquire. */
+export function atomic_fetch_sub_acquire(i: number, v: Atomic): number {
+  return __atomic_fetch_add(-i, v, 'acquire');
+}
+
+/** An `atomic_add_return` that is only an acquire. */
+export function atomic_add_return_acquire(i: number, v: Atomic): number {
+  return (__atomic_fetch_add(i, v, 'acquire') + i) | 0;
+}
+
+/** An `atomic_sub_return` that is only an acquire. */
+export function atomic_sub_return_acquire(i: number, v: Atomic): number {
+  return atomic_add_return_acquire(-i, v);
+}
+
+/** An `atomic_inc_return` that is only an acquire. */
+export function atomic_inc_return_acquire(v: Atomic): number {
+  return atomic_add_return_acquire(1, v);
+}
+
+/** An `atomic_dec_return` that is only an acquire. */
+export function atomic_dec_return_acquire(v: Atomic): number {
+  return atomic_add_return_acquire(-1, v);
+}
+
+/** An `atomic_xchg` that is only a release. */
+export function atomic_xchg_release(v: Atomic, value: number): number {
+  return __atomic_xchg(v, value, 'release');
+}
+
+/** An `atomic_cmpxchg` that is only a release. */
+export function atomic_cmpxchg_release(v: Atomic, expected: number, value: number): number {
+  return __atomic_cmpxchg(v, expected, value, 'release');
+}
+
+/** An `atomic_fetch_add` that is only a release. */
+export function atomic_fetch_add_release(i: number, v: Atomic): number {
+  return __atomic_fetch_add(i, v, 'release');
+}
+
+/** An `atomic_fetch_sub` that is only a release. */
+export function atomic_fetch_sub_release(i: number, v: Atomic): number {
+  return __atomic_fetch_add(-i, v, 'release');
+}
+
+/** An `atomic_add_return` that is only a release. */
+export function atomic_add_return_release(i: number, v: Atomic): number {
+  return (__atomic_fetch_add(i, v, 'release') + i) | 0;
+}
+
+/** An `atomic_sub_return` that is only a release. */
+export function atomic_sub_return_release(i: number, v: Atomic): number {
+  return atomic_add_return_release(-i, v);
+}
+
+/** An `atomic_inc_return` that is only a release. */
+export function atomic_inc_return_release(v: Atomic): number {
+  return atomic_add_return_release(1, v);
+}
+
+/** An `atomic_dec_return` that is only a release. */
+export function atomic_dec_return_release(v: Atomic): number {
+  return atomic_add_return_release(-1, v);
 }

@@ -12,7 +12,7 @@ export type irqreturn_t = number;
 
 /** Several handlers may have the line, if each says so and has its own `dev_id`. */
 export const IRQF_SHARED = 0x80;
-/** Accepted; a line is never raised again behind its thread's back. */
+/** The line is held back until the handler's thread has returned. */
 export const IRQF_ONESHOT = 0x2000;
 /** The handler runs in hard interrupt context even with CONFIG_PREEMPT_RT. */
 export const IRQF_NO_THREAD = 0x10000;

@@ -1,8 +1,10 @@
 // Circular lists, linked through a `list_head` in each entry. Walk one with
 // `for (const item of list_for_each_entry(head, layout, 'field'))`.
+
 import type { Fields, Struct } from 'linux/layout_types';
 import { LIST_POISON1, LIST_POISON2, list_head } from 'linux/list_types';
 import { container_of, NULL, type Ptr, static_alloc } from 'linux/types';
+import { __mark_access } from '../../core/marks';
 import { __list_add, __list_del_entry } from '../../lib/list';
 
 export { LIST_POISON1, LIST_POISON2, list_head };
@@ -11,6 +13,7 @@ type Link = Ptr<typeof list_head>;
 
 /** Makes an empty list. */
 export function INIT_LIST_HEAD(head: Link): void {
+  if (CONFIG_CHECK_SYNC) __mark_access('once', 2);
   list_head.at(head).next = head;
   list_head.at(head).prev = head;
 }
@@ -35,6 +38,7 @@ export function list_add_tail(entry: Link, head: Link): void {
 /** Takes an entry off its list, and poisons its links. */
 export function list_del(entry: Link): void {
   __list_del_entry(entry);
+  if (CONFIG_CHECK_SYNC) __mark_access('once', 2);
   list_head.at(entry).next = LIST_POISON1;
   list_head.at(entry).prev = LIST_POISON2;
 }
@@ -68,6 +72,7 @@ export function list_splice_init(list: Link, head: Link): void {
   if (list_empty(list)) return;
   const { next: first, prev: last } = list_head.at(list);
   const { next } = list_head.at(head);
+  if (CONFIG_CHECK_SYNC) __mark_access('once', 4);
   list_head.at(head).next = first;
   list_head.at(first).prev = head;
   list_head.at(last).next = next;
@@ -80,8 +85,9 @@ export function list_splice_tail_init(list: Link, head: Link): void {
   list_splice_init(list, list_head.at(head).prev);
 }
 
-/** Whether a list has no entries. */
+/** Whether a list has no entries. It may be asked without the list's lock. */
 export function list_empty(head: Link): boolean {
+  if (CONFIG_CHECK_SYNC) __mark_access('once');
   return list_head.at(head).next === head;
 }
 
@@ -140,7 +146,9 @@ export function list_first_entry_or_null<F extends Fields, Tag extends string>(
   layout: Struct<F, Tag>,
   field: keyof F & string,
 ): Ptr<Struct<F, Tag>> {
-  return list_empty(head) ? NULL : list_first_entry(head, layout, field);
+  if (CONFIG_CHECK_SYNC) __mark_access('once');
+  const { next } = list_head.at(head);
+  return next === head ? NULL : list_entry(next, layout, field);
 }
 
 /** The links of a list. The loop must not remove the one that it is at. */

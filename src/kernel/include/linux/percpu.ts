@@ -1,9 +1,11 @@
 // Memory with a copy for each CPU. A percpu pointer names all the copies, and cannot be read through: `per_cpu_ptr` and
 // `this_cpu_ptr` give the address of one. Where C takes an lvalue, these take a scalar layout and a percpu pointer:
 // `this_cpu_add(stats->rx, n)` is `this_cpu_add(u32, stats + offsetof(my_stats, 'rx'), n)`.
+
 import { GFP_KERNEL, type gfp_t } from 'linux/gfp_types';
 import type { Layout, Ptr, Scalar } from 'linux/layout_types';
 import { this_module } from 'linux/module_owner';
+import { __mark_access } from '../../core/marks';
 import { __this_cpu_address, per_cpu_ptr } from '../../mm/percpu/access';
 import { pcpu_alloc } from '../../mm/percpu/alloc';
 import { __define_per_cpu } from '../../mm/percpu/variables';
@@ -69,17 +71,17 @@ export function per_cpu<T>(type: Scalar<T>, pointer: Ptr, cpu: number): T {
 
 /** The value of this CPU's copy. Like every `this_cpu` operation, it is safe in any context. */
 export function this_cpu_read<T>(type: Scalar<T>, pointer: Ptr): T {
-  return type.load(raw_cpu_ptr(pointer));
+  return type.load(whole(pointer, 1));
 }
 
 /** Sets this CPU's copy. */
 export function this_cpu_write<T>(type: Scalar<T>, pointer: Ptr, value: NoInfer<T>): void {
-  type.store(raw_cpu_ptr(pointer), value);
+  type.store(whole(pointer, 1), value);
 }
 
 /** Sets this CPU's copy, and returns its old value. */
 export function this_cpu_xchg<T>(type: Scalar<T>, pointer: Ptr, value: NoInfer<T>): T {
-  const address = raw_cpu_ptr(pointer);
+  const address = whole(pointer, 2);
   const old = type.load(address);
   type.store(address, value);
   return old;
@@ -87,15 +89,17 @@ export function this_cpu_xchg<T>(type: Scalar<T>, pointer: Ptr, value: NoInfer<T
 
 /** Sets this CPU's copy if it is `expected`. Returns its old value. */
 export function this_cpu_cmpxchg<T>(type: Scalar<T>, pointer: Ptr, expected: NoInfer<T>, value: NoInfer<T>): T {
-  const address = raw_cpu_ptr(pointer);
+  const address = whole(pointer, 1);
   const old = type.load(address);
-  if (old === expected) type.store(address, value);
+  if (old !== expected) return old;
+  if (CONFIG_CHECK_SYNC) __mark_access('this_cpu');
+  type.store(address, value);
   return old;
 }
 
 /** Adds to this CPU's copy, and returns the new value. */
 export function this_cpu_add_return<T extends Integer>(type: Scalar<T>, pointer: Ptr, amount: Integer): T {
-  return add_at(type, raw_cpu_ptr(pointer), amount);
+  return add_at(type, whole(pointer, 3), amount);
 }
 
 /** Subtracts from this CPU's copy, and returns the new value. */
@@ -135,14 +139,14 @@ export function this_cpu_dec<T extends Integer>(type: Scalar<T>, pointer: Ptr): 
 
 /** Clears the bits of this CPU's copy that are not in `mask`. */
 export function this_cpu_and<T extends Integer>(type: Scalar<T>, pointer: Ptr, mask: Integer): void {
-  const address = raw_cpu_ptr(pointer);
+  const address = whole(pointer, 2);
   const old = type.load(address);
   type.store(address, (typeof old === 'bigint' ? old & BigInt(mask) : Number(old) & Number(mask)) as T);
 }
 
 /** Sets the bits of `mask` in this CPU's copy. */
 export function this_cpu_or<T extends Integer>(type: Scalar<T>, pointer: Ptr, mask: Integer): void {
-  const address = raw_cpu_ptr(pointer);
+  const address = whole(pointer, 2);
   const old = type.load(address);
   type.store(address, (typeof old === 'bigint' ? old | BigInt(mask) : Number(old) | Number(mask)) as T);
 }
@@ -175,6 +179,13 @@ export function __this_cpu_inc<T extends Integer>(type: Scalar<T>, pointer: Ptr)
 /** `this_cpu_dec` for a caller that cannot move. */
 export function __this_cpu_dec<T extends Integer>(type: Scalar<T>, pointer: Ptr): void {
   __this_cpu_add(type, pointer, -1);
+}
+
+/** The address of this CPU's copy, for an operation of so many accesses that nothing can come between. */
+function whole(pointer: Ptr, accesses: number): Ptr {
+  const address = __this_cpu_address(pointer);
+  if (CONFIG_CHECK_SYNC) __mark_access('this_cpu', accesses);
+  return address;
 }
 
 /** The result is loaded again, so that it has wrapped. */

@@ -1,20 +1,22 @@
 // Lists that RCU readers walk while a writer, which holds a lock, changes them.
+
 import type { Fields, Struct } from 'linux/layout_types';
-import { LIST_POISON2, list_add, list_add_tail, list_for_each_entry, list_head } from 'linux/list';
+import { LIST_POISON2, list_entry, list_head } from 'linux/list';
 import type { Ptr } from 'linux/types';
-import { __list_del_entry } from '../../lib/list';
+import { __mark_access } from '../../core/marks';
+import { __list_add_rcu, __list_del_entry } from '../../lib/list';
 import { lockdep_rcu_suspicious, rcu_read_lock_held } from '../../rcu/update';
 
 type Link = Ptr<typeof list_head>;
 
 /** Adds an entry at the front. */
 export function list_add_rcu(entry: Link, head: Link): void {
-  list_add(entry, head);
+  __list_add_rcu(entry, head, list_head.at(head).next);
 }
 
 /** Adds an entry at the back. */
 export function list_add_tail_rcu(entry: Link, head: Link): void {
-  list_add_tail(entry, head);
+  __list_add_rcu(entry, list_head.at(head).prev, head);
 }
 
 /** Takes an entry off its list. A reader that is at it can go on; free it only after a grace period. */
@@ -31,5 +33,18 @@ export function list_for_each_entry_rcu<F extends Fields, Tag extends string>(
   locked: unknown = false,
 ): Generator<Ptr<Struct<F, Tag>>> {
   if (CONFIG_PROVE_LOCKING && !locked && !rcu_read_lock_held()) lockdep_rcu_suspicious('list_for_each_entry_rcu()');
-  return list_for_each_entry(head, layout, field);
+  return walk(head, layout, field);
+}
+
+function* walk<F extends Fields, Tag extends string>(
+  head: Link,
+  layout: Struct<F, Tag>,
+  field: keyof F & string,
+): Generator<Ptr<Struct<F, Tag>>> {
+  for (let link = follow(head); link !== head; link = follow(link)) yield list_entry(link, layout, field);
+}
+
+function follow(link: Link): Link {
+  if (CONFIG_CHECK_SYNC) __mark_access('dereference');
+  return list_head.at(link).next;
 }

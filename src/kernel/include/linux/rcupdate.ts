@@ -1,7 +1,9 @@
 // RCU: readers take no lock, and a writer frees the old copy only when no reader can still have it.
+
 import type { rcu_head } from 'linux/list_types';
 import { this_module } from 'linux/module_owner';
 import { type Ptr, ptr } from 'linux/types';
+import { __mark_access } from '../../core/marks';
 import { __call_rcu, lockdep_rcu_suspicious, type rcu_callback_t, rcu_read_lock_held } from '../../rcu/update';
 
 export { rcu_head } from 'linux/list_types';
@@ -32,7 +34,8 @@ export function rcu_dereference_protected<T>(pointer: T, locked: unknown): T {
   return pointer;
 }
 
-/** Publishes a pointer by storing it at `slot`. One that is kept in a variable is simply assigned. */
+/** Publishes a pointer by storing it at `slot`. One that is kept in a variable is simply assigned, or given to `smp_store_release`. */
 export function rcu_assign_pointer(slot: Ptr, pointer: Ptr): void {
+  if (CONFIG_CHECK_SYNC) __mark_access('release');
   ptr.store(slot, pointer);
 }

@@ -2,12 +2,14 @@
 // convenience. Then the shrinkers are asked, for 1/4096 of their objects at first and for twice as many at each step,
 // so that a brief shortage costs a cache little. kswapd does the same in the background, from the low watermark up to the
 // high one, so that a caller which cannot reclaim finds memory next time.
+
 import { __GFP_DMA, GFP_KERNEL, type gfp_t } from 'linux/gfp_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { memalloc_noreclaim_restore, memalloc_noreclaim_save } from 'linux/sched/mm';
 import { PF_KTHREAD, TASK_IDLE } from 'linux/sched_types';
 import { DEFAULT_SEEKS, type shrinker } from 'linux/shrinker_types';
 import { set_current_owner, this_task } from '../../core/context';
+import { sync_hooks } from '../../core/hooks';
 import type { Task } from '../../core/task';
 import { create_task, switch_out, tasks, wake_task } from '../../sched/core';
 import { dma_zone, nr_free_pages, type Zone, zones } from './zone';
@@ -49,7 +51,9 @@ function round(gfp: gfp_t): boolean {
     let freed = 0;
     for (const [shrinker, owner] of shrinkers) {
       const previous = set_current_owner(owner);
+      if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(shrinker);
       freed += shrink(shrinker, gfp, priority);
+      if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(shrinker);
       set_current_owner(previous);
     }
     if (freed > 0) release_spare();

@@ -1,10 +1,12 @@
 // The life of a shrinker: allocated, filled in, registered, freed. One that outlives its module is reported and removed.
+
 import { EXPORT_SYMBOL } from 'linux/export';
 import { GFP_KERNEL } from 'linux/gfp_types';
 import { might_alloc } from 'linux/sched/mm';
 import { DEFAULT_SEEKS, type shrinker } from 'linux/shrinker_types';
 import { warn_slowpath_fmt } from '../../core/bug';
 import { calling_module } from '../../core/call-site';
+import { sync_hooks } from '../../core/hooks';
 import { on_module, report_leftover } from '../../core/module-notifier';
 import { type StackTrace, stack_trace_save } from '../../core/stacktrace';
 import { sprintf } from '../../core/vsprintf';
@@ -29,13 +31,16 @@ export function shrinker_register(shrinker: shrinker): void {
     return;
   }
   shrinkers.set(shrinker, calling_module());
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(shrinker);
   registered_at.set(shrinker, stack_trace_save(undefined, shrinker_register));
 }
 EXPORT_SYMBOL(shrinker_register);
 
 /** Unregisters a shrinker, if it is registered. Null is ignored. */
 export function shrinker_free(shrinker: shrinker | null): void {
-  if (shrinker) shrinkers.delete(shrinker);
+  if (!shrinker) return;
+  shrinkers.delete(shrinker);
+  if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(shrinker);
 }
 EXPORT_SYMBOL(shrinker_free);
 

@@ -1,10 +1,12 @@
 // From a percpu pointer to one CPU's copy. The `this_cpu` operations are whole, as one instruction is on x86: an interrupt
 // can arrive before one, and never between its load and its store.
+
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr } from 'linux/layout_types';
 import { die } from '../../core/bug';
 import { interrupt_point } from '../../core/clock';
 import { cpu_possible, nr_cpu_ids, this_cpu } from '../../core/context';
+import { sync_hooks } from '../../core/hooks';
 import { check_preemption_disabled } from '../../cpu/smp';
 import { describe_address, describe_history, find_region, hex } from '../../memory/region';
 import { chunk_of } from './chunk';
@@ -14,6 +16,7 @@ export function per_cpu_ptr<P extends Ptr>(pointer: P, cpu: number): P {
   const chunk = chunk_of(pointer);
   if (!chunk) not_percpu(pointer);
   if (!cpu_possible(cpu)) die(`BUG: per_cpu_ptr() for CPU ${cpu}`, `This machine has CPUs 0 to ${nr_cpu_ids - 1}`);
+  if (CONFIG_CHECK_SYNC && cpu === this_cpu) sync_hooks.located?.();
   return chunk.address(pointer, cpu) as P;
 }
 EXPORT_SYMBOL(per_cpu_ptr);

@@ -1,5 +1,6 @@
 // A counter that is cheap to change and only roughly known. Each CPU gathers changes in its own copy, and folds them into
 // the shared count when they reach a batch. Reading the shared count is quick; the exact sum visits every CPU.
+
 import { ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { gfp_t } from 'linux/gfp_types';
@@ -8,6 +9,7 @@ import { type Ptr, s32 } from 'linux/types';
 import { die } from '../../core/bug';
 import { nr_cpu_ids, possible_cpus } from '../../core/context';
 import { type ObjectType, sync_hooks } from '../../core/hooks';
+import { set_place } from '../../core/place';
 import { describe_embedded } from '../../memory/embedded';
 import { __this_cpu_address, per_cpu_ptr } from './access';
 import { free_percpu, pcpu_alloc } from './alloc';
@@ -86,7 +88,9 @@ function shares_of(fbc: Counter): Ptr[] {
   return possible_cpus().map((cpu) => per_cpu_ptr(counters, cpu));
 }
 
+/** In Linux the rest of the call is under the counter's own lock, so none of it counts as the caller's access. */
 function counters_of(fbc: Counter): Ptr {
+  if (CONFIG_INSTRUMENT_MODULES) set_place(null, 0);
   return (
     percpu_counter.at(fbc).counters ||
     die(

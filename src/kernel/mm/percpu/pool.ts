@@ -1,5 +1,6 @@
 // A cache of percpu areas of one size, for callers that cannot sleep and need more than the allocator's few spare pages. A
 // work item fills it. Cached areas are chained through the first word of CPU 0's copy.
+
 import { ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import { GFP_KERNEL } from 'linux/gfp_types';
@@ -9,6 +10,7 @@ import { container_of, type Ptr, ptr } from 'linux/types';
 import { cancel_work, schedule_work, type work_struct } from 'linux/workqueue';
 import { warn_slowpath_fmt } from '../../core/bug';
 import { interrupt_point } from '../../core/clock';
+import { set_place } from '../../core/place';
 import { might_sleep } from '../../sched/might-sleep';
 import { __init_work } from '../../workqueue/workqueue';
 import { track_if_checking } from '../common/history';
@@ -43,7 +45,7 @@ EXPORT_SYMBOL_GPL(__percpu_pool_init);
 export function percpu_pool_alloc(pool: Pool): Ptr {
   const track = track_if_checking();
   interrupt_point();
-  const fields = percpu_pool.at(pool);
+  const fields = locked_fields(pool);
   const area = take_area(pool);
   if (area && track) hand_over(area, 'percpu_pool_alloc', track);
   if (fields.nr === 0) fields.inhibit_fill = false;
@@ -58,7 +60,7 @@ EXPORT_SYMBOL_GPL(percpu_pool_alloc);
  */
 export function percpu_pool_fill(pool: Pool, target: number): number {
   might_sleep();
-  const fields = percpu_pool.at(pool);
+  const fields = locked_fields(pool);
   const wanted = target || fields.nr_high;
   fields.inhibit_fill = wanted < fields.nr_low;
   while (fields.nr < wanted) {
@@ -76,7 +78,7 @@ EXPORT_SYMBOL_GPL(percpu_pool_fill);
 export function percpu_pool_empty(pool: Pool): void {
   might_sleep();
   // The work never awaits, so no other task can find it half done.
-  cancel_work(percpu_pool.at(pool).fill_work);
+  cancel_work(locked_fields(pool).fill_work);
   for (let area = take_area(pool); area; area = take_area(pool)) free_percpu(area);
 }
 EXPORT_SYMBOL_GPL(percpu_pool_empty);
@@ -84,6 +86,12 @@ EXPORT_SYMBOL_GPL(percpu_pool_empty);
 function percpu_pool_fill_workfn(work: Ptr<typeof work_struct>): void {
   const pool = container_of(work, percpu_pool, 'fill_work');
   if (!percpu_pool.at(pool).inhibit_fill) percpu_pool_fill(pool, 0);
+}
+
+/** In Linux the rest of the call is under the pool's own lock, so none of it counts as the caller's access. */
+function locked_fields(pool: Pool): ReturnType<typeof percpu_pool.at> {
+  if (CONFIG_INSTRUMENT_MODULES) set_place(null, 0);
+  return percpu_pool.at(pool);
 }
 
 function take_area(pool: Pool): Ptr {

@@ -77,7 +77,8 @@ export function free_watched(caller: string, slab: Slab, object: number, track: 
     return;
   }
   const size = cache.geometry.object_size;
-  if (CONFIG_CHECK_ALLOCATIONS && !(cache.flags & SLAB_DEBUG_OBJECTS)) alloc_hooks.freeing?.(object, size);
+  if (CONFIG_CHECK_ALLOCATIONS && !(cache.flags & SLAB_DEBUG_OBJECTS))
+    alloc_hooks.freeing?.(object, size, (cache.flags & SLAB_TYPESAFE_BY_RCU) !== 0);
   uncharge(object);
   if (history && track && !retire(slab, history, track)) return;
 

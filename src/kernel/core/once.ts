@@ -14,7 +14,11 @@ EXPORT_SYMBOL(printk_once);
 
 /** Whether `topic` has not come up before at the place that `trace` blames. */
 export function first_time_at(trace: StackTrace | null, topic: string): boolean {
-  const key = `${topic} ${format_site(trace)}`;
+  return first_time(`${topic} ${format_site(trace)}`);
+}
+
+/** Whether `key` has not come up before. One that ends in `[module]` is forgotten when that module goes. */
+export function first_time(key: string): boolean {
   const first = !seen.has(key);
   seen.add(key);
   return first;

@@ -98,8 +98,12 @@ export function print_modules(): void {
   printk('Modules linked in:%s\n', names.join(''));
 }
 
-export function show_stack(trace: StackTrace | null): void {
+export function show_cpu(): void {
   printk('CPU: %d UID: 0 PID: %d Comm: %s %s\n', this_cpu, this_task.pid, this_task.comm, print_tainted().trimEnd());
+}
+
+export function show_stack(trace: StackTrace | null): void {
+  show_cpu();
   show_trace(trace);
 }
 

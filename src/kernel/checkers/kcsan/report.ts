@@ -1,0 +1,175 @@
+// The report of a race, in the layout of Linux's KCSAN. Only the later access has a whole stack: of the earlier, the line
+// is all that was kept. Each pair of lines is reported once.
+import { pr_err } from 'linux/printk';
+import { current_owner } from '../../core/context';
+import type { HeldLock } from '../../core/lock.h';
+import { first_time } from '../../core/once';
+import { report, show_cpu } from '../../core/report';
+import { format_frame, module_frame, stack_trace_frames, stack_trace_save } from '../../core/stacktrace';
+import { describe_history, field_path, find_region, hex } from '../../memory/region';
+import { describe_held, lock_name } from '../../sched/held';
+import {
+  type Access,
+  BULK,
+  type Cell,
+  FREE,
+  type Glimpse,
+  MARKED,
+  type Situation,
+  type Target,
+  UPDATE,
+  WRITE,
+} from './access.h';
+import { NOTHING } from './clock';
+
+export interface Race {
+  readonly earlier: Access;
+  readonly later: Access;
+  readonly target: Target;
+  /** All that is remembered of the place. */
+  readonly cell: Cell;
+  /** The read that told the later strand of the earlier access, if one did. */
+  readonly glimpse: Glimpse | undefined;
+}
+
+/** A place of core/place.ts, taken apart. */
+interface Source {
+  readonly name: string;
+  /** `file:line`. */
+  readonly line: string;
+  readonly text: string | undefined;
+}
+
+const RULE = '='.repeat(66);
+const CONTEXTS = ['task', 'softirq', 'hardirq'];
+const MASKS = ['preemption', 'softirqs', 'interrupts'];
+const SPIN_LOCKS = ['spin_lock()', 'spin_lock_bh()', 'spin_lock_irqsave()'];
+
+export function report_race(race: Race): void {
+  const { earlier, later, target } = race;
+  const [first, second] = [source_of(earlier.place), source_of(later.place)];
+  if (!first_time(`data-race ${[first.line, second.line].sort()} [${current_owner?.name}]`)) return;
+  const trace = stack_trace_save(undefined, report_race);
+  const frames = stack_trace_frames(trace).filter(({ file }) => !file.startsWith('src/kernel/checkers/'));
+  const site = module_frame(frames);
+  // Code that is not instrumented runs at its caller's place, and cannot mark its accesses.
+  if (site && !(later.kind & FREE) && !second.line.includes(`${site.file.split('/').pop()}:`)) return;
+
+  const culprit =
+    later.kind & FREE ? (site?.function ?? later.situation.actor.errand?.name ?? second.name) : second.name;
+  const name = name_of(target, second.text ?? first.text);
+  report({
+    kind: 'bug',
+    opening: RULE,
+    title: `BUG: KCSAN: data-race in ${[first.name, culprit].sort().join(' / ')}`,
+    trace,
+    bare: true,
+    details() {
+      pr_err('\nThe race is on %s\n', name);
+      const region = target.size > 0 ? find_region(target.address) : undefined;
+      for (const line of region ? describe_history(region) : []) pr_err('%s\n', line);
+      print_access(later, target, second.text ?? name, frames.map(format_frame));
+      print_access(earlier, target, first.text ?? name, [`${first.name} (${first.line})`]);
+      pr_err('\n%s\n', advice_for(race).join('\n'));
+      pr_err('\nReported by Kernel Concurrency Sanitizer on:\n');
+      show_cpu();
+      pr_err('%s\n', RULE);
+    },
+  });
+}
+
+function source_of(place: string | null): Source {
+  const [, name = 'the kernel', line = 'no line of a module', text] =
+    /^(\S*) ([^\t]*)(?:\t(.*))?$/s.exec(place ?? '') ?? [];
+  return { name, line, text };
+}
+
+function name_of({ address, size, field }: Target, text: string | undefined): string {
+  if (size === 0) return text ?? "a module's object";
+  const region = find_region(address);
+  const part = field ?? (region && field_path(address, region));
+  if (!region) return part || `the memory at 0x${hex(address)}`;
+  const whole =
+    region.layout && region.name
+      ? `the variable ${region.name}`
+      : `the ${region.size}-byte allocation at 0x${hex(region.start)}`;
+  if (part) return `${part}, in ${whole}`;
+  return address === region.start ? whole : `offset ${address - region.start} of ${whole}`;
+}
+
+function print_access({ kind, size, situation }: Access, target: Target, name: string, frames: string[]): void {
+  const { actor, cpu, locks } = situation;
+  const verb = kind & FREE ? 'free' : kind & UPDATE ? 'read-write' : kind & WRITE ? 'write' : 'read';
+  const what = size > 0 ? `0x${hex(target.address)} of ${size} bytes` : name;
+  const who = actor.level > 0 ? 'interrupt' : `task ${actor.task.comm}/${actor.task.pid}`;
+  pr_err('\n%s%s to %s by %s on cpu %d:\n', verb, kind & MARKED ? ' (marked)' : '', what, who, cpu);
+  for (const frame of frames) pr_err(' %s\n', frame);
+  pr_err('context: %s\n', describe_context(situation));
+  if (locks.length === 0) pr_err('no locks held\n');
+  for (const held of locks) pr_err('lock held%s: %s\n', held.use.shared ? ' for reading' : '', describe_held(held));
+}
+
+function describe_context({ actor: { level, errand }, shield, reader }: Situation): string {
+  const masked = shield >= 0 && (level === 0 || shield > level) && `with ${MASKS[shield]} off`;
+  return [CONTEXTS[level], errand?.name, masked, reader && shield < 0 && 'in an RCU reader'].filter(Boolean).join(', ');
+}
+
+function advice_for(race: Race): string[] {
+  const { earlier, later, glimpse } = race;
+  if ((earlier.kind | later.kind) & FREE) {
+    const { errand } = (later.kind & FREE ? earlier : later).situation.actor;
+    return [
+      'Nothing makes the free wait for the use, so with other timing it is a use after free.',
+      `Fix: ${errand ? `stop ${errand.name} and wait for it` : 'wait for the user'} before the free, or have the user hold a reference, a lock`,
+      'that the free is under too, or rcu_read_lock() against kfree_rcu().',
+    ];
+  }
+  const guarded = earlier.situation.locks.length + later.situation.locks.length > 0;
+  return glimpse && !guarded ? publishing_advice(glimpse) : locking_advice(race);
+}
+
+function publishing_advice({ store, place }: Glimpse): string[] {
+  const [stored, read] = [source_of(store.place), source_of(place)];
+  const flag = stored.text ?? read.text ?? 'the value';
+  const acquire = `read it at ${read.line} with smp_load_acquire()`;
+  return [
+    `This is publishing without a barrier: ${flag} is stored at ${stored.line} and read at ${read.line},`,
+    'but a CPU may see that store before the ones that preceded it.',
+    store.published === NOTHING
+      ? `Fix: store it with smp_store_release() and ${acquire}, or use a lock or a completion.`
+      : `Fix: the store has a barrier, which needs its pair: ${acquire}.`,
+  ];
+}
+
+function locking_advice({ earlier, later, cell }: Race): string[] {
+  const [first, second] = [earlier, later].map(({ situation }) => situation.locks.at(-1));
+  const common = earlier.situation.locks.find(({ lock }) => later.situation.locks.some((held) => held.lock === lock));
+  if (common?.use.shared)
+    return [`Fix: both hold ${name(common)} only for reading. Take it with down_write() to write.`];
+  if (first && second) {
+    return [`Fix: one holds ${name(first)} and the other ${name(second)}. Hold the same lock around both.`];
+  }
+  const level = Math.max(earlier.situation.actor.level, later.situation.actor.level);
+  const guarded = first ? earlier : second ? later : guarded_in(cell);
+  const guard = guarded?.situation.locks.at(-1);
+  const is_word = !((earlier.kind | later.kind) & (BULK | UPDATE));
+  const marks = is_word
+    ? ['If a stale value does no harm, use READ_ONCE() and WRITE_ONCE(), and read it only once.']
+    : [];
+  if (guarded && guard && (level === 0 || guard.lock.origin.type.endsWith('spinlock'))) {
+    const bare = [earlier, later].filter(({ situation }) => situation.locks.length === 0);
+    const lines = [...new Set(bare.map(({ place }) => source_of(place).line))].join(' and ');
+    return [`Fix: ${name(guard)} guards it at ${source_of(guarded.place).line}. Hold it at ${lines} too.`, ...marks];
+  }
+  const lock = level === 0 ? 'one mutex or spinlock' : `one spinlock, taken with ${SPIN_LOCKS[level]},`;
+  return [`Fix: hold ${lock} around both, or make one wait for the other.`, ...marks];
+}
+
+function guarded_in(cell: Cell): Access | undefined {
+  for (let at = cell; at; at = at.next) if (at.access.situation.locks.length > 0) return at.access;
+  return undefined;
+}
+
+function name({ lock }: HeldLock): string {
+  return `the ${lock.origin.type} (${lock_name(lock.origin)})`;
+}

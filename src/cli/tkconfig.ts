@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { splitAssignments } from '../ground/assignments.ts';
 import { fail } from '../ground/diagnostic.ts';
-import { withoutInlining } from '../ground/v8-flags.ts';
+import { withBatchFlags } from '../ground/v8-flags.ts';
 import { createProgram, runProgram } from './program.ts';
 import { diff } from './tkconfig/diff.ts';
 import { enable } from './tkconfig/enable.ts';
@@ -49,7 +49,7 @@ export function main(args: string[]): Promise<number> {
     for (const subcommand of SUBCOMMANDS) {
       subcommand.declare(program.command(subcommand.name)).action(async function (this: Command) {
         const invocation = new Invocation(program.opts().directory, variables);
-        wasMet = await withoutInlining(() => subcommand.run(this.args, this.opts(), invocation));
+        wasMet = await withBatchFlags(() => subcommand.run(this.args, this.opts(), invocation));
       });
     }
     await program.parseAsync(

@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { packageRoot } from '../ground/package.ts';
-import { withoutInlining } from '../ground/v8-flags.ts';
+import { withBatchFlags } from '../ground/v8-flags.ts';
 import type { FileChecker, FileResult } from './check-file.ts';
 import type { Setup } from './passes.ts';
 
@@ -35,7 +35,7 @@ export async function checkFiles(
     Math.ceil(files.length / FILES_AT_A_TIME),
     Math.ceil((bytes * setup.patches.length) / BYTES_PER_THREAD),
   );
-  const results = await withoutInlining(async () => {
+  const results = await withBatchFlags(async () => {
     const helpers = Array.from({ length: threads - 1 }, () => help(work));
     return [takeFiles(work, checker), ...(await Promise.all(helpers))].flat();
   });

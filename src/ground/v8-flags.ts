@@ -1,5 +1,15 @@
-// V8's optimising compiler runs on other threads, and in a run of a few seconds it takes a quarter of all processor
-// time, mostly to inline. That pays only where the same loop runs for minutes or cores stand idle.
+// V8 is tuned for programs that run for minutes. In a run of a few seconds its optimising compiler takes a quarter of all
+// processor time, to inline, and on functions that are nearly done with.
+
+/** Each with its default. All but the first are for Node 20: later versions of V8 lack some, and would complain. */
+const FLAGS = [
+  ['--no-turbo-inlining', '--turbo-inlining'],
+  ['--interrupt-budget=500000', '--interrupt-budget=67584'],
+  // Each guess that a literal's objects will live long throws optimised code away.
+  ['--no-allocation-site-pretenuring', '--allocation-site-pretenuring'],
+  // V8's own rate, from which it backs off once the parser has reserved its gigabytes of address space.
+  ['--heap-growing-percent=300', '--heap-growing-percent=0'],
+].slice(0, process.versions.v8.startsWith('11.3.') ? undefined : 1);
 
 let holders = 0;
 let isAllowed = false;
@@ -10,13 +20,27 @@ export function allowV8Flags(): void {
 }
 
 /** Does work that runs much code a few thousand times each, such as compiling a tree. */
-export async function withoutInlining<T>(work: () => Promise<T>): Promise<T> {
-  if (!isAllowed) return work();
-  const { setFlagsFromString } = process.getBuiltinModule('node:v8');
-  if (holders++ === 0) setFlagsFromString('--no-turbo-inlining');
+export function withBatchFlags<T>(work: () => Promise<T>): Promise<T> {
+  return holding(1, work);
+}
+
+/** Loads code in the middle of such work. V8 takes a code cache, ours or Node's, only under the flags that made it. */
+export function withUsualFlags<T>(load: () => Promise<T>): Promise<T> {
+  return holding(-1, load);
+}
+
+async function holding<T>(count: number, work: () => Promise<T>): Promise<T> {
+  addHolders(count);
   try {
     return await work();
   } finally {
-    if (--holders === 0) setFlagsFromString('--turbo-inlining');
+    addHolders(-count);
   }
+}
+
+function addHolders(count: number): void {
+  const wasHeld = holders > 0;
+  holders += count;
+  if (!isAllowed || wasHeld === holders > 0) return;
+  process.getBuiltinModule('node:v8').setFlagsFromString(FLAGS.map((pair) => pair[Number(wasHeld)]).join(' '));
 }

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { type Diagnostic, fail, warning } from '../../ground/diagnostic.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
-import { withoutInlining } from '../../ground/v8-flags.ts';
+import { withBatchFlags } from '../../ground/v8-flags.ts';
 import { checkSources } from '../check/check-sources.ts';
 import { HEADERS_DIGEST } from '../compile/kernel-paths.ts';
 import type { Context } from '../context.ts';
@@ -49,7 +49,7 @@ export async function runBuild(context: Context, goal: Goal, key: string): Promi
         progress.report(diagnostic);
       const goals = new Goals(session);
       const reach = (): Promise<void> => goals.reach(goal);
-      await (session.plan.objects.length < MANY_OBJECTS ? reach() : withoutInlining(reach));
+      await (session.plan.objects.length < MANY_OBJECTS ? reach() : withBatchFlags(reach));
       await checkSources(context, goals.maker.objects);
       if (goal.kind === 'everything') removeAbandoned(context, engine, progress);
     } finally {

@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
 import { decodeText } from '../../ground/text.ts';
+import { withUsualFlags } from '../../ground/v8-flags.ts';
 import type { Compiler } from '../compile/compiler.ts';
 import type { Context } from '../context.ts';
 import type { Engine } from '../engine/engine.ts';
@@ -48,7 +49,7 @@ export class Session {
   compiler(): Promise<Compiler> {
     const { sourceRoot, outputRoot, kernelBuild, external } = this.request;
     const { disk, config } = this.engine;
-    this.startedCompiler ??= import('../compile/compiler.ts').then(
+    this.startedCompiler ??= withUsualFlags(() => import('../compile/compiler.ts')).then(
       ({ Compiler }) => new Compiler({ disk, config, sourceRoot, outputRoot, kernelBuild, external }),
     );
     return this.startedCompiler;

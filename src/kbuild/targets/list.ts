@@ -1,4 +1,5 @@
 // list-modules and list-objects: what a build would make. They build nothing.
+import { withBatchFlags } from '../../ground/v8-flags.ts';
 import { requireAssignments, unquote } from '../../kconfig/files/assignments.ts';
 import { configPath } from '../../kconfig/tree.ts';
 import type { Context } from '../context.ts';
@@ -21,7 +22,8 @@ async function list(context: Context): Promise<Listing> {
     const { listLinux } = await import('../plan/linux.ts');
     const { linuxEnvironment, warnOfForgottenArchitecture } = await import('../../kconfig/linux/environment.ts');
     warnOfForgottenArchitecture(tree, (diagnostic) => context.report(diagnostic));
-    return listLinux(request, await linuxEnvironment(tree));
+    const toolchain = await linuxEnvironment(tree);
+    return withBatchFlags(async () => listLinux(request, toolchain));
   }
   const { listBuild } = await import('../plan/list.ts');
   return listBuild(request, planHost(context, realStorage.read));

@@ -79,7 +79,9 @@ export class ObjectSteps {
       const directory = dirname(object.path);
       if (!byDirectory.get(directory)?.push(object)) byDirectory.set(directory, [object]);
     }
-    return finishAll(Array.from(byDirectory, ([directory, group]) => this.typecheckDirectory(directory, group)));
+    // These checks end together, so one look at a file serves all that read it.
+    const unmoved = new Set<string>();
+    return finishAll(Array.from(byDirectory, ([name, group]) => this.typecheckDirectory(name, group, unmoved)));
   }
 
   installHeaders(): Promise<void> {
@@ -132,7 +134,7 @@ export class ObjectSteps {
     });
   }
 
-  private typecheckDirectory(directory: string, objects: readonly SourceObject[]): Promise<void> {
+  private typecheckDirectory(directory: string, objects: readonly SourceObject[], unmoved: Set<string>): Promise<void> {
     const { session } = this;
     const path = session.absolute(directory);
     return session.engine.run({
@@ -156,7 +158,7 @@ export class ObjectSteps {
           diagnostics,
           reads,
           files: hasAugmentations ? [[flag, '']] : [],
-          volatile: session.editedMeanwhile(own),
+          volatile: session.editedMeanwhile(own, unmoved),
         };
       },
     });

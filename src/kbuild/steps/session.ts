@@ -40,9 +40,12 @@ export class Session {
   }
 
   /** Another program may have read either version of a file that has been edited: a reason to run it again. */
-  editedMeanwhile(paths: readonly string[]): string | undefined {
-    const edited = paths.find((path) => this.engine.disk.hasMoved(path));
-    return edited && `: ${this.context.displayPath(edited)} (changed during the last build)`;
+  editedMeanwhile(paths: readonly string[], unmoved = new Set<string>()): string | undefined {
+    for (const path of paths.filter((one) => !unmoved.has(one))) {
+      if (this.engine.disk.hasMoved(path)) return `: ${this.context.displayPath(path)} (changed during the last build)`;
+      unmoved.add(path);
+    }
+    return undefined;
   }
 
   /** Loading the compiler is the dearest part of a small build, so only a step that runs asks for it. */

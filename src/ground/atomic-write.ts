@@ -1,5 +1,5 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { fail } from './diagnostic.ts';
 import { isAbsence, isSystemError, systemReason } from './system-error.ts';
 import { encodeText } from './text.ts';
@@ -10,7 +10,8 @@ export const TEMPORARY_NAME = /^\.tmp_\d+_.*\.tkbuild$/;
 /** Writes to a temporary name and renames it, so that no reader and no kill ever sees half a file. */
 export function writeAtomically(path: string, content: string | Uint8Array, mode?: number): void {
   const bytes = typeof content === 'string' ? encodeText(content) : content;
-  const temporary = join(dirname(path), `.tmp_${process.pid}_${basename(path).slice(0, 64)}.tkbuild`);
+  const start = path.lastIndexOf('/') + 1;
+  const temporary = `${path.slice(0, start)}.tmp_${process.pid}_${path.slice(start, start + 64)}.tkbuild`;
   try {
     try {
       writeFileSync(temporary, bytes, { mode });

@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import type { BuildFailure, Location, Message, Metafile, Plugin } from 'esbuild';
 import type { Diagnostic } from '../../ground/diagnostic.ts';
+import { resolveIn } from '../../ground/paths.ts';
 import { runEsbuild } from './esbuild-service.ts';
 import { importAdvice } from './kernel-headers.ts';
 import type { Source, SourceTree } from './source-tree.ts';
@@ -82,8 +83,8 @@ export async function bundleAll(entries: Input[], given: Inputs, bundlesFiles = 
     const nameOf = (source: string): string =>
       fileAt(source, given)?.source.name ?? tree.nameOf(resolve(root, decodeURIComponent(source)));
     return entries.map((entry, index) => {
-      const map = JSON.parse(outputs.get(resolve(root, `${index}.js.map`))?.text ?? '');
-      const code = outputs.get(resolve(root, `${index}.js`))?.text ?? '';
+      const map = JSON.parse(outputs.get(resolveIn(root, `${index}.js.map`))?.text ?? '');
+      const code = outputs.get(resolveIn(root, `${index}.js`))?.text ?? '';
       const texts = map.sources.map((source: string) => fileAt(source, given)?.text);
       const own = warnings.filter(({ location }) => location && fileAt(location.file, given) === entry);
       return {

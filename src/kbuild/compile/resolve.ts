@@ -6,7 +6,7 @@ import { dirname, relative, resolve } from 'node:path';
 import type { ValueSpan } from 'oxc-parser';
 import type { ResolverFactory } from 'oxc-resolver';
 import { type Diagnostic, DiagnosticError, error } from '../../ground/diagnostic.ts';
-import { isInside } from '../../ground/paths.ts';
+import { isInside, resolveIn } from '../../ground/paths.ts';
 import { didYouMean } from '../../ground/spelling.ts';
 import { recordLookup } from './package-lookups.ts';
 import { aliasTargets } from './path-aliases.ts';
@@ -38,7 +38,7 @@ export class Resolver {
   /** Decides how a value import is compiled, and adds the paths that it looked at to `reads`. */
   classify(request: ValueSpan, importer: Source, importerIsHeader: boolean, reads: Set<string>): Import {
     const specifier = request.value;
-    const target = isRelative(specifier) ? resolve(dirname(importer.path), specifier) : undefined;
+    const target = isRelative(specifier) ? resolveIn(dirname(importer.path), specifier) : undefined;
     if (target && !/\.(h|json)$/.test(stemOf(target)) && !this.#isIncluded(target, importer, importerIsHeader)) {
       return { kind: 'source', stem: stemOf(target) };
     }
@@ -91,7 +91,7 @@ export class Resolver {
     if (!search) {
       search = { tried: new Set() };
       for (const directory of directories)
-        search.found ??= this.findStem(stemOf(resolve(directory, specifier)), search.tried);
+        search.found ??= this.findStem(stemOf(resolveIn(directory, specifier)), search.tried);
       this.#searches.set(key, search);
     }
     for (const path of search.tried) reads.add(path);

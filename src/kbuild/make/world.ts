@@ -1,8 +1,8 @@
 // The evaluator's only way out. Whatever comes in through here is recorded, and each makefile is split only once.
 import { mkdirSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { writeIfChanged } from '../../ground/atomic-write.ts';
 import { type Diagnostic, DiagnosticError, fail } from '../../ground/diagnostic.ts';
+import { resolveIn } from '../../ground/paths.ts';
 import { isSystemError, systemReason } from '../../ground/system-error.ts';
 import { decodeText, MAX_TEXT_BYTES } from '../../ground/text.ts';
 import { exists } from './glob.ts';
@@ -45,7 +45,7 @@ export class World {
 
   /** The absolute, unshielded path for a name in a makefile. */
   path(name: string): string {
-    return resolve(this.directory, unshield(name));
+    return resolveIn(this.directory, unshield(name));
   }
 
   makefile(name: string): Line[] | undefined {

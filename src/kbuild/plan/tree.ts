@@ -1,6 +1,7 @@
 // A tree of Kbuild files. As in Linux, each directory has a make of its own, which inherits only what the makes above
 // it export; above the top directory stands one more, in the place of the kernel's top Makefile.
 import { posix } from 'node:path';
+import { NOT_NORMAL } from '../../ground/paths.ts';
 import { assignGlobal } from '../make/assign.ts';
 import { refuseMissingIncludes } from '../make/includes.ts';
 import { Make } from '../make/make.ts';
@@ -78,7 +79,7 @@ export class Tree {
   /** A file has one name: relative if it lies in the output root. */
   canonical(name: string): string {
     if (!name.includes('/')) return name;
-    const normal = posix.normalize(name);
+    const normal = NOT_NORMAL.test(name) ? posix.normalize(name) : name;
     const whole = normal.startsWith('../') ? posix.join(this.#outputPrefix, normal) : normal;
     return whole.startsWith(this.#outputPrefix) ? whole.slice(this.#outputPrefix.length) || '.' : normal;
   }

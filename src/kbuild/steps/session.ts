@@ -1,15 +1,12 @@
 // What the steps of one build share.
-import { resolve } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
+import { resolveIn } from '../../ground/paths.ts';
 import { decodeText } from '../../ground/text.ts';
 import { withUsualFlags } from '../../ground/v8-flags.ts';
 import type { Compiler } from '../compile/compiler.ts';
 import type { Context } from '../context.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { Plan, PlanRequest } from '../plan/plan.ts';
-
-/** `resolve` is slow enough to show in a large build, and nearly every path can do without it. */
-const NOT_NORMAL = /(^|\/)\.\.?(\/|$)|\/\/|\/$|^$/;
 
 export class Session {
   /** False once something has happened that a seal could not vouch for. */
@@ -25,9 +22,7 @@ export class Session {
 
   /** The absolute form of a path in the plan. */
   absolute(path: string): string {
-    const { outputRoot } = this.context;
-    if (NOT_NORMAL.test(path)) return resolve(outputRoot, path);
-    return path.startsWith('/') ? path : `${outputRoot}/${path}`;
+    return resolveIn(this.context.outputRoot, path);
   }
 
   /** A file that an earlier step made, and so can only be missing if someone has just removed it. */

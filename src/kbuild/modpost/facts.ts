@@ -1,6 +1,7 @@
 // What the linker knows of an image, and all that modpost needs. It is plain data.
 import type { ModinfoEntry } from '../../formats/modinfo.ts';
 import type { TypeDescription } from '../../formats/type-description.ts';
+import { readTypeTable, writeTypeTable } from '../../formats/type-table.ts';
 import type { SourceLine } from '../compile/contract.ts';
 
 export interface ImageFacts {
@@ -62,6 +63,21 @@ export interface ModinfoFact extends ModinfoEntry {
   /** KBUILD_MODNAME of the object. */
   modname: string;
   at: SourceLine;
+}
+
+/** As JSON. The exports' types go in one table: written out in full, a kernel's are ten times as long. */
+export function writeFacts(facts: ImageFacts): string {
+  if (facts.exports.length === 0) return JSON.stringify(facts);
+  const types = writeTypeTable(facts.exports.map(({ description }, index) => [String(index), description]));
+  return JSON.stringify({ ...facts, exports: facts.exports.map((one) => ({ ...one, description: undefined })), types });
+}
+
+export function readFacts(text: string): ImageFacts {
+  const facts: ImageFacts & { types?: string } = JSON.parse(text);
+  const table = facts.types && readTypeTable(facts.types);
+  if (table)
+    for (const [index, one] of facts.exports.entries()) one.description = table.get(String(index)) as TypeDescription;
+  return facts;
 }
 
 export const VMLINUX = 'vmlinux';

@@ -9,6 +9,7 @@ import type { CompileJob } from '../compile/contract.ts';
 import type { Outcome } from '../engine/step.ts';
 import type { Sources } from '../inspect/sources.ts';
 import type { LinkInput } from '../link/link.ts';
+import { writeFacts } from '../modpost/facts.ts';
 import type { PlannedModule, PlannedObject } from '../plan/plan.ts';
 import { augmentationsFlag, hasSource, jobOf } from './objects.ts';
 import { factsPath, lastBuildFile, MODULES_ORDER, metadataPath, VMLINUX_FILES } from './outputs.ts';
@@ -90,7 +91,9 @@ export function inspect(session: Session, image: Image): Promise<void> {
           hasAugmentations,
           open,
         );
-        const files: [string, string | Uint8Array][] = [[path, JSON.stringify({ ...facts, name: image.name })]];
+        const files: [string, string | Uint8Array][] = facts
+          ? [[path, writeFacts({ ...facts, name: image.name })]]
+          : [];
         const extra = supplementPath(session, image);
         if (supplement) files.push([extra, supplement]);
         else if (engine.disk.exists(extra)) engine.disk.remove(extra);

@@ -1,9 +1,10 @@
 // MODPOST: resolves the symbols of a set of images against each other and against what the kernel exports.
 import { join } from 'node:path';
 import { hasErrors } from '../../ground/diagnostic.ts';
+import { decodeText } from '../../ground/text.ts';
 import { HEADERS_DIGEST, VERSIONED_DIGEST } from '../compile/kernel-paths.ts';
 import type { Outcome } from '../engine/step.ts';
-import type { ImageFacts } from '../modpost/facts.ts';
+import { readFacts } from '../modpost/facts.ts';
 import type { Image } from './images.ts';
 import { factsPath, metadataPath } from './outputs.ts';
 import type { Session } from './session.ts';
@@ -61,7 +62,7 @@ async function resolveSymbols(
   const files = new Set<string>();
   const config = new Set<string>();
   const result = modpost(
-    images.map((image) => session.readJson<ImageFacts>(factsPath(session.context, image.name))),
+    images.map((image) => readFacts(decodeText(session.read(factsPath(session.context, image.name))))),
     {
       ...options,
       disk: { read: (path) => files.add(path) && engine.disk.read(path) },

@@ -6,7 +6,7 @@ import { checkedJson, readCheckedJson } from '../../ground/checked-json.ts';
 import { readText } from '../../ground/text.ts';
 import type { Context } from '../context.ts';
 import { STATE_DIRECTORY } from '../engine/state-file.ts';
-import type { ImageFacts } from '../modpost/facts.ts';
+import { type ImageFacts, readFacts } from '../modpost/facts.ts';
 
 export const VMLINUX_FILES = ['vmlinux', 'System.map', 'modules.builtin', 'modules.builtin.modinfo'];
 
@@ -55,7 +55,7 @@ function lastBuildPath(outputRoot: string): string {
 }
 
 export function builtFacts(context: Context, image: string): ImageFacts {
-  return JSON.parse(readFileSync(factsPath(context, image), 'utf8'));
+  return readFacts(readFileSync(factsPath(context, image), 'utf8'));
 }
 
 /** What the linker knows of an image, as JSON. */

@@ -16,9 +16,12 @@ export interface LinkInput {
 export function mergeObjects(objects: readonly Uint8Array[]): Uint8Array {
   const met = new Set<string>();
   const isNew = (instance: string): boolean => !met.has(instance) && Boolean(met.add(instance));
-  return writeObjectFile(
-    objects.flatMap(readObjectFile).filter(({ header, modname }) => !header || isNew(`${modname} ${header.instance}`)),
-  );
+  const units = objects
+    .flatMap(readObjectFile)
+    .filter(({ header, modname }) => !header || isNew(`${modname} ${header.instance}`));
+  const merged = writeObjectFile(units);
+  alreadyRead.set(merged, units);
+  return merged;
 }
 
 export function linkImage(input: LinkInput): LinkedImage {
@@ -29,7 +32,7 @@ export function bindInput({ objects, libraries = [], supplement }: LinkInput): B
   return bind(objects.flatMap(unitsOf), libraries.flatMap(unitsOf), supplement && unitsOf(supplement)[0]);
 }
 
-/** An image's objects are read for modpost, and then again to be linked. */
+/** An image's objects are merged, read for modpost, and then read again to be linked. */
 const alreadyRead = new WeakMap<Uint8Array, Unit[]>();
 
 function unitsOf(object: Uint8Array): Unit[] {

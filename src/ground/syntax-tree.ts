@@ -60,7 +60,9 @@ export function patternNames(pattern: Node | null | undefined): string[] {
 export function declaredNames(node: Node | null): string[] {
   switch (node?.type) {
     case 'VariableDeclaration':
-      return node.declarations.flatMap(({ id }) => patternNames(id));
+      return node.declarations.length === 1
+        ? patternNames(node.declarations[0]?.id)
+        : node.declarations.flatMap(({ id }) => patternNames(id));
     case 'ImportDeclaration':
       return node.specifiers.map(({ local }) => local.name);
     case 'ExportNamedDeclaration':

@@ -26,20 +26,25 @@ export function applyPatches(code: string, mappings: string, patches: Patch[]): 
 }
 
 function shiftMappings(mappings: string, patches: Patch[], before: Lines, after: Lines): string {
-  const shifted = Array.from({ length: after.count }, (): SourceMapSegment[] => []);
+  const shifted: SourceMapSegment[][] = [];
+  while (shifted.length < after.count) shifted.push([]);
   let next = 0;
   let growth = 0;
   let line = 0;
-  for (const [oldLine, segments] of decode(mappings).entries()) {
+  let oldLine = 0;
+  for (const segments of decode(mappings)) {
+    const start = before.startOf(oldLine++);
     for (const segment of segments) {
-      const offset = before.startOf(oldLine) + segment[0];
+      const offset = start + segment[0];
       let patch = patches[next];
       for (; patch && patch.end <= offset; patch = patches[++next])
         growth += patch.text.length - (patch.end - patch.start);
       const isReplaced = patch && patch.start <= offset && (patch.start < offset || patch.text === '');
       if (isReplaced || segment.length === 1) continue;
       while (after.startOf(line + 1) <= offset + growth) line++;
-      shifted[line]?.push([offset + growth - after.startOf(line), segment[1], segment[2], segment[3]]);
+      segment[0] = offset + growth - after.startOf(line);
+      if (segment.length === 5) segment.pop();
+      shifted[line]?.push(segment);
     }
   }
   return encode(shifted);

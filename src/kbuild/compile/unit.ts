@@ -177,9 +177,10 @@ function referenceFor({ name, origin, eager }: Use, { entry, job, preprocessor: 
 /** The line of the source file that asks for a symbol, unless only a header's own code does. */
 function importLine(name: string, origin: SymbolReference, source: Source): number | undefined {
   if (origin.file === source) return source.lineAt(origin.span.start);
-  const imports = source.record.staticImports.flatMap(({ entries }) => entries);
-  const start = imports.find(({ importName }) => importName.name === name)?.localName.start;
-  return start === undefined ? undefined : source.lineAt(start);
+  for (const { entries } of source.record.staticImports)
+    for (const { importName, localName } of entries)
+      if (importName.name === name) return source.lineAt(localName.start);
+  return undefined;
 }
 
 function refuseMisplacedMacro(name: string, source: Source): never {

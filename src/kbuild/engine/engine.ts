@@ -187,15 +187,14 @@ export class Engine {
   }
 
   private commit(step: Step, { diagnostics = [], reads, files = [], volatile }: Outcome): void {
-    const observe = (kind: Observation[0], names: Iterable<string> = []): Observation[] =>
-      Array.from(names, (name) => [kind, name, this.current(kind, name)]);
-    const inputs = [
-      ...observe('file', new Set([...step.inputs, ...(reads?.files ?? [])])),
-      ...observe('existence', reads?.existence),
-      ...observe('time', reads?.times),
-      ...observe('config', reads?.config),
-      ...observe('variable', reads?.variables),
-    ];
+    const observe = (kind: Observation[0], names: readonly string[] = []): Observation[] =>
+      names.map((name) => [kind, name, this.current(kind, name)]);
+    const inputs = observe('file', [...new Set(step.inputs.concat(reads?.files ?? []))]).concat(
+      observe('existence', reads?.existence),
+      observe('time', reads?.times),
+      observe('config', reads?.config),
+      observe('variable', reads?.variables),
+    );
     const outputs = new Set(step.outputs);
     const written = [...files];
     this.clearWayFor(step, written);
@@ -207,7 +206,7 @@ export class Engine {
     this.records.steps.set(step.name, {
       signature: signatureOf(step),
       inputs,
-      outputs: observe('file', outputs),
+      outputs: observe('file', [...outputs]),
       warnings: diagnostics.length > 0 ? diagnostics : undefined,
       disposable: step.disposable,
       volatile,

@@ -91,7 +91,7 @@ function undefinedFact(use: Undefined, sources: Sources | undefined): UndefinedF
 
 function headerVariables(image: BoundImage): HeaderVariable[] {
   const { units, bindings, kept } = image;
-  if (kept.size === 0) return [];
+  if (![...kept.keys()].some((piece) => piece.holds)) return [];
   const changed = new Set<Piece>();
   for (const unit of units) {
     for (const [target, how] of unit.pieces?.flatMap((piece) => (!unit.header || kept.has(piece) ? piece.uses : [])) ??

@@ -23,10 +23,13 @@ export function evaluationOrder(
 }
 
 function orderOf(image: BoundImage, turnOf: ReadonlyMap<ImportEdge, Unit>, warnings: Diagnostic[]): Unit[] {
-  const uses = (unit: Unit, onlyEager: boolean): Defined[] =>
-    [...(image.bindings.get(unit) ?? [])].flatMap(([index, binding]) =>
-      isDefined(binding) && (!onlyEager || unit.references[index]?.eager) ? [binding] : [],
-    );
+  const uses = (unit: Unit, onlyEager: boolean): Defined[] => {
+    const used: Defined[] = [];
+    image.bindings.get(unit)?.forEach((binding, index) => {
+      if (isDefined(binding) && (!onlyEager || unit.references[index]?.eager)) used.push(binding);
+    });
+    return used;
+  };
   const constants = (unit: Unit): Defined[] =>
     uses(unit, true).filter(({ definition }) => definition.kind !== 'function');
   const unitsOf = (bindings: Defined[]): Unit[] => bindings.map(({ unit }) => unit);

@@ -18,3 +18,8 @@ export const MANNER = {
   /** What it reads decides something in any other way: it is part of a condition, a comparison or an index. */
   decides: 64,
 } as const;
+
+/** The first thing in the body of a function that can be suspended. */
+export const RESUMABLE_MARK = '/*r*/';
+/** What the code of every instrumented file has, whether or not there was anything to change. */
+export const INSTRUMENTED_MARK = '/*instrumented*/';

@@ -42,6 +42,8 @@ export interface Inputs {
   tree: SourceTree;
   /** By `id`. */
   files: ReadonlyMap<string, Input>;
+  /** The instrumenter wraps each member in parentheses, which would end an optional chain. */
+  instruments?: boolean;
 }
 
 const NAMESPACE = 'tk';
@@ -67,7 +69,7 @@ export async function bundleAll(entries: Input[], given: Inputs, bundlesFiles = 
       platform: 'neutral',
       mainFields: ['module', 'main'],
       target: 'es2023',
-      supported: { 'top-level-await': false },
+      supported: { 'top-level-await': false, 'optional-chain': !given.instruments },
       tsconfigRaw: {},
       sourcemap: 'external',
       sourcesContent: false,

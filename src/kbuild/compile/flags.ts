@@ -13,6 +13,8 @@ export interface CompilerOptions {
   warnings: 'show' | 'hide' | 'error';
   /** Whether loops call the soft-lockup watchdog. Off with `-fno-watch-loops`. */
   watchLoops: boolean;
+  /** Whether code is instrumented where the kernel asks for that. Off with `-fno-sanitize=thread`. */
+  instrument: boolean;
   /** `-frestartable`, which is for the kernel's own files. */
   restartable: boolean;
 }
@@ -38,6 +40,7 @@ export function parseFlags(flags: readonly string[], workingDirectory: string): 
     includePath: [],
     warnings: 'show',
     watchLoops: true,
+    instrument: true,
     restartable: false,
   };
   for (let i = 0; i < flags.length; i++) {
@@ -53,6 +56,7 @@ export function parseFlags(flags: readonly string[], workingDirectory: string): 
     else if (flag === '-Werror' || flag === '-Wno-error') {
       if (options.warnings !== 'hide') options.warnings = flag === '-Werror' ? 'error' : 'show';
     } else if (flag === '-fwatch-loops' || flag === '-fno-watch-loops') options.watchLoops = flag === '-fwatch-loops';
+    else if (/^-f(no-)?sanitize=thread$/.test(flag)) options.instrument = !flag.startsWith('-fno-');
     else if (flag === '-frestartable') options.restartable = true;
     else if (!HARMLESS.test(flag)) {
       fail(`unrecognized command-line option '${flag}'`, {

@@ -106,6 +106,8 @@ export type Definition = {
   isHidden?: true;
   /** JavaScript for a const enum, which is there from the start as a function is. */
   constEnum?: string;
+  /** The function of its unit that reads a variable and tells the kernel so. */
+  getter?: string;
   /** The `name` of a function that the bundler has renamed. */
   ownName?: string;
 } /** A function is there before the unit runs; a variable is read anew at every use. */ & (

@@ -15,14 +15,14 @@ export class Origins {
 
   /** Undefined for the bundler's own helpers. */
   lineAt(offset: number): SourceLine | undefined {
-    const [, source, line = 0] = this.#segmentAt(offset) ?? [];
+    const [, source, line = 0] = this.segmentAt(offset) ?? [];
     return source === undefined ? undefined : { file: this.#bundle.sources[source] as string, line: line + 1 };
   }
 
   /** How the source spells an identifier. The bundler adds a number, `_` in front, or names what is `default`. */
   nameOf({ start, name }: { start: number; name: string }): string {
     if (!/^_|_default\d*$/.test(name) && !this.#bundle.renamed.some((own) => name.startsWith(own))) return name;
-    const [, source = -1, line = 0, column = 0] = this.#segmentAt(start) ?? [];
+    const [, source = -1, line = 0, column = 0] = this.segmentAt(start) ?? [];
     const text = this.#bundle.texts[source];
     if (text === undefined) return name;
     const at = this.#linesOf(text).startOf(line) + column;
@@ -33,7 +33,7 @@ export class Origins {
     return /_default\d*$/.test(name) && !text.includes(name) ? 'default' : name;
   }
 
-  #segmentAt(offset: number): SourceMapSegment | undefined {
+  segmentAt(offset: number): SourceMapSegment | undefined {
     this.#segments ??= decode(this.#bundle.mappings);
     const lines = this.#linesOf(this.#bundle.code);
     const line = lines.indexAt(offset);

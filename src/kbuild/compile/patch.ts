@@ -6,6 +6,8 @@ export interface Patch {
   start: number;
   end: number;
   text: string;
+  /** What an insertion stands for in the source, if not for whatever precedes it. */
+  origin?: SourceMapSegment;
   /** Called with the offset at which `text` ends up. */
   placed?(offset: number): void;
 }
@@ -15,17 +17,26 @@ export function applyPatches(code: string, mappings: string, patches: Patch[]): 
   patches.sort((a, b) => a.start - b.start || a.end - b.end);
   let patched = '';
   let done = 0;
-  for (const { start, end, text, placed } of patches) {
+  const added: [offset: number, origin: SourceMapSegment][] = [];
+  for (const { start, end, text, origin, placed } of patches) {
     patched += code.slice(done, start);
+    if (origin && text) added.push([patched.length, origin]);
     placed?.(patched.length);
     patched += text;
     done = end;
   }
   patched += code.slice(done);
-  return { code: patched, mappings: shiftMappings(mappings, patches, new Lines(code), new Lines(patched)) };
+  const lines = new Lines(patched);
+  const shifted = shiftMappings(mappings, patches, new Lines(code), lines);
+  for (const [offset, [, source = 0, line = 0, column = 0]] of added) {
+    const index = lines.indexAt(offset);
+    shifted[index]?.push([offset - lines.startOf(index), source, line, column]);
+  }
+  if (added.length > 0) for (const segments of shifted) segments.sort((a, b) => a[0] - b[0]);
+  return { code: patched, mappings: encode(shifted) };
 }
 
-function shiftMappings(mappings: string, patches: Patch[], before: Lines, after: Lines): string {
+function shiftMappings(mappings: string, patches: Patch[], before: Lines, after: Lines): SourceMapSegment[][] {
   const shifted: SourceMapSegment[][] = [];
   while (shifted.length < after.count) shifted.push([]);
   let next = 0;
@@ -47,5 +58,5 @@ function shiftMappings(mappings: string, patches: Patch[], before: Lines, after:
       shifted[line]?.push(segment);
     }
   }
-  return encode(shifted);
+  return shifted;
 }

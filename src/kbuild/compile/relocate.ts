@@ -1,12 +1,14 @@
 // Turns a bundle into the code of a unit: the markers and the export statement go, each use of a symbol becomes a
 // placeholder, and loops get their watchdog. The bundler has renamed whatever would shadow a top-level name, so an
 // identifier's spelling says what it refers to.
-import type { Node, Span } from 'oxc-parser';
+import type { ExportSpecifier, Node, Program, Span } from 'oxc-parser';
 import { fail } from '../../ground/diagnostic.ts';
 import { parseScript } from '../../ground/parse-script.ts';
 import { declaredNames, exportedName, forEachChild, isVariable, patternNames } from '../../ground/syntax-tree.ts';
 import type { BundleOutput } from './bundle.ts';
 import { nameRepairs, redeclarations } from './function-names.ts';
+import { Instrumenter } from './instrument/instrumenter.ts';
+import { Writer } from './instrument/writer.ts';
 import {
   type Definition,
   entryName,
@@ -51,6 +53,8 @@ export interface RelocationOptions {
   wasVar(name: string): boolean;
   /** Only for code with no `var`: a step would keep a nested one to itself. */
   restartable: boolean;
+  /** Only if the code is to be instrumented. */
+  isKernelHeader?(file: string): boolean;
   /** Only for a header: what each of its own top-level names holds. */
   holdings?: ReadonlyMap<string, Piece['holds']>;
 }
@@ -79,6 +83,7 @@ class Relocator {
   readonly #usesByNode = new Map<Node, number>();
   readonly #origins: Origins;
   readonly #redeclared = new Set<Node>();
+  #instrumenter?: Instrumenter;
   /** Where the statements begin among which a function is being declared. */
   #blockStart = 0;
   /** Where the operand of the latest `new` begins. */
@@ -93,6 +98,7 @@ class Relocator {
   run(mappings: string): Relocated {
     const { program } = parseScript(this.#options.path, this.#code, { lang: 'js' });
     const statements = program.body.filter((statement) => !this.#takeMarker(statement) && !isExport(statement));
+    this.#instrumenter = this.#instrumenterFor(program, statements);
     const spans: Piece['span'][] = [];
     for (const [index, statement] of statements.entries()) {
       const namespace = namespaceObject(statement, statements[index + 1]);
@@ -114,7 +120,7 @@ class Relocator {
     this.#removeAllBut(statements);
     const restartable = this.#options.restartable ? new Restartable(statements, this.#mutable) : undefined;
     this.#restoreKeywords(statements.filter((one) => !restartable?.stateful.has(one)));
-    const definitions = this.#definitions(program.body, statements, restartable);
+    const definitions = this.#definitions(program, statements, restartable);
     if (restartable) this.#patches.push(...restartable.patches(this.#mentions, this.#code.length));
     const outline = restartable
       ? undefined
@@ -131,6 +137,23 @@ class Relocator {
       uses,
       ...outline,
     };
+  }
+
+  #instrumenterFor(program: Program, statements: Node[]): Instrumenter | undefined {
+    const { isKernelHeader } = this.#options;
+    if (!isKernelHeader) return undefined;
+    const writer = new Writer(this.#code, this.#origins, this.#patches, (name) => {
+      const index = this.#indexOf({ name, eager: false });
+      return (offset) => this.#relocations.push([offset, index]);
+    });
+    const ownerOf = (node: Node): 'kernel' | 'module' | undefined => {
+      const id = node.type === 'MemberExpression' && !node.computed ? node.object : node;
+      const origin = id.type === 'Identifier' ? this.#markers.get(id.name) : undefined;
+      if (!origin || (id !== node && origin.name !== NAMESPACE)) return undefined;
+      return isKernelHeader(origin.file.name) ? 'kernel' : 'module';
+    };
+    const exported = new Set(exportsOf(program).map(({ local }) => exportedName(local)));
+    return new Instrumenter(program, statements, writer, this.#origins, { ownerOf, isKernelHeader, exported });
   }
 
   #takeMarker(statement: Node): boolean {
@@ -154,10 +177,21 @@ class Relocator {
     }
   }
 
+  /** What is inserted around a node goes outside what is inserted for its parts. */
   #visit(node: Node, parent: Node, key: string, eager: boolean): void {
+    const [before, after] = this.#redeclared.has(node)
+      ? []
+      : nameRepairs(node, parent, this.#origins, this.#blockStart);
+    if (before) this.#insert(...before);
+    const leave = this.#instrumenter?.enter(node, parent, key);
+    this.#rewrite(node, parent, key, eager);
+    leave?.();
+    if (after) this.#insert(...after);
+  }
+
+  #rewrite(node: Node, parent: Node, key: string, eager: boolean): void {
     const blockStart = this.#blockStart;
     let runsLater = false;
-    let hasName = false;
     switch (node.type) {
       case 'Identifier':
         if (isVariable(parent, key)) this.#variable(node, parent, key, eager);
@@ -197,12 +231,7 @@ class Relocator {
       case 'ArrowFunctionExpression':
         // In parentheses, an arrow is called at once.
         runsLater = node.type !== 'ArrowFunctionExpression' || parent.type !== 'ParenthesizedExpression';
-        hasName = !this.#redeclared.has(node);
         this.#watch(inAsyncCode(node));
-        break;
-      case 'ClassDeclaration':
-      case 'ClassExpression':
-        hasName = true;
         break;
       case 'CallExpression':
         this.#watch(inAsyncCode(node));
@@ -223,8 +252,6 @@ class Relocator {
     }
     forEachChild(node, (child, childKey) => this.#visit(child, node, childKey, eager && !runsLater));
     this.#blockStart = blockStart;
-    if (!hasName) return;
-    for (const [at, text] of nameRepairs(node, parent, this.#origins, blockStart)) this.#insert(at, text);
   }
 
   #written(target: Node): void {
@@ -298,13 +325,13 @@ class Relocator {
     }
   }
 
-  #definitions(body: Node[], statements: Node[], restartable: Restartable | undefined): Definition[] {
+  #definitions(program: Program, statements: Node[], restartable: Restartable | undefined): Definition[] {
     const declarations = new Map(
       statements.flatMap((node) => declaredNames(node).map((name) => [name, node] as const)),
     );
     const definitions = new Map<string, Definition>();
     const visible = new Set<string>();
-    for (const specifier of body.filter(isExport).flatMap(({ specifiers }) => specifiers)) {
+    for (const specifier of exportsOf(program)) {
       const local = exportedName(specifier.local);
       const exported = exportedName(specifier.exported);
       const name = exported.startsWith(KSYMTAB_PREFIX) ? exported.slice(KSYMTAB_PREFIX.length) : exported;
@@ -314,7 +341,8 @@ class Relocator {
       if (origin) {
         const reference = this.#indexOf({ name: origin.name, origin, eager: false });
         definitions.set(name, { kind: 'alias', name, reference });
-      } else if (!declaration || this.#mutable.has(local)) definitions.set(name, { kind: 'variable', name, local });
+      } else if (!declaration || this.#mutable.has(local))
+        definitions.set(name, { kind: 'variable', name, local, getter: this.#instrumenter?.getterOf(program, local) });
       else if (declaration.type === 'FunctionDeclaration') {
         const ownName = declaration.id && this.#origins.nameOf(declaration.id);
         definitions.set(name, {
@@ -373,6 +401,10 @@ function licencesIn(gap: string): string {
 
 function isExport(statement: Node): statement is Extract<Node, { type: 'ExportNamedDeclaration' }> {
   return statement.type === 'ExportNamedDeclaration';
+}
+
+function exportsOf({ body }: Program): ExportSpecifier[] {
+  return body.filter(isExport).flatMap(({ specifiers }) => specifiers);
 }
 
 function isSameOrigin(a: SymbolReference | undefined, b: SymbolReference | undefined): boolean {

@@ -1,5 +1,5 @@
 // The files of one build: each is read and parsed once, and has a name that does not depend on where the tree lies.
-import { join, relative, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import type { Comment, EcmaScriptModule, Program, Span } from 'oxc-parser';
 import { DiagnosticError, fail, type Location, locate } from '../../ground/diagnostic.ts';
 import { Lines } from '../../ground/lines.ts';
@@ -66,12 +66,14 @@ export class SourceTree {
   readonly installedHeaders: string;
   /** Innermost first, since a build directory may lie inside the sources. */
   readonly #roots: string[];
+  readonly #kernelSources: string[];
   readonly #sources = new Map<string, Source>();
 
   constructor(setup: CompilerSetup) {
     this.setup = setup;
     this.installedHeaders = join(setup.kernelBuild, INSTALLED_HEADERS);
     this.kernelInclude = join(setup.external ? this.installedHeaders : setup.sourceRoot, KERNEL_INCLUDE);
+    this.#kernelSources = [dirname(this.kernelInclude), join(this.kernelInclude, '../../formats')];
     this.#roots = [this.installedHeaders, setup.outputRoot, setup.sourceRoot].sort((a, b) => b.length - a.length);
   }
 
@@ -84,6 +86,11 @@ export class SourceTree {
       this.#sources.set(path, source);
     }
     return source;
+  }
+
+  /** Whether a header is the kernel's: one of `linux/...`, or one that those take constants from. */
+  isKernels(path: string): boolean {
+    return this.#kernelSources.some((directory) => isInside(path, directory));
   }
 
   /** The text of a file that need not parse. */

@@ -31,6 +31,10 @@ export function buildUnit(translation: Translation, bundle: BundleOutput, isHead
   const { source } = entry;
   const vars = new Set([...files].flatMap((file) => (file.isShared ? [] : [...file.survey.vars])));
   const restartable = preprocessor.options.restartable && vars.size === 0;
+  const isKernels = ({ source }: Preprocessed): boolean => isInside(source.path, preprocessor.tree.kernelInclude);
+  const kernelHeaders = new Set(
+    preprocessor.instruments ? [...files].filter(isKernels).map(({ source }) => source.name) : [],
+  );
   const { code, mappings, relocations, definitions, uses, pieces, missingGlobals, ownGlobals } = relocate(bundle, {
     path: source.path,
     markers: preprocessor.references,
@@ -39,6 +43,7 @@ export function buildUnit(translation: Translation, bundle: BundleOutput, isHead
       vars.size > 0 &&
       [...vars].some((declared) => name.startsWith(declared) && /^\d*$/.test(name.slice(declared.length))),
     restartable,
+    isKernelHeader: preprocessor.instruments ? (name) => kernelHeaders.has(name) : undefined,
     holdings: isHeader ? holdingsOf(translation) : undefined,
   });
 

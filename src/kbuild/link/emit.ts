@@ -171,7 +171,8 @@ class Variables {
   assignment(definition: Definition): string {
     const variable = this.#names.get(definition);
     if (!variable || definition.kind === 'alias') return '';
-    const { local, constEnum, ownName } = definition;
+    const { local, constEnum, ownName, getter } = definition;
+    if (getter) return ` ${variable} = ${getter};`;
     const value = ownName ? `${RENAME}(${local}, ${JSON.stringify(ownName)})` : (constEnum ?? local);
     return ` ${variable} = ${this.kindOf(definition) === 'variable' ? '() => ' : ''}${value};`;
   }

@@ -15,6 +15,7 @@ export function objectFlags(make: Make, entry: string, isModule: boolean): strin
   return [
     values(make, 'NOSTDINC_FLAGS', 'LINUXINCLUDE'),
     filterOut(values(make, `CFLAGS_REMOVE_${entry}`), own),
+    values(make, `KCSAN_SANITIZE_${entry}`, 'KCSAN_SANITIZE').trimStart().startsWith('n') ? '-fno-sanitize=thread' : '',
     values(make, `KBUILD_CFLAGS_${role}`, `CFLAGS_${role}`),
   ].join(' ');
 }

@@ -24,6 +24,7 @@ import { countOn } from './enums.ts';
 import { starExportedNames, valueExports } from './exported-names.ts';
 import { type Literals, replaceDefinitions } from './facade.ts';
 import { importsOnlyTypes, refuseCommonJs, valuesTaken } from './import-statements.ts';
+import { expandStore, STORE_MACROS } from './store-macros.ts';
 import { Survey } from './survey.ts';
 import { importedName, NAMESPACE, SymbolMarker, type SymbolReference, type Target } from './symbol-references.ts';
 
@@ -38,6 +39,8 @@ export class Preprocessor {
   readonly tree: SourceTree;
   readonly options: CompilerOptions;
   readonly isModule: boolean;
+  /** Whether functions are to be rewritten by instrument/. */
+  readonly instruments: boolean;
   readonly resolver: Resolver;
   readonly graph: ImportGraph;
   /** What each marker stands for. */
@@ -49,6 +52,11 @@ export class Preprocessor {
     this.tree = tree;
     this.options = options;
     this.isModule = isModule;
+    this.instruments =
+      options.instrument &&
+      options.watchLoops &&
+      !options.restartable &&
+      tree.setup.config.CONFIG_INSTRUMENT_MODULES === true;
     this.resolver = new Resolver(tree, options.includePath);
     this.graph = new ImportGraph(tree, options.includePath);
   }
@@ -119,7 +127,7 @@ export class Preprocessed {
     this.source = source;
     this.reads = new Set([source.path]);
     this.#role = role;
-    const isCopied = context.options.restartable || isInside(source.path, context.tree.kernelInclude);
+    const isCopied = context.options.restartable || context.tree.isKernels(source.path);
     this.isShared = role === 'header' && !isCopied;
     this.#context = context;
     this.survey = new Survey(source.program);
@@ -286,9 +294,10 @@ export class Preprocessed {
     const { options, tree } = this.#context;
     for (const { call, caller } of this.survey.calls) {
       const name = this.#kernelNameOf(call.callee);
-      if (name !== undefined && !isMacro(name)) this.kernelCalls.push({ name, call, caller });
+      if (STORE_MACROS.has(name)) expandStore(name as string, call, this.source, edits);
+      else if (name !== undefined && !isMacro(name)) this.kernelCalls.push({ name, call, caller });
     }
-    if (options.watchLoops) this.configNames.push('CONFIG_CALL_SITES');
+    if (options.watchLoops) this.configNames.push('CONFIG_CALL_SITES', 'CONFIG_INSTRUMENT_MODULES');
     if (options.watchLoops && tree.setup.config.CONFIG_CALL_SITES) markCallSites(this.kernelCalls, this.source, edits);
     // The kernel finds the type that `symbol_get` expects in the module that calls it.
     for (const { name, call } of this.kernelCalls) {

@@ -14,6 +14,7 @@ import {
   type RunningCall,
 } from '../../formats/boot-protocol.ts';
 import type { ImageInstance } from '../../formats/image.ts';
+import { INSTRUMENTED_MARK } from '../../formats/instrumentation.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { withRoomFor } from './address-space.ts';
 import type { KernelImage } from './kernel-image.ts';
@@ -58,6 +59,8 @@ export class Machine {
   readonly image: KernelImage;
   readonly log: LogRecord[] = [];
   readonly reports: KernelReport[] = [];
+  /** The modules that it has loaded which were built without instrumentation, if its kernel wants that. */
+  readonly uninstrumented = new Set<string>();
   panicked = false;
 
   private readonly options: MachineOptions;
@@ -239,7 +242,10 @@ export class Machine {
       tracer: this.options.tracer,
       log: (record) => this.addLog(record),
       report: (report) => this.addReport(report),
-      evaluate: (name, code, sourceMap) => images.compileModule(name, code, sourceMap()),
+      evaluate: (name, code, sourceMap) => {
+        if (file.exports.has('__enter') && !code.includes(INSTRUMENTED_MARK)) this.uninstrumented.add(name);
+        return images.compileModule(name, code, sourceMap());
+      },
       drain: () => realm.drain(),
       overran: () => this.overran(),
       captureStack: (depth, above) => images.captureStack(depth, above),

@@ -1,6 +1,7 @@
 // One run of a scenario on a fresh machine. Scenarios and results are plain data, because they pass between processes.
 import type { Calls, KernelReport } from '../../formats/boot-protocol.ts';
-import { fail } from '../../ground/diagnostic.ts';
+import { fail, warning } from '../../ground/diagnostic.ts';
+import { formatDiagnostic } from '../../ground/format-diagnostic.ts';
 import { loadedModules } from '../kmod/loaded.ts';
 import { loadKernel } from '../machine/machine.ts';
 import { ProcessKilled } from '../machine/process.ts';
@@ -83,8 +84,15 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
     result.allocations = await unloadAndCount(machine.process('rmmod'), shell.place);
   }
   result.reports = machine.reports.slice(0, MOST_REPORTS);
+  if (!streams) result.notices.push(...[...machine.uninstrumented].map(notInstrumented));
   machine.dispose();
   return result;
+}
+
+function notInstrumented(module: string): string {
+  const message = `${module} is not instrumented, so it is neither checked for data races nor preempted`;
+  const fix = 'build it against this kernel, without KCSAN_SANITIZE := n';
+  return formatDiagnostic(warning(message, { fix }), 'tkemu');
 }
 
 function endlessOutput(): CommandError {

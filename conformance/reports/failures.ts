@@ -135,13 +135,13 @@ export const failures: Twin[] = [
   {
     name: 'soft_lockup',
     title: /^watchdog: BUG: soft lockup - CPU#\d+ stuck for 2s! \[insmod:\d+\]$/,
-    follows: /was unloaded with work/,
     commandLine: 'watchdog_thresh=1',
     source: (bug) => `let done = false;
       const work = DECLARE_WORK('work', () => { done = true; });
       async function init() {
-        schedule_work(work);
-        while (!done) { mdelay(1); ${bug('', 'await cond_resched();')} } // here
+        ${bug('', 'schedule_work(work);')}
+        while (!done) mdelay(1); // here
+        await flush_work(work);
         return 0;
       }`,
   },

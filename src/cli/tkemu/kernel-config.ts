@@ -15,6 +15,7 @@ const CHECKERS = {
   DEBUG_OBJECTS: 'misused timers and work items',
   PROVE_LOCKING: 'possible deadlocks',
   DEBUG_ATOMIC_SLEEP: 'calls that may sleep in atomic context',
+  PREEMPT: 'races between two awaits',
 };
 
 export function warnOfMissingCheckers(image: KernelImage): void {

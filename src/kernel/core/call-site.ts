@@ -11,6 +11,7 @@ import {
   type Frame,
   format_frame,
   module_frame,
+  place_frame,
   type StackTrace,
   site_frame,
   stack_trace_frames,
@@ -109,11 +110,5 @@ export function track_jiffies({ time }: Pick<Track, 'time'>): number {
 }
 
 function track_frames({ where, owner }: Site): Frame[] {
-  if (typeof where !== 'string') return stack_trace_frames(where);
-  const space = where.indexOf(' ');
-  const colon = where.lastIndexOf(':');
-  const line = Number(where.slice(colon + 1));
-  return [
-    { function: where.slice(0, space), file: where.slice(space + 1, colon), line, column: 0, module: owner?.name },
-  ];
+  return typeof where === 'string' ? [place_frame(where, owner?.name)] : stack_trace_frames(where);
 }

@@ -5,6 +5,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { task_struct } from 'linux/sched_types';
 import { host } from './host.h';
+import { manner, place, set_place } from './place';
 import { type Context, idle_task, type Task } from './task';
 
 /** How many CPUs the machine has, online or not. They are numbered from 0. */
@@ -30,17 +31,33 @@ export let current_owner: ModuleOwner | null = null;
 export const linked_modules = new Set<ModuleOwner>();
 
 export function save_context(): Context {
-  return { cpu: this_cpu, task: this_task, preempt, irqs_off, rcu_depth, spin_depth, owner: current_owner };
+  return {
+    cpu: this_cpu,
+    task: this_task,
+    preempt,
+    irqs_off,
+    rcu_depth,
+    spin_depth,
+    owner: current_owner,
+    place,
+    manner,
+  };
 }
 
 export function load_context(context: Context): void {
   ({ cpu: this_cpu, task: this_task, preempt, irqs_off, rcu_depth, spin_depth, owner: current_owner } = context);
   current = this_task;
+  if (CONFIG_INSTRUMENT_MODULES) set_place(context.place, context.manner);
 }
 
 /** Whether the running code is a task's that is allowed to sleep. */
 export function may_sleep(): boolean {
   return preempt === 0 && !irqs_off && rcu_depth === 0;
+}
+
+/** Whether a context keeps other tasks off its CPU. */
+export function is_atomic(context: Context): boolean {
+  return context.preempt !== 0 || context.irqs_off || context.spin_depth > 0;
 }
 
 export function spin_depth_add(amount: number): void {

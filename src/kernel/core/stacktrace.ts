@@ -2,6 +2,7 @@
 // printed, which for most is never. A trace follows awaits back to the start of its task.
 import { KERN_WARNING } from 'linux/kern_levels';
 import type { Frame, StackTrace } from '../../formats/boot-protocol';
+import { current_owner, this_task } from './context';
 import { host } from './host.h';
 import { printk } from './printk';
 
@@ -12,10 +13,36 @@ export type Callee = (...args: never[]) => unknown;
 /** The frames of the scheduler and the host, which lie between a task and the functions that await it, count too. */
 const FULL_DEPTH = 48;
 const SITE_DEPTH = 24;
+/** An instrumented module makes each call through one more frame. A longer trace has as many again between its own. */
+const CALL_FRAMES = 1;
+/** A trace from a deeper recursion does without its awaits. */
+const MOST_ACTIVATIONS = 256;
+const MACHINERY = /^src\/kernel\/sched\/(activation|instrumented)\.ts$/;
+
+const awaits = new WeakMap<object, { places: string[]; module: string | undefined }>();
 
 /** The stack from the caller of `above` outwards. It takes some microseconds, and one more for each frame. */
 export function stack_trace_save(depth = FULL_DEPTH, above: Callee = stack_trace_save): StackTrace {
-  return host.captureStack(depth, above);
+  if (!CONFIG_INSTRUMENT_MODULES) return host.captureStack(depth, above);
+  const trace = host.captureStack(depth < SITE_DEPTH ? depth + CALL_FRAMES : depth * 2, above);
+  if (depth >= SITE_DEPTH) remember_awaits(trace);
+  return trace;
+}
+
+/** A suspended generator is on no stack, so a trace or an error takes along where the running task's are waiting. */
+export function remember_awaits(trace: unknown): void {
+  if (typeof trace !== 'object' || trace === null || awaits.has(trace)) return;
+  if (this_task.activations.size > MOST_ACTIVATIONS) return;
+  const places: string[] = [];
+  for (const { awaits_at } of this_task.activations) if (awaits_at) places.push(awaits_at);
+  if (places.length > 0) awaits.set(trace, { places, module: current_owner?.name });
+}
+
+/** The trace of the running task, for when none of it is on the stack. */
+export function awaiting_trace(): StackTrace {
+  const trace = host.captureStack(0, awaiting_trace);
+  remember_awaits(trace);
+  return trace;
 }
 
 /** The same, for a report that may come later, if the kernel is configured to keep such things. */
@@ -24,7 +51,25 @@ export function call_site_save(above: Callee, depth = SITE_DEPTH): StackTrace | 
 }
 
 export function stack_trace_frames(trace: StackTrace | null): Frame[] {
-  return host.frames(trace);
+  const frames = host.frames(trace);
+  if (!CONFIG_INSTRUMENT_MODULES || !trace) return frames;
+  const { places = [], module } = awaits.get(trace) ?? {};
+  const waiting = places.map((place) => place_frame(place, module));
+  if (frames.length === 0) return waiting.reverse();
+  return frames.flatMap((frame, index) => {
+    const inner = frames[index - 1];
+    // What is left of the function itself only passes the call on.
+    if (inner?.function === '__enter') return [];
+    if (!MACHINERY.test(frame.file)) return frame;
+    return (frame.function === 'drive' && inner?.function !== 'advance' && waiting.pop()) || [];
+  });
+}
+
+/** The frame for a place that the compiler has written as `function file:line`. */
+export function place_frame(place: string, module: string | undefined): Frame {
+  const [space, colon] = [place.indexOf(' '), place.lastIndexOf(':')];
+  const line = Number(place.slice(colon + 1));
+  return { function: place.slice(0, space), file: place.slice(space + 1, colon), line, column: 0, module };
 }
 
 export function stack_trace_print(trace: StackTrace | null, level: string = KERN_WARNING): void {

@@ -14,6 +14,16 @@ export interface Context {
   rcu_depth: number;
   spin_depth: number;
   owner: ModuleOwner | null;
+  place: string | null;
+  manner: number;
+}
+
+/** A call of a module's function that has stopped, and that the kernel itself can make go on. */
+export interface Suspended {
+  /** The place of the `await` that it stands at, if it does. */
+  readonly awaits_at: string | undefined;
+  /** Runs it to its next stop. Returns what is to be run next, or null if only the scheduler can take it further. */
+  step(): Suspended | null;
 }
 
 /** A call to a blocking function, such as `msleep`. */
@@ -61,6 +71,19 @@ export class Task implements task_struct {
   /** Oldest first, with those of any interrupt that has borrowed it on top. */
   held: HeldLock[] = [];
 
+  /** The calls of instrumented functions that it is in, outermost first. */
+  readonly activations = new Set<Suspended>();
+  /** Where it was preempted, until it runs again. */
+  preempted: Suspended | null = null;
+  /** Nanoseconds for which it has run since it last gave up its CPU by itself, but for the present turn. */
+  ran = 0;
+  /** The promises that its calls have returned in this turn, and that it has not awaited. */
+  readonly unsettled = new Set<unknown>();
+  /** Whether it waits for a promise that only a module can settle. */
+  awaits_promise = false;
+
+  /** What it has its priority by. The tasks that serve one process's calls share theirs. */
+  process: object = this;
   /** Whether the host is waiting for it to end. */
   foreground = false;
   signalled = false;
@@ -76,7 +99,17 @@ export class Task implements task_struct {
     public flags: number,
     cpu: number,
   ) {
-    this.saved = { cpu, task: this, preempt: 0, irqs_off: false, rcu_depth: 0, spin_depth: 0, owner: null };
+    this.saved = {
+      cpu,
+      task: this,
+      preempt: 0,
+      irqs_off: false,
+      rcu_depth: 0,
+      spin_depth: 0,
+      owner: null,
+      place: null,
+      manner: 0,
+    };
   }
 }
 

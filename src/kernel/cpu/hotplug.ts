@@ -25,7 +25,8 @@ import { unique_origin } from '../locking/acquire';
 import { SleepingLock } from '../locking/sleeping-lock';
 import { blocking, no_result } from '../sched/blocking';
 import { migrate_to } from '../sched/core';
-import { call_module } from '../sched/module-call';
+import { call_module, preemptible } from '../sched/module-call';
+import { wait_for_all_cpus, wait_for_cpu } from '../sched/preemption';
 
 export interface cpuhp_step {
   readonly name: string;
@@ -172,17 +173,20 @@ async function invoke({ state, cpu }: Rung, way: 'startup' | 'teardown'): Promis
   const { cpus } = task;
   if (state.id >= CPUHP_AP_ONLINE_DYN) {
     task.cpus = [cpu];
+    if (CONFIG_PREEMPT) wait_for_cpu(cpu);
     migrate_to(cpu);
   }
   try {
-    return await call_module(state.owner, `the ${way} callback of ${state.name}`, () => callback(cpu));
+    return await call_module(state.owner, `the ${way} callback of ${state.name}`, () => preemptible(callback)(cpu));
   } finally {
     task.cpus = cpus;
+    if (CONFIG_PREEMPT) wait_for_all_cpus();
     migrate_to(cpu_or_fallback(cpus && !cpus.includes(this_cpu) ? cpus[0] : this_cpu));
   }
 }
 
 function set_online(cpu: number, online: boolean): number {
+  if (CONFIG_PREEMPT) wait_for_all_cpus();
   set_cpu_online(cpu, online);
   cpumask_assign_cpu(cpu, cpu_online_mask, online);
   pr_info(online ? 'smpboot: Booting Node 0 Processor %d\n' : 'smpboot: CPU %d is now offline\n', cpu);

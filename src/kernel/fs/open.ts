@@ -24,7 +24,7 @@ import { linked_modules } from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { define_syscalls } from '../core/host.h';
 import { pin_module } from '../module/refcount';
-import { call_module } from '../sched/module-call';
+import { call_module, preemptible } from '../sched/module-call';
 import { chrdev_open, type Server } from './cdev';
 import type { Dentry } from './dcache';
 import { lookup } from './namei';
@@ -76,7 +76,7 @@ define_syscalls({
     const file = new OpenFile(entry, chrdev_open(entry) ?? { fops: entry.contents.fops, owner: entry.owner }, flags);
     let error = -ENODEV;
     try {
-      if (pin(file)) error = await call(file, 'open', (ops) => ops.open?.(entry, file) ?? 0);
+      if (pin(file)) error = await call(file, 'open', (ops) => preemptible(ops.open, ops)?.(entry, file) ?? 0);
     } finally {
       if (error < 0) unpin(file);
     }
@@ -103,14 +103,14 @@ define_syscalls({
   lseek: (fd, offset, whence) =>
     with_file(fd, 0, async (file) => {
       if (!file.f_op.llseek || !(file.f_mode & FMODE_LSEEK)) return -ESPIPE;
-      return call(file, 'llseek', (ops) => ops.llseek?.(file, offset, whence));
+      return call(file, 'llseek', (ops) => preemptible(ops.llseek, ops)?.(file, offset, whence));
     }),
 
   ioctl: (fd, command, argument) =>
     with_file(fd, 0, async (file) => {
       if (!file.f_op.unlocked_ioctl) return -ENOTTY;
       const value = typeof argument === 'number' ? argument : lend_user_buffer(argument);
-      const result = await call(file, 'ioctl', (ops) => ops.unlocked_ioctl?.(file, command, value));
+      const result = await call(file, 'ioctl', (ops) => preemptible(ops.unlocked_ioctl, ops)?.(file, command, value));
       return result === -ENOIOCTLCMD ? -ENOTTY : result;
     }),
 });
@@ -135,7 +135,7 @@ async function fput(file: OpenFile): Promise<void> {
   if (--file.users > 0) return;
   if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(file);
   try {
-    if (!file.is_orphan) await call(file, 'release', (ops) => ops.release?.(file.f_inode, file) ?? 0);
+    if (!file.is_orphan) await call(file, 'release', (ops) => preemptible(ops.release, ops)?.(file.f_inode, file) ?? 0);
   } finally {
     unpin(file);
   }
@@ -145,7 +145,12 @@ async function transfer(file: OpenFile, operation: 'read' | 'write', bytes: Uint
   if (!file.f_op[operation]) return file.f_inode.path.startsWith('/proc/') ? -EIO : -EINVAL;
   const position = { value: file.f_pos };
   const [buffer, count] = [lend_user_buffer(bytes), bytes.length];
-  const length = await call(file, operation, (ops) => ops[operation]?.(file, buffer, count, position), count);
+  const length = await call(
+    file,
+    operation,
+    (ops) => preemptible(ops[operation], ops)?.(file, buffer, count, position),
+    count,
+  );
   if (length < 0) return length;
   file.f_pos = position.value;
   spend(length * NANOSECONDS_PER_BYTE);

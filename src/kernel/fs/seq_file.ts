@@ -11,6 +11,7 @@ import { encodeUtf8 } from '../../formats/utf8';
 import { warn_slowpath_fmt } from '../core/bug';
 import { sync_hooks } from '../core/hooks';
 import { sprintf } from '../core/vsprintf';
+import { preemptible } from '../sched/module-call';
 import { default_llseek } from './libfs';
 import { copy_to_user } from './uaccess';
 
@@ -76,7 +77,7 @@ export function single_open<T>(file: file, show: seq_show<T>, data: T): number {
     start: (_m, pos) => (pos.value === 0 ? SEQ_START_TOKEN : null),
     next: (_m, _record, pos) => void pos.value++,
     stop() {},
-    show: (m, record) => show(m as seq_file<T>, record),
+    show: (m, record) => preemptible(show)(m as seq_file<T>, record),
   });
   sequence.private = data;
   file.private_data = sequence;
@@ -150,10 +151,10 @@ async function run_pass(m: Sequence): Promise<number> {
   m.text = '';
   let error = 0;
   if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(m);
-  let record = await ops.start(m, index);
+  let record = await preemptible(ops.start, ops)(m, index);
   while (!IS_ERR_OR_NULL(record) && m.text.length < PASS_LENGTH) {
     const before = m.text;
-    const shown = await ops.show(m, record);
+    const shown = await preemptible(ops.show, ops)(m, record);
     if (shown) m.text = before;
     if (shown < 0) {
       error = shown;
@@ -161,14 +162,14 @@ async function run_pass(m: Sequence): Promise<number> {
     }
     record = await advance(m, record);
   }
-  await ops.stop(m, record);
+  await preemptible(ops.stop, ops)(m, record);
   if (CONFIG_CHECK_SYNC) sync_hooks.released?.(m);
   return IS_ERR(record) ? record : error;
 }
 
 async function advance(m: Sequence, record: unknown): Promise<unknown> {
   const position = m.index.value;
-  const next = await m.ops.next(m, record, m.index);
+  const next = await preemptible(m.ops.next, m.ops)(m, record, m.index);
   if (m.index.value === position) {
     pr_info('seq_file: buggy .next function %ps did not update position index\n', m.ops.next);
     m.index.value++;

@@ -1,5 +1,6 @@
 // Attributes and links. An attribute's `show` fills a page of kernel memory and its `store` is given one, so the
 // driver never sees a user pointer, and the memory checkers see every access that it makes.
+
 import { PAGE_SIZE } from 'asm/page';
 import { EEXIST, EINVAL, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
@@ -11,6 +12,7 @@ import { encodeUtf8 } from '../../formats/utf8';
 import { warn_slowpath_fmt } from '../core/bug';
 import { sprintf } from '../core/vsprintf';
 import { read_bytes, write_bytes } from '../memory/text';
+import { preemptible } from '../sched/module-call';
 import type { Contents } from './dcache';
 import { type kobject, kobject_directory, sysfs_add } from './kobject';
 import { components } from './namei';
@@ -86,14 +88,16 @@ EXPORT_SYMBOL_GPL(sysfs_emit_at);
 
 function attribute_file(kobj: kobject, attr: kobj_attribute): Contents {
   const { mode, show, store } = attr;
-  const read = show && (() => with_buffer(PAGE_SIZE, async (page) => shown(page, await show(kobj, attr, page), attr)));
+  const read =
+    show &&
+    (() => with_buffer(PAGE_SIZE, async (page) => shown(page, await preemptible(show)(kobj, attr, page), attr)));
   const write =
     store &&
     ((written: Uint8Array) => {
       const bytes = written.subarray(0, PAGE_SIZE);
       return with_buffer(bytes.length + 1, async (buffer) => {
         write_bytes(buffer, bytes);
-        return await store(kobj, attr, buffer, bytes.length);
+        return await preemptible(store)(kobj, attr, buffer, bytes.length);
       });
     });
   return { mode, fops: whole_value_fops(mode, read, write) };

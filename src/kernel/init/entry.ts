@@ -7,6 +7,7 @@ import { report_exception } from '../core/bug';
 import { advance_to, begin_slice, look_after, now, spend } from '../core/clock';
 import { this_cpu, this_task } from '../core/context';
 import { sync_hooks } from '../core/hooks';
+import { host } from '../core/host.h';
 import { printk } from '../core/printk';
 import { get_random_u32 } from '../core/random';
 import { Killed, panic, panicked, report } from '../core/report';
@@ -24,7 +25,7 @@ import {
 } from '../sched/core';
 import { add_event, fire_due_events, next_event_time } from '../sched/events';
 import { watch_task } from '../sched/hung';
-import { choose_interrupt_depth, choose_interrupt_first } from '../sched/policy';
+import { choose_interrupt_depth, choose_interrupt_first, choose_to_overtake } from '../sched/policy';
 import { watches_hard_lockups } from '../sched/watchdog';
 import { start_kernel } from './main';
 
@@ -63,6 +64,7 @@ function start_call(caller: Caller, body: () => unknown, done: (outcome: Outcome
   caller.pid ??= alloc_pid();
   const task = create_task(caller.comm, 0, body, caller.pid);
   task.cpus = caller.cpus ?? null;
+  if (CONFIG_PREEMPT) task.process = caller;
   const { job = FOREGROUND } = caller;
   if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(job, task);
   calls.set(task, { done, patience: SETTLING_STEPS, job });
@@ -88,12 +90,17 @@ function enter(action: () => void): void {
   }
   for (const [task, call] of calls) {
     const outcome: Outcome | null = panicked ? { killed: 'panic' } : task.outcome;
-    if (outcome && (panicked || is_idle() || --call.patience <= 0)) {
+    if (outcome && (panicked || is_idle() || --call.patience <= 0 || (CONFIG_PREEMPT && overtakes(task)))) {
       calls.delete(task);
       if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(task, call.job);
       call.done(outcome);
     }
   }
+}
+
+/** Beside another process's call, a process may go straight on. Otherwise the two would make their calls in step. */
+function overtakes(ended: Task): boolean {
+  return [...calls.keys()].some((task) => task !== ended && task.queued) && choose_to_overtake();
 }
 
 function hard_lockup(): void {
@@ -122,6 +129,8 @@ function step(): void {
   begin_slice();
   if (interrupts_pending() && (!others_runnable() || choose_interrupt_first())) {
     deliver_interrupts();
+    // A handler may have settled a promise that a task awaits.
+    if (CONFIG_INSTRUMENT_MODULES) host.drain();
   } else if (others_runnable()) {
     if (interrupts_pending()) look_after(choose_interrupt_depth());
     watch_task(run_next_task());

@@ -8,24 +8,17 @@ import type { ModuleOwner } from 'linux/module_owner';
 import { HARDIRQ_MASK, HARDIRQ_OFFSET, SOFTIRQ_MASK, SOFTIRQ_OFFSET } from 'linux/preempt_types';
 import { report_exception } from '../core/bug';
 import { look_within, set_interrupt_source } from '../core/clock';
-import {
-  cpu_or_fallback,
-  irqs_off,
-  load_context,
-  may_sleep,
-  preempt,
-  save_context,
-  spin_depth,
-  this_cpu,
-} from '../core/context';
+import { cpu_or_fallback, load_context, may_sleep, save_context, spin_depth, this_cpu } from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { printk_flush } from '../core/printk';
 import { panicked } from '../core/report';
-import { idle_task } from '../core/task';
+import { type Context, idle_task } from '../core/task';
 import { trace_begin, trace_end, tracing } from '../core/trace';
+import { occupant_of } from '../sched/core';
 import { fire_due_events } from '../sched/events';
 import { check_balance, mark_balance, restore_balance } from '../sched/held';
 import { choose_interrupt_delay } from '../sched/policy';
+import { interrupted, is_being_helped, wait_for_cpu, wait_for_readers } from '../sched/preemption';
 
 /** Something to run in interrupt context. */
 export interface Interrupt {
@@ -42,8 +35,6 @@ export interface Interrupt {
 const DEEPEST_NESTING = 8;
 
 const pending = new Set<Interrupt>();
-/** The CPUs of the contexts that have been interrupted, outermost first. */
-const interrupted: number[] = [];
 
 set_interrupt_source(deliver_interrupts);
 
@@ -77,9 +68,21 @@ export function deliver_interrupts(): void {
 }
 
 function may_arrive({ kind, cpu: target }: Interrupt): boolean {
+  if (CONFIG_PREEMPT && is_being_helped) return false;
   if (kind === 'rcu') return interrupted.length === 0 && may_sleep();
   const cpu = cpu_or_fallback(target);
-  if (cpu !== this_cpu) return spin_depth === 0 && !interrupted.includes(cpu);
+  if (cpu !== this_cpu && (spin_depth > 0 || interrupted.includes(cpu))) return false;
+  const context = context_on(cpu);
+  return !context || lets_in(context, kind);
+}
+
+/** What an interrupt on a CPU would interrupt, if that is not idle. */
+function context_on(cpu: number): Context | undefined {
+  const occupant = CONFIG_PREEMPT ? occupant_of(cpu) : undefined;
+  return occupant?.saved ?? (cpu === this_cpu ? save_context() : undefined);
+}
+
+function lets_in({ irqs_off, preempt, spin_depth }: Context, kind: Interrupt['kind']): boolean {
   if (irqs_off) return false;
   if (kind === 'hardirq') return true;
   return CONFIG_PREEMPT_RT ? preempt === 0 && spin_depth === 0 : (preempt & (HARDIRQ_MASK | SOFTIRQ_MASK)) === 0;
@@ -87,18 +90,22 @@ function may_arrive({ kind, cpu: target }: Interrupt): boolean {
 
 /** Runs a handler now, on its CPU, whatever that CPU allows. An oops in it ends only the handler. */
 export function run_interrupt(interrupt: Interrupt): void {
-  const outer = save_context();
   const cpu = cpu_or_fallback(interrupt.cpu);
+  if (CONFIG_PREEMPT && interrupt.kind === 'rcu') wait_for_readers();
+  else if (CONFIG_PREEMPT) wait_for_cpu(cpu, (context) => !lets_in(context, interrupt.kind));
+  const outer = save_context();
   const hard = interrupt.kind === 'hardirq';
-  const under = cpu === outer.cpu ? outer : idle_task(cpu).saved;
+  const under = context_on(cpu) ?? idle_task(cpu).saved;
   load_context({
     ...under,
     preempt: under.preempt + (hard ? HARDIRQ_OFFSET : SOFTIRQ_OFFSET),
     irqs_off: hard,
-    spin_depth: outer.spin_depth,
+    spin_depth: outer.spin_depth + (under.task === outer.task ? 0 : under.spin_depth),
     owner: interrupt.owner,
+    place: null,
   });
-  interrupted.push(outer.cpu);
+  // The scheduler itself, which has no task, keeps no CPU from going on.
+  interrupted.push(outer.task.pid === 0 && outer.preempt === 0 ? -1 : outer.cpu);
   if (CONFIG_CHECK_SYNC) sync_hooks.entering?.(interrupt);
   if (tracing) trace_begin(interrupt, interrupt.kind, interrupt.name, { module: interrupt.owner?.name });
   const balance = mark_balance();

@@ -17,6 +17,7 @@ import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
 import type { Task } from '../core/task';
 import { sprintf } from '../core/vsprintf';
+import { lie_in_wait, pass_last_chance } from '../sched/ambush';
 import { blocking } from '../sched/blocking';
 import { create_task, end_task, wake_task } from '../sched/core';
 import { might_sleep } from '../sched/might-sleep';
@@ -91,6 +92,7 @@ EXPORT_SYMBOL(__request_irq);
 /** Removes the handler that was requested with `dev_id`. If it has a thread, await this, to wait for that to finish. */
 export function free_irq(irq: number, dev_id: unknown): Promise<void> {
   might_sleep();
+  if (CONFIG_PREEMPT) pass_last_chance(lines.get(irq));
   interrupt_point();
   const action = lines.get(irq)?.actions.find((candidate) => (candidate.dev_id || null) === (dev_id || null));
   if (action) remove(action);
@@ -157,11 +159,14 @@ export function device_interrupt(irq: number, device: object): void {
 
 define_syscalls({
   async raise_irq(irq) {
-    const result = irq_inject_interrupt(irq);
-    await progress.wait(() => !lines.get(irq)?.actions.some(({ pending }) => pending));
     const line = lines.get(irq);
-    if (CONFIG_CHECK_SYNC && line) sync_hooks.acquired?.(line);
-    return result;
+    if (!line) return irq_inject_interrupt(irq);
+    if (CONFIG_CHECK_SYNC) sync_hooks.released?.(line);
+    if (CONFIG_PREEMPT) await lie_in_wait(line, () => trigger(line));
+    else trigger(line);
+    await progress.wait(() => !line.actions.some(({ pending }) => pending));
+    if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(line);
+    return 0;
   },
 });
 

@@ -13,7 +13,7 @@ import { forget_places } from '../core/once';
 import { Killed, set_report_filter } from '../core/report';
 import { format_site } from '../core/stacktrace';
 import { create_task, end_task, wake_task } from '../sched/core';
-import { call_module } from '../sched/module-call';
+import { call_module, preemptible } from '../sched/module-call';
 import { WaitList } from '../sched/wait-list';
 import { Test } from './test';
 
@@ -32,11 +32,11 @@ export function run_test(
 ): Promise<Verdict> {
   return observing(new Test(path), async (test) => {
     await try_run(test, owner, async () => {
-      const error = (await init?.(test)) ?? 0;
+      const error = (await preemptible(init)?.(test)) ?? 0;
       if (error) test.fail(`failed to initialize: ${error}`);
       else await body(test);
     });
-    if (exit) await try_run(test, owner, () => exit(test));
+    if (exit) await try_run(test, owner, () => preemptible(exit)(test));
     for (let action = test.actions.pop(); action; action = test.actions.pop()) await try_run(test, owner, action);
   });
 }

@@ -1,4 +1,5 @@
 // Runs suites, one at a time, and logs their results as KTAP: a document for each suite, nested down to parameters.
+
 import type { kunit_case, kunit_suite } from 'kunit/test_types';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import { __setup } from 'linux/init';
@@ -7,6 +8,7 @@ import { pr_info } from 'linux/printk';
 import { TASK_KILLABLE } from 'linux/sched_types';
 import { combined, ktapHeader, ktapName, ktapResult, type Verdict } from '../../formats/ktap';
 import { pin_module } from '../module/refcount';
+import { preemptible } from '../sched/module-call';
 import { WaitList } from '../sched/wait-list';
 import { run_test } from './case';
 
@@ -62,12 +64,12 @@ async function run_suite(
 ): Promise<Verdict> {
   const { suite_init, suite_exit } = suite;
   if (suite_init) {
-    const start = await run_test(path, owner, { init: () => suite_init() }, () => {});
+    const start = await run_test(path, owner, { init: () => preemptible(suite_init)() }, () => {});
     if (start.status !== 'pass') return start;
   }
   const subtests = cases.map((one) => ({ name: one.name, run: (path: string[]) => run_case(path, owner, suite, one) }));
   const verdict = await run_subtests(path, subtests);
-  const end = suite_exit && (await run_test(path, owner, {}, () => suite_exit()));
+  const end = suite_exit && (await run_test(path, owner, {}, () => preemptible(suite_exit)()));
   return end?.status === 'fail' ? end : verdict;
 }
 
@@ -78,7 +80,7 @@ async function run_case(
   test_case: kunit_case,
 ): Promise<Verdict> {
   const run_with = (value: unknown) => (path: string[]) =>
-    run_test(path, owner, suite, (test) => test_case.run_case(test, value));
+    run_test(path, owner, suite, (test) => preemptible(test_case.run_case, test_case)(test, value));
   const subtests = test_case.params?.().map(({ description, value }) => ({ name: description, run: run_with(value) }));
   if (!subtests) return run_with(undefined)(path);
   return subtests.length > 0 ? run_subtests(path, subtests) : { status: 'skip', reason: 'it has no parameters' };

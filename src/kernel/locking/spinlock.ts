@@ -1,5 +1,6 @@
-// Spinlocks. Nothing ever spins: tasks switch only at an await, and no other CPU enters while a spinlock is held. So a
-// lock that is found taken can never be released in time, and the context that found it is reported and killed.
+// Spinlocks. A lock that is found taken is held by a task that was preempted on another CPU, which is then run until it
+// lets go, or else by a context that cannot go on before this one does. That is a deadlock: it is reported, and the
+// context that found it is killed.
 //
 // With CONFIG_PREEMPT_RT a spinlock_t may sleep. It leaves preemption and interrupts alone and, as in Linux, is an RCU
 // read-side section; what shows is that it must not be taken in atomic context.
@@ -27,6 +28,7 @@ import { type Task, task_name } from '../core/task';
 import { Embedded } from '../memory/embedded';
 import { describe_held, hold } from '../sched/held';
 import { report_invalid_context } from '../sched/might-sleep';
+import { wait_out } from '../sched/preemption';
 import { initialised_by, LOCK_SITE_DEPTH, PLAIN, release, TRYING, unique_origin, will_acquire } from './acquire';
 
 export type AnySpinlock = Ptr<typeof spinlock_t> | Ptr<typeof raw_spinlock_t>;
@@ -83,6 +85,7 @@ export function _spin_lock(lock: AnySpinlock, subclass: number): void {
   if (CONFIG_DEBUG_ATOMIC_SLEEP && state.sleeps && (irqs_off || preempt & ~SOFTIRQ_MASK))
     report_invalid_context(rcu_depth);
   will_acquire(state, use, site);
+  if (CONFIG_PREEMPT && state.holder) wait_out(state.holder, () => state.holder !== null);
   if (state.holder) deadlock(state, state.holder);
   take(state, use, site);
 }

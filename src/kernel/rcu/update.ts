@@ -1,6 +1,6 @@
-// RCU. A reader cannot sleep, so once the scheduler has control no reader is left, and that is all that a grace period
-// has to wait for. It is made to last two jiffies even so: a callback that is still to come when its module is
-// unloaded, or an object that is freed too early, is then seen every time.
+// RCU. A reader cannot sleep, so once the scheduler has control the only readers left are those that were preempted, and
+// a grace period has them finish. It is made to last two jiffies even so: a callback that is still to come when its module
+// is unloaded, or an object that is freed too early, is then seen every time.
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { rcu_head } from 'linux/list_types';
 import type { ModuleOwner } from 'linux/module_owner';
@@ -19,6 +19,7 @@ import { blocking } from '../sched/blocking';
 import { add_event, cancel_event, type Event } from '../sched/events';
 import { print_held_locks, report_locking } from '../sched/held';
 import { deadline_after } from '../sched/jiffies';
+import { wait_for_readers } from '../sched/preemption';
 import { sleep_through, WaitList } from '../sched/wait-list';
 
 /** It runs in a softirq, so it must not sleep. */
@@ -78,6 +79,7 @@ EXPORT_SYMBOL(lockdep_rcu_suspicious);
 export function synchronize_rcu(): Promise<void> {
   return blocking('synchronize_rcu', async () => {
     await sleep_through(TASK_UNINTERRUPTIBLE, deadline_after(GRACE_JIFFIES));
+    if (CONFIG_PREEMPT) wait_for_readers();
     if (CONFIG_CHECK_SYNC) sync_hooks.grace_period?.();
   });
 }

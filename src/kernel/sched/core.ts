@@ -6,13 +6,23 @@
 import { TASK_IDLE, TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import type { KillReason, Outcome } from '../../formats/boot-protocol';
 import { report_exception } from '../core/bug';
-import { now } from '../core/clock';
-import { cpu_online, load_context, may_sleep, online_cpus, save_context, this_cpu, this_task } from '../core/context';
+import { now, slice_started } from '../core/clock';
+import {
+  cpu_online,
+  is_atomic,
+  load_context,
+  may_sleep,
+  online_cpus,
+  save_context,
+  this_cpu,
+  this_task,
+} from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { host } from '../core/host.h';
 import { printk_flush } from '../core/printk';
 import { Killed } from '../core/report';
-import { Task, task_name } from '../core/task';
+import { awaiting_trace } from '../core/stacktrace';
+import { type Suspended, Task, task_name } from '../core/task';
 import { trace_begin, trace_end, tracing } from '../core/trace';
 import { abandon_locks, check_balance, mark_balance } from './held';
 import { report_atomic_sleep, report_foreign_promise, report_forked, report_unawaited_calls } from './misuse';
@@ -21,6 +31,8 @@ import { choose_cpu, choose_task, choose_to_migrate } from './policy';
 /** Every task that has not ended, oldest first. */
 export const tasks = new Set<Task>();
 const runnable: Task[] = [];
+/** Those of them that were stopped in the middle of a module's code: see preemption.ts. */
+export const preempted_tasks = new Set<Task>();
 /** Tasks that have been killed, and have not run since. */
 const to_unwind = new WeakSet<Task>();
 let last_pid = 0;
@@ -71,15 +83,49 @@ export function switch_out(): Promise<void> {
   return new Promise((resume, unwind) => task.continuations.push({ resume, unwind, call: task.call }));
 }
 
+/** Gives up the CPU, or only stands still on it if the task is atomic. It stays runnable, whatever state it has set. */
+export function switch_out_preempted(suspended: Suspended): Promise<void> {
+  const task = this_task;
+  task.preempted = suspended;
+  preempted_tasks.add(task);
+  enqueue(task);
+  return new Promise((resume, unwind) => task.continuations.push({ resume, unwind, call: task.call }));
+}
+
+/** For code of a task that another has woken by settling a promise. It goes on in the task's own turn. */
+export function rejoin(task: Task): Promise<void> {
+  return new Promise((resume, unwind) => {
+    if (task.outcome) return;
+    task.continuations.push({ resume, unwind, call: null });
+    wake_task(task);
+  });
+}
+
+/** The task that keeps a CPU while it stands still. */
+export function occupant_of(cpu: number): Task | undefined {
+  for (const task of preempted_tasks)
+    if (task.saved.cpu === cpu && task.preempted && is_atomic(task.saved)) return task;
+  return undefined;
+}
+
+/** Whether another task could run, were the running one preempted. */
+export function could_run_beside(): boolean {
+  if (runnable.length === 0) return false;
+  const kept = is_atomic(save_context()) ? this_cpu : -1;
+  return runnable.some((task) => has_cpu(task, kept));
+}
+
 export function others_runnable(): boolean {
   return runnable.length > 0;
 }
 
 /** Runs one task until it waits or ends, and returns it. There must be one to run. */
 export function run_next_task(): Task {
-  const [task] = runnable.splice(choose_task(runnable), 1);
+  const ready = CONFIG_PREEMPT && preempted_tasks.size > 0 ? runnable.filter((task) => has_cpu(task, -1)) : runnable;
+  const task = ready[choose_task(ready)];
   const idle = save_context();
-  task.queued = false;
+  dequeue(task);
+  if (CONFIG_INSTRUMENT_MODULES) begin_turn(task);
   task.awaits_in_slice = 0;
   load_context({ ...task.saved, cpu: place(task) });
   if (tracing) trace_turn(task);
@@ -92,7 +138,9 @@ export function run_next_task(): Task {
 
   report_unawaited_calls();
   if (task.outcome) drop_forks();
+  else if (task.continuations.length === 0 && task.activations.size > 0 && !task.doom) sleep_on_promise(task);
   else if (task.continuations.length === 0) unwind_stranded(task);
+  if (CONFIG_PREEMPT) task.ran = task.preempted ? task.ran + now() - slice_started : 0;
   printk_flush();
   if (tracing) trace_end(task);
   task.saved = save_context();
@@ -103,9 +151,28 @@ export function run_next_task(): Task {
   return task;
 }
 
-/** The running task waits for a promise that the scheduler knows nothing of. The kernel code above that gets to clean up. */
+function begin_turn(task: Task): void {
+  if (task.awaits_promise) task.call = null;
+  task.awaits_promise = false;
+  task.preempted = null;
+  task.unsettled.clear();
+  preempted_tasks.delete(task);
+}
+
+/** The running task waits for a promise of a module's own, in code that will `rejoin` it once that is settled. */
+function sleep_on_promise(task: Task): void {
+  const { callee } = task;
+  task.awaits_promise = true;
+  task.state = TASK_UNINTERRUPTIBLE;
+  task.timed = false;
+  task.awaits_awake = 0;
+  task.call = { name: 'await', trace: awaiting_trace() };
+  task.continuations.push({ resume() {}, unwind: (killed) => callee?.give_up(killed), call: task.call });
+}
+
+/** The same in code that is not instrumented, which cannot be woken. The kernel code above that gets to clean up. */
 function unwind_stranded(task: Task): void {
-  report_foreign_promise();
+  report_foreign_promise(task);
   task.doom = 'hung';
   task.callee?.give_up(new Killed());
   host.drain();
@@ -154,6 +221,7 @@ export function end_task(task: Task, outcome: Outcome): void {
   if (!tasks.delete(task)) return;
   task.outcome = outcome;
   task.continuations = [];
+  preempted_tasks.delete(task);
   dequeue(task);
   abandon_locks(task, 0);
   if (CONFIG_CHECK_SYNC) sync_hooks.exited?.(task);
@@ -183,12 +251,25 @@ function dequeue(task: Task): void {
   task.queued = false;
 }
 
+/** Whether there is a CPU for it, other than those that are kept by atomic tasks and the one given. */
+function has_cpu(task: Task, kept: number): boolean {
+  if (!is_fixed(task)) return allowed_cpus(task).some((cpu) => cpu !== kept && !occupant_of(cpu));
+  return task.saved.cpu !== kept && (occupant_of(task.saved.cpu) ?? task) === task;
+}
+
 function place(task: Task): number {
-  const { cpu, preempt, irqs_off } = task.saved;
-  if (cpu_online(cpu)) {
-    if (task.pinned > 0 || preempt !== 0 || irqs_off) return cpu;
-    if (task.switches > 0 && (task.cpus?.includes(cpu) ?? true) && !choose_to_migrate()) return cpu;
-  }
+  const { cpu } = task.saved;
+  if (is_fixed(task)) return cpu;
+  const allowed = allowed_cpus(task);
+  const free = CONFIG_PREEMPT && preempted_tasks.size > 0 ? allowed.filter((one) => !occupant_of(one)) : allowed;
+  return task.switches > 0 && free.includes(cpu) && !choose_to_migrate() ? cpu : choose_cpu(free);
+}
+
+function is_fixed({ saved, pinned }: Task): boolean {
+  return cpu_online(saved.cpu) && (pinned > 0 || is_atomic(saved));
+}
+
+function allowed_cpus(task: Task): readonly number[] {
   const allowed = task.cpus?.filter(cpu_online);
-  return choose_cpu(allowed?.length ? allowed : online_cpus);
+  return allowed?.length ? allowed : online_cpus;
 }

@@ -13,6 +13,7 @@ import type { Task } from '../core/task';
 import { is_interruptible, kill_task, send_signal, tasks } from './core';
 import { add_event } from './events';
 import { print_held_locks } from './held';
+import { report_foreign_promise } from './misuse';
 import { watchdog_thresh } from './watchdog';
 
 /** How often a system call may wait and go on before it counts as one that will never return. */
@@ -42,7 +43,7 @@ export function watch_task(task: Task): void {
   if (task.foreground && task.awaits_awake > most_awaits) {
     task.awaits_awake = 0;
     report_hung(task, `has made ${most_awaits} blocking calls without sleeping`, POLLING_ADVICE);
-  } else if (task.foreground && (task.switches + 1) % MOST_SWITCHES === 0) {
+  } else if (task.foreground && !task.preempted && (task.switches + 1) % MOST_SWITCHES === 0) {
     report_hung(task, `has not returned after ${MOST_SWITCHES} context switches`);
   } else if (!check_is_due && may_hang(task)) {
     check_is_due = true;
@@ -60,6 +61,7 @@ function check_hung_tasks(): void {
     }
     dealt_with.set(task, task.switches);
     if (is_interruptible(task.state)) interrupt_sleeper(task);
+    else if (task.awaits_promise) give_up_on_promise(task);
     else report_hung(task, `blocked for more than ${timeout_secs} seconds`);
   }
 }
@@ -83,6 +85,11 @@ function report_hung(task: Task, what: string, advice?: string): void {
     },
   });
   if (task.foreground) kill_task(task, 'hung');
+}
+
+function give_up_on_promise(task: Task): void {
+  report_foreign_promise(task);
+  kill_task(task, 'hung');
 }
 
 function notice_polling(task: Task, most_awaits: number): void {
@@ -113,7 +120,7 @@ function place_of({ call }: Task): string {
 }
 
 function may_hang(task: Task): boolean {
-  if (task.state === TASK_RUNNING || task.timed || task.continuations.length === 0) return false;
+  if (task.state === TASK_RUNNING || task.preempted || task.timed || task.continuations.length === 0) return false;
   if (dealt_with.get(task) === task.switches) return false;
   return task.state === TASK_UNINTERRUPTIBLE || task.foreground;
 }

@@ -3,8 +3,8 @@ import { KERN_ERR } from 'linux/kern_levels';
 import { irqs_off, preempt, this_task } from '../core/context';
 import { first_time_at } from '../core/once';
 import { printk } from '../core/printk';
-import { report } from '../core/report';
-import { type BlockingCall, task_name } from '../core/task';
+import { report, show_trace } from '../core/report';
+import { type BlockingCall, type Task, task_name } from '../core/task';
 import { print_held_locks } from './held';
 
 export function report_atomic_sleep(call: BlockingCall | null): void {
@@ -37,15 +37,18 @@ export function report_forked(call: BlockingCall | null): void {
   report_unawaited(call, 'The task went on while it waited here. Await every async function in this trace.');
 }
 
-export function report_foreign_promise(): void {
+export function report_foreign_promise(task: Task): void {
+  const trace = task.awaits_promise ? (task.call?.trace ?? null) : null;
   report({
     kind: 'lockup',
-    title: `BUG: ${task_name(this_task)} awaits a promise that the kernel did not make`,
-    trace: null,
+    title: `BUG: ${task_name(task)} awaits a promise that the kernel did not make`,
+    trace,
     bare: true,
     details() {
-      if (this_task.callee) printk(`${KERN_ERR}It is somewhere in %s.\n`, this_task.callee.name);
-      printk(`${KERN_ERR}Only the kernel can wake a task. Wait on a completion or a wait queue instead.\n`);
+      const cause = trace ? 'Nothing has settled it' : 'Only the kernel can wake a task that is not instrumented';
+      if (task.callee) printk(`${KERN_ERR}It is somewhere in %s.\n`, task.callee.name);
+      printk(`${KERN_ERR}%s. Wait on a completion or a wait queue instead.\n`, cause);
+      if (trace) show_trace(trace);
     },
   });
 }

@@ -3,9 +3,17 @@
 import type { ModuleOwner } from 'linux/module_owner';
 import { report_exception } from '../core/bug';
 import { set_current_owner, this_task } from '../core/context';
+import type { Callee } from '../core/stacktrace';
 import { drop_forks } from './core';
 import { check_balance, mark_balance, restore_balance } from './held';
+import { entry_to } from './instrumented';
 import { report_unawaited_calls } from './misuse';
+
+/** A module's function, in the form that lets its task be preempted inside it. That may return a promise, so await it. */
+export function preemptible<F extends Callee | null | undefined>(fn: F, self?: unknown): F {
+  if (CONFIG_INSTRUMENT_MODULES && typeof fn === 'function') return entry_to(fn, self) as F;
+  return self && typeof fn === 'function' ? (fn.bind(self) as F) : fn;
+}
 
 /** Runs `call` as `owner`'s code; `name` is for reports. An exception is reported as an oops, and rethrown as Killed. */
 export async function call_module<T>(
@@ -19,7 +27,7 @@ export async function call_module<T>(
   const balance = mark_balance();
   const previous = set_current_owner(owner);
   try {
-    const pending = call();
+    const pending = preemptible(call)();
     const result = await new Promise<T>((resolve, give_up) => {
       task.callee = { name, give_up };
       Promise.resolve(pending).then(resolve, give_up);

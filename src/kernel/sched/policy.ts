@@ -2,6 +2,7 @@
 // another schedule and the same seed is the same one. The seed picks the strategy too. An odd one tosses a coin at every
 // chance, which mixes tasks finely but all but never leaves one waiting for long. An even one goes by priority.
 import { host } from '../core/host.h';
+import { place } from '../core/place';
 import { RandomStream } from '../core/random';
 import type { Task } from '../core/task';
 import { Priorities } from './priorities';
@@ -9,14 +10,51 @@ import { Priorities } from './priorities';
 const random = new RandomStream('sched');
 const priorities = host.seed % 2 === 0 ? new Priorities(random) : null;
 
+/** Preemption draws from a stream of its own. */
+const cuts = new RandomStream('preempt');
+/** A task is preempted at one in so many of the aimed places that it is new to: from 2 to 32. */
+const cut_in_odds = 2 << cuts.below(5);
+const UNAIMED_ODDS = 4;
+const FRESH_VISITS = 4;
+const visits = new Map<string | null, number>();
+let cut_off: Task | null = null;
+
 /** The index of the task to run next. */
 export function choose_task(runnable: readonly Task[]): number {
-  return priorities ? priorities.choose(runnable) : random.below(runnable.length);
+  if (priorities) return priorities.choose(runnable);
+  // The one that was just preempted lets another have its turn.
+  const last = CONFIG_PREEMPT && runnable.length > 1 && runnable.at(-1) === cut_off ? 1 : 0;
+  cut_off = null;
+  return random.below(runnable.length - last);
 }
 
 /** Whether a task that need not wait lets `choose_task` decide between it and the others that are runnable. */
 export function choose_to_preempt(): boolean {
   return priorities !== null || random.below(2) === 0;
+}
+
+/**
+ * Whether a task is preempted at the running place of a module's code. `is_aimed` says that it has just touched what
+ * another context touches. A place counts for less each time that it comes round, so that no loop uses up the choices.
+ */
+export function choose_to_cut_in(task: Task, is_aimed: boolean, is_due: boolean): boolean {
+  const visit = (visits.get(place) ?? 0) + 1;
+  visits.set(place, visit);
+  const odds = cut_in_odds * (is_aimed ? 1 : UNAIMED_ODDS) * Math.ceil(visit / FRESH_VISITS);
+  if (!is_due && cuts.below(Math.min(odds, 1 << 30)) !== 0) return false;
+  priorities?.demote(task);
+  cut_off = task;
+  return true;
+}
+
+/** Whether a process whose call has ended makes its next one while another's is still runnable. */
+export function choose_to_overtake(): boolean {
+  return cuts.below(4) !== 0;
+}
+
+/** After how many aimed places of other tasks an interrupt from user space arrives, or -1 for at once. */
+export function choose_ambush(): number {
+  return cuts.below(4) === 0 ? -1 : cuts.below(2 << cuts.below(8));
 }
 
 /** Whether a task that could stay on its CPU looks for another. */

@@ -13,7 +13,7 @@ const NANOSECONDS_PER_CHOICE = 10_000;
 const MOST_CHOICES_FOR_TIME = 10;
 
 export class Priorities {
-  private readonly priorities = new WeakMap<Task, number>();
+  private readonly priorities = new WeakMap<object, number>();
   /** The most choices between two change points: from 4 to 512. */
   private readonly horizon: number;
   private until_change: number;
@@ -32,10 +32,14 @@ export class Priorities {
     this.until_change -= 1 + Math.min(elapsed, MOST_CHOICES_FOR_TIME);
     this.last_chosen_at = now();
     if (this.until_change < 0) {
-      this.priorities.set(runnable[this.highest(runnable)], --this.lowest);
+      this.demote(runnable[this.highest(runnable)]);
       this.until_change = this.random.below(this.horizon);
     }
     return this.highest(runnable);
+  }
+
+  demote(task: Task): void {
+    this.priorities.set(task.process, --this.lowest);
   }
 
   private highest(runnable: readonly Task[]): number {
@@ -47,8 +51,8 @@ export class Priorities {
   }
 
   private priority(task: Task): number {
-    const priority = this.priorities.get(task) ?? this.random.u32();
-    this.priorities.set(task, priority);
+    const priority = this.priorities.get(task.process) ?? this.random.u32();
+    this.priorities.set(task.process, priority);
     return priority;
   }
 }

@@ -15,7 +15,7 @@ import { choose_to_preempt } from './policy';
 
 export const NEVER = Number.POSITIVE_INFINITY;
 /** Nanoseconds after which a task gives way at its next chance, even if it is alone. */
-const TIME_SLICE = 1_000_000;
+export const TIME_SLICE = 1_000_000;
 /** So many blocking calls use up a slice. They are slow in real time, so a task that polls must not hold back the clock. */
 const AWAITS_PER_SLICE = 200;
 

@@ -11,6 +11,7 @@ import { printk } from '../core/printk';
 import { Killed, panic, panicked, report } from '../core/report';
 import { stack_trace_save } from '../core/stacktrace';
 import { print_held_locks } from './held';
+import { wait_for_all_cpus } from './preemption';
 
 const TURNS_PER_CALL = 1000;
 /** Nanoseconds. */
@@ -46,7 +47,9 @@ export function __loop_watchdog(): number {
   if (panicked) throw new Killed();
   spend(TURNS_PER_CALL * TURN_COST);
   interrupt_point();
-  const deadline = Math.max(slice_started, touched_at) + watchdog_thresh * 2.2e9;
+  // A loop that cannot be preempted may be spinning on what an atomic task holds.
+  if (CONFIG_PREEMPT) wait_for_all_cpus();
+  const deadline = Math.max(slice_started - this_task.ran, touched_at) + watchdog_thresh * 2.2e9;
   if (watchdog_thresh > 0 && (now() > deadline || host.overran())) soft_lockup(deadline);
   return TURNS_PER_CALL;
 }
@@ -68,7 +71,7 @@ function soft_lockup(deadline: number): never {
     trace: stack_trace_save(undefined, __loop_watchdog),
     taint: TAINT_SOFTLOCKUP,
     details() {
-      printk('Other tasks run only when this one awaits. A long loop needs: await cond_resched()\n');
+      printk('It has not slept or yielded in all that time. A long loop needs: await cond_resched()\n');
       print_held_locks(this_task);
     },
   });

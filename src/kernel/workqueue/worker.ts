@@ -13,7 +13,8 @@ import { type Task, task_name } from '../core/task';
 import { type CallbackLock, callback_lock } from '../locking/acquire';
 import { Embedded } from '../memory/embedded';
 import { create_task, migrate_to, wake_task } from '../sched/core';
-import { call_module } from '../sched/module-call';
+import { call_module, preemptible } from '../sched/module-call';
+import { wait_for_cpu } from '../sched/preemption';
 import { preemption_point, WaitList } from '../sched/wait-list';
 import type { Alarm } from '../time/alarm';
 
@@ -139,6 +140,7 @@ export class Workqueue implements workqueue_struct {
     const cpu = cpu_or_fallback(work.cpu);
     this_task.cpus = [cpu];
     this_task.comm = this_task.comm.replace(/\d+:/, `${cpu}:`);
+    if (CONFIG_PREEMPT) wait_for_cpu(cpu);
     migrate_to(cpu);
   }
 
@@ -156,6 +158,6 @@ export class Workqueue implements workqueue_struct {
 async function run({ address, fn, owner, name, lock, site }: Work): Promise<void> {
   const leak_title = (): string => `BUG: workqueue leaked atomic, lock or RCU: ${task_name(this_task)}`;
   lock.enter(site);
-  await call_module(owner, name, () => fn(address), leak_title);
+  await call_module(owner, name, () => preemptible(fn)(address), leak_title);
   lock.leave();
 }

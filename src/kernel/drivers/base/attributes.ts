@@ -11,6 +11,7 @@ import { sync_hooks } from '../../core/hooks';
 import { call_site_save } from '../../core/stacktrace';
 import { __sysfs_create_group, type attribute_group, type kobj_attribute, sysfs_remove_group } from '../../fs/sysfs';
 import { blocking } from '../../sched/blocking';
+import { preemptible } from '../../sched/module-call';
 import { WaitList } from '../../sched/wait-list';
 import { type Device, devices, type Origin } from './registry';
 
@@ -93,7 +94,7 @@ function counted(attr: device_attribute, dev: device, group: () => Shown): kobj_
   return {
     name,
     mode,
-    show: show && ((_kobj, _attr, buffer) => count(() => show(dev, attr, buffer))),
-    store: store && ((_kobj, _attr, buffer, length) => count(() => store(dev, attr, buffer, length))),
+    show: show && ((_kobj, _attr, buffer) => count(() => preemptible(show)(dev, attr, buffer))),
+    store: store && ((_kobj, _attr, buffer, length) => count(() => preemptible(store)(dev, attr, buffer, length))),
   };
 }

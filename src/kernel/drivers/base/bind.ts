@@ -7,6 +7,7 @@ import { warn_at } from '../../core/bug';
 import { this_task } from '../../core/context';
 import { sync_hooks } from '../../core/hooks';
 import type { Task } from '../../core/task';
+import { preemptible } from '../../sched/module-call';
 import { add_groups, remove_groups } from './attributes';
 import { call_driver } from './callback';
 import { cancel_deferred_probe, defer_probe, retry_deferred_probes } from './deferred';
@@ -66,7 +67,8 @@ export async function unbind(device: Device): Promise<void> {
   if (!driver) return;
   const { drv, bus } = driver;
   await remove_groups((group) => group.device === device && group.source === driver);
-  const remove = (): unknown => (bus.type.remove ? bus.type : drv).remove?.(dev);
+  const remover = bus.type.remove ? bus.type : drv;
+  const remove = (): unknown => preemptible(remover.remove, remover)?.(dev);
   await call_driver(driver.owner, `the remove of driver ${drv.name}`, remove, undefined);
   await devres_release_all(dev);
   set_driver(device, null);
@@ -104,7 +106,7 @@ async function probe(device: Device, driver: Driver): Promise<number> {
   set_driver(device, driver);
   const call = (): number | Promise<number> => {
     const prober = bus.type.probe ? bus.type : drv;
-    return prober.probe ? prober.probe(dev) : 0;
+    return prober.probe ? preemptible(prober.probe, prober)(dev) : 0;
   };
   const error = errno_of(
     await call_driver(driver.owner, `the probe of driver ${drv.name}`, call, -EFAULT),

@@ -1,9 +1,11 @@
 // Interrupt handlers as managed resources.
+
 import type { device } from 'linux/device_types';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { IRQ_WAKE_THREAD, type irqreturn_t } from 'linux/irqreturn';
 import { current_owner } from '../../core/context';
 import { __request_irq, free_irq } from '../../irq/manage';
+import { preemptible } from '../../sched/module-call';
 import { devres_add } from './devres';
 
 /** `request_irq` for a handler that is freed when the driver lets go of the device. */
@@ -35,7 +37,7 @@ export function devm_request_threaded_irq<T>(
     dev_id,
     owner: current_owner,
     handler: () => (handler ? handler(irq, dev_id) : IRQ_WAKE_THREAD),
-    thread_fn: thread_fn && (() => thread_fn(irq, dev_id)),
+    thread_fn: thread_fn && (() => preemptible(thread_fn)(irq, dev_id)),
   });
   if (!error)
     devres_add(dev, { what: `IRQ ${irq}`, needs_module: thread_fn !== null, release: () => free_irq(irq, dev_id) });

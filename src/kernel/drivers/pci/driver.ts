@@ -1,4 +1,5 @@
 // PCI as a bus of the driver core: which driver is for which device, by the IDs in its table.
+
 import type { bus_type, device, device_driver } from 'linux/device_types';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { PCI_ANY_ID, type pci_device_id } from 'linux/mod_devicetable';
@@ -6,6 +7,7 @@ import type { ModuleOwner } from 'linux/module_owner';
 import type { pci_dev, pci_driver } from 'linux/pci_types';
 import { sprintf } from '../../core/vsprintf';
 import { blocking } from '../../sched/blocking';
+import { preemptible } from '../../sched/module-call';
 import { add_driver, remove_driver } from '../base/driver';
 import { drivers } from '../base/registry';
 import { function_of, to_pci_dev } from './function';
@@ -38,8 +40,9 @@ export function __pci_register_driver(owner: ModuleOwner | null, pci: pci_driver
     name: pci.name,
     bus: pci_bus_type,
     dev_groups: pci.dev_groups,
-    probe: (dev) => (pci.probe ? pci.probe(to_pci_dev(dev), matching_id(dev, drv) as pci_device_id) : 0),
-    remove: (dev) => pci.remove?.(to_pci_dev(dev)),
+    probe: (dev) =>
+      pci.probe ? preemptible(pci.probe, pci)(to_pci_dev(dev), matching_id(dev, drv) as pci_device_id) : 0,
+    remove: (dev) => preemptible(pci.remove, pci)?.(to_pci_dev(dev)),
     pci,
     new_ids: [],
   };

@@ -6,6 +6,7 @@
 //
 // DISCONNECT, or a second reset that does not help, is permanent failure. Every device's lock is held throughout, so a
 // driver sees all of the steps or none. One with no handlers sees none: it is unbound, and probed after the reset.
+
 import { dev_err, dev_info } from 'linux/dev_printk';
 import {
   PCI_ERS_RESULT_CAN_RECOVER as CAN_RECOVER,
@@ -22,6 +23,7 @@ import {
 } from 'linux/pci_types';
 import { pr_err, pr_info } from 'linux/printk';
 import { warn_at } from '../../core/bug';
+import { preemptible } from '../../sched/module-call';
 import { msleep } from '../../time/delay';
 import { device_attach, unbind, with_device_lock } from '../base/bind';
 import { call_driver } from '../base/callback';
@@ -108,7 +110,8 @@ class Slot {
 
   /** A step that has no vote. */
   async tell(step: 'resume' | 'cor_error_detected'): Promise<void> {
-    for (const member of this.members) await call_handler(member, step, (handlers) => handlers[step]?.(member.fn));
+    for (const member of this.members)
+      await call_handler(member, step, (handlers) => preemptible(handlers[step], handlers)?.(member.fn));
   }
 
   private async notify(state: pci_channel_state_t): Promise<pci_ers_result_t> {
@@ -119,7 +122,9 @@ class Slot {
       await unbind(member.device);
       this.unbound.push(member);
     }
-    const vote = await this.poll('error_detected', (handlers, fn) => handlers.error_detected(fn, state));
+    const vote = await this.poll('error_detected', (handlers, fn) =>
+      preemptible(handlers.error_detected, handlers)(fn, state),
+    );
     return this.unbound.length > 0 ? NEED_RESET : vote;
   }
 
@@ -129,13 +134,15 @@ class Slot {
     // A driver with neither of these has no way to recover by itself.
     const is_helpless = (handlers?: pci_error_handlers): boolean =>
       handlers !== undefined && !handlers.mmio_enabled && !handlers.resume;
-    const next = await this.poll('mmio_enabled', (handlers, fn) => handlers.mmio_enabled?.(fn));
+    const next = await this.poll('mmio_enabled', (handlers, fn) => preemptible(handlers.mmio_enabled, handlers)?.(fn));
     return this.members.map(handlers_of).some(is_helpless) ? NEED_RESET : next;
   }
 
   private async reset_link(): Promise<pci_ers_result_t> {
     await this.hold_in_reset('the link');
-    return this.reopen() ? this.poll('link_reset', (handlers, fn) => handlers.link_reset?.(fn)) : NEED_RESET;
+    return this.reopen()
+      ? this.poll('link_reset', (handlers, fn) => preemptible(handlers.link_reset, handlers)?.(fn))
+      : NEED_RESET;
   }
 
   private async reset_slot(kind: 'soft' | 'hard'): Promise<pci_ers_result_t> {
@@ -143,7 +150,9 @@ class Slot {
     for (const card of this.cards) card.reset();
     // Its next driver must be able to enable it, whatever the last one left undone.
     for (const { fn, device } of this.members) if (!device.driver) fn.enable_count = 0;
-    return this.reopen() ? this.poll('slot_reset', (handlers, fn) => handlers.slot_reset?.(fn)) : DISCONNECT;
+    return this.reopen()
+      ? this.poll('slot_reset', (handlers, fn) => preemptible(handlers.slot_reset, handlers)?.(fn))
+      : DISCONNECT;
   }
 
   private async hold_in_reset(what: string): Promise<void> {
@@ -166,7 +175,7 @@ class Slot {
     this.set_error_state(pci_channel_io_perm_failure);
     for (const member of this.members) {
       await call_handler(member, 'error_detected', (handlers) =>
-        handlers.error_detected(member.fn, pci_channel_io_perm_failure),
+        preemptible(handlers.error_detected, handlers)(member.fn, pci_channel_io_perm_failure),
       );
       dev_err(member.fn.dev, 'permanent failure\n');
     }

@@ -1,0 +1,102 @@
+// Whether a task is preempted at a point in a module's code, with CONFIG_PREEMPT. One that is atomic there keeps its CPU,
+// and stands still while the others go on. Whoever must wait for it, as for its spinlock, has it run on top of their own
+// stack until the wait is over: that is what spinning comes to here.
+import { interrupt_point, now, slice_started } from '../core/clock';
+import { is_atomic, load_context, online_cpus, save_context, this_cpu, this_task } from '../core/context';
+import type { Context, Task } from '../core/task';
+import { ambushes, pass_aimed_point } from './ambush';
+import { could_run_beside, occupant_of, preempted_tasks } from './core';
+import { interrupt_level } from './held';
+import { choose_to_cut_in } from './policy';
+import { TIME_SLICE } from './wait-list';
+
+/** Nanoseconds. A task that has kept running for longer is left to the soft lockup detector. */
+const LONGEST_RUN = 1e9;
+/** Smaller numbers are taken for sizes and flags, and not for addresses. */
+const LOWEST_ADDRESS = 4096;
+const MOST_THINGS = 4096;
+
+/** The CPUs of the contexts that are on the stack under the running one, outermost first. */
+export const interrupted: number[] = [];
+/** Whether the running task is being run by a context that waits for it. */
+export let is_being_helped = false;
+
+/** How many frames that cannot be suspended are on the stack. */
+let rigid_frames = 0;
+/** Who last touched each address, variable and name of a field. */
+const last_toucher = new Map<unknown, Task | number>();
+/** Whether the latest access was to something that another context has touched too. */
+let is_contended = false;
+
+export function runs_whole(frames: number): void {
+  rigid_frames += frames;
+}
+
+/** Fields are known by name alone, which is cheap and only makes the aim wider. */
+export function note_touch(thing: unknown): void {
+  if (!CONFIG_PREEMPT || thing === null || (typeof thing === 'number' && thing < LOWEST_ADDRESS)) return;
+  const toucher = interrupt_level() || this_task;
+  const last = last_toucher.get(thing);
+  if (last === toucher) return;
+  if (last_toucher.size > MOST_THINGS) last_toucher.clear();
+  // Once two have touched it, it stays nobody's.
+  last_toucher.set(thing, last === undefined ? toucher : 0);
+  is_contended ||= last !== undefined;
+}
+
+/** A point after a call or an access. Interrupts may arrive here too. */
+export function is_preempted(): boolean {
+  if (!CONFIG_PREEMPT) return false;
+  const is_aimed = is_contended;
+  is_contended = false;
+  if (ambushes.size > 0 && is_aimed && interrupt_level() === 0) pass_aimed_point();
+  interrupt_point();
+  const task = this_task;
+  // A promise that is not yet awaited may have work pending, which would run on without the task.
+  if (rigid_frames > 0 || task.unsettled.size > 0 || interrupt_level() > 0) return false;
+  if (is_being_helped) return true;
+  if (task.continuations.length > 0 || !could_run_beside()) return false;
+  const slice = now() - slice_started;
+  return task.ran + slice < LONGEST_RUN && choose_to_cut_in(task, is_aimed, slice > TIME_SLICE);
+}
+
+/** Runs a preempted task, here and now, for as long as `waits` holds. Returns false if it cannot get that far. */
+export function wait_out(task: Task, waits: () => boolean): boolean {
+  const outer = save_context();
+  const { cpu } = task.saved;
+  if (!task.preempted || interrupted.includes(cpu) || (cpu === this_cpu && is_atomic(task.saved))) return false;
+  const [frames, was_helped, stopped] = [rigid_frames, is_being_helped, task.preempted];
+  [rigid_frames, is_being_helped, task.preempted] = [0, true, null];
+  interrupted.push(outer.cpu);
+  load_context(task.saved);
+  let suspended = stopped;
+  try {
+    while (waits()) {
+      const next = suspended.step();
+      task.saved = save_context();
+      if (!next) return !waits();
+      suspended = next;
+    }
+    return true;
+  } finally {
+    [rigid_frames, is_being_helped, task.preempted] = [frames, was_helped, suspended];
+    interrupted.pop();
+    load_context(outer);
+  }
+}
+
+/** Waits until the task that keeps a CPU, if one does, is no longer in the state that `blocks` tells. */
+export function wait_for_cpu(cpu: number, blocks: (context: Context) => boolean = is_atomic): void {
+  const task = occupant_of(cpu);
+  if (task) wait_out(task, () => blocks(task.saved));
+}
+
+export function wait_for_all_cpus(): void {
+  if (preempted_tasks.size > 0) for (const cpu of online_cpus) wait_for_cpu(cpu);
+}
+
+/** Waits until no preempted task is an RCU reader. Code that cannot be preempted is one too. */
+export function wait_for_readers(): void {
+  wait_for_all_cpus();
+  for (const task of preempted_tasks) wait_out(task, () => task.saved.rcu_depth > 0 || is_atomic(task.saved));
+}

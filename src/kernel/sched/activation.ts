@@ -6,7 +6,7 @@ import { sync_hooks } from '../core/hooks';
 import { set_place } from '../core/place';
 import { remember_awaits } from '../core/stacktrace';
 import type { Suspended, Task } from '../core/task';
-import { rejoin, switch_out_preempted } from './core';
+import { preempted_tasks, rejoin, switch_out_preempted } from './core';
 import { interrupt_level } from './held';
 
 /** What is awaited and where, or neither for a preemption. */
@@ -66,6 +66,7 @@ export class Activation implements Suspended {
     const [awaited] = this.stop ?? [];
     const callee = is_thenable(awaited) ? by_promise.get(awaited) : undefined;
     if (!this.stop) return this.caller?.stop?.[0] === this.promise ? (this.caller ?? null) : null;
+    if (callee) callee.caller ??= this;
     if (!is_thenable(awaited)) this.advance(false, awaited);
     else if (callee?.stop) return callee.task === this_task && callee.is_ready ? callee : null;
     else if (!callee || is_thenable(callee.result)) return null;
@@ -86,6 +87,11 @@ export class Activation implements Suspended {
   }
 
   private async drive(): Promise<unknown> {
+    // Begun by a context that waits for its task, it must not start anything before that task's own turn.
+    if (this.task && preempted_tasks.has(this.task)) {
+      await rejoin(this.task);
+      if (this.stop?.length === 0) this.advance(false, undefined);
+    }
     for (let stop = this.stop; stop; stop = this.stop) {
       let [failed, input]: [boolean, unknown] = [false, undefined];
       const callee = is_thenable(stop[0]) ? by_promise.get(stop[0]) : undefined;
@@ -103,6 +109,8 @@ export class Activation implements Suspended {
       }
       if (CONFIG_CHECK_SYNC && is_thenable(stop[0])) sync_hooks.acquired?.(callee ?? OWN_PROMISES);
       if (this.stop === stop || (this.stop && failed && stop.length === 0)) this.advance(failed, input);
+      // It has been stepped meanwhile, and was preempted again.
+      else if (this.stop?.length === 0) this.advance(false, undefined);
     }
     if (this.has_failed) throw this.result;
     return this.result;

@@ -92,12 +92,12 @@ export function switch_out_preempted(suspended: Suspended): Promise<void> {
   return new Promise((resume, unwind) => task.continuations.push({ resume, unwind, call: task.call }));
 }
 
-/** For code of a task that another has woken by settling a promise. It goes on in the task's own turn. */
+/** For code of a task that finds itself in the turn of another. It goes on in the task's own. */
 export function rejoin(task: Task): Promise<void> {
   return new Promise((resume, unwind) => {
     if (task.outcome) return;
     task.continuations.push({ resume, unwind, call: null });
-    wake_task(task);
+    if (task.awaits_promise) wake_task(task);
   });
 }
 
@@ -154,8 +154,8 @@ export function run_next_task(): Task {
 function begin_turn(task: Task): void {
   if (task.awaits_promise) task.call = null;
   task.awaits_promise = false;
+  if (!task.preempted) task.unsettled.clear();
   task.preempted = null;
-  task.unsettled.clear();
   preempted_tasks.delete(task);
 }
 

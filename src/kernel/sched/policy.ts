@@ -21,11 +21,11 @@ let cut_off: Task | null = null;
 
 /** The index of the task to run next. */
 export function choose_task(runnable: readonly Task[]): number {
-  if (priorities) return priorities.choose(runnable);
-  // The one that was just preempted lets another have its turn.
-  const last = CONFIG_PREEMPT && runnable.length > 1 && runnable.at(-1) === cut_off ? 1 : 0;
+  const was_cut_off = CONFIG_PREEMPT && runnable.length > 1 && runnable.at(-1) === cut_off;
   cut_off = null;
-  return random.below(runnable.length - last);
+  // A preemption is a change point itself, and lets another task have its turn.
+  if (was_cut_off) return priorities ? priorities.highest(runnable) : random.below(runnable.length - 1);
+  return priorities ? priorities.choose(runnable) : random.below(runnable.length);
 }
 
 /** Whether a task that need not wait lets `choose_task` decide between it and the others that are runnable. */

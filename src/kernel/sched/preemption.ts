@@ -52,10 +52,10 @@ export function is_preempted(): boolean {
   if (ambushes.size > 0 && is_aimed && interrupt_level() === 0) pass_aimed_point();
   interrupt_point();
   const task = this_task;
-  // A promise that is not yet awaited may have work pending, which would run on without the task.
-  if (rigid_frames > 0 || task.unsettled.size > 0 || interrupt_level() > 0) return false;
+  if (rigid_frames > 0 || interrupt_level() > 0) return false;
   if (is_being_helped) return true;
-  if (task.continuations.length > 0 || !could_run_beside()) return false;
+  // A promise that is not yet awaited may have work pending, which would run on without the task.
+  if (task.unsettled.size > 0 || task.continuations.length > 0 || !could_run_beside()) return false;
   const slice = now() - slice_started;
   return task.ran + slice < LONGEST_RUN && choose_to_cut_in(task, is_aimed, slice > TIME_SLICE);
 }

@@ -42,7 +42,7 @@ export class Priorities {
     this.priorities.set(task.process, --this.lowest);
   }
 
-  private highest(runnable: readonly Task[]): number {
+  highest(runnable: readonly Task[]): number {
     let best = 0;
     for (let index = 1; index < runnable.length; index++) {
       if (this.priority(runnable[index]) > this.priority(runnable[best])) best = index;

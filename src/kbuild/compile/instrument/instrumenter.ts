@@ -85,7 +85,7 @@ export class Instrumenter {
       if (this.#bindings.declaredIn.has(node)) this.#writer.insert(node.start + 1, `let ${this.#cellsOf(node)};`);
     }
     const frame = this.#frame;
-    if (!frame) return undefined;
+    if (!frame) return node.type === 'CallExpression' ? this.#binding(node) : undefined;
     if (node.type === 'AwaitExpression' && frame.isResumable) {
       this.#writer.replace(node.start, 'await', '(yield [');
       return () => this.#writer.insert(node.end, `, ${this.#place(node)}])`);
@@ -311,6 +311,30 @@ export class Instrumenter {
     }
     writer.replace(writer.code.indexOf('(', callee.end), '(', `, ${key}, ${site}, `);
     return () => writer.insert(node.end, after, from);
+  }
+
+  /** Even outside any function, the kernel has to see `bind`, or it could not suspend what that makes. */
+  #binding(node: CallExpression): Leave {
+    const { callee } = node;
+    if (
+      callee.type !== 'MemberExpression' ||
+      this.#text(callee.property) !== 'bind' ||
+      this.#fileKind(node) !== 'module'
+    )
+      return undefined;
+    const restore = this.#within({
+      name: '',
+      isResumable: false,
+      isInHeader: false,
+      isChanged: true,
+      depth: 0,
+      deepest: 0,
+    });
+    const leaves = [this.#wrap(node, `((${T}) => `, ')()'), this.#call(node, 'null, 0')];
+    restore();
+    return () => {
+      for (const leave of leaves.reverse()) leave?.();
+    };
   }
 
   /** In a header's closure, a call of what the header was given. It has no place of its own. */

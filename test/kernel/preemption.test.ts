@@ -1,0 +1,194 @@
+// What CONFIG_PREEMPT lets happen, and what it must not. The counters are atomics, so that only a real interleaving, and
+// not the race detector, can tell of a fault.
+import { beforeAll, expect, it } from 'vitest';
+import { buildModules } from '../support/kernel.ts';
+
+const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 40) }, (_, index) => index + 1);
+
+/** Three threads each call `step` four times, which must add 1 to `n`. */
+const threads = (
+  top,
+  step = 'add()',
+  after = '',
+) => `const n = static_alloc(atomic_t, 'n'), done = DECLARE_COMPLETION('done');
+  const a = DEFINE_SPINLOCK('a'), b = DEFINE_SPINLOCK('b');
+  function add() { atomic_set(n, atomic_read(n) + 1); }
+  ${top}
+  ${step.includes('await') ? 'async ' : ''}function thread(id: number) { for (let i = 0; i < 4; i++) { ${step}; } complete(done); return 0; }
+  async function init() {
+    for (let id = 0; id < 3; id++) kthread_run(thread, id, 't%d', id);
+    ${after}
+    for (let id = 0; id < 3; id++) await wait_for_completion(done);
+    WARN_ON(atomic_read(n) !== 12);
+    return 0;
+  }`;
+const locked = (code, lock = 'a') => `spin_lock(${lock}); ${code}; spin_unlock(${lock})`;
+
+const LOSES = {
+  plain: threads(''),
+  method: threads(
+    'class Counter { #add() { add(); } add() { this.#add(); } } const counter = new Counter();',
+    'counter.add()',
+  ),
+  indirect: threads('const ops: { add?: () => void } = { add: add.bind(null) };', 'ops.add?.call(null)'),
+  after_await: threads('async function later() { await 0; add(); } const tail = () => later();', 'await tail()'),
+  two_locks: threads('', locked('add()', 'id ? a : b')),
+  irqs_off: threads('', 'local_irq_disable(); add(); local_irq_enable()'),
+  rcu_reader: threads('', 'rcu_read_lock(); add(); rcu_read_unlock()'),
+  two_sections: threads('', `${locked('const seen = atomic_read(n)')}; ${locked('atomic_set(n, seen + 1)')}`),
+};
+
+const KEEPS = {
+  one_lock: threads('', locked('add()')),
+  lock_in_callback: threads('', `if (id) { ${locked('add()')}; } else [1].forEach(() => { ${locked('add()')}; })`),
+  lock_from_async: threads(
+    'async function take() { await cond_resched(); spin_lock(a); atomic_read(n); }',
+    'await take(); add(); spin_unlock(a)',
+  ),
+  await_under_lock: threads(
+    'async function pure() { add(); await 0; atomic_read(n); }',
+    locked('await pure(); await 1'),
+  ),
+  nested_locks: threads('', `if (id) spin_lock(b); ${locked('add()')}; if (id) spin_unlock(b)`),
+  own_lock: threads(
+    "const taken = static_alloc(atomic_t, 'taken');",
+    'while (atomic_cmpxchg(taken, 0, 1) !== 0) cpu_relax(); add(); atomic_xchg(taken, 0)',
+  ),
+  interrupt: threads(
+    `const handler = () => { ${locked('atomic_set(n, atomic_read(n))')}; return IRQ_HANDLED; };
+     request_irq(5, handler, 0, 'h', null); const exit = () => free_irq(5, null);`,
+    'irq_inject_interrupt(5); spin_lock_irq(a); add(); spin_unlock_irq(a)',
+  ),
+  cross_call: threads(
+    `const masked = new Set<number>(); const check = () => { WARN_ON(data_race(masked.has(smp_processor_id()))); };`,
+    `on_each_cpu(check, null, 1); spin_lock_irq(a); data_race(masked.add(smp_processor_id())); add();
+     data_race(masked.clear()); spin_unlock_irq(a)`,
+  ),
+  own_cpu: threads(
+    "const busy = Array.from({ length: 64 }, () => static_alloc(atomic_t, 'busy'));",
+    'const mine = busy[get_cpu()]; WARN_ON(atomic_inc_return(mine) !== 1); atomic_inc(n); atomic_dec(mine); put_cpu()',
+  ),
+  grace_period: threads(
+    "const era = static_alloc(atomic_t, 'era');",
+    'rcu_read_lock(); const began = atomic_read(era); for (let j = 0; j < 9; j++) mdelay(2); WARN_ON(atomic_read(era) > began + 1); rcu_read_unlock(); atomic_inc(n)',
+    'for (let i = 0; i < 9; i++) { atomic_inc(era); await synchronize_rcu(); }',
+  ),
+  about_to_sleep: threads(
+    '',
+    'set_current_state(TASK_UNINTERRUPTIBLE); atomic_inc(n); __set_current_state(TASK_RUNNING)',
+  ),
+  one_promise: threads(
+    'let ready: Promise<number> | undefined, made = 0; async function setUp() { await msleep(5); made++; return 1; }',
+    `${locked('const promise = (ready ??= setUp())')}; const one = await promise;
+     WARN_ON(current.comm !== 't' + id || made !== 1); await msleep(1); atomic_add(one, n)`,
+  ),
+  promise_of_timer: threads(
+    `let open: (one: number) => void, opened = 0; const gate = new Promise<number>((resolve) => { open = resolve; });
+     const timer = DEFINE_TIMER('timer', () => { opened = 1; open(1); }); const exit = () => { timer_delete_sync(timer); };`,
+    "await gate; WARN_ON(current.comm !== 't' + id || !in_task()); atomic_add(opened, n)",
+    'mod_timer(timer, jiffies() + 2);',
+  ),
+};
+
+const driver = (
+  remove,
+) => `const queue = alloc_workqueue('q', 0, 0), work = DECLARE_WORK('work', () => {}), alive = static_alloc(atomic_t, 'alive');
+  function handler() { WARN_ON(!atomic_read(alive)); return IRQ_HANDLED; }
+  function init() { atomic_set(alive, 1); return request_irq(17, handler, 0, 'd', null); }
+  async function exit() {
+    for (let i = 0; i < 30; i++) { queue_work(queue, work); await flush_work(work); }
+    ${remove}
+    await destroy_workqueue(queue);
+  }`;
+
+const OTHERS = {
+  abba: threads('', `if (id) { ${locked(locked('add()', 'b'))}; } else { ${locked(locked('add()'), 'b')}; }`),
+  late_free_irq: driver('atomic_set(alive, 0); await free_irq(17, null);'),
+  early_free_irq: driver('await free_irq(17, null); atomic_set(alive, 0);'),
+  window: `const busy = static_alloc(atomic_t, 'busy');
+    const dev: miscdevice = { minor: MISC_DYNAMIC_MINOR, name: 'd', fops: {
+      open(_inode, file) { if (file.f_mode & FMODE_WRITE) { atomic_set(busy, 1); atomic_set(busy, 0); } return 0; },
+      read: () => 0,
+      release() { WARN_ON(atomic_read(busy)); return 0; } } };
+    const init = () => misc_register(dev); const exit = () => misc_deregister(dev);`,
+  traced: `async function inner() { await msleep(1);
+      [1].forEach(() => plain()); }
+    function plain() { WARN_ON(true); }
+    async function outer() {
+      await inner(); }
+    async function init() {
+      await outer(); return 0; }`,
+};
+
+let modules;
+beforeAll(async () => {
+  modules = await buildModules({ ...LOSES, ...KEEPS, ...OTHERS });
+});
+
+async function run(commands, options = {}) {
+  const machine = await modules.boot({ commandLine: 'nmi_watchdog=0', memory: 32 << 20, ...options });
+  const result = await machine.run(commands);
+  machine.dispose();
+  return result;
+}
+
+async function titles(commands, options = {}) {
+  const found: string[] = [];
+  for (const seed of SEEDS)
+    for (const { title } of (await run(commands, { seed, ...options })).reports) found.push(`seed ${seed}: ${title}`);
+  return found;
+}
+
+it.each(Object.keys(LOSES))('loses an update: %s', async (name) => {
+  expect(await titles(`insmod ${name}.ko`)).toContainEqual(expect.stringMatching(/WARNING: CPU.* init /));
+});
+
+it.each(Object.keys(KEEPS))('keeps correct code correct: %s', async (name) => {
+  for (const cpus of [1, 2, 4]) expect(await titles(`insmod ${name}.ko; rmmod ${name}`, { cpus })).toEqual([]);
+});
+
+it('lets no task into an atomic section on the only CPU, but does into an RCU reader', async () => {
+  expect(await titles('insmod irqs_off.ko; insmod two_locks.ko', { cpus: 1 })).toEqual([]);
+  expect(await titles('insmod rcu_reader.ko', { cpus: 1 })).not.toEqual([]);
+});
+
+it('takes a CPU offline only when no task is atomic on it', async () => {
+  const offline = 'echo 0 > /sys/devices/system/cpu/cpu1/online';
+  expect(await titles(`insmod own_cpu.ko & ${offline}; wait`, { cpus: 2 })).toEqual([]);
+});
+
+it('lets two spinlocks really deadlock', async () => {
+  expect(await titles('insmod abba.ko')).toContainEqual(expect.stringMatching(/spinlock lockup suspected/));
+});
+
+it('aims one interrupt at the end of a long teardown', async () => {
+  const script = (name) => `insmod ${name}.ko; irq 17 & rmmod ${name}; wait`;
+  expect((await titles(script('late_free_irq'))).length).toBeGreaterThan(SEEDS.length / 20);
+  expect(await titles(script('early_free_irq'))).toEqual([]);
+});
+
+it("brings one process's last call into another's first", async () => {
+  const script = 'insmod window.ko; for i in 1 2 3; do cat /dev/d & : > /dev/d; wait; done';
+  expect(await titles(script)).not.toEqual([]);
+});
+
+it('replays a seed exactly', async () => {
+  const logs = [];
+  for (const seed of [1, 2, 1, 2])
+    logs.push((await run('insmod two_locks.ko; insmod abba.ko; dmesg', { seed })).stdout);
+  expect(logs.slice(2)).toEqual(logs.slice(0, 2));
+  expect(logs[0]).not.toBe(logs[1]);
+});
+
+it('keeps the lines of a trace through awaits and callbacks, and shows none of its own frames', async () => {
+  const [{ trace }] = (await run('insmod traced.ko')).reports;
+  const frames = trace.slice(1, 7).map(({ function: name, file, line }) => `${name} ${file}:${line}`);
+  expect(frames).toEqual([
+    'plain traced.ts:3',
+    '<anonymous> traced.ts:2',
+    'inner traced.ts:2',
+    'outer traced.ts:5',
+    'init traced.ts:7',
+    expect.stringMatching(/^call_module /),
+  ]);
+});

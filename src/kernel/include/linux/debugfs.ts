@@ -1,45 +1,50 @@
-// Files in /sys/kernel/debug, for which a `parent` of null stands. No result needs checking: a failure is logged, and
+// Files in /sys/kernel/debug, for which a `parent` of NULL stands. No result needs checking: a failure is logged, and
 // gives a dentry that the other functions quietly accept. A module must remove what it created before it is unloaded.
+
 import type { file_operations } from 'linux/fs_types';
 import type { Ptr } from 'linux/layout_types';
 import { this_module } from 'linux/module_owner';
+import type { Nullable } from 'linux/types';
 import {
   __debugfs_create,
   __debugfs_value_fops,
+  debugfs_lookup as _debugfs_lookup,
+  debugfs_remove as _debugfs_remove,
   type DebugfsValue,
-  debugfs_remove,
   type dentry,
 } from '../../fs/debugfs';
 
-export { debugfs_lookup } from '../../fs/debugfs';
 export type { dentry };
-export { debugfs_remove };
 
-type Parent = dentry | null;
+type Parent = Nullable<dentry>;
 
 /** Creates a directory. */
 export function debugfs_create_dir(name: string, parent: Parent): dentry {
-  return __debugfs_create(this_module(), name, parent, {});
+  return __debugfs_create(this_module(), name, parent || null, {});
 }
 
-/** Creates a file. `data` becomes `inode.i_private`. */
+/** Creates a file. `data` becomes `inode.i_private`. With no `fops`, it is empty and ignores writes. */
 export function debugfs_create_file<T>(
   name: string,
   mode: number,
   parent: Parent,
   data: unknown,
-  fops: file_operations<T>,
+  fops: Nullable<file_operations<T>>,
 ): dentry {
-  return __debugfs_create(this_module(), name, parent, { mode, fops, data });
+  return __debugfs_create(this_module(), name, parent || null, {
+    mode,
+    fops: fops || { read: () => 0, write: (_file, _from, count) => count },
+    data,
+  });
 }
 
 /** Creates a symbolic link. */
 export function debugfs_create_symlink(name: string, parent: Parent, target: string): dentry {
-  return __debugfs_create(this_module(), name, parent, { target });
+  return __debugfs_create(this_module(), name, parent || null, { target });
 }
 
 /** The same as `debugfs_remove`. */
-export function debugfs_remove_recursive(dentry: dentry | null): void {
+export function debugfs_remove_recursive(dentry: Nullable<dentry>): void {
   debugfs_remove(dentry);
 }
 
@@ -90,4 +95,14 @@ export function debugfs_create_bool(name: string, mode: number, parent: Parent, 
 
 function create_value(type: DebugfsValue, name: string, mode: number, parent: Parent, value: Ptr): void {
   debugfs_create_file(name, mode, parent, value, __debugfs_value_fops(type, value, mode));
+}
+
+/** Removes an entry and all below it. It accepts NULL. */
+export function debugfs_remove(entry: Nullable<dentry>): void {
+  _debugfs_remove(entry || null);
+}
+
+/** The entry of that name, or null. */
+export function debugfs_lookup(name: string, parent: Parent): dentry | null {
+  return _debugfs_lookup(name, parent || null);
 }

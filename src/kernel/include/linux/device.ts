@@ -1,5 +1,6 @@
 // The driver model: buses, classes, devices, drivers, their attributes and their managed resources. Whatever adds or removes a
 // device or a driver is awaited. See docs/drivers.md.
+
 import type {
   bus_type,
   class_device,
@@ -18,11 +19,11 @@ import { this_module } from 'linux/module_owner';
 import { array_size } from 'linux/overflow';
 import { sprintf } from 'linux/sprintf';
 import { memcpy, strlen } from 'linux/string';
-import type { Ptr } from 'linux/types';
+import type { Nullable, Ptr } from 'linux/types';
 import { __device_create_file } from '../../drivers/base/attributes';
 import { __bus_register } from '../../drivers/base/bus';
-import { __class_create, __device_create } from '../../drivers/base/class';
-import { __device_register } from '../../drivers/base/device';
+import { __class_create, __device_create, class_destroy as _class_destroy } from '../../drivers/base/class';
+import { __device_register, get_device as _get_device, put_device as _put_device } from '../../drivers/base/device';
 import { __devm_add_action, devm_kmalloc } from '../../drivers/base/devres';
 import { __driver_register, driver_unregister } from '../../drivers/base/driver';
 
@@ -30,9 +31,9 @@ export * from 'linux/dev_printk';
 export * from 'linux/device_types';
 export { device_remove_file } from '../../drivers/base/attributes';
 export { bus_unregister } from '../../drivers/base/bus';
-export { class_destroy, device_destroy } from '../../drivers/base/class';
+export { device_destroy } from '../../drivers/base/class';
 export { dev_err_probe } from '../../drivers/base/deferred';
-export { device_unregister, get_device, put_device } from '../../drivers/base/device';
+export { device_unregister } from '../../drivers/base/device';
 export { devm_kfree } from '../../drivers/base/devres';
 export { devm_kmalloc, driver_unregister };
 
@@ -65,7 +66,7 @@ export function class_create(name: string): device_class | ErrPtr {
  */
 export function device_create(
   cls: device_class,
-  parent: device | null | 0,
+  parent: Nullable<device>,
   devt: dev_t,
   drvdata: unknown,
   format: string,
@@ -114,8 +115,13 @@ export function add_uevent_var(env: kobj_uevent_env, format: string, ...args: un
 }
 
 /** An attribute. */
-export function DEVICE_ATTR(name: string, mode: number, show: Show | null, store: Store | null): device_attribute {
-  return { name, mode, show: show ?? undefined, store: store ?? undefined };
+export function DEVICE_ATTR(
+  name: string,
+  mode: number,
+  show: Nullable<Show>,
+  store: Nullable<Store>,
+): device_attribute {
+  return { name, mode, show: show || undefined, store: store || undefined };
 }
 
 /** An attribute that can only be read. */
@@ -133,9 +139,9 @@ export function DEVICE_ATTR_RW(name: string, show: Show, store: Store): device_a
   return { name, mode: 0o644, show, store };
 }
 
-/** The `groups` or `dev_groups` that hold just these attributes. */
-export function ATTRIBUTE_GROUPS(attrs: readonly device_attribute[]): device_attribute_group[] {
-  return [{ attrs }];
+/** The `groups` or `dev_groups` that hold just these attributes. The list may end with NULL. */
+export function ATTRIBUTE_GROUPS(attrs: readonly Nullable<device_attribute>[]): device_attribute_group[] {
+  return [{ attrs: attrs.filter((attr) => !!attr) }];
 }
 
 /** Adds an attribute to a registered device. Returns 0 or a negative errno. A driver does better with `dev_groups`. */
@@ -177,4 +183,20 @@ export function devm_add_action<T>(dev: device, action: (data: T) => unknown, da
 /** `devm_add_action`, which never fails here. */
 export function devm_add_action_or_reset<T>(dev: device, action: (data: T) => unknown, data: T): number {
   return devm_add_action(dev, action, data);
+}
+
+/** Removes a class, which must have no devices. NULL and error pointers are ignored. */
+export function class_destroy(cls: Nullable<device_class | ErrPtr>): void {
+  _class_destroy(cls || null);
+}
+
+/** Drops a reference. The last one calls the device's `release`. */
+export function put_device(dev: Nullable<device>): void {
+  if (dev) _put_device(dev);
+}
+
+/** Takes a reference, and returns its argument. */
+export function get_device<D extends Nullable<device>>(dev: D): D {
+  if (dev) _get_device(dev);
+  return dev;
 }

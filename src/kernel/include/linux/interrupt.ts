@@ -1,8 +1,12 @@
 // Interrupt handlers and tasklets. The shell's `irq N` raises a line.
+
+import type { device } from 'linux/device_types';
+import { EINVAL } from 'linux/errno';
 import { IRQ_WAKE_THREAD, type irqreturn_t } from 'linux/irqreturn';
 import { this_module } from 'linux/module_owner';
 import type { tasklet_func_t, tasklet_struct } from 'linux/tasklet_types';
-import type { Ptr } from 'linux/types';
+import type { Nullable, Ptr } from 'linux/types';
+import { devm_request_threaded_irq as _devm_request_threaded_irq } from '../../drivers/base/devm-irq';
 import { __request_irq, disable_irq_nosync, synchronize_irq } from '../../irq/manage';
 import { __tasklet_setup } from '../../irq/tasklet';
 
@@ -17,35 +21,43 @@ export {
   NR_IRQS,
 } from 'linux/irqreturn';
 export { type tasklet_func_t, tasklet_struct } from 'linux/tasklet_types';
-export { devm_request_irq, devm_request_threaded_irq } from '../../drivers/base/devm-irq';
+export { devm_request_irq } from '../../drivers/base/devm-irq';
 export { disable_irq_nosync, enable_irq, free_irq, irq_inject_interrupt, synchronize_irq } from '../../irq/manage';
 export { local_bh_disable, local_bh_enable } from '../../irq/mask';
 export { tasklet_kill, tasklet_schedule } from '../../irq/tasklet';
 
 /** It runs with interrupts off, and must not sleep. */
 export type irq_handler_t<T> = (irq: number, dev_id: T) => irqreturn_t;
+type irq_thread_t<T> = (irq: number, dev_id: T) => irqreturn_t | Promise<irqreturn_t>;
 
-/** Gives a line a handler. Returns 0, -EINVAL for a bad line, or -EBUSY if it is taken and not shared. */
-export function request_irq<T>(irq: number, handler: irq_handler_t<T>, flags: number, name: string, dev_id: T): number {
-  return request_threaded_irq(irq, handler, null, flags, name, dev_id);
-}
-
-/** As `request_irq`. When `handler` returns IRQ_WAKE_THREAD, or is null, `thread_fn` runs in a thread, and may sleep. */
-export function request_threaded_irq<T>(
+/** Gives a line a handler. Returns 0, -EINVAL for a bad line or no handler, or -EBUSY if it is taken and not shared. */
+export function request_irq<T>(
   irq: number,
-  handler: irq_handler_t<T> | null,
-  thread_fn: ((irq: number, dev_id: T) => irqreturn_t | Promise<irqreturn_t>) | null,
+  handler: Nullable<irq_handler_t<T>>,
   flags: number,
   name: string,
   dev_id: T,
 ): number {
+  return request_threaded_irq(irq, handler, null, flags, name, dev_id);
+}
+
+/** As `request_irq`. When `handler` returns IRQ_WAKE_THREAD, or is NULL, `thread_fn` runs in a thread, and may sleep. */
+export function request_threaded_irq<T>(
+  irq: number,
+  handler: Nullable<irq_handler_t<T>>,
+  thread_fn: Nullable<irq_thread_t<T>>,
+  flags: number,
+  name: string,
+  dev_id: T,
+): number {
+  if (!handler && !thread_fn) return -EINVAL;
   return __request_irq(irq, {
     name,
     flags,
     dev_id,
     owner: this_module(),
     handler: () => (handler ? handler(irq, dev_id) : IRQ_WAKE_THREAD),
-    thread_fn: thread_fn && (() => thread_fn(irq, dev_id)),
+    thread_fn: thread_fn ? () => thread_fn(irq, dev_id) : null,
   });
 }
 
@@ -58,4 +70,18 @@ export function disable_irq(irq: number): Promise<void> {
 /** Initialises a tasklet, not scheduled. */
 export function tasklet_setup(tasklet: Ptr<typeof tasklet_struct>, fn: tasklet_func_t): void {
   __tasklet_setup(tasklet, fn, this_module());
+}
+
+/** `request_threaded_irq` for a handler that is freed when the driver lets go of the device. */
+export function devm_request_threaded_irq<T>(
+  dev: device,
+  irq: number,
+  handler: Nullable<irq_handler_t<T>>,
+  thread_fn: Nullable<irq_thread_t<T>>,
+  flags: number,
+  name: string,
+  dev_id: T,
+): number {
+  if (!handler && !thread_fn) return -EINVAL;
+  return _devm_request_threaded_irq(dev, irq, handler || null, thread_fn || null, flags, name, dev_id);
 }

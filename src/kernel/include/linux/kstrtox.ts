@@ -2,11 +2,13 @@
 //
 //   const count = { value: 0 };
 //   const error = kstrtoint(text, 0, count);
+
 import type { Ptr } from 'linux/layout_types';
-import { __kstrto, type Result } from '../../lib/kstrtox';
+import type { Nullable } from 'linux/types';
+import { __kstrto, simple_strtoul as _simple_strtoul, type Result } from '../../lib/kstrtox';
 import { s8, s16, s32, s64, u8, u16, u32, u64 } from '../../memory/scalars';
 
-export { kstrtobool, type Result, simple_strtoul } from '../../lib/kstrtox';
+export { kstrtobool, type Result } from '../../lib/kstrtox';
 
 /** Parses an `int`. */
 export function kstrtoint(text: Ptr | string, base: number, result: Result<number>): number {
@@ -76,4 +78,13 @@ export function kstrtos64(text: Ptr | string, base: number, result: Result<bigin
 /** Parses a u64. */
 export function kstrtou64(text: Ptr | string, base: number, result: Result<bigint>): number {
   return __kstrto(u64, BigInt, text, base, result);
+}
+
+/**
+ * The number that a string starts with, or 0. `end`, unless it is NULL, gets the address of the first byte not used,
+ * or its index in a JavaScript string.
+ * @deprecated It ignores overflow and whatever follows the digits. Use `kstrtoul`.
+ */
+export function simple_strtoul(source: Ptr | string, end: Nullable<Result<Ptr>>, base: number): number {
+  return _simple_strtoul(source, end || null, base);
 }

@@ -8,6 +8,9 @@ declare const pointee: unique symbol;
  */
 export type Ptr<T = unknown> = T extends Layout ? number & { readonly [pointee]?: T } : number;
 
+/** An argument that is an object or a function, for which C may pass NULL. `null` means the same. */
+export type Nullable<T> = T | null | 0;
+
 /** The shape of something in memory. */
 export interface Layout {
   /** As C spells it: `u32`, `struct list_head`, `char[16]`. */

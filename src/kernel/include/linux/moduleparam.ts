@@ -1,6 +1,8 @@
 // Parameters are set from insmod's arguments, from `module.name=value` on the kernel's command line, and through
 // /sys/module/<module>/parameters. All of these come after a file's top level has run: read `.value` in a function.
 
+import type { Nullable } from 'linux/layout_types';
+
 export { MODULE_PARM_DESC } from 'linux/modinfo';
 
 /** What `module_param` returns. */
@@ -40,9 +42,9 @@ export function module_param(
 export function module_param(name: string, type: LongParamType, initial: bigint, perm: number): Param<bigint>;
 export function module_param(name: string, type: BoolParamType, initial: boolean, perm: number): Param<boolean>;
 export function module_param(name: string, type: 'charp', initial: string, perm: number): Param<string>;
-export function module_param(name: string, type: 'charp', initial: null, perm: number): Param<string | null>;
+export function module_param(name: string, type: 'charp', initial: Nullable<never>, perm: number): Param<string | null>;
 export function module_param(name: string, type: ParamType, initial: unknown, perm: number): Param<unknown> {
-  return add_param({ kind: 'scalar', name, type, value: initial, perm });
+  return add_param({ kind: 'scalar', name, type, value: type === 'charp' && initial === 0 ? null : initial, perm });
 }
 
 /** Declares a parameter that takes up to `max` values, separated by commas. 64-bit elements are always `bigint`. */

@@ -1,5 +1,6 @@
-// Files in /proc. A `parent` of null is /proc itself, and a name may be a path below it. Each function that creates
+// Files in /proc. A `parent` of NULL is /proc itself, and a name may be a path below it. Each function that creates
 // returns null if it fails. A module must remove what it created before it is unloaded.
+
 import type { inode } from 'linux/fs_types';
 import { this_module } from 'linux/module_owner';
 import {
@@ -11,12 +12,19 @@ import {
   seq_release,
   type seq_show,
 } from 'linux/seq_file';
-import { __proc_create, type proc_dir_entry, type proc_ops } from '../../fs/proc';
+import type { Nullable } from 'linux/types';
+import {
+  __proc_create,
+  proc_remove as _proc_remove,
+  remove_proc_entry as _remove_proc_entry,
+  remove_proc_subtree as _remove_proc_subtree,
+  type proc_dir_entry,
+  type proc_ops,
+} from '../../fs/proc';
 
-export { proc_remove, remove_proc_entry, remove_proc_subtree } from '../../fs/proc';
 export type { proc_dir_entry, proc_ops };
 
-type Parent = proc_dir_entry | null;
+type Parent = Nullable<proc_dir_entry>;
 
 /** Creates a file. A `mode` of 0 means 0o444. */
 export function proc_create<T>(name: string, mode: number, parent: Parent, ops: proc_ops<T>): proc_dir_entry | null {
@@ -33,7 +41,7 @@ export function proc_create_data<T>(
 ): proc_dir_entry | null {
   const { proc_open: open, proc_release: release, proc_read: read, proc_write: write } = ops;
   const fops = { open, release, read, write, llseek: ops.proc_lseek, unlocked_ioctl: ops.proc_ioctl };
-  return __proc_create(this_module(), name, parent, { mode, fops, data });
+  return __proc_create(this_module(), name, parent || null, { mode, fops, data });
 }
 
 /** Creates a read-only file that `show` prints. */
@@ -49,7 +57,7 @@ export function proc_create_single_data<T>(
   show: seq_show<T>,
   data: T,
 ): proc_dir_entry | null {
-  return __proc_create(this_module(), name, parent, { mode, fops: DEFINE_SHOW_ATTRIBUTE(show), data });
+  return __proc_create(this_module(), name, parent || null, { mode, fops: DEFINE_SHOW_ATTRIBUTE(show), data });
 }
 
 /** Creates a read-only file that lists a sequence. */
@@ -69,15 +77,30 @@ export function proc_create_seq<V>(
 
 /** Creates a directory. */
 export function proc_mkdir(name: string, parent: Parent): proc_dir_entry | null {
-  return __proc_create(this_module(), name, parent, {});
+  return __proc_create(this_module(), name, parent || null, {});
 }
 
 /** Creates a symbolic link. */
 export function proc_symlink(name: string, parent: Parent, target: string): proc_dir_entry | null {
-  return __proc_create(this_module(), name, parent, { target });
+  return __proc_create(this_module(), name, parent || null, { target });
 }
 
 /** The `data` that a file was created with. */
 export function pde_data(inode: inode): unknown {
   return inode.i_private;
+}
+
+/** Removes an entry and all below it. It accepts NULL. */
+export function proc_remove(entry: Nullable<proc_dir_entry>): void {
+  _proc_remove(entry || null);
+}
+
+/** Removes a file, a link or an empty directory, by name. */
+export function remove_proc_entry(path: string, parent: Parent): void {
+  _remove_proc_entry(path, parent || null);
+}
+
+/** Removes an entry and all below it, by name. Returns 0 or `-ENOENT`. */
+export function remove_proc_subtree(path: string, parent: Parent): number {
+  return _remove_proc_subtree(path, parent || null);
 }

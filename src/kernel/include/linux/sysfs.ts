@@ -1,6 +1,8 @@
 // Attributes and links in a kobject's directory. Each function that creates returns 0 or a negative errno. What is
 // still in a directory when its kobject goes is removed with it.
+
 import { this_module } from 'linux/module_owner';
+import type { Nullable } from 'linux/types';
 import type { kobject } from '../../fs/kobject';
 import {
   __sysfs_create_group,
@@ -18,8 +20,8 @@ type Show = kobj_attribute['show'];
 type Store = kobj_attribute['store'];
 
 /** An attribute. */
-export function __ATTR(name: string, mode: number, show: Show | null, store: Store | null): kobj_attribute {
-  return { name, mode, show: show ?? undefined, store: store ?? undefined };
+export function __ATTR(name: string, mode: number, show: Nullable<Show>, store: Nullable<Store>): kobj_attribute {
+  return { name, mode, show: show || undefined, store: store || undefined };
 }
 
 /** An attribute that can only be read. */

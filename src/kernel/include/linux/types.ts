@@ -6,6 +6,7 @@ export type {
   CharArray,
   Fields,
   Layout,
+  Nullable,
   Ptr,
   Scalar,
   Struct,

@@ -7,8 +7,9 @@
 //
 // Top levels, parameters' defaults and fields' initialisers are left as they are. So are the kernel's headers, whose
 // functions count as kernel calls, except where one of their closures passes a call on to the module.
+
 import type { AssignmentExpression, CallExpression, MemberExpression, Node, UpdateExpression } from 'oxc-parser';
-import { INSTRUMENTED_MARK } from '../../../formats/instrumentation.ts';
+import { INSTRUMENTED_MARK, MANNER } from '../../../formats/instrumentation.ts';
 import { declaredNames, isFunction } from '../../../ground/syntax-tree.ts';
 import type { Origins } from '../origins.ts';
 import { CALL_SITE } from '../preprocess/call-sites.ts';
@@ -286,7 +287,7 @@ export class Instrumenter {
     };
   }
 
-  #call(node: CallExpression, site = `${this.#place(node)}, ${this.#manner(node)}`): Leave {
+  #call(node: CallExpression, site = `${this.#placeOfCall(node)}, ${this.#manner(node)}`): Leave {
     const { callee } = node;
     const writer = this.#writer;
     const isMethod = callee.type === 'MemberExpression' && !this.#names.ownerOf(callee);
@@ -386,17 +387,27 @@ export class Instrumenter {
   }
 
   #site(accessed: Node, access = accessed): string {
-    return `${this.#place(accessed, '')}, ${this.#manner(access) & (access === accessed ? ~0 : ~TESTED)}`;
+    const manner = this.#manner(access) & (access === accessed ? ~0 : ~TESTED);
+    const isTest = access.type === 'AssignmentExpression' && /[|&?]{2}=/.test(access.operator);
+    return `${this.#place(accessed, '')}, ${manner | (isTest ? MANNER.flag : 0)}`;
   }
 
   #manner(node: Node): number {
     return this.#manners.get(node) ?? 0;
   }
 
-  /** With a `suffix`, the place also has the text of the node. */
-  #place(node: Node, suffix?: string): string {
+  /** A method's place has the text of what it may access: its object, or the argument of `Object.keys` and its kin. */
+  #placeOfCall(node: CallExpression): string {
+    const { callee } = node;
+    if (callee.type !== 'MemberExpression') return this.#place(node);
+    const isStatic = callee.object.type === 'Identifier' && /^(Array|JSON|Object)$/.test(callee.object.name);
+    return this.#place(node, '', (isStatic && node.arguments[0]) || callee.object);
+  }
+
+  /** With a `suffix`, the place also has the text of what is accessed. */
+  #place(node: Node, suffix?: string, accessed: Node = node): string {
     const at = this.#origins.lineAt(node.start);
-    const text = suffix === undefined ? '' : `\t${this.#text(node)}${suffix}`;
+    const text = suffix === undefined ? '' : `\t${this.#text(accessed)}${suffix}`;
     return literal(`${this.#frame?.name} ${at?.file}:${at?.line}${text}`);
   }
 

@@ -1,11 +1,13 @@
 // debugfs. Debugging aids should never make a driver fail, so a creation that goes wrong is only logged. It gives an
 // entry that is already removed, under which everything else quietly fails too.
+
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { file_operations } from 'linux/fs_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import type { TextFile } from 'linux/publish';
 import { bool, type Ptr, u8, u16, u32, u64 } from 'linux/types';
+import { set_place } from '../core/place';
 import { __kstrto, kstrtobool } from '../lib/kstrtox';
 import { might_sleep } from '../sched/might-sleep';
 import { type Contents, Dentry, is_valid_name } from './dcache';
@@ -56,7 +58,8 @@ export function debugfs_lookup(name: string, parent: dentry | null): dentry | nu
 EXPORT_SYMBOL_GPL(debugfs_lookup);
 
 export function __debugfs_value_fops(type: DebugfsValue, address: Ptr, mode: number): file_operations {
-  return text_file({ mode, ...(type === 'bool' ? flag_at(address) : integer_at(address, type)) }).fops;
+  const { show, store } = type === 'bool' ? flag_at(address) : integer_at(address, type);
+  return text_file({ mode, show: unplaced(show), store: unplaced(store) }).fops;
 }
 EXPORT_SYMBOL_GPL(__debugfs_value_fops);
 
@@ -64,14 +67,24 @@ function directory_of(parent: dentry | null): Dentry {
   return (parent as Dentry | null) ?? kernel_directory('/sys/kernel/debug');
 }
 
-function flag_at(address: Ptr): TextFile {
+/** Such a file peeks at a value that it has no lock for, which is no fault of a module that reads the file. */
+function unplaced<Args extends unknown[], T>(access: (...args: Args) => T): (...args: Args) => T {
+  return (...args) => {
+    if (CONFIG_INSTRUMENT_MODULES) set_place(null, 0);
+    return access(...args);
+  };
+}
+
+type Value = Required<Pick<TextFile, 'show' | 'store'>>;
+
+function flag_at(address: Ptr): Value {
   return {
     show: () => (bool.load(address) ? 'Y\n' : 'N\n'),
     store: (text) => kstrtobool(text, address),
   };
 }
 
-function integer_at(address: Ptr, type: string): TextFile {
+function integer_at(address: Ptr, type: string): Value {
   const bits = Number(type.slice(1));
   const narrow = [u8, u16, u32].find(({ size }) => size * 8 === bits);
   return {

@@ -138,6 +138,7 @@ EXPORT_SYMBOL(__cancel_work_sync);
 /** What `flush_work` and `flush_delayed_work` call. */
 export function __flush_work(name: string, address: Ptr): Promise<boolean> {
   return wait_for_work(name, address, async (work) => {
+    if (CONFIG_CHECK_SYNC && work.delay) sync_hooks.released?.(work);
     end_delay(work);
     const done = turn_over(work);
     return !done() && (await progress.wait(done)) === 'ready';

@@ -88,11 +88,10 @@ function own_latest(strand: Strand, cell: Cell, bytes: number): Access | undefin
 function kind_of_store(strand: Strand, cell: Cell, bytes: number, kind: number): number {
   if (kind & MODIFIES) return COUNTS;
   const read = own_latest(strand, cell, bytes);
-  if (!read || read.kind & (WRITE | WAITS | BULK)) return 0;
+  if (!read || read.kind & (WRITE | WAITS | BULK) || read.situation.section !== strand.section) return 0;
   // The kernel's lists are marked, and a link is no counter.
   const counts = read.place === place && !(read.kind & FLAG) && (!(kind & MARKED) || read.kind & MARKED);
-  const updates = !(kind & MARKED) && read.situation.section === strand.section;
-  return (counts ? COUNTS : 0) | (updates ? UPDATE : 0);
+  return (counts ? COUNTS : 0) | (kind & MARKED ? 0 : UPDATE);
 }
 
 /** Reports the first access in a cell that a new one races with. */
@@ -106,9 +105,25 @@ export function check(strand: Strand, cell: Cell, bytes: number, access: Access,
     if (needs_mask && exclude_each_other(earlier, access.situation, access.kind)) strand.learn(past_of(earlier));
     else suspects = true;
   }
+  if (!suspects && access.kind === WRITE) check_stale_read(strand, cell, bytes, access, target);
   if (!suspects) return;
   for (let at = cell; at; at = at.next) {
     if (is_rival(strand, at, bytes, access) && judge(strand, at.access, access, target, cell)) return;
+  }
+}
+
+/** A counter that was read while it changed was not read for display after all, if the reader goes on to set it. */
+function check_stale_read(strand: Strand, cell: Cell, bytes: number, store: Access, target: Target): void {
+  const read = own_latest(strand, cell, bytes);
+  if (CONFIG_KCSAN_STRICT || !read || read.kind !== 0) return;
+  const { situation } = read;
+  for (let at = cell; at; at = at.next) {
+    const count = at.access;
+    if (!(at.bytes & bytes) || !(count.kind & COUNTS) || count.situation.slot === situation.slot) continue;
+    if (knows(situation.clock, count) || knows(count.situation.clock, read)) continue;
+    if (is_anonymous(count) || exclude_each_other(count, situation, read.kind)) continue;
+    report_race({ earlier: count, later: read, target, cell, stored_back: store });
+    return;
   }
 }
 
@@ -153,7 +168,8 @@ export function with_access(strand: Strand, cell: Cell, bytes: number, access: A
   if (cell?.access === access && (bytes & ~cell.bytes) === 0) return cell;
   const all = cell?.access === access ? bytes | cell.bytes : bytes;
   const next = pruned(strand, cell, all, access);
-  if (all !== ALL_BYTES) return { access, bytes: all, next };
+  // A record that kept its cell would keep all its forerunners, so only one that is reused does.
+  if (all !== ALL_BYTES || !access.situation.reused) return { access, bytes: all, next };
   if (access.cell?.next !== next) access.cell = { access, bytes: all, next };
   return access.cell;
 }

@@ -29,7 +29,9 @@ export interface Race {
   /** All that is remembered of the place. */
   readonly cell: Cell;
   /** The read that told the later strand of the earlier access, if one did. */
-  readonly glimpse: Glimpse | undefined;
+  readonly glimpse?: Glimpse;
+  /** The store that is being made, if `later` is an older read that it may be computed from. */
+  readonly stored_back?: Access;
 }
 
 /** A place of core/place.ts, taken apart. */
@@ -46,12 +48,13 @@ const MASKS = ['preemption', 'softirqs', 'interrupts'];
 const SPIN_LOCKS = ['spin_lock()', 'spin_lock_bh()', 'spin_lock_irqsave()'];
 
 export function report_race(race: Race): void {
-  const { earlier, later, target } = race;
+  const { earlier, later, target, stored_back } = race;
   const [first, second] = [source_of(earlier.place), source_of(later.place)];
   if (!first_time(`data-race ${[first.line, second.line].sort()} [${current_owner?.name}]`)) return;
   const trace = stack_trace_save(undefined, report_race);
-  const frames = stack_trace_frames(trace).filter(({ file }) => !file.startsWith('src/kernel/checkers/'));
-  const site = module_frame(frames);
+  const all = stack_trace_frames(trace).filter(({ file }) => !/^src\/kernel\/(checkers|core\/hooks)/.test(file));
+  const site = module_frame(all);
+  const frames = site ? all.slice(Math.max(all.indexOf(site) - 1, 0)) : all;
   // Code that is not instrumented runs at its caller's place, and cannot mark its accesses.
   if (site && !(later.kind & FREE) && !second.line.includes(`${site.file.split('/').pop()}:`)) return;
 
@@ -68,8 +71,13 @@ export function report_race(race: Race): void {
       pr_err('\nThe race is on %s\n', name);
       const region = target.size > 0 ? find_region(target.address) : undefined;
       for (const line of region ? describe_history(region) : []) pr_err('%s\n', line);
-      print_access(later, target, second.text ?? name, frames.map(format_frame));
-      print_access(earlier, target, first.text ?? name, [`${first.name} (${first.line})`]);
+      print_access(later, target, second.text ?? name, stored_back ? [frame_of(second)] : frames.map(format_frame));
+      print_access(earlier, target, first.text ?? name, [frame_of(first)]);
+      if (stored_back)
+        pr_err(
+          '\nThe reader then stores to it at %s, so a change in between is lost.\n',
+          source_of(stored_back.place).line,
+        );
       pr_err('\n%s\n', advice_for(race).join('\n'));
       pr_err('\nReported by Kernel Concurrency Sanitizer on:\n');
       show_cpu();
@@ -82,6 +90,10 @@ function source_of(place: string | null): Source {
   const [, name = 'the kernel', line = 'no line of a module', text] =
     /^(\S*) ([^\t]*)(?:\t(.*))?$/s.exec(place ?? '') ?? [];
   return { name, line, text };
+}
+
+function frame_of({ name, line }: Source): string {
+  return `${name} (${line})`;
 }
 
 function name_of({ address, size, field }: Target, text: string | undefined): string {
@@ -102,7 +114,15 @@ function print_access({ kind, size, situation }: Access, target: Target, name: s
   const verb = kind & FREE ? 'free' : kind & UPDATE ? 'read-write' : kind & WRITE ? 'write' : 'read';
   const what = size > 0 ? `0x${hex(target.address)} of ${size} bytes` : name;
   const who = actor.level > 0 ? 'interrupt' : `task ${actor.task.comm}/${actor.task.pid}`;
-  pr_err('\n%s%s to %s by %s on cpu %d:\n', verb, kind & MARKED ? ' (marked)' : '', what, who, cpu);
+  pr_err(
+    '\n%s%s %s %s by %s on cpu %d:\n',
+    verb,
+    kind & MARKED ? ' (marked)' : '',
+    kind & FREE ? 'of' : 'to',
+    what,
+    who,
+    cpu,
+  );
   for (const frame of frames) pr_err(' %s\n', frame);
   pr_err('context: %s\n', describe_context(situation));
   if (locks.length === 0) pr_err('no locks held\n');
@@ -130,7 +150,7 @@ function advice_for(race: Race): string[] {
 
 function publishing_advice({ store, place }: Glimpse): string[] {
   const [stored, read] = [source_of(store.place), source_of(place)];
-  const flag = stored.text ?? read.text ?? 'the value';
+  const flag = (store.size === 0 && stored.text) || 'a value';
   const acquire = `read it at ${read.line} with smp_load_acquire()`;
   return [
     `This is publishing without a barrier: ${flag} is stored at ${stored.line} and read at ${read.line},`,

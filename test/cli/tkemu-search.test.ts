@@ -15,13 +15,13 @@ const MODULES = {
   deep: `const lock = DEFINE_MUTEX('lock');
     let turns = 0;
     async function spin() {
-      for (; turns < 40; turns++) { await mutex_lock(lock); mutex_unlock(lock); }
+      for (; turns < 40; WRITE_ONCE(turns, turns + 1)) { await mutex_lock(lock); mutex_unlock(lock); }
       return 0;
     }
     async function init() {
       const thread = kthread_run(spin, null, 'spin');
       await mutex_lock(lock);
-      WARN_ON(turns === 40);
+      WARN_ON(READ_ONCE(turns) === 40);
       mutex_unlock(lock);
       await kthread_stop(thread);
       return 0;

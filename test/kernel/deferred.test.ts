@@ -7,16 +7,16 @@ const CASES = {
     `async function init() {
       const start = jiffies();
       const delays = Array.from({ length: 200 }, () => 1 + get_random_u32_below(50));
-      const fired: number[] = [];
+      const fired = static_alloc(atomic_t, 'fired');
       const timers = delays.map((delay) => DEFINE_TIMER('timer', () => {
         WARN_ON(jiffies() !== start + delay + 10 || !in_serving_softirq() || irqs_disabled());
-        fired.push(delay);
+        atomic_inc(fired);
       }));
       timers.forEach((timer, i) => { mod_timer(timer, start + 100 - i % 7); });
       const moved = timers.filter((timer, i) => mod_timer(timer, start + delays[i] + 10)).length;
       const deleted = timers.filter((timer, i) => i % 4 === 0 && del_timer(timer)).length;
       await msleep(1000);
-      pr_info('%d %d %d %d\\n', moved, deleted, fired.length, timers.some(timer_pending));
+      pr_info('%d %d %d %d\\n', moved, deleted, atomic_read(fired), timers.some(timer_pending));
       timer_shutdown_sync(timers[0]);
       mod_timer(timers[0], jiffies() + 1);
       pr_info('after shutdown %d\\n', timer_pending(timers[0]));
@@ -37,17 +37,19 @@ const CASES = {
         pr_info('%d then %d\\n', before, fired);
       }
       mod_timer(timer, jiffies() + 1);
-      while (fired < 3);
+      while (READ_ONCE(fired) < 3);
       return 0;
     }`,
     ['0 then 1', '1 then 2'],
   ],
   an_ordered_queue_runs_one_item_at_a_time: [
-    `async function init() {
+    `const lock = DEFINE_SPINLOCK('lock');
+    async function init() {
       for (const queue of [alloc_ordered_workqueue('ordered', 0), alloc_workqueue('wide', 0, 0)]) {
         let events = '';
+        const log = (event: string) => { spin_lock(lock); events += event; spin_unlock(lock); };
         for (const name of 'abc') {
-          queue_work(queue, DECLARE_WORK(name, async () => { events += name; await msleep(1); events += '.'; }));
+          queue_work(queue, DECLARE_WORK(name, async () => { log(name); await msleep(1); log('.'); }));
         }
         await destroy_workqueue(queue);
         pr_info('%s\\n', events);
@@ -104,13 +106,15 @@ const CASES = {
     ['0', '3'],
   ],
   interrupts_are_shared_latched_and_threaded: [
-    `const seen: string[] = [];
-    const top = (irq: number, name: string) => { seen.push(name + in_hardirq()); return IRQ_WAKE_THREAD; };
-    const bottom = async (irq: number, name: string) => { await msleep(1); seen.push(name + in_task()); return IRQ_HANDLED; };
+    `const seen: string[] = [], lock = DEFINE_SPINLOCK('lock');
+    const note = (what: string) => { const flags = spin_lock_irqsave(lock); seen.push(what); spin_unlock_irqrestore(lock, flags); };
+    const top = (irq: number, name: string) => { note(name + in_hardirq()); return IRQ_WAKE_THREAD; };
+    const bottom = async (irq: number, name: string) => { await msleep(1); note(name + in_task()); return IRQ_HANDLED; };
     async function init() {
       const request = (irq: number, flags: number, name: string) => request_threaded_irq(irq, top, bottom, flags, name, name);
       pr_info('%d %d %d\\n', request(7, IRQF_SHARED, 'a'), request(7, IRQF_SHARED, 'b'), request(NR_IRQS, 0, 'c'));
       await disable_irq(7);
+      pr_info('early %s\\n', seen.splice(0).join());
       irq_inject_interrupt(7);
       await msleep(10);
       pr_info('disabled %d\\n', seen.length);
@@ -121,7 +125,7 @@ const CASES = {
       await free_irq(7, 'b');
       return 0;
     }`,
-    ['0 0 -22', 'disabled 0', 'atrue,atrue,btrue,btrue'],
+    ['0 0 -22', 'early atrue,btrue', 'disabled 0', 'atrue,atrue,btrue,btrue'],
   ],
   lists_keep_their_order: [
     `const item = struct('item', { value: u32, link: list_head });

@@ -11,10 +11,10 @@ const counter = (lock) => `const lock = DEFINE_MUTEX('lock'), unrelated = DEFINE
   async function add(id: number) {
     for (let i = 0; i < 20; i++) {
       ${lock ? 'await mutex_lock(lock);' : ''}
-      const seen = total;
+      const seen = READ_ONCE(total);
       await down(unrelated);
       up(unrelated);
-      total = seen + 1;
+      WRITE_ONCE(total, seen + 1);
       ${lock ? 'mutex_unlock(lock);' : ''}
       WARN_ON(current.comm !== 'adder/' + id);
     }
@@ -79,13 +79,14 @@ const BODIES = {
       return 0;
     }`,
   readers: `const sem = DECLARE_RWSEM('sem');
-    let readers = 0, most = 0;
+    const readers = static_alloc(atomic_t, 'readers');
+    let most = 0;
     async function use(writes: boolean) {
       await (writes ? down_write(sem) : down_read(sem));
-      if (writes) WARN_ON(readers !== 0);
-      else most = Math.max(most, ++readers);
+      if (writes) WARN_ON(atomic_read(readers) !== 0);
+      else if (atomic_inc_return(readers) === 3) WRITE_ONCE(most, 3);
       await msleep(1);
-      if (writes) { WARN_ON(readers !== 0); up_write(sem); } else { readers--; up_read(sem); }
+      if (writes) { WARN_ON(atomic_read(readers) !== 0); up_write(sem); } else { atomic_dec(readers); up_read(sem); }
       return 0;
     }
     async function init() {
@@ -95,7 +96,7 @@ const BODIES = {
       kthread_run(use, true, 'writer');
       up_write(sem);
       await msleep(100);
-      pr_info('most %d\\n', most);
+      pr_info('most %d\\n', READ_ONCE(most));
       return 0;
     }`,
   blocks: `const never = DECLARE_WAIT_QUEUE_HEAD('never');
@@ -119,8 +120,8 @@ const BODIES = {
     function exit() {
       cpuhp_remove_state_nocalls(state);
       const seen: number[] = [];
-      on_each_cpu(() => seen.push(irqs_disabled() ? smp_processor_id() : -1), null, 1);
-      pr_info('%s %*pbl %*pb\\n', seen.join(), ...cpumask_pr_args(cpu_online_mask), ...cpumask_pr_args(cpu_online_mask));
+      on_each_cpu(() => { seen[smp_processor_id()] = irqs_disabled() ? smp_processor_id() : -1; }, null, 1);
+      pr_info('%s %*pbl %*pb\\n', seen.flat().join(), ...cpumask_pr_args(cpu_online_mask), ...cpumask_pr_args(cpu_online_mask));
     }`,
 };
 

@@ -10,23 +10,27 @@ const SNIPPETS = {
     for (let i = 0; i < 2000; i++) debug_object_init(i * 8, descr);
     preempt_enable();`,
   // The timer was tracked when the checker went off, and the work never is.
-  survivor: `let ran = 0;
+  survivor: `const ran = static_alloc(atomic_t, 'ran');
     const descr = { name: 'thing' };
-    mod_timer(DEFINE_TIMER('timer', () => { ran++; }), jiffies() + 2);
+    mod_timer(DEFINE_TIMER('timer', () => atomic_inc(ran)), jiffies() + 2);
     for (let i = 0; i < 2000; i++) debug_object_init(i * 8, descr);
-    schedule_work(DECLARE_WORK('work', () => ran++));
+    schedule_work(DECLARE_WORK('work', () => atomic_inc(ran)));
     await msleep(100);
-    return [ran, debug_object_activate(1, descr)];`,
+    return [atomic_read(ran), debug_object_activate(1, descr)];`,
   // Timers on every CPU arm and free timers of their own, so that they arrive in the middle of refills.
-  interrupted: `const timers: Ptr[] = [];
-    const add = () => {
+  interrupted: `const timers: Ptr[] = [], lock = DEFINE_SPINLOCK('lock');
+    const add = (): boolean => {
       const timer = kmalloc(sizeof(timer_list), GFP_ATOMIC);
-      timer_setup(timer, () => { if (timers.length < 3000) add(); }, 0);
-      timers.push(timer);
+      timer_setup(timer, add, 0);
       timer_list.at(timer).expires = jiffies();
-      add_timer_on(timer, timers.length % nr_cpu_ids);
+      spin_lock_bh(lock);
+      const has_room = timers.length < 3000;
+      if (has_room) add_timer_on(timer, timers.push(timer) % nr_cpu_ids);
+      spin_unlock_bh(lock);
+      if (!has_room) kfree(timer);
+      return has_room;
     };
-    while (timers.length < 3000) { add(); udelay(100); }
+    while (add()) udelay(100);
     for (const timer of timers) timer_delete_sync(timer);
     for (const timer of timers) kfree(timer);`,
 };

@@ -9,6 +9,7 @@ import { leftovers } from './leftovers.ts';
 import { lifetimes } from './lifetimes.ts';
 import { locks } from './locks.ts';
 import { percpu } from './percpu.ts';
+import { races } from './races.ts';
 import type { Twin } from './twins.ts';
 
 export const TWINS: readonly Twin[] = [
@@ -22,4 +23,5 @@ export const TWINS: readonly Twin[] = [
   ...drivers,
   ...percpu,
   ...lifetimes,
+  ...races,
 ];

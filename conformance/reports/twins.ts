@@ -20,6 +20,8 @@ export interface Twin {
   script?: string;
   commandLine?: string;
   flavour?: Flavour;
+  /** With fewer CPUs the buggy form is correct, so a run is given at least these. */
+  leastCpus?: number;
   /** A kernel on which the buggy form is correct too. */
   harmlessOn?: Flavour;
 }
@@ -54,8 +56,9 @@ function refuseNamesakes(twins: readonly Twin[]): void {
 }
 
 /** Returns what went wrong, in words; nothing if both forms behaved. */
-export async function checkTwin(builds: Builds, twin: Twin, run: Run): Promise<string[]> {
-  const { name, flavour = 'default', harmlessOn } = twin;
+export async function checkTwin(builds: Builds, twin: Twin, { seed, cpus }: Run): Promise<string[]> {
+  const { name, flavour = 'default', harmlessOn, leastCpus = 1 } = twin;
+  const run = { seed, cpus: Math.max(cpus, leastCpus) };
   const attempt = (module: string, on: Flavour) => exercise(builds.get(on) as Modules, module, twin, run);
   const faults = [
     ...buggyFaults(twin, await attempt(name, flavour)),

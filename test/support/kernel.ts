@@ -16,6 +16,7 @@ const FLAVOURS = {
   default: { target: 'defconfig', extra: '' },
   fast: { target: 'fast_defconfig', extra: '' },
   rt: { target: 'defconfig', extra: 'CONFIG_PREEMPT_RT=y\n' },
+  strict: { target: 'defconfig', extra: 'CONFIG_KCSAN_STRICT=y\n' },
 };
 export type Flavour = keyof typeof FLAVOURS;
 

@@ -67,7 +67,10 @@ function describe(name: string, path: string): { signature: string; comment: str
   if (!statement) return { signature: name, comment: '' };
   const node = (statement.type === 'ExportNamedDeclaration' && statement.declaration) || statement;
   const doc = comments.find(({ type, end }) => type === 'Block' && end + 1 === statement.start);
-  const comment = doc?.value.replace(/^\s*\*/gm, '') ?? '';
+  const comment = (doc?.value ?? '')
+    .replace(/^\s*\*/gm, '')
+    .replace('@must_check', 'Its result must be used.')
+    .replace(/@(sleeps|(member|fails) \w+)/g, '');
   if (node.type !== 'FunctionDeclaration' && node.type !== 'TSDeclareFunction') return { signature: name, comment };
   const head = text.slice(node.id?.start, node.body?.start ?? node.end);
   return {

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { API_PAGE, kernelApi } from '../scripts/kernel-api.ts';
+import { kernelTraits, TRAITS_FILE } from '../scripts/kernel-traits.ts';
 import { repository } from './support/files.ts';
 
 const pages = readdirSync(join(repository, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []));
@@ -9,6 +10,10 @@ const read = (page) => readFileSync(join(repository, page), 'utf8');
 
 it('has a current page on the kernel API (npm run docs writes it)', () => {
   expect(readFileSync(API_PAGE, 'utf8')).toBe(kernelApi());
+});
+
+it("has a current table of what the kernel's functions do (npm run docs writes it)", () => {
+  expect(readFileSync(TRAITS_FILE, 'utf8')).toBe(kernelTraits());
 });
 
 it('lists every page in the README', () => {

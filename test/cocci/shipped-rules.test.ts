@@ -89,7 +89,8 @@ describe.skipIf(lacks('patch', 'patch'))('what patch mode proposes', () => {
     );
     expect(await build({ directory: await kernel(), variables: { M: directory }, keepGoing: true })).toMatchObject({
       ok: true,
-      diagnostics: [],
+      // No await can be added to a function that is not async.
+      diagnostics: [0, 1].map(() => ({ location: { lineText: expect.stringContaining('msleep(3)') } })),
     });
   });
 });

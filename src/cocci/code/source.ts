@@ -1,5 +1,5 @@
 // One file under check. Its graphs are not built until a rule needs them: most rules never get past its words.
-import type { Program } from 'oxc-parser';
+import type { Comment, EcmaScriptModule, ParseResult, Program } from 'oxc-parser';
 import { fail, locate } from '../../ground/diagnostic.ts';
 import { Lines } from '../../ground/lines.ts';
 import { refuseDeepNesting } from '../../ground/nesting.ts';
@@ -13,6 +13,7 @@ export class Source {
   readonly path: string;
   readonly text: string;
   readonly program: Program;
+  private readonly parsed: ParseResult;
   private vocabulary?: Set<string>;
   private searches = 0;
   private analysed?: Flow;
@@ -22,7 +23,16 @@ export class Source {
   constructor(path: string, text: string) {
     this.path = path;
     this.text = text;
-    this.program = parseProgram(path, text);
+    this.parsed = parse(path, text);
+    this.program = this.parsed.program;
+  }
+
+  get record(): EcmaScriptModule {
+    return this.parsed.module;
+  }
+
+  get comments(): Comment[] {
+    return this.parsed.comments;
   }
 
   /** All that looks like a name, in comments and strings too. */
@@ -69,10 +79,10 @@ export function lastAtMost(limit: number, length: number, valueAt: (index: numbe
   return low;
 }
 
-function parseProgram(path: string, text: string): Program {
+function parse(path: string, text: string): ParseResult {
   refuseDeepNesting(path, text);
   const parsed = parseScript(path, text);
   const [problem] = parsed.errors;
   const { start = 0, end = 0 } = problem?.labels[0] ?? {};
-  return problem ? fail(problem.message, { location: locate(path, text, start, end) }) : parsed.program;
+  return problem ? fail(problem.message, { location: locate(path, text, start, end) }) : parsed;
 }

@@ -5,7 +5,7 @@ import { isStackOverflow, tooDeep } from '../../ground/nesting.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { BundleQueue } from './bundle-queue.ts';
 import type { CompileJob, CompileResult, CompilerSetup } from './contract.ts';
-import { type CompilerOptions, parseFlags } from './flags.ts';
+import { applyWarningFlags, parseFlags } from './flags.ts';
 import { compileHostProgram, type HostProgramResult } from './host-program.ts';
 import { type Unit, writeObjectFile } from './object-file.ts';
 import { type Preprocessed, Preprocessor } from './preprocess/preprocessor.ts';
@@ -14,6 +14,8 @@ import { Translation } from './translation.ts';
 import { checkTypes, type TypeCheck } from './typecheck/check.ts';
 import { type InstalledHeaders, installedHeaders } from './typecheck/headers.ts';
 import { buildUnit, literalsUnit } from './unit.ts';
+import { checkAcrossFiles } from './warnings/across-files.ts';
+import { checkCalls } from './warnings/check-calls.ts';
 
 interface Translated {
   translation?: Translation;
@@ -28,7 +30,9 @@ export class Compiler {
   readonly #preprocessors = new Map<string, Preprocessor>();
   readonly #bodies = new Map<Preprocessed, Promise<Translated>>();
   readonly #bundler = new BundleQueue();
-  readonly #check = batched((requests: (readonly CompileJob[])[]) => checkTypes(requests, this.tree));
+  readonly #check = batched((requests: (readonly CompileJob[])[]) =>
+    checkTypes(requests, this.tree, (job) => checkAcrossFiles(job, this.tree, () => this.preprocessorFor(job))),
+  );
 
   constructor(setup: CompilerSetup) {
     this.tree = new SourceTree(setup);
@@ -70,7 +74,11 @@ export class Compiler {
   async #translate(translation: Translation, isHeader = false): Promise<Translated> {
     const { output, diagnostics } = await this.#bundler.bundle(translation);
     const unit = output && buildUnit(translation, output, isHeader);
-    return { translation, unit, messages: [...diagnostics, ...translation.warnings] };
+    return {
+      translation,
+      unit,
+      messages: [...diagnostics, ...translation.warnings, ...checkCalls(translation.entry, this.tree)],
+    };
   }
 
   /** A header's own unit, which is made once for all its importers. */
@@ -107,15 +115,6 @@ export class Compiler {
     this.#preprocessors.set(key, preprocessor);
     return preprocessor;
   }
-}
-
-function applyWarningFlags(diagnostics: Diagnostic[], { warnings }: CompilerOptions): Diagnostic[] {
-  return diagnostics.flatMap((diagnostic): Diagnostic[] => {
-    if (diagnostic.severity !== 'warning' || warnings === 'show') return [diagnostic];
-    return warnings === 'hide'
-      ? []
-      : [{ ...diagnostic, severity: 'error', message: `${diagnostic.message} [-Werror]` }];
-  });
 }
 
 /** Makes a function of one request out of a function of many: the requests of one turn of the event loop go together. */

@@ -1,7 +1,7 @@
 // The compiler's command line. It is gcc's, so that Kbuild files read as they do in Linux: the flags that mean something
 // for TypeScript act, those that only tune a C compiler are accepted and ignored, and anything else is an error.
 import { resolve } from 'node:path';
-import { fail } from '../../ground/diagnostic.ts';
+import { type Diagnostic, fail } from '../../ground/diagnostic.ts';
 
 export type Constant = boolean | number | string;
 
@@ -65,6 +65,15 @@ export function parseFlags(flags: readonly string[], workingDirectory: string): 
     }
   }
   return options;
+}
+
+export function applyWarningFlags(diagnostics: Diagnostic[], { warnings }: CompilerOptions): Diagnostic[] {
+  return diagnostics.flatMap((diagnostic): Diagnostic[] => {
+    if (diagnostic.severity !== 'warning' || warnings === 'show') return [diagnostic];
+    return warnings === 'hide'
+      ? []
+      : [{ ...diagnostic, severity: 'error', message: `${diagnostic.message} [-Werror]` }];
+  });
 }
 
 function define(defines: Map<string, Constant>, definition: string): void {

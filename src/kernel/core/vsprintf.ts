@@ -4,10 +4,10 @@
 import { IS_ERR } from 'linux/err';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { __setup } from 'linux/init';
+import { CONVERSION } from '../../formats/printf.h';
 import { errname } from './errname';
 import { hash32, RandomStream } from './random';
 
-const CONVERSION = /%([-+ #0]*)(\*|\d+)?(?:\.(\*|\d*))?(hh|h|ll|l|z|t|L)?(p[a-zA-Z0-9]*|.?)/gs;
 const BITS: Record<string, number> = { hh: 8, h: 16, '': 32 };
 const RADIX: Record<string, number> = { d: 10, i: 10, u: 10, o: 8, x: 16, X: 16 };
 const WIDEST_FIELD = 4096;

@@ -40,7 +40,7 @@ const ACCESS_COST = 500;
 export const io_windows = new RangeAllocator<IoWindow>({ start: 0xc000_0000, end: 0xfec0_0000 });
 const mappings = new Map<VmArea | undefined, Mapping>();
 
-/** Maps `size` bytes of a device's registers, for `readl` and its kin. Returns NULL if it fails. */
+/** Maps `size` bytes of a device's registers, for `readl` and its kin. Returns NULL if it fails. @fails NULL */
 export function ioremap(physical: number, size: number): Ptr {
   const created = track_caller();
   might_sleep();

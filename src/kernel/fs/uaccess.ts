@@ -52,7 +52,10 @@ export function access_ok(address: UserPtr, size: number): boolean {
 }
 EXPORT_SYMBOL(access_ok);
 
-/** Copies out `count` bytes of kernel memory, of a string's UTF-8 or of an array. Returns how many it did NOT copy. */
+/**
+ * Copies out `count` bytes of kernel memory, of a string's UTF-8 or of an array. Returns how many it did NOT copy.
+ * @must_check
+ */
 export function copy_to_user(to: UserPtr, from: Ptr | string | Uint8Array, count: number): number {
   const target = user_bytes(to, count);
   const source = typeof from === 'number' ? read_bytes(from, target.length) : host_bytes(from, target.length);
@@ -61,7 +64,7 @@ export function copy_to_user(to: UserPtr, from: Ptr | string | Uint8Array, count
 }
 EXPORT_SYMBOL(copy_to_user);
 
-/** Copies in `count` bytes. Returns how many it did NOT copy, and zeroes those. */
+/** Copies in `count` bytes. Returns how many it did NOT copy, and zeroes those. @must_check */
 export function copy_from_user(to: Ptr | Uint8Array, from: UserPtr, count: number): number {
   const source = user_bytes(from, count);
   if (!(Number.isInteger(count) && count >= 0)) return count;
@@ -76,13 +79,16 @@ export function copy_from_user(to: Ptr | Uint8Array, from: UserPtr, count: numbe
 }
 EXPORT_SYMBOL(copy_from_user);
 
-/** Zeroes `count` bytes of user memory. Returns how many it did NOT zero. */
+/** Zeroes `count` bytes of user memory. Returns how many it did NOT zero. @must_check */
 export function clear_user(to: UserPtr, count: number): number {
   return count - user_bytes(to, count).fill(0).length;
 }
 EXPORT_SYMBOL(clear_user);
 
-/** Copies in a string of at most `count` bytes, with its NUL if that fits. Returns its length, or `-EFAULT`. */
+/**
+ * Copies in a string of at most `count` bytes, with its NUL if that fits. Returns its length, or `-EFAULT`.
+ * @must_check
+ */
 export function strncpy_from_user(to: Ptr, from: UserPtr, count: number): number {
   const source = user_bytes(from, count);
   const length = source.indexOf(0);

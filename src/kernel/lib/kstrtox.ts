@@ -29,7 +29,10 @@ export function __kstrto<T extends number | bigint>(
 }
 EXPORT_SYMBOL(__kstrto);
 
-/** Reads `1`, `y`, `t` or `on` as true and `0`, `n`, `f` or `off` as false, by their first letters. Returns 0 or -EINVAL. */
+/**
+ * Reads `1`, `y`, `t` or `on` as true and `0`, `n`, `f` or `off` as false, by their first letters. Returns 0 or -EINVAL.
+ * @must_check
+ */
 export function kstrtobool(source: Ptr | string, result: Result<boolean>): number {
   const match = /^(?:([1yt]|on)|[0nf]|of)/i.exec(source === 0 ? '' : text_of(source));
   return match ? deliver(bool, match[1] !== undefined, result) : -EINVAL;

@@ -5,19 +5,19 @@ import type { Ptr, Scalar } from 'linux/layout_types';
 import { SIZE_MAX } from 'linux/limits';
 import { valid_size } from '../memory/fault';
 
-/** `a + b`, or SIZE_MAX. */
+/** `a + b`, or SIZE_MAX. @must_check */
 export function size_add(a: number, b: number): number {
   return valid_size('size_add', a) && valid_size('size_add', b) ? Math.min(a + b, SIZE_MAX) : SIZE_MAX;
 }
 EXPORT_SYMBOL(size_add);
 
-/** `a - b`. It is SIZE_MAX if that is negative, or if either is SIZE_MAX. */
+/** `a - b`. It is SIZE_MAX if that is negative, or if either is SIZE_MAX. @must_check */
 export function size_sub(a: number, b: number): number {
   return valid_size('size_sub', a) && valid_size('size_sub', b) && b <= a && a < SIZE_MAX ? a - b : SIZE_MAX;
 }
 EXPORT_SYMBOL(size_sub);
 
-/** `a * b`, or SIZE_MAX. */
+/** `a * b`, or SIZE_MAX. @must_check */
 export function size_mul(a: number, b: number): number {
   return valid_size('size_mul', a) && valid_size('size_mul', b) ? Math.min(a * b, SIZE_MAX) : SIZE_MAX;
 }
@@ -29,7 +29,7 @@ EXPORT_SYMBOL(size_mul);
  */
 export type Destination<T extends number | bigint> = { readonly type: Scalar<T> } & ({ value: T } | { address: Ptr });
 
-/** Stores `a + b`, wrapped to the destination's type. Returns whether it had to wrap. */
+/** Stores `a + b`, wrapped to the destination's type. Returns whether it had to wrap. @must_check */
 export function check_add_overflow<T extends number | bigint>(
   a: number | bigint,
   b: number | bigint,
@@ -39,7 +39,7 @@ export function check_add_overflow<T extends number | bigint>(
 }
 EXPORT_SYMBOL(check_add_overflow);
 
-/** Stores `a - b`, wrapped to the destination's type. Returns whether it had to wrap. */
+/** Stores `a - b`, wrapped to the destination's type. Returns whether it had to wrap. @must_check */
 export function check_sub_overflow<T extends number | bigint>(
   a: number | bigint,
   b: number | bigint,
@@ -49,7 +49,7 @@ export function check_sub_overflow<T extends number | bigint>(
 }
 EXPORT_SYMBOL(check_sub_overflow);
 
-/** Stores `a * b`, wrapped to the destination's type. Returns whether it had to wrap. */
+/** Stores `a * b`, wrapped to the destination's type. Returns whether it had to wrap. @must_check */
 export function check_mul_overflow<T extends number | bigint>(
   a: number | bigint,
   b: number | bigint,
@@ -59,7 +59,10 @@ export function check_mul_overflow<T extends number | bigint>(
 }
 EXPORT_SYMBOL(check_mul_overflow);
 
-/** Stores `a << shift`. Returns true if bits are lost or reach the sign, `a` is negative, or `shift` is out of range. */
+/**
+ * Stores `a << shift`. Returns true if bits are lost or reach the sign, `a` is negative, or `shift` is out of range.
+ * @must_check
+ */
 export function check_shl_overflow<T extends number | bigint>(
   a: number | bigint,
   shift: number,

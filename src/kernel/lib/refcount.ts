@@ -25,7 +25,7 @@ export function refcount_read(r: Refcount): number {
 }
 EXPORT_SYMBOL(refcount_read);
 
-/** Takes `i` references unless there are none. Returns whether it did. */
+/** Takes `i` references unless there are none. Returns whether it did. @must_check */
 export function refcount_add_not_zero(i: number, r: Refcount): boolean {
   const old = load_counter(r, 'operand');
   if (old > 0 && old + i > LARGEST) saturate(r, 'saturated; leaking memory');
@@ -40,7 +40,7 @@ export function refcount_add(i: number, r: Refcount): void {
 }
 EXPORT_SYMBOL(refcount_add);
 
-/** Drops `i` references. Returns whether they were the last. */
+/** Drops `i` references. Returns whether they were the last. @must_check */
 export function refcount_sub_and_test(i: number, r: Refcount): boolean {
   const old = load_counter(r, 'operand');
   // Whoever drops the last one comes after all who dropped theirs.

@@ -45,13 +45,13 @@ export function mutex_lock_nested(lock: Ptr<typeof mutex>, subclass: number): Pr
 }
 EXPORT_SYMBOL(mutex_lock_nested);
 
-/** Returns 0 with the mutex taken, or -EINTR without it if a signal came first. */
+/** Returns 0 with the mutex taken, or -EINTR without it if a signal came first. @must_check */
 export function mutex_lock_interruptible(lock: Ptr<typeof mutex>): Promise<number> {
   return state_of(lock).acquire('mutex_lock_interruptible', { state: TASK_INTERRUPTIBLE });
 }
 EXPORT_SYMBOL(mutex_lock_interruptible);
 
-/** Returns 0 with the mutex taken, or -EINTR without it if a fatal signal came first. */
+/** Returns 0 with the mutex taken, or -EINTR without it if a fatal signal came first. @must_check */
 export function mutex_lock_killable(lock: Ptr<typeof mutex>): Promise<number> {
   return state_of(lock).acquire('mutex_lock_killable', { state: TASK_KILLABLE });
 }

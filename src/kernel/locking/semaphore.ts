@@ -30,13 +30,16 @@ export function down(sem: Ptr<typeof semaphore>): Promise<void> {
 }
 EXPORT_SYMBOL(down);
 
-/** As `down`. Returns 0, or -EINTR if a signal came first. */
+/** As `down`. Returns 0, or -EINTR if a signal came first. @must_check */
 export function down_interruptible(sem: Ptr<typeof semaphore>): Promise<number> {
   return state_of(sem).wait('down_interruptible', TASK_INTERRUPTIBLE, -EINTR);
 }
 EXPORT_SYMBOL(down_interruptible);
 
-/** Lowers the count if it is above zero. Unlike the other trylocks, it returns 0 if it did and 1 if it did not. */
+/**
+ * Lowers the count if it is above zero. Unlike the other trylocks, it returns 0 if it did and 1 if it did not.
+ * @must_check
+ */
 export function down_trylock(sem: Ptr<typeof semaphore>): number {
   return state_of(sem).take() ? 0 : 1;
 }

@@ -9,7 +9,7 @@ import { report } from '../core/report';
 import { site_frame, stack_trace_save } from '../core/stacktrace';
 import { print_held_locks } from './held';
 
-/** Reports if the caller must not sleep. Call it at the top of a function that sometimes does. */
+/** Reports if the caller must not sleep. Call it at the top of a function that sometimes does. @sleeps */
 export function might_sleep(): void {
   if (CONFIG_DEBUG_ATOMIC_SLEEP && !may_sleep()) report_invalid_context(0);
 }

@@ -8,7 +8,7 @@ import type { Survey } from './survey.ts';
 
 export const CALL_SITE = '__call_site';
 
-export function markCallSites(calls: Survey['calls'], source: Source, edits: Edits): void {
+export function markCallSites(calls: Omit<Survey['calls'][number], 'around'>[], source: Source, edits: Edits): void {
   // Where the arguments of two calls end together, the inner one closes first.
   for (const { call, caller } of calls.toReversed()) {
     const last = call.arguments.at(-1);

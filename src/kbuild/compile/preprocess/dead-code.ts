@@ -6,13 +6,14 @@ import type { Edits } from './edits.ts';
 
 const JUMPS = new Set<unknown>(['ReturnStatement', 'ThrowStatement', 'BreakStatement', 'ContinueStatement']);
 
-/** What is removed inside something that is removed too does no harm: the outer edit swallows the inner. */
+/** Returns the dead code. What is removed inside something that is removed too does no harm: the outer edit swallows the inner. */
 export function removeDeadCode(
   decisions: readonly Node[],
   constants: Constants,
   mustBeRead: (name: string) => boolean,
   edits: Edits,
-): void {
+): Set<Node> {
+  const removed = new Set<Node>();
   for (const node of decisions) {
     switch (node.type) {
       case 'IfStatement':
@@ -34,6 +35,7 @@ export function removeDeadCode(
         sequence(node.consequent);
     }
   }
+  return removed;
 
   function branch(test: Node, whenTrue: Node, whenFalse: Node | null): void {
     const truth = constants.truthOf(test);
@@ -61,6 +63,7 @@ export function removeDeadCode(
   }
 
   function remove(node: Node): void {
+    removed.add(node);
     if (!/(Statement|Declaration)$/.test(node.type)) edits.replace(node, '0');
     // A `var` is in scope outside the branch that declares it.
     else if (!someNode(node, (inner) => inner.type === 'VariableDeclaration' && inner.kind === 'var'))

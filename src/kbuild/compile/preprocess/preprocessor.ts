@@ -105,6 +105,8 @@ export class Preprocessed {
   /** Its calls of what the kernel's headers offer, by the kernel's name. */
   kernelCalls: { name: string; call: CallExpression; caller: string }[] = [];
   readonly survey: Survey;
+  /** What the configuration rules out. */
+  deadCode: ReadonlySet<Node> = new Set();
   readonly reads: Set<string>;
   readonly configNames: string[];
   statements: BuildStatement[] = [];
@@ -187,7 +189,7 @@ export class Preprocessed {
     edits.insert(0, this.#prelude());
     if (!this.isShared) for (const node of this.survey.enums) countOn(node, source.text, edits);
     const mayBeTooEarly = (name: string): boolean => this.#imported.get(name)?.header.isShared === true;
-    removeDeadCode(this.survey.decisions, this.#constants, mayBeTooEarly, edits);
+    this.deadCode = removeDeadCode(this.survey.decisions, this.#constants, mayBeTooEarly, edits);
     if (this.isShared)
       this.literals = replaceDefinitions(source, this.survey, { header: this }, this.#constants, marker, edits);
     else if (this.#role === 'header')

@@ -3,6 +3,12 @@ import type { CallExpression, Node, Program, Span, TSEnumDeclaration } from 'oxc
 import { declaredNames, forEachChild, isFunction, isVariable, patternNames } from '../../../ground/syntax-tree.ts';
 import { CONFIG_TESTS } from '../operators.ts';
 
+/** The nodes around another, from the inside out. */
+export interface Around {
+  node: Node;
+  up?: Around;
+}
+
 export class Survey {
   /** The identifiers that are spelt like an ambient name, whatever they stand for. */
   readonly ambientNames = new Set<string>();
@@ -19,7 +25,8 @@ export class Survey {
   readonly decisions: Node[] = [];
   readonly enums: TSEnumDeclaration[] = [];
   /** Outermost first, each with the name of the function that it stands in. */
-  readonly calls: { call: CallExpression; caller: string }[] = [];
+  readonly calls: { call: CallExpression; caller: string; around: Around }[] = [];
+  #around?: Around;
 
   constructor(program: Program) {
     for (const statement of program.body) {
@@ -48,7 +55,7 @@ export class Survey {
         if (this.usedMembers.get(node.object.name)?.add(node.property.name)) return;
         break;
       case 'CallExpression':
-        this.calls.push({ call: node, caller });
+        this.calls.push({ call: node, caller, around: this.#around as Around });
         break;
       case 'IfStatement':
       case 'ConditionalExpression':
@@ -70,7 +77,10 @@ export class Survey {
         this.#declare(node, parent);
     }
     const inner = isFunction(node) ? functionName(node, parent) : caller;
+    const up = this.#around;
+    this.#around = { node, up };
     forEachChild(node, (child, childKey) => this.#visit(child, node, childKey, inner));
+    this.#around = up;
   }
 
   #declare(node: Node, scope: Span): void {

@@ -9,6 +9,7 @@ import { parseFlags } from '../flags.ts';
 import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST } from '../kernel-paths.ts';
 import { pause } from '../pause.ts';
 import type { SourceTree } from '../source-tree.ts';
+import type { Warnings } from '../warnings/across-files.ts';
 import { ImportGraph, type ImportNode } from './import-graph.ts';
 import { type Resolution, runTsc } from './tsc.ts';
 import { explained } from './type-advice.ts';
@@ -35,7 +36,12 @@ interface Run {
   included: Map<string, string>;
 }
 
-export async function checkTypes(requests: (readonly CompileJob[])[], tree: SourceTree): Promise<TypeCheck[]> {
+/** `warn` is called for each job while tsc runs. */
+export async function checkTypes(
+  requests: (readonly CompileJob[])[],
+  tree: SourceTree,
+  warn: (job: CompileJob) => Warnings[],
+): Promise<TypeCheck[]> {
   const { kernelBuild, external, disk } = tree.setup;
   const ambient = ambientFiles(tree);
   const shared = external ? [...ambient, join(kernelBuild, HEADERS_DIGEST)] : ambient;
@@ -48,16 +54,22 @@ export async function checkTypes(requests: (readonly CompileJob[])[], tree: Sour
     grouped.push(groupsOf(jobs, tree, graphs));
   }
   const ready = grouped.flat().filter(({ diagnostics }) => diagnostics.length === 0);
-  await Promise.all(shareRuns(ready, tree).map((run) => check(run, ambient, tree)));
+  const checks = shareRuns(ready, tree).map((run) => check(run, ambient, tree));
+  const warnings = requests.map((jobs) => jobs.flatMap((job) => warn(job)));
+  await Promise.all(checks);
 
-  return grouped.map((groups) => {
+  return grouped.map((groups, index) => {
+    const warned = warnings[index] ?? [];
     const reads = groups.flatMap(({ files, extra = [] }) =>
       [...files.values()].flatMap((node) => [...node.reads]).concat(extra),
     );
-    const diagnostics = [...new Set(groups.flatMap((group) => group.diagnostics))];
+    const diagnostics = [...new Set([...warned, ...groups].flatMap((one) => one.diagnostics))];
     return {
       diagnostics,
-      reads: { files: [...new Set([...shared, ...reads])], config: [] },
+      reads: {
+        files: [...new Set([...shared, ...reads])],
+        config: [...new Set(warned.flatMap(({ config }) => config))],
+      },
       hasAugmentations: groups.some(augments),
     };
   });

@@ -8,7 +8,7 @@ import { __request_irq, free_irq } from '../../irq/manage';
 import { preemptible } from '../../sched/module-call';
 import { devres_add } from './devres';
 
-/** `request_irq` for a handler that is freed when the driver lets go of the device. */
+/** `request_irq` for a handler that is freed when the driver lets go of the device. @must_check */
 export function devm_request_irq<T>(
   dev: device,
   irq: number,

@@ -43,7 +43,10 @@ export function __pci_set_command(pdev: pci_dev, flags: number, is_on: boolean):
 }
 EXPORT_SYMBOL(__pci_set_command);
 
-/** Makes the device answer at its BARs. Calls nest, and only the first does anything. Returns 0 or a negative errno. */
+/**
+ * Makes the device answer at its BARs. Calls nest, and only the first does anything. Returns 0 or a negative errno.
+ * @must_check
+ */
 export function pci_enable_device(pdev: pci_dev): number {
   might_sleep();
   const fn = function_of(pdev);
@@ -64,7 +67,7 @@ export function pci_disable_device(pdev: pci_dev): void {
 }
 EXPORT_SYMBOL(pci_disable_device);
 
-/** `pci_enable_device`, undone when the driver lets go of the device. */
+/** `pci_enable_device`, undone when the driver lets go of the device. @must_check */
 export function pcim_enable_device(pdev: pci_dev): number {
   const error = pci_enable_device(pdev);
   if (!error) devres_add(pdev.dev, { what: 'enable', release: () => pci_is_enabled(pdev) && pci_disable_device(pdev) });

@@ -17,7 +17,10 @@ import { function_of } from './function';
 
 const claims = new Map<IoWindow, Origin & { name: string }>();
 
-/** Claims a BAR under a name, which /proc/iomem shows. Returns 0, also if the device lacks it, or `-EBUSY`. */
+/**
+ * Claims a BAR under a name, which /proc/iomem shows. Returns 0, also if the device lacks it, or `-EBUSY`.
+ * @must_check
+ */
 export function pci_request_region(pdev: pci_dev, bar: number, name: string): number {
   const fn = function_of(pdev);
   const window = fn.card.windows[bar];
@@ -32,7 +35,7 @@ export function pci_request_region(pdev: pci_dev, bar: number, name: string): nu
 }
 EXPORT_SYMBOL(pci_request_region);
 
-/** Claims all of a device's BARs, or none. Returns 0 or `-EBUSY`. */
+/** Claims all of a device's BARs, or none. Returns 0 or `-EBUSY`. @must_check */
 export function pci_request_regions(pdev: pci_dev, name: string): number {
   for (let bar = 0; bar < PCI_STD_NUM_BARS; bar++) {
     if (pci_request_region(pdev, bar, name) === 0) continue;

@@ -40,22 +40,28 @@ export { devm_kmalloc, driver_unregister };
 type Show = device_attribute['show'];
 type Store = device_attribute['store'];
 
-/** Makes /sys/bus/<name>. Returns 0 or a negative errno. */
+/** Makes /sys/bus/<name>. Returns 0 or a negative errno. @must_check */
 export function bus_register(bus: bus_type): number {
   return __bus_register(this_module(), bus);
 }
 
-/** Adds a device, and offers it to its bus's drivers. Returns 0, or a negative errno: then call `put_device`. */
+/**
+ * Adds a device, and offers it to its bus's drivers. Returns 0, or a negative errno: then call `put_device`.
+ * @must_check
+ */
 export function device_register(dev: device): Promise<number> {
   return __device_register(this_module(), dev);
 }
 
-/** Adds a driver, and offers it each device that has none. Returns 0 or a negative errno, however the probes went. */
+/**
+ * Adds a driver, and offers it each device that has none. Returns 0 or a negative errno, however the probes went.
+ * @must_check
+ */
 export function driver_register(drv: device_driver): Promise<number> {
   return __driver_register(this_module(), drv);
 }
 
-/** Makes /sys/class/<name>. Returns the class or an error pointer. */
+/** Makes /sys/class/<name>. Returns the class or an error pointer. @must_check */
 export function class_create(name: string): device_class | ErrPtr {
   return __class_create(this_module(), name);
 }

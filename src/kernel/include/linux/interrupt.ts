@@ -30,7 +30,10 @@ export { tasklet_kill, tasklet_schedule } from '../../irq/tasklet';
 export type irq_handler_t<T> = (irq: number, dev_id: T) => irqreturn_t;
 type irq_thread_t<T> = (irq: number, dev_id: T) => irqreturn_t | Promise<irqreturn_t>;
 
-/** Gives a line a handler. Returns 0, -EINVAL for a bad line or no handler, or -EBUSY if it is taken and not shared. */
+/**
+ * Gives a line a handler. Returns 0, -EINVAL for a bad line or no handler, or -EBUSY if it is taken and not shared.
+ * @must_check
+ */
 export function request_irq<T>(
   irq: number,
   handler: Nullable<irq_handler_t<T>>,
@@ -41,7 +44,10 @@ export function request_irq<T>(
   return request_threaded_irq(irq, handler, null, flags, name, dev_id);
 }
 
-/** As `request_irq`. When `handler` returns IRQ_WAKE_THREAD, or is NULL, `thread_fn` runs in a thread, and may sleep. */
+/**
+ * As `request_irq`. When `handler` returns IRQ_WAKE_THREAD, or is NULL, `thread_fn` runs in a thread, and may sleep.
+ * @must_check
+ */
 export function request_threaded_irq<T>(
   irq: number,
   handler: Nullable<irq_handler_t<T>>,
@@ -72,7 +78,7 @@ export function tasklet_setup(tasklet: Ptr<typeof tasklet_struct>, fn: tasklet_f
   __tasklet_setup(tasklet, fn, this_module());
 }
 
-/** `request_threaded_irq` for a handler that is freed when the driver lets go of the device. */
+/** `request_threaded_irq` for a handler that is freed when the driver lets go of the device. @must_check */
 export function devm_request_threaded_irq<T>(
   dev: device,
   irq: number,

@@ -12,7 +12,10 @@ import {
 export { kernel_kobj } from '../../fs/kobject';
 export type { kobject };
 
-/** Makes a directory in `parent`, or in /sys. Returns null if it fails. The last `kobject_put` removes it. */
+/**
+ * Makes a directory in `parent`, or in /sys. Returns null if it fails. The last `kobject_put` removes it.
+ * @must_check
+ */
 export function kobject_create_and_add(name: string, parent: Nullable<kobject>): kobject | null {
   return __kobject_create(this_module(), name, parent || null);
 }

@@ -26,7 +26,7 @@ export function kref_get(k: Ptr<typeof kref>): void {
   refcount_inc(kref.at(k).refcount);
 }
 
-/** Takes a reference unless the object is being released. Returns whether it did. */
+/** Takes a reference unless the object is being released. Returns whether it did. @must_check */
 export function kref_get_unless_zero(k: Ptr<typeof kref>): boolean {
   return refcount_inc_not_zero(kref.at(k).refcount);
 }

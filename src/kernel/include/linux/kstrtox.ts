@@ -10,72 +10,72 @@ import { s8, s16, s32, s64, u8, u16, u32, u64 } from '../../memory/scalars';
 
 export { kstrtobool, type Result } from '../../lib/kstrtox';
 
-/** Parses an `int`. */
+/** Parses an `int`. @must_check */
 export function kstrtoint(text: Ptr | string, base: number, result: Result<number>): number {
   return __kstrto(s32, Number, text, base, result);
 }
 
-/** Parses an `unsigned int`. */
+/** Parses an `unsigned int`. @must_check */
 export function kstrtouint(text: Ptr | string, base: number, result: Result<number>): number {
   return __kstrto(u32, Number, text, base, result);
 }
 
-/** Parses a `long`, as a `bigint`. */
+/** Parses a `long`, as a `bigint`. @must_check */
 export function kstrtol(text: Ptr | string, base: number, result: Result<bigint>): number {
   return __kstrto(s64, BigInt, text, base, result);
 }
 
-/** Parses an `unsigned long`, as a `bigint`. */
+/** Parses an `unsigned long`, as a `bigint`. @must_check */
 export function kstrtoul(text: Ptr | string, base: number, result: Result<bigint>): number {
   return __kstrto(u64, BigInt, text, base, result);
 }
 
-/** Parses a `long long`, as a `bigint`. */
+/** Parses a `long long`, as a `bigint`. @must_check */
 export function kstrtoll(text: Ptr | string, base: number, result: Result<bigint>): number {
   return __kstrto(s64, BigInt, text, base, result);
 }
 
-/** Parses an `unsigned long long`, as a `bigint`. */
+/** Parses an `unsigned long long`, as a `bigint`. @must_check */
 export function kstrtoull(text: Ptr | string, base: number, result: Result<bigint>): number {
   return __kstrto(u64, BigInt, text, base, result);
 }
 
-/** Parses an s8. */
+/** Parses an s8. @must_check */
 export function kstrtos8(text: Ptr | string, base: number, result: Result<number>): number {
   return __kstrto(s8, Number, text, base, result);
 }
 
-/** Parses a u8. */
+/** Parses a u8. @must_check */
 export function kstrtou8(text: Ptr | string, base: number, result: Result<number>): number {
   return __kstrto(u8, Number, text, base, result);
 }
 
-/** Parses an s16. */
+/** Parses an s16. @must_check */
 export function kstrtos16(text: Ptr | string, base: number, result: Result<number>): number {
   return __kstrto(s16, Number, text, base, result);
 }
 
-/** Parses a u16. */
+/** Parses a u16. @must_check */
 export function kstrtou16(text: Ptr | string, base: number, result: Result<number>): number {
   return __kstrto(u16, Number, text, base, result);
 }
 
-/** Parses an s32. */
+/** Parses an s32. @must_check */
 export function kstrtos32(text: Ptr | string, base: number, result: Result<number>): number {
   return __kstrto(s32, Number, text, base, result);
 }
 
-/** Parses a u32. */
+/** Parses a u32. @must_check */
 export function kstrtou32(text: Ptr | string, base: number, result: Result<number>): number {
   return __kstrto(u32, Number, text, base, result);
 }
 
-/** Parses an s64. */
+/** Parses an s64. @must_check */
 export function kstrtos64(text: Ptr | string, base: number, result: Result<bigint>): number {
   return __kstrto(s64, BigInt, text, base, result);
 }
 
-/** Parses a u64. */
+/** Parses a u64. @must_check */
 export function kstrtou64(text: Ptr | string, base: number, result: Result<bigint>): number {
   return __kstrto(u64, BigInt, text, base, result);
 }

@@ -113,7 +113,7 @@ export function list_count_nodes(head: Link): number {
   return count;
 }
 
-/** The struct that a link is the given field of. */
+/** The struct that a link is the given field of. @member list_head */
 export function list_entry<F extends Fields, Tag extends string>(
   link: Link,
   layout: Struct<F, Tag>,
@@ -122,7 +122,7 @@ export function list_entry<F extends Fields, Tag extends string>(
   return container_of(link, layout, field);
 }
 
-/** The first struct of a list, which must not be empty. */
+/** The first struct of a list, which must not be empty. @member list_head */
 export function list_first_entry<F extends Fields, Tag extends string>(
   head: Link,
   layout: Struct<F, Tag>,
@@ -131,7 +131,7 @@ export function list_first_entry<F extends Fields, Tag extends string>(
   return list_entry(list_head.at(head).next, layout, field);
 }
 
-/** The last struct of a list, which must not be empty. */
+/** The last struct of a list, which must not be empty. @member list_head */
 export function list_last_entry<F extends Fields, Tag extends string>(
   head: Link,
   layout: Struct<F, Tag>,
@@ -140,7 +140,7 @@ export function list_last_entry<F extends Fields, Tag extends string>(
   return list_entry(list_head.at(head).prev, layout, field);
 }
 
-/** The first struct of a list, or NULL. */
+/** The first struct of a list, or NULL. @member list_head */
 export function list_first_entry_or_null<F extends Fields, Tag extends string>(
   head: Link,
   layout: Struct<F, Tag>,
@@ -165,7 +165,7 @@ export function* list_for_each_safe(head: Link): Generator<Link> {
   }
 }
 
-/** The structs of a list. The loop must not remove the one that it is at. */
+/** The structs of a list. The loop must not remove the one that it is at. @member list_head */
 export function* list_for_each_entry<F extends Fields, Tag extends string>(
   head: Link,
   layout: Struct<F, Tag>,
@@ -174,7 +174,7 @@ export function* list_for_each_entry<F extends Fields, Tag extends string>(
   for (const link of list_for_each(head)) yield list_entry(link, layout, field);
 }
 
-/** The structs of a list. The loop may remove or free the one that it is at. */
+/** The structs of a list. The loop may remove or free the one that it is at. @member list_head */
 export function* list_for_each_entry_safe<F extends Fields, Tag extends string>(
   head: Link,
   layout: Struct<F, Tag>,
@@ -183,7 +183,7 @@ export function* list_for_each_entry_safe<F extends Fields, Tag extends string>(
   for (const link of list_for_each_safe(head)) yield list_entry(link, layout, field);
 }
 
-/** The structs of a list, from the back. */
+/** The structs of a list, from the back. @member list_head */
 export function* list_for_each_entry_reverse<F extends Fields, Tag extends string>(
   head: Link,
   layout: Struct<F, Tag>,

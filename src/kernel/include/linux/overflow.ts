@@ -17,23 +17,23 @@ export {
 /** The names of the fields that are arrays. */
 export type ArrayField<F extends Fields> = { [K in keyof F]: F[K] extends ArrayLayout ? K : never }[keyof F] & string;
 
-/** The size of `count` elements of `size` bytes, or SIZE_MAX. */
+/** The size of `count` elements of `size` bytes, or SIZE_MAX. @must_check */
 export function array_size(count: number, size: number): number {
   return size_mul(count, size);
 }
 
-/** `a * b * c`, or SIZE_MAX. */
+/** `a * b * c`, or SIZE_MAX. @must_check */
 export function array3_size(a: number, b: number, c: number): number {
   return size_mul(size_mul(a, b), c);
 }
 
-/** The size of `count` elements of a struct's flexible array, or SIZE_MAX. */
+/** The size of `count` elements of a struct's flexible array, or SIZE_MAX. @must_check */
 export function flex_array_size<F extends Fields>(layout: Struct<F>, field: ArrayField<F>, count: number): number {
   const array: Layout = layout.fields[field];
   return size_mul(count, (array as ArrayLayout).element.size);
 }
 
-/** The size of a struct with `count` elements in its flexible array, or SIZE_MAX. */
+/** The size of a struct with `count` elements in its flexible array, or SIZE_MAX. @must_check */
 export function struct_size<F extends Fields>(layout: Struct<F>, field: ArrayField<F>, count: number): number {
   return size_add(layout.size, flex_array_size(layout, field, count));
 }

@@ -51,7 +51,10 @@ export function PCI_DEVICE_CLASS(device_class: number, class_mask: number): pci_
   return { ...PCI_DEVICE(PCI_ANY_ID, PCI_ANY_ID), class: device_class, class_mask };
 }
 
-/** Adds a driver, and offers it each device that has none. Returns 0 or a negative errno, however the probes went. */
+/**
+ * Adds a driver, and offers it each device that has none. Returns 0 or a negative errno, however the probes went.
+ * @must_check
+ */
 export function pci_register_driver(driver: pci_driver): Promise<number> {
   return __pci_register_driver(this_module(), driver);
 }

@@ -25,7 +25,10 @@ export function list_del_rcu(entry: Link): void {
   list_head.at(entry).prev = LIST_POISON2;
 }
 
-/** The structs of a list, for a reader; or for a writer, if `locked` says that it holds the writers' lock. */
+/**
+ * The structs of a list, for a reader; or for a writer, if `locked` says that it holds the writers' lock.
+ * @member list_head
+ */
 export function list_for_each_entry_rcu<F extends Fields, Tag extends string>(
   head: Link,
   layout: Struct<F, Tag>,

@@ -19,12 +19,12 @@ export function refcount_inc(r: Ptr<typeof refcount_t>): void {
   refcount_add(1, r);
 }
 
-/** Takes a reference unless there are none. Returns whether it did. */
+/** Takes a reference unless there are none. Returns whether it did. @must_check */
 export function refcount_inc_not_zero(r: Ptr<typeof refcount_t>): boolean {
   return refcount_add_not_zero(1, r);
 }
 
-/** Drops a reference. Returns whether it was the last. */
+/** Drops a reference. Returns whether it was the last. @must_check */
 export function refcount_dec_and_test(r: Ptr<typeof refcount_t>): boolean {
   return refcount_sub_and_test(1, r);
 }

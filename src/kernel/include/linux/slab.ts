@@ -38,7 +38,7 @@ export function kcalloc(count: number, size: number, gfp: gfp_t): Ptr {
   return kmalloc_array(count, size, gfp | __GFP_ZERO);
 }
 
-/** `krealloc` to `count` elements. It is NULL if the size overflows. */
+/** `krealloc` to `count` elements. It is NULL if the size overflows. @must_check */
 export function krealloc_array(address: Ptr, count: number, size: number, gfp: gfp_t): Ptr {
   return krealloc(address, array_size(count, size), gfp);
 }

@@ -39,7 +39,7 @@ export function __ATTR_RW(name: string, show: Show, store: Store): kobj_attribut
   return { name, mode: 0o644, show, store };
 }
 
-/** Adds one attribute. */
+/** Adds one attribute. @must_check */
 export function sysfs_create_file(kobj: kobject, attr: kobj_attribute): number {
   return sysfs_create_group(kobj, { attrs: [attr] });
 }
@@ -49,12 +49,12 @@ export function sysfs_remove_file(kobj: kobject, attr: kobj_attribute): void {
   sysfs_remove_group(kobj, { attrs: [attr] });
 }
 
-/** Adds all of a group's attributes, or none. */
+/** Adds all of a group's attributes, or none. @must_check */
 export function sysfs_create_group(kobj: kobject, group: attribute_group): number {
   return __sysfs_create_group(this_module(), kobj, group);
 }
 
-/** Adds a link called `name`, in `kobj`, to the directory of `target`. */
+/** Adds a link called `name`, in `kobj`, to the directory of `target`. @must_check */
 export function sysfs_create_link(kobj: kobject, target: kobject, name: string): number {
   return __sysfs_create_link(this_module(), kobj, target, name);
 }

@@ -28,7 +28,7 @@ export function DEFINE_TIMER(name: string, fn: timer_func_t): Ptr<typeof timer_l
   return timer;
 }
 
-/** The struct that a timer is the given field of. */
+/** The struct that a timer is the given field of. @member timer_list */
 export function from_timer<F extends Fields, Tag extends string>(
   layout: Struct<F, Tag>,
   timer: Ptr<typeof timer_list>,

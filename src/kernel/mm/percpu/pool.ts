@@ -41,7 +41,10 @@ export function __percpu_pool_init(
 }
 EXPORT_SYMBOL_GPL(__percpu_pool_init);
 
-/** A zeroed area from the pool, or NULL if it is empty. Any context may call it. Free the area with `free_percpu`. */
+/**
+ * A zeroed area from the pool, or NULL if it is empty. Any context may call it. Free the area with `free_percpu`.
+ * @fails NULL
+ */
 export function percpu_pool_alloc(pool: Pool): Ptr {
   const track = track_if_checking();
   interrupt_point();

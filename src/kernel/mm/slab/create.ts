@@ -52,6 +52,7 @@ export const cache_users: CacheUser[] = [];
 /**
  * A cache of objects of `size` bytes, or NULL. `align` may be 0. It may sleep.
  * @param ctor Runs on each object when its slab is made. Pass NULL for none.
+ * @fails NULL
  */
 export function kmem_cache_create(
   name: string,

@@ -84,6 +84,7 @@ function holding_at(address: Ptr): Holding | undefined {
 /**
  * Resizes an allocation, moving it if it must, and returns its address. On failure it returns NULL and leaves the old
  * one as it was. From NULL it is `kmalloc`, and to a size of 0 it is `kfree`.
+ * @must_check
  */
 export function krealloc(address: Ptr, size: number, gfp: gfp_t): Ptr {
   if (ZERO_OR_NULL_PTR(address)) return kmalloc(size, gfp);

@@ -60,7 +60,7 @@ function fail(gfp: gfp_t, size: number, reason: string): Ptr {
   return 0;
 }
 
-/** Frees what `vmalloc` gave. NULL is ignored. It may sleep, unless it is called in an interrupt. */
+/** Frees what `vmalloc` gave. NULL is ignored. It may sleep, unless it is called in an interrupt. @sleeps */
 export function vfree(address: Ptr): void {
   const track = track_caller();
   if (!in_interrupt()) might_sleep();

@@ -1,0 +1,186 @@
+// Which functions block, sleep and fail, learnt from their declarations and their bodies, through any depth of calls.
+// The shipped kernel's have been worked out ahead, by this same code.
+import { statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { CallExpression, Node } from 'oxc-parser';
+import { KERNEL_TRAITS } from '../../ground/kernel-traits.ts';
+import { refuseDeepNesting } from '../../ground/nesting.ts';
+import { declarationIn, type Open, originOf, type ParsedFile } from '../../ground/origin.ts';
+import { packageRoot } from '../../ground/package.ts';
+import { parseScript } from '../../ground/parse-script.ts';
+import { forEachChild, isFunction } from '../../ground/syntax-tree.ts';
+import { diagnosticsOf } from '../../ground/system-error.ts';
+import { readText } from '../../ground/text.ts';
+import { declaredTraits, type FunctionNode, formatOf, functionOf, type Traits } from '../../ground/traits.ts';
+import { unwrap } from './syntax.ts';
+
+export const SHIPPED_HEADERS = join(packageRoot, 'src/kernel/include');
+export const MAX_SOURCE_BYTES = 4 << 20;
+
+const SLEEPING_FLAGS = /^GFP_(KERNEL|NOIO|NOFS|(HIGH)?USER)/;
+const ASKS_CONTEXT = /\b(in_(atomic|interrupt|task|\w*irq)|irqs_disabled|preemptible|gfpflags_allow_blocking)\b/;
+const ENDS_ATOMIC = /^((raw_)?spin_unlock|rcu_read_unlock|preempt_enable|local_(irq|bh)_(enable|restore))/;
+const NEVER_RETURNS_NULL = /\b(BUG(_ON)?|panic|throw|__GFP_NOFAIL|KUNIT_ASSERT\w+)\b/;
+
+/** What a function's own body has, less the functions inside it. */
+interface Body {
+  /** In source order. A call is guarded if the function may have been told, or have found out, not to make it. */
+  calls: { call: CallExpression; isGuarded: boolean }[];
+  results: Node[];
+  assigned: Map<string, Node[]>;
+}
+
+export class Library {
+  private readonly includes: readonly string[];
+  private readonly known: ReadonlyMap<string, Traits>;
+  private readonly files = new Map<string, ParsedFile | undefined>();
+  private readonly learnt = new WeakMap<Node, Traits>();
+
+  /** `known` stands for the headers that are not in `includes`. */
+  constructor(includes: readonly string[] = [], known: ReadonlyMap<string, Traits> = KERNEL_TRAITS) {
+    this.includes = includes;
+    this.known = known;
+  }
+
+  /** Of the function that has this name at the top level of a file, or else in the kernel. */
+  traitsOf(name: string, file: ParsedFile): Traits | undefined {
+    const origin = originOf(file, name, this.open);
+    const { program } = origin?.file ?? {};
+    const declaration = origin && program && declarationIn(program, program.body, origin.name);
+    if (!declaration) return origin && this.known.get(origin.name);
+    const node = functionOf(declaration);
+    return node && origin.file && (this.learnt.get(node) ?? this.learn(node, origin.file));
+  }
+
+  readonly open: Open = (specifier, importer) => {
+    const directories = specifier.startsWith('.') ? [dirname(importer.path)] : this.includes;
+    for (const directory of directories) {
+      const path = join(directory, `${specifier.replace(/\.[jt]s$/, '')}.ts`);
+      if (!this.files.has(path)) this.files.set(path, parsed(path));
+      if (this.files.get(path)) return this.files.get(path);
+    }
+    return undefined;
+  };
+
+  private learn(node: FunctionNode, file: ParsedFile): Traits {
+    const traits = declaredTraits(node, file);
+    this.learnt.set(node, traits);
+    // Much of the kernel sleeps only in some case that its flags or its state rule out, so there every branch guards.
+    const isKernels = file.path.includes('/src/kernel/');
+    const body = bodyOf(node, file, isKernels);
+    const format = formatOf(node, file);
+    if (format) traits.format = format;
+    const returns = /^TS(Number|BigInt|String)Keyword$/.exec(node.returnType?.typeAnnotation.type ?? '')?.[1];
+    if (returns && isKernels && !file.path.includes('/include/'))
+      traits.returns = returns.toLowerCase() as Traits['returns'];
+    const fails = traits.fails ?? (isKernels ? failureByType(node, file) : undefined) ?? this.failure(node, body, file);
+    if (fails) traits.fails = fails;
+    if (!traits.blocks && this.sleeps(body, file)) traits.sleeps = true;
+    return traits;
+  }
+
+  private called(node: Node, file: ParsedFile): Traits | undefined {
+    const name = calleeOf(node);
+    return name === undefined ? undefined : this.traitsOf(name, file);
+  }
+
+  private sleeps({ calls }: Body, file: ParsedFile): boolean {
+    for (const { call, isGuarded } of calls) {
+      // It lets go of its caller's lock first.
+      if (ENDS_ATOMIC.test(calleeOf(call) ?? '') && !takesLockBefore(call, calls)) return false;
+      if (!isGuarded && (call.arguments.some(allowsSleep) || this.called(call, file)?.sleeps)) return true;
+    }
+    return false;
+  }
+
+  /** A function that can give both NULL and an error pointer has neither trait. */
+  private failure(node: FunctionNode, { calls, results, assigned }: Body, file: ParsedFile): Traits['fails'] {
+    const [sure, ifUntested] = [new Set<string | undefined>(), new Set<string | undefined>()];
+    const visit = (outer: Node): void => {
+      const result = unwrap(outer.type === 'AwaitExpression' ? outer.argument : outer) as Node;
+      if (result.type === 'ConditionalExpression') [result.consequent, result.alternate].forEach(visit);
+      else if (result.type === 'LogicalExpression')
+        (result.operator === '&&' ? [result.left, result.right] : [result.right]).forEach(visit);
+      else if (/^(NULL|null|0)$/.test(file.text.slice(result.start, result.end)))
+        sure.add(result.type === 'Literal' && result.value === 0 ? '0' : 'NULL');
+      else if (/^ERR_(PTR|CAST)$/.test(calleeOf(result) ?? '')) sure.add('ERR_PTR');
+      else if (result.type !== 'Identifier') sure.add(this.called(result, file)?.fails);
+      else for (const value of assigned.get(result.name) ?? []) ifUntested.add(this.called(value, file)?.fails);
+    };
+    results.forEach(visit);
+    const mayBeNull = sure.has('NULL') || sure.has('0');
+    if (sure.has('ERR_PTR')) return mayBeNull ? undefined : 'ERR_PTR';
+    if (ifUntested.has('ERR_PTR') && !mayBeNull) return ifUntested.has('NULL') ? undefined : 'ERR_PTR';
+    if (!(sure.has('NULL') || ifUntested.has('NULL'))) return undefined;
+    // A search gives NULL too, but its caller may well know that what it asks for is there.
+    const allocates = calls.some(({ call }) => this.called(call, file)?.fails === 'NULL');
+    return allocates && !NEVER_RETURNS_NULL.test(file.text.slice(node.start, node.end)) ? 'NULL' : undefined;
+  }
+}
+
+export function calleeOf(outer: Node): string | undefined {
+  const node = unwrap(outer.type === 'AwaitExpression' ? outer.argument : outer) as Node;
+  return node.type === 'CallExpression' && node.callee.type === 'Identifier' ? node.callee.name : undefined;
+}
+
+function takesLockBefore(release: CallExpression, calls: Body['calls']): boolean {
+  return calls.some(({ call }) => call.start < release.start && /(_lock|_disable|_save)/.test(calleeOf(call) ?? ''));
+}
+
+function allowsSleep(flags: Node): boolean {
+  if (flags.type === 'BinaryExpression') return flags.operator === '|' && [flags.left, flags.right].some(allowsSleep);
+  return flags.type === 'Identifier' && SLEEPING_FLAGS.test(flags.name);
+}
+
+function failureByType({ params, returnType }: FunctionNode, { text }: ParsedFile): Traits['fails'] {
+  const result = returnType ? text.slice(returnType.start, returnType.end) : '';
+  if (/\| ErrPtr\b/.test(result)) return 'ERR_PTR';
+  const takesFlags = params.some(({ start, end }) => text.slice(start, end).endsWith('gfp_t'));
+  return result.endsWith('| null') || (takesFlags && /^: (Ptr|page)\b/.test(result)) ? 'NULL' : undefined;
+}
+
+export function bodyOf(root: FunctionNode, { text }: ParsedFile, everyBranchGuards = false): Body {
+  const body: Body = { calls: [], results: [], assigned: new Map() };
+  const parameters = new Set(root.params.map(({ start, end }) => /\w*/.exec(text.slice(start, end))?.[0]));
+  const asksContext = ({ start, end }: Node): boolean => {
+    const test = text.slice(start, end);
+    const flag = /^!?(\w+)$/.exec(test)?.[1];
+    const isFlag = flag && parameters.has(flag) && new RegExp(`\\b${flag}\\??(: boolean| = (true|false))`).test(text);
+    return Boolean(isFlag) || ASKS_CONTEXT.test(test);
+  };
+  let mayHaveLeft = false;
+  const visit = (node: Node, isGuarded: boolean): void => {
+    if (isFunction(node)) return;
+    if (node.type === 'CallExpression') body.calls.push({ call: node, isGuarded: isGuarded || mayHaveLeft });
+    else if (node.type === 'ReturnStatement' && node.argument) body.results.push(node.argument);
+    else if (node.type === 'VariableDeclarator') assign(node.id, node.init);
+    else if (node.type === 'AssignmentExpression') assign(node.left, node.right);
+    const test = node.type === 'LogicalExpression' ? node.left : 'test' in node ? node.test : undefined;
+    const guards = !!test && (everyBranchGuards || asksContext(test));
+    forEachChild(node, (child) => visit(child, isGuarded || (guards && child !== test)));
+    if (node.type === 'IfStatement' && asksContext(node.test))
+      mayHaveLeft ||= /\breturn\b/.test(text.slice(node.start, node.end));
+  };
+  const assign = (target: Node, value: Node | null): void => {
+    if (target.type !== 'Identifier' || !value) return;
+    if (!body.assigned.get(target.name)?.push(value)) body.assigned.set(target.name, [value]);
+  };
+  if (root.body) visit(root.body, false);
+  if (root.body && root.body.type !== 'BlockStatement') body.results.push(root.body);
+  return body;
+}
+
+/** What is wrong with a file is said when that file is checked. */
+function parsed(path: string): ParsedFile | undefined {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    const text = stats?.isFile() && stats.size <= MAX_SOURCE_BYTES ? readText(path) : undefined;
+    if (text === undefined) return undefined;
+    refuseDeepNesting(path, text);
+    const { module: record, program, comments } = parseScript(path, text);
+    return { path, text, record, program, comments };
+  } catch (thrown) {
+    diagnosticsOf(thrown);
+    return undefined;
+  }
+}

@@ -37,7 +37,7 @@ export function moduleSource(body: string): string {
 }
 
 /** The header that exports each name. One that modules are meant to import wins over a `_types` header. */
-function readHeaders(): Map<string, string> {
+export function readHeaders(): Map<string, string> {
   const paths = fastGlob.sync('*/**/*.ts', { cwd: INCLUDE }).sort();
   const ordered = [
     ...paths.filter((path) => path.includes('_types')),

@@ -6,7 +6,8 @@ import type { BuildFailure, Location, Message, Metafile, Plugin } from 'esbuild'
 import type { Diagnostic } from '../../ground/diagnostic.ts';
 import { resolveIn } from '../../ground/paths.ts';
 import { runEsbuild } from './esbuild-service.ts';
-import { importAdvice } from './kernel-headers.ts';
+import { nameAdvice } from './kernel-headers.ts';
+import { UNLISTED } from './not-simulated.ts';
 import type { Source, SourceTree } from './source-tree.ts';
 
 export interface Bundle {
@@ -182,9 +183,11 @@ function diagnosticOf(message: Message, severity: 'error' | 'warning', given: In
   if (text.startsWith('Legacy octal literals')) {
     return { severity, message: 'an octal number starts with 0o', location, fix: `write 0o${offending.slice(1)}` };
   }
-  const absent = /^No matching export in .* for import "(.*)"$/.exec(text)?.[1];
-  const suggestion =
-    (absent && importAdvice(absent, given.tree)) ?? notes.find((note) => note.text.startsWith('Did you mean'))?.text;
+  const [, header = '', absent] = /^No matching export in (.*) for import "(.*)"$/.exec(text) ?? [];
+  const guess = notes.find((note) => note.text.startsWith('Did you mean'))?.text;
+  const advice = absent && nameAdvice(absent, given.tree);
+  const isKernels = header.includes(':kernel/');
+  const suggestion = isKernels ? (advice ?? UNLISTED) : advice?.startsWith('import') ? advice : guess;
   return {
     severity,
     message: text.replace(/tk:\w+:(\w+\/)?(src\/kernel\/include\/)?/g, ''),

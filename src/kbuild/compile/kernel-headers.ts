@@ -2,6 +2,7 @@
 import { join, relative } from 'node:path';
 import { DiagnosticError } from '../../ground/diagnostic.ts';
 import { walk } from '../../ground/walk.ts';
+import { absenceAdvice } from './not-simulated.ts';
 import { Resolver, stemOf } from './resolve.ts';
 import type { SourceTree } from './source-tree.ts';
 
@@ -17,12 +18,12 @@ export function listKernelHeaders({ kernelInclude }: SourceTree): { directories:
   return { directories: [...new Set(directories)], headers: found.map(({ path }) => join(kernelInclude, path)) };
 }
 
-/** A diagnostic's fix, if a header of the kernel's offers this name. */
-export function importAdvice(name: string, tree: SourceTree): string | undefined {
+/** A diagnostic's fix for a name that was not found: its header, its right spelling, or what to use instead. */
+export function nameAdvice(name: string, tree: SourceTree, suggested: string[] = []): string | undefined {
   const index = indexes.get(tree) ?? indexHeaders(tree);
   indexes.set(tree, index);
   const header = index.get(name);
-  return header && `import { ${name} } from '${header}';`;
+  return header ? `import { ${name} } from '${header}';` : absenceAdvice(name, [...suggested, ...index.keys()]);
 }
 
 /** Of several headers with a name, the narrowest wins. A `_types` header is plumbing, and comes last. */

@@ -8,6 +8,7 @@ import type { ResolverFactory } from 'oxc-resolver';
 import { type Diagnostic, DiagnosticError, error } from '../../ground/diagnostic.ts';
 import { isInside, resolveIn } from '../../ground/paths.ts';
 import { didYouMean } from '../../ground/spelling.ts';
+import { absenceAdvice, UNLISTED } from './not-simulated.ts';
 import { recordLookup } from './package-lookups.ts';
 import { aliasTargets } from './path-aliases.ts';
 import type { Source, SourceTree } from './source-tree.ts';
@@ -17,6 +18,8 @@ export type Import =
   /** `stem` is the path without `.ts`. The file is not opened, so that editing it does not recompile its importers. */
   | { kind: 'source'; stem: string }
   | { kind: 'package' };
+
+const KERNEL_HEADER = /^(linux|asm|asm-generic|uapi|kunit|net|crypto|generated)\//;
 
 /** What marks a file as part of a module, wherever it is found. */
 const MODULE_STATEMENT = /^(EXPORT_SYMBOL\w*|MODULE_LICENSE|module_init)\(/m;
@@ -142,13 +145,23 @@ export class Resolver {
     const directories = isRelative(specifier) ? [dirname(importer.path)] : this.#includePath;
     const neighbours = directories.flatMap((directory) => typeScriptIn(resolve(directory, prefix)));
     const spellings = neighbours.map((name) => prefix + stemOf(name));
-    let fix = didYouMean(specifier, spellings);
-    if (!isRelative(specifier) && !specifier.startsWith('linux/')) {
+    let fix = KERNEL_HEADER.test(specifier)
+      ? this.#headerAdvice(specifier, spellings)
+      : didYouMean(specifier, spellings);
+    if (!isRelative(specifier)) {
       fix ??= typeScriptIn(dirname(importer.path)).includes(`${specifier}.ts`)
         ? `write './${specifier}' for the file beside this one`
         : `add its directory to the Kbuild file (ccflags-y += -I$(src)/DIR), or install the npm package`;
     }
     return error(`${specifier}: No such file or directory`, { location, fix });
+  }
+
+  #headerAdvice(specifier: string, neighbours: string[]): string | undefined {
+    const name = specifier.replace(/^uapi\/|\.h$/g, '');
+    const twins = [name, name.replace(/^asm(-generic)?\//, 'linux/'), name.replace(/^linux\//, 'asm/')];
+    const found = twins.find((twin) => this.findStem(resolve(this.#tree.kernelInclude, twin), new Set()));
+    if (found) return `write '${found}'`;
+    return absenceAdvice(name, neighbours) ?? (/^(linux|asm)/.test(name) ? UNLISTED : undefined);
   }
 
   /**

@@ -2,7 +2,8 @@
 import { type Diagnostic, locate } from '../../../ground/diagnostic.ts';
 import { Lines } from '../../../ground/lines.ts';
 import { didYouMean } from '../../../ground/spelling.ts';
-import { importAdvice } from '../kernel-headers.ts';
+import { nameAdvice } from '../kernel-headers.ts';
+import { absenceAdvice, UNLISTED } from '../not-simulated.ts';
 import type { SourceTree } from '../source-tree.ts';
 
 /** Adds the code frame, and a fix if one is known. */
@@ -14,7 +15,10 @@ export function explained(diagnostic: Diagnostic, tree: SourceTree): Diagnostic 
   const token = /^([\w$]+|'.*?'|".*?")/.exec(text.slice(start, start + 200))?.[0] ?? '';
   const location = locate(file, text, start, start + token.length);
   if (!diagnostic.message.startsWith('Cannot find name')) {
-    return { ...diagnostic, location, fix: fixFor(diagnostic.message, token, tree) };
+    const { message } = diagnostic;
+    const absence = absenceOf(message, token, tree);
+    if (absence) return { ...diagnostic, location, message: message.replace(GUESS, ''), fix: absence };
+    return { ...diagnostic, location, fix: fixFor(message, location.lineText ?? '') };
   }
   if (token.startsWith('CONFIG_')) {
     const fix =
@@ -22,12 +26,33 @@ export function explained(diagnostic: Diagnostic, tree: SourceTree): Diagnostic 
     return { severity: 'error', message: `no Kconfig file defines ${token}`, location, fix };
   }
   const instead = Object.hasOwn(KERNEL_EQUIVALENTS, token) && KERNEL_EQUIVALENTS[token];
-  if (!instead) return { ...diagnostic, location, fix: importAdvice(token, tree) };
+  if (!instead) {
+    const fix = nameAdvice(token, tree, guessIn(diagnostic.message));
+    return { ...diagnostic, location, message: fix ? diagnostic.message.replace(GUESS, '') : diagnostic.message, fix };
+  }
   return { severity: 'error', message: `'${token}' does not exist in a kernel`, location, fix: `use ${instead}` };
 }
 
-function fixFor(message: string, token: string, tree: SourceTree): string | undefined {
-  if (/has no exported member|locally, but it is not exported/.test(message)) return importAdvice(token, tree);
+const GUESS = / Did you mean (?:to write )?'(\w+)'\?/;
+
+function guessIn(message: string): string[] {
+  return GUESS.exec(message)?.slice(1) ?? [];
+}
+
+/** tsc guesses at any name that is a third alike, which sends one who wants `strcat` to `strcpy`. */
+function absenceOf(message: string, token: string, tree: SourceTree): string | undefined {
+  if (/has no exported member|locally, but it is not exported|does not exist on type 'typeof import/.test(message)) {
+    const advice = nameAdvice(token, tree, guessIn(message));
+    if (/"((linux|asm|kunit)\/|[^"]*\/src\/kernel\/include\/)/.test(message)) return advice ?? UNLISTED;
+    return advice?.startsWith('import') ? advice : undefined;
+  }
+  const type = /' does not exist [io]n type '(\w+)/.exec(message)?.[1];
+  return type && absenceAdvice(`${type}.${token}`, []);
+}
+
+function fixFor(message: string, line: string): string | undefined {
+  if (/\bNULL\b/.test(line) && /^Type '(0|number)' is not assignable|^This comparison .* '(0|number)'/.test(message))
+    return 'NULL is the number 0, and this is an object or a function: leave a field or an element out, give a variable null, and test with !';
   const habit = HABITS.find(([pattern]) => pattern.test(message));
   if (habit) return habit[1];
   const untyped = /^Could not find a declaration file for module '((?:@[^/']+\/)?[^./'][^/']*)/.exec(message)?.[1];
@@ -36,6 +61,10 @@ function fixFor(message: string, token: string, tree: SourceTree): string | unde
 }
 
 const HABITS: [message: RegExp, fix: string][] = [
+  [
+    /^'(cdev|device|miscdevice|kobject|file|inode|task_struct|pci_dev|workqueue_struct)' (only refers to a type|cannot be used as a value)/,
+    'this is a plain object and no layout: keep it in a variable, or extend its interface with your own fields',
+  ],
   [
     /void>?' is not assignable to parameter of type 'initcall_t'/,
     'return 0 from an init function, or a negative errno',

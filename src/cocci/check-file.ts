@@ -4,6 +4,7 @@ import { type Diagnostic, fail, type Note, warning } from '../ground/diagnostic.
 import { displayPath } from '../ground/format-diagnostic.ts';
 import { diagnosticsOf } from '../ground/system-error.ts';
 import { decodeText, readTextBytes } from '../ground/text.ts';
+import { Library, MAX_SOURCE_BYTES, SHIPPED_HEADERS } from './code/library.ts';
 import { Source } from './code/source.ts';
 import type { Options } from './options.ts';
 import type { Pass, Setup } from './passes.ts';
@@ -12,9 +13,6 @@ import { Headers } from './rewrite/headers.ts';
 import { mendImports } from './rewrite/imports.ts';
 import type { Rule } from './smpl/semantic-patch.ts';
 import { runWithinLimits, type Task } from './time-limit.ts';
-
-/** A file's tree and graphs take some hundred times its size. */
-const MAX_SOURCE_BYTES = 4 << 20;
 
 export interface FileResult {
   /** What each pass printed. */
@@ -31,17 +29,20 @@ export class FileChecker {
   private readonly root: string;
   private readonly passes: Pass[];
   private readonly headers: Headers;
+  private readonly library: Library;
 
   constructor({ root, includes }: Setup, passes: Pass[]) {
     this.root = root;
     this.passes = passes;
-    this.headers = new Headers([...passes.flatMap(({ options }) => options.includes), ...includes]);
+    const directories = [...passes.flatMap(({ options }) => options.includes), ...includes];
+    this.headers = new Headers(directories);
+    this.library = new Library([...new Set(directories)].filter((directory) => directory !== SHIPPED_HEADERS));
   }
 
   /** Files come several at a time, so that they can share a watchdog. */
   check(files: readonly string[]): FileResult[] {
     const checks = files.map((file) => new Check(file, relative(this.root, file)));
-    runWithinLimits(checks.flatMap((check) => check.tasks(this.passes, this.headers)));
+    runWithinLimits(checks.flatMap((check) => check.tasks(this.passes, this.headers, this.library)));
     return checks.map(({ result }) => result);
   }
 }
@@ -61,7 +62,7 @@ class Check {
     this.name = name;
   }
 
-  tasks(passes: Pass[], headers: Headers): Task[] {
+  tasks(passes: Pass[], headers: Headers, library: Library): Task[] {
     const wanted = passes.filter(({ options }) => !options.ignored.some((prefix) => this.name.startsWith(prefix)));
     const task = ({ options: { timeout } }: Pass, work: () => void): Task => ({
       seconds: timeout,
@@ -71,16 +72,16 @@ class Check {
     const [first] = wanted;
     if (!first) return [];
     return [
-      task(first, () => this.open()),
+      task(first, () => this.open(library)),
       ...wanted.map((pass) => task(pass, () => this.apply(pass, passes.indexOf(pass)))),
       task(first, () => this.close(headers)),
     ];
   }
 
-  private open(): void {
+  private open(library: Library): void {
     const bytes = readTextBytes(this.file) ?? fail('no such file');
     if (bytes.length > MAX_SOURCE_BYTES) fail(`it is larger than the limit of ${MAX_SOURCE_BYTES >> 20} MiB`);
-    const original = new Source(this.file, decodeText(bytes));
+    const original = new Source(this.file, decodeText(bytes), library);
     this.content = { bytes, original, patched: original };
   }
 

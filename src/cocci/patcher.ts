@@ -151,7 +151,10 @@ export class Patcher {
       for (const values of found) record(rule, values, progress);
       return { found, states: [], drops: !defined };
     }
-    const history: History = (variable) => progress.history.get(variable) ?? new Set();
+    const history: History = (variable) =>
+      typeof variable === 'string'
+        ? progress.source.functions.get(variable)
+        : (progress.history.get(variable) ?? new Set());
     const { states, exports } = matchRule(rule, progress.needs, inherited, rule.quantifier ?? this.quantifier, history);
     for (const values of exports) record(rule, values, progress);
     return { found: outlook.distinctValues(exports), states, drops: false };
@@ -180,7 +183,7 @@ function takeEffect(rule: PatternRule, states: State[], progress: Progress): voi
   if (!rule.rewrites || states.length === 0) return;
   const text = rewrite(source, states);
   try {
-    progress.source = new Source(source.path, text);
+    progress.source = new Source(source.path, text, source.library);
     progress.needs = new Needs(progress.source);
   } catch (thrown) {
     const notes = diagnosticsOf(thrown).map(({ message, location }) => ({ message, location }));

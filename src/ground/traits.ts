@@ -10,10 +10,8 @@ export interface Traits {
   sleeps?: true;
   /** `@must_check` */
   mustCheck?: true;
-  /** What it returns when it fails: `@fails NULL`, `@fails ERR_PTR`. */
-  fails?: 'NULL' | 'ERR_PTR';
-  /** It is meant to return with a lock held: `@acquires`. */
-  acquires?: true;
+  /** What it returns when it fails: `@fails NULL`, `@fails ERR_PTR`, or `null` in place of an object or a value. */
+  fails?: 'NULL' | 'ERR_PTR' | 'null';
   /** Only for the kernel's functions that are not in a header, where a build can see it. */
   returns?: 'number' | 'bigint' | 'string';
   /** Which argument is a format, and which is the first that the format takes. */
@@ -60,7 +58,7 @@ export function declaredTraits(node: FunctionNode, file: ParsedFile): Traits {
   const position = (name: string): number => node.params.findIndex((one) => 'name' in one && one.name === name);
   for (const [, tag, value = ''] of commentOn(node, file).matchAll(/@(\w+)(?= (\w+)|)/g)) {
     if (tag === 'must_check') traits.mustCheck = true;
-    else if (tag === 'sleeps' || tag === 'acquires') traits[tag] = true;
+    else if (tag === 'sleeps') traits.sleeps = true;
     else if (tag === 'fails' && (value === 'NULL' || value === 'ERR_PTR')) traits.fails = value;
     else if (tag === 'member') traits.member = [value, position('layout'), position('field')];
   }

@@ -106,7 +106,7 @@ it('finds nothing in the kernel and its modules', async () => {
   expect(stderr).toMatch(/trying \S*src\/kernel\//);
 });
 
-it('knows every blocking function that a header offers (add a new one to misc/missing_await.cocci)', async () => {
+it('knows every blocking function that a header offers', async () => {
   const read = (pattern) =>
     fastGlob
       .sync(pattern, { cwd: repository, absolute: true })
@@ -128,4 +128,16 @@ it('knows every blocking function that a header offers (add a new one to misc/mi
   const directory = scratch({ 'calls.ts': blocking.map((name) => `${name}();\n`).join('') });
   const reports = await coccicheck(directory, { COCCI: 'misc/missing_await.cocci' });
   expect(blocking.filter((name) => !reports.includes(` ${name} blocks`))).toEqual([]);
+});
+
+it("learns from a module's other files, and from the headers of -I", async () => {
+  const directory = scratch({
+    'include/bus/frame.ts': '/** @fails ERR_PTR */\nexport declare function get_frame(): number;\n',
+    'pool.ts': 'export function refill() { return kzalloc(8, GFP_KERNEL); }\n',
+    'user.ts': `import { get_frame } from 'bus/frame';
+      import { refill as more } from './pool';
+      function f() { spin_lock(l); more(); spin_unlock(l); const frame = get_frame(); if (!frame) return; }`,
+  });
+  const reports = await coccicheck(directory, { SPFLAGS: '-I include' });
+  expect(reports.match(/ERROR: .*? \w+ \w+/g)).toEqual(['ERROR: more may sleep', 'ERROR: frame needs IS_ERR']);
 });

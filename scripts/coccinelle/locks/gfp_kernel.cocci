@@ -7,12 +7,13 @@ virtual patch, context, org, report
 
 @r exists@
 identifier lock =~ "^(raw_)?spin_lock(_bh|_irq|_irqsave|_nested)?$", unlock =~ "^(raw_)?spin_unlock";
-identifier f;
+identifier f, release = functions.releasing;
 expression l;
 position p, flag;
 @@
   lock@p(l, ...)
   ... when != unlock(l, ...)
+      when != release(...)
       when any
   f(..., GFP_KERNEL@flag | ..., ...)
 

@@ -32,7 +32,7 @@ position p != conditional.p;
   unlock(l, ...)
 
 @r exists@
-identifier f, unlock =~ "^((raw_)?spin_unlock(_bh|_irq|_irqrestore)?|mutex_unlock|up_read|up_write)$";
+identifier f, release = functions.releasing, unlock =~ "^((raw_)?spin_unlock(_bh|_irq|_irqrestore)?|mutex_unlock|up_read|up_write)$";
 expression taken.l;
 statement S;
 position taken.p, exit;
@@ -43,13 +43,33 @@ position taken.p, exit;
   f@p(...)
 )
   ... when != unlock(l, ...)
+      when != release(...)
 (
   return@exit ...;
 |
   throw@exit ...;
 )
 
-@depends on context exists@
+@script:typescript around@
+p << taken.p;
+name;
+@@
+coccinelle.name = p[0].current_element;
+
+@by_design@
+identifier around.name = functions.acquiring, f;
+position taken.p;
+@@
+  f@p(...)
+
+// Even a function that is meant to return with the lock held must not do so when it fails.
+@failure@
+identifier E =~ "^E[A-Z0-9]+$";
+position r.exit;
+@@
+  return@exit \(-E\|ERR_PTR(...)\);
+
+@depends on context && (failure || !by_design) exists@
 identifier f;
 position taken.p, r.exit;
 @@
@@ -61,14 +81,14 @@ position taken.p, r.exit;
 * throw@exit ...;
 )
 
-@script:typescript depends on report@
+@script:typescript depends on report && (failure || !by_design)@
 exit << r.exit;
 l << taken.l;
 p << taken.p;
 @@
 coccilib.report.print_report(exit[0], `ERROR: ${l}, locked on line ${p[0].line}, is still held here`);
 
-@script:typescript depends on org@
+@script:typescript depends on org && (failure || !by_design)@
 exit << r.exit;
 l << taken.l;
 p << taken.p;

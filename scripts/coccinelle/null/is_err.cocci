@@ -1,11 +1,11 @@
-/// Allocators return NULL when they fail, never an error pointer, so IS_ERR is always false.
+/// A function that returns NULL when it fails, as allocators do, gives no error pointer, so IS_ERR is always false.
 //
 // Confidence: High
 
 virtual patch, context, org, report
 
 @r exists@
-identifier alloc =~ "^((k|v|kv)([mzc]|re)alloc(_array)?|kstrn?dup|kmemdup|kmem_cache_z?alloc)(_node)?$";
+identifier alloc = functions.null_on_failure;
 expression x, E;
 position p, test;
 @@
@@ -15,7 +15,7 @@ position p, test;
 
 // The test is right if an error pointer from somewhere else can reach it too.
 @shared exists@
-identifier other !~ "^((k|v|kv)([mzc]|re)alloc(_array)?|kstrn?dup|kmemdup|kmem_cache_z?alloc)(_node)?$";
+identifier other != functions.null_on_failure;
 expression r.x, E;
 position r.test;
 @@

@@ -8,27 +8,19 @@ import { refuseDeepNesting } from '../../ground/nesting.ts';
 import { declarationIn, type Open, originOf, type ParsedFile } from '../../ground/origin.ts';
 import { packageRoot } from '../../ground/package.ts';
 import { parseScript } from '../../ground/parse-script.ts';
-import { forEachChild, isFunction } from '../../ground/syntax-tree.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { readText } from '../../ground/text.ts';
 import { declaredTraits, type FunctionNode, formatOf, functionOf, type Traits } from '../../ground/traits.ts';
+import { type Body, bodyOf, calleeOf } from './body.ts';
 import { unwrap } from './syntax.ts';
 
 export const SHIPPED_HEADERS = join(packageRoot, 'src/kernel/include');
+/** A file's tree and graphs take some hundred times its size. */
 export const MAX_SOURCE_BYTES = 4 << 20;
 
 const SLEEPING_FLAGS = /^GFP_(KERNEL|NOIO|NOFS|(HIGH)?USER)/;
-const ASKS_CONTEXT = /\b(in_(atomic|interrupt|task|\w*irq)|irqs_disabled|preemptible|gfpflags_allow_blocking)\b/;
 const ENDS_ATOMIC = /^((raw_)?spin_unlock|rcu_read_unlock|preempt_enable|local_(irq|bh)_(enable|restore))/;
 const NEVER_RETURNS_NULL = /\b(BUG(_ON)?|panic|throw|__GFP_NOFAIL|KUNIT_ASSERT\w+)\b/;
-
-/** What a function's own body has, less the functions inside it. */
-interface Body {
-  /** In source order. A call is guarded if the function may have been told, or have found out, not to make it. */
-  calls: { call: CallExpression; isGuarded: boolean }[];
-  results: Node[];
-  assigned: Map<string, Node[]>;
-}
 
 export class Library {
   private readonly includes: readonly string[];
@@ -118,11 +110,6 @@ export class Library {
   }
 }
 
-export function calleeOf(outer: Node): string | undefined {
-  const node = unwrap(outer.type === 'AwaitExpression' ? outer.argument : outer) as Node;
-  return node.type === 'CallExpression' && node.callee.type === 'Identifier' ? node.callee.name : undefined;
-}
-
 function takesLockBefore(release: CallExpression, calls: Body['calls']): boolean {
   return calls.some(({ call }) => call.start < release.start && /(_lock|_disable|_save)/.test(calleeOf(call) ?? ''));
 }
@@ -136,38 +123,8 @@ function failureByType({ params, returnType }: FunctionNode, { text }: ParsedFil
   const result = returnType ? text.slice(returnType.start, returnType.end) : '';
   if (/\| ErrPtr\b/.test(result)) return 'ERR_PTR';
   const takesFlags = params.some(({ start, end }) => text.slice(start, end).endsWith('gfp_t'));
-  return result.endsWith('| null') || (takesFlags && /^: (Ptr|page)\b/.test(result)) ? 'NULL' : undefined;
-}
-
-export function bodyOf(root: FunctionNode, { text }: ParsedFile, everyBranchGuards = false): Body {
-  const body: Body = { calls: [], results: [], assigned: new Map() };
-  const parameters = new Set(root.params.map(({ start, end }) => /\w*/.exec(text.slice(start, end))?.[0]));
-  const asksContext = ({ start, end }: Node): boolean => {
-    const test = text.slice(start, end);
-    const flag = /^!?(\w+)$/.exec(test)?.[1];
-    const isFlag = flag && parameters.has(flag) && new RegExp(`\\b${flag}\\??(: boolean| = (true|false))`).test(text);
-    return Boolean(isFlag) || ASKS_CONTEXT.test(test);
-  };
-  let mayHaveLeft = false;
-  const visit = (node: Node, isGuarded: boolean): void => {
-    if (isFunction(node)) return;
-    if (node.type === 'CallExpression') body.calls.push({ call: node, isGuarded: isGuarded || mayHaveLeft });
-    else if (node.type === 'ReturnStatement' && node.argument) body.results.push(node.argument);
-    else if (node.type === 'VariableDeclarator') assign(node.id, node.init);
-    else if (node.type === 'AssignmentExpression') assign(node.left, node.right);
-    const test = node.type === 'LogicalExpression' ? node.left : 'test' in node ? node.test : undefined;
-    const guards = !!test && (everyBranchGuards || asksContext(test));
-    forEachChild(node, (child) => visit(child, isGuarded || (guards && child !== test)));
-    if (node.type === 'IfStatement' && asksContext(node.test))
-      mayHaveLeft ||= /\breturn\b/.test(text.slice(node.start, node.end));
-  };
-  const assign = (target: Node, value: Node | null): void => {
-    if (target.type !== 'Identifier' || !value) return;
-    if (!body.assigned.get(target.name)?.push(value)) body.assigned.set(target.name, [value]);
-  };
-  if (root.body) visit(root.body, false);
-  if (root.body && root.body.type !== 'BlockStatement') body.results.push(root.body);
-  return body;
+  if (result.endsWith('| null')) return 'null';
+  return takesFlags && /^: (Ptr|page)\b/.test(result) ? 'NULL' : undefined;
 }
 
 /** What is wrong with a file is said when that file is checked. */

@@ -5,6 +5,8 @@ import { Lines } from '../../ground/lines.ts';
 import { refuseDeepNesting } from '../../ground/nesting.ts';
 import { parseScript } from '../../ground/parse-script.ts';
 import { analyse, type Flow, type Routine } from './flow.ts';
+import { FunctionSets } from './function-sets.ts';
+import { Library } from './library.ts';
 
 /** Searching the text for this many words costs about as much as listing all that it has. */
 const SEARCHES_BEFORE_LISTING = 16;
@@ -13,6 +15,8 @@ export class Source {
   readonly path: string;
   readonly text: string;
   readonly program: Program;
+  readonly library: Library;
+  readonly functions: FunctionSets;
   private readonly parsed: ParseResult;
   private vocabulary?: Set<string>;
   private searches = 0;
@@ -20,7 +24,9 @@ export class Source {
   private lines?: Lines;
 
   /** Throws a DiagnosticError if the text does not parse. */
-  constructor(path: string, text: string) {
+  constructor(path: string, text: string, library = new Library()) {
+    this.library = library;
+    this.functions = new FunctionSets(this, library);
     this.path = path;
     this.text = text;
     this.parsed = parse(path, text);

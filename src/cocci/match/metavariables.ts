@@ -1,10 +1,11 @@
 // When a metavariable may take a value.
+import type { FunctionSet } from '../code/function-sets.ts';
 import { isMemberName, isStatement, keyOf, type Node, walk } from '../code/syntax.ts';
 import type { Constraint, Metavariable, MetavariableKind } from '../smpl/pattern.ts';
 import { identityOf, lookUp, type State, textOf, type Value, withBinding } from './state.ts';
 
-/** The identities of all the values that an earlier rule's metavariable took in this file. */
-export type History = (variable: Metavariable) => ReadonlySet<string>;
+/** The identities of all the values that an earlier rule's metavariable took in this file, or the names in a set. */
+export type History = (variable: Metavariable | FunctionSet) => ReadonlySet<string>;
 
 export function fitsKind(kind: MetavariableKind, node: Node): boolean {
   switch (kind) {

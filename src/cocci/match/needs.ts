@@ -245,7 +245,10 @@ function allowedNames({ kind, constraints }: Metavariable, source: Source): Need
   for (const constraint of kind === 'identifier' ? constraints : []) {
     if (constraint.kind === 'part of' || constraint.negated) continue;
     if (constraint.kind === 'regexp') return anyOf([...source.words].filter((word) => constraint.regexp.test(word)));
-    if (constraint.earlier.length === 0) return anyOf(constraint.spellings.filter((word) => source.mayHave(word)));
+    const { earlier, spellings } = constraint;
+    if (!earlier.every((set) => typeof set === 'string')) continue;
+    const members = earlier.flatMap((set) => [...source.functions.get(set)]);
+    return anyOf([...spellings.filter((word) => source.mayHave(word)), ...members]);
   }
   return NOTHING;
 }

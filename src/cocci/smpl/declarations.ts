@@ -1,5 +1,6 @@
 // The metavariable declarations between a rule's header and its @@.
 import { didYouMean } from '../../ground/spelling.ts';
+import { FUNCTION_SETS, type FunctionSet } from '../code/function-sets.ts';
 import { earlierRule } from './header.ts';
 import type { Constraint, Metavariable, MetavariableKind } from './pattern.ts';
 import type { Rule, ScriptRule, SemanticPatch } from './semantic-patch.ts';
@@ -104,6 +105,8 @@ function parseConstraint(cursor: Cursor, earlier: SemanticPatch, variables: Vari
 
   const constraint: Constraint = { kind: 'set', spellings: [], earlier: [], negated };
   const member = (): unknown => {
+    if (!earlier.rules.some(({ name }) => name === 'functions') && cursor.accept('functions', '.'))
+      return constraint.earlier.push(parseFunctionSet(cursor));
     if (cursor.peek(1).text === '.')
       return constraint.earlier.push(Object.assign(parseReference(cursor, earlier), { exported: true }));
     const sign = cursor.peek().text === '-' && cursor.peek(1).kind !== 'punctuator' ? cursor.next().text : '';
@@ -115,6 +118,14 @@ function parseConstraint(cursor: Cursor, earlier: SemanticPatch, variables: Vari
     cursor.expect('}');
   } else member();
   return constraint;
+}
+
+function parseFunctionSet(cursor: Cursor): FunctionSet {
+  const name = cursor.word('a set of functions');
+  return (
+    FUNCTION_SETS.find((set) => set === name.text) ??
+    cursor.patch.fail(name, `no set of functions is called '${name.text}'`, `the sets are ${FUNCTION_SETS.join(', ')}`)
+  );
 }
 
 function parseRegExp(cursor: Cursor): RegExp {

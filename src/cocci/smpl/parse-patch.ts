@@ -60,7 +60,9 @@ function settleInheritance({ variables }: Rule, words?: string[]): void {
   );
   for (const [name, variable] of variables) {
     if (!variable.inherits) continue;
-    if (!words || words.includes(name) || variable.exported || wholes.includes(variable))
+    // `identifier r.f = functions.sleeping` is a test in itself.
+    const isTest = variable.constraints.some((c) => 'earlier' in c && c.earlier.some((set) => typeof set === 'string'));
+    if (!words || isTest || words.includes(name) || variable.exported || wholes.includes(variable))
       variable.inherits.exported = true;
     else variables.delete(name);
   }

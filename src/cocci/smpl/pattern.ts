@@ -1,5 +1,7 @@
 // A rule's body, compiled. A Pattern describes one tree of syntax; Steps describe a walk through control flow.
+
 import type { Location } from '../../ground/diagnostic.ts';
+import type { FunctionSet } from '../code/function-sets.ts';
 
 export type MetavariableKind =
   | 'expression'
@@ -20,8 +22,8 @@ export type MetavariableKind =
 
 export type Constraint =
   | { kind: 'regexp'; regexp: RegExp; negated: boolean }
-  /** `earlier` stands for every value that those metavariables took in the file. */
-  | { kind: 'set'; spellings: string[]; earlier: Metavariable[]; negated: boolean }
+  /** `earlier` stands for every value that those metavariables took in the file, and every function in those sets. */
+  | { kind: 'set'; spellings: string[]; earlier: (Metavariable | FunctionSet)[]; negated: boolean }
   | { kind: 'part of'; whole: Metavariable };
 
 export interface Metavariable {

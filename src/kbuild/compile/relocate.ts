@@ -7,7 +7,7 @@ import { parseScript } from '../../ground/parse-script.ts';
 import { declaredNames, exportedName, forEachChild, isVariable, patternNames } from '../../ground/syntax-tree.ts';
 import type { BundleOutput } from './bundle.ts';
 import { nameRepairs, redeclarations } from './function-names.ts';
-import { Instrumenter } from './instrument/instrumenter.ts';
+import { type Instrumentation, Instrumenter } from './instrument/instrumenter.ts';
 import { Writer } from './instrument/writer.ts';
 import {
   type Definition,
@@ -54,7 +54,7 @@ export interface RelocationOptions {
   /** Only for code with no `var`: a step would keep a nested one to itself. */
   restartable: boolean;
   /** Only if the code is to be instrumented. */
-  isKernelHeader?(file: string): boolean;
+  instrumentation?: Instrumentation;
   /** Only for a header: what each of its own top-level names holds. */
   holdings?: ReadonlyMap<string, Piece['holds']>;
 }
@@ -140,8 +140,8 @@ class Relocator {
   }
 
   #instrumenterFor(program: Program, statements: Node[]): Instrumenter | undefined {
-    const { isKernelHeader } = this.#options;
-    if (!isKernelHeader) return undefined;
+    const { instrumentation } = this.#options;
+    if (!instrumentation) return undefined;
     const writer = new Writer(this.#code, this.#origins, this.#patches, (name) => {
       const index = this.#indexOf({ name, eager: false });
       return (offset) => this.#relocations.push([offset, index]);
@@ -150,10 +150,15 @@ class Relocator {
       const id = node.type === 'MemberExpression' && !node.computed ? node.object : node;
       const origin = id.type === 'Identifier' ? this.#markers.get(id.name) : undefined;
       if (!origin || (id !== node && origin.name !== NAMESPACE)) return undefined;
-      return isKernelHeader(origin.file.name) ? 'kernel' : 'module';
+      return instrumentation.isKernelHeader(origin.file.name) ? 'kernel' : 'module';
     };
     const exported = new Set(exportsOf(program).map(({ local }) => exportedName(local)));
-    return new Instrumenter(program, statements, writer, this.#origins, { ownerOf, isKernelHeader, exported });
+    return new Instrumenter(program, statements, writer, {
+      ...instrumentation,
+      origins: this.#origins,
+      ownerOf,
+      exported,
+    });
   }
 
   #takeMarker(statement: Node): boolean {
@@ -342,7 +347,7 @@ class Relocator {
         const reference = this.#indexOf({ name: origin.name, origin, eager: false });
         definitions.set(name, { kind: 'alias', name, reference });
       } else if (!declaration || this.#mutable.has(local))
-        definitions.set(name, { kind: 'variable', name, local, getter: this.#instrumenter?.getterOf(program, local) });
+        definitions.set(name, { kind: 'variable', name, local, getter: this.#instrumenter?.getterOf(local) });
       else if (declaration.type === 'FunctionDeclaration') {
         const ownName = declaration.id && this.#origins.nameOf(declaration.id);
         definitions.set(name, {

@@ -10,6 +10,7 @@ import { constEnumValue } from './genksyms/constant-value.ts';
 import { findSymbol } from './genksyms/describe-symbol.ts';
 import { evaluatorFor } from './genksyms/evaluator.ts';
 import { holdingsOf } from './header-state.ts';
+import type { Instrumentation } from './instrument/instrumenter.ts';
 import { modinfoEntries, stringArgument } from './modinfo-entries.ts';
 import { type ImportEdge, type Origin, type Piece, type Reference, typeKey, type Unit } from './object-file.ts';
 import { checkParameterMode } from './parameter-mode.ts';
@@ -31,10 +32,6 @@ export function buildUnit(translation: Translation, bundle: BundleOutput, isHead
   const { source } = entry;
   const vars = new Set([...files].flatMap((file) => (file.isShared ? [] : [...file.survey.vars])));
   const restartable = preprocessor.options.restartable && vars.size === 0;
-  const isKernels = ({ source }: Preprocessed): boolean => isInside(source.path, preprocessor.tree.kernelInclude);
-  const kernelHeaders = new Set(
-    preprocessor.instruments ? [...files].filter(isKernels).map(({ source }) => source.name) : [],
-  );
   const { code, mappings, relocations, definitions, uses, pieces, missingGlobals, ownGlobals } = relocate(bundle, {
     path: source.path,
     markers: preprocessor.references,
@@ -43,7 +40,7 @@ export function buildUnit(translation: Translation, bundle: BundleOutput, isHead
       vars.size > 0 &&
       [...vars].some((declared) => name.startsWith(declared) && /^\d*$/.test(name.slice(declared.length))),
     restartable,
-    isKernelHeader: preprocessor.instruments ? (name) => kernelHeaders.has(name) : undefined,
+    instrumentation: preprocessor.instruments ? instrumentationOf(translation) : undefined,
     holdings: isHeader ? holdingsOf(translation) : undefined,
   });
 
@@ -106,6 +103,15 @@ export function buildUnit(translation: Translation, bundle: BundleOutput, isHead
     unsetMacros: unlessEmpty(entry.unsetMacros()),
     registers: unlessEmpty(registers),
     entryPoints: isHeader ? undefined : unlessEmpty(entryPointsOf(translation)),
+  };
+}
+
+function instrumentationOf(translation: Translation): Instrumentation {
+  const { files, preprocessor } = translation;
+  const kernels = [...files].flatMap(({ source }) => (preprocessor.tree.isKernels(source.path) ? source.name : []));
+  return {
+    isKernelHeader: (name) => kernels.includes(name),
+    checksArithmetic: translation.constant('CONFIG_UBSAN') === true,
   };
 }
 

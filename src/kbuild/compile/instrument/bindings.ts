@@ -164,3 +164,8 @@ export function targetsOf(pattern: Node | null): Node[] {
       return [pattern as Node];
   }
 }
+
+/** The variable that holds the object which stands for a shared one. */
+export function cellOf(name: string): string {
+  return `$$_${name}`;
+}

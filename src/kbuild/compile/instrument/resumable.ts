@@ -12,8 +12,6 @@ import type { Writer } from './writer.ts';
 
 export type AnyFunction = Extract<Node, { generator: boolean }> & { body: Node };
 
-const ANONYMOUS = '<anonymous>';
-
 /** Whether the function is of a kind that can be one. A constructor, an accessor and a generator run whole. */
 export function mayBeResumable(node: AnyFunction, parent: Node): boolean {
   const isMember = (parent.type === 'MethodDefinition' || parent.type === 'Property') && parent.value === node;
@@ -26,7 +24,7 @@ export function nameOfFunction(node: AnyFunction, parent: Node, origins: Origins
   if (parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier') return origins.nameOf(parent.id);
   const target = parent.type === 'AssignmentExpression' ? parent.left : undefined;
   const key = target?.type === 'MemberExpression' ? target.property : 'key' in parent ? parent.key : target;
-  return key && 'name' in key && typeof key.name === 'string' ? key.name : ANONYMOUS;
+  return key && 'name' in key && typeof key.name === 'string' ? key.name : '<anonymous>';
 }
 
 /** Where the text that opens the generator goes. */
@@ -34,11 +32,12 @@ export function parametersAt(node: AnyFunction, code: string): number {
   return code.indexOf('(', node.id?.end ?? node.start);
 }
 
-export function opening(node: AnyFunction, name: string, writer: Writer): string {
+/** `kept` is a variable to keep the generator function in, from one call to the next. */
+export function opening(node: AnyFunction, name: string, kept: string | undefined, writer: Writer): string {
   const head = node.type === 'ArrowFunctionExpression' ? `(${arrowArguments(node)})=>` : `(${required(node)})`;
   // As a method it has the function's name in traces and in a debugger, and hides no variable of that name.
-  const generator = name === ANONYMOUS ? 'function*' : `{*${literal(name)}`;
-  return `${head}{${RESUMABLE_MARK}return ${writer.symbol('__enter')}(${generator}`;
+  const generator = `{*${literal(name)}`;
+  return `${head}{${RESUMABLE_MARK}return ${writer.symbol('__enter')}(${kept ? `${kept}??=` : ''}${generator}`;
 }
 
 /** Takes out `async` and `=>`, and closes the call that `opening` began. */
@@ -50,7 +49,7 @@ export function close(node: AnyFunction, parent: Node, name: string, takesThis: 
     writer.replace(code.indexOf('async', isMethod && parent.value === node ? parent.start : node.start), 'async', '');
   if (isArrow) writer.replace(code.lastIndexOf('=>', node.body.start), '=>', '');
   const rest = isArrow ? `${takesThis ? 'this' : 'void 0'},[${arrowArguments(node)}]` : 'this,arguments';
-  writer.insert(node.end, `${name === ANONYMOUS ? '' : `}[${literal(name)}]`},${rest},${node.async})}`);
+  writer.insert(node.end, `}[${literal(name)}],${rest},${node.async})}`);
 }
 
 function required({ params }: AnyFunction): string[] {

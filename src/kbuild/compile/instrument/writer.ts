@@ -6,6 +6,17 @@ import type { Patch } from '../patch.ts';
 /** No other text of a patch has this character: a string literal escapes it. */
 const QUOTE = '\0';
 
+/** What is left to write for a node once its children have been visited. */
+export type Leave = (() => void) | undefined;
+
+export function both(outer: Leave, inner: Leave): Leave {
+  if (!outer || !inner) return outer ?? inner;
+  return () => {
+    inner();
+    outer();
+  };
+}
+
 export class Writer {
   readonly code: string;
   readonly #origins: Origins;

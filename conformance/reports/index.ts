@@ -1,5 +1,6 @@
 // Every twin. Each file of them adds one line here.
 import { allocators } from './allocators.ts';
+import { arithmetic } from './arithmetic.ts';
 import { contexts } from './contexts.ts';
 import { drivers } from './drivers.ts';
 import { failures } from './failures.ts';
@@ -19,6 +20,7 @@ export const TWINS: readonly Twin[] = [
   ...locks,
   ...allocators,
   ...kasan,
+  ...arithmetic,
   ...files,
   ...drivers,
   ...percpu,

@@ -147,7 +147,7 @@ export const kasan: Twin[] = [
     says: [/0 bytes to the right of\n allocated 5003-byte region/],
     source: (bug) => `function init() {
         const p = vmalloc(5003); // here
-        u32.store(p + ${bug('5000', '4999')}, 1); // here
+        ${bug('u32', 'u16')}.store(p + 5000, 1); // here
         vfree(p);
         return 0;
       }`,

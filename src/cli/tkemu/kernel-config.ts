@@ -15,6 +15,7 @@ const CHECKERS = {
   DEBUG_OBJECTS: 'misused timers and work items',
   PROVE_LOCKING: 'possible deadlocks',
   DEBUG_ATOMIC_SLEEP: 'calls that may sleep in atomic context',
+  UBSAN: 'arithmetic that goes wrong',
   PREEMPT: 'races between two awaits',
 };
 

@@ -54,6 +54,10 @@ class AccessHooks {
   state?: (holder: object, key: PropertyKey, direction: Direction) => void;
   /** A function of a module has made an object, and so has written all of it. */
   created?: (holder: object) => void;
+  /** A value is about to be stored in memory or in a device's register, as the type with this name. */
+  storing?: (value: unknown, type: string, size: number, address: number, field?: string) => void;
+  /** A scalar is being accessed at an address that is no multiple of its size, and not as a field of a packed struct. */
+  misaligned?: (address: number, type: string, size: number, direction: Direction, field?: string) => void;
 }
 
 /** Under CONFIG_CHECK_ALLOCATIONS. */

@@ -7,6 +7,7 @@ import type { Ptr } from 'linux/layout_types';
 import { die, warn_slowpath_fmt } from '../core/bug';
 import { format_track_site, track_caller } from '../core/call-site';
 import { interrupt_point, spend } from '../core/clock';
+import { access_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save } from '../core/stacktrace';
 import { sprintf } from '../core/vsprintf';
@@ -86,6 +87,7 @@ EXPORT_SYMBOL(__mmio_read);
 /** What `writel` and its kin call. */
 export function __mmio_write(address: Ptr, size: number, value: number): void {
   const { window, offset, area } = mapping_for('Write', address, size, value);
+  if (CONFIG_CHECK_ACCESSES) access_hooks.storing?.(value, `u${size * 8}`, size, address, 'the register');
   window.write(offset + address - area.start, size, value >>> 0);
 }
 EXPORT_SYMBOL(__mmio_write);

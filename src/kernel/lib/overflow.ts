@@ -73,10 +73,32 @@ export function check_shl_overflow<T extends number | bigint>(
 }
 EXPORT_SYMBOL(check_shl_overflow);
 
+/** `a + b`, wrapped to the type on purpose. */
+export function wrapping_add<T extends number | bigint>(type: Scalar<T>, a: number | bigint, b: number | bigint): T {
+  return as_type(wrap(BigInt(a) + BigInt(b), type), type);
+}
+EXPORT_SYMBOL(wrapping_add);
+
+/** `a - b`, wrapped to the type on purpose. */
+export function wrapping_sub<T extends number | bigint>(type: Scalar<T>, a: number | bigint, b: number | bigint): T {
+  return as_type(wrap(BigInt(a) - BigInt(b), type), type);
+}
+EXPORT_SYMBOL(wrapping_sub);
+
+/** `a * b`, wrapped to the type on purpose. It is exact, as `*` is not beyond 2 ** 53. */
+export function wrapping_mul<T extends number | bigint>(type: Scalar<T>, a: number | bigint, b: number | bigint): T {
+  return as_type(wrap(BigInt(a) * BigInt(b), type), type);
+}
+EXPORT_SYMBOL(wrapping_mul);
+
+function as_type<T extends number | bigint>(value: bigint, { name, size }: Scalar<T>): T {
+  return (size === 8 && name !== 'void *' ? value : Number(value)) as T;
+}
+
 function store_wrapped<T extends number | bigint>(exact: bigint, destination: Destination<T>): boolean {
   const { type } = destination;
   const wrapped = wrap(exact, type);
-  const value = (type.size === 8 && type.name !== 'void *' ? wrapped : Number(wrapped)) as T;
+  const value = as_type(wrapped, type);
   if ('address' in destination) type.store(destination.address, value);
   else destination.value = value;
   return wrapped !== exact;

@@ -90,7 +90,7 @@ function aggregate<Tag extends string, F extends Fields>(
     fields,
     offsets: offsets as Struct<F>['offsets'],
     at(address) {
-      Viewer ??= view_class(name, fields, offsets);
+      Viewer ??= view_class(name, fields, offsets, packed);
       return new Viewer(address) as View<F>;
     },
   };
@@ -102,7 +102,7 @@ interface Based {
   readonly __address: number;
 }
 
-function view_class(name: string, fields: Fields, offsets: Record<string, number>): ViewClass {
+function view_class(name: string, fields: Fields, offsets: Record<string, number>, packed: boolean): ViewClass {
   class StructView implements Based {
     declare readonly __address: number;
     constructor(address: number) {
@@ -110,12 +110,16 @@ function view_class(name: string, fields: Fields, offsets: Record<string, number
     }
   }
   for (const field in fields) {
-    Object.defineProperty(StructView.prototype, field, accessors(fields[field], offsets[field], `${name}.${field}`));
+    Object.defineProperty(
+      StructView.prototype,
+      field,
+      accessors(fields[field], offsets[field], `${name}.${field}`, packed),
+    );
   }
   return StructView;
 }
 
-function accessors(type: Layout, offset: number, field: string): PropertyDescriptor & ThisType<Based> {
+function accessors(type: Layout, offset: number, field: string, packed: boolean): PropertyDescriptor & ThisType<Based> {
   if (!is_scalar(type)) {
     return {
       get() {
@@ -126,10 +130,10 @@ function accessors(type: Layout, offset: number, field: string): PropertyDescrip
   const { load_field, store_field } = type;
   return {
     get() {
-      return load_field(this.__address + offset, field);
+      return load_field(this.__address + offset, field, packed);
     },
     set(value) {
-      store_field(this.__address + offset, value, field);
+      store_field(this.__address + offset, value, field, packed);
     },
   };
 }

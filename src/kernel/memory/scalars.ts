@@ -2,13 +2,14 @@
 // makes ends here, and goes through locate() first.
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr, Scalar } from 'linux/layout_types';
+import { access_hooks } from '../core/hooks';
 import { BOUNCE, gather, locate, SCATTERED, scatter } from './access';
 import { load_word, store_word, view } from './memory';
 
 /** How struct views reach a scalar: as load and store do, but naming the field for a report. */
 export interface FieldAccess<T> {
-  load_field(address: number, field?: string): T;
-  store_field(address: number, value: T, field?: string): void;
+  load_field(address: number, field?: string, is_packed?: boolean): T;
+  store_field(address: number, value: T, field?: string, is_packed?: boolean): void;
 }
 
 function scalar<T>(
@@ -17,14 +18,19 @@ function scalar<T>(
   read: (offset: number) => T,
   write: (offset: number, value: T) => void,
 ): Scalar<T> & FieldAccess<T> {
-  function load_field(address: number, field?: string): T {
+  function load_field(address: number, field?: string, is_packed?: boolean): T {
     const offset = locate(address, size, 'Read', field);
+    if (CONFIG_CHECK_ACCESSES && address & (size - 1) && !is_packed)
+      access_hooks.misaligned?.(address, name, size, 'Read', field);
     if (offset !== SCATTERED) return read(offset);
     gather(address, size);
     return read(BOUNCE);
   }
-  function store_field(address: number, value: T, field?: string): void {
+  function store_field(address: number, value: T, field?: string, is_packed?: boolean): void {
     const offset = locate(address, size, 'Write', field);
+    if (CONFIG_CHECK_ACCESSES && address & (size - 1) && !is_packed)
+      access_hooks.misaligned?.(address, name, size, 'Write', field);
+    if (CONFIG_CHECK_ACCESSES) access_hooks.storing?.(value, name, size, address, field);
     write(offset === SCATTERED ? BOUNCE : offset, value);
     if (offset === SCATTERED) scatter(address, size);
   }

@@ -12,6 +12,9 @@ export {
   size_add,
   size_mul,
   size_sub,
+  wrapping_add,
+  wrapping_mul,
+  wrapping_sub,
 } from '../../lib/overflow';
 
 /** The names of the fields that are arrays. */

@@ -4,6 +4,7 @@ import { DEFAULTS } from '../../emulator/machine/machine.ts';
 import type { Series } from '../../emulator/search/pool.ts';
 import type { Scenario, TrialResult } from '../../emulator/search/trial.ts';
 import { fail } from '../../ground/diagnostic.ts';
+import { summarise } from './output.ts';
 import { counted, shardOf, sizeOf, withProgress } from './progress.ts';
 import { type MachineFlags, replayCommand } from './replay.ts';
 import type { SearchFlags } from './search-options.ts';
@@ -38,6 +39,7 @@ export async function explore(scenario: Scenario, count: number, flags: SearchFl
   const [report] = result.reports;
   if (report) {
     process.stderr.write(`${report.text.trimEnd()}\n`);
+    summarise(report);
     const strategy = seed % 2 === 0 ? 'PCT' : 'random';
     console.log(`explore: schedule ${tried} of ${sizeOf(series)} (${strategy}) made a report: ${report.title}`);
   } else {

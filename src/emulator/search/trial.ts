@@ -34,7 +34,7 @@ export interface TrialResult {
   allocations?: number;
 }
 
-export type Streams = Pick<ShellOptions, 'stdout' | 'stderr' | 'onLog'>;
+export type Streams = Pick<ShellOptions, 'stdout' | 'stderr' | 'onLog' | 'onReport'>;
 
 const FAULTS = '/sys/kernel/debug/fail_module_alloc';
 /** It is read from the log, which unlike debugfs outlives a panic. */
@@ -69,6 +69,7 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
       streams?.stderr(bytes);
     },
     onNotice: streams ? undefined : (text) => result.notices.includes(text) || result.notices.push(text),
+    onReport: streams?.onReport,
     onLog(record) {
       if (failsAllocation) result.site ??= FORCED_FAILURE.exec(record.text)?.[1];
       streams?.onLog?.(record);

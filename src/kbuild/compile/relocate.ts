@@ -152,11 +152,14 @@ class Relocator {
       if (!origin || (id !== node && origin.name !== NAMESPACE)) return undefined;
       return instrumentation.isKernelHeader(origin.file.name) ? 'kernel' : 'module';
     };
+    const kernelSymbol = (node: Node): string | undefined =>
+      'name' in node && ownerOf(node) === 'kernel' ? this.#markers.get(String(node.name))?.name : undefined;
     const exported = new Set(exportsOf(program).map(({ local }) => exportedName(local)));
     return new Instrumenter(program, statements, writer, {
       ...instrumentation,
       origins: this.#origins,
       ownerOf,
+      kernelSymbol,
       exported,
     });
   }

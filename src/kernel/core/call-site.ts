@@ -10,7 +10,7 @@ import {
   type Callee,
   type Frame,
   format_frame,
-  module_frame,
+  frames_to_show,
   place_frame,
   type StackTrace,
   site_frame,
@@ -92,13 +92,8 @@ export function format_track_site(track: Track): string {
   return frame ? format_frame(frame) : 'an unknown place';
 }
 
-/** A module's own frames and the kernel function that they called, or else all of them. */
 export function format_track_frames(track: Site): string[] {
-  const frames = track_frames(track);
-  const site = module_frame(frames);
-  const first = site ? Math.max(frames.indexOf(site) - 1, 0) : 0;
-  const last = site ? frames.findLastIndex((frame) => module_frame([frame])) : frames.length;
-  return frames.slice(first, last + 1).map(format_frame);
+  return frames_to_show(track_frames(track)).map(format_frame);
 }
 
 export function track_trace({ where }: Track): StackTrace | null {

@@ -8,7 +8,14 @@ import type { ReportKind } from '../../formats/boot-protocol';
 import { linked_modules, this_cpu, this_task } from './context';
 import { host } from './host.h';
 import { printk, transcribe } from './printk';
-import { module_frame, type StackTrace, stack_trace_frames, stack_trace_print, stack_trace_save } from './stacktrace';
+import {
+  module_frame,
+  type StackTrace,
+  stack_trace_frames,
+  stack_trace_print,
+  stack_trace_save,
+  verbose_reports,
+} from './stacktrace';
 import { add_taint, print_tainted } from './taint';
 import { sprintf } from './vsprintf';
 
@@ -26,12 +33,16 @@ export interface Report {
   bare?: boolean;
   /** Logs what comes after the call trace. */
   epilogue?: () => void;
+  /** The allocation at fault. Only the first report about one is logged in full. */
+  about?: object;
   /** By default, TAINT_WARN. */
   taint?: number;
 }
 
 /** Thrown to end a task or an interrupt handler whose fault has been reported. */
 export class Killed {}
+
+const reported = new WeakSet<object>();
 
 export let panicked = false;
 export const panic_on = { warn: false, oops: false };
@@ -57,7 +68,14 @@ export function report(parts: Report): void {
   const { kind, opening, title, details, bare, epilogue } = parts;
   const trace = parts.trace === undefined ? stack_trace_save(undefined, report) : parts.trace;
   const level = kind === 'panic' ? KERN_EMERG : kind === 'warning' ? KERN_WARNING : KERN_ERR;
+  const is_repeat = parts.about && !verbose_reports && reported.has(parts.about);
+  if (parts.about) reported.add(parts.about);
   const text = transcribe(() => {
+    if (is_repeat) {
+      printk(`${level}%s\n`, title);
+      printk(`${level}The object is the one that was reported above. To see all, boot with verbose_reports.\n`);
+      return;
+    }
     if (opening) printk(`${level}%s\n`, opening);
     printk(`${level}%s\n`, title);
     details?.();

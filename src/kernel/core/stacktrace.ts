@@ -1,5 +1,6 @@
 // Call traces. Saving one keeps only V8's raw frames; the host maps them to `.ts` files and lines when they are
 // printed, which for most is never. A trace follows awaits back to the start of its task.
+import { __setup } from 'linux/init';
 import { KERN_WARNING } from 'linux/kern_levels';
 import type { Frame, StackTrace } from '../../formats/boot-protocol';
 import { current_owner, this_task } from './context';
@@ -18,6 +19,14 @@ const CALL_FRAMES = 1;
 /** A trace from a deeper recursion does without its awaits. */
 const MOST_ACTIVATIONS = 256;
 const MACHINERY = /^src\/kernel\/sched\/(activation|instrumented)\.ts$/;
+
+/** Whether the simulator's own frames are shown, and every report about one object in full. */
+export let verbose_reports = false;
+
+__setup('verbose_reports', () => {
+  verbose_reports = true;
+  return 1;
+});
 
 const awaits = new WeakMap<object, { places: string[]; module: string | undefined }>();
 
@@ -73,7 +82,13 @@ export function place_frame(place: string, module: string | undefined): Frame {
 }
 
 export function stack_trace_print(trace: StackTrace | null, level: string = KERN_WARNING): void {
-  for (const frame of stack_trace_frames(trace)) printk(`${level} %s\n`, format_frame(frame));
+  for (const frame of frames_to_show(stack_trace_frames(trace))) printk(`${level} %s\n`, format_frame(frame));
+}
+
+/** A module's own frames, and the kernel function that each called. A trace that has none is shown whole. */
+export function frames_to_show(frames: Frame[]): Frame[] {
+  if (verbose_reports || !module_frame(frames)) return frames;
+  return frames.filter((_, index) => module_frame(frames.slice(index, index + 2)));
 }
 
 /** `hello_init (hello.ts:12) [hello]`. */

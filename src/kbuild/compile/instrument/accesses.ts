@@ -18,6 +18,8 @@ export interface Names {
   ownerOf(node: Node): 'kernel' | 'module' | undefined;
   /** The top-level names, each with its own spelling if a header of the kernel's declares it. */
   topLevel: ReadonlyMap<string, string | undefined>;
+  /** The name of the kernel's function that a node calls, if it does. */
+  kernelCallee(node: Node): string | undefined;
   bindings: Bindings;
   origins: Origins;
 }
@@ -59,9 +61,7 @@ export class Accesses {
   }
 
   enter(node: Node, parent: Node, key: string): Leave {
-    const callee = parent.type === 'CallExpression' && parent.callee.type === 'Identifier' ? parent.callee.name : '';
-    const kernels = callee === CALL_SITE ? callee : this.#names.topLevel.get(callee);
-    const manner = mannerOf(parent, this.#manner(parent), node, key, kernels);
+    const manner = mannerOf(parent, this.#manner(parent), node, key, this.#names.kernelCallee(parent));
     if (manner) this.#manners.set(node, manner);
     return both(this.#taking(node, parent, key), this.#expression(node, parent, key));
   }

@@ -7,10 +7,12 @@
 import type { CallExpression, Node } from 'oxc-parser';
 import { INSTRUMENTED_MARK } from '../../../formats/instrumentation.ts';
 import { declaredNames, isFunction } from '../../../ground/syntax-tree.ts';
+import { CALL_SITE } from '../preprocess/call-sites.ts';
 import { Accesses, type Names, T } from './accesses.ts';
 import { Arithmetic } from './arithmetic.ts';
 import { Bindings, cellOf } from './bindings.ts';
 import { type AnyFunction, close, mayBeResumable, nameOfFunction, opening, parametersAt } from './resumable.ts';
+import { roleOf } from './roles.ts';
 import { both, type Leave, type Writer } from './writer.ts';
 
 export interface Instrumentation {
@@ -22,6 +24,8 @@ export interface Instrumentation {
 export interface Surroundings extends Instrumentation, Pick<Names, 'ownerOf' | 'origins'> {
   /** The top-level names that other files can read. */
   exported: ReadonlySet<string>;
+  /** The name of the kernel's symbol that an identifier stands for, if it does. */
+  kernelSymbol(node: Node): string | undefined;
 }
 
 /** Where the visit is. */
@@ -36,6 +40,7 @@ interface Position {
   locals?: string[];
 }
 
+const MAY_HAVE_ROLE = /^(Property|(Call|Object|Function|ArrowFunction)Expression)$/;
 const LOOP = /^(For|ForIn|ForOf|While|DoWhile)Statement$/;
 
 export class Instrumenter {
@@ -44,6 +49,7 @@ export class Instrumenter {
   readonly #around: Surroundings;
   readonly #names: Names;
   readonly #arithmetic: Arithmetic | undefined;
+  readonly #roles = new Map<Node, string>();
   #at: Position = {};
   #generators = 0;
 
@@ -53,7 +59,13 @@ export class Instrumenter {
     this.#program = program;
     this.#writer = writer;
     this.#around = around;
-    this.#names = { ownerOf, origins, topLevel, bindings: new Bindings(program, exported) };
+    const kernelCallee = (node: Node): string | undefined => {
+      const callee = node.type === 'CallExpression' && node.callee.type === 'Identifier' ? node.callee : undefined;
+      return (
+        callee && (callee.name === CALL_SITE ? CALL_SITE : (topLevel.get(callee.name) ?? around.kernelSymbol(callee)))
+      );
+    };
+    this.#names = { ownerOf, origins, topLevel, kernelCallee, bindings: new Bindings(program, exported) };
     this.#arithmetic = around.checksArithmetic ? new Arithmetic(writer) : undefined;
     writer.insert(0, INSTRUMENTED_MARK);
     for (const statement of statements) {
@@ -70,6 +82,10 @@ export class Instrumenter {
 
   /** Call it before a node's children are visited, and what it returns after them. */
   enter(node: Node, parent: Node, key: string): Leave {
+    if (MAY_HAVE_ROLE.test(node.type)) {
+      const role = roleOf(node, parent, this.#roles.get(parent), this.#names.kernelCallee(parent));
+      if (role) this.#roles.set(node, role);
+    }
     return both(parent === this.#program ? this.#topLevel(node) : undefined, this.#enter(node, parent, key));
   }
 
@@ -134,7 +150,7 @@ export class Instrumenter {
     const { origins, bindings } = this.#names;
     const { locals: outer, isInFunction } = this.#at;
     const kind = this.#fileKind(node.body);
-    const name = nameOfFunction(node, parent, origins);
+    const name = (!node.id && this.#roles.get(node)) || nameOfFunction(node, parent, origins);
     const isResumable = mayBeResumable(node, parent) && !bindings.rigid.has(node);
     const isWanted = kind === 'module' || (kind === 'header' && isInFunction);
     const accesses = isWanted ? new Accesses(name, isResumable, writer, this.#names) : undefined;

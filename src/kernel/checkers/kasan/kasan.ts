@@ -88,6 +88,7 @@ function kasan_report(bug: string, address: number, lines: string[], trace: Stac
     opening: RULE,
     title: `BUG: KASAN: ${bug} in ${format_site(trace)}`,
     trace,
+    about: multi_shot ? undefined : suspect(address)?.history,
     taint: TAINT_BAD_PAGE,
     details: () => pr_err('%s\n\n', lines.join('\n')),
     epilogue() {

@@ -5,7 +5,13 @@ import { current_owner } from '../../core/context';
 import type { HeldLock } from '../../core/lock.h';
 import { first_time } from '../../core/once';
 import { report, show_cpu } from '../../core/report';
-import { format_frame, module_frame, stack_trace_frames, stack_trace_save } from '../../core/stacktrace';
+import {
+  format_frame,
+  frames_to_show,
+  module_frame,
+  stack_trace_frames,
+  stack_trace_save,
+} from '../../core/stacktrace';
 import { describe_history, field_path, find_region, hex } from '../../memory/region';
 import { describe_held, lock_name } from '../../sched/held';
 import {
@@ -71,7 +77,12 @@ export function report_race(race: Race): void {
       pr_err('\nThe race is on %s\n', name);
       const region = target.size > 0 ? find_region(target.address) : undefined;
       for (const line of region ? describe_history(region) : []) pr_err('%s\n', line);
-      print_access(later, target, second.text ?? name, stored_back ? [frame_of(second)] : frames.map(format_frame));
+      print_access(
+        later,
+        target,
+        second.text ?? name,
+        stored_back ? [frame_of(second)] : frames_to_show(frames).map(format_frame),
+      );
       print_access(earlier, target, first.text ?? name, [frame_of(first)]);
       if (stored_back)
         pr_err(

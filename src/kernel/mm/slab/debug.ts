@@ -9,7 +9,7 @@ import { STATIC_START } from '../../memory/memory-map.h';
 import { field_path, hex } from '../../memory/region';
 import type { Cache, Slab } from './cache';
 import { follow_chain, free_objects, next_free, objects_in_use } from './freelist';
-import { print_object, report_broken_chain, slab_bug } from './report';
+import { object_bug, print_object, report_broken_chain, slab_bug } from './report';
 
 /** In place of the number of bytes in use. */
 export const FREE_OBJECT = -1;
@@ -88,7 +88,14 @@ function repair_band(slab: Slab, object: number, band: Band, first: number, outc
     if (field) pr_err('The damage starts in %s\n', field);
     print_object(slab, object);
   };
-  slab_bug(slab.cache, `${name} overwritten`, details, `Restoring ${name} ${range}=0x${byte.toString(16)}`, ...outcome);
+  object_bug(
+    slab,
+    object,
+    `${name} overwritten`,
+    details,
+    `Restoring ${name} ${range}=0x${byte.toString(16)}`,
+    ...outcome,
+  );
   fill(first, last + 1 - first, byte);
 }
 

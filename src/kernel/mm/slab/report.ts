@@ -4,7 +4,7 @@ import { pr_err } from 'linux/printk';
 import { TAINT_BAD_PAGE } from 'linux/taint';
 import { format_track_frames, format_track_site, type Track, track_jiffies } from '../../core/call-site';
 import { now } from '../../core/clock';
-import { report } from '../../core/report';
+import { type Report, report } from '../../core/report';
 import { print_tainted } from '../../core/taint';
 import { hex_lines } from '../../lib/hexdump';
 import { bytes_at } from '../../memory/memory';
@@ -16,7 +16,22 @@ const LONGEST_GUARD_DUMP = 64;
 
 /** `repairs` become the `FIX` lines. */
 export function slab_bug(cache: Cache, problem: string, details: () => void, ...repairs: string[]): void {
-  report({
+  report(slab_report(cache, problem, details, repairs));
+}
+
+/** The same for damage to one object, which KASAN may have reported as it was done. */
+export function object_bug(
+  slab: Slab,
+  object: number,
+  problem: string,
+  details: () => void,
+  ...repairs: string[]
+): void {
+  report({ ...slab_report(slab.cache, problem, details, repairs), about: slab.history[slab.index_of(object)] });
+}
+
+function slab_report(cache: Cache, problem: string, details: () => void, repairs: string[]): Report {
+  return {
     kind: 'bug',
     opening: '='.repeat(77),
     title: `BUG ${cache.name} (${print_tainted().trimEnd()}): ${problem}`,
@@ -28,7 +43,7 @@ export function slab_bug(cache: Cache, problem: string, details: () => void, ...
     epilogue() {
       for (const repair of repairs) pr_err('FIX %s: %s\n', cache.name, repair);
     },
-  });
+  };
 }
 
 /** A chain of free objects leads to `pointer`, which is no free object. The caller drops the rest of the chain. */

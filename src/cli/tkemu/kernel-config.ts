@@ -15,6 +15,8 @@ const CHECKERS = {
   DEBUG_OBJECTS: 'misused timers and work items',
   PROVE_LOCKING: 'possible deadlocks',
   DEBUG_ATOMIC_SLEEP: 'calls that may sleep in atomic context',
+  KCSAN: 'data races',
+  DEBUG_SHIRQ: 'shared interrupts that come early or late',
   UBSAN: 'arithmetic that goes wrong',
   PREEMPT: 'races between two awaits',
 };

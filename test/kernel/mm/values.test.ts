@@ -29,6 +29,7 @@ const CASES = {
     u32.store(p, 0x1_8182_83f4);
     return [u8.load(p), s8.load(p), u16.load(p + 1), s16.load(p + 2), u32.load(p), s32.load(p), bool.load(p)];`,
     [0xf4, -12, 0x8283, 0x8182 - 0x10000, 0x818283f4, 0x818283f4 | 0, true],
+    ['UBSAN: implicit-conversion', 'UBSAN: misaligned-access'],
   ],
   'keeps any pointer in 8 bytes': [
     `const p = buffer();
@@ -58,6 +59,7 @@ const CASES = {
     memmove(p + PAGE_SIZE - 2, p + PAGE_SIZE - 3, 8);
     return [second - first === PAGE_SIZE, shown(first + PAGE_SIZE - 3, 3), shown(second, 6), u32.load(p + PAGE_SIZE - 2)];`,
     [false, 'aab', 'cdefgh', 0x64636261],
+    ['UBSAN: misaligned-access', 'UBSAN: misaligned-access'],
   ],
   'saturates sizes': [
     `return [size_add(SIZE_MAX - 2, 1), size_add(SIZE_MAX, 1), size_sub(5, 3), size_sub(3, 5), size_sub(SIZE_MAX, 1),
@@ -144,6 +146,7 @@ beforeAll(async () => {
 
 it.for(Object.keys(CASES))('%s', async (name) => {
   const { value, titles } = await probe(name);
-  expect(titles).toEqual([]);
-  expect(value).toEqual(CASES[name][1]);
+  const [, expected, reported = []] = CASES[name];
+  expect(titles.map((title) => title.replace(/ in .*/, ''))).toEqual(reported);
+  expect(value).toEqual(expected);
 });

@@ -10,7 +10,7 @@ import { publish } from 'linux/publish';
 import { PF_KTHREAD } from 'linux/sched_types';
 import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
-import { online_cpus, this_cpu } from '../core/context';
+import { online_cpus, this_cpu, this_task } from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { define_syscalls } from '../core/host.h';
 import { on_module, report_leftover } from '../core/module-notifier';
@@ -19,7 +19,7 @@ import type { Task } from '../core/task';
 import { sprintf } from '../core/vsprintf';
 import { lie_in_wait, pass_last_chance } from '../sched/ambush';
 import { blocking } from '../sched/blocking';
-import { create_task, end_task, wake_task } from '../sched/core';
+import { create_task, end_task, tasks, wake_task } from '../sched/core';
 import { might_sleep } from '../sched/might-sleep';
 import { call_module } from '../sched/module-call';
 import { choose_cpu } from '../sched/policy';
@@ -59,6 +59,8 @@ interface Line {
 
 /** Only those that have a handler. */
 const lines = new Map<number, Line>();
+/** The tasks that existed when each line was last freed. An interrupt that one was about to raise is lost, and is no error. */
+const too_late = new Map<number, WeakSet<Task>>();
 const progress = new WaitList();
 
 /** What `request_irq` and `request_threaded_irq` call. */
@@ -160,7 +162,7 @@ export function device_interrupt(irq: number, device: object): void {
 define_syscalls({
   async raise_irq(irq) {
     const line = lines.get(irq);
-    if (!line) return irq_inject_interrupt(irq);
+    if (!line) return too_late.get(irq)?.has(this_task) ? 0 : irq_inject_interrupt(irq);
     if (CONFIG_CHECK_SYNC) sync_hooks.released?.(line);
     if (CONFIG_PREEMPT) await lie_in_wait(line, () => trigger(line));
     else trigger(line);
@@ -247,7 +249,9 @@ function remove(action: Action): void {
   const { line } = action;
   cancel(action);
   line.actions = line.actions.filter((other) => other !== action);
-  if (line.actions.length === 0) lines.delete(action.irq);
+  if (line.actions.length > 0) return;
+  lines.delete(action.irq);
+  too_late.set(action.irq, new WeakSet(tasks));
 }
 
 /** Returns whether its handler was about to run. */

@@ -4,16 +4,24 @@
 
 virtual context, org, report
 
-// A lock that is taken and released under one condition cannot be followed without knowing the condition.
+// A lock that is taken and released under one condition cannot be followed without knowing the condition. Nor
+// can those that one loop takes and another releases.
 @conditional exists@
 identifier lock =~ "^((raw_)?spin_lock(_bh|_irq|_irqsave|_nested)?|mutex_lock(_nested)?|down_read|down_write)$";
 identifier unlock =~ "^((raw_)?spin_unlock(_bh|_irq|_irqrestore)?|mutex_unlock|up_read|up_write)$";
-expression l, test;
+expression l, test, all;
+identifier i, j;
 position p;
 @@
+(
   if (test) { <+... lock@p(l, ...) ...+> }
   ... when any
   if (test) { <+... unlock(l, ...) ...+> }
+|
+  for (const i of all) { <+... lock@p(l, ...) ...+> }
+  ... when any
+  for (const j of ...) { <+... unlock(...) ...+> }
+)
 
 @taken exists@
 identifier lock =~ "^((raw_)?spin_lock(_bh|_irq|_irqsave|_nested)?|mutex_lock(_nested)?|down_read|down_write)$";

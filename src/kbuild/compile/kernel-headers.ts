@@ -23,7 +23,8 @@ export function nameAdvice(name: string, tree: SourceTree, suggested: string[] =
   const index = indexes.get(tree) ?? indexHeaders(tree);
   indexes.set(tree, index);
   const header = index.get(name);
-  return header ? `import { ${name} } from '${header}';` : absenceAdvice(name, [...suggested, ...index.keys()]);
+  const own = suggested.filter((other) => !index.has(other));
+  return header ? `import { ${name} } from '${header}';` : absenceAdvice(name, index.keys(), own);
 }
 
 /** Of several headers with a name, the narrowest wins. A `_types` header is plumbing, and comes last. */

@@ -25,16 +25,25 @@ export function matches(pattern: string, name: string): boolean {
   return new RegExp(`^${pattern.replaceAll('.', '\\.').replaceAll('*', '.*')}$`).test(name);
 }
 
-/** A fix for a name that is not there. A slip of the finger outranks a family such as `gpio_*`, but not a listed name. */
-export function absenceAdvice(name: string, existing: Iterable<string>): string | undefined {
+/** A fix for a name that is not there. A slip in one of the user's `own` names outranks a family such as `input_*`. */
+export function absenceAdvice(name: string, kernels: Iterable<string>, own: string[] = []): string | undefined {
   const listed = notSimulated().find(({ names }) => names.includes(name));
-  const meant = listed ? undefined : nearest(name, existing);
-  const length = name.length - name.lastIndexOf('/') - 1;
-  if (meant && distance(name.toLowerCase(), meant.toLowerCase()) <= (length < 4 ? 1 : length < 16 ? 2 : 3))
-    return `did you mean '${meant}'?`;
-  const entry =
-    listed ?? notSimulated().find(({ names }) => names.some((one) => one.includes('*') && matches(one, name)));
+  const family = notSimulated().find(({ names }) => names.some((one) => one.includes('*') && matches(one, name)));
+  const meant = listed ? undefined : nearest(name, family ? own : [...own, ...kernels]);
+  if (meant && isSlip(name, meant)) return `did you mean '${meant}'?`;
+  const entry = listed ?? family;
   return entry && `not simulated; ${entry.advice.replaceAll('`', '')}`;
+}
+
+/** Linux's names come in kin that are close in spelling: `rcu_read_lock_bh`, `time_after64` and `__wake_up` are no slips. */
+function isSlip(typed: string, meant: string): boolean {
+  const [a, b] = [typed, meant].map((name) => name.toLowerCase().replace(/^.*\//, '')) as [string, string];
+  if (a === b) return true;
+  const extra = a.includes(b) ? a.replace(b, '') : '';
+  if (/^(_+|_\w+|\w+_|\d+)$/.test(extra) || (typed === typed.toUpperCase()) !== (meant === meant.toUpperCase()))
+    return false;
+  const isShuffled = [...a].sort().join() === [...b].sort().join();
+  return distance(a, b) <= (a.length < 6 && !isShuffled ? 1 : 2);
 }
 
 export const UNLISTED = `not simulated, if Linux has it; ${join(packageRoot, 'docs/kernel-api.md')} lists all that is`;

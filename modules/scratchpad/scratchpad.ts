@@ -55,8 +55,12 @@ async function scratchpad_write(file: file, from: UserPtr, count: number, ppos: 
   return copied === 0 && count > 0 ? -ENOSPC : copied;
 }
 
-function scratchpad_ioctl(_file: file, command: number, argument: number): number {
-  return command === SCRATCHPAD_GET_LENGTH ? put_user(u32, length, argument) : -ENOTTY;
+async function scratchpad_ioctl(_file: file, command: number, argument: number): Promise<number> {
+  if (command !== SCRATCHPAD_GET_LENGTH) return -ENOTTY;
+  await mutex_lock(lock);
+  const error = put_user(u32, length, argument);
+  mutex_unlock(lock);
+  return error;
 }
 
 const device: miscdevice = {

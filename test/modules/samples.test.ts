@@ -39,6 +39,16 @@ describe.each([
   });
 });
 
+it('has no race when several processes use the scratchpad and the guestbook at once', async () => {
+  const shell = await bootShell();
+  const users = ['/dev/scratchpad', '/proc/guestbook'];
+  const jobs = users.map((file) => `echo a > ${file} & echo b > ${file} & cat ${file} &`).join(' ');
+  const { status } = await shell.run(
+    `modprobe -a scratchpad guestbook; ioctl /dev/scratchpad '_IOR(s,1,4)' & ${jobs} wait`,
+  );
+  expect([status, shell.reports()]).toEqual([0, []]);
+});
+
 it('refuses to overfill the scratchpad and the guestbook', async () => {
   const shell = await bootShell();
   const script = `modprobe scratchpad; ! cat /dev/zero > /dev/scratchpad; wc -c < /dev/scratchpad

@@ -47,6 +47,16 @@ const SILENT = {
     'await add()',
     'await add()',
   ],
+  more_contexts_than_slots: [
+    `const done = Array(300).fill(0);
+    async function spread(from: number) {
+      const works = Array.from({ length: 150 }, (_, i) => DECLARE_WORK('w', async () => { done[from + i]++; await msleep(9); done[from + i]++; }));
+      for (const work of works) schedule_work(work);
+      for (const [i, work] of works.entries()) { await flush_work(work); done[from + i]++; }
+    }`,
+    'await spread(0)',
+    'await spread(150)',
+  ],
   barriers_around_atomics: [
     "const n = static_alloc(atomic_t, 'n'); let x = 0;",
     'x = 1; smp_mb__before_atomic(); atomic_inc(n)',

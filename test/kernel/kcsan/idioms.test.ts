@@ -115,7 +115,7 @@ const REPORTED = {
     'memset(p, 0, 9000)',
     'show(READ_ONCE(u32.load(p + 5000)))',
   ],
-  word_across_granules: ["const p = static_alloc(array(u8, 16), 'p');", 'u32.store(p + 6, 1)', 'show(u8.load(p + 9))'],
+  word_across_granules: ["const p = static_alloc(array(u8, 16), 'p');", 'memset(p + 6, 1, 4)', 'show(u8.load(p + 9))'],
   vmalloc_across_pages: [
     'const p = vmalloc(3 * PAGE_SIZE); function exit() { vfree(p); }',
     'memset(p + 100, 0, 2 * PAGE_SIZE)',

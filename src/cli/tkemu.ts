@@ -10,7 +10,7 @@ import { shellQuote } from '../ground/shell-quote.ts';
 import { readText } from '../ground/text.ts';
 import { findKernel } from '../kbuild/default-kernel.ts';
 import { runProgram } from './program.ts';
-import { warnIfReconfigured } from './tkemu/kernel-config.ts';
+import { wantsInstrumentation, warnIfReconfigured } from './tkemu/kernel-config.ts';
 import { parseCommandLine } from './tkemu/options.ts';
 import { Output } from './tkemu/output.ts';
 import { isSearch } from './tkemu/search-options.ts';
@@ -31,7 +31,11 @@ export function main(args: string[]): Promise<number> {
     warnIfReconfigured(image);
     if (searches && commands !== undefined) {
       const { search } = await import('./tkemu/search.ts');
-      return search({ vmlinux, machine, commands, file }, flags, output.streams());
+      return search(
+        { vmlinux, machine, commands, file, wantsInstrumentation: wantsInstrumentation(image) },
+        flags,
+        output.streams(),
+      );
     }
 
     if (flags.kunit) {

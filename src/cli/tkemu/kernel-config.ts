@@ -30,6 +30,10 @@ export function warnOfMissingCheckers(image: KernelImage): void {
   printDiagnostic(warning(`this kernel does not check for ${blindSpots}`, { fix }), 'tkemu');
 }
 
+export function wantsInstrumentation(image: KernelImage): boolean {
+  return builtSettings(image).includes('CONFIG_INSTRUMENT_MODULES=y');
+}
+
 export function warnIfReconfigured(image: KernelImage): void {
   const directory = dirname(image.path);
   const file = join(directory, '.config');

@@ -59,7 +59,7 @@ export class Machine {
   readonly image: KernelImage;
   readonly log: LogRecord[] = [];
   readonly reports: KernelReport[] = [];
-  /** The modules that it has loaded which were built without instrumentation, if its kernel wants that. */
+  /** The modules that it has loaded which were built without instrumentation. */
   readonly uninstrumented = new Set<string>();
   panicked = false;
 
@@ -243,7 +243,7 @@ export class Machine {
       log: (record) => this.addLog(record),
       report: (report) => this.addReport(report),
       evaluate: (name, code, sourceMap) => {
-        if (file.exports.has('__enter') && !code.includes(INSTRUMENTED_MARK)) this.uninstrumented.add(name);
+        if (!code.includes(INSTRUMENTED_MARK)) this.uninstrumented.add(name);
         return images.compileModule(name, code, sourceMap());
       },
       drain: () => realm.drain(),

@@ -15,6 +15,8 @@ export interface Scenario {
   commands: string;
   /** The script that they came from. */
   file?: string;
+  /** Whether the kernel has a checker that a module must be built for. */
+  wantsInstrumentation?: boolean;
 }
 
 /** What varies between runs: the seed, or which allocation by module code fails (from 1; none for 0). */
@@ -85,7 +87,7 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
     result.allocations = await unloadAndCount(machine.process('rmmod'), shell.place);
   }
   result.reports = machine.reports.slice(0, MOST_REPORTS);
-  if (!streams) result.notices.push(...[...machine.uninstrumented].map(notInstrumented));
+  if (scenario.wantsInstrumentation) result.notices.push(...[...machine.uninstrumented].map(notInstrumented));
   machine.dispose();
   return result;
 }

@@ -61,7 +61,7 @@ export function call_site_save(above: Callee, depth = SITE_DEPTH): StackTrace | 
 
 export function stack_trace_frames(trace: StackTrace | null): Frame[] {
   const frames = host.frames(trace);
-  if (!CONFIG_INSTRUMENT_MODULES || !trace) return frames;
+  if (!trace) return frames;
   const { places = [], module } = awaits.get(trace) ?? {};
   const waiting = places.map((place) => place_frame(place, module));
   if (frames.length === 0) return waiting.reverse();

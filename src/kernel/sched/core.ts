@@ -125,7 +125,7 @@ export function run_next_task(): Task {
   const task = ready[choose_task(ready)];
   const idle = save_context();
   dequeue(task);
-  if (CONFIG_INSTRUMENT_MODULES) begin_turn(task);
+  begin_turn(task);
   task.awaits_in_slice = 0;
   load_context({ ...task.saved, cpu: place(task) });
   if (tracing) trace_turn(task);

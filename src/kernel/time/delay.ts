@@ -35,7 +35,7 @@ export function usleep_range(min: number, max: number): Promise<void> {
 }
 EXPORT_SYMBOL(usleep_range);
 
-/** Busy-waits for some nanoseconds. Interrupts arrive meanwhile, if they are on; other tasks do not run. */
+/** Busy-waits for some nanoseconds. Interrupts arrive meanwhile, if they are on, and the task may be preempted as it returns. */
 export function ndelay(nsecs: number): void {
   const end = now() + (Number.isFinite(nsecs) ? nsecs : 0);
   do {

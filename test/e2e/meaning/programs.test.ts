@@ -9,9 +9,11 @@ import { program } from './programs.ts';
 
 // FC_RUNS=2000 is a thorough run.
 it("a module of several files does what Node does with tsc's output, or is refused", { timeout: 0 }, async () => {
-  const directory = await kernel('fast');
   const outcomes = { same: 0, refused: 0, 'loud where Node throws': 0 };
-  for (const batch of inBatches(generated(Number(process.env.FC_RUNS ?? 30), program), 100)) {
+  const count = Number(process.env.FC_RUNS ?? 30);
+  for (const [turn, batch] of inBatches(generated(count, program), Math.min(count / 2, 100)).entries()) {
+    // Modules are instrumented for one of these.
+    const directory = await kernel(turn % 2 ? 'fast' : 'default');
     const [cwd, reference] = [scratch(), scratch()];
     for (const { name, files } of batch) for (const root of [cwd, reference]) writeFiles(join(root, name), files);
     const expected = underNode(

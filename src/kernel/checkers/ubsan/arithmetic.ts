@@ -9,7 +9,7 @@ const SIGNED_FIX = 'A bitwise operator gives a signed 32-bit number. Make it uns
 
 /** The right operand of `/` or `%`. */
 export function __ubsan_divisor(divisor: unknown, where: string): unknown {
-  if (divisor === 0) {
+  if (CONFIG_UBSAN && divisor === 0) {
     const fix = 'It gives Infinity or NaN here, and traps in C. Check the divisor first.';
     ubsan_report(
       'division-overflow',
@@ -24,7 +24,7 @@ EXPORT_SYMBOL(__ubsan_divisor);
 
 /** The right operand of a shift. */
 export function __ubsan_exponent(exponent: unknown, where: string): unknown {
-  if (is_out_of_range(exponent)) report_exponent(exponent, where, __ubsan_exponent);
+  if (CONFIG_UBSAN && is_out_of_range(exponent)) report_exponent(exponent, where, __ubsan_exponent);
   return exponent;
 }
 EXPORT_SYMBOL(__ubsan_exponent);
@@ -32,6 +32,7 @@ EXPORT_SYMBOL(__ubsan_exponent);
 /** `value << exponent`, where more than its bits may matter. One that only reaches the sign may be a mask, unless `is_number`. */
 export function __ubsan_shift(value: number, exponent: number, is_number: boolean, where: string): number {
   const result = value << exponent;
+  if (!CONFIG_UBSAN) return result;
   if (is_out_of_range(exponent)) report_exponent(exponent, where, __ubsan_shift);
   else if (typeof value === 'number' && result !== value * 2 ** exponent && Number.isInteger(value)) {
     const exact = value * 2 ** exponent;
@@ -50,7 +51,13 @@ EXPORT_SYMBOL(__ubsan_shift);
 
 /** `a === b`, or `a !== b`. */
 export function __ubsan_same(a: unknown, b: unknown, is_equality: boolean, where: string): boolean {
-  if (typeof a === 'number' && typeof b === 'number' && Math.abs(a - b) === 2 ** BITS && is_flipped(Math.min(a, b))) {
+  if (
+    CONFIG_UBSAN &&
+    typeof a === 'number' &&
+    typeof b === 'number' &&
+    Math.abs(a - b) === 2 ** BITS &&
+    is_flipped(Math.min(a, b))
+  ) {
     const what = `${a} and ${b} have the same 32 bits, but ${text_of(where)} is ${!is_equality}`;
     ubsan_report('implicit-conversion', stack_trace_save(undefined, __ubsan_same), what, SIGNED_FIX);
   }
@@ -60,7 +67,7 @@ EXPORT_SYMBOL(__ubsan_same);
 
 /** The left operand of `(x & MASK) > 0`. */
 export function __ubsan_positive(bits: unknown, where: string): unknown {
-  if (typeof bits === 'number' && bits < 0) {
+  if (CONFIG_UBSAN && typeof bits === 'number' && bits < 0) {
     const what = `bit 31 is set, but ${text_of(where)} is false`;
     ubsan_report('implicit-conversion', stack_trace_save(undefined, __ubsan_positive), what, SIGNED_FIX);
   }

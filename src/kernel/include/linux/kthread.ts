@@ -19,7 +19,7 @@ export function kthread_create<T>(
   return __kthread_create(() => threadfn(data), threadfn.name || comm, comm, this_module());
 }
 
-/** Makes a thread and starts it. It first runs when the caller next waits. */
+/** Makes a thread and starts it. It may run at once. */
 export function kthread_run<T>(
   threadfn: (data: T) => number | Promise<number>,
   data: T,

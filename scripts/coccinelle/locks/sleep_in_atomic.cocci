@@ -5,14 +5,21 @@
 virtual context, org, report
 
 @r exists@
-identifier lock =~ "^((raw_)?spin_lock(_bh|_irq|_irqsave|_nested)?|rcu_read_lock|preempt_disable|local_(bh_disable|irq_disable|irq_save))$";
+identifier lock =~ "^((raw_)?spin_(try)?lock(_bh|_irq|_irqsave|_nested)?|rcu_read_lock|preempt_disable|local_(bh_disable|irq_disable|irq_save))$";
 identifier unlock =~ "^((raw_)?spin_unlock|rcu_read_unlock|preempt_enable|local_(bh_enable|irq_enable|irq_restore))";
 identifier f = {functions.sleeping, functions.blocking}, release = functions.releasing;
-expression l;
+expression l, flags;
+statement S;
 position p, call;
 @@
 (
-  lock@p(l, ...)
+  if (!lock@p(l)) S
+  ... when != unlock(l, ...)
+      when != release(...)
+      when any
+  f@call(...)
+|
+  \(lock@p(l, ...);\|flags = lock@p(l);\)
   ... when != unlock(l, ...)
       when != release(...)
       when any

@@ -24,6 +24,7 @@ position r.test;
   IS_ERR@test(x)
 
 @depends on patch && !shared exists@
+identifier r.alloc = functions.allocating;
 expression r.x;
 position r.test;
 @@

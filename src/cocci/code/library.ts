@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import type { CallExpression, Node } from 'oxc-parser';
 import { KERNEL_TRAITS } from '../../ground/kernel-traits.ts';
 import { refuseDeepNesting } from '../../ground/nesting.ts';
-import { declarationIn, type Open, originOf, type ParsedFile } from '../../ground/origin.ts';
+import { declarationIn, isReassignable, type Open, originOf, type ParsedFile } from '../../ground/origin.ts';
 import { packageRoot } from '../../ground/package.ts';
 import { parseScript } from '../../ground/parse-script.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
@@ -80,7 +80,8 @@ export class Library {
     for (const { call, isGuarded } of calls) {
       // It lets go of its caller's lock first.
       if (ENDS_ATOMIC.test(calleeOf(call) ?? '') && !takesLockBefore(call, calls)) return false;
-      if (!isGuarded && (call.arguments.some(allowsSleep) || this.called(call, file)?.sleeps)) return true;
+      if (!isGuarded && (call.arguments.some((one) => allowsSleep(one, file)) || this.called(call, file)?.sleeps))
+        return true;
     }
     return false;
   }
@@ -114,9 +115,14 @@ function takesLockBefore(release: CallExpression, calls: Body['calls']): boolean
   return calls.some(({ call }) => call.start < release.start && /(_lock|_disable|_save)/.test(calleeOf(call) ?? ''));
 }
 
-function allowsSleep(flags: Node): boolean {
-  if (flags.type === 'BinaryExpression') return flags.operator === '|' && [flags.left, flags.right].some(allowsSleep);
-  return flags.type === 'Identifier' && SLEEPING_FLAGS.test(flags.name);
+/** A constant of the file's own is looked through, once. */
+function allowsSleep(flags: Node, file?: ParsedFile): boolean {
+  if (flags.type === 'BinaryExpression')
+    return flags.operator === '|' && (allowsSleep(flags.left, file) || allowsSleep(flags.right, file));
+  if (flags.type !== 'Identifier') return false;
+  const own = file && declarationIn(file.program, file.program.body, flags.name);
+  if (own?.type !== 'VariableDeclarator') return SLEEPING_FLAGS.test(flags.name);
+  return !!own.init && !isReassignable(own) && allowsSleep(own.init);
 }
 
 function failureByType({ params, returnType }: FunctionNode, { text }: ParsedFile): Traits['fails'] {

@@ -12,8 +12,15 @@ import type { Writer } from './writer.ts';
 
 export type AnyFunction = Extract<Node, { generator: boolean }> & { body: Node };
 
+/** Built-in methods, under which nothing can be suspended. */
+const CALLS_BACK =
+  /^(then|catch|finally|map|flatMap|forEach|filter|find(Last)?(Index)?|some|every|reduce(Right)?|sort|toSorted|from|replace(All)?)$/;
+
 /** Whether the function is of a kind that can be one. A constructor, an accessor and a generator run whole. */
 export function mayBeResumable(node: AnyFunction, parent: Node): boolean {
+  const method =
+    parent.type === 'CallExpression' && parent.callee.type === 'MemberExpression' ? parent.callee.property : undefined;
+  if (!node.async && method?.type === 'Identifier' && CALLS_BACK.test(method.name)) return false;
   const isMember = (parent.type === 'MethodDefinition' || parent.type === 'Property') && parent.value === node;
   return !node.generator && (!isMember || parent.kind === 'method' || parent.kind === 'init');
 }

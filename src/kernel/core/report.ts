@@ -35,6 +35,8 @@ export interface Report {
   epilogue?: () => void;
   /** The allocation at fault. Only the first report about one is logged in full. */
   about?: object;
+  /** If its checker knows it for such a repeat, the line to log in place of the rest. */
+  brief?: string;
   /** By default, TAINT_WARN. */
   taint?: number;
 }
@@ -68,12 +70,13 @@ export function report(parts: Report): void {
   const { kind, opening, title, details, bare, epilogue } = parts;
   const trace = parts.trace === undefined ? stack_trace_save(undefined, report) : parts.trace;
   const level = kind === 'panic' ? KERN_EMERG : kind === 'warning' ? KERN_WARNING : KERN_ERR;
-  const is_repeat = parts.about && !verbose_reports && reported.has(parts.about);
+  const is_repeat = !verbose_reports && (parts.brief || (parts.about && reported.has(parts.about)));
   if (parts.about) reported.add(parts.about);
   const text = transcribe(() => {
     if (is_repeat) {
       printk(`${level}%s\n`, title);
-      printk(`${level}The object is the one that was reported above. To see all, boot with verbose_reports.\n`);
+      const line = parts.brief ?? 'The object is the one that was reported above';
+      printk(`${level}%s. To see all, boot with verbose_reports.\n`, line);
       return;
     }
     if (opening) printk(`${level}%s\n`, opening);

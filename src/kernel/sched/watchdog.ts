@@ -63,6 +63,7 @@ export function touch_softlockup_watchdog(): void {
 EXPORT_SYMBOL(touch_softlockup_watchdog);
 
 function soft_lockup(deadline: number): never {
+  const is_slow = now() <= deadline;
   advance_to(deadline);
   const seconds = Math.round(watchdog_thresh * 2.2);
   report({
@@ -72,6 +73,8 @@ function soft_lockup(deadline: number): never {
     taint: TAINT_SOFTLOCKUP,
     details() {
       printk('It has not slept or yielded in all that time. A long loop needs: await cond_resched()\n');
+      if (CONFIG_INSTRUMENT_MODULES && is_slow)
+        printk('If it only computes, KCSAN_SANITIZE := n in its Kbuild file makes it many times quicker.\n');
       print_held_locks(this_task);
     },
   });

@@ -74,9 +74,7 @@ it('ends with the guilty line, the related ones and the fix', async () => {
 
 it("shows both sides of a race, and the race detector's own advice", async () => {
   const text = summary((await reportsOf('insmod racy.ko'))[0]);
-  expect(text).toMatch(
-    /error: KCSAN: data-race in init \/ work\n.*note: the other read-write is here.*fix: hold one/s,
-  );
+  expect(text).toMatch(/error: KCSAN: data-race in init \/ work\n.*note: the other read-write is here.*fix: hold one/s);
   for (const line of ['2 |       n++; });', '4 |       n += 2;']) expect(text).toContain(line);
 });
 

@@ -111,6 +111,17 @@ const OTHERS = {
       read: () => 0,
       release() { WARN_ON(atomic_read(busy)); return 0; } } };
     const init = () => misc_register(dev); const exit = () => misc_deregister(dev);`,
+  removal: `const p = kzalloc(8, GFP_KERNEL), lock = DEFINE_MUTEX('lock');
+    const plain = (m: seq_file) => { for (let i = 0; i < 3; i++) seq_printf(m, '%u', u32.load(p)); return 0; };
+    async function sleepy(m: seq_file) { await mutex_lock(lock); await msleep(1); plain(m); mutex_unlock(lock); return 0; }
+    const dev: miscdevice = { minor: MISC_DYNAMIC_MINOR, name: 'd', fops: { write(_file, _buffer, count) {
+      remove_proc_subtree('dir', null); kfree(p); return count; } } };
+    function init() {
+      const dir = proc_mkdir('dir', null);
+      for (const show of [plain, sleepy]) proc_create_single(show.name, 0o444, dir, show);
+      return misc_register(dev);
+    }
+    const exit = () => misc_deregister(dev);`,
   traced: `async function inner() { await msleep(1);
       [1].forEach(() => plain()); }
     function plain() { WARN_ON(true); }
@@ -170,6 +181,11 @@ it('aims one interrupt at the end of a long teardown', async () => {
 it("brings one process's last call into another's first", async () => {
   const script = 'insmod window.ko; for i in 1 2 3; do cat /dev/d & : > /dev/d; wait; done';
   expect(await titles(script)).not.toEqual([]);
+});
+
+it('lets the calls in a file end before its removal returns', async () => {
+  const script = 'insmod removal.ko; cat /proc/dir/plain & cat /proc/dir/sleepy & echo > /dev/d; wait; rmmod removal';
+  expect(await titles(script)).toEqual([]);
 });
 
 it('replays a seed exactly', async () => {

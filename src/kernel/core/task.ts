@@ -77,8 +77,10 @@ export class Task implements task_struct {
   preempted: Suspended | null = null;
   /** Nanoseconds for which it has run since it last gave up its CPU by itself, but for the present turn. */
   ran = 0;
-  /** The promises that its calls have returned in this turn, and that it has not awaited. */
-  readonly unsettled = new Set<unknown>();
+  /** The promises that its calls have returned in this turn, and that it has not awaited, with what each stands for. */
+  readonly unsettled = new Map<object, Suspended | undefined>();
+  /** What it is to wait for as soon as the kernel call that it is in has returned. */
+  readonly owed_waits: (() => Promise<unknown>)[] = [];
   /** Whether it waits for a promise that only a module can settle. */
   awaits_promise = false;
 

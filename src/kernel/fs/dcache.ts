@@ -10,6 +10,9 @@ import type { Listing } from 'linux/publish';
 import { S_IFCHR, S_IFDIR, S_IFLNK, S_IFREG } from 'linux/stat';
 import { sync_hooks } from '../core/hooks';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
+import type { Task } from '../core/task';
+import { wait_for_users } from '../sched/preemption';
+import { WaitList } from '../sched/wait-list';
 
 /** What an entry is: a file if it has `fops`, a link if it has a `target`, and otherwise a directory. */
 export interface Contents {
@@ -25,6 +28,8 @@ const NAME_MAX = 255;
 /** The entries that modules have made and not yet removed, oldest first. */
 export const module_entries = new Set<Dentry>();
 
+export const call_returned = new WaitList();
+
 export class Dentry implements inode {
   readonly mode: number;
   readonly i_private: unknown;
@@ -36,6 +41,8 @@ export class Dentry implements inode {
   owner: ModuleOwner | null = null;
   created_at: StackTrace | null = null;
   removed = false;
+  /** The tasks that are in one of its operations. */
+  readonly users = new Set<Task>();
 
   constructor(
     readonly name: string,
@@ -77,10 +84,18 @@ export class Dentry implements inode {
     if (this.removed) return;
     this.removed = true;
     // A device's files stay open, and calls go on in them.
-    if (CONFIG_CHECK_SYNC && !this.contents.device) sync_hooks.drained?.(this);
+    if (!this.contents.device) this.drain();
     for (const child of this.children.values()) child.remove();
     this.parent?.children.delete(this.name);
     module_entries.delete(this);
+  }
+
+  private drain(): void {
+    const drained = (): void => {
+      if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(this);
+    };
+    if (CONFIG_PREEMPT) wait_for_users(`removing ${this.path}`, this.users, call_returned, drained);
+    drained();
   }
 }
 

@@ -20,13 +20,13 @@ import { FMODE_LSEEK, FMODE_READ, FMODE_WRITE, type file, type file_operations }
 import type { ModuleOwner } from 'linux/module_owner';
 import { warn_slowpath_fmt } from '../core/bug';
 import { spend } from '../core/clock';
-import { linked_modules } from '../core/context';
+import { linked_modules, this_task } from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { define_syscalls } from '../core/host.h';
 import { pin_module } from '../module/refcount';
 import { call_module, preemptible } from '../sched/module-call';
 import { chrdev_open, type Server } from './cdev';
-import type { Dentry } from './dcache';
+import { call_returned, type Dentry } from './dcache';
 import { lookup } from './namei';
 import { lend_user_buffer, MAX_RW_COUNT } from './uaccess';
 
@@ -165,8 +165,16 @@ async function call(
   most = Number.POSITIVE_INFINITY,
 ): Promise<number> {
   const name = `${operation} of ${file.f_inode.path}`;
-  const result = await call_module(file.owner, name, () => run(file.f_op));
-  if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(file.f_inode);
+  const [task, { users }] = [this_task, file.f_inode];
+  let result: unknown;
+  users.add(task);
+  try {
+    result = await call_module(file.owner, name, () => run(file.f_op));
+  } finally {
+    if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(file.f_inode);
+    users.delete(task);
+    call_returned.wake_all();
+  }
   if (result === -ERESTARTSYS) return -EINTR;
   if (typeof result === 'number' && Number.isInteger(result) && result <= most) return result;
   const fault = Number.isInteger(result) ? `more than the ${most} bytes asked for` : 'which is not an integer';

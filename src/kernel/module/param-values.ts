@@ -4,7 +4,6 @@ import { EINVAL, ENOSPC, ERANGE, EROFS } from 'linux/errno';
 import { kstrtobool, kstrtoll, kstrtoull } from 'linux/kstrtox';
 import type { kernel_param, ParamType } from 'linux/moduleparam';
 import { encodeUtf8 } from '../../formats/utf8';
-import { preemptible } from '../sched/module-call';
 
 /** Why a text was refused. */
 class Rejection {
@@ -24,7 +23,7 @@ const WIDTHS = { byte: 8, short: -16, ushort: 16, int: -32, uint: 32, hexint: 32
 /** Sets a parameter, or leaves it as it was. `text` is undefined for a bare name. */
 export async function set_param(param: kernel_param, text: string | undefined): Promise<Rejection | undefined> {
   if (param.kind === 'callback') {
-    const error = await preemptible(param.ops.set, param.ops)(text);
+    const error = await param.ops.set(text);
     return error < 0 ? new Rejection(error) : undefined;
   }
   const value = parse_param(param, text);

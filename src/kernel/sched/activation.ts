@@ -17,7 +17,7 @@ export type Steps = Generator<Stop | undefined, unknown, unknown>;
 /** The key for what is ordered by a promise that a module resolves itself. */
 export const OWN_PROMISES = {};
 
-const by_promise = new WeakMap<object, Activation>();
+const MOST_UNSETTLED = 256;
 
 export class Activation implements Suspended {
   /** Null while it runs, and when it has ended. Each stop is a new array, so one tells whether it has moved on. */
@@ -27,8 +27,9 @@ export class Activation implements Suspended {
   /** Null in an interrupt. */
   private task: Task | null = interrupt_level() === 0 ? this_task : null;
   private promise: Promise<unknown> | undefined;
-  /** The one that awaits it. */
+  /** The ones of its task that await it, and that it awaits. */
   private caller: Activation | undefined;
+  private callee: Activation | undefined;
 
   constructor(private readonly steps: Steps) {
     this.task?.activations.add(this);
@@ -51,7 +52,7 @@ export class Activation implements Suspended {
       }
     }
     const promise = this.start();
-    this.task?.unsettled.add(promise);
+    if (this.task) leave_unsettled(this.task, promise, this);
     return promise;
   }
 
@@ -64,25 +65,17 @@ export class Activation implements Suspended {
 
   step(): Suspended | null {
     const [awaited] = this.stop ?? [];
-    const callee = is_thenable(awaited) ? by_promise.get(awaited) : undefined;
-    if (!this.stop) return this.caller?.stop?.[0] === this.promise ? (this.caller ?? null) : null;
-    if (callee) callee.caller ??= this;
+    const { callee, caller } = this;
+    if (!this.stop) return caller?.callee === this ? caller : null;
     if (!is_thenable(awaited)) this.advance(false, awaited);
-    else if (callee?.stop) return callee.task === this_task && callee.is_ready ? callee : null;
+    else if (callee?.stop) return callee;
     else if (!callee || is_thenable(callee.result)) return null;
     else this.advance(callee.has_failed, callee.result);
     return this;
   }
 
-  /** Whether it has stopped at something other than the kernel's or the module's own promise. */
-  private get is_ready(): boolean {
-    const [awaited] = this.stop ?? [];
-    return !is_thenable(awaited) || by_promise.has(awaited);
-  }
-
   private start(): Promise<unknown> {
     this.promise = this.drive();
-    by_promise.set(this.promise, this);
     return this.promise;
   }
 
@@ -94,10 +87,8 @@ export class Activation implements Suspended {
     }
     for (let stop = this.stop; stop; stop = this.stop) {
       let [failed, input]: [boolean, unknown] = [false, undefined];
-      const callee = is_thenable(stop[0]) ? by_promise.get(stop[0]) : undefined;
-      if (callee) callee.caller ??= this;
       try {
-        input = await (stop.length > 0 ? stop[0] : switch_out_preempted(this));
+        input = await (stop.length > 0 ? stop[0] : this.give_way());
       } catch (thrown) {
         [failed, input] = [true, thrown];
       }
@@ -107,13 +98,19 @@ export class Activation implements Suspended {
         if (this.task.awaits_promise || this.task.doom) await rejoin(this.task);
         else this.adopt();
       }
-      if (CONFIG_CHECK_SYNC && is_thenable(stop[0])) sync_hooks.acquired?.(callee ?? OWN_PROMISES);
+      if (CONFIG_CHECK_SYNC && is_thenable(stop[0]))
+        for (const key of [stop[0], OWN_PROMISES]) sync_hooks.acquired?.(key);
       if (this.stop === stop || (this.stop && failed && stop.length === 0)) this.advance(failed, input);
       // It has been stepped meanwhile, and was preempted again.
       else if (this.stop?.length === 0) this.advance(false, undefined);
     }
     if (this.has_failed) throw this.result;
     return this.result;
+  }
+
+  private give_way(): Promise<unknown> {
+    const { owed_waits } = this_task;
+    return owed_waits.length > 0 ? pay(owed_waits) : switch_out_preempted(this);
   }
 
   /** Its task has gone on without it, so it is run by whoever woke it, as a callback would be. */
@@ -125,11 +122,16 @@ export class Activation implements Suspended {
 
   private advance(failed: boolean, input: unknown): void {
     this.stop = null;
+    this.callee = undefined;
     try {
       const { done, value } = failed ? this.steps.throw(input) : this.steps.next(input);
+      const awaited = done ? value : value?.[0];
       if (done) this.end(false, value);
       else this.stop = value ?? [];
-      this.task?.unsettled.delete(done ? value : value?.[0]);
+      if (!is_thenable(awaited)) return;
+      this.callee = this.task?.unsettled.get(awaited) as Activation | undefined;
+      if (this.callee) this.callee.caller = this;
+      this.task?.unsettled.delete(awaited);
     } catch (thrown) {
       remember_awaits(thrown);
       this.end(true, thrown);
@@ -140,8 +142,17 @@ export class Activation implements Suspended {
     this.has_failed = failed;
     this.result = result;
     this.task?.activations.delete(this);
-    if (CONFIG_CHECK_SYNC && this.promise) sync_hooks.released?.(this);
+    if (CONFIG_CHECK_SYNC && this.promise) sync_hooks.released?.(this.promise);
   }
+}
+
+async function pay(waits: Task['owed_waits']): Promise<void> {
+  for (const wait of waits.splice(0)) await wait();
+}
+
+/** One that is never awaited keeps its task from being preempted, so there is no need to count very many. */
+export function leave_unsettled({ unsettled }: Task, promise: object, activation?: Activation): void {
+  if (unsettled.size < MOST_UNSETTLED) unsettled.set(promise, activation);
 }
 
 /** The steps of a call that the kernel makes. A promise that it returns is awaited here, where the task is known. */

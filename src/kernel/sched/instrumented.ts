@@ -8,7 +8,7 @@ import { this_task } from '../core/context';
 import { access_hooks, type Direction, sync_hooks, VARIABLE, WHOLE } from '../core/hooks';
 import { manner, place, set_place } from '../core/place';
 import type { Callee } from '../core/stacktrace';
-import { Activation, called_by_kernel, is_thenable, OWN_PROMISES, type Steps } from './activation';
+import { Activation, called_by_kernel, is_thenable, leave_unsettled, OWN_PROMISES, type Steps } from './activation';
 import { is_preempted, note_touch, runs_whole } from './preemption';
 
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -73,7 +73,7 @@ export function __call(
 
   const result = Reflect.apply(callee, self, args);
   if (kind === 'binds' && kind_of(self as Callable) === 'resumable') kinds.set(result as object, 'resumable');
-  if (is_thenable(result)) this_task.unsettled.add(result);
+  if (is_thenable(result)) leave_unsettled(this_task, result);
   if (kind === 'built-in' || !is_preempted()) return result;
   given = preempted(result);
   return given;

@@ -1,19 +1,23 @@
 // Whether a task is preempted at a point in a module's code, with CONFIG_PREEMPT. One that is atomic there keeps its CPU,
 // and stands still while the others go on. Whoever must wait for it, as for its spinlock, has it run on top of their own
 // stack until the wait is over: that is what spinning comes to here.
+import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { interrupt_point, now, slice_started } from '../core/clock';
-import { is_atomic, load_context, online_cpus, save_context, this_cpu, this_task } from '../core/context';
+import { is_atomic, load_context, may_sleep, online_cpus, save_context, this_cpu, this_task } from '../core/context';
 import type { Context, Task } from '../core/task';
 import { ambushes, pass_aimed_point } from './ambush';
+import { blocking } from './blocking';
 import { could_run_beside, occupant_of, preempted_tasks } from './core';
 import { interrupt_level } from './held';
 import { choose_to_cut_in } from './policy';
-import { TIME_SLICE } from './wait-list';
+import { NEVER, TIME_SLICE, type WaitList } from './wait-list';
 
 /** Nanoseconds. A task that has kept running for longer is left to the soft lockup detector. */
 const LONGEST_RUN = 1e9;
 /** Smaller numbers are taken for sizes and flags, and not for addresses. */
 const LOWEST_ADDRESS = 4096;
+/** For so many nanoseconds, a wait for others looks again whether they have fallen asleep. After that it may be a hang. */
+const PATIENCE = 1e8;
 const MOST_THINGS = 4096;
 
 /** The CPUs of the contexts that are on the stack under the running one, outermost first. */
@@ -53,11 +57,32 @@ export function is_preempted(): boolean {
   interrupt_point();
   const task = this_task;
   if (rigid_frames > 0 || interrupt_level() > 0) return false;
-  if (is_being_helped) return true;
+  if (is_being_helped || (task.owed_waits.length > 0 && task.unsettled.size === 0)) return true;
   // A promise that is not yet awaited may have work pending, which would run on without the task.
   if (task.unsettled.size > 0 || task.continuations.length > 0 || !could_run_beside()) return false;
   const slice = now() - slice_started;
   return task.ran + slice < LONGEST_RUN && choose_to_cut_in(task, is_aimed, slice > TIME_SLICE);
+}
+
+/**
+ * For a function that sleeps in Linux and returns no promise here: waits until `users` has no task that is under way.
+ * An instrumented caller sleeps as the call returns. Any other can only have the preempted ones run on.
+ */
+export function wait_for_users(name: string, users: ReadonlySet<Task>, left: WaitList, then: () => void): void {
+  const self = this_task;
+  // One that sleeps interruptibly waits for the user, and may do so for ever.
+  const is_busy = (task: Task): boolean =>
+    task !== self && !task.outcome && (task.queued || task.state !== TASK_INTERRUPTIBLE);
+  const are_gone = (): boolean => ![...users].some(is_busy);
+  if (are_gone()) return;
+  if (self.activations.size > 0 && rigid_frames === 0 && self.unsettled.size === 0 && may_sleep()) {
+    const wait = async (): Promise<void> => {
+      for (const end = now() + PATIENCE; !are_gone(); )
+        await left.wait(are_gone, TASK_UNINTERRUPTIBLE, now() < end ? now() + TIME_SLICE : NEVER);
+      then();
+    };
+    self.owed_waits.push(() => blocking(name, wait, () => 'the calls that are under way in the file'));
+  } else for (const task of users) wait_out(task, () => task.activations.size > 0);
 }
 
 /** Runs a preempted task, here and now, for as long as `waits` holds. Returns false if it cannot get that far. */

@@ -35,7 +35,7 @@ export interface Report {
   epilogue?: () => void;
   /** The allocation at fault. Only the first report about one is logged in full. */
   about?: object;
-  /** If its checker knows it for such a repeat, the line to log in place of the rest. */
+  /** If its checker knows it for such a repeat, the lines to log in place of the rest. */
   brief?: string;
   /** By default, TAINT_WARN. */
   taint?: number;

@@ -75,7 +75,7 @@ export function report_race(race: Race): void {
     bare: true,
     brief: first_time(`race on ${name} [${current_owner?.name}]`)
       ? undefined
-      : `The race is on ${name} again, at ${frame_of(second)} and ${frame_of(first)}`,
+      : `The race is on ${name}\nIt is between ${frame_of(second)} and ${frame_of(first)}`,
     details() {
       pr_err('\nThe race is on %s\n', name);
       const region = target.size > 0 ? find_region(target.address) : undefined;

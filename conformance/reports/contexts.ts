@@ -82,7 +82,6 @@ export const contexts: Twin[] = [
   {
     name: 'rt_spinlock_in_raw',
     flavour: 'rt',
-    harmlessOn: 'default',
     title: INVALID_CONTEXT,
     source: (bug) => `const outer = ${bug('DEFINE_RAW_SPINLOCK', 'DEFINE_SPINLOCK')}('outer');
       const inner = DEFINE_SPINLOCK('inner');

@@ -1,6 +1,7 @@
 // Every twin. Each file of them adds one line here.
 import { allocators } from './allocators.ts';
 import { arithmetic } from './arithmetic.ts';
+import { contents } from './contents.ts';
 import { contexts } from './contexts.ts';
 import { drivers } from './drivers.ts';
 import { failures } from './failures.ts';
@@ -11,6 +12,7 @@ import { lifetimes } from './lifetimes.ts';
 import { locks } from './locks.ts';
 import { percpu } from './percpu.ts';
 import { races } from './races.ts';
+import { references } from './references.ts';
 import type { Twin } from './twins.ts';
 
 export const TWINS: readonly Twin[] = [
@@ -20,6 +22,8 @@ export const TWINS: readonly Twin[] = [
   ...locks,
   ...allocators,
   ...kasan,
+  ...contents,
+  ...references,
   ...arithmetic,
   ...files,
   ...drivers,

@@ -134,7 +134,7 @@ export const kasan: Twin[] = [
     name: 'page_use_after_free',
     title: /^BUG: KASAN: use-after-free/,
     source: (bug) => `function init() {
-        const p = __get_free_pages(GFP_KERNEL, 1); // here
+        const p = __get_free_pages(GFP_KERNEL | __GFP_ZERO, 1); // here
         ${bug('free_pages(p, 1);')} // here
         u8.load(p + PAGE_SIZE + 5); // here
         ${bug('', 'free_pages(p, 1);')}

@@ -12,6 +12,11 @@ import { decodeText, MAX_TEXT_BYTES, readText } from '../../ground/text.ts';
 const CHECKERS = {
   DEBUG_KMEMLEAK: 'leaks',
   KASAN: 'uses after free',
+  KMSAN: 'uses of uninitialised memory',
+  PROVE_RAW_LOCK_NESTING: 'spinlocks inside raw spinlocks',
+  DEBUG_REFERENCES: 'references that are never put',
+  DEBUG_CALLBACK_RESULTS: 'callbacks that return a positive errno',
+  FORTIFY_SOURCE: 'overruns of array fields',
   DEBUG_OBJECTS: 'misused timers and work items',
   PROVE_LOCKING: 'possible deadlocks',
   DEBUG_ATOMIC_SLEEP: 'calls that may sleep in atomic context',

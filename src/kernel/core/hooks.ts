@@ -1,6 +1,8 @@
 // The checkers' one way in. The kernel says here what it does, and knows nothing of who listens. Each family of hooks has a
 // Kconfig option, which a checker selects and every call stands under, so a family that nobody wants is not compiled.
 // Every listener hears every call; a hook that asks a question is answered true if any listener says so.
+import type { Layout, Struct } from 'linux/layout_types';
+import type { ModuleOwner } from 'linux/module_owner';
 import type { Track } from './call-site';
 import type { HeldLock, Lock, LockUse } from './lock.h';
 import type { Callee, StackTrace } from './stacktrace';
@@ -43,10 +45,38 @@ export interface ObjectType {
   hint?(address: number): Callee | string | undefined;
 }
 
+/** What has a reference count. A `refcount_t`, which is what a kref holds, is known by its address. */
+export type Counted = 'device' | 'kobject' | 'module' | 'refcount';
+
+/** What a callback returns: 0 or a negative errno; any number that is not negative, or an errno; an `irqreturn_t`. */
+export type Contract = 'status' | 'amount' | 'irqreturn';
+
 /** Under CONFIG_CHECK_ACCESSES. */
 class AccessHooks {
   /** A load, a store or a string function is about to touch a range. `linear` is 0 unless it is mapped in one piece. */
   access?: (address: number, size: number, direction: Direction, linear: number, field?: string) => void;
+
+  // These say what becomes of the contents of memory, once `access` has passed. The allocators call them too.
+
+  /** The value of a range is used. */
+  loaded?: (address: number, size: number, field?: string) => void;
+  /** A range gets a value. */
+  stored?: (address: number, size: number, field?: string) => void;
+  /** A range gets what another holds, and nothing looks at that. */
+  copied?: (destination: number, source: number, size: number) => void;
+  /** A range is about to be loaded for user space. It may not be mapped. */
+  exposed?: (address: number, size: number) => void;
+  /** A range is handed out with whatever it held before. */
+  recycled?: (address: number, size: number) => void;
+  /** An address is taken for that of a struct. */
+  viewed?: (address: number, layout: Struct) => void;
+  /** A view has given the address of a field that is no scalar. `field` is as in `struct foo.bar`. */
+  addressed?: (address: number, layout: Layout, field: string) => void;
+  /** An argument of the call at `where` is `base`, which was read from a property called `name`, plus some offset. */
+  pointing?: (pointer: number, base: number, name: string, where: string, call: number) => void;
+  /** That call is over. `call` tells it from the others on its line. */
+  pointed?: (call: number) => void;
+
   /**
    * A module is about to touch its own state: a property or element of an object, `WHOLE` for all of an object or a
    * collection, or `VARIABLE` for the variable that `holder` stands for. This and the next need INSTRUMENT_MODULES.
@@ -95,6 +125,22 @@ class SyncHooks {
   ended?: (address: number, type: ObjectType) => void;
   /** What was used as an object is none. Whether that was reported. */
   uninitialised?: (address: number, type: ObjectType) => boolean;
+  /** The running code has taken references, or with a negative `change` dropped them. The kernel's own are not told. */
+  counted?: (type: Counted, object: object | number, change: number, name?: string) => void;
+  /** A count starts afresh with so many references. With none, its life is over. */
+  recounted?: (type: Counted, object: object | number, count: number, name?: string) => void;
+  /** A module cannot be unloaded, for no other reason than references that were taken with `try_module_get`. */
+  pinned?: (module: ModuleOwner) => void;
+  /** An operation of a file has returned. */
+  operated?: (operation: string, result: unknown, owner: ModuleOwner | null) => void;
+  /** A module's callback has returned, and `contract` says what it may. Whether the result was reported. */
+  answered?: (
+    callback: string,
+    contract: Contract,
+    result: unknown,
+    owner: ModuleOwner | null,
+    site: StackTrace | null,
+  ) => boolean;
 
   // The rest say what is ordered before what. Any object can be a key.
 
@@ -130,7 +176,8 @@ export const access_hooks: AccessHooks = new AccessHooks();
 export const alloc_hooks: AllocHooks = new AllocHooks();
 export const sync_hooks: SyncHooks = new SyncHooks();
 
-type Hook = (...args: unknown[]) => unknown;
+/** No hook has more parameters. Rest parameters would make an array for each call. */
+type Hook = (a: unknown, b: unknown, c: unknown, d: unknown, e: unknown) => unknown;
 
 /** For a checker's top level. A sole listener is the hook itself, so it adds no frame to a trace and V8 can inline it. */
 export function listen<Family extends object>(family: Family, listeners: Family): void {
@@ -143,7 +190,7 @@ export function listen<Family extends object>(family: Family, listeners: Family)
   const hooks = family as Record<string, Hook | undefined>;
   for (const [name, later] of Object.entries<Hook>(listeners as Record<string, Hook>)) {
     const earlier = hooks[name];
-    hooks[name] = earlier ? (...args) => either(earlier(...args), later(...args)) : later;
+    hooks[name] = earlier ? (a, b, c, d, e) => either(earlier(a, b, c, d, e), later(a, b, c, d, e)) : later;
   }
 }
 

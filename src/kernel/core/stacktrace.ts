@@ -54,7 +54,14 @@ export function awaiting_trace(): StackTrace {
   return trace;
 }
 
-/** The same, for a report that may come later, if the kernel is configured to keep such things. */
+/** A trace of one frame: a place that the compiler has written, and that is on no stack any more. */
+export function trace_of_place(place: string, module: string | undefined): StackTrace {
+  const trace = host.captureStack(0, trace_of_place);
+  awaits.set(trace, { places: [place.split('\t')[0]], module });
+  return trace;
+}
+
+/** As `stack_trace_save`, for a report that may come later, if the kernel is configured to keep such things. */
 export function call_site_save(above: Callee, depth = SITE_DEPTH): StackTrace | null {
   return CONFIG_DEBUG_CALL_SITES ? stack_trace_save(depth, above) : null;
 }

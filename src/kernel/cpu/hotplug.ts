@@ -17,6 +17,7 @@ import {
   this_cpu,
   this_task,
 } from '../core/context';
+import { should_fail_call } from '../core/fail-call';
 import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
@@ -76,6 +77,7 @@ EXPORT_SYMBOL(cpus_read_unlock);
 
 /** What `cpuhp_setup_state_nocalls` calls. */
 export function __cpuhp_add_state(stage: number, step: cpuhp_step): number {
+  if (CONFIG_FAULT_INJECTION && should_fail_call('cpuhp_setup_state')) return -ENOSPC;
   if (stage !== CPUHP_BP_PREPARE_DYN && stage !== CPUHP_AP_ONLINE_DYN) return -EINVAL;
   let id = stage;
   while (states.has(id)) id++;
@@ -177,7 +179,10 @@ async function invoke({ state, cpu }: Rung, way: 'startup' | 'teardown'): Promis
     migrate_to(cpu);
   }
   try {
-    return await call_module(state.owner, `the ${way} callback of ${state.name}`, () => preemptible(callback)(cpu));
+    const name = `the ${way} callback of ${state.name}`;
+    const result = await call_module(state.owner, name, () => preemptible(callback)(cpu));
+    if (CONFIG_CHECK_SYNC) sync_hooks.answered?.(name, 'amount', result, state.owner, state.site);
+    return result;
   } finally {
     task.cpus = cpus;
     if (CONFIG_PREEMPT) wait_for_all_cpus();

@@ -7,6 +7,7 @@ import type { Ptr } from 'linux/layout_types';
 import { die, warn_slowpath_fmt } from '../core/bug';
 import { format_track_site, track_caller } from '../core/call-site';
 import { interrupt_point, spend } from '../core/clock';
+import { should_fail_call } from '../core/fail-call';
 import { access_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save } from '../core/stacktrace';
@@ -52,6 +53,7 @@ export function ioremap(physical: number, size: number): Ptr {
     warn_slowpath_fmt(true, 'ioremap: [mem %#010llx-%#010llx] %s', physical, physical + size - 1, fault);
     return 0;
   }
+  if (CONFIG_FAULT_INJECTION && should_fail_call('ioremap')) return 0;
   const area = reserve_area('ioremap', PAGE_ALIGN(size), PAGE_SIZE, created);
   if (!area) return 0;
   const offset = physical - window.start;

@@ -3,6 +3,8 @@
 import { EXPORT_SYMBOL, EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { warn_slowpath_fmt } from '../core/bug';
+import { should_fail_call } from '../core/fail-call';
+import { sync_hooks } from '../core/hooks';
 import { might_sleep } from '../sched/might-sleep';
 import { type Contents, type Dentry, is_valid_name } from './dcache';
 import { child_of, kernel_directory } from './namei';
@@ -35,25 +37,37 @@ export function permanent_kobject(path: string): kobject {
 }
 
 export function __kobject_create(owner: ModuleOwner | null, name: string, parent: kobject | null): kobject | null {
+  if (CONFIG_FAULT_INJECTION && owner && should_fail_call('kobject_create_and_add')) return null;
   const directory = sysfs_add(owner, parent ? kobject_directory(parent) : kernel_directory('/sys'), name, {});
-  return directory && new Kobject(name, kobject_get(parent), () => directory);
+  if (!directory) return null;
+  if (is_alive(parent, 'kobject_get')) parent.references++;
+  const kobj = new Kobject(name, parent, () => directory);
+  if (CONFIG_CHECK_SYNC && owner) sync_hooks.recounted?.('kobject', kobj, 1, name);
+  return kobj;
 }
 EXPORT_SYMBOL_GPL(__kobject_create);
 
 /** Takes a reference, and returns its argument. It accepts null. */
 export function kobject_get(kobj: kobject | null): kobject | null {
-  if (is_alive(kobj, 'kobject_get')) kobj.references++;
+  if (!is_alive(kobj, 'kobject_get')) return kobj;
+  kobj.references++;
+  if (CONFIG_CHECK_SYNC) sync_hooks.counted?.('kobject', kobj, 1, kobj.name);
   return kobj;
 }
 EXPORT_SYMBOL(kobject_get);
 
 /** Drops a reference. The last one removes the directory and all that is in it. It accepts null. */
 export function kobject_put(kobj: kobject | null): void {
-  if (!is_alive(kobj, 'kobject_put') || --kobj.references > 0) return;
-  kobj.directory().remove();
-  kobject_put(kobj.parent);
+  if (CONFIG_CHECK_SYNC && kobj) sync_hooks.counted?.('kobject', kobj, -1, kobj.name);
+  drop_kobject(kobj);
 }
 EXPORT_SYMBOL(kobject_put);
+
+function drop_kobject(kobj: kobject | null): void {
+  if (!is_alive(kobj, 'kobject_put') || --kobj.references > 0) return;
+  kobj.directory().remove();
+  drop_kobject(kobj.parent);
+}
 
 export function kobject_directory(kobj: kobject): Dentry {
   return (kobj as Kobject).directory();

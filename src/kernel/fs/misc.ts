@@ -1,11 +1,12 @@
 // Misc character devices: a name in /dev, a minor number under major 10, and the driver's operations.
-import { EBUSY, EEXIST, EINVAL } from 'linux/errno';
+import { EBUSY, EEXIST, EINVAL, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { file_operations } from 'linux/fs_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { publish } from 'linux/publish';
 import { warn_slowpath_fmt } from '../core/bug';
+import { should_fail_call } from '../core/fail-call';
 import { on_module } from '../core/module-notifier';
 import { sprintf } from '../core/vsprintf';
 import { might_sleep } from '../sched/might-sleep';
@@ -36,6 +37,7 @@ export function __misc_register(owner: ModuleOwner | null, misc: miscdevice): nu
   if (!is_valid_name(misc.name)) return refuse(misc, -EINVAL, 'that is not a valid name');
   if (child_of(dev, misc.name)) return refuse(misc, -EEXIST, 'the name is taken');
   if (is_taken(misc.minor)) return refuse(misc, -EBUSY, `minor ${misc.minor} is taken`);
+  if (CONFIG_FAULT_INJECTION && should_fail_call('misc_register')) return -ENOMEM;
 
   if (is_dynamic) misc.minor = free_minor();
   const device = { major: MISC_MAJOR, minor: misc.minor };

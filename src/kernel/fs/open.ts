@@ -28,7 +28,7 @@ import { call_module, preemptible } from '../sched/module-call';
 import { chrdev_open, type Server } from './cdev';
 import { call_returned, type Dentry } from './dcache';
 import { lookup } from './namei';
-import { lend_user_buffer, MAX_RW_COUNT } from './uaccess';
+import { check_failed_copy, lend_user_buffer, MAX_RW_COUNT } from './uaccess';
 
 const FIRST_FD = 3;
 const MAX_FILES = 1024;
@@ -76,7 +76,8 @@ define_syscalls({
     const file = new OpenFile(entry, chrdev_open(entry) ?? { fops: entry.contents.fops, owner: entry.owner }, flags);
     let error = -ENODEV;
     try {
-      if (pin(file)) error = await call(file, 'open', (ops) => preemptible(ops.open, ops)?.(entry, file) ?? 0);
+      if (pin(file))
+        error = await call(file, 'open', (ops) => (ops.open ? preemptible(ops.open, ops)(entry, file) : 0));
     } finally {
       if (error < 0) unpin(file);
     }
@@ -166,15 +167,23 @@ async function call(
 ): Promise<number> {
   const name = `${operation} of ${file.f_inode.path}`;
   const [task, { users }] = [this_task, file.f_inode];
-  let result: unknown;
+  let returned: unknown;
   users.add(task);
   try {
-    result = await call_module(file.owner, name, () => run(file.f_op));
+    returned = await call_module(file.owner, name, () => run(file.f_op));
   } finally {
     if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(file.f_inode);
     users.delete(task);
     call_returned.wake_all();
   }
+  const result = operation === 'open' ? (returned ?? 0) : returned;
+  if (CONFIG_CHECK_SYNC) {
+    sync_hooks.operated?.(operation, result, file.owner);
+    const contract = operation === 'open' ? 'status' : 'amount';
+    if (sync_hooks.answered?.(name, contract, returned, file.owner, file.f_inode.created_at))
+      return operation === 'open' ? -EINVAL : -EIO;
+  }
+  if (CONFIG_FAULT_INJECTION && typeof result === 'number') check_failed_copy(name, operation === 'ioctl', result);
   if (result === -ERESTARTSYS) return -EINTR;
   if (typeof result === 'number' && Number.isInteger(result) && result <= most) return result;
   const fault = Number.isInteger(result) ? `more than the ${most} bytes asked for` : 'which is not an integer';

@@ -5,6 +5,7 @@ import type { file_operations } from 'linux/fs_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { S_IRUGO } from 'linux/stat';
 import { warn_slowpath_fmt } from '../core/bug';
+import { should_fail_call } from '../core/fail-call';
 import { might_sleep } from '../sched/might-sleep';
 import { type Contents, type Dentry, is_valid_name } from './dcache';
 import { child_of, kernel_directory } from './namei';
@@ -35,6 +36,7 @@ export function __proc_create(
   if (!directory) return complain("name '%s': its directory does not exist", path);
   if (!is_valid_name(name)) return complain("name '%s' cannot be a file's name", path);
   if (child_of(directory, name)) return complain("proc_dir_entry '%s/%s' already registered", directory.path, name);
+  if (CONFIG_FAULT_INJECTION && should_fail_call(contents.fops ? 'proc_create' : 'proc_mkdir')) return null;
   return directory.add(name, { ...contents, mode: contents.mode || S_IRUGO }, owner);
 }
 EXPORT_SYMBOL(__proc_create);

@@ -9,6 +9,7 @@ import { type file, type inode, type Offset, SEEK_END, type UserPtr } from 'linu
 import { pr_info } from 'linux/printk';
 import { encodeUtf8 } from '../../formats/utf8';
 import { warn_slowpath_fmt } from '../core/bug';
+import { current_owner } from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { sprintf } from '../core/vsprintf';
 import { preemptible } from '../sched/module-call';
@@ -155,6 +156,8 @@ async function run_pass(m: Sequence): Promise<number> {
   while (!IS_ERR_OR_NULL(record) && m.text.length < PASS_LENGTH) {
     const before = m.text;
     const shown = await preemptible(ops.show, ops)(m, record);
+    if (CONFIG_CHECK_SYNC && shown > 0)
+      sync_hooks.answered?.('the show of a seq_file', 'amount', shown, current_owner, null);
     if (shown) m.text = before;
     if (shown < 0) {
       error = shown;

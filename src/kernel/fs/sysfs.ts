@@ -10,6 +10,7 @@ import { GFP_KERNEL, kfree, kzalloc } from 'linux/slab';
 import type { Ptr } from 'linux/types';
 import { encodeUtf8 } from '../../formats/utf8';
 import { warn_slowpath_fmt } from '../core/bug';
+import { should_fail_call } from '../core/fail-call';
 import { sprintf } from '../core/vsprintf';
 import { read_bytes, write_bytes } from '../memory/text';
 import { preemptible } from '../sched/module-call';
@@ -36,6 +37,16 @@ export interface attribute_group {
 }
 
 export function __sysfs_create_group(owner: ModuleOwner | null, kobj: kobject, group: attribute_group): number {
+  if (
+    CONFIG_FAULT_INJECTION &&
+    should_fail_call(group.attrs.length === 1 && !group.name ? 'sysfs_create_file' : 'sysfs_create_group')
+  )
+    return -ENOMEM;
+  return add_group(owner, kobj, group);
+}
+EXPORT_SYMBOL_GPL(__sysfs_create_group);
+
+export function add_group(owner: ModuleOwner | null, kobj: kobject, group: attribute_group): number {
   const home = kobject_directory(kobj);
   const directory = group.name === undefined ? home : sysfs_add(owner, home, group.name, {});
   if (!directory) return -EEXIST;
@@ -46,7 +57,6 @@ export function __sysfs_create_group(owner: ModuleOwner | null, kobj: kobject, g
   }
   return 0;
 }
-EXPORT_SYMBOL_GPL(__sysfs_create_group);
 
 /** Removes what `sysfs_create_group` added. */
 export function sysfs_remove_group(kobj: kobject, group: attribute_group): void {
@@ -56,6 +66,7 @@ export function sysfs_remove_group(kobj: kobject, group: attribute_group): void 
 EXPORT_SYMBOL_GPL(sysfs_remove_group);
 
 export function __sysfs_create_link(owner: ModuleOwner | null, kobj: kobject, target: kobject, name: string): number {
+  if (CONFIG_FAULT_INJECTION && should_fail_call('sysfs_create_link')) return -ENOMEM;
   const directory = kobject_directory(kobj);
   const link = { target: relative_path(directory.path, kobject_directory(target).path) };
   return sysfs_add(owner, directory, name, link) ? 0 : -EEXIST;

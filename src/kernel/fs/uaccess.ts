@@ -8,9 +8,11 @@ import type { UserPtr } from 'linux/fs_types';
 import { memset } from 'linux/string';
 import { type Ptr, type Scalar, static_alloc, u64 } from 'linux/types';
 import { encodeUtf8 } from '../../formats/utf8';
-import { warn_slowpath_fmt } from '../core/bug';
+import { warn_at, warn_slowpath_fmt } from '../core/bug';
 import { this_task } from '../core/context';
-import { sync_hooks } from '../core/hooks';
+import { should_fail_call } from '../core/fail-call';
+import { access_hooks, sync_hooks } from '../core/hooks';
+import { type StackTrace, stack_trace_save } from '../core/stacktrace';
 import type { Task } from '../core/task';
 import { USER_START } from '../memory/memory-map.h';
 import { read_bytes, write_bytes } from '../memory/text';
@@ -24,7 +26,15 @@ const SLOTS = 4096;
 const SLOT_SIZE = 2 * MAX_RW_COUNT;
 const USER_END = USER_START + SLOTS * SLOT_SIZE;
 
-const lent = new WeakMap<Task, { address: UserPtr; bytes: Uint8Array }>();
+interface Loan {
+  readonly address: UserPtr;
+  readonly bytes: Uint8Array;
+  /** How many bytes have been copied, and the copy that was made to fail. Both are for fault injection. */
+  copied: number;
+  failed?: { name: string; trace: StackTrace };
+}
+
+const lent = new WeakMap<Task, Loan>();
 let loans = 0;
 /** Where a scalar is encoded or decoded on its way. */
 const scratch = static_alloc(u64, 'uaccess_scratch');
@@ -32,7 +42,7 @@ const scratch = static_alloc(u64, 'uaccess_scratch');
 /** Maps a buffer for the running task, which ends with its system call. */
 export function lend_user_buffer(bytes: Uint8Array): UserPtr {
   const address = USER_START + (loans++ % SLOTS) * SLOT_SIZE;
-  lent.set(this_task, { address, bytes });
+  lent.set(this_task, { address, bytes, copied: 0 });
   return address;
 }
 
@@ -46,6 +56,29 @@ export function user_bytes(address: UserPtr, count: number): Uint8Array {
   return loan && is_sane && start >= 0 ? loan.bytes.subarray(start, start + count) : new Uint8Array();
 }
 
+/** `user_bytes` for a copy that a module asks for. If that is made to fail, none of them are mapped. */
+function bytes_for(name: string, address: UserPtr, count: number): Uint8Array {
+  const bytes = user_bytes(address, count);
+  const loan = CONFIG_FAULT_INJECTION && bytes.length > 0 && lent.get(this_task);
+  if (!CONFIG_FAULT_INJECTION || !loan) return bytes;
+  if (should_fail_call(name)) {
+    loan.failed = { name, trace: stack_trace_save(undefined, bytes_for) };
+    return new Uint8Array();
+  }
+  loan.copied += bytes.length;
+  return bytes;
+}
+
+/** Reports an operation that tells its caller of success, or of more bytes than it moved, after a forced failure of a copy. */
+export function check_failed_copy(operation: string, is_ioctl: boolean, result: number): void {
+  const loan = lent.get(this_task);
+  if (!loan?.failed) return;
+  const { name, trace } = loan.failed;
+  loan.failed = undefined;
+  if (is_ioctl ? result >= 0 : result > loan.copied)
+    warn_at(trace, `${operation} returned ${result} although ${name}() failed: return -EFAULT`);
+}
+
 /** Whether a range lies in user space. It says nothing of whether the range is mapped. */
 export function access_ok(address: UserPtr, size: number): boolean {
   return address >= USER_START && size >= 0 && address + size <= USER_END;
@@ -57,7 +90,8 @@ EXPORT_SYMBOL(access_ok);
  * @must_check
  */
 export function copy_to_user(to: UserPtr, from: Ptr | string | Uint8Array, count: number): number {
-  const target = user_bytes(to, count);
+  const target = bytes_for('copy_to_user', to, count);
+  if (CONFIG_CHECK_ACCESSES && typeof from === 'number') access_hooks.exposed?.(from, target.length);
   const source = typeof from === 'number' ? read_bytes(from, target.length) : host_bytes(from, target.length);
   target.set(source);
   return count - source.length;
@@ -66,7 +100,7 @@ EXPORT_SYMBOL(copy_to_user);
 
 /** Copies in `count` bytes. Returns how many it did NOT copy, and zeroes those. @must_check */
 export function copy_from_user(to: Ptr | Uint8Array, from: UserPtr, count: number): number {
-  const source = user_bytes(from, count);
+  const source = bytes_for('copy_from_user', from, count);
   if (!(Number.isInteger(count) && count >= 0)) return count;
   if (typeof to === 'number') {
     write_bytes(to, source);
@@ -81,7 +115,7 @@ EXPORT_SYMBOL(copy_from_user);
 
 /** Zeroes `count` bytes of user memory. Returns how many it did NOT zero. @must_check */
 export function clear_user(to: UserPtr, count: number): number {
-  return count - user_bytes(to, count).fill(0).length;
+  return count - bytes_for('clear_user', to, count).fill(0).length;
 }
 EXPORT_SYMBOL(clear_user);
 
@@ -90,7 +124,7 @@ EXPORT_SYMBOL(clear_user);
  * @must_check
  */
 export function strncpy_from_user(to: Ptr, from: UserPtr, count: number): number {
-  const source = user_bytes(from, count);
+  const source = bytes_for('strncpy_from_user', from, count);
   const length = source.indexOf(0);
   write_bytes(to, length < 0 ? source : source.subarray(0, length + 1));
   if (length >= 0) return length;
@@ -100,7 +134,7 @@ EXPORT_SYMBOL(strncpy_from_user);
 
 /** Stores one value in user memory: `put_user(u32, 7, argument)`. Returns 0 or `-EFAULT`. */
 export function put_user<T>(type: Scalar<T>, value: T, to: UserPtr): number {
-  const target = user_bytes(to, type.size);
+  const target = bytes_for('put_user', to, type.size);
   if (target.length < type.size) return -EFAULT;
   if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('unseen', 2);
   type.store(scratch, value);
@@ -111,7 +145,7 @@ EXPORT_SYMBOL(put_user);
 
 /** Loads one value from user memory: `get_user(u32, argument)`. Returns null for a bad address. */
 export function get_user<T>(type: Scalar<T>, from: UserPtr): T | null {
-  const source = user_bytes(from, type.size);
+  const source = bytes_for('get_user', from, type.size);
   if (source.length < type.size) return null;
   if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('unseen', 2);
   write_bytes(scratch, source);

@@ -1,7 +1,7 @@
 // Interrupt lines and their handlers. A raised line goes to a CPU of the scheduler's choosing, where each of its
 // handlers is called in turn. A handler may ask for its thread, which is started for the occasion.
 
-import { EBUSY, EINVAL, ENODEV } from 'linux/errno';
+import { EBUSY, EINVAL, ENODEV, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { IRQ_WAKE_THREAD, IRQF_NO_THREAD, IRQF_ONESHOT, IRQF_SHARED, type irqreturn_t, NR_IRQS } from 'linux/irqreturn';
 import type { ModuleOwner } from 'linux/module_owner';
@@ -11,6 +11,7 @@ import { PF_KTHREAD } from 'linux/sched_types';
 import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
 import { online_cpus, this_cpu, this_task } from '../core/context';
+import { should_fail_call } from '../core/fail-call';
 import { sync_hooks } from '../core/hooks';
 import { define_syscalls } from '../core/host.h';
 import { on_module, report_leftover } from '../core/module-notifier';
@@ -81,6 +82,7 @@ export function __request_irq(irq: number, request: irqaction): number {
     );
     return -EBUSY;
   }
+  if (CONFIG_FAULT_INJECTION && should_fail_call('request_irq')) return -ENOMEM;
   const site = call_site_save(__request_irq);
   const action = { ...request, irq, line, site, pending: null, running: false, thread: null, thread_wanted: false };
   line.actions.push(action);
@@ -208,6 +210,8 @@ function handle(action: Action): unknown {
   action.running = true;
   try {
     const result = action.handler();
+    if (CONFIG_CHECK_SYNC && !((result as unknown) instanceof Promise))
+      sync_hooks.answered?.(`the handler of IRQ ${action.irq}`, 'irqreturn', result, action.owner, action.site);
     if (result === IRQ_WAKE_THREAD) wake_thread(action);
     return result;
   } finally {

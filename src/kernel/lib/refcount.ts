@@ -16,6 +16,7 @@ const LARGEST = 2 ** 31 - 1;
 export function refcount_set(r: Refcount, count: number): void {
   if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('once');
   s32.store(r, count);
+  if (CONFIG_CHECK_SYNC) sync_hooks.recounted?.('refcount', r, count);
 }
 EXPORT_SYMBOL(refcount_set);
 
@@ -30,6 +31,7 @@ export function refcount_add_not_zero(i: number, r: Refcount): boolean {
   const old = load_counter(r, 'operand');
   if (old > 0 && old + i > LARGEST) saturate(r, 'saturated; leaking memory');
   else if (old > 0) change_counter(r, old + i, 'relaxed');
+  if (CONFIG_CHECK_SYNC && old > 0 && old + i <= LARGEST) sync_hooks.counted?.('refcount', r, i);
   return old !== 0;
 }
 EXPORT_SYMBOL(refcount_add_not_zero);
@@ -46,6 +48,8 @@ export function refcount_sub_and_test(i: number, r: Refcount): boolean {
   // Whoever drops the last one comes after all who dropped theirs.
   if (old >= i) change_counter(r, old - i, old === i ? 'full' : 'release');
   else if (old !== SATURATED) saturate(r, 'underflow; use-after-free');
+  if (CONFIG_CHECK_SYNC && old > i) sync_hooks.counted?.('refcount', r, -i);
+  if (CONFIG_CHECK_SYNC && old === i) sync_hooks.recounted?.('refcount', r, 0);
   return old === i;
 }
 EXPORT_SYMBOL(refcount_sub_and_test);
@@ -58,5 +62,6 @@ EXPORT_SYMBOL(refcount_dec);
 
 function saturate(r: Refcount, what: string): void {
   change_counter(r, SATURATED, 'relaxed');
+  if (CONFIG_CHECK_SYNC) sync_hooks.recounted?.('refcount', r, 0);
   warn_slowpath_fmt(true, 'refcount_t: %s.', what);
 }

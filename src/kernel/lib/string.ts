@@ -5,6 +5,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr } from 'linux/layout_types';
 import { encodeUtf8 } from '../../formats/utf8';
 import { warn_slowpath_fmt } from '../core/bug';
+import { access_hooks } from '../core/hooks';
 import { sprintf } from '../core/vsprintf';
 import { check_range, copy_in, copy_out, for_each_run } from '../memory/access';
 import { valid_size } from '../memory/fault';
@@ -16,6 +17,7 @@ import { string_bytes, text_of, write_bytes } from '../memory/text';
 /** Sets `size` bytes to `byte`. Returns `destination`. */
 export function memset(destination: Ptr, byte: number, size: number): Ptr {
   if (check_range('memset', destination, size, 'Write')) {
+    if (CONFIG_CHECK_ACCESSES) access_hooks.stored?.(destination, size);
     for_each_run(destination, size, (linear, length) => fill(linear, length, byte));
   }
   return destination;
@@ -39,6 +41,7 @@ EXPORT_SYMBOL(memmove);
 function move(caller: string, destination: Ptr, source: Ptr, size: number): Ptr {
   if (!check_range(caller, source, size, 'Read')) return destination;
   check_range(caller, destination, size, 'Write');
+  if (CONFIG_CHECK_ACCESSES) access_hooks.copied?.(destination, source, size);
   if (is_linear(destination) && is_linear(source)) {
     bytes.copyWithin(destination - STATIC_START, source - STATIC_START, source - STATIC_START + size);
   } else {
@@ -49,20 +52,30 @@ function move(caller: string, destination: Ptr, source: Ptr, size: number): Ptr 
 
 /** The difference between the first bytes that differ, or 0. */
 export function memcmp(a: Ptr | string, b: Ptr | string, size: number): number {
-  return compare(source_bytes('memcmp', a, size), source_bytes('memcmp', b, size));
+  const [first, second] = [source_bytes('memcmp', a, size), source_bytes('memcmp', b, size)];
+  if (CONFIG_CHECK_ACCESSES) {
+    const index = first.findIndex((byte, at) => byte !== second[at]);
+    scanned(a, first, index);
+    scanned(b, second, index);
+  }
+  return compare(first, second);
 }
 EXPORT_SYMBOL(memcmp);
 
 /** The address of the first of `size` bytes that equals `byte`, or NULL. */
 export function memchr(address: Ptr, byte: number, size: number): Ptr {
-  const index = source_bytes('memchr', address, size).indexOf(byte & 0xff);
+  const range = source_bytes('memchr', address, size);
+  const index = range.indexOf(byte & 0xff);
+  if (CONFIG_CHECK_ACCESSES) scanned(address, range, index);
   return index < 0 ? 0 : address + index;
 }
 EXPORT_SYMBOL(memchr);
 
 /** The address of the first of `size` bytes that is not `byte`, or NULL if all are. */
 export function memchr_inv(address: Ptr, byte: number, size: number): Ptr {
-  const index = source_bytes('memchr_inv', address, size).findIndex((found) => found !== (byte & 0xff));
+  const range = source_bytes('memchr_inv', address, size);
+  const index = range.findIndex((found) => found !== (byte & 0xff));
+  if (CONFIG_CHECK_ACCESSES) scanned(address, range, index);
   return index < 0 ? 0 : address + index;
 }
 EXPORT_SYMBOL(memchr_inv);
@@ -178,6 +191,11 @@ function source_bytes(caller: string, source: Ptr | string, size: number): Uint8
     );
   }
   return literal.subarray(0, size);
+}
+
+/** What comes after the byte at which a scan stopped, if it did, has no part in the result. */
+function scanned(source: Ptr | string, range: Uint8Array, stop: number): void {
+  if (CONFIG_CHECK_ACCESSES && typeof source !== 'string') access_hooks.loaded?.(source, stop + 1 || range.length);
 }
 
 /** Past its end, each reads as zeroes. */

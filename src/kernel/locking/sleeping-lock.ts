@@ -3,11 +3,12 @@
 import { EINTR } from 'linux/errno';
 import { TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { interrupt_point } from '../core/clock';
+import { should_fail_call } from '../core/fail-call';
 import type { Lock, LockOrigin, LockUse } from '../core/lock.h';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
 import { task_name } from '../core/task';
 import { blocking } from '../sched/blocking';
-import { tasks } from '../sched/core';
+import { may_be_signalled, tasks } from '../sched/core';
 import { hold, lock_name } from '../sched/held';
 import { preemption_point, WaitList } from '../sched/wait-list';
 import { LOCK_SITE_DEPTH, release, will_acquire } from './acquire';
@@ -38,6 +39,7 @@ export class SleepingLock implements Lock {
       async ({ trace }) => {
         await preemption_point();
         will_acquire(this, use, trace);
+        if (CONFIG_FAULT_INJECTION && may_be_signalled(state) && should_fail_call(name, trace)) return -EINTR;
         const take = (): boolean => this.take(use, trace);
         try {
           return take() || (await this.waiters.wait(take, state)) === 'ready' ? 0 : -EINTR;

@@ -6,7 +6,7 @@ import { KERN_ERR } from 'linux/kern_levels';
 import type { ModuleOwner } from 'linux/module_owner';
 import { u32 } from 'linux/types';
 import { current_owner, linked_modules } from '../core/context';
-import { type ObjectType, sync_hooks } from '../core/hooks';
+import { access_hooks, type ObjectType, sync_hooks } from '../core/hooks';
 import { on_module } from '../core/module-notifier';
 import { first_time_at } from '../core/once';
 import { printk } from '../core/printk';
@@ -44,6 +44,8 @@ export class Embedded<State> {
   /** Undefined if there is no initialised object at the address. */
   peek(address: number): State | undefined {
     if (CONFIG_CHECK_SYNC) sync_hooks.marking?.('operand');
+    // A cookie that was never written has a better report here.
+    if (CONFIG_CHECK_ACCESSES) access_hooks.stored?.(address, u32.size);
     const cookie = u32.load(address);
     const object = this.objects.get(address);
     return object?.cookie === cookie ? object.state : undefined;

@@ -4,6 +4,7 @@ import { ALIGN } from 'linux/align';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { ArrayLayout, CharArray, Fields, Layout, Struct, StructAttributes, View } from 'linux/layout_types';
 import { is_power_of_2 } from 'linux/log2';
+import { access_hooks } from '../core/hooks';
 import { type FieldAccess, u8 } from './scalars';
 import { read_string, write_padded } from './text';
 
@@ -81,7 +82,7 @@ function aggregate<Tag extends string, F extends Fields>(
   }
 
   let Viewer: ViewClass | undefined;
-  return {
+  const layout: Struct<F, Tag> = {
     kind,
     name,
     tag,
@@ -91,9 +92,11 @@ function aggregate<Tag extends string, F extends Fields>(
     offsets: offsets as Struct<F>['offsets'],
     at(address) {
       Viewer ??= view_class(name, fields, offsets, packed);
+      if (CONFIG_CHECK_ACCESSES) access_hooks.viewed?.(address, layout as Struct);
       return new Viewer(address) as View<F>;
     },
   };
+  return layout;
 }
 
 type ViewClass = new (address: number) => unknown;
@@ -123,6 +126,7 @@ function accessors(type: Layout, offset: number, field: string, packed: boolean)
   if (!is_scalar(type)) {
     return {
       get() {
+        if (CONFIG_CHECK_ACCESSES) access_hooks.addressed?.(this.__address + offset, type, field);
         return this.__address + offset;
       },
     };

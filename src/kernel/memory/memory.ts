@@ -18,7 +18,7 @@ export const SHORT_FILL = 256;
  * It is one buffer so that it is always over 32M, below which glibc would clear it by hand; and it is a shared one only
  * because V8 counts a plain one against its heap, and would collect all garbage at every boot.
  */
-const buffer = new SharedArrayBuffer(MEMORY_BYTES + MEMORY_BYTES / 4);
+const buffer = new SharedArrayBuffer(MEMORY_BYTES + MEMORY_BYTES / 2);
 let buffer_used = MEMORY_BYTES;
 
 export const bytes: Uint8Array = new Uint8Array(buffer, 0, MEMORY_BYTES);
@@ -30,7 +30,7 @@ interface TableType<T> {
   readonly BYTES_PER_ELEMENT: number;
 }
 
-/** A table of zeroes that costs nothing until it is touched. All of them together may take a quarter of MEMORY_BYTES. */
+/** A table of zeroes that costs nothing until it is touched. All of them together may take half of MEMORY_BYTES. */
 export function zeroes<T>(Type: TableType<T>, length: number): T {
   const table = new Type(buffer, buffer_used, length);
   buffer_used += ALIGN(length * Type.BYTES_PER_ELEMENT, 8);

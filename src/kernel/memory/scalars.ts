@@ -22,6 +22,7 @@ function scalar<T>(
     const offset = locate(address, size, 'Read', field);
     if (CONFIG_CHECK_ACCESSES && address & (size - 1) && !is_packed)
       access_hooks.misaligned?.(address, name, size, 'Read', field);
+    if (CONFIG_CHECK_ACCESSES) access_hooks.loaded?.(address, size, field);
     if (offset !== SCATTERED) return read(offset);
     gather(address, size);
     return read(BOUNCE);
@@ -33,6 +34,7 @@ function scalar<T>(
     if (CONFIG_CHECK_ACCESSES) access_hooks.storing?.(value, name, size, address, field);
     write(offset === SCATTERED ? BOUNCE : offset, value);
     if (offset === SCATTERED) scatter(address, size);
+    if (CONFIG_CHECK_ACCESSES) access_hooks.stored?.(address, size, field);
   }
   return {
     kind: 'scalar',

@@ -6,7 +6,7 @@ import type { Layout, Ptr } from 'linux/layout_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { die } from '../core/bug';
 import { current_owner } from '../core/context';
-import { alloc_hooks } from '../core/hooks';
+import { access_hooks, alloc_hooks } from '../core/hooks';
 import { on_module } from '../core/module-notifier';
 import { fill } from './memory';
 import { GRANULE, RAM_START, STATIC_START } from './memory-map.h';
@@ -35,6 +35,7 @@ export function static_alloc<L extends Layout>(layout: L, name: string): Ptr<L> 
     die(`BUG: no room for the static variable ${name} of ${layout.size} bytes`, 'All static variables share 16M');
   }
   fill(variable.start, size, 0);
+  if (CONFIG_CHECK_ACCESSES) access_hooks.stored?.(variable.start, size);
   if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(variable.start, size, layout.size, 'static slack');
   return variable.start as Ptr<L>;
 }

@@ -1,6 +1,7 @@
 // Moves text and bytes between simulated memory and JavaScript values. Text in memory is UTF-8, ended by a NUL.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { decodeUtf8, encodeUtf8 } from '../../formats/utf8';
+import { access_hooks } from '../core/hooks';
 import { register_string_reader } from '../core/vsprintf';
 import { check_range, copy_in, copy_out, locate } from './access';
 import { bytes } from './memory';
@@ -15,13 +16,17 @@ EXPORT_SYMBOL(read_string);
 
 /** A copy of `size` bytes of memory. */
 export function read_bytes(address: number, size: number): Uint8Array {
-  return check_range('read_bytes', address, size, 'Read') ? copy_out(address, size) : new Uint8Array(0);
+  if (!check_range('read_bytes', address, size, 'Read')) return new Uint8Array(0);
+  if (CONFIG_CHECK_ACCESSES) access_hooks.loaded?.(address, size);
+  return copy_out(address, size);
 }
 EXPORT_SYMBOL(read_bytes);
 
 /** Copies bytes into memory. */
 export function write_bytes(address: number, source: Uint8Array): void {
-  if (check_range('write_bytes', address, source.length, 'Write')) copy_in(address, source);
+  if (!check_range('write_bytes', address, source.length, 'Write')) return;
+  if (CONFIG_CHECK_ACCESSES) access_hooks.stored?.(address, source.length);
+  copy_in(address, source);
 }
 EXPORT_SYMBOL(write_bytes);
 
@@ -34,6 +39,7 @@ export function string_bytes(text: number | string, limit = Number.POSITIVE_INFI
   if (typeof text === 'string') return encodeUtf8(text.split('\0', 1)[0]).subarray(0, limit);
   let length = 0;
   while (length < limit && bytes[locate(text + length, 1, 'Read')] !== 0) length++;
+  if (CONFIG_CHECK_ACCESSES) access_hooks.loaded?.(text, Math.min(length + 1, limit));
   return copy_out(text, length);
 }
 

@@ -117,6 +117,7 @@ async function run_init(module: Module): Promise<number> {
     }
     if (result < 0) return result;
     if (result > 0) {
+      if (CONFIG_CHECK_SYNC) sync_hooks.answered?.(`the init of ${module.name}`, 'status', result, module, null);
       const format = "'%s'->init suspiciously returned %d, it should follow 0/-E convention\n";
       pr_warn(`do_init_module: ${format}do_init_module: loading module anyway...\n`, module.name, result);
     }

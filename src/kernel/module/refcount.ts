@@ -23,6 +23,7 @@ EXPORT_SYMBOL(try_module_get);
 /** Takes a reference to a module that is known to be staying, because the caller already holds one. */
 export function __module_get(module: ModuleOwner | null): void {
   if (!(module instanceof Module)) return;
+  if (CONFIG_CHECK_SYNC) sync_hooks.counted?.('module', module, 1, module.name);
   const trace = call_site_save(__module_get);
   module.references.add({ is_counted: true, describe: () => `a reference was taken at ${format_site(trace)}` });
 }
@@ -32,6 +33,7 @@ EXPORT_SYMBOL(__module_get);
 export function module_put(module: ModuleOwner | null): void {
   if (!(module instanceof Module)) return;
   if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(module);
+  if (CONFIG_CHECK_SYNC) sync_hooks.counted?.('module', module, -1, module.name);
   for (const reference of module.references) if (reference.is_counted && module.references.delete(reference)) return;
   warn_slowpath_fmt(false, 'module_put: no reference to %s is held', module.name);
 }

@@ -25,7 +25,10 @@ async function delete_module(name: string, flags: number): Promise<number> {
   if (!module) return -ENOENT;
   if (module.users.size > 0) return -EAGAIN;
   if (module.state !== 'live') return -EBUSY;
-  if (module.refcount > 0 && !(flags & O_TRUNC)) return -EAGAIN;
+  if (module.refcount > 0 && !(flags & O_TRUNC)) {
+    if (CONFIG_CHECK_SYNC && [...module.references].every(({ is_counted }) => is_counted)) sync_hooks.pinned?.(module);
+    return -EAGAIN;
+  }
   if (module.is_permanent && !try_force_unload(module, flags, 'it has no module_exit function')) return -EBUSY;
   if (module.refcount > 0 && !try_force_unload(module, flags, 'it is in use')) return -EAGAIN;
 

@@ -3,7 +3,14 @@
 // called `switch_out` again. No other task's code can run in between, which is how `current` stays right across an
 // await. There is one run queue; a task is given a CPU each time that it is picked.
 
-import { TASK_IDLE, TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
+import {
+  PF_KTHREAD,
+  TASK_IDLE,
+  TASK_INTERRUPTIBLE,
+  TASK_KILLABLE,
+  TASK_RUNNING,
+  TASK_UNINTERRUPTIBLE,
+} from 'linux/sched_types';
 import type { KillReason, Outcome } from '../../formats/boot-protocol';
 import { report_exception } from '../core/bug';
 import { now, slice_started } from '../core/clock';
@@ -203,6 +210,11 @@ export function signal_ends(task: Task, state: number): boolean {
 /** The only signal is a fatal one, so it ends a killable sleep too. */
 export function is_interruptible(state: number): boolean {
   return state === TASK_INTERRUPTIBLE || state === TASK_KILLABLE;
+}
+
+/** Whether a signal could end a sleep of the running task in this state. A kernel thread gets none. */
+export function may_be_signalled(state: number): boolean {
+  return is_interruptible(state) && !(this_task.flags & PF_KTHREAD);
 }
 
 /** Makes the task's wait throw, so that it unwinds. If it survives that, a second call ends it where it stands. */

@@ -123,6 +123,21 @@ export function __made(made: unknown, where: string): unknown {
 }
 EXPORT_SYMBOL(__made);
 
+/** Wraps an argument that may point into an array field, and returns it. See kbuild/compile/instrument/pointers.ts. */
+export function __points(pointer: unknown, base: unknown, name: string, where: string, call: number): unknown {
+  if (CONFIG_CHECK_ACCESSES && typeof pointer === 'number' && typeof base === 'number')
+    access_hooks.pointing?.(pointer, base, name, where, call);
+  return pointer;
+}
+EXPORT_SYMBOL(__points);
+
+/** Wraps a call that has such an argument, and returns its result. */
+export function __pointed(result: unknown, call: number): unknown {
+  if (CONFIG_CHECK_ACCESSES) access_hooks.pointed?.(call);
+  return result;
+}
+EXPORT_SYMBOL(__pointed);
+
 function touch(holder: unknown, key: unknown, direction: Direction): void {
   if (!is_object(holder) || is_object(key)) return;
   note_touch(key ?? holder);

@@ -4,11 +4,12 @@
 import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { interrupt_point, now, slice_started, spend } from '../core/clock';
 import { may_sleep, this_task } from '../core/context';
+import { should_fail_call } from '../core/fail-call';
 import { sync_hooks } from '../core/hooks';
-import type { Task } from '../core/task';
+import type { BlockingCall, Task } from '../core/task';
 import { describe_embedded } from '../memory/embedded';
 import { blocking } from './blocking';
-import { others_runnable, signal_ends, switch_out, wake_task } from './core';
+import { may_be_signalled, others_runnable, signal_ends, switch_out, wake_task } from './core';
 import { add_event, cancel_event } from './events';
 import { deadline_after, jiffies_until } from './jiffies';
 import { choose_to_preempt } from './policy';
@@ -95,11 +96,20 @@ interface Wait {
 
 /** Without a timeout, success is 0. With one, it is the jiffies that were left, at least 1, and 0 is the timeout. */
 export function wait_for({ name, list, condition, state, timeout, interrupted, awaited }: Wait): Promise<number> {
-  const wait = async (): Promise<number> => {
+  const wait = async ({ trace }: BlockingCall): Promise<number> => {
     const deadline = timeout === undefined ? NEVER : deadline_after(timeout);
     await preemption_point();
-    const result = await list.wait(condition, state, deadline);
-    if (result === 'signal') return interrupted;
+    let is_interrupted = false;
+    let tests = 0;
+    // As in Linux, a signal ends only a wait that would sleep.
+    const or_interrupted = (): unknown => {
+      const result = condition();
+      if (CONFIG_FAULT_INJECTION && !result && tests++ === 0) is_interrupted = should_fail_call(name, trace);
+      return result || is_interrupted;
+    };
+    const may_fail = CONFIG_FAULT_INJECTION && may_be_signalled(state);
+    const result = await list.wait(may_fail ? or_interrupted : condition, state, deadline);
+    if (result === 'signal' || is_interrupted) return interrupted;
     return result === 'timeout' || timeout === undefined ? 0 : Math.max(jiffies_until(deadline), 1);
   };
   return blocking(name, wait, awaited);

@@ -1,6 +1,6 @@
 // With CONFIG_INSTRUMENT_MODULES, the functions of a module tell the kernel of each call and of each access to state that
 // another context could share, and can be suspended after it. This file follows the functions and their scopes, and has
-// accesses.ts, arithmetic.ts and resumable.ts rewrite them.
+// accesses.ts, arithmetic.ts, pointers.ts and resumable.ts rewrite them.
 //
 // Top levels, parameters' defaults and fields' initialisers are left as they are. So are the kernel's headers, whose
 // functions count as kernel calls, except where one of their closures passes a call on to the module.
@@ -11,6 +11,7 @@ import { CALL_SITE } from '../preprocess/call-sites.ts';
 import { Accesses, type Names, T } from './accesses.ts';
 import { Arithmetic } from './arithmetic.ts';
 import { Bindings, cellOf } from './bindings.ts';
+import { Pointers } from './pointers.ts';
 import { type AnyFunction, close, mayBeResumable, nameOfFunction, opening, parametersAt } from './resumable.ts';
 import { roleOf } from './roles.ts';
 import { both, type Leave, type Writer } from './writer.ts';
@@ -32,6 +33,7 @@ export interface Surroundings extends Instrumentation, Pick<Names, 'ownerOf' | '
 interface Position {
   /** Those of the innermost function, if its code is rewritten. */
   accesses?: Accesses;
+  pointers?: Pointers;
   isResumable?: boolean;
   isInHeader?: boolean;
   isInFunction?: boolean;
@@ -90,7 +92,7 @@ export class Instrumenter {
   }
 
   #enter(node: Node, parent: Node, key: string): Leave {
-    const { accesses, isResumable, isInHeader, isInParameters } = this.#at;
+    const { accesses, pointers, isResumable, isInHeader, isInParameters } = this.#at;
     if (isInParameters) return undefined;
     if (key === 'params') return this.#move({ isInParameters: true });
     if (isFunction(node)) return this.#function(node as AnyFunction, parent);
@@ -110,9 +112,26 @@ export class Instrumenter {
     }
     if (isInHeader) return node.type === 'CallExpression' ? accesses.passOn(node) : undefined;
     return both(
-      accesses.enter(node, parent, key),
+      both(
+        both(
+          this.#returning(node, parent, accesses),
+          pointers?.enter(node, parent, () => accesses.place(node)),
+        ),
+        accesses.enter(node, parent, key),
+      ),
       this.#arithmetic?.enter(node, parent, () => accesses.place(node, '')),
     );
+  }
+
+  /** The kernel's side is core/returns.ts. An arrow's body that is any more than a value has places of its own. */
+  #returning(node: Node, parent: Node, accesses: Accesses): Leave {
+    const isBody =
+      isFunction(parent) && parent.body === node && /^(Identifier|Literal|UnaryExpression)$/.test(node.type);
+    const value = node.type === 'ReturnStatement' ? node.argument : isBody && node;
+    if (!value) return undefined;
+    this.#writer.insert(value.start, ` ${this.#writer.symbol('__returns')}((`, value.start);
+    const where = accesses.place(value, value.type === 'Identifier' ? '' : undefined);
+    return () => this.#writer.insert(value.end, `), ${where})`);
   }
 
   #move(change: Position): () => void {
@@ -154,15 +173,16 @@ export class Instrumenter {
     const isResumable = mayBeResumable(node, parent) && !bindings.rigid.has(node);
     const isWanted = kind === 'module' || (kind === 'header' && isInFunction);
     const accesses = isWanted ? new Accesses(name, isResumable, writer, this.#names) : undefined;
+    const pointers = accesses && new Pointers(writer, this.#names);
     const locals = this.#cellsOf(node.body);
     const hasBlock = node.body.type === 'BlockStatement';
     const open = writer.reserve(parametersAt(node, writer.code), node.body.start);
     const declare = writer.reserve(node.body.start + Number(hasBlock));
     return both(
-      this.#move({ accesses, isResumable, isInHeader: kind === 'header', isInFunction: true, locals }),
+      this.#move({ accesses, pointers, isResumable, isInHeader: kind === 'header', isInFunction: true, locals }),
       () => {
         const suspends = accesses && isResumable && (accesses.isChanged || node.async);
-        const names = [...(accesses?.temporaries ?? []), ...locals];
+        const names = [...(accesses?.temporaries ?? []), ...(pointers?.temporaries ?? []), ...locals];
         const declaration = names.length > 0 ? `let ${names};` : '';
         if (!suspends && !declaration) return;
         declare(hasBlock ? declaration : `{${declaration}return `);

@@ -41,7 +41,7 @@ function kmemleak_free(allocation: Allocation): void {
 /** What `kmemleak_not_leak` calls. */
 export function __kmemleak_not_leak(pointer: Ptr): void {
   const allocation = find_region(pointer)?.history;
-  if (allocation) kmemleak_free(allocation);
+  if (allocation) alloc_hooks.disowned?.(allocation);
 }
 EXPORT_SYMBOL(__kmemleak_not_leak);
 

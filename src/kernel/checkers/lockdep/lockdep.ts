@@ -9,7 +9,14 @@ import { first_time_at } from '../../core/once';
 import { type StackTrace, stack_trace_save } from '../../core/stacktrace';
 import { interrupt_level } from '../../sched/held';
 import { add_dependency, class_of, type Dependency, find_chain, type LockClass, type Usage } from './graph';
-import { type IrqKind, report_cycle, report_inconsistent, report_irq_inversion, report_recursion } from './report';
+import {
+  type IrqKind,
+  report_cycle,
+  report_inconsistent,
+  report_irq_inversion,
+  report_recursion,
+  report_wait_context,
+} from './report';
 
 const IRQ_KINDS: readonly IrqKind[] = [
   { name: 'HARDIRQ', safe: 'IN-HARDIRQ-W', unsafe: 'HARDIRQ-ON-W', fix: 'spin_lock_irqsave' },
@@ -26,6 +33,7 @@ function lockdep_check(lock: Lock, use: LockUse, site: StackTrace | null): void 
 
   for (const held of this_task.held) {
     if (held.level !== level) continue;
+    if (CONFIG_PROVE_RAW_LOCK_NESTING && !CONFIG_PREEMPT_RT) check_wait_context(wanted, lock, held, site);
     const holding = class_of(held.lock.origin, held.use.subclass);
     if (holding === wanted) check_recursion(wanted, held, lock, site);
     else if (!holding.after.has(wanted))
@@ -61,6 +69,12 @@ function mark(taken: LockClass, usage: Usage, site: StackTrace | null): void {
   if (found?.end === taken) report_inconsistent(taken, kind, opposite, usage, trace);
   else if (found)
     report_irq_inversion('WARNING: possible irq lock inversion dependency detected', kind, found.chain, trace);
+}
+
+/** With CONFIG_PREEMPT_RT the spinlock really sleeps, and is reported for that. */
+function check_wait_context(wanted: LockClass, lock: Lock, held: HeldLock, site: StackTrace | null): void {
+  if (lock.origin.type !== 'spinlock' || held.lock.origin.type !== 'raw_spinlock') return;
+  if (first_time_at(site, 'wait context')) report_wait_context(wanted, class_of(held.lock.origin), held, whole(site));
 }
 
 function check_recursion(wanted: LockClass, held: HeldLock, lock: Lock, site: StackTrace | null): void {

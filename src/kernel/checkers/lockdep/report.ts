@@ -49,6 +49,19 @@ export function report_recursion(twice: LockClass, held: HeldLock, same: boolean
   });
 }
 
+export function report_wait_context(wanted: LockClass, raw: LockClass, held: HeldLock, trace: StackTrace | null): void {
+  report_locking({
+    title: 'BUG: Invalid wait context',
+    trace,
+    details() {
+      print_attempt(wanted, trace, raw, held.site);
+      printk('\nA spinlock_t sleeps with CONFIG_PREEMPT_RT, so it must not be taken inside a raw_spinlock_t.\n');
+      printk('Take (%s) outside (%s), or make it a raw_spinlock_t too.\n', wanted.name, raw.name);
+      print_held_locks(this_task);
+    },
+  });
+}
+
 export function report_inconsistent(
   taken: LockClass,
   kind: IrqKind,

@@ -3,13 +3,14 @@
 
 import { dev_WARN } from 'linux/dev_printk';
 import type { device, device_attribute, device_attribute_group } from 'linux/device_types';
-import { ENOENT } from 'linux/errno';
+import { ENOENT, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ssize_t } from 'linux/fs_types';
 import type { ModuleOwner } from 'linux/module_owner';
+import { should_fail_call } from '../../core/fail-call';
 import { sync_hooks } from '../../core/hooks';
 import { call_site_save } from '../../core/stacktrace';
-import { __sysfs_create_group, type attribute_group, type kobj_attribute, sysfs_remove_group } from '../../fs/sysfs';
+import { add_group, type attribute_group, type kobj_attribute, sysfs_remove_group } from '../../fs/sysfs';
 import { blocking } from '../../sched/blocking';
 import { preemptible } from '../../sched/module-call';
 import { WaitList } from '../../sched/wait-list';
@@ -29,6 +30,7 @@ const returned = new WaitList();
 
 export function __device_create_file(owner: ModuleOwner | null, dev: device, attr: device_attribute): number {
   const device = devices.get(dev);
+  if (CONFIG_FAULT_INJECTION && device && should_fail_call('device_create_file')) return -ENOMEM;
   if (device)
     return add_groups(device, [{ attrs: [attr] }], { owner, site: call_site_save(__device_create_file) }, attr);
   dev_WARN(dev, "cannot create '%s': the device is not registered", attr.name);
@@ -53,7 +55,7 @@ export function add_groups(
   for (const { name, attrs } of groups ?? []) {
     const files = { name, attrs: attrs.map((attr) => counted(attr, device.dev, () => group)) };
     const group: Shown = { owner, site, device, source, files, calls: 0 };
-    const error = __sysfs_create_group(owner, device.kobj, files);
+    const error = add_group(owner, device.kobj, files);
     if (error) return error;
     shown.add(group);
   }

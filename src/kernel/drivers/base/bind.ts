@@ -124,12 +124,13 @@ async function probe(device: Device, driver: Driver): Promise<number> {
 }
 
 /** Logs what a probe's result deserves. */
-function errno_of(result: number, { dev, name }: Device, { drv, site }: Driver): number {
+function errno_of(result: number, { dev, name }: Device, { drv, owner, site }: Driver): number {
   if (!Number.isInteger(result)) {
     warn_at(site, `${drv.name} ${name}: probe returned ${String(result)}, not 0 or a negative errno`);
     return -EINVAL;
   }
   if (result > 0) dev_warn(dev, 'Driver probe function unexpectedly returned %d\n', result);
+  if (CONFIG_CHECK_SYNC) sync_hooks.answered?.(`the probe of driver ${drv.name}`, 'status', result, owner, site);
   if (result >= 0) return 0;
   if (result === -EPROBE_DEFER) dev_dbg(dev, 'Driver %s requests probe deferral\n', drv.name);
   else if (result === -ENODEV || result === -ENXIO)

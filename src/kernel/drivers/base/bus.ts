@@ -1,9 +1,10 @@
 // Registering a bus. It must outlive its drivers and its devices.
 import type { bus_type } from 'linux/device_types';
-import { EEXIST, EINVAL } from 'linux/errno';
+import { EEXIST, EINVAL, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { warn_slowpath_fmt } from '../../core/bug';
+import { should_fail_call } from '../../core/fail-call';
 import { call_site_save } from '../../core/stacktrace';
 import { is_valid_name } from '../../fs/dcache';
 import { might_sleep } from '../../sched/might-sleep';
@@ -19,6 +20,7 @@ export function __bus_register(owner: ModuleOwner | null, type: bus_type): numbe
     warn_slowpath_fmt(false, "sysfs: cannot create duplicate filename '/bus/%s'", type.name);
     return -EEXIST;
   }
+  if (CONFIG_FAULT_INJECTION && should_fail_call('bus_register')) return -ENOMEM;
   add_bus(type, { owner, site: call_site_save(__bus_register) });
   return 0;
 }

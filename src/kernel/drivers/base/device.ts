@@ -3,12 +3,13 @@
 
 import { dev_name } from 'linux/dev_printk';
 import type { device } from 'linux/device_types';
-import { EEXIST, EINVAL } from 'linux/errno';
+import { EEXIST, EINVAL, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import { MAJOR, MINOR } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { warn_at, warn_slowpath_fmt } from '../../core/bug';
+import { should_fail_call } from '../../core/fail-call';
 import { sync_hooks } from '../../core/hooks';
 import { stack_trace_save } from '../../core/stacktrace';
 import { chrdev_node } from '../../fs/cdev';
@@ -29,7 +30,12 @@ import { request_driver } from './uevent';
 const counts = new WeakMap<device, { references: number; owner: ModuleOwner | null }>();
 
 export function __device_register(owner: ModuleOwner | null, dev: device): Promise<number> {
-  return blocking('device_register', ({ trace }) => add_device(dev, { owner, site: trace }));
+  return blocking('device_register', async ({ trace }) => {
+    const error = await add_device(dev, { owner, site: trace });
+    // The reference is the caller's to put now.
+    if (CONFIG_CHECK_SYNC && error) sync_hooks.counted?.('device', dev, 1, dev_name(dev));
+    return error;
+  });
 }
 EXPORT_SYMBOL_GPL(__device_register);
 
@@ -45,14 +51,26 @@ EXPORT_SYMBOL_GPL(device_unregister);
 
 /** Takes a reference, and returns its argument. */
 export function get_device(dev: device): device {
-  const count = live_count(dev, 'get_device');
-  if (count) count.references++;
+  const is_taken = hold_device(dev);
+  if (CONFIG_CHECK_SYNC && is_taken) sync_hooks.counted?.('device', dev, 1, dev_name(dev));
   return dev;
 }
 EXPORT_SYMBOL_GPL(get_device);
 
 /** Drops a reference. The last one calls the device's `release`. */
 export function put_device(dev: device): void {
+  if (CONFIG_CHECK_SYNC) sync_hooks.counted?.('device', dev, -1, dev_name(dev));
+  drop_device(dev);
+}
+EXPORT_SYMBOL_GPL(put_device);
+
+function hold_device(dev: device): boolean {
+  const count = live_count(dev, 'get_device');
+  if (count) count.references++;
+  return count !== undefined;
+}
+
+function drop_device(dev: device): void {
   const count = live_count(dev, 'put_device');
   if (!count) return;
   const warn = (format: string): void => warn_slowpath_fmt(false, format, dev_name(dev));
@@ -66,10 +84,11 @@ export function put_device(dev: device): void {
   if (dev.release) dev.release(dev);
   else warn("Device '%s' does not have a release() function, it is broken and must be fixed.");
 }
-EXPORT_SYMBOL_GPL(put_device);
 
 export async function add_device(dev: device, origin: Origin, membership?: Membership): Promise<number> {
   counts.set(dev, { references: (counts.get(dev)?.references ?? 0) + 1, owner: origin.owner });
+  if (CONFIG_FAULT_INJECTION && origin.owner && !membership && should_fail_call('device_register', origin.site))
+    return -ENOMEM;
   const device = create_record(dev, origin, membership);
   if (typeof device === 'number') return device;
 
@@ -86,7 +105,7 @@ export async function add_device(dev: device, origin: Origin, membership?: Membe
   if (CONFIG_CHECK_SYNC) sync_hooks.released?.(device);
   if (membership?.devt)
     membership.node = kernel_directory('/dev').add(device.name, chrdev_node(membership.devt), origin.owner);
-  if (dev.parent) get_device(dev.parent);
+  if (dev.parent) hold_device(dev.parent);
   bus?.devices.add(device);
   if (bus?.autoprobe) await device_attach(device);
   if (!device.driver) await request_driver(device);
@@ -103,8 +122,8 @@ export async function remove_device(device: Device): Promise<void> {
   await remove_directory(device);
   await devres_release_all(dev);
   devices.delete(dev);
-  put_device(dev);
-  if (dev.parent) put_device(dev.parent);
+  drop_device(dev);
+  if (dev.parent) drop_device(dev.parent);
 }
 
 function create_record(dev: device, origin: Origin, membership: Membership | undefined): Device | number {

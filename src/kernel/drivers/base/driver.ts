@@ -1,11 +1,12 @@
 // Registering a driver. A bound device does not keep the driver's module loaded: unregistering unbinds it.
 
 import type { device_driver } from 'linux/device_types';
-import { EBUSY, EINVAL } from 'linux/errno';
+import { EBUSY, EINVAL, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { warn_at } from '../../core/bug';
+import { should_fail_call } from '../../core/fail-call';
 import { sync_hooks } from '../../core/hooks';
 import { stack_trace_save } from '../../core/stacktrace';
 import { is_valid_name } from '../../fs/dcache';
@@ -39,6 +40,8 @@ export async function add_driver(drv: device_driver, origin: Origin, undo: strin
     pr_err("Error: Driver '%s' is already registered, aborting...\n", drv.name);
     return -EBUSY;
   }
+  if (CONFIG_FAULT_INJECTION && should_fail_call(undo.replace('unregister', 'register').slice(0, -2), origin.site))
+    return -ENOMEM;
   const driver = { ...origin, drv, bus, undo };
   drivers.set(drv, driver);
   bus.drivers.add(driver);

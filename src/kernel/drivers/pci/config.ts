@@ -17,6 +17,7 @@ import {
   type pci_dev,
 } from 'linux/pci_types';
 import { interrupt_point } from '../../core/clock';
+import { should_fail_call } from '../../core/fail-call';
 import { might_sleep } from '../../sched/might-sleep';
 import { devres_add } from '../base/devres';
 import { function_of } from './function';
@@ -51,6 +52,7 @@ export function pci_enable_device(pdev: pci_dev): number {
   might_sleep();
   const fn = function_of(pdev);
   if (fn.card.channel !== 'open') return -EIO;
+  if (CONFIG_FAULT_INJECTION && should_fail_call('pci_enable_device')) return -EIO;
   if (fn.enable_count++ > 0 || fn.card.has_command(PCI_COMMAND_MEMORY)) return 0;
   const command = fn.card.read_config(PCI_COMMAND, 2);
   dev_info(pdev.dev, 'enabling device (%04x -> %04x)\n', command, command | PCI_COMMAND_MEMORY);

@@ -6,6 +6,7 @@ import { PCI_STD_NUM_BARS } from 'linux/pci_regs';
 import type { pci_dev } from 'linux/pci_types';
 import { publish } from 'linux/publish';
 import { current_owner } from '../../core/context';
+import { should_fail_call } from '../../core/fail-call';
 import { on_module, report_leftover } from '../../core/module-notifier';
 import { call_site_save } from '../../core/stacktrace';
 import { sprintf } from '../../core/vsprintf';
@@ -30,6 +31,7 @@ export function pci_request_region(pdev: pci_dev, bar: number, name: string): nu
     dev_warn(pdev.dev, "%s: can't reserve: '%s' has not released it\n", fn.describe_bar(bar), rival.name);
     return -EBUSY;
   }
+  if (CONFIG_FAULT_INJECTION && should_fail_call('pci_request_region')) return -EBUSY;
   claims.set(window, { name, owner: current_owner, site: call_site_save(pci_request_region) });
   return 0;
 }

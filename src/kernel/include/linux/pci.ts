@@ -17,6 +17,7 @@ import { this_module } from 'linux/module_owner';
 import { PCI_COMMAND_INTX_DISABLE, PCI_COMMAND_MASTER, PCI_STD_NUM_BARS } from 'linux/pci_regs';
 import { pci_channel_io_normal, type pci_dev, type pci_driver } from 'linux/pci_types';
 import type { Ptr } from 'linux/types';
+import { __should_fail_call } from '../../core/fail-call';
 import { __pci_read_config, __pci_set_command, __pci_write_config } from '../../drivers/pci/config';
 import { __pci_register_driver, pci_unregister_driver } from '../../drivers/pci/driver';
 import { pci_release_region, pci_request_region, pcim_request_region } from '../../drivers/pci/regions';
@@ -202,6 +203,7 @@ export const PCI_IRQ_ALL_TYPES = PCI_IRQ_INTX | PCI_IRQ_MSI | PCI_IRQ_MSIX;
 /** Returns 1 if the interrupt line will do, and else `-ENOSPC`. */
 export function pci_alloc_irq_vectors(pdev: pci_dev, least: number, _most: number, flags: number): number {
   if (least !== 1 || !(flags & PCI_IRQ_INTX)) return -ENOSPC;
+  if (CONFIG_FAULT_INJECTION && __should_fail_call('pci_alloc_irq_vectors')) return -ENOSPC;
   pci_intx(pdev, true);
   return 1;
 }

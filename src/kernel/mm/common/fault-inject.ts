@@ -7,6 +7,7 @@ import { pr_notice } from 'linux/printk';
 import { type Published, publish } from 'linux/publish';
 import { SLAB_FAILSLAB, type slab_flags_t } from 'linux/slab_types';
 import { current_owner } from '../../core/context';
+import { count_module_calls, log_way_back } from '../../core/fail-call';
 import { RandomStream } from '../../core/random';
 import { dump_stack } from '../../core/report';
 import { format_site, stack_trace_save } from '../../core/stacktrace';
@@ -117,13 +118,17 @@ const module_calls = { count: 0, nth: 0, site: '' };
 /** Each allocator asks this once for each call that can return NULL. */
 export function should_fail_module_call(gfp: gfp_t): boolean {
   if (!current_owner || gfp & (__GFP_NOFAIL | __GFP_COUNTED) || ++module_calls.count !== module_calls.nth) return false;
-  module_calls.site = format_site(stack_trace_save(undefined, should_fail_module_call));
+  const trace = stack_trace_save(undefined, should_fail_module_call);
+  module_calls.site = format_site(trace);
   pr_notice('FAULT_INJECTION: forcing a failure of allocation %d, in %s\n', module_calls.nth, module_calls.site);
+  log_way_back(trace);
   return true;
 }
 
 __setup('fail_module_alloc', (text) => {
   module_calls.nth = Number(text);
+  // The run of a sweep in which nothing fails counts both.
+  if (module_calls.nth === 0) count_module_calls();
   return /^\d+$/.test(text);
 });
 

@@ -26,7 +26,7 @@ import { PF_MEMALLOC, PF_MEMALLOC_NOFS, PF_MEMALLOC_NOIO } from 'linux/sched_typ
 import { warn_slowpath_fmt } from '../../core/bug';
 import { now } from '../../core/clock';
 import { this_task } from '../../core/context';
-import { type Allocation, alloc_hooks } from '../../core/hooks';
+import { type Allocation, access_hooks, alloc_hooks } from '../../core/hooks';
 import { panic, show_stack } from '../../core/report';
 import { stack_trace_save } from '../../core/stacktrace';
 import { fill } from '../../memory/memory';
@@ -67,6 +67,8 @@ export function allocate_frames(flags: gfp_t, order: number, use: number): numbe
   const size = PAGE_SIZE << order;
   if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(frame_address(pfn), size, size, 'page slack');
   if (gfp & __GFP_ZERO) fill(frame_address(pfn), size, 0);
+  if (CONFIG_CHECK_ACCESSES)
+    (gfp & __GFP_ZERO ? access_hooks.stored : access_hooks.recycled)?.(frame_address(pfn), size);
   return pfn;
 }
 

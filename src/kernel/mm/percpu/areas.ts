@@ -5,7 +5,7 @@ import { ALIGN } from 'linux/align';
 import type { gfp_t } from 'linux/gfp_types';
 import type { Layout } from 'linux/layout_types';
 import { nr_cpu_ids } from '../../core/context';
-import { type Allocation, alloc_hooks } from '../../core/hooks';
+import { type Allocation, access_hooks, alloc_hooks } from '../../core/hooks';
 import { fill } from '../../memory/memory';
 import { CACHE_HANDLES, GRANULE } from '../../memory/memory-map.h';
 import { translate } from '../../memory/page-table';
@@ -76,6 +76,7 @@ function for_each_part(first_copy: number, size: number, visit: (linear: number,
 
 function open_part(linear: number, length: number): void {
   fill(linear, length, 0);
+  if (CONFIG_CHECK_ACCESSES) access_hooks.stored?.(linear, length);
   if (CONFIG_CHECK_ALLOCATIONS) alloc_hooks.usable?.(linear, length, length, 'vmalloc slack');
 }
 

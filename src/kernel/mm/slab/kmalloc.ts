@@ -8,6 +8,7 @@ import { might_alloc } from 'linux/sched/mm';
 import { KMALLOC_MAX_CACHE_SIZE, KMALLOC_MAX_SIZE, ZERO_OR_NULL_PTR, ZERO_SIZE_PTR } from 'linux/slab_types';
 import { warn_slowpath_fmt } from '../../core/bug';
 import { interrupt_point } from '../../core/clock';
+import { access_hooks } from '../../core/hooks';
 import { valid_size } from '../../memory/fault';
 import { bytes, fill } from '../../memory/memory';
 import { STATIC_START } from '../../memory/memory-map.h';
@@ -97,13 +98,16 @@ export function krealloc(address: Ptr, size: number, gfp: gfp_t): Ptr {
   if (size > 0 && size <= old.capacity) {
     might_alloc(gfp);
     // What shrinking gives up is zeroed too, in case it grows again with no checker to remember the size.
-    if (gfp & __GFP_ZERO) fill(address + Math.min(size, old.size), old.capacity - Math.min(size, old.size), 0);
+    const kept = Math.min(size, old.size);
+    if (gfp & __GFP_ZERO) fill(address + kept, old.capacity - kept, 0);
+    if (CONFIG_CHECK_ACCESSES && gfp & __GFP_ZERO) access_hooks.stored?.(address + kept, old.capacity - kept);
     old.resize(size);
     return address;
   }
   const moved = kmalloc(size, gfp);
   if (!moved) return 0;
   if (size > 0) bytes.copyWithin(moved - STATIC_START, address - STATIC_START, address - STATIC_START + old.size);
+  if (CONFIG_CHECK_ACCESSES && size > 0) access_hooks.copied?.(moved, address, old.size);
   kfree(address);
   return moved;
 }

@@ -3,7 +3,7 @@
 import { __GFP_ACCOUNT, __GFP_ZERO, type gfp_t } from 'linux/gfp_types';
 import { SLAB_ACCOUNT, SLAB_DEBUG_OBJECTS, SLAB_NOLEAKTRACE, SLAB_TYPESAFE_BY_RCU } from 'linux/slab_types';
 import { type Track, track_caller } from '../../core/call-site';
-import { type Allocation, alloc_hooks } from '../../core/hooks';
+import { type Allocation, access_hooks, alloc_hooks } from '../../core/hooks';
 import { fill } from '../../memory/memory';
 import { hex } from '../../memory/region';
 import { charge, uncharge } from '../common/account';
@@ -33,6 +33,12 @@ export function allocate_watched(cache: Cache, gfp: gfp_t, size: number, track: 
   if (!slab) return 0;
 
   if (gfp & __GFP_ZERO) fill(object, cache.geometry.object_size, 0);
+  if (CONFIG_CHECK_ACCESSES) {
+    // Such caches promise that an object keeps its contents from one life to the next.
+    const is_kept = cache.ctor || cache.flags & SLAB_TYPESAFE_BY_RCU;
+    if (gfp & __GFP_ZERO) access_hooks.stored?.(object, cache.geometry.object_size);
+    else if (!is_kept) access_hooks.recycled?.(object, cache.geometry.object_size);
+  }
   if (track) {
     const history = record_allocation(cache.flags & SLAB_KMALLOC ? 'kmalloc' : 'kmem_cache_alloc', object, size, track);
     slab.history[slab.index_of(object)] = history;

@@ -1,0 +1,157 @@
+// Holds a pointer that came from an array field to that field. A pointer is a bare number, and the address of a struct is
+// also that of its first field, so where it came from takes two witnesses. The compiler says that an argument is some
+// property plus an offset; a view says that it gave that address, under that name, for an array.
+import type { ArrayLayout, Layout, Struct } from 'linux/layout_types';
+import { printk } from 'linux/printk';
+import { warn_at } from '../../core/bug';
+import { now } from '../../core/clock';
+import { this_task } from '../../core/context';
+import { access_hooks, type Direction, listen } from '../../core/hooks';
+import { on_module } from '../../core/module-notifier';
+import { first_time_at } from '../../core/once';
+import { place } from '../../core/place';
+import { format_site, stack_trace_save } from '../../core/stacktrace';
+import type { Task } from '../../core/task';
+import { describe_history, find_region } from '../../memory/region';
+
+interface ArrayField {
+  readonly start: number;
+  readonly layout: ArrayLayout;
+  /** `struct foo.bar`. */
+  readonly field: string;
+  /** When a view last gave it. Memory that was allocated later may have another type. */
+  seen: number;
+}
+
+/** An argument of a call that is being made. */
+interface Argument {
+  readonly array: ArrayField;
+  readonly pointer: number;
+  readonly where: string;
+  readonly call: number;
+  readonly task: Task;
+  /** Where the call's last write through it ended. A terminator or padding is written separately. */
+  written_to: number;
+}
+
+const REMEMBERED = 32;
+
+/** A ring of the latest that views gave. */
+const arrays: ArrayField[] = [];
+let oldest = 0;
+let args: Argument[] = [];
+/** A view of an element that its array does not have. Making one is harmless, and using it is not. */
+let stray: { array: ArrayField; start: number; layout: Struct } | null = null;
+
+listen(access_hooks, {
+  addressed: note_array,
+  pointing: begin_argument,
+  pointed: end_call,
+  viewed: check_view,
+  loaded: check_load,
+  stored: check_store,
+  copied: check_copy,
+});
+on_module('gone', () => {
+  arrays.length = oldest = 0;
+  args = [];
+  stray = null;
+});
+
+function note_array(start: number, layout: Layout, field: string): void {
+  // An array of one element or none is the old way to write a flexible one, or marks a position.
+  if (!('element' in layout) || (layout as ArrayLayout).length <= 1) return;
+  for (const array of arrays) {
+    if (array.start !== start || array.field !== field) continue;
+    array.seen = now();
+    return;
+  }
+  arrays[oldest] = { start, layout: layout as ArrayLayout, field, seen: now() };
+  oldest = (oldest + 1) % REMEMBERED;
+}
+
+function begin_argument(pointer: number, base: number, name: string, where: string, call: number): void {
+  let array: ArrayField | undefined;
+  for (const one of arrays) {
+    // The members of a union may have the same name at the same address.
+    if (one.start === base && one.field.endsWith(`.${name}`) && one.layout.size > (array?.layout.size ?? 0))
+      array = one;
+  }
+  if (array) args.push({ array, pointer, where, call, task: this_task, written_to: pointer });
+}
+
+function end_call(call: number): void {
+  if (args.length > 0) args = args.filter((one) => one.call !== call || one.task !== this_task);
+}
+
+function check_view(start: number, layout: Struct): void {
+  if (stray?.layout === layout) stray = null;
+  const array = args.length > 0 && argument_for(start, 'Read')?.array;
+  if (array && !holds(array, start, 1)) stray = { array, start, layout };
+}
+
+function check_load(address: number, size: number, field?: string): void {
+  if (stray || args.length > 0) check(address, size, 'Read', field);
+}
+
+function check_store(address: number, size: number, field?: string): void {
+  if (stray || args.length > 0) check(address, size, 'Write', field);
+}
+
+function check_copy(destination: number, source: number, size: number): void {
+  check_store(destination, size);
+  check_load(source, size);
+}
+
+function check(address: number, size: number, direction: Direction, field: string | undefined): void {
+  if (field) {
+    if (stray && field.startsWith(`${stray.layout.name}.`) && holds(stray, address, size))
+      report_overrun(stray.array, stray.start, stray.layout.size, direction);
+    return;
+  }
+  const argument = argument_for(address, direction);
+  if (!argument || size === 0) return;
+  if (direction === 'Write') argument.written_to = address + size;
+  if (!holds(argument.array, address, size)) report_overrun(argument.array, address, size, direction);
+}
+
+function argument_for(address: number, direction: Direction): Argument | undefined {
+  const own = args.filter(({ where, task }) => place?.startsWith(where) && task === this_task);
+  return (
+    own.findLast(({ pointer }) => pointer === address) ??
+    own.find(
+      ({ array, written_to }) =>
+        holds(array, address, 1) ||
+        (direction === 'Write' && address === written_to && array.layout.element.size === 1),
+    )
+  );
+}
+
+function holds({ start, layout }: { start: number; layout: Layout }, address: number, size: number): boolean {
+  return address >= start && address + size <= start + layout.size;
+}
+
+function report_overrun(
+  { start, layout, field, seen }: ArrayField,
+  address: number,
+  size: number,
+  direction: Direction,
+): void {
+  const region = find_region(start);
+  const is_inside = region?.live && address >= region.start && address + size <= region.start + region.size;
+  if (!region || (CONFIG_KASAN && !is_inside) || (region.history?.allocated.time ?? 0) > seen) return;
+  const trace = stack_trace_save(undefined, report_overrun);
+  if (!first_time_at(trace, 'fortify')) return;
+
+  const offset = address - start;
+  const index = offset / layout.element.size;
+  const access = direction.toLowerCase();
+  const title =
+    size === layout.element.size && Number.isInteger(index)
+      ? `detected buffer overflow: index ${index} is out of range for field "${field}" (${layout.name})`
+      : `detected field-spanning ${access} (size ${size}${offset ? `, at offset ${offset}` : ''}) of single field "${field}" (size ${layout.size})`;
+  warn_at(trace, `FORTIFY: ${title} in ${format_site(trace)}`, () => {
+    printk('The %s leaves the array for what lies beside it. Check it against the size of the field.\n', access);
+    for (const line of describe_history(region)) printk('%s\n', line);
+  });
+}

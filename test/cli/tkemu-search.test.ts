@@ -58,6 +58,47 @@ const MODULES = {
     }
     const init = () => (proc_create('dangles', 0o200, null, { proc_write }) ? 0 : -ENOMEM);
     function exit() { remove_proc_entry('dangles', null); kfree(text); }`,
+  // Each of its calls that can fail does so once, and is survived.
+  careful: `const [lock, never] = [DEFINE_MUTEX('lock'), DECLARE_WAIT_QUEUE_HEAD('never')];
+    async function write(_file: file, from: UserPtr, count: number) {
+      if (await mutex_lock_interruptible(lock)) return -ERESTARTSYS;
+      mutex_unlock(lock);
+      if (await wait_event_interruptible(never, () => true)) panic('it need not sleep');
+      if ((await wait_event_interruptible_timeout(never, () => false, 1)) < 0) return -ERESTARTSYS;
+      return get_user(u8, from) === null ? -EFAULT : count;
+    }
+    const misc: miscdevice = { minor: MISC_DYNAMIC_MINOR, name: 'careful', fops: { write } };
+    const bus: bus_type = { name: 'careful', match: () => true };
+    const drv: device_driver = { name: 'careful', bus };
+    const dev: device = { init_name: 'careful', bus, release() {} };
+    const attribute = __ATTR_RO('value', () => 0);
+    async function init() {
+      if (!bus_register(bus)) {
+        if (!(await driver_register(drv))) await driver_unregister(drv);
+        if (await device_register(dev)) put_device(dev);
+        else await device_unregister(dev);
+        bus_unregister(bus);
+      }
+      const kobj = kobject_create_and_add('careful', kernel_kobj);
+      if (kobj && sysfs_create_file(kobj, attribute)) pr_info('doing without');
+      kobject_put(kobj);
+      const state = await cpuhp_setup_state(CPUHP_AP_ONLINE_DYN, 'careful', () => 0, () => 0);
+      if (state >= 0) await cpuhp_remove_state(state);
+      return misc_register(misc);
+    }
+    const exit = () => misc_deregister(misc);`,
+  forgets: `function attach() {
+      const error = request_irq(5, () => IRQ_HANDLED, 0, 'demo', NULL);
+      return error;
+    }
+    function init() {
+      const buffer = kmalloc(8, GFP_KERNEL);
+      if (!buffer) return -ENOMEM;
+      if (attach()) return -EIO;
+      kfree(buffer);
+      return 0;
+    }
+    const exit = () => free_irq(5, NULL);`,
   panics: `function init() { kfree(kmalloc(8, GFP_KERNEL) || panic('no memory')); return 0; }`,
   leaks: 'const init = () => (kmalloc(8, GFP_KERNEL) ? 0 : -ENOMEM);',
 };
@@ -170,6 +211,23 @@ describe('--fail-sweep', () => {
     expect(found.stdout).toContain('(pairs.ts:5) [pairs]: at fault when allocation 2 fails, and 2 more from this line');
     expect(found.stdout).toContain('failed 6 allocations at 2 sites: 1 site at fault');
     expect([found.status, (await replayOf(found)).status]).toEqual([2, 2]);
+  });
+
+  it('fails the calls that are no allocation, and passes a module that survives them', async () => {
+    const { status, stdout } = await run('--fail-sweep -j1', `${insmod('careful')}; echo x > /dev/careful`);
+    expect([status, stdout]).toEqual([
+      0,
+      'fail-sweep: failed 0 allocations and 10 other calls at 10 sites: none at fault\n',
+    ]);
+  });
+
+  it('names the call that failed, and the returns that left something behind', async () => {
+    const found = await run('--fail-sweep -j1', insmod('forgets'));
+    expect(found.stdout).toContain('(forgets.ts:2) [forgets]: at fault when request_irq() fails');
+    expect(found.stdout).toContain('returned from attach (forgets.ts:3) [forgets], then from init (forgets.ts:8)');
+    expect(found.stdout).toContain('--fail-call 1 ');
+    expect([found.status, (await replayOf(found)).status]).toEqual([2, 2]);
+    expect((await run('--fail-call 2', insmod('forgets'))).stderr).toContain('made only 1 such call,');
   });
 
   it('splits the allocations between shards', async () => {

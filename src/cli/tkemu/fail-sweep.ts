@@ -1,51 +1,72 @@
-// tkemu --fail-sweep: a run that counts the allocations that module code makes, and then a run for each, in which it fails.
-import { runTrial, type Scenario, type TrialResult } from '../../emulator/search/trial.ts';
+// tkemu --fail-sweep: a run that counts the calls by module code that can fail, and then a run for each, in which it fails.
+import { type Failure, runTrial, type Scenario, type TrialResult } from '../../emulator/search/trial.ts';
 import { counted, shardOf, sizeOf, withProgress } from './progress.ts';
 import { type MachineFlags, replayCommand } from './replay.ts';
 import type { SearchFlags } from './search-options.ts';
 import { COMMAND_FAILED, KERNEL_REPORTED } from './status.ts';
 
-/** A line that allocates, and whose failure is mishandled. */
+/** A line with a call whose failure is mishandled. */
 interface Fault {
-  /** The first of its allocations to show it, and what came of that. */
-  failNth: number;
-  reports: TrialResult['reports'];
+  /** The first of its calls to show it, and what came of that. */
+  failure: Failure;
+  result: TrialResult;
   times: number;
 }
 
 export async function failSweep(scenario: Scenario, flags: SearchFlags & MachineFlags): Promise<number> {
-  const replay = (failNth: number): string => `replay: ${replayCommand(scenario, flags, { failNth })}`;
-  const { reports, hasFailed, complaints, notices, allocations = 0 } = await runTrial(scenario, { failNth: 0 });
+  const replay = (failure: Failure): string => `replay: ${replayCommand(scenario, flags, failure)}`;
+  const {
+    reports,
+    hasFailed,
+    complaints,
+    notices,
+    allocations = 0,
+    calls = 0,
+  } = await runTrial(scenario, { failNth: 0 });
   // Otherwise the sweep prints them.
-  if (reports.length > 0 || hasFailed || allocations === 0) process.stderr.write(notices.join(''));
+  if (reports.length > 0 || hasFailed || allocations + calls === 0) process.stderr.write(notices.join(''));
   if (reports.length > 0 || hasFailed) {
     const [report] = reports;
     process.stderr.write(report ? `${report.text.trimEnd()}\n` : complaints);
     const what = report ? 'the kernel makes a report' : 'a command fails';
-    console.log(`fail-sweep: ${what} even when no allocation fails\n${replay(0)}`);
+    console.log(`fail-sweep: ${what} even when no allocation fails\n${replay({ failNth: 0 })}`);
     return report ? KERNEL_REPORTED : COMMAND_FAILED;
   }
 
-  const series = shardOf({ first: 1, last: allocations, trial: (failNth) => ({ failNth }) }, flags.shard);
+  // The allocations come first.
+  const trial = (number: number): Failure =>
+    number <= allocations ? { failNth: number } : { failCall: number - allocations };
+  const series = shardOf({ first: 1, last: allocations + calls, trial }, flags.shard);
   const sites = new Set<string>();
   const faults = new Map<string, Fault>();
-  for await (const [failNth, result] of withProgress(scenario, series, flags, 'allocation')) {
+  let others = 0;
+  for await (const [number, result] of withProgress(scenario, series, flags, calls > 0 ? 'call' : 'allocation')) {
     const { site = 'an unknown place', reports } = result;
     sites.add(site);
+    if (number > allocations) others++;
     if (reports.length === 0) continue;
-    const fault = faults.get(site) ?? { failNth, reports, times: 0 };
+    const fault = faults.get(site) ?? { failure: trial(number), result, times: 0 };
     faults.set(site, { ...fault, times: fault.times + 1 });
   }
 
-  for (const [site, fault] of faults) console.log([...describe(site, fault), replay(fault.failNth)].join('\n  '));
-  const swept = `${counted(sizeOf(series), 'allocation')} at ${counted(sites.size, 'site')}`;
+  for (const [site, fault] of faults) console.log([...describe(site, fault), replay(fault.failure)].join('\n  '));
+  const failed =
+    counted(sizeOf(series) - others, 'allocation') + (others > 0 ? ` and ${counted(others, 'other call')}` : '');
+  const swept = `${failed} at ${counted(sites.size, 'site')}`;
   console.log(`fail-sweep: failed ${swept}: ${faults.size > 0 ? counted(faults.size, 'site') : 'none'} at fault`);
   return faults.size > 0 ? KERNEL_REPORTED : 0;
 }
 
-function describe(site: string, { failNth, reports, times }: Fault): string[] {
+function describe(site: string, { failure, result: { reports, callee, returns }, times }: Fault): string[] {
+  const call = 'failNth' in failure ? `allocation ${failure.failNth}` : `${callee ?? 'the call'}()`;
   const others = times > 1 ? `, and ${times - 1} more from this line` : '';
-  return [`${site}: at fault when allocation ${failNth} fails${others}`, ...new Set(reports.map(summary))];
+  // An oops names the line that used the pointer. What is left behind was left by a return.
+  const isLeft = reports.every(({ kind }) => kind !== 'oops') && returns.length > 0;
+  return [
+    `${site}: at fault when ${call} fails${others}`,
+    ...new Set(reports.map(summary)),
+    ...(isLeft ? [`after the failure, it returned from ${returns.join(', then from ')}`] : []),
+  ];
 }
 
 /** A leak's title is an address, and its last line says what was lost. */

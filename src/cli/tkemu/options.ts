@@ -22,7 +22,7 @@ interface Flags extends SearchFlags {
   format?: 'summary' | 'ktap' | 'junit';
 }
 
-const SEARCHES = ['explore', 'failSweep', 'failNth'];
+const SEARCHES = ['explore', 'failSweep', 'failNth', 'failCall'];
 const OPTIONS_FOR_VARIABLES = new Map([
   ['O', '-C'],
   ['KBUILD_OUTPUT', '-C'],

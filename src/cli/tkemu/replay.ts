@@ -17,6 +17,7 @@ export function replayCommand({ machine, commands, file }: Scenario, flags: Mach
     '--append': machine.commandLine,
     '--seed': 'seed' in trial ? trial.seed : machine.seed,
     '--fail-nth': 'failNth' in trial ? trial.failNth : undefined,
+    '--fail-call': 'failCall' in trial ? trial.failCall : undefined,
   };
   const words = Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : [name, String(value)]));
   const source = file === undefined ? ['-c', commands] : [file.replace(/^-/, './-')];

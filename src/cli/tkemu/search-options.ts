@@ -8,6 +8,7 @@ export interface SearchFlags {
   explore?: number;
   failSweep?: boolean;
   failNth?: number;
+  failCall?: number;
   shard?: Shard;
   jobs?: number;
 }
@@ -26,13 +27,18 @@ export function addSearchOptions(program: Command): Command {
     .addOption(
       new Option('--explore <n>', 'try n schedules, from --seed on, and stop at the first report')
         .argParser(integerOption(1, LIMITS.seed.most))
-        .conflicts(['failSweep', 'failNth']),
+        .conflicts(['failSweep', 'failNth', 'failCall']),
     )
-    .option('--fail-sweep', 'run once for each allocation that modules make, failing that one')
+    .option('--fail-sweep', 'run once for each call by a module that can fail, failing that one')
     .addOption(
       new Option('--fail-nth <n>', 'replay the run of --fail-sweep in which allocation n fails')
         .argParser(integerOption(0, 2 ** 32 - 1))
         .conflicts('failSweep'),
+    )
+    .addOption(
+      new Option('--fail-call <n>', 'the same for call n of those that are no allocation')
+        .argParser(integerOption(1, 2 ** 32 - 1))
+        .conflicts(['failSweep', 'failNth']),
     )
     .option('--shard <i/n>', 'do only part i of n of --explore or --fail-sweep', parseShard)
     .option('-j, --jobs <n>', 'how many cores they use (default: all)', integerOption(1, MOST_JOBS));
@@ -43,7 +49,7 @@ export function isSearch(flags: SearchFlags, commands: string | undefined): bool
   const many = flags.failSweep ? '--fail-sweep' : flags.explore && '--explore';
   if (!many && (flags.shard || flags.jobs))
     fail(`${flags.shard ? '--shard' : '--jobs'} needs --explore or --fail-sweep`);
-  const mode = many || (flags.failNth !== undefined && '--fail-nth');
+  const mode = many || (flags.failNth !== undefined && '--fail-nth') || (flags.failCall && '--fail-call');
   if (mode && commands === undefined) {
     fail(`${mode} needs commands to run`, { fix: "give a script, or -c 'modprobe mymod; rmmod mymod'" });
   }

@@ -19,8 +19,9 @@ export interface Scenario {
   wantsInstrumentation?: boolean;
 }
 
-/** What varies between runs: the seed, or which allocation by module code fails (from 1; none for 0). */
-export type Trial = { seed: number } | { failNth: number };
+/** What varies between runs: the seed, or which allocation or other call by module code fails (from 1; none for 0). */
+export type Trial = { seed: number } | Failure;
+export type Failure = { failNth: number } | { failCall: number };
 
 export interface TrialResult {
   /** The first few. */
@@ -30,17 +31,25 @@ export interface TrialResult {
   complaints: string;
   /** Warnings that the user must see whatever the verdict. */
   notices: string[];
-  /** Where the allocation that failed was made: `demo_init (demo.ts:12) [demo]`. */
+  /** Where the call that failed was made: `demo_init (demo.ts:12) [demo]`. */
   site?: string;
-  /** How many allocations module code made. Only a trial with `failNth` counts them. */
+  /** The function that failed, if it is no allocator. */
+  callee?: string;
+  /** The `return` statements by which its callers left, innermost first, in the form of `site`. */
+  returns: string[];
+  /** How many allocations module code made. Only a `Failure` counts them. */
   allocations?: number;
+  /** How many other calls that can fail it made, up to the one that did. */
+  calls?: number;
 }
 
 export type Streams = Pick<ShellOptions, 'stdout' | 'stderr' | 'onLog' | 'onReport'>;
 
 const FAULTS = '/sys/kernel/debug/fail_module_alloc';
-/** It is read from the log, which unlike debugfs outlives a panic. */
-const FORCED_FAILURE = /^FAULT_INJECTION: forcing a failure of allocation \d+, in (.*)/;
+const CALL_COUNT = '/sys/kernel/debug/fail_module_call/count';
+/** They are read from the log, which unlike debugfs outlives a panic. */
+const FORCED_FAILURE = /^FAULT_INJECTION: forcing a failure of (?:allocation \d+|call \d+, (\w+)\(\)), in (.*)/;
+const WAY_BACK = /^FAULT_INJECTION: then returning from (.*)/;
 const CLOSE_DESCRIPTORS = 'exec 3<&- 4<&- 5<&- 6<&- 7<&- 8<&- 9<&-';
 const MOST_REPORTS = 8;
 const LONGEST_COMPLAINTS = 4096;
@@ -52,13 +61,13 @@ const SMALLEST_WRITE = 1024;
 /** What the run prints goes to `streams`, if there are any. */
 export async function runTrial(scenario: Scenario, trial: Trial, streams?: Streams): Promise<TrialResult> {
   const { vmlinux, machine: options, commands, file } = scenario;
-  const failsAllocation = 'failNth' in trial;
-  const result: TrialResult = { reports: [], hasFailed: false, complaints: '', notices: [] };
+  const failsCall = !('seed' in trial);
+  const result: TrialResult = { reports: [], hasFailed: false, complaints: '', notices: [], returns: [] };
   let unseen = 0;
   const image = loadKernel(vmlinux);
   const shell = await Shell.boot(image, {
     ...options,
-    ...(failsAllocation ? { commandLine: `${options.commandLine ?? ''} fail_module_alloc=${trial.failNth}` } : trial),
+    ...(failsCall ? { commandLine: `${options.commandLine ?? ''} ${bootParameter(trial)}` } : trial),
     stdout(bytes) {
       if (streams) streams.stdout(bytes);
       else {
@@ -73,23 +82,34 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
     onNotice: streams ? undefined : (text) => result.notices.includes(text) || result.notices.push(text),
     onReport: streams?.onReport,
     onLog(record) {
-      if (failsAllocation) result.site ??= FORCED_FAILURE.exec(record.text)?.[1];
+      if (failsCall) noteFailure(record.text, result);
       streams?.onLog?.(record);
     },
   });
   const { machine } = shell;
 
   // A command that returns -ENOMEM has done nothing wrong yet. What it has damaged shows in those that follow.
-  if (!machine.panicked) await shell.run(commands, { file, keepGoing: failsAllocation });
+  if (!machine.panicked) await shell.run(commands, { file, keepGoing: failsCall });
   result.hasFailed = shell.hasFailed;
-  if (failsAllocation && !machine.panicked) {
+  if (failsCall && !machine.panicked) {
     await shell.run(CLOSE_DESCRIPTORS);
-    result.allocations = await unloadAndCount(machine.process('rmmod'), shell.place);
+    Object.assign(result, await unloadAndCount(machine.process('rmmod'), shell.place));
   }
   result.reports = machine.reports.slice(0, MOST_REPORTS);
   if (scenario.wantsInstrumentation) result.notices.push(...[...machine.uninstrumented].map(notInstrumented));
   machine.dispose();
   return result;
+}
+
+function bootParameter(failure: Failure): string {
+  return 'failNth' in failure ? `fail_module_alloc=${failure.failNth}` : `fail_module_call=${failure.failCall}`;
+}
+
+function noteFailure(logged: string, result: TrialResult): void {
+  const [, callee, site] = FORCED_FAILURE.exec(logged) ?? [];
+  if (site && !result.site) Object.assign(result, { site, callee });
+  const [, returned] = WAY_BACK.exec(logged) ?? [];
+  if (returned) result.returns.push(returned);
 }
 
 function notInstrumented(module: string): string {
@@ -103,8 +123,8 @@ function endlessOutput(): CommandError {
   return new CommandError('write error: the output seems to have no end', fix);
 }
 
-/** A leak shows only when its module goes. Returns how many allocations modules made, unless an exit crashes. */
-async function unloadAndCount(sys: Calls, place: Place): Promise<number | undefined> {
+/** A leak shows only when its module goes. Returns how many calls of each kind modules made, unless an exit crashes. */
+async function unloadAndCount(sys: Calls, place: Place): Promise<Pick<TrialResult, 'allocations' | 'calls'>> {
   const files = new Files(sys, place);
   try {
     if (!(await files.stat(FAULTS))) {
@@ -115,10 +135,12 @@ async function unloadAndCount(sys: Calls, place: Place): Promise<number | undefi
     for (const { name, isPermanent } of (await loadedModules(files)).values()) {
       if (!isPermanent) await sys.delete_module(name, 0);
     }
-    return Number(await files.readText(`${FAULTS}/count`));
+    const allocations = Number(await files.readText(`${FAULTS}/count`));
+    // An older kernel can fail only allocations.
+    return { allocations, calls: (await files.stat(CALL_COUNT)) ? Number(await files.readText(CALL_COUNT)) : 0 };
   } catch (thrown) {
     // The kernel has reported why.
-    if (thrown instanceof ProcessKilled) return undefined;
+    if (thrown instanceof ProcessKilled) return {};
     throw thrown;
   }
 }

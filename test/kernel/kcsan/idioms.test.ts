@@ -117,7 +117,7 @@ const REPORTED = {
   ],
   word_across_granules: ["const p = static_alloc(array(u8, 16), 'p');", 'memset(p + 6, 1, 4)', 'show(u8.load(p + 9))'],
   vmalloc_across_pages: [
-    'const p = vmalloc(3 * PAGE_SIZE); function exit() { vfree(p); }',
+    'const p = vzalloc(3 * PAGE_SIZE); function exit() { vfree(p); }',
     'memset(p + 100, 0, 2 * PAGE_SIZE)',
     'show(u8.load(p + 2 * PAGE_SIZE + 99))',
   ],

@@ -131,8 +131,8 @@ export const contents: Twin[] = [
       withPort(`const name = port.at(p).name;
         pr_info('%s %px\\n', name, port.at(p).name); memset(${bug('name', 'p')}, 0, sizeof(port)); // here
         for (let i = 0; i < sizeof(port); i++) u8.store(port.at(p).name + (i % 8), u8.load(p + i));
-        const holder = { whole: p };
-        kfree(kmemdup(holder.whole, sizeof(port), GFP_KERNEL));`),
+        const holder = { name: p };
+        kfree(kmemdup(holder.name, sizeof(port), GFP_KERNEL));`),
   },
   {
     name: 'field_read_over',

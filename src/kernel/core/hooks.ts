@@ -72,8 +72,10 @@ class AccessHooks {
   viewed?: (address: number, layout: Struct) => void;
   /** A view has given the address of a field that is no scalar. `field` is as in `struct foo.bar`. */
   addressed?: (address: number, layout: Layout, field: string) => void;
-  /** An argument of the call at `where` is `base`, which was read from a property called `name`, plus some offset. */
-  pointing?: (pointer: number, base: number, name: string, where: string, call: number) => void;
+  /** What stands for the array field whose address the read of a property has just given, if it has. */
+  array_at?: (value: unknown) => object | undefined;
+  /** An argument of the call at `where` is the address of such an array, plus some offset. */
+  pointing?: (pointer: number, array: object, where: string, call: number) => void;
   /** That call is over. `call` tells it from the others on its line. */
   pointed?: (call: number) => void;
 

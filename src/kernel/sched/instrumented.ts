@@ -123,10 +123,16 @@ export function __made(made: unknown, where: string): unknown {
 }
 EXPORT_SYMBOL(__made);
 
-/** Wraps an argument that may point into an array field, and returns it. See kbuild/compile/instrument/pointers.ts. */
-export function __points(pointer: unknown, base: unknown, name: string, where: string, call: number): unknown {
-  if (CONFIG_CHECK_ACCESSES && typeof pointer === 'number' && typeof base === 'number')
-    access_hooks.pointing?.(pointer, base, name, where, call);
+/** Follows the read of a property. Gives what stands for the array field, if it is one. See kbuild/compile/instrument/pointers.ts. */
+export function __array_at(value: unknown): unknown {
+  return CONFIG_CHECK_ACCESSES ? access_hooks.array_at?.(value) : undefined;
+}
+EXPORT_SYMBOL(__array_at);
+
+/** Wraps an argument that is such a read plus an offset, and returns it. */
+export function __points(pointer: unknown, array: unknown, where: string, call: number): unknown {
+  if (CONFIG_CHECK_ACCESSES && array && typeof pointer === 'number')
+    access_hooks.pointing?.(pointer, array, where, call);
   return pointer;
 }
 EXPORT_SYMBOL(__points);

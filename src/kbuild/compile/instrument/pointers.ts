@@ -1,17 +1,16 @@
 // Tells the kernel which arguments of its functions are a property plus an offset, since that may be a pointer into an
 // array field. One function's constants are followed. The kernel's side is checkers/fortify/.
 //
-//   u8.load(view.name + i)    __pointed(u8.load(__points(($$b0 = view.name) + i, $$b0, "name", PLACE, ID)), ID)
+//   view.name             ($$t = view.name, $$b0 = __array_at($$t), $$t)
+//   u8.load(THAT + i)     __pointed(u8.load(__points(THAT + i, $$b0, PLACE, ID)), ID)
 import type { CallExpression, Node } from 'oxc-parser';
 import { declaredNames } from '../../../ground/syntax-tree.ts';
 import { CALL_SITE } from '../preprocess/call-sites.ts';
-import { literal } from '../preprocess/constants.ts';
-import type { Names } from './accesses.ts';
+import { type Names, T } from './accesses.ts';
 import { both, type Leave, type Writer } from './writer.ts';
 
-/** A read of a property, which is rewritten to keep its value only once some argument needs that. */
+/** A read of a property, which is rewritten to ask for its array only once some argument needs that. */
 interface Base {
-  name: string;
   variable?: string;
   open?: (text: string) => void;
   close?: (text: string) => void;
@@ -81,9 +80,8 @@ export class Pointers {
       const constant = this.#constants.get(node.name);
       return constant && node.start < constant.end ? constant.base : undefined;
     }
-    const name = propertyOf(node);
-    if (!name || this.#names.ownerOf(node)) return undefined;
-    const base = this.#bases.get(node) ?? { name };
+    if (!propertyOf(node) || this.#names.ownerOf(node)) return undefined;
+    const base = this.#bases.get(node) ?? {};
     this.#bases.set(node, base);
     return base;
   }
@@ -106,10 +104,10 @@ export class Pointers {
       if (!base.variable) {
         base.variable = `$$b${this.temporaries.length}`;
         this.temporaries.push(base.variable);
-        base.open?.(`(${base.variable} = `);
-        base.close?.(')');
+        base.open?.(`(${T} = `);
+        base.close?.(`, ${base.variable} = ${this.#writer.symbol('__array_at')}(${T}), ${T})`);
       }
-      this.#writer.insert(node.end, `, ${base.variable}, ${literal(base.name)}, ${call})`);
+      this.#writer.insert(node.end, `, ${base.variable}, ${call})`);
     };
   }
 }

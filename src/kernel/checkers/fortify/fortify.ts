@@ -1,10 +1,9 @@
 // Holds a pointer that came from an array field to that field. A pointer is a bare number, and the address of a struct is
-// also that of its first field, so where it came from takes two witnesses. The compiler says that an argument is some
-// property plus an offset; a view says that it gave that address, under that name, for an array.
+// also that of its first field, so where it came from takes two witnesses. A view says that it has given the
+// address of an array, and the compiler says which arguments are that very read plus an offset.
 import type { ArrayLayout, Layout, Struct } from 'linux/layout_types';
 import { printk } from 'linux/printk';
 import { warn_at } from '../../core/bug';
-import { now } from '../../core/clock';
 import { this_task } from '../../core/context';
 import { access_hooks, type Direction, listen } from '../../core/hooks';
 import { on_module } from '../../core/module-notifier';
@@ -19,8 +18,8 @@ interface ArrayField {
   readonly layout: ArrayLayout;
   /** `struct foo.bar`. */
   readonly field: string;
-  /** When a view last gave it. Memory that was allocated later may have another type. */
-  seen: number;
+  /** The place of the read that gave it. */
+  readonly where: string | null;
 }
 
 /** An argument of a call that is being made. */
@@ -34,17 +33,14 @@ interface Argument {
   written_to: number;
 }
 
-const REMEMBERED = 32;
-
-/** A ring of the latest that views gave. */
-const arrays: ArrayField[] = [];
-let oldest = 0;
+let latest: ArrayField | undefined;
 let args: Argument[] = [];
 /** A view of an element that its array does not have. Making one is harmless, and using it is not. */
 let stray: { array: ArrayField; start: number; layout: Struct } | null = null;
 
 listen(access_hooks, {
   addressed: note_array,
+  array_at: array_just_read,
   pointing: begin_argument,
   pointed: end_call,
   viewed: check_view,
@@ -53,7 +49,6 @@ listen(access_hooks, {
   copied: check_copy,
 });
 on_module('gone', () => {
-  arrays.length = oldest = 0;
   args = [];
   stray = null;
 });
@@ -61,23 +56,16 @@ on_module('gone', () => {
 function note_array(start: number, layout: Layout, field: string): void {
   // An array of one element or none is the old way to write a flexible one, or marks a position.
   if (!('element' in layout) || (layout as ArrayLayout).length <= 1) return;
-  for (const array of arrays) {
-    if (array.start !== start || array.field !== field) continue;
-    array.seen = now();
-    return;
-  }
-  arrays[oldest] = { start, layout: layout as ArrayLayout, field, seen: now() };
-  oldest = (oldest + 1) % REMEMBERED;
+  latest = { start, layout: layout as ArrayLayout, field, where: place };
 }
 
-function begin_argument(pointer: number, base: number, name: string, where: string, call: number): void {
-  let array: ArrayField | undefined;
-  for (const one of arrays) {
-    // The members of a union may have the same name at the same address.
-    if (one.start === base && one.field.endsWith(`.${name}`) && one.layout.size > (array?.layout.size ?? 0))
-      array = one;
-  }
-  if (array) args.push({ array, pointer, where, call, task: this_task, written_to: pointer });
+/** The place is still that of the read, and has its source text. */
+function array_just_read(value: unknown): ArrayField | undefined {
+  return latest && latest.start === value && latest.where === place ? latest : undefined;
+}
+
+function begin_argument(pointer: number, array: object, where: string, call: number): void {
+  args.push({ array: array as ArrayField, pointer, where, call, task: this_task, written_to: pointer });
 }
 
 function end_call(call: number): void {
@@ -132,14 +120,14 @@ function holds({ start, layout }: { start: number; layout: Layout }, address: nu
 }
 
 function report_overrun(
-  { start, layout, field, seen }: ArrayField,
+  { start, layout, field }: ArrayField,
   address: number,
   size: number,
   direction: Direction,
 ): void {
   const region = find_region(start);
   const is_inside = region?.live && address >= region.start && address + size <= region.start + region.size;
-  if (!region || (CONFIG_KASAN && !is_inside) || (region.history?.allocated.time ?? 0) > seen) return;
+  if (!region || (CONFIG_KASAN && !is_inside)) return;
   const trace = stack_trace_save(undefined, report_overrun);
   if (!first_time_at(trace, 'fortify')) return;
 

@@ -4,14 +4,14 @@ import { for_each_run } from '../../memory/access';
 import { is_linear, MEMORY_BYTES, SHORT_FILL, zeroes } from '../../memory/memory';
 import { STATIC_START } from '../../memory/memory-map.h';
 
-const shadow = zeroes(Uint8Array, MEMORY_BYTES / 8);
+const shadow = zeroes(Int32Array, MEMORY_BYTES / 32);
 
 export function mark_written(address: number, size: number): void {
   mark(address, size, 0);
 }
 
 export function mark_unwritten(address: number, size: number): void {
-  mark(address, size, 0xff);
+  mark(address, size, -1);
 }
 
 /** How many bytes at the start of a range have been written. What is not mapped counts as written. */
@@ -19,8 +19,8 @@ export function written_length(address: number, size: number): number {
   if (!is_linear(address)) return written_length_by_pages(address, size);
   const start = address - STATIC_START;
   const end = Math.min(start + size, MEMORY_BYTES);
-  for (let at = start; at < end; at = (at | 7) + 1) {
-    const bits = shadow[at >> 3] >> (at & 7);
+  for (let at = start; at < end; at = (at | 31) + 1) {
+    const bits = shadow[at >> 5] >> (at & 31);
     if (bits) return Math.min(at - start + 31 - Math.clz32(bits & -bits), size);
   }
   return size;
@@ -44,10 +44,10 @@ function mark(address: number, size: number, bits: number): void {
   }
   const start = address - STATIC_START;
   const end = start + size;
-  const first = start >> 3;
-  const last = end >> 3;
-  const head = 0xff << (start & 7);
-  const tail = (1 << (end & 7)) - 1;
+  const first = start >> 5;
+  const last = end >> 5;
+  const head = -1 << (start & 31);
+  const tail = ~(-1 << (end & 31));
   blend(first, first === last ? head & tail : head, bits);
   if (first === last) return;
   if (last - first > SHORT_FILL) shadow.fill(bits, first + 1, last);

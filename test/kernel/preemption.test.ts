@@ -50,6 +50,15 @@ const KEEPS = {
     locked('await pure(); await 1'),
   ),
   nested_locks: threads('', `if (id) spin_lock(b); ${locked('add()')}; if (id) spin_unlock(b)`),
+  loop_under_lock: threads(
+    '',
+    `if (id) spin_lock(b); ${locked('for (let j = 0; j < 2000; j++); add()')}; if (id) spin_unlock(b)`,
+  ),
+  handler_spins: threads(
+    `const handler = () => { while (!spin_trylock(a)) cpu_relax(); spin_unlock(a); return IRQ_HANDLED; };
+     request_irq(5, handler, 0, 'h', null); const exit = () => free_irq(5, null);`,
+    'if (i === id) irq_inject_interrupt(5); spin_lock_irq(a); add(); spin_unlock_irq(a)',
+  ),
   own_lock: threads(
     "const taken = static_alloc(atomic_t, 'taken');",
     'while (atomic_cmpxchg(taken, 0, 1) !== 0) cpu_relax(); add(); atomic_xchg(taken, 0)',

@@ -3,7 +3,16 @@
 // stack until the wait is over: that is what spinning comes to here.
 import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { interrupt_point, now, slice_started } from '../core/clock';
-import { is_atomic, load_context, may_sleep, online_cpus, save_context, this_cpu, this_task } from '../core/context';
+import {
+  is_atomic,
+  load_context,
+  may_sleep,
+  online_cpus,
+  save_context,
+  spin_depth,
+  this_cpu,
+  this_task,
+} from '../core/context';
 import type { Context, Task } from '../core/task';
 import { ambushes, pass_aimed_point } from './ambush';
 import { blocking } from './blocking';
@@ -14,6 +23,7 @@ import { NEVER, TIME_SLICE, type WaitList } from './wait-list';
 
 /** Nanoseconds. A task that has kept running for longer is left to the soft lockup detector. */
 const LONGEST_RUN = 1e9;
+const LONG_SPIN = 1e7;
 /** Smaller numbers are taken for sizes and flags, and not for addresses. */
 const LOWEST_ADDRESS = 4096;
 /** For so many nanoseconds, a wait for others looks again whether they have fallen asleep. After that it may be a hang. */
@@ -118,6 +128,13 @@ export function wait_for_cpu(cpu: number, blocks: (context: Context) => boolean 
 
 export function wait_for_all_cpus(): void {
   if (preempted_tasks.size > 0) for (const cpu of online_cpus) wait_for_cpu(cpu);
+}
+
+/** A loop that cannot be preempted, and has gone on for long, may be spinning on what an atomic task holds. */
+export function relieve_spinner(): void {
+  const is_rigid = rigid_frames > 0 || interrupt_level() > 0;
+  // A task that wanted a spinlock of this context's would be taken for deadlocked.
+  if (is_rigid && spin_depth === 0 && now() - slice_started > LONG_SPIN) wait_for_all_cpus();
 }
 
 /** Waits until no preempted task is an RCU reader. Code that cannot be preempted is one too. */

@@ -11,7 +11,7 @@ import { printk } from '../core/printk';
 import { Killed, panic, panicked, report } from '../core/report';
 import { stack_trace_save } from '../core/stacktrace';
 import { print_held_locks } from './held';
-import { wait_for_all_cpus } from './preemption';
+import { relieve_spinner } from './preemption';
 
 const TURNS_PER_CALL = 1000;
 /** Nanoseconds. */
@@ -47,8 +47,7 @@ export function __loop_watchdog(): number {
   if (panicked) throw new Killed();
   spend(TURNS_PER_CALL * TURN_COST);
   interrupt_point();
-  // A loop that cannot be preempted may be spinning on what an atomic task holds.
-  if (CONFIG_PREEMPT) wait_for_all_cpus();
+  if (CONFIG_PREEMPT) relieve_spinner();
   const deadline = Math.max(slice_started - this_task.ran, touched_at) + watchdog_thresh * 2.2e9;
   if (watchdog_thresh > 0 && (now() > deadline || host.overran())) soft_lockup(deadline);
   return TURNS_PER_CALL;

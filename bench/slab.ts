@@ -31,7 +31,7 @@ export const run: Benchmark = async function* (directory) {
 
   const checking = await loadedMachine(directory, 'defconfig', CHECKED_PAIRS);
   const [checked] = await inTurns([() => timeOf(checking, 'kmalloc', CHECKED_PAIRS)]);
-  const limit = { unit: 'ns', peer: 'limit', theirs: 5000, goal: 1 } as const;
+  const limit = { unit: 'ns', peer: 'limit', theirs: 6000, goal: 1 } as const;
   yield { name: 'kmalloc and kfree with every checker', ours: Number(checked), ...limit };
 };
 

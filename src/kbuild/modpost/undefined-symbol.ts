@@ -64,7 +64,9 @@ function declaredFix(name: string, isExternal: boolean): string {
 }
 
 export function mentionsExport(text: string, name: string): boolean {
-  return [...text.matchAll(/^[^/*\n]*?\bEXPORT_SYMBOL\w*\(\s*([^\s,)]+)/gm)].some((match) => match[1] === name);
+  return [...text.matchAll(/\bEXPORT_SYMBOL\w*\(\s*([^\s,)]+)(?<!(?:\/\/|^\s*\/?\*).*)/gm)].some(
+    (match) => match[1] === name,
+  );
 }
 
 /** The nearest Module.symvers above a source file, or else the one that building its directory would make. */

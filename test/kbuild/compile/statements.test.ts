@@ -42,7 +42,7 @@ it.each([
   ["import { a } from 'linux/exprot'; a();", "fix: did you mean 'linux/export'?"],
   ['export const mode = 0444;', 'fix: write 0o444'],
   ["import { a } from 'acme.h'; a();", 'ccflags-y += -I'],
-  ["import { MODULE_LICENCE } from 'linux/modinfo'; MODULE_LICENCE();", 'Did you mean to import "MODULE_LICENSE"'],
+  ["import { MODULE_LICENCE } from 'linux/modinfo'; MODULE_LICENCE();", "did you mean 'MODULE_LICENSE'?"],
   ["import b = require('./b');", "a.ts:3:1: error: a module's files are ES modules"],
   ["import('./b');", 'a.ts:3:1: error: import() and import.meta do not exist'],
   ['await 1;', "a.ts:3:1: error: a file's top level cannot await"],

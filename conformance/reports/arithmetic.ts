@@ -35,6 +35,13 @@ export const arithmetic: Twin[] = [
     (bug) => `r.level = n * ${bug('2000', '-1000')}; r.len = ~n; r.total = ~n;`,
   ),
   twin(
+    'below_zero',
+    CONVERSION,
+    /-1 in type 'u32'/,
+    '',
+    (bug) => `r.head -= n; r.level--; r.total${bug('--', ' = -1')};`,
+  ),
+  twin(
     'fraction',
     CONVERSION,
     /15.5 in type 'u32'.*\n.*Math.trunc/,

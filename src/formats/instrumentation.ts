@@ -17,6 +17,10 @@ export const MANNER = {
   flag: 32,
   /** What it reads decides something in any other way: it is part of a condition, a comparison or an index. */
   decides: 64,
+  /** It is an argument of `seq_printf`, `sysfs_emit` or their kin. */
+  shown: 128,
+  /** It is the store of `--` or `-=`. */
+  lowers: 256,
 } as const;
 
 /** The first thing in the body of a function that can be suspended. */

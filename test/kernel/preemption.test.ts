@@ -59,6 +59,18 @@ const KEEPS = {
      request_irq(5, handler, 0, 'h', null); const exit = () => free_irq(5, null);`,
     'if (i === id) irq_inject_interrupt(5); spin_lock_irq(a); add(); spin_unlock_irq(a)',
   ),
+  handler_on_own_lock: threads(
+    `const taken = static_alloc(atomic_t, 'taken');
+     function under(action: () => void) { while (atomic_cmpxchg(taken, 0, 1) !== 0) cpu_relax(); action(); atomic_xchg(taken, 0); }
+     request_irq(5, () => (under(() => {}), IRQ_HANDLED), 0, 'h', null); const exit = () => free_irq(5, null);`,
+    'local_irq_disable(); under(() => { if (i === id) irq_inject_interrupt(5); add(); }); local_irq_enable()',
+  ),
+  last_words: threads(
+    `const gone = DECLARE_COMPLETION('gone'), work = DECLARE_WORK('work', () => complete(gone));
+     async function exit() { kthread_run(() => (complete(gone), 0), null, 'last'); schedule_work(work);
+       await wait_for_completion(gone); await wait_for_completion(gone); }`,
+    'atomic_inc(n)',
+  ),
   own_lock: threads(
     "const taken = static_alloc(atomic_t, 'taken');",
     'while (atomic_cmpxchg(taken, 0, 1) !== 0) cpu_relax(); add(); atomic_xchg(taken, 0)',
@@ -120,6 +132,16 @@ const OTHERS = {
       read: () => 0,
       release() { WARN_ON(atomic_read(busy)); return 0; } } };
     const init = () => misc_register(dev); const exit = () => misc_deregister(dev);`,
+  early_irq: `const ready = static_alloc(atomic_t, 'ready');
+    function init() { const error = request_irq(17, () => (WARN_ON(!atomic_read(ready)), IRQ_HANDLED), 0, 'd', null); atomic_set(ready, 1); return error; }`,
+  answered: `const done = DECLARE_COMPLETION('done');
+    async function init() { const error = request_irq(17, () => (complete(done), IRQ_HANDLED), 0, 'd', null);
+      WARN_ON(!(await wait_for_completion_timeout(done, HZ / 10))); return error; }`,
+  drained_cpu: `const counts = Array(64).fill(0); let total = 0, thread: task_struct, state = 0;
+    const drain = (cpu: number) => { total += counts[cpu]; counts[cpu] = 0; return 0; };
+    async function count() { while (!kthread_should_stop()) { counts[get_cpu()]++; put_cpu(); await usleep_range(50, 50); } return 0; }
+    async function init() { state = await cpuhp_setup_state(CPUHP_BP_PREPARE_DYN, 'drain', null, drain); thread = kthread_run(count, null, 't'); return 0; }
+    async function exit() { await kthread_stop(thread); await cpuhp_remove_state(state); pr_info('%d\\n', total); }`,
   removal: `const p = kzalloc(8, GFP_KERNEL), lock = DEFINE_MUTEX('lock');
     const plain = (m: seq_file) => { for (let i = 0; i < 3; i++) seq_printf(m, '%u', u32.load(p)); return 0; };
     async function sleepy(m: seq_file) { await mutex_lock(lock); await msleep(1); plain(m); mutex_unlock(lock); return 0; }
@@ -177,6 +199,11 @@ it('takes a CPU offline only when no task is atomic on it', async () => {
   expect(await titles(`insmod own_cpu.ko & ${offline}; wait`, { cpus: 2 })).toEqual([]);
 });
 
+it("orders a CPU's own data with its going and coming", async () => {
+  const cycle = [0, 1].map((online) => `sleep 2ms; echo ${online} > /sys/devices/system/cpu/cpu1/online`).join('; ');
+  expect(await titles(`insmod drained_cpu.ko; ${cycle}; sleep 2ms; rmmod drained_cpu`, { cpus: 2 })).toEqual([]);
+});
+
 it('lets two spinlocks really deadlock', async () => {
   expect(await titles('insmod abba.ko')).toContainEqual(expect.stringMatching(/spinlock lockup suspected/));
 });
@@ -185,6 +212,12 @@ it('aims one interrupt at the end of a long teardown', async () => {
   const script = (name) => `insmod ${name}.ko; irq 17 & rmmod ${name}; wait`;
   expect((await titles(script('late_free_irq'))).length).toBeGreaterThan(SEEDS.length / 20);
   expect(await titles(script('early_free_irq'))).toEqual([]);
+});
+
+it('has an interrupt wait for its handler, and keeps it from no task that waits for it', async () => {
+  expect(await titles('irq 17 & insmod early_irq.ko; wait')).not.toEqual([]);
+  for (const irq of ['sleep 20ms; irq 17', 'irq 17 &'])
+    expect(await titles(`insmod answered.ko & ${irq}\nwait`)).toEqual([]);
 });
 
 it("brings one process's last call into another's first", async () => {

@@ -38,5 +38,5 @@ export async function howToRelease({ name, holders }: LoadedModule, files: Files
   const references = (await files.readText(`/sys/module/${name}/references`)).split('\n').filter(Boolean);
   return references.length > 0
     ? `release what holds it: ${[...new Set(references)].join('; ')}`
-    : 'wait for its init to return';
+    : 'try again once its init has returned, and its files are closed';
 }

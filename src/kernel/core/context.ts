@@ -83,6 +83,9 @@ export function set_current_owner(owner: ModuleOwner | null): ModuleOwner | null
   return previous;
 }
 
+/** The key by which the checkers know what came before a CPU was brought online. */
+export const CPU_START = {};
+
 /** CPU 0 is never among them. */
 const offline = new Set<number>();
 

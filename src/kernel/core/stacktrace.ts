@@ -72,6 +72,9 @@ export function stack_trace_frames(trace: StackTrace | null): Frame[] {
   const { places = [], module } = awaits.get(trace) ?? {};
   const waiting = places.map((place) => place_frame(place, module));
   if (frames.length === 0) return waiting.reverse();
+  // What lies under a task that another context is running is that context's.
+  const helper = frames.findIndex((frame) => frame.function === 'wait_out' && !frame.module);
+  if (helper > 0) frames.length = helper;
   return frames.flatMap((frame, index) => {
     const inner = frames[index - 1];
     // What is left of the function itself only passes the call on.

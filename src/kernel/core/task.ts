@@ -64,8 +64,8 @@ export class Task implements task_struct {
   switched_at = 0;
   /** The innermost blocking call that it is in. */
   call: BlockingCall | null = null;
-  /** The module's function that it is awaiting, and how to stop awaiting it. */
-  callee: { name: string; give_up(reason: unknown): void } | null = null;
+  /** The module's function that it is awaiting, whether that is an init or a probe, and how to stop awaiting it. */
+  callee: { name: string; sets_up: boolean; give_up(reason: unknown): void } | null = null;
   /** Blocking calls that it has made and not yet awaited. */
   unawaited: BlockingCall[] = [];
   /** Oldest first, with those of any interrupt that has borrowed it on top. */

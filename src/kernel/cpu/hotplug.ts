@@ -9,6 +9,7 @@ import type { ModuleOwner } from 'linux/module_owner';
 import { pr_info } from 'linux/printk';
 import { warn_slowpath_fmt } from '../core/bug';
 import {
+  CPU_START,
   cpu_online,
   cpu_or_fallback,
   cpu_possible,
@@ -193,6 +194,9 @@ async function invoke({ state, cpu }: Rung, way: 'startup' | 'teardown'): Promis
 function set_online(cpu: number, online: boolean): number {
   if (CONFIG_PREEMPT) wait_for_all_cpus();
   set_cpu_online(cpu, online);
+  // Linux stops the machine to take a CPU away, and starts a new one from here.
+  if (CONFIG_CHECK_SYNC && !online) sync_hooks.grace_period?.();
+  if (CONFIG_CHECK_SYNC && online) sync_hooks.released?.(CPU_START);
   cpumask_assign_cpu(cpu, cpu_online_mask, online);
   pr_info(online ? 'smpboot: Booting Node 0 Processor %d\n' : 'smpboot: CPU %d is now offline\n', cpu);
   return 0;

@@ -11,7 +11,7 @@ import { encodeUtf8 } from '../../formats/utf8';
 import { warn_at, warn_slowpath_fmt } from '../core/bug';
 import { this_task } from '../core/context';
 import { should_fail_call } from '../core/fail-call';
-import { access_hooks, sync_hooks } from '../core/hooks';
+import { access_hooks, sync_hooks, WHOLE } from '../core/hooks';
 import { type StackTrace, stack_trace_save } from '../core/stacktrace';
 import type { Task } from '../core/task';
 import { USER_START } from '../memory/memory-map.h';
@@ -92,6 +92,7 @@ EXPORT_SYMBOL(access_ok);
 export function copy_to_user(to: UserPtr, from: Ptr | string | Uint8Array, count: number): number {
   const target = bytes_for('copy_to_user', to, count);
   if (CONFIG_CHECK_ACCESSES && typeof from === 'number') access_hooks.exposed?.(from, target.length);
+  if (CONFIG_CHECK_ACCESSES && typeof from === 'object') access_hooks.state?.(from, WHOLE, 'Read');
   const source = typeof from === 'number' ? read_bytes(from, target.length) : host_bytes(from, target.length);
   target.set(source);
   return count - source.length;
@@ -107,6 +108,7 @@ export function copy_from_user(to: Ptr | Uint8Array, from: UserPtr, count: numbe
     if (source.length < count) memset(to + source.length, 0, count - source.length);
     return count - source.length;
   }
+  if (CONFIG_CHECK_ACCESSES) access_hooks.state?.(to, WHOLE, 'Write');
   const target = host_bytes(to, count).fill(0);
   target.set(source.subarray(0, target.length));
   return count - Math.min(source.length, target.length);

@@ -18,7 +18,13 @@ import { occupant_of } from '../sched/core';
 import { fire_due_events } from '../sched/events';
 import { check_balance, mark_balance, restore_balance } from '../sched/held';
 import { choose_interrupt_delay } from '../sched/policy';
-import { interrupted, is_being_helped, wait_for_cpu, wait_for_readers } from '../sched/preemption';
+import {
+  holds_back_interrupt,
+  interrupted,
+  is_being_helped,
+  wait_for_cpu,
+  wait_for_readers,
+} from '../sched/preemption';
 
 /** Something to run in interrupt context. */
 export interface Interrupt {
@@ -71,9 +77,10 @@ function may_arrive({ kind, cpu: target }: Interrupt): boolean {
   if (CONFIG_PREEMPT && is_being_helped) return false;
   if (kind === 'rcu') return interrupted.length === 0 && may_sleep();
   const cpu = cpu_or_fallback(target);
-  if (cpu !== this_cpu && (spin_depth > 0 || interrupted.includes(cpu))) return false;
   const context = context_on(cpu);
-  return !context || lets_in(context, kind);
+  if (context && !lets_in(context, kind)) return false;
+  if (cpu === this_cpu) return true;
+  return !interrupted.includes(cpu) && !(CONFIG_PREEMPT && holds_back_interrupt()) && spin_depth === 0;
 }
 
 /** What an interrupt on a CPU would interrupt, if that is not idle. */

@@ -96,7 +96,7 @@ EXPORT_SYMBOL(__request_irq);
 /** Removes the handler that was requested with `dev_id`. If it has a thread, await this, to wait for that to finish. */
 export function free_irq(irq: number, dev_id: unknown): Promise<void> {
   might_sleep();
-  if (CONFIG_PREEMPT) pass_last_chance(lines.get(irq));
+  if (CONFIG_PREEMPT) pass_last_chance(irq);
   interrupt_point();
   const action = lines.get(irq)?.actions.find((candidate) => (candidate.dev_id || null) === (dev_id || null));
   if (action) remove(action);
@@ -163,14 +163,21 @@ export function device_interrupt(irq: number, device: object): void {
 
 define_syscalls({
   async raise_irq(irq) {
-    const line = lines.get(irq);
-    if (!line) return too_late.get(irq)?.has(this_task) ? 0 : irq_inject_interrupt(irq);
-    if (CONFIG_CHECK_SYNC) sync_hooks.released?.(line);
-    if (CONFIG_PREEMPT) await lie_in_wait(line, () => trigger(line));
-    else trigger(line);
-    await progress.wait(() => !line.actions.some(({ pending }) => pending));
-    if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(line);
-    return 0;
+    const task = this_task;
+    if (!is_line(irq)) return -EINVAL;
+    if (!lines.has(irq) && too_late.get(irq)?.has(task)) return 0;
+    let raised: Line | undefined;
+    const command = {};
+    const raise_line = (): void => {
+      raised = lines.get(irq);
+      device_interrupt(irq, command);
+    };
+    if (CONFIG_CHECK_SYNC) sync_hooks.released?.(command);
+    if (CONFIG_PREEMPT) await lie_in_wait(irq, () => lines.has(irq), raise_line);
+    else raise_line();
+    await progress.wait(() => !raised?.actions.some(({ pending }) => pending));
+    if (CONFIG_CHECK_SYNC && raised) sync_hooks.acquired?.(raised);
+    return raised || too_late.get(irq)?.has(task) ? 0 : -ENODEV;
   },
 });
 

@@ -16,6 +16,7 @@ import { blocking } from './blocking';
 import { create_task, end_task, send_signal, tasks, wake_task } from './core';
 import { might_sleep } from './might-sleep';
 import { call_module } from './module-call';
+import { has_returned } from './preemption';
 import { as_task } from './schedule';
 import { WaitList } from './wait-list';
 
@@ -100,7 +101,8 @@ on_module('going', (module) => {
   for (const task of tasks) {
     const kthread = kthreads.get(task);
     if (kthread?.owner !== module) continue;
+    const is_over = CONFIG_PREEMPT && has_returned(task);
     end_task(task, { killed: 'oops' });
-    report_leftover(module, `thread ${task.comm} running`, kthread.site, 'kthread_stop()');
+    if (!is_over) report_leftover(module, `thread ${task.comm} running`, kthread.site, 'kthread_stop()');
   }
 });

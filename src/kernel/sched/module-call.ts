@@ -1,6 +1,7 @@
 // Calling into a module from a task. Whatever the module's function locks or disables it must undo before it returns.
 // If it does not, or if it oopses, that is undone for it, so that the kernel code which called it can go on.
 import type { ModuleOwner } from 'linux/module_owner';
+import { PF_KTHREAD } from 'linux/sched_types';
 import { report_exception } from '../core/bug';
 import { set_current_owner, this_task } from '../core/context';
 import type { Callee } from '../core/stacktrace';
@@ -27,9 +28,12 @@ export async function call_module<T>(
   const balance = mark_balance();
   const previous = set_current_owner(owner);
   try {
+    const is_init = (owner as { state?: string } | null)?.state === 'coming' && !(task.flags & PF_KTHREAD);
+    const sets_up = is_init || name.startsWith('the probe');
+    if (CONFIG_CHECK_SYNC) task.callee = { name, sets_up, give_up() {} };
     const pending = preemptible(call)();
     const result = await new Promise<T>((resolve, give_up) => {
-      task.callee = { name, give_up };
+      task.callee = { name, sets_up, give_up };
       Promise.resolve(pending).then(resolve, give_up);
     });
     report_unawaited_calls();

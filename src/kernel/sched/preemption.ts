@@ -14,7 +14,7 @@ import {
   this_task,
 } from '../core/context';
 import type { Context, Task } from '../core/task';
-import { ambushes, pass_aimed_point } from './ambush';
+import { ambushes, pass_point } from './ambush';
 import { blocking } from './blocking';
 import { could_run_beside, occupant_of, preempted_tasks } from './core';
 import { interrupt_level } from './held';
@@ -28,6 +28,8 @@ const LONG_SPIN = 1e7;
 const LOWEST_ADDRESS = 4096;
 /** For so many nanoseconds, a wait for others looks again whether they have fallen asleep. After that it may be a hang. */
 const PATIENCE = 1e8;
+/** Those of a function's `return`, and of the wrappers around it. */
+const LAST_STEPS = 3;
 const MOST_THINGS = 4096;
 
 /** The CPUs of the contexts that are on the stack under the running one, outermost first. */
@@ -41,6 +43,22 @@ let rigid_frames = 0;
 const last_toucher = new Map<unknown, Task | number>();
 /** Whether the latest access was to something that another context has touched too. */
 let is_contended = false;
+
+/** The task for which another CPU's interrupt has been held back. */
+let held_back_by: Task | null = null;
+
+/**
+ * Whether another CPU's interrupt is to wait until the running task has been suspended, which is then soon. On top of an
+ * atomic task, a handler that spins on what that holds would never end.
+ */
+export function holds_back_interrupt(): boolean {
+  const task = this_task;
+  const can_stop =
+    task.activations.size > 0 && task.unsettled.size === 0 && rigid_frames === 0 && interrupt_level() === 0;
+  if (!can_stop || !is_atomic(save_context())) return false;
+  held_back_by = task;
+  return true;
+}
 
 export function runs_whole(frames: number): void {
   rigid_frames += frames;
@@ -63,13 +81,18 @@ export function is_preempted(): boolean {
   if (!CONFIG_PREEMPT) return false;
   const is_aimed = is_contended;
   is_contended = false;
-  if (ambushes.size > 0 && is_aimed && interrupt_level() === 0) pass_aimed_point();
+  if (ambushes.size > 0 && interrupt_level() === 0) pass_point(is_aimed);
   interrupt_point();
   const task = this_task;
   if (rigid_frames > 0 || interrupt_level() > 0) return false;
   if (is_being_helped || (task.owed_waits.length > 0 && task.unsettled.size === 0)) return true;
   // A promise that is not yet awaited may have work pending, which would run on without the task.
-  if (task.unsettled.size > 0 || task.continuations.length > 0 || !could_run_beside()) return false;
+  if (task.unsettled.size > 0 || task.continuations.length > 0) return false;
+  if (held_back_by === task) {
+    held_back_by = null;
+    return true;
+  }
+  if (!could_run_beside()) return false;
   const slice = now() - slice_started;
   return task.ran + slice < LONGEST_RUN && choose_to_cut_in(task, is_aimed, slice > TIME_SLICE);
 }
@@ -120,6 +143,13 @@ export function wait_out(task: Task, waits: () => boolean): boolean {
   }
 }
 
+/** Whether a task was preempted with nothing left to do but return, which it now has. */
+export function has_returned(task: Task): boolean {
+  let steps = 0;
+  wait_out(task, () => task.activations.size > 0 && steps++ < LAST_STEPS);
+  return task.preempted !== null && task.activations.size === 0;
+}
+
 /** Waits until the task that keeps a CPU, if one does, is no longer in the state that `blocks` tells. */
 export function wait_for_cpu(cpu: number, blocks: (context: Context) => boolean = is_atomic): void {
   const task = occupant_of(cpu);
@@ -132,7 +162,7 @@ export function wait_for_all_cpus(): void {
 
 /** A loop that cannot be preempted, and has gone on for long, may be spinning on what an atomic task holds. */
 export function relieve_spinner(): void {
-  const is_rigid = rigid_frames > 0 || interrupt_level() > 0;
+  const is_rigid = rigid_frames > 0 || interrupt_level() > 0 || is_being_helped;
   // A task that wanted a spinlock of this context's would be taken for deadlocked.
   if (is_rigid && spin_depth === 0 && now() - slice_started > LONG_SPIN) wait_for_all_cpus();
 }

@@ -21,6 +21,7 @@ import { blocking } from '../sched/blocking';
 import { end_task } from '../sched/core';
 import { current_jiffy } from '../sched/jiffies';
 import { might_sleep } from '../sched/might-sleep';
+import { has_returned } from '../sched/preemption';
 import { Alarm } from '../time/alarm';
 import { busy, progress, Work, Workqueue, works } from './worker';
 
@@ -228,9 +229,10 @@ on_module('going', (module) => {
     if (work.owner !== module) continue;
     const fix = work.delay ? 'cancel_delayed_work_sync()' : 'cancel_work_sync()';
     const what = `${work.delay ? 'delayed ' : ''}${work.name} ${work.worker ? 'running' : 'pending'}`;
+    const is_over = CONFIG_PREEMPT && !work.pending && work.worker && has_returned(work.worker) && !work.pending;
     work.withdraw();
     if (work.worker) end_task(work.worker, { killed: 'oops' });
-    report_leftover(module, what, work.site, fix);
+    if (!is_over) report_leftover(module, what, work.site, fix);
   }
   for (const [queue, { owner, site }] of allocated) {
     if (owner !== module) continue;

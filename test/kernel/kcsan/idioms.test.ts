@@ -66,6 +66,7 @@ const SILENT = {
 
 const STRICT_ONLY = {
   store_against_read_once: ['let x = 0;', 'x = 1', 'show(READ_ONCE(x))'],
+  value_for_display: ['let x = 0;', 'x = 1', "show(sprintf('%d', x))"],
   two_stores: ['let x = 0;', 'x = 1', 'x = 2'],
   stop_flag: ['let stop = false;', 'stop = true', 'while (!stop) await msleep(1)'],
   double_checked_flag: [
@@ -105,6 +106,12 @@ const REPORTED = {
   counter_that_decides: ['let n = 0;', 'n++', 'if (n > 3) show(0)'],
   counter_as_a_flag: ['let n = 0;', 'n++', 'if (n) show(0)'],
   count_read_as_a_result: ['let n = 0, done = false;', 'n++; done = true', 'while (!done) await msleep(1); show(n)'],
+  shown_after_relaxed_publication: [
+    'let x = 0, ready = false;',
+    'x = 1; WRITE_ONCE(ready, true)',
+    "await msleep(50); const is_ready = READ_ONCE(ready); if (is_ready) show(sprintf('%d', x))",
+  ],
+  user_copy_of_an_array: ['const bytes = new Uint8Array(4);', 'void copy_from_user(bytes, 0, 4)', 'show(bytes[0])'],
   read_outside_the_lock_of_its_update: [
     "const lock = DEFINE_MUTEX('lock'); let n = 0;",
     'await mutex_lock(lock); n++; mutex_unlock(lock)',

@@ -275,8 +275,9 @@ export class Accesses {
 
   #site(accessed: Node, access = accessed): string {
     const manner = this.#manner(access) & (access === accessed ? ~0 : ~TESTED);
+    const lowers = 'operator' in access && /^-[-=]$/.test(access.operator);
     const isTest = access.type === 'AssignmentExpression' && /[|&?]{2}=/.test(access.operator);
-    return `${this.place(accessed, '')}, ${manner | (isTest ? MANNER.flag : 0)}`;
+    return `${this.place(accessed, '')}, ${manner | (isTest ? MANNER.flag : 0) | (lowers ? MANNER.lowers : 0)}`;
   }
 
   #manner(node: Node): number {

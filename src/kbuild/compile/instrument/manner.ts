@@ -3,7 +3,7 @@ import type { Node } from 'oxc-parser';
 import { MANNER } from '../../../formats/instrumentation.ts';
 import { CALL_SITE } from '../preprocess/call-sites.ts';
 
-const { once, acquire, dereference, racy, flag, decides } = MANNER;
+const { once, acquire, dereference, racy, flag, decides, shown } = MANNER;
 export const TESTED = flag | decides;
 
 /** What the kernel's functions that hand their first argument back say of it. */
@@ -18,16 +18,21 @@ const MARKS = new Map([
   ['unlikely', 0],
 ]);
 
+const SHOWS = /^(seq_(printf|puts|putc)|sysfs_emit(_at)?|s(c?n)?printf)$/;
+
 /** The manner of a child of `node`, which has the manner `own`. `callee` is the kernel's function that `node` calls. */
 export function mannerOf(node: Node, own: number, child: Node, key: string, callee: string | undefined): number {
   const inherited = own & racy;
   const derived = inherited | (own & TESTED ? decides : 0);
   switch (node.type) {
+    case 'TemplateLiteral':
+      return own & (racy | shown);
     case 'ParenthesizedExpression':
       return own;
     case 'SequenceExpression':
       return child === node.expressions.at(-1) ? own | markOf(node.expressions[0]) : inherited;
     case 'CallExpression': {
+      if (key === 'arguments' && SHOWS.test(callee ?? '')) return inherited | shown;
       const mark = callee === CALL_SITE ? 0 : MARKS.get(callee ?? '');
       return mark !== undefined && child === node.arguments[0] ? own | mark : inherited;
     }

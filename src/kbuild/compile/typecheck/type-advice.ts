@@ -53,6 +53,11 @@ function absenceOf(message: string, token: string, tree: SourceTree): string | u
 function fixFor(message: string, line: string): string | undefined {
   if (/\bNULL\b/.test(line) && /^Type '(0|number)' is not assignable|^This comparison .* '(0|number)'/.test(message))
     return 'NULL is the number 0, and this is an object or a function: leave a field or an element out, give a variable null, and test with !';
+  if (
+    /\b(WRITE_ONCE|smp_store_release)\b/.test(line) &&
+    /parameter of type '(null|undefined|false|true)'/.test(message)
+  )
+    return 'tsc does not see that this assigns, and keeps the type of the first value. Declare the variable as in: let x = null as T | null';
   const habit = HABITS.find(([pattern]) => pattern.test(message));
   if (habit) return habit[1];
   const untyped = /^Could not find a declaration file for module '((?:@[^/']+\/)?[^./'][^/']*)/.exec(message)?.[1];

@@ -21,14 +21,18 @@ export const WAITS = 256;
 export const SIZE = 512;
 /** A `this_cpu` operation, which nothing on its CPU can come into. */
 export const THIS_CPU = 1024;
+/** A read whose value is printed for a file. */
+export const SHOWN = 2048;
+/** A write by a module's init, or by a probe. */
+export const SETS_UP = 4096;
 
 // These say what a marked access orders. They are not kept in its record.
-export const ACQUIRES = 2048;
-export const RELEASES = 4096;
-export const DEREFERENCES = 8192;
+export const ACQUIRES = 8192;
+export const RELEASES = 16384;
+export const DEREFERENCES = 32768;
 /** The load of an atomic change, and its store. */
-export const OPERAND = 16384;
-export const MODIFIES = 32768;
+export const OPERAND = 65536;
+export const MODIFIES = 131072;
 export const KIND = ACQUIRES - 1;
 
 /** A mask has a bit for each byte of a granule. */

@@ -17,6 +17,8 @@ import {
   MARKED,
   MODIFIES,
   RELEASES,
+  SETS_UP,
+  SHOWN,
   type Situation,
   WAITS,
   WRITE,
@@ -35,7 +37,8 @@ export function is_excused(): boolean {
 /** The kind of the access that is being made, as far as its source says. */
 export function kind_in_source(strand: Strand, direction: Direction): number {
   if (direction === 'Write') {
-    return WRITE | (manner & MANNER.once ? MARKED : 0) | (manner & MANNER.release ? MARKED | RELEASES : 0);
+    const sets_up = this_task.callee?.sets_up && strand.level === 0 ? SETS_UP : 0;
+    return WRITE | sets_up | (manner & MANNER.once ? MARKED : 0) | (manner & MANNER.release ? MARKED | RELEASES : 0);
   }
   const waits = strand.testing ? WAITS : 0;
   if (manner === 0) return waits;
@@ -44,6 +47,7 @@ export function kind_in_source(strand: Strand, direction: Direction): number {
     (manner & MANNER.once ? MARKED : 0) |
     (manner & MANNER.acquire ? MARKED | ACQUIRES : 0) |
     (manner & MANNER.dereference ? MARKED | DEREFERENCES : 0) |
+    (manner & MANNER.shown ? SHOWN : 0) |
     (manner & MANNER.flag ? FLAG : 0) |
     (manner & MANNER.decides ? DECIDES : 0)
   );

@@ -17,6 +17,7 @@ import {
   MODIFIES,
   OPERAND,
   RELEASES,
+  SETS_UP,
   SIZE,
   type Target,
   THIS_CPU,
@@ -105,7 +106,7 @@ export function check(strand: Strand, cell: Cell, bytes: number, access: Access,
     if (needs_mask && exclude_each_other(earlier, access.situation, access.kind)) strand.learn(past_of(earlier));
     else suspects = true;
   }
-  if (!suspects && access.kind === WRITE) check_stale_read(strand, cell, bytes, access, target);
+  if (!suspects && (access.kind & ~SETS_UP) === WRITE) check_stale_read(strand, cell, bytes, access, target);
   if (!suspects) return;
   for (let at = cell; at; at = at.next) {
     if (is_rival(strand, at, bytes, access) && judge(strand, at.access, access, target, cell)) return;
@@ -149,7 +150,7 @@ function judge(strand: Strand, earlier: Access, access: Access, target: Target, 
   if (!races && (!is_for_display(kind) || strand.glimpses.length === 0)) return false;
   const glimpse = strand.glimpses.find(({ store }) => store !== earlier && knows(past_of(store), earlier));
   // A count that is read once a flag has said so is a result, and not for display.
-  if (!races && !(glimpse && glimpse.kind & FLAG && !(glimpse.store.kind & COUNTS))) return false;
+  if (!races && !(glimpse && glimpse.kind & (FLAG | MARKED) && !(glimpse.store.kind & COUNTS))) return false;
   report_race({ earlier, later: access, target, cell, glimpse });
   return true;
 }

@@ -1,6 +1,6 @@
 // Happens-before. Each key has a clock, which a release adds to and an acquire takes from. Barriers work as C11's
 // fences do: a write barrier makes later stores publish, and a read barrier acquires what earlier reads have seen.
-import { this_task } from '../../core/context';
+import { CPU_START, this_task } from '../../core/context';
 import { listen, type Marking, type Order, sync_hooks } from '../../core/hooks';
 import type { HeldLock } from '../../core/lock.h';
 import type { Task } from '../../core/task';
@@ -100,6 +100,7 @@ function testing(is_condition: boolean): void {
 
 function located(): void {
   this_strand().located = true;
+  acquired(CPU_START);
 }
 
 function marking(how: Marking, accesses = 1): void {

@@ -8,6 +8,8 @@ import {
   FLAG,
   FREE,
   MARKED,
+  SETS_UP,
+  SHOWN,
   SIZE,
   type Situation,
   THIS_CPU,
@@ -27,12 +29,13 @@ export function is_race(a: number, b: number): boolean {
   if (other & WRITE) return ((a | b) & UPDATE) !== 0;
   if (other & (MARKED | WAITS)) return false;
   if (other & FLAG) return (write & COUNTS) !== 0;
+  if (other & SHOWN && !(write & SETS_UP)) return false;
   return (other & DECIDES) !== 0 || !(write & COUNTS);
 }
 
 /** Whether a kind is that of a plain read which decides nothing. */
 export function is_for_display(kind: number): boolean {
-  return (kind & ~SIZE) === 0;
+  return (kind & ~(SIZE | SHOWN)) === 0;
 }
 
 /**

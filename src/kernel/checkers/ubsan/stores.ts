@@ -1,7 +1,8 @@
 // What a module stores, and where. A negative number is taken for its bits, as `~mask` is. Wrapping is what ring indices,
 // sequence numbers and hashes are for, and nothing but their names tells them from a length that overflows.
+import { MANNER } from '../../../formats/instrumentation';
 import { access_hooks, type Direction, listen } from '../../core/hooks';
-import { place } from '../../core/place';
+import { manner, place } from '../../core/place';
 import { type Frame, module_frame, stack_trace_frames, stack_trace_save } from '../../core/stacktrace';
 import { field_path, find_region, hex } from '../../memory/region';
 import { ubsan_report } from './report';
@@ -14,7 +15,8 @@ const PASSES_ON = /^src\/kernel\/(memory\/|checkers\/|core\/hooks|fs\/uaccess|dr
 listen(access_hooks, { storing: check_store, misaligned: check_alignment, state: check_element });
 
 function check_store(value: unknown, type: string, size: number, address: number, field?: string): void {
-  if (!fits(value, type, size)) report_store(value, type, size, address, field);
+  const is_below_zero = manner & MANNER.lowers && type[0] === 'u' && (value as number) < 0;
+  if (is_below_zero || !fits(value, type, size)) report_store(value, type, size, address, field);
 }
 
 function fits(value: unknown, type: string, size: number): boolean {

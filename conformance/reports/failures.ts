@@ -219,13 +219,14 @@ export const failures: Twin[] = [
     name: 'work_overwritten',
     commandLine: 'no_debug_objects',
     title: /^BUG: work job was freed, overwritten or initialised again while it was pending$/,
-    source: (bug) => `const work = static_alloc(work_struct, 'work');
+    source: (bug) => `const work = static_alloc(delayed_work, 'work');
       function job() {}
       async function init() {
-        INIT_WORK(work, job); // here
-        schedule_work(work);
-        ${bug('', 'await flush_work(work);')}
-        INIT_WORK(work, job);
+        INIT_DELAYED_WORK(work, job); // here
+        schedule_delayed_work(work, HZ);
+        ${bug('', 'await flush_delayed_work(work);')}
+        INIT_DELAYED_WORK(work, job);
+        await msleep(2000);
         return 0;
       }`,
   },

@@ -57,13 +57,13 @@ export const lifetimes: Twin[] = [
   {
     name: 'work_initialised_twice',
     title: odebug('init active', 'work_struct', 'job'),
-    source: (bug) => `const work = static_alloc(work_struct, 'work');
+    source: (bug) => `const work = static_alloc(delayed_work, 'work');
       function job() {}
       async function init() {
-        INIT_WORK(work, job); // here
-        schedule_work(work); // here
-        ${bug('', 'await flush_work(work);')}
-        INIT_WORK(work, job); // here
+        INIT_DELAYED_WORK(work, job); // here
+        schedule_delayed_work(work, HZ); // here
+        ${bug('', 'await flush_delayed_work(work);')}
+        INIT_DELAYED_WORK(work, job); // here
         return 0;
       }`,
   },

@@ -14,6 +14,8 @@ const priorities = host.seed % 2 === 0 ? new Priorities(random) : null;
 const cuts = new RandomStream('preempt');
 /** A task is preempted at one in so many of the aimed places that it is new to: from 2 to 32. */
 const cut_in_odds = 2 << cuts.below(5);
+/** One seed in 16, the default among them, preempts only at the end of a time slice. So a plain run is easy to follow. */
+const is_calm = host.seed % 16 === 1;
 const UNAIMED_ODDS = 4;
 const FRESH_VISITS = 4;
 const visits = new Map<string | null, number>();
@@ -41,7 +43,7 @@ export function choose_to_cut_in(task: Task, is_aimed: boolean, is_due: boolean)
   const visit = (visits.get(place) ?? 0) + 1;
   visits.set(place, visit);
   const odds = cut_in_odds * (is_aimed ? 1 : UNAIMED_ODDS) * Math.ceil(visit / FRESH_VISITS);
-  if (!is_due && cuts.below(Math.min(odds, 1 << 30)) !== 0) return false;
+  if (!is_due && (is_calm || cuts.below(Math.min(odds, 1 << 30)) !== 0)) return false;
   priorities?.demote(task);
   cut_off = task;
   return true;

@@ -13,10 +13,21 @@ const FLAGS = [
 
 let holders = 0;
 let isAllowed = false;
+let collector: NodeJS.GCFunction | undefined;
 
 /** Only a command calls this. A library's process is someone else's. */
 export function allowV8Flags(): void {
   isAllowed = true;
+}
+
+/** V8's `gc`, in a command's process. The flag is put back, or the realms that come later would show it to modules. */
+export function ownCollector(): NodeJS.GCFunction | undefined {
+  if (collector || !isAllowed) return collector;
+  const { setFlagsFromString } = process.getBuiltinModule('node:v8');
+  setFlagsFromString('--expose-gc');
+  collector = process.getBuiltinModule('node:vm').runInNewContext('gc');
+  setFlagsFromString('--no-expose-gc');
+  return collector;
 }
 
 /** Does work that runs much code a few thousand times each, such as compiling a tree. */

@@ -1,10 +1,12 @@
 // The program of a pool's helper processes: it runs the trials that it is sent, for as long as the pool is there.
 import { on } from 'node:events';
 import { diagnosticsOf } from '../../ground/system-error.ts';
+import { allowV8Flags } from '../../ground/v8-flags.ts';
 import type { Reply, Request } from './pool.ts';
 import { postSentry } from './sentry.ts';
 import { runTrial, type TrialResult } from './trial.ts';
 
+allowV8Flags();
 const isUnguarded = process.argv.includes('--sentry');
 if (isUnguarded) postSentry();
 process.on('disconnect', () => process.exit());

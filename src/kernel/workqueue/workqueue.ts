@@ -229,7 +229,9 @@ on_module('going', (module) => {
     if (work.owner !== module) continue;
     const fix = work.delay ? 'cancel_delayed_work_sync()' : 'cancel_work_sync()';
     const what = `${work.delay ? 'delayed ' : ''}${work.name} ${work.worker ? 'running' : 'pending'}`;
-    const is_over = CONFIG_PREEMPT && !work.pending && work.worker && has_returned(work.worker) && !work.pending;
+    const has_ended = CONFIG_PREEMPT && !work.pending && work.worker && has_returned(work.worker);
+    // In its last steps, the work may have queued itself again.
+    const is_over = has_ended && !work.pending;
     work.withdraw();
     if (work.worker) end_task(work.worker, { killed: 'oops' });
     if (!is_over) report_leftover(module, what, work.site, fix);

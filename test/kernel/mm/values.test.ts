@@ -39,7 +39,7 @@ const CASES = {
   'reads embedded fields as addresses': [
     `const p = kzalloc(struct_size(outer, 'rest', 2), GFP_KERNEL);
     const { in: embedded, name, rest } = outer.at(p);
-    inner.at(embedded).wide -= 1n;
+    inner.at(embedded).wide ^= ~0n;
     outer.fields.name.store(name, 'truncated');
     return [embedded - p, rest - p, container_of(embedded, outer, 'in') - p, u64.load(p + 16), sprintf('%s', name)];`,
     [8, 44, 0, '18446744073709551615n', 'trun'],

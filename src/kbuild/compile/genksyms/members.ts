@@ -20,7 +20,8 @@ export function describeMembers(nodes: readonly MemberSyntax[], site: Site): Typ
   const add = (name: string, type: TypeNode) => types.set(name, [...(types.get(name) ?? []), type]);
   const setters: Method[] = [];
 
-  for (const node of withoutImplementations(nodes.filter(isVisible), site)) {
+  const versioned = nodes.filter((node) => isVisible(node) && !isAdded(node, site));
+  for (const node of withoutImplementations(versioned, site)) {
     switch (node.type) {
       case 'TSCallSignatureDeclaration':
         add('()', describeSignature(node, site));
@@ -94,6 +95,16 @@ function withoutImplementations(nodes: readonly MemberSyntax[], site: Site): Mem
 
 function isVisible(node: MemberSyntax): boolean {
   return !('key' in node) || (node.key.type !== 'PrivateIdentifier' && node.accessibility !== 'private');
+}
+
+/** An optional member of the kernel's whose doc comment ends in `@added`: code built without it agrees with code that has it. */
+function isAdded(node: MemberSyntax, { scope }: Site): boolean {
+  return (
+    'optional' in node &&
+    node.optional === true &&
+    scope.file.path.includes('/src/kernel/') &&
+    /@added\s*\*\/\s*$/.test(scope.file.text.slice(Math.max(node.start - 80, 0), node.start))
+  );
 }
 
 function signatureOf(node: Method): ts.Function | ts.TSMethodSignature {

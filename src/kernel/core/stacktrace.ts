@@ -112,7 +112,9 @@ export function function_name(fn: Callee): string {
 
 /** The innermost frame that a module's author wrote, as opposed to the kernel's code and its headers. */
 export function module_frame(frames: readonly Frame[]): Frame | undefined {
-  return frames.find(({ file, module }) => (module ? !is_header(file) : file.startsWith('modules/')));
+  return frames.find(({ file, module }) =>
+    module ? !is_header(file) && !file.startsWith('src/kernel/') : file.startsWith('modules/'),
+  );
 }
 
 /** The frame to blame: a module's if there is one, else the innermost that acts on its own account. */

@@ -97,11 +97,9 @@ function isVisible(node: MemberSyntax): boolean {
   return !('key' in node) || (node.key.type !== 'PrivateIdentifier' && node.accessibility !== 'private');
 }
 
-/** An optional member of the kernel's whose doc comment ends in `@added`: code built without it agrees with code that has it. */
+/** A member of the kernel's whose doc comment ends in `@added`: code built without it agrees with code that has it. */
 function isAdded(node: MemberSyntax, { scope }: Site): boolean {
   return (
-    'optional' in node &&
-    node.optional === true &&
     scope.file.path.includes('/src/kernel/') &&
     /@added\s*\*\/\s*$/.test(scope.file.text.slice(Math.max(node.start - 80, 0), node.start))
   );

@@ -5,6 +5,9 @@ export const KERNEL_INCLUDE = 'src/kernel/include';
 /** Declares IS_ENABLED and its kin. Relative to KERNEL_INCLUDE. */
 export const COMPILER_DECLARATIONS = 'compiler.d.ts';
 
+/** The C library of user programs, relative to this package. It is also the folder that outputs name its files under. */
+export const LIBC = 'src/libc';
+
 // The rest are relative to the build directory.
 
 /** What `M=` builds compile against: a copy of the headers, and declarations in place of the sources they refer to. */

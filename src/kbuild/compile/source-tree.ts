@@ -4,15 +4,17 @@ import type { Comment, EcmaScriptModule, Program, Span } from 'oxc-parser';
 import { DiagnosticError, fail, type Location, locate } from '../../ground/diagnostic.ts';
 import { Lines } from '../../ground/lines.ts';
 import { refuseDeepNesting } from '../../ground/nesting.ts';
+import { packageRoot } from '../../ground/package.ts';
 import { parseScript } from '../../ground/parse-script.ts';
 import { isInside } from '../../ground/paths.ts';
 import { decodeText } from '../../ground/text.ts';
 import type { CompilerSetup } from './contract.ts';
-import { INSTALLED_HEADERS, KERNEL_INCLUDE } from './kernel-paths.ts';
+import { INSTALLED_HEADERS, KERNEL_INCLUDE, LIBC } from './kernel-paths.ts';
 import type { SourceFile } from './source-files.ts';
 import { syntaxError } from './syntax-advice.ts';
 
 const MAX_SOURCE_BYTES = 16 << 20;
+const LIBC_DIRECTORY = join(packageRoot, LIBC);
 
 export class Source implements SourceFile {
   readonly path: string;
@@ -100,6 +102,7 @@ export class SourceTree {
   }
 
   nameOf(path: string): string {
+    if (isInside(path, LIBC_DIRECTORY)) return relative(packageRoot, path);
     const root = this.#roots.find((candidate) => isInside(path, candidate));
     return root ? path.slice(root.length + 1) : relative(this.setup.sourceRoot, path);
   }
@@ -107,6 +110,7 @@ export class SourceTree {
   /** The file that outputs know by this name. */
   pathOf(name: string, reads: Set<string>): string {
     const paths = this.withTwin(resolve(this.setup.sourceRoot, name));
+    if (name.startsWith(`${LIBC}/`)) paths.push(join(packageRoot, name));
     return paths.find((path) => reads.add(path) && this.setup.disk.read(path)) ?? (paths[0] as string);
   }
 

@@ -165,6 +165,8 @@ class SyncHooks {
   grace_period?: () => void;
   /** Whether what this context reads from now on is the condition of a wait. */
   testing?: (is_condition: boolean) => void;
+  /** Whether it will throw away what it reads from now on if a writer comes between, as a seqlock's reader does. */
+  speculating?: (is_speculative: boolean) => void;
   /** This context has asked which CPU it is on, or was put on this one by its number. */
   located?: () => void;
   /** How this context's next accesses to memory are made: so many of them, or one. */

@@ -29,9 +29,9 @@ import type { Strand } from './strand';
 const EXACT_RECORDS = 256;
 const NO_LOCKS: readonly HeldLock[] = [];
 
-/** Whether the access is inside `data_race`. */
-export function is_excused(): boolean {
-  return (manner & MANNER.racy) !== 0;
+/** Whether the access is inside `data_race`, or is a read that will be made again if it races. */
+export function is_excused(strand: Strand, direction: Direction): boolean {
+  return (manner & MANNER.racy) !== 0 || (strand.speculating && direction === 'Read');
 }
 
 /** The kind of the access that is being made, as far as its source says. */

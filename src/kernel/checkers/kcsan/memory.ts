@@ -58,7 +58,11 @@ function check_memory(address: number, size: number, direction: Direction, linea
     marks = MARKINGS[strand.marking];
   }
   // An atomic operation gives order whoever makes it.
-  if ((place === null || is_excused()) && (marks & (ACQUIRES | RELEASES | DEREFERENCES | MODIFIES)) === 0) return;
+  if (
+    (place === null || is_excused(strand, direction)) &&
+    (marks & (ACQUIRES | RELEASES | DEREFERENCES | MODIFIES)) === 0
+  )
+    return;
 
   const kind = kind_in_source(strand, direction) | marks;
   const is_word = size <= GRANULE && (size & (size - 1)) === 0;

@@ -28,6 +28,7 @@ listen(sync_hooks, {
   unlocked,
   grace_period,
   testing,
+  speculating,
   located,
   marking,
   modifying,
@@ -96,6 +97,10 @@ function grace_period(): void {
 
 function testing(is_condition: boolean): void {
   this_strand().testing = is_condition;
+}
+
+function speculating(is_speculative: boolean): void {
+  this_strand().speculating = is_speculative;
 }
 
 function located(): void {

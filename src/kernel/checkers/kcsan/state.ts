@@ -48,8 +48,9 @@ class Shadowed extends Adopter {
 listen(access_hooks, { state: check_state, created: note_creation });
 
 function check_state(holder: object, key: PropertyKey, direction: Direction): void {
-  if (place === null || is_excused()) return;
+  if (place === null) return;
   const strand = this_strand();
+  if (is_excused(strand, direction)) return;
   const shadow = shadow_of(holder);
   const kind = kind_in_source(strand, direction);
   const { whole, any_key } = shadow;

@@ -29,6 +29,7 @@ export class Strand {
   /** Whether it has shown that it cares which CPU it is on. */
   located = false;
   testing = false;
+  speculating = false;
 
   /** What its last write barrier keeps ahead of later stores. */
   fenced: Clock = NOTHING;

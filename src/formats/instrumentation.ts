@@ -21,6 +21,10 @@ export const MANNER = {
   shown: 128,
   /** It is the store of `--` or `-=`. */
   lowers: 256,
+  /** It reads an element, and nothing in sight asks whether that exists. */
+  assumes: 512,
+  /** Moreover, the element is at once calculated with or ordered. */
+  operand: 1024,
 } as const;
 
 /** The first thing in the body of a function that can be suspended. */

@@ -9,6 +9,7 @@ import type { Origins } from '../origins.ts';
 import { CALL_SITE } from '../preprocess/call-sites.ts';
 import { literal } from '../preprocess/constants.ts';
 import { type Bindings, cellOf, targetsOf } from './bindings.ts';
+import { elementManner } from './elements.ts';
 import { mannerOf, TESTED } from './manner.ts';
 import { both, type Leave, type Writer } from './writer.ts';
 
@@ -61,7 +62,9 @@ export class Accesses {
   }
 
   enter(node: Node, parent: Node, key: string): Leave {
-    const manner = mannerOf(parent, this.#manner(parent), node, key, this.#names.kernelCallee(parent));
+    const manner =
+      mannerOf(parent, this.#manner(parent), node, key, this.#names.kernelCallee(parent)) |
+      elementManner(node, parent, this.#writer.code);
     if (manner) this.#manners.set(node, manner);
     return both(this.#taking(node, parent, key), this.#expression(node, parent, key));
   }

@@ -173,7 +173,7 @@ export class Instrumenter {
     const isResumable = mayBeResumable(node, parent) && !bindings.rigid.has(node);
     const isWanted = kind === 'module' || (kind === 'header' && isInFunction);
     const accesses = isWanted ? new Accesses(name, isResumable, writer, this.#names) : undefined;
-    const pointers = accesses && new Pointers(writer, this.#names);
+    const pointers = accesses && new Pointers(writer, this.#names, node.params);
     const locals = this.#cellsOf(node.body);
     const hasBlock = node.body.type === 'BlockStatement';
     const open = writer.reserve(parametersAt(node, writer.code), node.body.start);

@@ -29,7 +29,7 @@ export class Pointers {
   /** Each with the last arguments of its `__points`. */
   readonly #arguments = new Map<Node, { base: Base; call: string }>();
 
-  constructor(writer: Writer, names: Names) {
+  constructor(writer: Writer, names: Names, _parameters: readonly Node[]) {
     this.#writer = writer;
     this.#names = names;
   }

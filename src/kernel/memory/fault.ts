@@ -52,6 +52,13 @@ export function page_fault({ direction, size, field }: Access, address: number):
   );
 }
 
+/** Oopses for what should be one of the kernel's objects, such as a `task_struct`, and is NULL, an error pointer or anything else. */
+export function bad_handle(value: unknown, type: string): never {
+  const address = value ?? 0;
+  if (typeof address !== 'number' || address > 0) throw new TypeError(`${String(value)} is not a ${type}`);
+  page_fault({ address, size: 8, direction: 'Read', field: `struct ${type}` }, address);
+}
+
 /** A number this large has lost its low bits, so poison is known by its high ones, and shown as it was in memory. */
 function protection_fault(address: number, attempt: string): never {
   const digits = hex(address);

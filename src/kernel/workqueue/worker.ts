@@ -5,7 +5,13 @@
 import type { ModuleOwner } from 'linux/module_owner';
 import { PF_KTHREAD, PF_WQ_WORKER } from 'linux/sched_types';
 import type { Ptr } from 'linux/types';
-import { WQ_UNBOUND, type work_func_t, type work_struct, type workqueue_struct } from 'linux/workqueue_types';
+import {
+  __WQ_LEGACY,
+  WQ_UNBOUND,
+  type work_func_t,
+  type work_struct,
+  type workqueue_struct,
+} from 'linux/workqueue_types';
 import { cpu_or_fallback, this_cpu, this_task } from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { function_name, type StackTrace } from '../core/stacktrace';
@@ -126,8 +132,12 @@ export class Workqueue implements workqueue_struct {
   }
 
   private next(): Work | undefined {
-    for (const work of this.waiting) if (!work.worker) return work;
+    for (const work of this.waiting) if (!work.worker && this.has_room(work.cpu)) return work;
     return undefined;
+  }
+
+  private has_room(cpu: number): boolean {
+    return !(this.flags & __WQ_LEGACY) || ![...this.running].some((work) => work.cpu === cpu);
   }
 
   private begin(work: Work): void {

@@ -17,6 +17,7 @@ import { this_cpu } from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
+import { bad_handle } from '../memory/fault';
 import { blocking } from '../sched/blocking';
 import { end_task } from '../sched/core';
 import { current_jiffy } from '../sched/jiffies';
@@ -61,7 +62,7 @@ EXPORT_SYMBOL(__alloc_workqueue);
 export function destroy_workqueue(wq: workqueue_struct): Promise<void> {
   const queue = as_queue(wq);
   return wait_for_queue('destroy_workqueue', queue, async () => {
-    await progress.wait(() => queue.waiting.size + queue.running.size === 0);
+    await emptied(queue);
     if (allocated.delete(queue)) queue.destroyed = true;
     else warn_slowpath_fmt(false, 'destroy_workqueue(): %s is shared, or has been destroyed', queue.name);
   });
@@ -76,6 +77,13 @@ export function flush_workqueue(wq: workqueue_struct): Promise<void> {
   });
 }
 EXPORT_SYMBOL(flush_workqueue);
+
+/** Sleeps until a queue is empty, whatever its work queues in turn. */
+export function drain_workqueue(wq: workqueue_struct): Promise<void> {
+  const queue = as_queue(wq);
+  return wait_for_queue('drain_workqueue', queue, () => emptied(queue));
+}
+EXPORT_SYMBOL(drain_workqueue);
 
 /** Queues work to run on a CPU. Returns false, and does nothing, if it is pending already. */
 export function queue_work_on(cpu: number, wq: workqueue_struct, work: Ptr<typeof work_struct>): boolean {
@@ -219,9 +227,12 @@ function wait_for_queue(name: string, queue: Workqueue, wait: () => Promise<void
   );
 }
 
+async function emptied(queue: Workqueue): Promise<void> {
+  await progress.wait(() => queue.waiting.size + queue.running.size === 0);
+}
+
 function as_queue(wq: workqueue_struct): Workqueue {
-  if (wq instanceof Workqueue) return wq;
-  throw new TypeError(`${String(wq)} is not a workqueue`);
+  return wq instanceof Workqueue ? wq : bad_handle(wq, 'workqueue_struct');
 }
 
 on_module('going', (module) => {

@@ -15,6 +15,7 @@ import { enabled, lookup } from './table';
 
 const TRACKED = {
   timer_list: CONFIG_DEBUG_OBJECTS_TIMERS,
+  hrtimer: CONFIG_DEBUG_OBJECTS_TIMERS,
   work_struct: CONFIG_DEBUG_OBJECTS_WORK,
   rcu_head: CONFIG_DEBUG_OBJECTS_RCU_HEAD,
   percpu_counter: CONFIG_DEBUG_OBJECTS_PERCPU_COUNTER,

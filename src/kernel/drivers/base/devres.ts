@@ -2,12 +2,14 @@
 // device is unregistered. So a probe needs no error path, and what was set up last goes first.
 import { dev_WARN } from 'linux/dev_printk';
 import type { device } from 'linux/device_types';
+import { ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { gfp_t } from 'linux/gfp_types';
 import type { Ptr } from 'linux/layout_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { ZERO_OR_NULL_PTR } from 'linux/slab_types';
-import { current_owner } from '../../core/context';
+import { current_owner, this_task } from '../../core/context';
+import { should_fail_call } from '../../core/fail-call';
 import { call_site_save } from '../../core/stacktrace';
 import { kfree, kmalloc } from '../../mm/slab/kmalloc';
 import { call_driver } from './callback';
@@ -64,10 +66,32 @@ export function devm_kfree(dev: device, address: Ptr): void {
 EXPORT_SYMBOL_GPL(devm_kfree);
 
 export function __devm_add_action(owner: ModuleOwner | null, dev: device, name: string, action: () => unknown): number {
-  devres_add(dev, { what: `action ${name || '<anonymous>'}`, needs_module: true, release: action }, owner);
+  if (CONFIG_FAULT_INJECTION && should_fail_call('devm_add_action')) return -ENOMEM;
+  devres_add(dev, action_of(name, action), owner);
   return 0;
 }
 EXPORT_SYMBOL_GPL(__devm_add_action);
+
+/** The action may sleep, and the caller awaits nothing. One that cannot be suspended has it run first in the unwinding. */
+export function __devm_add_action_or_reset(
+  owner: ModuleOwner | null,
+  dev: device,
+  name: string,
+  action: () => unknown,
+): number {
+  const error = __devm_add_action(owner, dev, name, action);
+  if (!error) return 0;
+  const resource = action_of(name, action);
+  if (CONFIG_PREEMPT && this_task.activations.size > 0)
+    this_task.owed_waits.push(() => call_driver(owner, `the release of ${resource.what}`, action, undefined));
+  else devres_add(dev, resource, owner);
+  return error;
+}
+EXPORT_SYMBOL_GPL(__devm_add_action_or_reset);
+
+function action_of(name: string, action: () => unknown): Resource {
+  return { what: `action ${name || '<anonymous>'}`, needs_module: true, release: action };
+}
 
 function take_last(
   dev: device,

@@ -1,11 +1,13 @@
 // Files in /sys/kernel/debug, for which a `parent` of NULL stands. No result needs checking: a failure is logged, and
-// gives a dentry that the other functions quietly accept. A module must remove what it created before it is unloaded.
+// gives an error pointer that the other functions accept. A module must remove what it created before it is unloaded.
 
 import type { file_operations } from 'linux/fs_types';
 import type { Ptr } from 'linux/layout_types';
 import { this_module } from 'linux/module_owner';
 import type { Nullable } from 'linux/types';
 import {
+  __debugfs_atomic_fops,
+  __debugfs_blob_fops,
   __debugfs_create,
   __debugfs_value_fops,
   debugfs_lookup as _debugfs_lookup,
@@ -36,6 +38,17 @@ export function debugfs_create_file<T>(
     fops: fops || { read: () => 0, write: (_file, _from, count) => count },
     data,
   });
+}
+
+/** The bytes behind a blob file. Both fields may change while the file exists. */
+export interface debugfs_blob_wrapper {
+  data: Ptr | Uint8Array;
+  size: number;
+}
+
+/** Creates a file that reads and overwrites the bytes of a blob. */
+export function debugfs_create_blob(name: string, mode: number, parent: Parent, blob: debugfs_blob_wrapper): dentry {
+  return debugfs_create_file(name, mode & 0o644, parent, blob, __debugfs_blob_fops(blob, mode & 0o644));
 }
 
 /** Creates a symbolic link. */
@@ -93,11 +106,26 @@ export function debugfs_create_bool(name: string, mode: number, parent: Parent, 
   create_value('bool', name, mode, parent, value);
 }
 
+/** `debugfs_create_u64`: an `unsigned long` has 64 bits. */
+export function debugfs_create_ulong(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('u64', name, mode, parent, value);
+}
+
+/** `debugfs_create_u64`: a `size_t` has 64 bits. */
+export function debugfs_create_size_t(name: string, mode: number, parent: Parent, value: Ptr): void {
+  create_value('u64', name, mode, parent, value);
+}
+
+/** Creates a file that shows and sets the `atomic_t` at an address, in decimal. */
+export function debugfs_create_atomic_t(name: string, mode: number, parent: Parent, value: Ptr): void {
+  debugfs_create_file(name, mode, parent, value, __debugfs_atomic_fops(value, mode));
+}
+
 function create_value(type: DebugfsValue, name: string, mode: number, parent: Parent, value: Ptr): void {
   debugfs_create_file(name, mode, parent, value, __debugfs_value_fops(type, value, mode));
 }
 
-/** Removes an entry and all below it. It accepts NULL. */
+/** Removes an entry and all below it. It accepts NULL and error pointers. */
 export function debugfs_remove(entry: Nullable<dentry>): void {
   _debugfs_remove(entry || null);
 }

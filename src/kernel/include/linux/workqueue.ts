@@ -1,7 +1,9 @@
 // Workqueues: functions that run later in a kernel thread, where they may sleep.
 import { this_module } from 'linux/module_owner';
+import { pr_warn } from 'linux/printk';
 import { type Ptr, static_alloc } from 'linux/types';
 import {
+  __WQ_LEGACY,
   delayed_work,
   WORK_CPU_UNBOUND,
   WQ_UNBOUND,
@@ -9,6 +11,7 @@ import {
   work_struct,
   type workqueue_struct,
 } from 'linux/workqueue_types';
+import { __should_fail_call } from '../../core/fail-call';
 import { sprintf } from '../../core/vsprintf';
 import {
   __alloc_workqueue,
@@ -17,6 +20,7 @@ import {
   __flush_work,
   __init_work,
   __work_pending,
+  flush_workqueue,
   mod_delayed_work_on,
   queue_delayed_work_on,
   queue_work_on,
@@ -36,6 +40,7 @@ export {
 } from 'linux/workqueue_types';
 export {
   destroy_workqueue,
+  drain_workqueue,
   flush_workqueue,
   mod_delayed_work_on,
   queue_delayed_work_on,
@@ -73,8 +78,9 @@ export function to_delayed_work(work: Ptr<typeof work_struct>): Ptr<typeof delay
   return work - delayed_work.offsets.work;
 }
 
-/** Makes a queue that runs at most `max_active` items at once; 0 means 256. It never fails. */
+/** Makes a queue that runs at most `max_active` items at once; 0 means 256. Test it with `!`. @fails NULL */
 export function alloc_workqueue(fmt: string, flags: number, max_active: number, ...args: unknown[]): workqueue_struct {
+  if (CONFIG_FAULT_INJECTION && __should_fail_call('alloc_workqueue')) return null as never;
   return __alloc_workqueue(sprintf(fmt, ...args), flags, max_active, this_module());
 }
 
@@ -83,9 +89,19 @@ export function alloc_ordered_workqueue(fmt: string, flags: number, ...args: unk
   return alloc_workqueue(fmt, flags | WQ_UNBOUND, 1, ...args);
 }
 
+/** The same as `create_singlethread_workqueue`, since the machine is never suspended. */
+export function create_freezable_workqueue(name: string): workqueue_struct {
+  return create_singlethread_workqueue(name);
+}
+
 /** The older name of `alloc_ordered_workqueue`. */
 export function create_singlethread_workqueue(name: string): workqueue_struct {
   return alloc_ordered_workqueue('%s', 0, name);
+}
+
+/** The older way to make a queue that runs one item at a time on each CPU. */
+export function create_workqueue(name: string): workqueue_struct {
+  return alloc_workqueue('%s', __WQ_LEGACY, 0, name);
 }
 
 /** Queues work. Returns false, and does nothing, if it is pending already. Any context may call it. */
@@ -116,6 +132,17 @@ export function schedule_work_on(cpu: number, work: Ptr<typeof work_struct>): bo
 /** `queue_delayed_work` on the shared queue. */
 export function schedule_delayed_work(dwork: Ptr<typeof delayed_work>, delay: number): boolean {
   return queue_delayed_work(system_wq, dwork, delay);
+}
+
+/** `queue_delayed_work_on` on the shared queue. */
+export function schedule_delayed_work_on(cpu: number, dwork: Ptr<typeof delayed_work>, delay: number): boolean {
+  return queue_delayed_work_on(cpu, system_wq, dwork, delay);
+}
+
+/** `flush_workqueue` on the shared queue. That waits for everyone's work, so Linux logs a warning: prefer `flush_work`. */
+export function flush_scheduled_work(): Promise<void> {
+  pr_warn('WARNING: Flushing system-wide workqueues will be prohibited in near future.\n');
+  return flush_workqueue(system_wq);
 }
 
 /** Whether work is queued and has not started. */

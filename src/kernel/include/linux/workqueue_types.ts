@@ -23,5 +23,7 @@ export const WQ_FREEZABLE = 0x4;
 export const WQ_MEM_RECLAIM = 0x8;
 /** Accepted; tasks have no priorities. */
 export const WQ_HIGHPRI = 0x10;
+/** The queue is from `create_workqueue`. */
+export const __WQ_LEGACY = 0x40000;
 /** In place of a CPU: whichever is calling. */
 export const WORK_CPU_UNBOUND = -1;

@@ -3,9 +3,11 @@
 // older vmlinux, so members are only ever added, and each addition raises BOOT_PROTOCOL.
 import type { ImageFactory, ImageInstance } from './image.ts';
 import type { ModuleFile } from './module-file.ts';
-import type { FileCalls, ModuleCalls } from './system-calls.ts';
+import type { FileCalls, ModuleCalls, NameCalls, ProcessCalls, User } from './system-calls.ts';
 
-export const BOOT_PROTOCOL = 2;
+export type { User };
+
+export const BOOT_PROTOCOL = 3;
 
 /** The simulated machine, as the kernel sees it. It can be used from the top level of any object on. */
 export interface Host {
@@ -69,6 +71,8 @@ export interface Caller {
   pid?: number;
   /** The background job that it is part of. The calls of one job come one after another, as do those of none. */
   job?: object;
+  /** Who runs it; root if absent. Since protocol 3. */
+  user?: User;
 }
 
 export interface RunningCall {
@@ -81,7 +85,7 @@ export interface RunningCall {
 export type Outcome = { value: unknown } | { killed: KillReason };
 export type KillReason = 'oops' | 'hung' | 'interrupt' | 'panic';
 
-export type Calls = CoreCalls & ModuleCalls & FileCalls;
+export type Calls = CoreCalls & ModuleCalls & FileCalls & NameCalls & ProcessCalls;
 
 /** The system calls that need no file. A failure is a negative errno. */
 export interface CoreCalls {

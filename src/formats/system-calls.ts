@@ -37,12 +37,43 @@ export interface FileCalls {
   readdir(path: string): Promise<DirectoryEntry[] | number>;
 }
 
+/** Since protocol 3. Names can be made and removed only under /dev. */
+export interface NameCalls {
+  /** Makes a node for a character device. */
+  mknod(path: string, mode: number, major: number, minor: number): Promise<number>;
+  mkdir(path: string): Promise<number>;
+  symlink(target: string, path: string): Promise<number>;
+  /** Removes a node, a link or an empty directory. */
+  unlink(path: string): Promise<number>;
+  chmod(path: string, mode: number): Promise<number>;
+  /** An id of -1 stays as it is. */
+  chown(path: string, uid: number, gid: number): Promise<number>;
+  /** Whether the caller may read (4), write (2) and execute (1). */
+  access(path: string, wanted: number): Promise<number>;
+}
+
+/** Since protocol 3. */
+export interface ProcessCalls {
+  credentials(): Promise<User>;
+}
+
+export interface User {
+  uid: number;
+  gid: number;
+  /** The other groups that the user is in. */
+  groups: readonly number[];
+}
+
 export interface FileStatus {
   /** An `S_IF*` type and the permission bits. */
   mode: number;
   /** Where a link points. */
   target?: string;
   device?: { major: number; minor: number };
+  /** These three are since protocol 3. */
+  uid?: number;
+  gid?: number;
+  size?: number;
 }
 
 export interface DirectoryEntry extends FileStatus {

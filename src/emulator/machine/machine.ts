@@ -12,6 +12,7 @@ import {
   type LogRecord,
   type Outcome,
   type RunningCall,
+  type User,
 } from '../../formats/boot-protocol.ts';
 import type { ImageInstance } from '../../formats/image.ts';
 import { INSTRUMENTED_MARK } from '../../formats/instrumentation.ts';
@@ -68,8 +69,10 @@ export class Machine {
   private kernel: Kernel | undefined;
   /** The outstanding calls. One in the background has its job. */
   private readonly running = new Map<RunningCall, object | undefined>();
-  /** The background jobs that `kill` is waiting for. */
-  private readonly dying = new WeakSet<object>();
+  /** The background jobs that have been brought to the foreground. */
+  private readonly awaited = new WeakSet<object>();
+  /** The process of each job that made its latest call. */
+  private readonly callers = new WeakMap<object, Caller>();
   /** How many calls of runUntil are outstanding. */
   private waiting = 0;
   private readonly programs: { argv: string[]; done: (status: number) => void }[] = [];
@@ -106,13 +109,24 @@ export class Machine {
    * The system calls of a new process. They reject with ProcessKilled. One that belongs to a background
    * job does not make time pass: its calls advance only while the machine runs for someone else.
    */
-  process(comm: string, cpus?: readonly number[], job?: object): Calls {
-    const caller: Caller = { comm, cpus, job };
+  process(comm: string, cpus?: readonly number[], job?: object, user?: User): Calls {
+    const caller: Caller = { comm, cpus, job, user };
     return systemCalls(async (name, args) => {
+      if (job) this.callers.set(job, caller);
       const outcome = await this.start((done) => this.live().call(caller, name, args, done), job);
       if ('killed' in outcome) throw new ProcessKilled(outcome.killed);
       return outcome.value;
     });
+  }
+
+  /** The version of the boot protocol that the kernel speaks. */
+  get protocol(): number {
+    return this.live().protocol;
+  }
+
+  /** The pid of the process that made a job's latest call, if any has made one. */
+  pidOf(job: object): number | undefined {
+    return this.callers.get(job)?.pid;
   }
 
   /** Tells the kernel that one job's calls so far come before another's next. Undefined is the foreground. */
@@ -131,6 +145,13 @@ export class Machine {
     }
   }
 
+  /** Brings these jobs to the foreground for good, and runs the machine until a promise settles. */
+  runFor<T>(jobs: readonly object[], ended: Promise<T>): Promise<T> {
+    for (const job of jobs) this.awaited.add(job);
+    for (const [call, owner] of this.running) if (owner && jobs.includes(owner)) this.bringForward(call);
+    return this.drive(ended);
+  }
+
   /** Ctrl-C: signals every system call in the foreground. */
   interrupt(): void {
     for (const [call, job] of this.running) if (!job) call.interrupt();
@@ -138,7 +159,7 @@ export class Machine {
 
   /** Signals the calls of one background job, and runs the machine until a promise settles. */
   kill<T>(job: object, ended: Promise<T>): Promise<T> {
-    this.dying.add(job);
+    this.awaited.add(job);
     for (const [call, owner] of this.running) {
       if (owner !== job) continue;
       this.bringForward(call);
@@ -172,7 +193,7 @@ export class Machine {
         resolve(result);
       });
       this.running.set(call, job);
-      if (!job || this.waiting > 0 || this.dying.has(job)) this.bringForward(call);
+      if (!job || this.waiting > 0 || this.awaited.has(job)) this.bringForward(call);
     });
     return job ? outcome : this.drive(outcome);
   }

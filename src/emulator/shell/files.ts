@@ -98,6 +98,11 @@ export class Files {
     return this.#locate(path).host;
   }
 
+  /** The absolute path of one of the kernel's files, or undefined for any other. */
+  kernelPath(path: string): string | undefined {
+    return this.#locate(path).kernel;
+  }
+
   /** The absolute path in the machine, or undefined for a path on the host. */
   machinePath(path: string): string | undefined {
     const base = path.startsWith('/') ? '/' : this.place.directory;

@@ -14,14 +14,8 @@ const NOT_FOUND = 127;
 
 /** For the commands that fingers type by habit. */
 const HABITS: [names: string[], advice: string][] = [
-  [['sudo', 'su', 'chmod', 'chown'], 'leave it out: every command here runs as root'],
-  [['tee', 'printf'], 'use: echo -e TEXT > FILE'],
-  [
-    ['cp', 'mv', 'rm', 'mkdir', 'ln'],
-    'the sandbox is a directory of the host: do it there. To copy, use: cat FILE > COPY',
-  ],
+  [['cp', 'mv'], 'the sandbox is a directory of the host: do it there. To copy, use: cat FILE > COPY'],
   [['less', 'more'], 'use cat, head or tail'],
-  [['mknod'], 'misc_register() or device_create() makes the file in /dev by itself'],
   [['journalctl'], 'use dmesg'],
   [['quit', 'poweroff', 'halt', 'reboot', 'shutdown'], 'use exit'],
   [['tkbuild', 'make'], 'build and install in another terminal: modprobe sees the result at once'],

@@ -1,8 +1,8 @@
 // A task is an async function with a name. The scheduler resumes one at a time, and lets it run until it waits again.
 // This file is only the record; context.ts says which task is running, and core.ts chooses the next.
 import type { ModuleOwner } from 'linux/module_owner';
-import { PF_KTHREAD, TASK_RUNNING, type task_struct } from 'linux/sched_types';
-import type { KillReason, Outcome, StackTrace } from '../../formats/boot-protocol';
+import { type cred, PF_KTHREAD, TASK_RUNNING, type task_struct } from 'linux/sched_types';
+import type { KillReason, Outcome, StackTrace, User } from '../../formats/boot-protocol';
 import type { HeldLock } from './lock.h';
 
 /** The variables of context.ts, put aside. */
@@ -41,8 +41,16 @@ interface Continuation {
   call: BlockingCall | null;
 }
 
+export function cred_of(user: User): cred {
+  const [uid, gid] = [{ val: user.uid }, { val: user.gid }];
+  return { uid, euid: uid, fsuid: uid, gid, egid: gid, fsgid: gid, groups: [...user.groups] };
+}
+
+const ROOT = cred_of({ uid: 0, gid: 0, groups: [] });
+
 export class Task implements task_struct {
   state = TASK_RUNNING;
+  cred = ROOT;
   /** Its context, while it is not running. */
   saved: Context;
   /** The CPUs that it may run on, or null for all. */

@@ -16,11 +16,15 @@ import { should_fail_module_call } from '../mm/common/fault-inject';
 import { might_sleep } from '../sched/might-sleep';
 import { reserve_region, unregister_chrdev_region } from './chrdev-regions';
 import type { Contents, Dentry } from './dcache';
+import { MEM_MAJOR, mem_devices } from './mem-devices';
+import { MISC_MAJOR, misc_node } from './misc';
 
 /** Whose code serves a file. */
 export interface Server {
   readonly fops: file_operations;
   readonly owner: ModuleOwner | null;
+  /** What `private_data` starts as. */
+  readonly data?: unknown;
 }
 
 interface Added extends Server {
@@ -90,9 +94,19 @@ export function chrdev_node(dev: dev_t): Contents {
   return { mode: 0o600, device: { major: MAJOR(dev), minor: MINOR(dev) }, fops: NO_DRIVER };
 }
 
-/** Finds the cdev for such a node, as it is opened. Of several, the narrowest wins, and then the latest. */
-export function chrdev_open(node: Dentry): Server | undefined {
-  if (node.contents.fops !== NO_DRIVER) return undefined;
+/** Finds whose code serves a file, as it is opened. */
+export function server_of(node: Dentry): Server {
+  const { fops = NO_DRIVER, device, data } = node.contents;
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(node);
+  if (fops !== NO_DRIVER || !device) return { fops, owner: node.owner, data: device && data };
+  const misc = device.major === MISC_MAJOR && misc_node(device.minor);
+  if (misc) return server_of(misc);
+  const built_in = device.major === MEM_MAJOR && mem_devices.get(device.minor);
+  return (!built_in && cdev_for(node)) || { fops: built_in || NO_DRIVER, owner: null };
+}
+
+/** Of several, the narrowest wins, and then the latest. */
+function cdev_for(node: Dentry): Server | undefined {
   const covering = [...added.values()].filter(
     ({ first, count }) => node.i_rdev >= first && node.i_rdev < first + count,
   );

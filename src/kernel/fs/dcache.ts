@@ -31,7 +31,13 @@ export const module_entries = new Set<Dentry>();
 export const call_returned = new WaitList();
 
 export class Dentry implements inode {
-  readonly mode: number;
+  mode: number;
+  uid = 0;
+  gid = 0;
+  /** What `stat` says. It is no limit to a read. */
+  size = 0;
+  /** Whether a user made it, as with mknod. */
+  is_users = false;
   readonly i_private: unknown;
   /** Set when a device's node is opened. */
   i_cdev: cdev | null = null;
@@ -62,14 +68,19 @@ export class Dentry implements inode {
     return !this.contents.fops && this.contents.target === undefined;
   }
 
+  /** Whether its directory keeps it. What a listing computes is made anew for each lookup. */
+  get is_linked(): boolean {
+    return this.parent?.children.get(this.name) === this;
+  }
+
   get path(): string {
     return this.parent ? `${this.parent.path}/${this.name}` : '';
   }
 
-  /** The name must be free. */
+  /** The name must be free, or a user's. A user's entry stays, and the new one is then out of sight. */
   add(name: string, contents: Contents, owner: ModuleOwner | null = null): Dentry {
     const child = new Dentry(name, this, contents);
-    this.children.set(name, child);
+    if (!this.children.get(name)?.is_users) this.children.set(name, child);
     if (CONFIG_CHECK_SYNC) sync_hooks.released?.(child);
     if (owner) {
       child.owner = owner;
@@ -86,8 +97,13 @@ export class Dentry implements inode {
     // A device's files stay open, and calls go on in them.
     if (!this.contents.device) this.drain();
     for (const child of this.children.values()) child.remove();
-    this.parent?.children.delete(this.name);
+    this.unlink();
     module_entries.delete(this);
+  }
+
+  /** Takes only its name away. That may be another entry's by now. */
+  unlink(): void {
+    if (this.is_linked) this.parent?.children.delete(this.name);
   }
 
   private drain(): void {

@@ -10,11 +10,15 @@ import { user_bytes } from './uaccess';
 
 export const MEM_MAJOR = 1;
 
+/** By minor. */
+export const mem_devices = new Map<number, file_operations>();
+
 export function add_mem_devices(dev: Dentry): void {
   const random = new RandomStream('urandom');
   const add = (name: string, minor: number, fops: file_operations): void => {
     const discarding: file_operations = { write: (_file, _from, count) => count, llseek: noop_llseek };
-    dev.add(name, { mode: 0o666, device: { major: MEM_MAJOR, minor }, fops: { ...discarding, ...fops } });
+    mem_devices.set(minor, { ...discarding, ...fops });
+    dev.add(name, { mode: 0o666, device: { major: MEM_MAJOR, minor }, fops: mem_devices.get(minor) });
   };
   const zeroes = (_file: unknown, to: UserPtr, count: number): number => user_bytes(to, count).fill(0).length;
 

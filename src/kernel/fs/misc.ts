@@ -35,7 +35,8 @@ export function __misc_register(owner: ModuleOwner | null, misc: miscdevice): nu
   const dev = kernel_directory('/dev');
   const is_dynamic = misc.minor === DYNAMIC;
   if (!is_valid_name(misc.name)) return refuse(misc, -EINVAL, 'that is not a valid name');
-  if (child_of(dev, misc.name)) return refuse(misc, -EEXIST, 'the name is taken');
+  if (child_of(dev, misc.name)?.is_users === false || [...devices.keys()].some(({ name }) => name === misc.name))
+    return refuse(misc, -EEXIST, 'the name is taken');
   if (is_taken(misc.minor)) return refuse(misc, -EBUSY, `minor ${misc.minor} is taken`);
   if (CONFIG_FAULT_INJECTION && should_fail_call('misc_register')) return -ENOMEM;
 
@@ -60,6 +61,12 @@ export function misc_deregister(misc: miscdevice): void {
   if (registered.is_dynamic) misc.minor = DYNAMIC;
 }
 EXPORT_SYMBOL(misc_deregister);
+
+/** The node that `misc_register` made for a minor, whether or not it still has its name. */
+export function misc_node(minor: number): Dentry | undefined {
+  for (const { node } of devices.values()) if (node.contents.device?.minor === minor) return node;
+  return undefined;
+}
 
 // By now a device that its module left behind has been reported.
 on_module('gone', (module) => {

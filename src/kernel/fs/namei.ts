@@ -1,15 +1,22 @@
 // From a path to an entry. The tree is made when it is first needed, from what built-in code has published, so a boot
 // that touches no file pays for none.
-import { ELOOP, ENOENT, ENOTDIR } from 'linux/errno';
+import { CAP_DAC_OVERRIDE } from 'linux/capability_types';
+import { EACCES, ELOOP, ENOENT, ENOTDIR } from 'linux/errno';
 import type { Publication, Published } from 'linux/publish';
 import type { FileStatus } from '../../formats/system-calls';
+import { this_task } from '../core/context';
 import { define_syscalls } from '../core/host.h';
 import { section } from '../core/sections';
+import { capable, in_group_p } from '../process/cred';
 import { Dentry } from './dcache';
 import { add_mem_devices } from './mem-devices';
 import { text_file } from './text-file';
 
 const MAX_LINKS = 40;
+
+export const MAY_EXEC = 1;
+export const MAY_WRITE = 2;
+export const MAY_READ = 4;
 
 let root: Dentry | undefined;
 
@@ -20,6 +27,7 @@ export function lookup(path: string): Dentry | number {
   const names = components(path);
   for (let name = names.shift(); name !== undefined; name = names.shift()) {
     if (!at.is_directory) return -ENOTDIR;
+    if (!may_access(at, MAY_EXEC)) return -EACCES;
     const next = name === '..' ? (at.parent ?? at) : child_of(at, name);
     if (!next) return -ENOENT;
     const { target } = next.contents;
@@ -32,6 +40,13 @@ export function lookup(path: string): Dentry | number {
     }
   }
   return at;
+}
+
+/** Whether the running task may do all that `wanted` says. Even root executes only what someone may. */
+export function may_access({ mode, uid, gid, is_directory }: Dentry, wanted: number): boolean {
+  if (capable(CAP_DAC_OVERRIDE)) return !(wanted & MAY_EXEC) || is_directory || (mode & 0o111) !== 0;
+  const shift = this_task.cred.fsuid.val === uid ? 6 : in_group_p({ val: gid }) ? 3 : 0;
+  return ((mode >> shift) & wanted) === wanted;
 }
 
 /** A directory of the kernel's own, such as /proc. It is made if it is missing. */
@@ -55,7 +70,7 @@ function root_directory(): Dentry {
   if (root) return root;
   root = new Dentry('', null, {});
   add_mem_devices(kernel_directory('/dev'));
-  kernel_directory('/sys/kernel/debug');
+  kernel_directory('/sys/kernel/debug').mode &= ~0o077;
   for (const { value } of section<Publication>('__published')) mount(value);
   return root;
 }
@@ -92,14 +107,21 @@ define_syscalls({
     return typeof entry === 'number' ? entry : status_of(entry);
   },
 
+  async access(path, wanted) {
+    const entry = lookup(path);
+    if (typeof entry === 'number') return entry;
+    return may_access(entry, wanted) ? 0 : -EACCES;
+  },
+
   async readdir(path) {
     const entry = lookup(path);
     if (typeof entry === 'number') return entry;
     if (!entry.is_directory) return -ENOTDIR;
+    if (!may_access(entry, MAY_READ)) return -EACCES;
     return children_of(entry).map((child) => ({ name: child.name, ...status_of(child) }));
   },
 });
 
-function status_of({ mode, contents: { target, device } }: Dentry): FileStatus {
-  return { mode, target, device };
+export function status_of({ mode, uid, gid, size, contents: { target, device } }: Dentry): FileStatus {
+  return { mode, target, device, uid, gid, size };
 }

@@ -3,6 +3,7 @@
 // operations can be unloaded. What a driver returns is checked here, before the caller believes it.
 
 import {
+  EACCES,
   EBADF,
   EINTR,
   EINVAL,
@@ -25,9 +26,9 @@ import { sync_hooks } from '../core/hooks';
 import { define_syscalls } from '../core/host.h';
 import { pin_module } from '../module/refcount';
 import { call_module, preemptible } from '../sched/module-call';
-import { chrdev_open, type Server } from './cdev';
+import { type Server, server_of } from './cdev';
 import { call_returned, type Dentry } from './dcache';
-import { lookup } from './namei';
+import { lookup, MAY_READ, MAY_WRITE, may_access } from './namei';
 import { check_failed_copy, lend_user_buffer, MAX_RW_COUNT } from './uaccess';
 
 const FIRST_FD = 3;
@@ -50,11 +51,11 @@ class OpenFile implements file {
 
   constructor(
     readonly f_inode: Dentry,
-    { fops, owner }: Server,
+    { fops, owner, data }: Server,
     public f_flags: number,
   ) {
     this.f_mode = ((f_flags + 1) & O_ACCMODE) | FMODE_LSEEK;
-    this.private_data = f_inode.contents.device ? (f_inode.i_private ?? null) : null;
+    this.private_data = data ?? null;
     this.f_op = fops;
     this.owner = fops.owner ?? owner;
   }
@@ -71,9 +72,9 @@ define_syscalls({
     if (typeof entry === 'number') return entry;
     if (!entry.contents.fops) return -EISDIR;
     if (open_files.size >= MAX_FILES) return -EMFILE;
-    if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(entry);
+    if (!may_access(entry, [MAY_READ, MAY_WRITE][flags & O_ACCMODE] ?? MAY_READ | MAY_WRITE)) return -EACCES;
 
-    const file = new OpenFile(entry, chrdev_open(entry) ?? { fops: entry.contents.fops, owner: entry.owner }, flags);
+    const file = new OpenFile(entry, server_of(entry), flags);
     let error = -ENODEV;
     try {
       if (pin(file))

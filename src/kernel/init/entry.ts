@@ -1,6 +1,7 @@
 // The kernel's side of the boot protocol. Each system call is a task. Its result goes back to the host only once what
 // the call set going has had a chance to run, as it would have while a user typed the next command.
 
+import { EPERM } from 'linux/errno';
 import { TAINT_SOFTLOCKUP } from 'linux/taint';
 import { BOOT_PROTOCOL, type Caller, type Kernel, type Outcome, type RunningCall } from '../../formats/boot-protocol';
 import { report_exception } from '../core/bug';
@@ -12,8 +13,9 @@ import { printk } from '../core/printk';
 import { get_random_u32 } from '../core/random';
 import { Killed, panic, panicked, report } from '../core/report';
 import { serve, set_vmlinux } from '../core/sections';
-import type { Task } from '../core/task';
+import { cred_of, type Task } from '../core/task';
 import { deliver_interrupts, interrupts_pending } from '../irq/dispatch';
+import { is_permitted } from '../process/cred';
 import {
   alloc_pid,
   create_task,
@@ -48,7 +50,7 @@ const kernel: Kernel = {
     set_vmlinux(image);
     return start_call({ comm: 'swapper/0', cpus: [0] }, start_kernel, done);
   },
-  call: (caller, name, args, done) => start_call(caller, () => serve(name, args), done),
+  call: (caller, name, args, done) => start_call(caller, () => (is_permitted(name) ? serve(name, args) : -EPERM), done),
   order(earlier = FOREGROUND, later = FOREGROUND) {
     if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(earlier, later);
   },
@@ -64,6 +66,7 @@ function start_call(caller: Caller, body: () => unknown, done: (outcome: Outcome
   caller.pid ??= alloc_pid();
   const task = create_task(caller.comm, 0, body, caller.pid);
   task.cpus = caller.cpus ?? null;
+  if (caller.user) task.cred = cred_of(caller.user);
   if (CONFIG_PREEMPT) task.process = caller;
   const { job = FOREGROUND } = caller;
   if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(job, task);

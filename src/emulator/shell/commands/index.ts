@@ -17,6 +17,8 @@ import { head, tail } from './head-tail.ts';
 import { ioctl } from './ioctl.ts';
 import { ls } from './ls.ts';
 import { lspci } from './lspci.ts';
+import { ln, mkdir, mknod, rm } from './nodes.ts';
+import { chgrp, chmod, chown } from './owners.ts';
 import { pci } from './pci.ts';
 import { percpumap } from './percpumap.ts';
 import { slabmap } from './slabmap.ts';
@@ -62,6 +64,14 @@ export const commands: Readonly<Record<string, Command>> = {
   tail,
   wc,
   seq,
+
+  mknod,
+  rm,
+  ln,
+  mkdir,
+  chmod,
+  chown,
+  chgrp,
 
   cd,
   pwd,

@@ -1,6 +1,7 @@
 import { type DirectoryEntry, S_IFCHR, S_IFDIR, S_IFLNK, S_IFMT } from '../../../formats/system-calls.ts';
 import type { Command } from '../command.ts';
 import { isDirectory } from '../files.ts';
+import { groupName, userName } from '../users.ts';
 
 const TYPE_LETTERS: Record<number, string> = { [S_IFDIR]: 'd', [S_IFLNK]: 'l', [S_IFCHR]: 'c' };
 
@@ -8,7 +9,7 @@ export const ls: Command = {
   operands: '[PATH...]',
   summary: 'list files',
   options: {
-    long: { short: 'l', help: 'show modes, device numbers and where links point' },
+    long: { short: 'l', help: 'show modes, owners other than root, device numbers and where links point' },
     all: { short: 'a', help: 'show names that begin with a dot' },
     directory: { short: 'd', help: 'show a directory itself, not what it holds' },
     recursive: { short: 'R', help: 'list subdirectories too' },
@@ -33,8 +34,10 @@ export const ls: Command = {
   },
 };
 
-function describe({ name, mode, target, device }: DirectoryEntry): string {
+/** Nearly all is root's and has no size, so those are shown only where they say something. */
+function describe({ name, mode, target, device, uid = 0, gid = 0, size }: DirectoryEntry): string {
   const permissions = [...'rwxrwxrwx'].map((letter, i) => (mode & (0o400 >> i) ? letter : '-')).join('');
   const numbers = device ? ` ${String(device.major).padStart(3)}, ${String(device.minor).padStart(3)}` : '';
-  return `${TYPE_LETTERS[mode & S_IFMT] ?? '-'}${permissions}${numbers} ${name}${target ? ` -> ${target}` : ''}`;
+  const details = `${uid || gid ? ` ${userName(uid)} ${groupName(gid)}` : ''}${numbers}${size ? ` ${size}` : ''}`;
+  return `${TYPE_LETTERS[mode & S_IFMT] ?? '-'}${permissions}${details} ${name}${target ? ` -> ${target}` : ''}`;
 }

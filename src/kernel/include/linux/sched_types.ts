@@ -7,6 +7,28 @@ export interface task_struct {
   readonly comm: string;
   /** `PF_` bits. */
   flags: number;
+  /** Who it acts for. @added */
+  readonly cred: cred;
+}
+
+/** A user's number. Compare two with `uid_eq`. */
+export interface kuid_t {
+  readonly val: number;
+}
+
+/** A group's number. Compare two with `gid_eq`. */
+export type kgid_t = kuid_t;
+
+/** A task's credentials. No program here is set-user-ID, so the real, effective and filesystem ids are the same. */
+export interface cred {
+  readonly uid: kuid_t;
+  readonly euid: kuid_t;
+  readonly fsuid: kuid_t;
+  readonly gid: kgid_t;
+  readonly egid: kgid_t;
+  readonly fsgid: kgid_t;
+  /** The numbers of the other groups that it is in. */
+  readonly groups: readonly number[];
 }
 
 /** Running, or waiting only for a CPU. */

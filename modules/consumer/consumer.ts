@@ -5,6 +5,7 @@
 //   sleep 1; ps; cat /sys/kernel/debug/consumer/last_serial
 //   modprobe -r consumer
 import { debugfs_create_dir, debugfs_create_u32, debugfs_remove, type dentry } from 'linux/debugfs';
+import { IS_ERR, PTR_ERR_OR_ZERO } from 'linux/err';
 import { kthread_run, kthread_should_stop, kthread_stop, type task_struct } from 'linux/kthread';
 import { MODULE_DESCRIPTION, MODULE_LICENSE, module_exit, module_init } from 'linux/module';
 import { pr_info } from 'linux/printk';
@@ -30,7 +31,8 @@ function consumer_init(): number {
   directory = debugfs_create_dir('consumer', null);
   debugfs_create_u32('last_serial', 0o444, directory, last_serial);
   thread = kthread_run(consume, null, 'consumer');
-  return 0;
+  if (IS_ERR(thread)) debugfs_remove(directory);
+  return PTR_ERR_OR_ZERO(thread);
 }
 
 async function consumer_exit(): Promise<void> {

@@ -1,6 +1,7 @@
 // One half of a pair. A kernel thread fills a bounded queue, and sleeps while it is full. Other modules take from it
 // through an exported function: see ../consumer.
 import { msleep } from 'linux/delay';
+import { PTR_ERR_OR_ZERO } from 'linux/err';
 import { kthread_run, kthread_should_stop, kthread_stop, type task_struct } from 'linux/kthread';
 import { EXPORT_SYMBOL_GPL, MODULE_DESCRIPTION, MODULE_LICENSE, module_exit, module_init } from 'linux/module';
 import { GFP_KERNEL, kfree, kmalloc } from 'linux/slab';
@@ -48,7 +49,7 @@ async function produce(): Promise<number> {
 
 function producer_init(): number {
   thread = kthread_run(produce, null, 'producer');
-  return 0;
+  return PTR_ERR_OR_ZERO(thread);
 }
 
 async function producer_exit(): Promise<void> {

@@ -5,6 +5,7 @@ import { PAGE_SIZE } from 'asm/page';
 import { EEXIST, EINVAL, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ssize_t } from 'linux/fs_types';
+import type { attribute, group_of, sysfs_ops } from 'linux/kobject_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { GFP_KERNEL, kfree, kzalloc } from 'linux/slab';
 import type { Ptr } from 'linux/types';
@@ -15,7 +16,7 @@ import { sprintf } from '../core/vsprintf';
 import { read_bytes, write_bytes } from '../memory/text';
 import { preemptible } from '../sched/module-call';
 import type { Contents } from './dcache';
-import { type kobject, kobject_directory, sysfs_add } from './kobject';
+import { type kobject, kobject_directory, kobjects, sysfs_add } from './kobject';
 import { components } from './namei';
 import { whole_value_fops } from './text-file';
 
@@ -46,12 +47,22 @@ export function __sysfs_create_group(owner: ModuleOwner | null, kobj: kobject, g
 }
 EXPORT_SYMBOL_GPL(__sysfs_create_group);
 
-export function add_group(owner: ModuleOwner | null, kobj: kobject, group: attribute_group): number {
+/** The attributes are served by `ops`: by default, those of the kobject's type. */
+export function add_group(
+  owner: ModuleOwner | null,
+  kobj: kobject,
+  group: group_of<attribute>,
+  ops: Serving | undefined = serving_of(kobj),
+): number {
+  if (!ops) {
+    warn_slowpath_fmt(false, 'missing sysfs attribute operations for kobject: %s', kobj.name);
+    return -EINVAL;
+  }
   const home = kobject_directory(kobj);
   const directory = group.name === undefined ? home : sysfs_add(owner, home, group.name, {});
   if (!directory) return -EEXIST;
   for (const [index, attr] of group.attrs.entries()) {
-    if (sysfs_add(owner, directory, attr.name, attribute_file(kobj, attr))) continue;
+    if (sysfs_add(owner, directory, attr.name, attribute_file(kobj, attr, ops(attr)))) continue;
     sysfs_remove_group(kobj, { name: group.name, attrs: group.attrs.slice(0, index) });
     return -EEXIST;
   }
@@ -97,11 +108,24 @@ export function sysfs_emit_at(buffer: Ptr, at: number, format: string, ...args: 
 }
 EXPORT_SYMBOL_GPL(sysfs_emit_at);
 
-function attribute_file(kobj: kobject, attr: kobj_attribute): Contents {
-  const { mode, show, store } = attr;
+/** Gives the functions for an attribute. */
+type Serving = (attr: attribute) => sysfs_ops;
+
+/** For a `kobj_type` whose attributes are those of `__ATTR`. */
+export const kobj_sysfs_ops: sysfs_ops = {};
+EXPORT_SYMBOL_GPL(kobj_sysfs_ops);
+
+function serving_of(kobj: kobject): Serving | undefined {
+  const ktype = kobjects.get(kobj)?.ktype;
+  const ops = ktype ? ktype.sysfs_ops : kobj_sysfs_ops;
+  return ops && ((attr) => (ops === kobj_sysfs_ops ? (attr as kobj_attribute) : ops));
+}
+
+function attribute_file(kobj: kobject, attr: attribute, { show, store }: sysfs_ops): Contents {
+  const { mode } = attr;
   const read =
     show &&
-    (() => with_buffer(PAGE_SIZE, async (page) => shown(page, await preemptible(show)(kobj, attr, page), attr)));
+    (() => with_buffer(PAGE_SIZE, async (page) => shown(page, await preemptible(show)(kobj, attr, page), show)));
   const write =
     store &&
     ((written: Uint8Array) => {
@@ -114,10 +138,10 @@ function attribute_file(kobj: kobject, attr: kobj_attribute): Contents {
   return { mode, fops: whole_value_fops(mode, read, write) };
 }
 
-function shown(page: Ptr, length: number, attr: kobj_attribute): Uint8Array | number {
+function shown(page: Ptr, length: number, show: sysfs_ops['show']): Uint8Array | number {
   if (length < 0) return length;
   if (length < PAGE_SIZE) return read_bytes(page, length);
-  warn_slowpath_fmt(false, 'fill_read_buffer: %ps returned bad count', attr.show);
+  warn_slowpath_fmt(false, 'fill_read_buffer: %ps returned bad count', show);
   return -EINVAL;
 }
 

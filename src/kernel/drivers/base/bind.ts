@@ -8,7 +8,7 @@ import { this_task } from '../../core/context';
 import { sync_hooks } from '../../core/hooks';
 import type { Task } from '../../core/task';
 import { preemptible } from '../../sched/module-call';
-import { add_groups, remove_groups } from './attributes';
+import { add_groups, holder_of, remove_groups } from './attributes';
 import { call_driver } from './callback';
 import { cancel_deferred_probe, defer_probe, retry_deferred_probes } from './deferred';
 import { devres_release_all } from './devres';
@@ -66,7 +66,7 @@ export async function unbind(device: Device): Promise<void> {
   const { dev, driver } = device;
   if (!driver) return;
   const { drv, bus } = driver;
-  await remove_groups((group) => group.device === device && group.source === driver);
+  await remove_groups((group) => group.holder.subject === dev && group.source === driver);
   const remover = bus.type.remove ? bus.type : drv;
   const remove = (): unknown => preemptible(remover.remove, remover)?.(dev);
   await call_driver(driver.owner, `the remove of driver ${drv.name}`, remove, undefined);
@@ -118,7 +118,7 @@ async function probe(device: Device, driver: Driver): Promise<number> {
     set_driver(device, null);
     return error;
   }
-  const clash = add_groups(device, drv.dev_groups, driver, driver);
+  const clash = add_groups(holder_of(device), drv.dev_groups, driver, driver);
   if (clash) await unbind(device);
   return clash;
 }

@@ -6,10 +6,13 @@ import type { ModuleOwner } from 'linux/module_owner';
 import { on_module, report_leftover } from '../../core/module-notifier';
 import { hide_groups } from './attributes';
 import { set_driver } from './bind';
+import { forget_bus } from './bus';
 import { run_in_background } from './callback';
+import { forget_class } from './class';
 import { remove_device } from './device';
 import { devres_abandon, managed } from './devres';
 import { forget_driver } from './driver';
+import { remove_node } from './node';
 import { buses, classes, type Device, type Driver, devices, drivers } from './registry';
 
 on_module('going', (module) => {
@@ -17,15 +20,15 @@ on_module('going', (module) => {
   // Children are younger than their parents.
   const left = [...devices.values()].filter(({ owner, dead }) => owner === module && !dead).reverse();
   for (const device of left) drop_device(device, module);
-  for (const { type, owner, site } of buses.values()) {
-    if (owner !== module) continue;
-    report_leftover(module, `bus ${type.name} registered`, site, 'bus_unregister()');
-    buses.delete(type);
+  for (const bus of buses.values()) {
+    if (bus.owner !== module) continue;
+    report_leftover(module, `bus ${bus.type.name} registered`, bus.site, 'bus_unregister()');
+    forget_bus(bus);
   }
-  for (const { type, owner, site } of classes.values()) {
-    if (owner !== module) continue;
-    report_leftover(module, `class ${type.name} registered`, site, 'class_destroy()');
-    classes.delete(type);
+  for (const cls of classes.values()) {
+    if (cls.owner !== module) continue;
+    report_leftover(module, `class ${cls.type.name} registered`, cls.site, cls.undo);
+    forget_class(cls);
   }
   drop_strays(module);
 });
@@ -43,24 +46,29 @@ function drop_driver(driver: Driver, module: ModuleOwner): void {
 
 /** Its driver may be another module's, whose `remove` is still due, and may sleep. */
 function drop_device(device: Device, module: ModuleOwner): void {
-  const { name, site, membership } = device;
-  report_leftover(module, `device ${name} registered`, site, membership ? 'device_destroy()' : 'device_unregister()');
-  membership?.node?.remove();
+  const { name, site, membership, undo } = device;
+  report_leftover(module, `device ${name} registered`, site, undo);
+  remove_node(membership);
   strip(device, module);
   device.dead = true;
   run_in_background('device_del', () => remove_device(device));
 }
 
 function strip(device: Device, module: ModuleOwner): void {
-  hide_groups((group) => group.device === device && group.owner === module);
+  hide_groups((group) => group.holder.subject === device.dev && group.owner === module);
   devres_abandon(device.dev, module);
 }
 
 /** What it put on devices that are neither its own nor bound to it. */
 function drop_strays(module: ModuleOwner): void {
-  for (const { device, files, site } of hide_groups(({ owner }) => owner === module)) {
+  for (const { holder, files, site } of hide_groups(({ owner }) => owner === module)) {
     const names = files.attrs.map(({ name }) => name).join(', ');
-    report_leftover(module, `attribute ${names} on device ${device.name}`, site, 'device_remove_file()');
+    report_leftover(
+      module,
+      `attribute ${names} on ${holder.kind} ${holder.name}`,
+      site,
+      `${holder.kind}_remove_file()`,
+    );
   }
   for (const [dev, resources] of managed) {
     const first = resources.find(({ owner }) => owner === module);

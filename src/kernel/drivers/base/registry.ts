@@ -43,14 +43,18 @@ export interface Driver extends Origin {
 
 export interface Class extends Origin {
   readonly type: device_class;
+  readonly undo: string;
 }
 
-/** What a device from `device_create` has beyond any other. */
+/** What a device of a class has beyond any other. */
 export interface Membership {
   readonly class: Class;
   readonly devt: dev_t;
   /** Its entry in /dev, if it has a number. */
   node?: Dentry;
+  /** The path of that below /dev, and its mode if the class has set one. */
+  readonly devname: string;
+  readonly devmode: number;
 }
 
 export interface Device extends Origin {
@@ -59,6 +63,7 @@ export interface Device extends Origin {
   readonly bus: Bus | undefined;
   readonly membership: Membership | undefined;
   readonly kobj: kobject;
+  readonly undo: string;
   /** Held around every probe, remove and error handler, so that no two of them overlap. */
   readonly lock: SleepingLock;
   /** Set from before the probe until after the remove. */
@@ -76,3 +81,5 @@ export const devices = new Map<device, Device>();
 export function members_of(cls: device_class): Device[] {
   return [...devices.values()].filter(({ membership, dead }) => membership?.class.type === cls && !dead);
 }
+
+export const BUILT_IN: Origin = { owner: null, site: null };

@@ -1,10 +1,13 @@
 // /sys/bus, /sys/class, and the links and files that every device has. All of it is listed from the records when someone
-// looks, so binding and unbinding have no links to keep in step.
+// looks, so binding and unbinding have no links to keep in step. A directory is kept only once it has an attribute.
 import { EAGAIN, ENODEV, EPROBE_DEFER } from 'linux/errno';
 import { MAJOR, MINOR } from 'linux/kdev_t';
-import { type Link, publish, type TextFile } from 'linux/publish';
-import { kobject_directory } from '../../fs/kobject';
-import { components } from '../../fs/namei';
+import type { kobject } from 'linux/kobject_types';
+import type { device_node } from 'linux/of_types';
+import { type Link, type Listing, publish, type TextFile } from 'linux/publish';
+import { kobject_directory, permanent_kobject } from '../../fs/kobject';
+import { components, kernel_directory } from '../../fs/namei';
+import { type Holder, hide_groups } from './attributes';
 import { device_attach, release_driver, try_to_bind } from './bind';
 import {
   type Bus,
@@ -25,6 +28,38 @@ publish('/sys/class', () =>
   Object.fromEntries([...classes.values()].map((cls) => [cls.type.name, () => class_files(cls)])),
 );
 
+export function bus_holder(bus: Bus): Holder {
+  return { kind: 'bus', name: bus.type.name, subject: bus.type, kobj: kept(bus_path(bus), () => bus_files(bus)) };
+}
+
+export function driver_holder(driver: Driver): Holder {
+  const { bus, drv } = driver;
+  bus_holder(bus);
+  kept(`${bus_path(bus)}/drivers`, () => drivers_of(bus));
+  return { kind: 'driver', name: drv.name, subject: drv, kobj: kept(driver_path(driver), () => driver_files(driver)) };
+}
+
+export function class_holder(cls: Class): Holder {
+  return { kind: 'class', name: cls.type.name, subject: cls.type, kobj: kept(class_path(cls), () => class_files(cls)) };
+}
+
+/** Removes the directory of a bus, a driver or a class, with its attributes. */
+export function remove_holder(holder: Holder): void {
+  hide_groups((group) => group.holder.subject === holder.subject);
+  kobject_directory(holder.kobj).remove();
+}
+
+function kept(path: string, listing: Listing): kobject {
+  const { listings } = kernel_directory(path);
+  if (listings.length === 0) listings.push(listing);
+  return permanent_kobject(path);
+}
+
+/** Empty for the root. */
+export function node_path({ parent, full_name }: device_node): string {
+  return parent ? `${node_path(parent)}/${full_name}` : '';
+}
+
 export function device_files(device: Device): Files {
   const { dev, bus, driver, membership } = device;
   const here = path_of(device);
@@ -32,6 +67,7 @@ export function device_files(device: Device): Files {
     uevent: { show: async () => (await uevent_of(device)).map((line) => `${line}\n`).join('') },
     ...(bus && { subsystem: link(here, bus_path(bus)) }),
     ...(driver && { driver: link(here, driver_path(driver)) }),
+    ...(dev.of_node && { of_node: link(here, `/sys/firmware/devicetree/base${node_path(dev.of_node)}`) }),
     ...bus?.files?.device(dev),
     ...(membership && member_files(device, membership)),
   };
@@ -54,7 +90,7 @@ function class_files(cls: Class): Files {
 function bus_files(bus: Bus): Files {
   return {
     devices: () => device_links(`${bus_path(bus)}/devices`, [...bus.devices]),
-    drivers: () => Object.fromEntries([...bus.drivers].map((driver) => [driver.drv.name, () => driver_files(driver)])),
+    drivers: () => drivers_of(bus),
     drivers_autoprobe: {
       show: () => `${Number(bus.autoprobe)}\n`,
       store(text) {
@@ -68,6 +104,10 @@ function bus_files(bus: Bus): Files {
     }),
     ...bus.files?.bus(),
   };
+}
+
+function drivers_of(bus: Bus): Files {
+  return Object.fromEntries([...bus.drivers].map((driver) => [driver.drv.name, () => driver_files(driver)]));
 }
 
 function driver_files(driver: Driver): Files {

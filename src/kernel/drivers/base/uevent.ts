@@ -8,17 +8,23 @@ import type { Device } from './registry';
 const MODALIAS = 'MODALIAS=';
 
 /** Its `NAME=value` lines. */
-export async function uevent_of({ dev, name, bus, driver, membership }: Device): Promise<string[]> {
-  if (membership?.devt)
-    return [`MAJOR=${MAJOR(membership.devt)}`, `MINOR=${MINOR(membership.devt)}`, `DEVNAME=${name}`];
-  const env: kobj_uevent_env = { envp: driver ? [`DRIVER=${driver.drv.name}`] : [] };
-  if (!bus) return env.envp;
-  const describe = (): number => bus.type.uevent?.(dev, env) ?? 0;
-  const error = await call_driver(bus.owner, `the uevent of bus ${bus.type.name}`, describe, -1);
-  return error ? [] : env.envp;
+export async function uevent_of({ dev, bus, driver, membership }: Device): Promise<string[]> {
+  const env: kobj_uevent_env = { envp: [] };
+  if (membership?.devt) {
+    const { devt, devname } = membership;
+    env.envp.push(`MAJOR=${MAJOR(devt)}`, `MINOR=${MINOR(devt)}`, `DEVNAME=${devname}`);
+  }
+  if (driver) env.envp.push(`DRIVER=${driver.drv.name}`);
+  const subsystem = bus ?? membership?.class;
+  if (!subsystem) return env.envp;
+  const describe = (): number =>
+    (bus ? bus.type.uevent?.(dev, env) : membership?.class.type.dev_uevent?.(dev, env)) ?? 0;
+  const what = `the uevent of ${bus ? 'bus' : 'class'} ${subsystem.type.name}`;
+  return (await call_driver(subsystem.owner, what, describe, -1)) ? [] : env.envp;
 }
 
 export async function request_driver(device: Device): Promise<void> {
+  if (!device.bus) return;
   const alias = (await uevent_of(device)).find((line) => line.startsWith(MODALIAS));
   if (alias) run_in_background('udevd', () => request_module('%s', alias.slice(MODALIAS.length)));
 }

@@ -7,13 +7,11 @@ import { unique_origin } from '../../locking/acquire';
 import { SleepingLock } from '../../locking/sleeping-lock';
 import { wait_for_device_probe } from '../base/callback';
 import { add_device, device_unregister } from '../base/device';
-import { devices, type Origin } from '../base/registry';
+import { BUILT_IN, devices } from '../base/registry';
 import { close_windows, open_windows } from './bars';
 import { Card, type CardSpec, cards } from './card';
 import { pci_bus_type } from './driver';
 import { functions, PciFunction } from './function';
-
-export const BUILT_IN: Origin = { owner: null, site: null };
 
 const host_bridge: device = { init_name: 'pci0000:00' };
 const lock = new SleepingLock(unique_origin('mutex', 'pci_rescan_remove_lock'));

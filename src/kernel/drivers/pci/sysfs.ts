@@ -8,10 +8,11 @@ import { kstrtobool } from '../../lib/kstrtox';
 import { driver_attach } from '../base/bind';
 import { add_bus } from '../base/bus';
 import type { Driver, Files } from '../base/registry';
+import { BUILT_IN } from '../base/registry';
 import { cards } from './card';
 import { type PciDriver, pci_bus_type } from './driver';
 import { function_of, to_pci_dev } from './function';
-import { BUILT_IN, change_bus, forget, scan } from './hotplug';
+import { change_bus, forget, scan } from './hotplug';
 
 add_bus(pci_bus_type, BUILT_IN, {
   bus: () => ({ rescan: trigger(rescan) }),

@@ -1,21 +1,25 @@
 // Attributes and links in a kobject's directory. Each function that creates returns 0 or a negative errno. What is
 // still in a directory when its kobject goes is removed with it.
 
+import { WARN } from 'linux/bug';
+import { EINVAL } from 'linux/errno';
+import type { attribute, group_of, kobject, sysfs_ops } from 'linux/kobject_types';
 import { this_module } from 'linux/module_owner';
 import type { Nullable } from 'linux/types';
-import type { kobject } from '../../fs/kobject';
 import {
   __sysfs_create_group,
   __sysfs_create_link,
+  sysfs_remove_group as _sysfs_remove_group,
+  sysfs_remove_link as _sysfs_remove_link,
   type attribute_group,
   type kobj_attribute,
-  sysfs_remove_group,
 } from '../../fs/sysfs';
 
-export { sysfs_emit, sysfs_emit_at, sysfs_remove_link } from '../../fs/sysfs';
-export type { attribute_group, kobj_attribute };
-export { sysfs_remove_group };
+export { sysfs_emit, sysfs_emit_at } from '../../fs/sysfs';
+export type { attribute, attribute_group, group_of, kobj_attribute, sysfs_ops };
 
+/** A kobject, or the `kobj` of a device, which has one once it is registered. There the attributes are `DEVICE_ATTR`s. */
+type Directory = kobject | undefined;
 type Show = kobj_attribute['show'];
 type Store = kobj_attribute['store'];
 
@@ -40,21 +44,51 @@ export function __ATTR_RW(name: string, show: Show, store: Store): kobj_attribut
 }
 
 /** Adds one attribute. @must_check */
-export function sysfs_create_file(kobj: kobject, attr: kobj_attribute): number {
+export function sysfs_create_file(kobj: Directory, attr: kobj_attribute | attribute): number {
   return sysfs_create_group(kobj, { attrs: [attr] });
 }
 
 /** Removes one attribute. */
-export function sysfs_remove_file(kobj: kobject, attr: kobj_attribute): void {
+export function sysfs_remove_file(kobj: Directory, attr: attribute): void {
   sysfs_remove_group(kobj, { attrs: [attr] });
 }
 
 /** Adds all of a group's attributes, or none. @must_check */
-export function sysfs_create_group(kobj: kobject, group: attribute_group): number {
-  return __sysfs_create_group(this_module(), kobj, group);
+export function sysfs_create_group(kobj: Directory, group: attribute_group | group_of<attribute>): number {
+  return is_there(kobj) ? __sysfs_create_group(this_module(), kobj, group) : -EINVAL;
+}
+
+/** Removes what `sysfs_create_group` added. */
+export function sysfs_remove_group(kobj: Directory, group: group_of<attribute>): void {
+  if (is_there(kobj)) _sysfs_remove_group(kobj, group);
+}
+
+/** Adds all of these groups, or none. @must_check */
+export function sysfs_create_groups(kobj: Directory, groups: readonly group_of<attribute>[]): number {
+  for (const [index, group] of groups.entries()) {
+    const error = sysfs_create_group(kobj, group);
+    if (!error) continue;
+    sysfs_remove_groups(kobj, groups.slice(0, index));
+    return error;
+  }
+  return 0;
+}
+
+/** Removes what `sysfs_create_groups` added. */
+export function sysfs_remove_groups(kobj: Directory, groups: readonly group_of<attribute>[]): void {
+  for (const group of groups) sysfs_remove_group(kobj, group);
 }
 
 /** Adds a link called `name`, in `kobj`, to the directory of `target`. @must_check */
-export function sysfs_create_link(kobj: kobject, target: kobject, name: string): number {
-  return __sysfs_create_link(this_module(), kobj, target, name);
+export function sysfs_create_link(kobj: Directory, target: Directory, name: string): number {
+  return is_there(kobj) && is_there(target) ? __sysfs_create_link(this_module(), kobj, target, name) : -EINVAL;
+}
+
+/** Removes what `sysfs_create_link` added. */
+export function sysfs_remove_link(kobj: Directory, name: string): void {
+  if (is_there(kobj)) _sysfs_remove_link(kobj, name);
+}
+
+function is_there(kobj: Directory): kobj is kobject {
+  return !WARN(!kobj, 'sysfs: no kobject: a device has none until it is registered');
 }

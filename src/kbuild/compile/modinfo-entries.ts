@@ -16,6 +16,8 @@ export function modinfoEntries(statement: BuildStatement, translation: Translati
       return [{ tag: 'parm', value: `${text(0)}:${text(1)}` }];
     case 'module_param':
       return [{ tag: 'parmtype', value: `${text(0)}:${text(1)}` }];
+    case 'module_param_named':
+      return [{ tag: 'parmtype', value: `${text(0)}:${text(2)}` }];
     case 'module_param_array':
       return [{ tag: 'parmtype', value: `${text(0)}:array of ${text(1)}` }];
     case 'module_param_string':

@@ -18,7 +18,7 @@ const EXPORTS = /^EXPORT_SYMBOL(_NS)?(_GPL)?$/;
 const REMOVED =
   /^MODULE_(INFO|LICENSE|AUTHOR|DESCRIPTION|VERSION|ALIAS|SOFTDEP|FIRMWARE|IMPORT_NS|PARM_DESC|DEVICE_TABLE)$/;
 /** These are read, and also run when the module loads. */
-const KEPT = /^module_param(_array|_string)?$/;
+const KEPT = /^module_param(_array|_string|_named)?$/;
 
 export function isExportMacro(name: string): boolean {
   return EXPORTS.test(name);

@@ -2,7 +2,7 @@
 // is not atomic, here as on real hardware. An order means something only to the checkers.
 import type { atomic_t } from 'linux/atomic_types';
 import { EXPORT_SYMBOL } from 'linux/export';
-import { type Ptr, s32 } from 'linux/types';
+import { type Ptr, type Scalar, s32 } from 'linux/types';
 import { interrupt_point } from '../core/clock';
 import { type Marking, type Order, sync_hooks } from '../core/hooks';
 
@@ -64,10 +64,27 @@ export function __atomic_fetch_add(i: number, v: Ptr<typeof atomic_t>, order: Or
 }
 EXPORT_SYMBOL(__atomic_fetch_add);
 
-export function load_counter(address: Ptr, how: Marking): number {
+/** A marked load of any scalar. */
+export function __atomic_load<T>(type: Scalar<T>, address: Ptr, how: Marking): T {
   interrupt_point();
   if (CONFIG_CHECK_SYNC) sync_hooks.marking?.(how);
-  return s32.load(address);
+  return type.load(address);
+}
+EXPORT_SYMBOL(__atomic_load);
+
+/** An atomic change of any scalar. Returns the old value. If `change` gives nothing, nothing is stored or ordered. */
+export function __atomic_change<T>(type: Scalar<T>, address: Ptr, order: Order, change: (old: T) => T | undefined): T {
+  const old = __atomic_load(type, address, 'operand');
+  const value = change(old);
+  if (value === undefined) return old;
+  if (CONFIG_CHECK_SYNC) sync_hooks.modifying?.(order);
+  type.store(address, value);
+  return old;
+}
+EXPORT_SYMBOL(__atomic_change);
+
+export function load_counter(address: Ptr, how: Marking): number {
+  return __atomic_load(s32, address, how);
 }
 
 /** The second half of an atomic change. No interrupt may arrive between the load of its operand and this. */

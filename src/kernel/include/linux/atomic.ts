@@ -1,8 +1,9 @@
 // Atomic integers. Each operation is whole: an interrupt can arrive before it, and never in the middle. One that
 // changes the value and returns something is a full barrier, unless its name says otherwise. The rest order nothing.
-import type { atomic_t } from 'linux/atomic_types';
-import type { Ptr } from 'linux/types';
+import { atomic_t } from 'linux/atomic_types';
+import { type Ptr, type Scalar, s32, static_alloc } from 'linux/types';
 import {
+  __atomic_change,
   __atomic_cmpxchg,
   __atomic_fetch_add,
   __atomic_set,
@@ -16,9 +17,17 @@ import {
 
 export * from 'asm/barrier';
 export { atomic_t } from 'linux/atomic_types';
+export * from 'linux/atomic64';
 export { atomic_cmpxchg, atomic_fetch_add, atomic_read, atomic_read_acquire, atomic_xchg };
 
 type Atomic = Ptr<typeof atomic_t>;
+
+/** The address of a new static counter: `const users = ATOMIC_INIT(0)`. For a field of a struct, use `atomic_set`. */
+export function ATOMIC_INIT(i: number, name = 'atomic_t'): Atomic {
+  const v = static_alloc(atomic_t, name);
+  s32.store(v, i);
+  return v;
+}
 
 /** `*v = i`. */
 export function atomic_set(v: Atomic, i: number): void {
@@ -111,6 +120,73 @@ export function atomic_add_unless(v: Atomic, i: number, unless: number): boolean
 /** Adds 1 unless the value is 0. Returns whether it did. */
 export function atomic_inc_not_zero(v: Atomic): boolean {
   return atomic_add_unless(v, 1, 0);
+}
+
+/** `*v |= i`. */
+export function atomic_or(i: number, v: Atomic): void {
+  __atomic_change(s32, v, 'relaxed', (old) => old | i);
+}
+
+/** `*v |= i`, and returns the old value. */
+export function atomic_fetch_or(i: number, v: Atomic): number {
+  return __atomic_change(s32, v, 'full', (old) => old | i);
+}
+
+/** `*v &= i`. */
+export function atomic_and(i: number, v: Atomic): void {
+  __atomic_change(s32, v, 'relaxed', (old) => old & i);
+}
+
+/** `*v &= i`, and returns the old value. */
+export function atomic_fetch_and(i: number, v: Atomic): number {
+  return __atomic_change(s32, v, 'full', (old) => old & i);
+}
+
+/** `*v ^= i`. */
+export function atomic_xor(i: number, v: Atomic): void {
+  __atomic_change(s32, v, 'relaxed', (old) => old ^ i);
+}
+
+/** `*v ^= i`, and returns the old value. */
+export function atomic_fetch_xor(i: number, v: Atomic): number {
+  return __atomic_change(s32, v, 'full', (old) => old ^ i);
+}
+
+/** `*v &= ~i`. */
+export function atomic_andnot(i: number, v: Atomic): void {
+  __atomic_change(s32, v, 'relaxed', (old) => old & ~i);
+}
+
+/** `*v &= ~i`, and returns the old value. */
+export function atomic_fetch_andnot(i: number, v: Atomic): number {
+  return __atomic_change(s32, v, 'full', (old) => old & ~i);
+}
+
+/** Adds, and returns whether that made it negative. */
+export function atomic_add_negative(i: number, v: Atomic): boolean {
+  return atomic_add_return(i, v) < 0;
+}
+
+/** Subtracts 1 unless that would make it negative. Returns the old value less 1, either way. */
+export function atomic_dec_if_positive(v: Atomic): number {
+  return __atomic_change(s32, v, 'full', (old) => (old > 0 ? old - 1 : undefined)) - 1;
+}
+
+/** Stores a value if the old one is `expected.value`, and returns whether it did. If not, `expected` gets the old one. */
+export function atomic_try_cmpxchg(v: Atomic, expected: { value: number }, value: number): boolean {
+  const wanted = expected.value;
+  expected.value = atomic_cmpxchg(v, wanted, value);
+  return expected.value === wanted;
+}
+
+/** `atomic_xchg` for any scalar in memory: `xchg(ptr, address, NULL)`. */
+export function xchg<T>(type: Scalar<T>, address: Ptr, value: T): T {
+  return __atomic_change(type, address, 'full', () => value);
+}
+
+/** `atomic_cmpxchg` for any scalar in memory: `cmpxchg(u32, address, 0, 1)`. */
+export function cmpxchg<T>(type: Scalar<T>, address: Ptr, expected: T, value: T): T {
+  return __atomic_change(type, address, 'full', (old) => (old === expected ? value : undefined));
 }
 
 /** An `atomic_xchg` that orders nothing. */

@@ -7,9 +7,16 @@ import {
   refcount_read,
   refcount_set,
 } from 'linux/refcount';
-import type { Ptr } from 'linux/types';
+import { type Ptr, static_alloc } from 'linux/types';
 
 export { kref };
+
+/** The address of a new static count. */
+export function KREF_INIT(count: number, name = 'kref'): Ptr<typeof kref> {
+  const k = static_alloc(kref, name);
+  refcount_set(kref.at(k).refcount, count);
+  return k;
+}
 
 /** Starts the count at 1: the caller's reference. */
 export function kref_init(k: Ptr<typeof kref>): void {

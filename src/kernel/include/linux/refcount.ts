@@ -1,8 +1,8 @@
 // Reference counts. One that would overflow, go below zero or come back from zero is reported and sticks, so that the
 // object leaks and is not freed while it is in use.
-import type { refcount_t } from 'linux/atomic_types';
-import type { Ptr } from 'linux/types';
-import { refcount_add, refcount_add_not_zero, refcount_sub_and_test } from '../../lib/refcount';
+import { refcount_t } from 'linux/atomic_types';
+import { type Ptr, static_alloc } from 'linux/types';
+import { refcount_add, refcount_add_not_zero, refcount_set, refcount_sub_and_test } from '../../lib/refcount';
 
 export { refcount_t } from 'linux/atomic_types';
 export {
@@ -13,6 +13,13 @@ export {
   refcount_set,
   refcount_sub_and_test,
 } from '../../lib/refcount';
+
+/** The address of a new static count. */
+export function REFCOUNT_INIT(count: number, name = 'refcount_t'): Ptr<typeof refcount_t> {
+  const r = static_alloc(refcount_t, name);
+  refcount_set(r, count);
+  return r;
+}
 
 /** Takes a reference. The caller must have one already. */
 export function refcount_inc(r: Ptr<typeof refcount_t>): void {

@@ -82,8 +82,7 @@ export function _spin_lock(lock: AnySpinlock, subclass: number): void {
   const state = state_of(lock);
   const use = subclass ? { subclass } : PLAIN;
   const site = call_site_save(_spin_lock, LOCK_SITE_DEPTH);
-  if (CONFIG_DEBUG_ATOMIC_SLEEP && state.sleeps && (irqs_off || preempt & ~SOFTIRQ_MASK))
-    report_invalid_context(rcu_depth);
+  if (state.sleeps) check_rt_context();
   will_acquire(state, use, site);
   if (CONFIG_PREEMPT && state.holder) wait_out(state.holder, () => state.holder !== null);
   if (state.holder) deadlock(state, state.holder);
@@ -135,18 +134,23 @@ function take(state: Spinlock, use: LockUse, site: StackTrace | null): void {
   count(state, 1);
 }
 
-function count({ sleeps }: Spinlock, amount: number): void {
+/** For a lock that sleeps with CONFIG_PREEMPT_RT. */
+export function check_rt_context(): void {
+  if (CONFIG_DEBUG_ATOMIC_SLEEP && (irqs_off || preempt & ~SOFTIRQ_MASK)) report_invalid_context(rcu_depth);
+}
+
+export function count({ sleeps }: Pick<Spinlock, 'sleeps'>, amount: number): void {
   spin_depth_add(amount);
   if (sleeps) rcu_depth_add(amount);
   else preempt_add(amount);
 }
 
-function deadlock(state: Spinlock, holder: Task): never {
+export function deadlock(state: Lock, holder: Task, type = 'spinlock'): never {
   const held = holder.held.find(({ lock }) => lock === state) ?? { lock: state, site: null };
   const what = holder === this_task ? 'recursion' : 'lockup suspected';
   report({
     kind: 'lockup',
-    title: `BUG: spinlock ${what} on CPU#${this_cpu}, ${task_name(this_task)}`,
+    title: `BUG: ${type} ${what} on CPU#${this_cpu}, ${task_name(this_task)}`,
     details() {
       printk(`${KERN_ERR} lock: %s, .owner: %s\n`, describe_held(held), task_name(holder));
       printk(

@@ -1,19 +1,19 @@
 // Lockdep's reports, in Linux's form.
 import { this_task } from '../../core/context';
-import type { HeldLock } from '../../core/lock.h';
+import type { HeldLock, LockUse } from '../../core/lock.h';
 import { printk } from '../../core/printk';
 import { format_site, type StackTrace, stack_trace_print } from '../../core/stacktrace';
 import { task_name } from '../../core/task';
 import { print_held_locks, report_locking } from '../../sched/held';
-import type { Dependency, LockClass, Usage } from './graph';
+import { type Dependency, type LockClass, type Side, type Usage, usage_of } from './graph';
 
 export interface IrqKind {
   name: string;
   /** The usage of a class that is taken in this kind of interrupt. */
-  safe: Usage;
+  safe: Side;
   /** The usage of a class that is held while this kind of interrupt can arrive. */
-  unsafe: Usage;
-  /** The form of spin_lock that keeps it out. */
+  unsafe: Side;
+  /** The ending of the calls that keep it out. */
   fix: string;
 }
 
@@ -36,13 +36,21 @@ export function report_cycle(closing: Dependency, chain: Dependency[]): void {
   });
 }
 
-export function report_recursion(twice: LockClass, held: HeldLock, same: boolean, trace: StackTrace | null): void {
+export function report_recursion(
+  twice: LockClass,
+  held: HeldLock,
+  same: boolean,
+  use: LockUse,
+  trace: StackTrace | null,
+): void {
   report_locking({
     title: 'WARNING: possible recursive locking detected',
     trace,
     details() {
       print_attempt(twice, trace, twice, held.site);
       print_scenario(['CPU0'], [[lock(twice)], [lock(twice)]]);
+      if (same && use.shared && held.use.shared)
+        printk('A writer that comes between the two holds up the second reader.\n');
       if (same) return;
       printk('These are two locks of one class. If their order is fixed, take the second with a _nested() call.\n');
     },
@@ -77,7 +85,7 @@ export function report_inconsistent(
       printk('%s takes:\n (%s), at: %s\n', task_name(this_task), taken.name, format_site(trace));
       print_usage(taken, old);
       print_scenario(['CPU0'], [[lock(taken)], ['<Interrupt>'], [`  ${lock(taken)}`]]);
-      printk('Outside that interrupt, take it with %s().\n', kind.fix);
+      printk('Outside that interrupt, take it with %s.\n', masking_call(taken, kind));
     },
   });
 }
@@ -103,8 +111,8 @@ export function report_irq_inversion(
         safe.name,
       );
       for (const [index, link] of chain.entries()) print_link(index, link);
-      print_usage(safe, kind.safe);
-      print_usage(unsafe, kind.unsafe);
+      print_usage(safe, usage_of(safe, kind.safe, false) as Usage);
+      print_usage(unsafe, usage_of(unsafe, kind.unsafe, false) as Usage);
       print_scenario(
         ['CPU0', 'CPU1'],
         [
@@ -115,9 +123,15 @@ export function report_irq_inversion(
           [`  ${lock(safe)}`, ''],
         ],
       );
-      printk('Take (%s) with %s() everywhere.\n', unsafe.name, kind.fix);
+      printk('Take (%s) with %s everywhere.\n', unsafe.name, masking_call(unsafe, kind));
     },
   });
+}
+
+function masking_call(taken: LockClass, { safe, fix }: IrqKind): string {
+  if (taken.type === 'seqcount') return `write_seqlock_${fix}()`;
+  if (taken.type !== 'rwlock') return `spin_lock_${fix}()`;
+  return taken.usage.has(`${safe}-W`) ? `read_lock_${fix}() or write_lock_${fix}()` : `write_lock_${fix}()`;
 }
 
 function print_attempt(wanted: LockClass, at: StackTrace | null, held: LockClass, held_at: StackTrace | null): void {

@@ -13,6 +13,7 @@ import {
 import { _spin_lock, _spin_trylock, _spin_unlock } from '../../locking/spinlock';
 
 export { raw_spinlock_t, spinlock_t } from 'linux/lock_types';
+export * from 'linux/rwlock';
 export {
   DEFINE_RAW_SPINLOCK,
   DEFINE_SPINLOCK,
@@ -76,6 +77,14 @@ export function spin_lock_irqsave(lock: Ptr<typeof spinlock_t>): number {
 export function spin_unlock_irqrestore(lock: Ptr<typeof spinlock_t>, flags: number): void {
   _spin_unlock(lock);
   if (!CONFIG_PREEMPT_RT) local_irq_restore(flags);
+}
+
+/** `spin_trylock`, keeping softirqs off this CPU if it takes the lock. */
+export function spin_trylock_bh(lock: Ptr<typeof spinlock_t>): boolean {
+  local_bh_disable();
+  if (_spin_trylock(lock)) return true;
+  local_bh_enable();
+  return false;
 }
 
 /** Takes a raw spinlock. */

@@ -2,24 +2,36 @@
 
 import { ERESTARTSYS } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
-import { TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
+import { TASK_INTERRUPTIBLE, TASK_KILLABLE, TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { type Ptr, static_alloc } from 'linux/types';
 import { wait_queue_head_t } from 'linux/wait_types';
-import { die } from '../core/bug';
+import { die, warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
+import { this_task } from '../core/context';
+import { should_fail_call } from '../core/fail-call';
 import { sync_hooks } from '../core/hooks';
 import { describe_embedded, Embedded } from '../memory/embedded';
 import { no_result } from './blocking';
+import { may_be_signalled, send_signal } from './core';
+import { set_current_state } from './schedule';
+import { EntryList, is_queued, type wait_queue_entry_t } from './wait-entry';
 import { WaitList, wait_for } from './wait-list';
 
 type Queue = Ptr<typeof wait_queue_head_t>;
 type Condition = () => unknown;
 
-const queues = new Embedded<WaitList>('wait queue', 'init_waitqueue_head');
+const ANY_SLEEP = TASK_INTERRUPTIBLE | TASK_UNINTERRUPTIBLE;
+
+/** The tasks in `wait_event` and its kin, and beside them the entries of those that wait by hand. */
+class WaitQueue extends WaitList {
+  readonly entries = new EntryList();
+}
+
+const queues = new Embedded<WaitQueue>('wait queue', 'init_waitqueue_head');
 
 /** Initialises a wait queue, empty. */
 export function init_waitqueue_head(queue: Queue): void {
-  queues.attach(queue, new WaitList());
+  queues.attach(queue, new WaitQueue());
 }
 EXPORT_SYMBOL(init_waitqueue_head);
 
@@ -61,30 +73,72 @@ export function wait_event_interruptible_timeout(queue: Queue, condition: Condit
 }
 EXPORT_SYMBOL(wait_event_interruptible_timeout);
 
-/** Wakes every task on the queue, to test its condition. */
+/** Wakes every task on the queue to test its condition; of those that wait exclusively, only one. */
 export function wake_up(queue: Queue): void {
-  wake(queue);
+  __wake_up(queue, ANY_SLEEP, 1, 0);
 }
 EXPORT_SYMBOL(wake_up);
 
 /** Wakes only the tasks that are in an interruptible wait. */
 export function wake_up_interruptible(queue: Queue): void {
-  wake(queue, TASK_INTERRUPTIBLE);
+  __wake_up(queue, TASK_INTERRUPTIBLE, 1, 0);
 }
 EXPORT_SYMBOL(wake_up_interruptible);
 
 /** Whether any task is waiting on the queue. */
 export function waitqueue_active(queue: Queue): boolean {
-  return list_of(queue).active;
+  const list = list_of(queue);
+  return list.active || list.entries.active;
 }
 EXPORT_SYMBOL(waitqueue_active);
 
-function wake(queue: Queue, states?: number): void {
+/** Wakes the tasks whose state is in `mode`; of those that wait exclusively only `nr_exclusive`, or with 0 all. */
+export function __wake_up(queue: Queue, mode: number, nr_exclusive: number, key: number): void {
   interrupt_point();
   const list = list_of(queue);
   if (CONFIG_CHECK_SYNC) sync_hooks.released?.(list);
-  list.wake_all(states);
+  list.wake_all(mode);
+  if (list.entries.active) list.entries.wake(mode, nr_exclusive, key);
 }
+EXPORT_SYMBOL(__wake_up);
+
+/** Puts an entry on a queue, until `remove_wait_queue`. */
+export function add_wait_queue(queue: Queue, entry: wait_queue_entry_t): void {
+  entries_of(queue).add(entry, false);
+}
+EXPORT_SYMBOL(add_wait_queue);
+
+/** As `add_wait_queue`, but `wake_up` wakes only the first such entry. */
+export function add_wait_queue_exclusive(queue: Queue, entry: wait_queue_entry_t): void {
+  entries_of(queue).add(entry, true);
+}
+EXPORT_SYMBOL(add_wait_queue_exclusive);
+
+/** Takes an entry off the queue that it is on. */
+export function remove_wait_queue(queue: Queue, entry: wait_queue_entry_t): void {
+  const entries = entries_of(queue);
+  if (entries.has(entry)) entries.remove(entry);
+  else warn_slowpath_fmt(true, 'the wait entry %s is not on %s', entry.name, describe_embedded('wait queue', queue));
+}
+EXPORT_SYMBOL(remove_wait_queue);
+
+/** What `prepare_to_wait` and `prepare_to_wait_exclusive` call. */
+export function __prepare_to_wait(queue: Queue, entry: wait_queue_entry_t, state: number, is_exclusive: boolean): void {
+  const entries = entries_of(queue);
+  if (!entries.has(entry)) entries.add(entry, is_exclusive);
+  if (CONFIG_FAULT_INJECTION && may_be_signalled(state) && should_fail_call('prepare_to_wait')) send_signal(this_task);
+  set_current_state(state);
+  // A wake-up may have come since the entry was added, and found the task still running.
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(list_of(queue));
+}
+EXPORT_SYMBOL(__prepare_to_wait);
+
+/** Ends a wait that `prepare_to_wait` began: the task is running, and the entry is off the queue. */
+export function finish_wait(queue: Queue, entry: wait_queue_entry_t): void {
+  set_current_state(TASK_RUNNING);
+  if (is_queued(entry)) remove_wait_queue(queue, entry);
+}
+EXPORT_SYMBOL(finish_wait);
 
 function wait(name: string, queue: Queue, test: Condition, state: number, timeout?: number): Promise<number> {
   const list = list_of(queue);
@@ -110,6 +164,14 @@ function refuse_promise(name: string, result: unknown): unknown {
   );
 }
 
-function list_of(queue: Queue): WaitList {
-  return queues.get(queue, () => new WaitList());
+/** For what takes the queue's own lock in Linux, and so comes after every wake-up so far. */
+function entries_of(queue: Queue): EntryList {
+  interrupt_point();
+  const list = list_of(queue);
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(list);
+  return list.entries;
+}
+
+function list_of(queue: Queue): WaitQueue {
+  return queues.get(queue, () => new WaitQueue());
 }

@@ -4,11 +4,9 @@ import type { device } from 'linux/device_types';
 import { EINVAL } from 'linux/errno';
 import { IRQ_WAKE_THREAD, type irqreturn_t } from 'linux/irqreturn';
 import { this_module } from 'linux/module_owner';
-import type { tasklet_func_t, tasklet_struct } from 'linux/tasklet_types';
-import type { Nullable, Ptr } from 'linux/types';
+import type { Nullable } from 'linux/types';
 import { devm_request_threaded_irq as _devm_request_threaded_irq } from '../../drivers/base/devm-irq';
 import { __request_irq, disable_irq_nosync, synchronize_irq } from '../../irq/manage';
-import { __tasklet_setup } from '../../irq/tasklet';
 
 export {
   IRQ_HANDLED,
@@ -20,11 +18,10 @@ export {
   type irqreturn_t,
   NR_IRQS,
 } from 'linux/irqreturn';
-export { type tasklet_func_t, tasklet_struct } from 'linux/tasklet_types';
+export * from 'linux/tasklet';
 export { devm_request_irq } from '../../drivers/base/devm-irq';
 export { disable_irq_nosync, enable_irq, free_irq, irq_inject_interrupt, synchronize_irq } from '../../irq/manage';
 export { local_bh_disable, local_bh_enable } from '../../irq/mask';
-export { tasklet_kill, tasklet_schedule } from '../../irq/tasklet';
 
 /** It runs with interrupts off, and must not sleep. */
 export type irq_handler_t<T> = (irq: number, dev_id: T) => irqreturn_t;
@@ -71,11 +68,6 @@ export function request_threaded_irq<T>(
 export function disable_irq(irq: number): Promise<void> {
   disable_irq_nosync(irq);
   return synchronize_irq(irq);
-}
-
-/** Initialises a tasklet, not scheduled. */
-export function tasklet_setup(tasklet: Ptr<typeof tasklet_struct>, fn: tasklet_func_t): void {
-  __tasklet_setup(tasklet, fn, this_module());
 }
 
 /** `request_threaded_irq` for a handler that is freed when the driver lets go of the device. @must_check */

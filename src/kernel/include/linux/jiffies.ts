@@ -1,8 +1,15 @@
 // Time in timer ticks. `jiffies()` starts at 0 and never wraps.
-export { jiffies } from '../../sched/jiffies';
+import { jiffies } from '../../sched/jiffies';
+
+export { jiffies };
 
 /** Jiffies in a second. */
 export const HZ: number = CONFIG_HZ;
+
+/** `jiffies()` as a `bigint`. */
+export function get_jiffies_64(): bigint {
+  return BigInt(jiffies());
+}
 
 /** Milliseconds in jiffies, rounded up. A negative number means for ever. */
 export function msecs_to_jiffies(msecs: number): number {
@@ -22,6 +29,26 @@ export function jiffies_to_msecs(ticks: number): number {
 /** Jiffies in microseconds. */
 export function jiffies_to_usecs(ticks: number): number {
   return (ticks * 1e6) / HZ;
+}
+
+/** Jiffies in nanoseconds. */
+export function jiffies_to_nsecs(ticks: number): bigint {
+  return (BigInt(ticks) * 1_000_000_000n) / BigInt(HZ);
+}
+
+/** Nanoseconds in jiffies, rounded down. */
+export function nsecs_to_jiffies(nsecs: number | bigint): number {
+  return Number((BigInt(nsecs) * BigInt(HZ)) / 1_000_000_000n);
+}
+
+/** Whether a time has passed. */
+export function time_is_before_jiffies(time: number): boolean {
+  return time < jiffies();
+}
+
+/** Whether a time is still to come. */
+export function time_is_after_jiffies(time: number): boolean {
+  return time > jiffies();
 }
 
 /** Whether `a` is later than `b`. */

@@ -19,7 +19,7 @@ export function request_module(format: string, ...args: unknown[]): Promise<numb
 EXPORT_SYMBOL(request_module);
 
 /** Runs a user program, and returns its exit status. `name` is the blocking call's, for reports. */
-function call_usermodehelper(name: string, argv: string[]): Promise<number> {
+export function call_usermodehelper(name: string, argv: string[]): Promise<number> {
   const exited = new WaitList();
   let status: number | undefined;
   const run = async (): Promise<number> => {

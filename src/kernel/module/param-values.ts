@@ -1,8 +1,9 @@
 // Between the text of a parameter and its value, for each of the types that `module_param` takes.
 
 import { EINVAL, ENOSPC, ERANGE, EROFS } from 'linux/errno';
+import { EXPORT_SYMBOL } from 'linux/export';
 import { kstrtobool, kstrtoll, kstrtoull } from 'linux/kstrtox';
-import type { kernel_param, ParamType } from 'linux/moduleparam';
+import type { Param, ParamRow, ParamType } from 'linux/moduleparam';
 import { encodeUtf8 } from '../../formats/utf8';
 
 /** Why a text was refused. */
@@ -21,7 +22,7 @@ const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 const WIDTHS = { byte: 8, short: -16, ushort: 16, int: -32, uint: 32, hexint: 32, long: -64, ulong: 64, ullong: 64 };
 
 /** Sets a parameter, or leaves it as it was. `text` is undefined for a bare name. */
-export async function set_param(param: kernel_param, text: string | undefined): Promise<Rejection | undefined> {
+export async function set_param(param: ParamRow, text: string | undefined): Promise<Rejection | undefined> {
   if (param.kind === 'callback') {
     const error = await param.ops.set(text);
     return error < 0 ? new Rejection(error) : undefined;
@@ -33,7 +34,7 @@ export async function set_param(param: kernel_param, text: string | undefined): 
 }
 
 /** Why the value that a parameter starts with could not have been given to it, if it could not. */
-export function check_default(param: kernel_param): Rejection | undefined {
+export function check_default(param: ParamRow): Rejection | undefined {
   // The text of an array of strings does not say where they end.
   if (param.kind === 'callback' || (param.kind === 'array' && param.type === 'charp')) return undefined;
   const is_unset = param.value === null || (param.kind === 'array' && param.value.length === 0);
@@ -42,14 +43,32 @@ export function check_default(param: kernel_param): Rejection | undefined {
 }
 
 /** What sysfs shows, without its newline. */
-export function get_param(param: kernel_param): string {
+export function get_param(param: ParamRow): string {
   if (param.kind === 'callback') return param.ops.get?.() ?? '';
   if (param.kind === 'string') return param.value;
   const values = param.kind === 'array' ? param.value : [param.value];
   return values.map((value) => format_scalar(param.type, value)).join(',');
 }
 
-function parse_param(param: Exclude<kernel_param, { kind: 'callback' }>, text: string | undefined): unknown {
+export function __param_set(type: ParamType, text: string | undefined, variable: Param<unknown>): number {
+  const value = parse_scalar(type, text, typeof checked(variable).value === 'bigint');
+  if (value instanceof Rejection) return value.error;
+  variable.value = value;
+  return 0;
+}
+EXPORT_SYMBOL(__param_set);
+
+export function __param_get(type: ParamType, variable: Param<unknown>): string {
+  return format_scalar(type, checked(variable).value);
+}
+EXPORT_SYMBOL(__param_get);
+
+function checked(variable: Param<unknown>): Param<unknown> {
+  if (variable && typeof variable === 'object') return variable;
+  throw new TypeError('the parameter has no variable: write module_param_cb(name, ops, variable, perm)');
+}
+
+function parse_param(param: Exclude<ParamRow, { kind: 'callback' }>, text: string | undefined): unknown {
   if (param.kind === 'string') return parse_string(text, param.size);
   if (param.kind === 'scalar') {
     const value = parse_scalar(param.type, text, typeof param.value === 'bigint');

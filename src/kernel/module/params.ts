@@ -2,7 +2,7 @@
 // code's from `module.name=value` on the command line. (modprobe passes those on to a loadable module.)
 import { ENOSPC } from 'linux/errno';
 import { early_initcall } from 'linux/init';
-import type { kernel_param } from 'linux/moduleparam';
+import type { ParamRow } from 'linux/moduleparam';
 import { pr_err, pr_warn } from 'linux/printk';
 import { type BootParameter, boot_parameters } from '../core/cmdline';
 import { section } from '../core/sections';
@@ -20,7 +20,7 @@ early_initcall(async () => {
 
 /** Returns 0, or the error of the last argument that was refused. */
 export async function apply_module_args(module: Module, args: readonly BootParameter[]): Promise<number> {
-  const params = module.table<kernel_param>('__param');
+  const params = module.table<ParamRow>('__param');
   for (const param of params) warn_of_default(module.name, param);
   let error = 0;
   for (const arg of args) error = (await apply_arg(module.name, params, arg)) || error;
@@ -28,21 +28,21 @@ export async function apply_module_args(module: Module, args: readonly BootParam
 }
 
 /** The parameters of built-in code, by its KBUILD_MODNAME. */
-export function builtin_params(): Map<string, kernel_param[]> {
-  const params = new Map<string, kernel_param[]>();
-  for (const { modname, value } of section<kernel_param>('__param')) {
+export function builtin_params(): Map<string, ParamRow[]> {
+  const params = new Map<string, ParamRow[]>();
+  for (const { modname, value } of section<ParamRow>('__param')) {
     params.set(modname, [...(params.get(modname) ?? []), value]);
   }
   return params;
 }
 
-function warn_of_default(modname: string, param: kernel_param): void {
+function warn_of_default(modname: string, param: ParamRow): void {
   const expected = check_default(param)?.expected;
   if (expected)
     pr_warn("%s: the default of %s is `%s', but it takes %s\n", modname, param.name, get_param(param), expected);
 }
 
-async function apply_arg(modname: string, params: kernel_param[], { name, value }: BootParameter): Promise<number> {
+async function apply_arg(modname: string, params: ParamRow[], { name, value }: BootParameter): Promise<number> {
   const param = params.find((candidate) => candidate.name.replaceAll('-', '_') === name);
   if (!param) {
     pr_warn("%s: unknown parameter '%s' ignored\n", modname, name);

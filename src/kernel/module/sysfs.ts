@@ -1,7 +1,7 @@
 // /sys/module: a directory for each loaded module, and for built-in code that has parameters or a version.
 
 import { ENODEV } from 'linux/errno';
-import type { kernel_param } from 'linux/moduleparam';
+import type { ParamRow } from 'linux/moduleparam';
 import { pr_warn } from 'linux/printk';
 import { type Listing, type Published, publish, type TextFile } from 'linux/publish';
 import { sync_hooks } from '../core/hooks';
@@ -44,13 +44,13 @@ function loaded(module: Module): Directory {
   };
 }
 
-function parameters(modname: string, params: kernel_param[], module: Module | null): Directory {
+function parameters(modname: string, params: ParamRow[], module: Module | null): Directory {
   const files = params.filter(({ perm }) => perm).map((param) => [param.name, parameter(modname, param, module)]);
   return files.length > 0 ? { parameters: () => Object.fromEntries(files) } : {};
 }
 
 /** A parameter's functions may be the module's own, so they run as its code and with it held. */
-function parameter(modname: string, param: kernel_param, module: Module | null): TextFile {
+function parameter(modname: string, param: ParamRow, module: Module | null): TextFile {
   return {
     mode: param.perm,
     show: () => (module?.state === 'going' ? '' : with_param_lock(module, param, () => `${get_param(param)}\n`)),
@@ -65,7 +65,7 @@ function parameter(modname: string, param: kernel_param, module: Module | null):
 }
 
 /** Linux has one lock for the parameters of each module, and one for all that are built in. */
-async function with_param_lock<T>(module: Module | null, param: kernel_param, call: () => T | Promise<T>): Promise<T> {
+async function with_param_lock<T>(module: Module | null, param: ParamRow, call: () => T | Promise<T>): Promise<T> {
   if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(module ?? host.vmlinux);
   const result = await call_module(module, param.name, call);
   if (CONFIG_CHECK_SYNC) sync_hooks.released?.(module ?? host.vmlinux);

@@ -3,7 +3,7 @@
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { exitcall_t, initcall_t } from 'linux/init';
 import type { ModuleOwner } from 'linux/module_owner';
-import type { kernel_param } from 'linux/moduleparam';
+import type { ParamRow } from 'linux/moduleparam';
 import { pr_err, pr_warn } from 'linux/printk';
 import { modinfoValue } from '../../formats/modinfo';
 import { MODULE_INIT_IGNORE_MODVERSIONS, MODULE_INIT_IGNORE_VERMAGIC } from '../../formats/system-calls';
@@ -15,7 +15,7 @@ import type { Module } from './module';
 import { try_to_force_load } from './taint';
 
 /** Never called. Its CRC is in every module, and covers what the loader itself expects to find in one. */
-export function module_layout(_module: ModuleOwner, _param: kernel_param, _init: initcall_t, _exit: exitcall_t): void {}
+export function module_layout(_module: ModuleOwner, _param: ParamRow, _init: initcall_t, _exit: exitcall_t): void {}
 EXPORT_SYMBOL(module_layout);
 
 /** The checks that come before any symbol is looked up. `flags` are those of `init_module`. */

@@ -25,7 +25,13 @@ export {
   MODULE_SOFTDEP,
   MODULE_VERSION,
 } from 'linux/modinfo';
-export { module_param, module_param_array, module_param_cb, module_param_string } from 'linux/moduleparam';
+export {
+  module_param,
+  module_param_array,
+  module_param_cb,
+  module_param_named,
+  module_param_string,
+} from 'linux/moduleparam';
 export { module_refcount, symbol_get, symbol_put } from '../../module/refcount';
 export type { ModuleOwner };
 

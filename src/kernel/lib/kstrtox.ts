@@ -52,7 +52,7 @@ export function simple_strtoul(source: Ptr | string, end: Result<Ptr> | null, ba
 }
 EXPORT_SYMBOL(simple_strtoul);
 
-function parse_digits(text: string, base: number): { magnitude: bigint; digits: number; rest: string } {
+export function parse_digits(text: string, base: number): { magnitude: bigint; digits: number; rest: string } {
   const radix = base || (/^0x[\da-f]/i.test(text) ? 16 : text[0] === '0' ? 8 : 10);
   const start = radix === 16 && /^0x/i.test(text) ? 2 : 0;
   let magnitude = 0n;

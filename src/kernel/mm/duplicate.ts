@@ -3,6 +3,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import type { gfp_t } from 'linux/gfp_types';
 import type { Ptr } from 'linux/layout_types';
 import { SIZE_MAX } from 'linux/limits';
+import { sprintf } from '../core/vsprintf';
 import { memcpy, strnlen } from '../lib/string';
 import { u8 } from '../memory/scalars';
 import { kmalloc } from './slab/kmalloc';
@@ -29,3 +30,9 @@ export function kstrndup(source: Ptr | string, limit: number, gfp: gfp_t): Ptr {
   return copy;
 }
 EXPORT_SYMBOL(kstrndup);
+
+/** What `sprintf` makes, in memory, or NULL. Free it with `kfree`. */
+export function kasprintf(gfp: gfp_t, format: string, ...args: unknown[]): Ptr {
+  return kstrdup(sprintf(format, ...args), gfp);
+}
+EXPORT_SYMBOL(kasprintf);

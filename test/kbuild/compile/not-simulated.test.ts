@@ -20,7 +20,7 @@ for (const path of fastGlob.sync('src/kernel/{include,fs}/**/*.ts', { cwd: repos
 
 it('lists nothing that exists (take a new name out of src/kernel/not-simulated.txt)', () => {
   const listed = notSimulated().flatMap((entry) => entry.names);
-  expect(listed).toEqual(expect.arrayContaining(['linux/kfifo', 'read_lock_irqsave', 'task_struct.parent']));
+  expect(listed).toEqual(expect.arrayContaining(['linux/blkdev', 'alloc_netdev', 'file_operations.ioctl']));
   const has = (name) => (name.includes('*') ? [...existing].some((one) => matches(name, one)) : existing.has(name));
   expect(['kmalloc', 'linux/sl*', 'task_struct.pid'].filter(has)).toHaveLength(3);
   expect(listed.filter(has)).toEqual([]);
@@ -49,7 +49,10 @@ const CASES = [
   [from('linux/slab', 'kmaloc'), /^did you mean 'kmalloc'/],
   [from('linux/slab', 'kmem_cache_create_usercopy'), /^not simulated, if Linux has it/],
   [from('linux/slab', 'vmalloc'), /^import \{ vmalloc \} from 'linux\/vmalloc'/],
-  ["import * as locks from 'linux/spinlock'; export type T = typeof locks.rwlock_init;", /^not simulated; use a spin/],
+  [
+    "import * as locks from 'linux/spinlock'; export type T = typeof locks.SPIN_LOCK_UNLOCKED;",
+    /^not simulated; use DEFINE_/,
+  ],
   ['gpio_request(1);', /^not simulated; there are no pins/],
   ['const input_buffer = 1; export const a = input_bufer;', /^did you mean 'input_buffer'/],
   [`${from('linux/sched', 'current')} current.parent;`, /^not simulated; there is no process tree/],

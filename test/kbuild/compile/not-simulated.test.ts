@@ -58,8 +58,8 @@ const CASES = [
   [`${from('linux/sched', 'current')} current.parent;`, /^not simulated; there is no process tree/],
   [`${from('linux/fs', 'type file_operations')} export const f: file_operations = { poll() {} };`, /nothing polls/],
   [
-    `${from('linux/fs', 'type file_operations')} ${from('linux/types', 'NULL')} export const f: file_operations = { read: NULL };`,
-    /leave a field or an element out/,
+    `${from('linux/fs', 'type file_operations')} ${from('linux/types', 'NULL')} export const is = (f: file_operations) => f.read === NULL;`,
+    /test it with !/,
   ],
 ];
 

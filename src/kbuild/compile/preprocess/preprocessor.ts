@@ -9,6 +9,7 @@ import { isInside } from '../../../ground/paths.ts';
 import { declaredNames } from '../../../ground/syntax-tree.ts';
 import type { SourceLine } from '../contract.ts';
 import type { CompilerOptions, Constant } from '../flags.ts';
+import { findAbsences, opener } from '../nulls/absences.ts';
 import { entryName } from '../object-file.ts';
 import { CONFIG_TESTS } from '../operators.ts';
 import { Resolver } from '../resolve.ts';
@@ -188,6 +189,7 @@ export class Preprocessed {
     this.offers = marker.symbols;
     edits.insert(0, this.#prelude());
     if (!this.isShared) for (const node of this.survey.enums) countOn(node, source.text, edits);
+    this.#replaceNulls(edits);
     const mayBeTooEarly = (name: string): boolean => this.#imported.get(name)?.header.isShared === true;
     this.deadCode = removeDeadCode(this.survey.decisions, this.#constants, mayBeTooEarly, edits);
     if (this.isShared)
@@ -290,6 +292,13 @@ export class Preprocessed {
       }
     }
     return prelude;
+  }
+
+  #replaceNulls(edits: Edits): void {
+    const { resolver, tree } = this.#context;
+    if (this.survey.nulls.length === 0 || tree.isKernels(this.source.path)) return;
+    for (const { node, text } of findAbsences(this.source, this.survey.nulls, opener(resolver, tree, this.reads)))
+      edits.replace(node, text);
   }
 
   #readKernelCalls(edits: Edits): void {

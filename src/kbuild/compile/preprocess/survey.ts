@@ -26,6 +26,8 @@ export class Survey {
   readonly enums: TSEnumDeclaration[] = [];
   /** Outermost first, each with the name of the function that it stands in. */
   readonly calls: { call: CallExpression; caller: string; around: Around }[] = [];
+  /** The uses of the name NULL. */
+  readonly nulls: Around[] = [];
   #around?: Around;
 
   constructor(program: Program) {
@@ -42,6 +44,8 @@ export class Survey {
       case 'Identifier':
         if (isAmbientName(node.name)) this.ambientNames.add(node.name);
         if (key !== 'id' && key !== 'exported' && isVariable(parent, key)) this.usedNames.add(node.name);
+        if (node.name === 'NULL' && key !== 'id' && isVariable(parent, key))
+          this.nulls.push({ node, up: this.#around });
         return;
       case 'Literal':
       case 'TSTypeAnnotation':

@@ -7,6 +7,7 @@ import { diagnosticsOf } from '../../../ground/system-error.ts';
 import type { CompileJob, StepResult } from '../contract.ts';
 import { parseFlags } from '../flags.ts';
 import { COMPILER_DECLARATIONS, CONFIG_DECLARATIONS, HEADERS_DIGEST } from '../kernel-paths.ts';
+import { withoutPardoned } from '../nulls/pardons.ts';
 import { pause } from '../pause.ts';
 import type { SourceTree } from '../source-tree.ts';
 import type { Warnings } from '../warnings/across-files.ts';
@@ -19,6 +20,7 @@ const MOST_ERRORS_IN_A_FILE = 100;
 /** The sources of one request that have the same include path. */
 interface Group {
   sources: string[];
+  includePath: readonly string[];
   files: Map<string, ImportNode>;
   diagnostics: Diagnostic[];
   /** What tsc read that the graph does not have. */
@@ -93,7 +95,7 @@ function groupsOf(jobs: readonly CompileJob[], tree: SourceTree, graphs: Map<str
     try {
       ({ includePath } = parseFlags(flags, tree.setup.outputRoot));
     } catch (thrown) {
-      return [{ sources: [], files: new Map(), diagnostics: diagnosticsOf(thrown) }];
+      return [{ sources: [], includePath: [], files: new Map(), diagnostics: diagnosticsOf(thrown) }];
     }
     const graph = graphs.get(includePath.join('\0')) ?? new ImportGraph(tree, includePath);
     graphs.set(includePath.join('\0'), graph);
@@ -104,7 +106,7 @@ function groupsOf(jobs: readonly CompileJob[], tree: SourceTree, graphs: Map<str
   return [...sourcesOf].map(([graph, sources]) => {
     const files = graph.closure(sources);
     const own = [...files].filter(([path]) => path.endsWith('.h.ts') || sources.includes(path));
-    return { sources, files, diagnostics: own.flatMap(([, { problems }]) => problems) };
+    return { sources, includePath: graph.includePath, files, diagnostics: own.flatMap(([, { problems }]) => problems) };
   });
 }
 
@@ -135,7 +137,19 @@ function shareRuns(groups: Group[], { kernelInclude }: SourceTree): Run[] {
 
 async function check({ groups, included }: Run, ambient: string[], tree: SourceTree): Promise<void> {
   const sources = new Set(groups.flatMap((group) => group.sources));
-  const { diagnostics, read } = await runTsc([...ambient, ...sources], resolutionOptions(included, tree));
+  const [roots, resolution] = [[...ambient, ...sources], resolutionOptions(included, tree)];
+  const { diagnostics: all, read } = await runTsc(roots, resolution);
+  let diagnostics =
+    all.length > 0
+      ? withoutPardoned(
+          all,
+          tree,
+          groups.flatMap((group) => group.includePath),
+        )
+      : all;
+  // Of an object with a wrong field, tsc says nothing else: not even that another field is misspelt.
+  if (diagnostics.length === 0 && all.length > 0)
+    ({ diagnostics } = await runTsc(roots, { ...resolution, hasLooseNull: true }));
   const known = new Set([...ambient, ...groups.flatMap(({ files }) => [...files.keys()])]);
   const extra = read.filter(
     (path) => !known.has(path) && !isInside(path, tree.installedHeaders) && tree.setup.disk.read(path),

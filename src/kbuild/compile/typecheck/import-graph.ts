@@ -23,11 +23,13 @@ export interface ImportNode {
 
 /** The graph under one include path. */
 export class ImportGraph {
+  readonly includePath: readonly string[];
   readonly #tree: SourceTree;
   readonly #resolver: Resolver;
   readonly #nodes = new Map<string, ImportNode>();
 
   constructor(tree: SourceTree, includePath: readonly string[]) {
+    this.includePath = includePath;
     this.#tree = tree;
     this.#resolver = new Resolver(tree, includePath);
   }

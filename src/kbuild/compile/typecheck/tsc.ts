@@ -16,6 +16,8 @@ export interface Resolution {
   included: ReadonlyMap<string, string>;
   kernelInclude: string;
   rootDirs: string[];
+  /** Whether NULL is to fit every type. */
+  hasLooseNull?: boolean;
 }
 
 interface TscResult {
@@ -52,6 +54,11 @@ export async function runTsc(
     ]);
     const plain = (path: string): string => names.plain(path);
     const paths = Object.fromEntries([...resolution.included].map(([specifier, path]) => [specifier, [plain(path)]]));
+    if (resolution.hasLooseNull) {
+      const [real, loose] = [plain(join(resolution.kernelInclude, 'linux/types.ts')), join(directory, 'types.ts')];
+      writeFileSync(loose, `export * from ${JSON.stringify(real)}; export const NULL: any = 0;`);
+      paths['linux/types'] = [loose];
+    }
     const options = {
       paths: { ...paths, '*': [`${plain(resolution.kernelInclude)}/*`] },
       rootDirs: resolution.rootDirs.map(plain),

@@ -52,7 +52,7 @@ function absenceOf(message: string, token: string, tree: SourceTree): string | u
 
 function fixFor(message: string, line: string): string | undefined {
   if (/\bNULL\b/.test(line) && /^Type '(0|number)' is not assignable|^This comparison .* '(0|number)'/.test(message))
-    return 'NULL is the number 0, and this is an object or a function: leave a field or an element out, give a variable null, and test with !';
+    return 'NULL is the number 0, and this is an object or a function: test it with !. It can be NULL only where its type is written out, and is optional or has | null';
   if (
     /\b(WRITE_ONCE|smp_store_release)\b/.test(line) &&
     /parameter of type '(null|undefined|false|true)'/.test(message)

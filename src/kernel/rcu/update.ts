@@ -14,12 +14,13 @@ import { on_module, report_leftover } from '../core/module-notifier';
 import { first_time_at } from '../core/once';
 import { printk } from '../core/printk';
 import { call_site_save, function_name, type StackTrace, stack_trace_save } from '../core/stacktrace';
-import { type Interrupt, raise, withdraw } from '../irq/dispatch';
+import { call_handler, type Interrupt, raise, withdraw } from '../irq/dispatch';
 import { blocking } from '../sched/blocking';
 import { add_event, cancel_event, type Event } from '../sched/events';
 import { print_held_locks, report_locking } from '../sched/held';
+import { bound } from '../sched/instrumented';
 import { deadline_after } from '../sched/jiffies';
-import { wait_for_readers } from '../sched/preemption';
+import { wait_for_all_cpus, wait_for_readers } from '../sched/preemption';
 import { sleep_through, WaitList } from '../sched/wait-list';
 
 /** It runs in a softirq, so it must not sleep. */
@@ -88,11 +89,7 @@ EXPORT_SYMBOL(synchronize_rcu);
 /** What `call_rcu` calls. */
 export function __call_rcu(head: Ptr<typeof rcu_head>, fn: rcu_callback_t, owner: ModuleOwner | null): void {
   ptr.store(head, 0);
-  after_grace_period(head, `RCU callback ${function_name(fn)}`, owner, () => {
-    // Linux reads the head before the call, so it is a use after free if the object has gone.
-    ptr.load(head);
-    return fn(head);
-  });
+  after_grace_period(head, `RCU callback ${function_name(fn)}`, owner, bound(fn, head), true);
 }
 EXPORT_SYMBOL(__call_rcu);
 
@@ -101,6 +98,7 @@ export function after_grace_period(
   name: string,
   owner: ModuleOwner | null,
   action: () => unknown,
+  has_head = false,
 ): void {
   interrupt_point();
   if (CONFIG_CHECK_SYNC && sync_hooks.activating?.(address, HEAD)) return;
@@ -118,9 +116,9 @@ export function after_grace_period(
     run() {
       remove_callback(address);
       if (CONFIG_CHECK_SYNC) sync_hooks.grace_period?.();
-      const result = action();
-      if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(callbacks);
-      return result;
+      // Linux reads the head before the call, so it is a use after free if the object has gone.
+      if (has_head) ptr.load(address);
+      return call_handler(action, () => CONFIG_CHECK_SYNC && sync_hooks.finished?.(callbacks));
     },
   };
   callbacks.set(address, callback);
@@ -131,6 +129,7 @@ export function after_grace_period(
 export function rcu_barrier(): Promise<void> {
   return blocking('rcu_barrier', async () => {
     for (const [address, callback] of [...callbacks]) await progress.wait(() => callbacks.get(address) !== callback);
+    if (CONFIG_PREEMPT) wait_for_all_cpus();
     if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(callbacks);
   });
 }

@@ -10,7 +10,7 @@ import { preempted_tasks, rejoin, switch_out_preempted } from './core';
 import { interrupt_level } from './held';
 
 /** What is awaited and where, or neither for a preemption. */
-type Stop = [awaited?: unknown, place?: string];
+export type Stop = [awaited?: unknown, place?: string];
 
 export type Steps = Generator<Stop | undefined, unknown, unknown>;
 
@@ -52,7 +52,7 @@ export class Activation implements Suspended {
       }
     }
     const promise = this.start();
-    if (this.task) leave_unsettled(this.task, promise, this);
+    leave_unsettled(this.task ?? this_task, promise, this);
     return promise;
   }
 

@@ -38,7 +38,7 @@ import { choose_cpu, choose_task, choose_to_migrate } from './policy';
 /** Every task that has not ended, oldest first. */
 export const tasks = new Set<Task>();
 const runnable: Task[] = [];
-/** Those of them that were stopped in the middle of a module's code: see preemption.ts. */
+/** The tasks that were stopped in the middle of a module's code: see preemption.ts and standing.ts. */
 export const preempted_tasks = new Set<Task>();
 /** Tasks that have been killed, and have not run since. */
 const to_unwind = new WeakSet<Task>();
@@ -122,7 +122,9 @@ export function could_run_beside(): boolean {
   return runnable.some((task) => has_cpu(task, kept));
 }
 
+/** Whether there is a task to run, and a CPU for it. */
 export function others_runnable(): boolean {
+  if (CONFIG_PREEMPT && preempted_tasks.size > 0) return runnable.some((task) => has_cpu(task, -1));
   return runnable.length > 0;
 }
 

@@ -1,7 +1,7 @@
 // What the compiler has a module's functions call, with CONFIG_INSTRUMENT_MODULES: see kbuild/compile/instrument/. Each
 // call and access says where it is, is told to the checkers, and is followed by a point at which the task may be preempted.
-// That takes an unbroken chain of generators from the task's activation. Under any other frame, such as a constructor,
-// `map` or an interrupt, the code runs whole.
+// That takes an unbroken chain of generators from the task's activation, or from an interrupt's start. Under any other
+// frame, such as a constructor, the code runs whole.
 import { EXPORT_SYMBOL } from 'linux/export';
 import { RESUMABLE_MARK } from '../../formats/instrumentation';
 import { this_task } from '../core/context';
@@ -31,6 +31,19 @@ let given: Steps | undefined;
 export function entry_to(fn: Callee, self: unknown): Callee {
   if (kind_of(fn as Callable) !== 'resumable') return fn.bind(self);
   return (...args) => new Activation(called_by_kernel(steps_of(fn as Callable, self, args))).outcome();
+}
+
+/** The steps of a call that takes no arguments, if the function has any. */
+export function steps_if_resumable(fn: Callee): Steps | null {
+  return kind_of(fn as Callable) === 'resumable' ? steps_of(fn as Callable, undefined, []) : null;
+}
+
+/** A module's function with its arguments bound, which can be suspended if the function can. */
+export function bound<A extends unknown[], R>(fn: (...args: A) => R, ...args: A): () => R {
+  if (typeof fn !== 'function') return () => (fn as (...args: A) => R)(...args);
+  const call = (fn as Callable).bind(undefined, ...args);
+  if (CONFIG_PREEMPT) kinds.set(call, kind_of(fn as Callable) === 'resumable' ? 'resumable' : 'other');
+  return call as () => R;
 }
 
 /** All that is left of a function that can be suspended. */

@@ -37,16 +37,27 @@ export function choose_to_preempt(): boolean {
 
 /**
  * Whether a task is preempted at the running place of a module's code. `is_aimed` says that it has just touched what
- * another context touches. A place counts for less each time that it comes round, so that no loop uses up the choices.
+ * another context touches.
  */
 export function choose_to_cut_in(task: Task, is_aimed: boolean, is_due: boolean): boolean {
-  const visit = (visits.get(place) ?? 0) + 1;
-  visits.set(place, visit);
-  const odds = cut_in_odds * (is_aimed ? 1 : UNAIMED_ODDS) * Math.ceil(visit / FRESH_VISITS);
-  if (!is_due && (is_calm || cuts.below(Math.min(odds, 1 << 30)) !== 0)) return false;
+  if (!is_due && !choose_to_pause(is_aimed)) return false;
   priorities?.demote(task);
   cut_off = task;
   return true;
+}
+
+/** The same for an interrupt. A place counts for less each time that it comes round, so that no loop uses up the choices. */
+export function choose_to_pause(is_aimed: boolean): boolean {
+  if (is_calm) return false;
+  const visit = (visits.get(place) ?? 0) + 1;
+  visits.set(place, visit);
+  const odds = cut_in_odds * (is_aimed ? 1 : UNAIMED_ODDS) * Math.ceil(visit / FRESH_VISITS);
+  return cuts.below(Math.min(odds, 1 << 30)) === 0;
+}
+
+/** For how many nanoseconds an interrupt stands still: for a few kernel calls, or for several turns of tasks. */
+export function choose_pause(longest: number): number {
+  return 1 + cuts.below(1 + (longest >> (cuts.below(2) === 0 ? 0 : cuts.below(9))));
 }
 
 /** Whether a process whose call has ended makes its next one while another's is still runnable. */

@@ -8,6 +8,7 @@ import {
   load_context,
   may_sleep,
   online_cpus,
+  preempt,
   save_context,
   spin_depth,
   this_cpu,
@@ -22,7 +23,7 @@ import { choose_to_cut_in } from './policy';
 import { NEVER, TIME_SLICE, type WaitList } from './wait-list';
 
 /** Nanoseconds. A task that has kept running for longer is left to the soft lockup detector. */
-const LONGEST_RUN = 1e9;
+export const LONGEST_RUN = 1e9;
 const LONG_SPIN = 1e7;
 /** Smaller numbers are taken for sizes and flags, and not for addresses. */
 const LOWEST_ADDRESS = 4096;
@@ -32,11 +33,18 @@ const PATIENCE = 1e8;
 const LAST_STEPS = 3;
 const MOST_THINGS = 4096;
 
-/** The CPUs of the contexts that are on the stack under the running one, outermost first. */
+/** The CPUs of the contexts that are on the stack under the running one, outermost first. The scheduler's is -1. */
 export const interrupted: number[] = [];
 /** Whether the running task is being run by a context that waits for it. */
 export let is_being_helped = false;
 
+/** An interrupt that can stand still. */
+export interface Pausable {
+  pauses(is_aimed: boolean): boolean;
+}
+
+/** The innermost on the stack. */
+let pausable: Pausable | null = null;
 /** How many frames that cannot be suspended are on the stack. */
 let rigid_frames = 0;
 /** Who last touched each address, variable and name of a field. */
@@ -64,6 +72,22 @@ export function runs_whole(frames: number): void {
   rigid_frames += frames;
 }
 
+/** Runs an interrupt's steps, which can be suspended whatever lies under them. */
+export function run_pausably<T>(interrupt: Pausable, steps: () => T): T {
+  const [frames, outer] = [rigid_frames, pausable];
+  [rigid_frames, pausable] = [0, interrupt];
+  try {
+    return steps();
+  } finally {
+    [rigid_frames, pausable] = [frames, outer];
+  }
+}
+
+/** Whether the running code is the scheduler's own, which is on no CPU. */
+export function in_scheduler(): boolean {
+  return this_task.pid === 0 && preempt === 0;
+}
+
 /** Fields are known by name alone, which is cheap and only makes the aim wider. */
 export function note_touch(thing: unknown): void {
   if (!CONFIG_PREEMPT || thing === null || (typeof thing === 'number' && thing < LOWEST_ADDRESS)) return;
@@ -81,10 +105,11 @@ export function is_preempted(): boolean {
   if (!CONFIG_PREEMPT) return false;
   const is_aimed = is_contended;
   is_contended = false;
-  if (ambushes.size > 0 && interrupt_level() === 0) pass_point(is_aimed);
+  if (ambushes.size > 0 && interrupt_level() < 2) pass_point(is_aimed);
   interrupt_point();
   const task = this_task;
-  if (rigid_frames > 0 || interrupt_level() > 0) return false;
+  if (rigid_frames > 0) return false;
+  if (interrupt_level() > 0) return is_being_helped || (task.unsettled.size === 0 && !!pausable?.pauses(is_aimed));
   if (is_being_helped || (task.owed_waits.length > 0 && task.unsettled.size === 0)) return true;
   // A promise that is not yet awaited may have work pending, which would run on without the task.
   if (task.unsettled.size > 0 || task.continuations.length > 0) return false;
@@ -122,10 +147,12 @@ export function wait_for_users(name: string, users: ReadonlySet<Task>, left: Wai
 export function wait_out(task: Task, waits: () => boolean): boolean {
   const outer = save_context();
   const { cpu } = task.saved;
-  if (!task.preempted || interrupted.includes(cpu) || (cpu === this_cpu && is_atomic(task.saved))) return false;
+  const here = in_scheduler() ? -1 : this_cpu;
+  if (task.preempted && !is_atomic(task.saved)) wait_for_cpu(cpu);
+  if (!task.preempted || interrupted.includes(cpu) || (cpu === here && is_atomic(task.saved))) return false;
   const [frames, was_helped, stopped] = [rigid_frames, is_being_helped, task.preempted];
   [rigid_frames, is_being_helped, task.preempted] = [0, true, null];
-  interrupted.push(outer.cpu);
+  interrupted.push(here);
   load_context(task.saved);
   let suspended = stopped;
   try {

@@ -10,8 +10,10 @@ import { this_cpu } from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, function_name, type StackTrace } from '../core/stacktrace';
+import { call_handler, wait_for_interrupt } from '../irq/dispatch';
 import { type CallbackLock, callback_lock } from '../locking/acquire';
 import { Embedded } from '../memory/embedded';
+import { bound } from '../sched/instrumented';
 import { Alarm } from './alarm';
 
 const EXPIRES = offsetof(timer_list, 'expires');
@@ -86,17 +88,19 @@ EXPORT_SYMBOL(timer_delete);
 
 /** Disarms a timer, and makes sure that its function is not running. It does not sleep. Returns 1 if it was pending. */
 export function timer_delete_sync(timer: Ptr<typeof timer_list>): number {
-  const state = timers.peek(timer);
-  if (state?.running) {
+  interrupt_point();
+  const state = timers.find(timer);
+  if (!state) return 0;
+  wait_for_interrupt(state.alarm);
+  if (state.running) {
     die(
       `BUG: timer_delete_sync() would wait for ever for ${state.alarm.name}`,
       'It was called from that function, or from an interrupt of it. Use timer_delete().',
     );
   }
-  state?.lock.will_wait(null);
-  const was_pending = timer_delete(timer);
-  if (CONFIG_CHECK_SYNC && state) sync_hooks.acquired?.(state.alarm);
-  return was_pending;
+  state.lock.will_wait(null);
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(state.alarm);
+  return disarm(state);
 }
 EXPORT_SYMBOL(timer_delete_sync);
 
@@ -146,12 +150,10 @@ function expire(timer: Timer): unknown {
   if (CONFIG_CHECK_SYNC && timer.pinned) sync_hooks.located?.();
   timer.running = true;
   timer.lock.enter(timer.site);
-  try {
-    return timer.fn(timer.address);
-  } finally {
+  return call_handler(bound(timer.fn, timer.address), () => {
     timer.lock.leave();
     timer.running = false;
-  }
+  });
 }
 
 on_module('going', (module) => {

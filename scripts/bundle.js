@@ -16,21 +16,24 @@ const MODULES = {
   'search-helper': 'src/emulator/search/helper.ts',
   'cocci-worker': 'src/cocci/worker.ts',
 };
-/** Small, and needed by most runs: finding them would cost more than running them. */
-const INLINED = ['@jridgewell/sourcemap-codec', 'fastest-levenshtein', 'oxc-parser', 'picocolors'];
+/** Needed by most runs: finding and compiling them would cost more than running them. */
+const INLINED = ['@jridgewell/sourcemap-codec', 'esbuild', 'fastest-levenshtein', 'oxc-parser', 'picocolors'];
 
 /**
- * oxc-parser is an ES module, and starting Node's loader for those is a twentieth of a small build. So its front is
- * inlined too, and told where the package is, for its native binding and all that it loads later. The two must be of
- * one version, which package.json therefore pins.
+ * oxc-parser and esbuild are each a front in JavaScript to native code. The front is inlined, and told where its package
+ * is, for that code and all that it loads later. The two must be of one version, which package.json therefore pins.
  */
-const parserInPlace = {
-  name: 'parser in place',
+const frontsInPlace = {
+  name: 'fronts in place',
   setup(esbuild) {
     esbuild.onLoad({ filter: /\/oxc-parser\/src-js\/.*\.js$/ }, ({ path }) => {
       const place = `new URL('${path.split('/src-js/').at(-1)}', __parser())`;
       return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', place) };
     });
+    esbuild.onLoad({ filter: /\/esbuild\/lib\/main\.js$/ }, ({ path }) => ({
+      contents: `const __filename = __resolve('esbuild'), __dirname = require('node:path').dirname(__filename);
+        ((require) => {${readFileSync(path, 'utf8')}})(require('node:module').createRequire(__filename));`,
+    }));
   },
 };
 
@@ -64,7 +67,7 @@ export async function bundle(root) {
     define: { 'import.meta.url': '__url' },
     banner: {
       js: `(function (require, __filename, __load, __shared) { const module = {}, __url = require('node:url').pathToFileURL(__filename).href,
-        __parser = () => require('node:url').pathToFileURL(require.resolve('oxc-parser'));`,
+        __resolve = require.resolve, __parser = () => require('node:url').pathToFileURL(__resolve('oxc-parser'));`,
     },
     footer: { js: 'return module.exports; })' },
   };
@@ -73,14 +76,14 @@ export async function bundle(root) {
     build({
       ...script,
       entryPoints: COMMANDS.map((name) => `src/cli/${name}.ts`),
-      plugins: [parserInPlace, leaveOutToolchain(root)],
+      plugins: [frontsInPlace, leaveOutToolchain(root)],
     }),
     build({
       ...script,
       stdin: { contents: toolchainEntry(), resolveDir: root },
       outdir: undefined,
       outfile: 'dist/toolchain.cjs',
-      plugins: [parserInPlace, shareErrors(root)],
+      plugins: [frontsInPlace, shareErrors(root)],
     }),
   ]).catch(() => process.exit(1));
 

@@ -165,6 +165,29 @@ export const contents: Twin[] = [
     }),
   ),
   {
+    name: 'field_by_cursor',
+    title: /index 8 is out of range for field "struct port\.name"/,
+    source: (bug) =>
+      withPort(`let at = port.at(p).counts;
+        at = port.at(p).name;
+        const first = at;
+        for (let left = ${bug('9', '8')}; left > 0; left--) u8.store(at++, 1); // here
+        at = p;
+        memset(at, 0, sizeof(port));
+        { let at = port.at(p).peer; u8.store(at, 1); [at] = [p]; memset(at, 0, sizeof(port)); }
+        memset(at, u8.load(first + 7), sizeof(port));`),
+  },
+  {
+    name: 'field_by_parameter',
+    title: SPANS,
+    source: (bug) => `function fill(whole: Ptr, to: Ptr, size: number) {
+        memset(whole, 0, sizeof(port));
+        memset(to, 1, size); // here
+      }
+      const helpers = { label(whole: Ptr, name: Ptr, size: number) { fill(whole, name + 1, size - 1); } };
+      ${withPort(`helpers.label(p, port.at(p).name, ${bug('9', '8')}); fill(p, p, sizeof(port));`)}`,
+  },
+  {
     name: 'field_of_structs',
     title: /index 2 is out of range for field "struct table\.rows"/,
     source: (bug) => `${PAIR}

@@ -59,9 +59,20 @@ function note_array(start: number, layout: Layout, field: string): void {
   latest = { start, layout: layout as ArrayLayout, field, where: place };
 }
 
-/** The place is still that of the read, and has its source text. */
+/** The place is still that of the read, and has its source text. A function asks for a parameter as `[value, position]`. */
 function array_just_read(value: unknown): ArrayField | undefined {
+  if (typeof value !== 'number') return args.length > 0 && Array.isArray(value) ? array_passed(value) : undefined;
   return latest && latest.start === value && latest.where === place ? latest : undefined;
+}
+
+/** The place is still that of the call. The argument is used up, so that no other call from that line takes it. */
+function array_passed([value, position]: unknown[]): ArrayField | undefined {
+  if (typeof position !== 'number') return undefined;
+  const wanted = `${place?.split('\t')[0]}\t${position}`;
+  const index = args.findLastIndex(
+    ({ where, pointer, task }) => where === wanted && pointer === value && task === this_task,
+  );
+  return index < 0 ? undefined : args.splice(index, 1)[0].array;
 }
 
 function begin_argument(pointer: number, array: object, where: string, call: number): void {

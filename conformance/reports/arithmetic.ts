@@ -7,7 +7,9 @@ function twin(name: string, kind: string, says: RegExp, top: string, line: (bug:
     name: `ubsan_${name}`,
     title: new RegExp(`^UBSAN: ${kind} in ubsan_${name}\\.ts:4:\\d+$`),
     says: [says],
-    source: (bug) => `const record = struct('record', { len: u8, level: s16, total: u32, head: u16, hash: u32 });
+    source: (
+      bug,
+    ) => `const record = struct('record', { len: u8, level: s16, total: u32, head: u16, hash: u32, index: u8, head_len: u8 });
       const p = static_alloc(record, 'p'), r = record.at(p); ${top}
       function run(n: number) {
         ${line(bug)} // here
@@ -69,6 +71,37 @@ export const arithmetic: Twin[] = [
     '',
     (bug) =>
       `r.head = 65535; r.head++; r.head += 65535; r.head += n; r.hash = 2 ** 31; r.hash = r.hash * n + 1; r.len = 255; ${bug('r.len++;')}`,
+  ),
+  twin('name_with_head', CONVERSION, /record.head_len/, '', (bug) => `r.head_len = n * ${bug('10', '8')};`),
+  twin(
+    'index_jump',
+    CONVERSION,
+    /310 .* struct record.index/,
+    '',
+    (bug) => `r.index = ${bug('n * 10', '255')}; r.index++;`,
+  ),
+  twin('index_below_zero', CONVERSION, /-1 .* struct record.index/, '', (bug) => `r.index${bug('--', '++')};`),
+  twin(
+    'name_with_sum',
+    CONVERSION,
+    /record.len/,
+    '',
+    (bug) => `function ${bug('resume', 'csum_add')}() { r.len = n * 10; } ${bug('resume', 'csum_add')}();`,
+  ),
+  twin(
+    'typed_read',
+    'array-index-out-of-bounds',
+    /index 31 is out of range for type 'Uint8Array\[31\]'/,
+    'const bytes = new Uint8Array(31);',
+    (bug) =>
+      `const next = bytes[n]; if (next === undefined && !bytes[n]) pr_info('%d\\n', bytes[n] ?? 0); const last = bytes[n${bug('', ' - 1')}]; r.len = last > 3 ? 1 : 0;`,
+  ),
+  twin(
+    'array_operand',
+    'array-index-out-of-bounds',
+    /index 31 is out of range for type 'Array\[2\]'/,
+    'const table = [1, 2];',
+    (bug) => `const none = table[n]; r.len = Number(none === r.len) | table[n${bug('', ' & 1')}];`,
   ),
   twin(
     'division',

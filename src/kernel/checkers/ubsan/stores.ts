@@ -4,13 +4,22 @@ import { MANNER } from '../../../formats/instrumentation';
 import { access_hooks, type Direction, listen } from '../../core/hooks';
 import { manner, place } from '../../core/place';
 import { type Frame, module_frame, stack_trace_frames, stack_trace_save } from '../../core/stacktrace';
+import { copy_out, linear_address } from '../../memory/access';
 import { field_path, find_region, hex } from '../../memory/region';
 import { ubsan_report } from './report';
 
-const WRAPS =
-  /(^|[^a-z])(head|tail|in|out|[rw]d?(ptr|pos|idx)|wr(ptr|pos|idx)?|rd|idx|index|prod(ucer)?|cons(umer)?|seq(no|num|uence)?|\w*hash\w*|crc\d*|c(he)?c?k?sum|seed|jiffies|ticks?)($|[^a-z])/i;
+// Each is matched against the end of a name, so `head_len` and `crc_errors` are ordinary numbers.
+const HASH = /(^|_)(\w*hash|crc|c(he)?c?k?sum|seed|seq(no|num|uence)?(_(no|nr|num|number))?)\d*(_val(ue)?)?$/;
+const RING =
+  /^(in|out)$|(^|_)(head|tail|rd|wr|prod(ucer)?|cons(umer)?|(rd?|wr?|read|write)_?(ptr|pos))(_(ptr|pos|idx|index))?$/;
+const INDEX = /(idx|index)$/;
+const CLOCK = /(jiffies|ticks?)$/;
+const HASHING = /hash|crc|c(he)?c?k?sum|(^|_)(p?rand(om)?|mix)\d*($|_)/;
 /** The kernel's files that store a value as a module gave it. Any other, such as the atomics', wraps on purpose. */
 const PASSES_ON = /^src\/kernel\/(memory\/|checkers\/|core\/hooks|fs\/uaccess|drivers\/mmio|include\/linux\/io\.)/;
+
+/** The ring indices that have been seen to go round. What they are set from may count on for ever. */
+const rings = new Set<string>();
 
 listen(access_hooks, { storing: check_store, misaligned: check_alignment, state: check_element });
 
@@ -34,7 +43,7 @@ function report_store(value: unknown, type: string, size: number, address: numbe
   const is_whole = typeof value === 'bigint' || Number.isInteger(value);
   const name = field ?? name_of(address);
   if (!module_frame(frames)) return;
-  if (is_whole && (!is_made_by_module(frames) || is_meant_to_wrap(value, size, name, frames))) return;
+  if (is_whole && (!is_made_by_module(frames) || is_meant_to_wrap(value, size, address, name, frames))) return;
   const bits = size * 8;
   const mask = size < 4 ? `& ${hex_mask(bits)}` : size === 4 ? '>>> 0' : 'BigInt.asUintN(64, x)';
   ubsan_report(
@@ -50,11 +59,20 @@ function report_store(value: unknown, type: string, size: number, address: numbe
 }
 
 /** A 32-bit counter that has been counted all the way up is meant to go round, whatever it is called. */
-function is_meant_to_wrap(value: unknown, size: number, name: string, frames: Frame[]): boolean {
-  const words = (text: string): string => text.replace(/([a-z])([A-Z])/g, '$1_$2');
-  const last = name.slice(name.lastIndexOf('.') + 1);
-  const in_hash = /hash|crc|sum|rand|mix/i.test(module_frame(frames)?.function ?? '');
-  return WRAPS.test(words(last)) || in_hash || (size === 4 && value === 2 ** 32);
+function is_meant_to_wrap(value: unknown, size: number, address: number, name: string, frames: Frame[]): boolean {
+  const words = (text: string): string => text.replace(/([a-z])([A-Z])/g, '$1_$2').toLowerCase();
+  const last = words(name.slice(name.lastIndexOf('.') + 1)).replace(/\[\d+\]$/, '');
+  if (HASH.test(last) || HASHING.test(words(module_frame(frames)?.function ?? ''))) return true;
+  if (size >= 4 && (CLOCK.test(last) || value === 2 ** 32)) return true;
+  if (!RING.test(last) && !INDEX.test(last)) return false;
+  // A ring index gets there by a step of less than one turn. Any other index only ever goes round forwards.
+  const step = Number(value) - held_at(address, size);
+  if (Math.abs(step) < 2 ** (size * 8) && (step > 0 || RING.test(last))) rings.add(name);
+  return rings.has(name);
+}
+
+function held_at(address: number, size: number): number {
+  return linear_address(address) ? copy_out(address, size).reduceRight((sum, byte) => sum * 256 + byte, 0) : 0;
 }
 
 function check_alignment(address: number, type: string, size: number, direction: Direction, field?: string): void {
@@ -70,14 +88,20 @@ function check_alignment(address: number, type: string, size: number, direction:
   );
 }
 
+/** An ordinary array grows when it is written, and is often read past its end on purpose: only an operand must exist. */
 function check_element(holder: object, key: PropertyKey, direction: Direction): void {
-  if (direction !== 'Write' || typeof key !== 'number' || !ArrayBuffer.isView(holder) || key in holder) return;
+  if (typeof key !== 'number' || key in holder) return;
+  const is_typed = ArrayBuffer.isView(holder);
+  if (!is_typed && !Array.isArray(holder)) return;
+  if (direction === 'Write' ? !is_typed : !(manner & (is_typed ? MANNER.assumes : MANNER.operand))) return;
   const { length } = holder as Uint8Array;
+  if (!is_typed && key >= 0 && key < length) return;
+  const text = place?.slice(place.indexOf('\t') + 1);
   ubsan_report(
     'array-index-out-of-bounds',
     stack_trace_save(undefined, check_element),
     `index ${key} is out of range for type '${holder.constructor.name}[${length}]'`,
-    `The store to ${place?.slice(place.indexOf('\t') + 1)} is dropped in silence. Check the index.`,
+    `${direction === 'Write' ? `The store to ${text} is dropped in silence` : `${text} gives undefined`}. Check the index.`,
   );
 }
 

@@ -13,11 +13,24 @@ import { Tokens } from './wait-list';
 
 type Completion = Ptr<typeof completion>;
 
+/** Tells the checkers how each look at the count turns out. */
+class Answers extends Tokens {
+  constructor(private readonly x: Completion) {
+    super('completion', x, 0);
+  }
+
+  override take(): boolean {
+    const is_taken = super.take();
+    if (CONFIG_CHECK_SYNC) sync_hooks.completion?.(this, is_taken ? 'passed' : 'abandoned', this.x);
+    return is_taken;
+  }
+}
+
 const completions = new Embedded<Tokens>('completion', 'init_completion');
 
 /** Initialises a completion, not done. */
 export function init_completion(x: Completion): void {
-  completions.attach(x, new Tokens('completion', x, 0));
+  completions.attach(x, new Answers(x));
 }
 EXPORT_SYMBOL(init_completion);
 
@@ -31,13 +44,17 @@ EXPORT_SYMBOL(DECLARE_COMPLETION);
 
 /** Makes a completion not done again, keeping its waiters. */
 export function reinit_completion(x: Completion): void {
-  tokens_of(x).count = 0;
+  const tokens = tokens_of(x);
+  if (CONFIG_CHECK_SYNC) sync_hooks.completion?.(tokens, 'reset', x);
+  tokens.count = 0;
 }
 EXPORT_SYMBOL(reinit_completion);
 
 /** Lets one wait through. Any context may call it. */
 export function complete(x: Completion): void {
-  tokens_of(x).add(1);
+  const tokens = tokens_of(x);
+  if (CONFIG_CHECK_SYNC) sync_hooks.completion?.(tokens, 'signalled', x);
+  tokens.add(1);
 }
 EXPORT_SYMBOL(complete);
 
@@ -94,5 +111,5 @@ export function completion_done(x: Completion): boolean {
 EXPORT_SYMBOL(completion_done);
 
 function tokens_of(x: Completion): Tokens {
-  return completions.get(x, () => new Tokens('completion', x, 0));
+  return completions.get(x, () => new Answers(x));
 }

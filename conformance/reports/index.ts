@@ -1,6 +1,7 @@
 // Every twin. Each file of them adds one line here.
 import { allocators } from './allocators.ts';
 import { arithmetic } from './arithmetic.ts';
+import { completions } from './completions.ts';
 import { contents } from './contents.ts';
 import { contexts } from './contexts.ts';
 import { drivers } from './drivers.ts';
@@ -22,6 +23,7 @@ export const TWINS: readonly Twin[] = [
   ...locks,
   ...allocators,
   ...kasan,
+  ...completions,
   ...contents,
   ...references,
   ...arithmetic,

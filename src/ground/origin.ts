@@ -1,5 +1,5 @@
 // Where a name is declared, through imports and re-exports. It reads the parser's list of those, and no syntax tree.
-import type { Comment, EcmaScriptModule, Node, Program } from 'oxc-parser';
+import type { Comment, EcmaScriptModule, Node, Program, StaticExportEntry } from 'oxc-parser';
 import { declaredNames, patternNames } from './syntax-tree.ts';
 
 export interface ParsedFile {
@@ -20,6 +20,7 @@ export interface Origin {
 export type Open = (specifier: string, importer: ParsedFile) => ParsedFile | undefined;
 
 const importsOf = new WeakMap<ParsedFile, Map<string, [specifier: string, name?: string]>>();
+const exportsOf = new WeakMap<ParsedFile, { named: Map<string, StaticExportEntry>; stars: string[] }>();
 const declarationsOf = new WeakMap<Node, Map<string, Node>>();
 const reassignable = new WeakSet<Node>();
 
@@ -39,15 +40,11 @@ export function originOf(file: ParsedFile, name: string, open: Open, member?: st
     const file = open(specifier, importer);
     if (!file) return { name, from: { specifier, importer } };
     if (seen.size === seen.add(`${name} ${file.path}`).size) return undefined;
-    const entries = file.record.staticExports.flatMap(({ entries }) => entries);
-    const own = entries.find(
-      ({ exportName }) => (exportName.kind === 'Default' ? 'default' : exportName.name) === name,
-    );
+    const { named, stars } = exportTable(file);
+    const own = named.get(name);
     if (own?.moduleRequest) return exported(own.moduleRequest.value, file, own.importName.name ?? name);
     if (own) return local(file, own.localName.name ?? name);
-    const starred = entries.flatMap(({ exportName, moduleRequest }) =>
-      moduleRequest && exportName.kind === 'None' ? (exported(moduleRequest.value, file, name) ?? []) : [],
-    );
+    const starred = stars.flatMap((star) => exported(star, file, name) ?? []);
     return starred.find((origin) => origin.file) ?? starred[0];
   }
 
@@ -65,6 +62,20 @@ function imports(file: ParsedFile): Map<string, [string, string?]> {
       }
     }
     importsOf.set(file, found);
+  }
+  return found;
+}
+
+function exportTable(file: ParsedFile): { named: Map<string, StaticExportEntry>; stars: string[] } {
+  let found = exportsOf.get(file);
+  if (!found) {
+    found = { named: new Map(), stars: [] };
+    for (const entry of file.record.staticExports.flatMap(({ entries }) => entries)) {
+      const name = entry.exportName.kind === 'Default' ? 'default' : entry.exportName.name;
+      if (name === null) found.stars.push(entry.moduleRequest?.value ?? '');
+      else if (!found.named.has(name)) found.named.set(name, entry);
+    }
+    exportsOf.set(file, found);
   }
   return found;
 }

@@ -9,6 +9,9 @@ const FLAGS = [
   ['--no-allocation-site-pretenuring', '--allocation-site-pretenuring'],
   // V8's own rate, from which it backs off once the parser has reserved its gigabytes of address space.
   ['--heap-growing-percent=300', '--heap-growing-percent=0'],
+  // Much of what such work allocates lives for a while, so the young generation may as well have its full size at once.
+  ['--semi-space-growth-factor=16', '--semi-space-growth-factor=2'],
+  ['--no-minor-gc-task', '--minor-gc-task'],
 ].slice(0, process.versions.v8.startsWith('11.3.') ? undefined : 1);
 
 let holders = 0;

@@ -13,6 +13,8 @@ exports.launch = async (command, failureStatus) => {
     return;
   }
   process.exitCode = await load(command).main(process.argv.slice(2));
+  // Once nothing is left to do, taking the heap apart would only keep the user waiting.
+  process.once('beforeExit', () => process.exit());
 };
 
 const loaded = new Map();

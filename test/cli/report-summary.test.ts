@@ -21,10 +21,15 @@ beforeAll(async () => {
       module_init(async () => { schedule_work(work);
       n += 2;
       await flush_work(work); return 0; });`,
+    roles: `const my_ops = { async run() { await msleep(1); kmalloc(8, GFP_KERNEL); }, warn: () => WARN_ON(true) };
+      module_init(async () => { my_ops.warn(); await my_ops.run(); return 0; });
+      module_exit(() => {});`,
     quick: `const t = static_alloc(u32, 't'), o = { a: 1 }; let v = 0;
       function init() { WRITE_ONCE(v, 2); smp_store_release(o.a, 3); WRITE_ONCE(u32.load(t), 4 << v);
         pr_info('%d %d %d\\n', v, o.a, u32.load(t) / v); return 0; }`,
-    'Kbuild.extra': 'obj-m += plain.o\nKCSAN_SANITIZE_plain.o := n\n$(obj)/plain.ts: $(src)/quick.ts\n\tcp $< $@\n',
+    'Kbuild.extra':
+      'obj-m += plain.o\nKCSAN_SANITIZE_plain.o := n\n$(obj)/plain.ts: $(src)/quick.ts\n\tcp $< $@\n' +
+      'obj-m += bare.o\nKCSAN_SANITIZE_bare.o := n\n$(obj)/bare.ts: $(src)/roles.ts\n\tcp $< $@\n',
   });
 });
 
@@ -48,6 +53,12 @@ it("shows a module's frames by their roles, and says little of the same object a
     'BUG: KASAN: slab-use-after-free in fops.write (stale.ts:5) [stale]',
     expect.stringContaining('reported above'),
   ]);
+});
+
+it.each(['roles', 'bare'])('names the callbacks of %s by their roles, instrumented or not', async (name) => {
+  const [warning, leak] = await reportsOf(`insmod ${name}.ko; rmmod ${name}`);
+  expect(warning.text).toMatch(/ my_ops\.warn \(\w+\.ts:1\).*\n init \(\w+\.ts:2\)/);
+  expect(leak.text).toContain('from kmalloc() in my_ops.run (');
 });
 
 it('shows everything with verbose_reports', async () => {

@@ -25,6 +25,7 @@ import { countOn } from './enums.ts';
 import { starExportedNames, valueExports } from './exported-names.ts';
 import { type Literals, replaceDefinitions } from './facade.ts';
 import { importsOnlyTypes, refuseCommonJs, valuesTaken } from './import-statements.ts';
+import { nameByRoles } from './role-names.ts';
 import { expandStore, STORE_MACROS } from './store-macros.ts';
 import { Survey } from './survey.ts';
 import { importedName, NAMESPACE, SymbolMarker, type SymbolReference, type Target } from './symbol-references.ts';
@@ -196,7 +197,7 @@ export class Preprocessed {
       this.literals = replaceDefinitions(source, this.survey, { header: this }, this.#constants, marker, edits);
     else if (this.#role === 'header')
       for (const statement of program.body) makeRemovable(statement, source, this.#constants, edits);
-    else this.#readKernelCalls(edits);
+    else nameByRoles(this.#unnamedRoles(), source.text, edits, () => this.#readKernelCalls(edits));
     if (this.#role === 'source') this.#readBuildStatements(edits);
     // A file with no import or export left would be taken for a script, or for CommonJS.
     return `${edits.apply()}\nexport {};`;
@@ -292,6 +293,11 @@ export class Preprocessed {
       }
     }
     return prelude;
+  }
+
+  #unnamedRoles(): Survey['roles'] {
+    const { instruments, options } = this.#context;
+    return instruments || !options.watchLoops ? [] : this.survey.roles;
   }
 
   #replaceNulls(edits: Edits): void {

@@ -2,6 +2,7 @@
 import type { CallExpression, Node, Program, Span, TSEnumDeclaration } from 'oxc-parser';
 import { declaredNames, forEachChild, isFunction, isVariable, patternNames } from '../../../ground/syntax-tree.ts';
 import { CONFIG_TESTS } from '../operators.ts';
+import { roleOf } from '../roles.ts';
 
 /** The nodes around another, from the inside out. */
 export interface Around {
@@ -26,6 +27,8 @@ export class Survey {
   readonly enums: TSEnumDeclaration[] = [];
   /** Outermost first, each with the name of the function that it stands in. */
   readonly calls: { call: CallExpression; caller: string; around: Around }[] = [];
+  /** The functions that have no name but for what they are to the kernel. */
+  readonly roles: { node: Node; parent: Node; role: string }[] = [];
   /** The uses of the name NULL. */
   readonly nulls: Around[] = [];
   #around?: Around;
@@ -80,8 +83,10 @@ export class Survey {
         if (node.type === 'TSEnumDeclaration') this.enums.push(node);
         this.#declare(node, parent);
     }
-    const inner = isFunction(node) ? functionName(node, parent) : caller;
     const up = this.#around;
+    const role = isFunction(node) && !node.id ? roleAt({ node, up }) : undefined;
+    if (role) this.roles.push({ node, parent, role });
+    const inner = role ?? (isFunction(node) ? functionName(node, parent) : caller);
     this.#around = { node, up };
     forEachChild(node, (child, childKey) => this.#visit(child, node, childKey, inner));
     this.#around = up;
@@ -123,6 +128,13 @@ export class Survey {
 
 function isAmbientName(name: string): boolean {
   return name.startsWith('CONFIG_') || name === 'MODULE' || (name.startsWith('IS_') && name in CONFIG_TESTS);
+}
+
+function roleAt({ node, up }: Around): string | undefined {
+  const parent = up?.node;
+  if (!up || !parent || (parent.type === 'Property' && (parent.kind !== 'init' || parent.computed))) return undefined;
+  const callee = parent.type === 'CallExpression' && 'name' in parent.callee ? String(parent.callee.name) : undefined;
+  return roleOf(node, parent, /^(Property|ObjectExpression)$/.test(parent.type) ? roleAt(up) : undefined, callee);
 }
 
 function functionName(node: { id: Node | null }, parent: Node): string {

@@ -7,7 +7,8 @@ virtual context, org, report
 @r exists@
 identifier lock =~ "^((raw_)?spin_(try)?lock(_bh|_irq|_irqsave|_nested)?|rcu_read_lock|preempt_disable|local_(bh_disable|irq_disable|irq_save))$";
 identifier unlock =~ "^((raw_)?spin_unlock|rcu_read_unlock|preempt_enable|local_(bh_enable|irq_enable|irq_restore))";
-identifier f = {functions.sleeping, functions.blocking}, release = functions.releasing;
+expression f = {functions.sleeping, functions.blocking};
+identifier release = functions.releasing;
 expression l, flags;
 statement S;
 position p, call;
@@ -33,7 +34,7 @@ position p, call;
 )
 
 @depends on context@
-identifier f;
+expression f;
 position r.call;
 @@
 * f@call(...)

@@ -5,7 +5,7 @@
 virtual context, org, report
 
 @r exists@
-identifier make = functions.err_ptr_on_failure;
+expression make = functions.err_ptr_on_failure;
 identifier check =~ "^(IS_ERR|PTR_ERR_OR_ZERO|KUNIT_ASSERT_NOT_ERR)", free =~ "^k?[kv]free";
 identifier access = {at, load, store};
 identifier fill =~ "^(mem(set|cpy|move|cmp|chr)|strn?(s?cpy|len|cmp)|sc?nprintf|copy_from_user|read_string|(read|write)_bytes|(io)?read([bwlq]|[0-9]+)|INIT_LIST_HEAD|kmem_cache_z?alloc|page_address)$";
@@ -25,7 +25,7 @@ position p, use;
 
 // The test is right if a NULL from somewhere else can reach it too.
 @shared exists@
-identifier other = functions.null_on_failure;
+expression other = functions.null_on_failure;
 expression r.x, E;
 position r.use;
 @@

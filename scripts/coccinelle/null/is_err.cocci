@@ -5,7 +5,7 @@
 virtual patch, context, org, report
 
 @r exists@
-identifier alloc = functions.null_on_failure;
+expression alloc = functions.null_on_failure;
 expression x, E;
 position p, test;
 @@
@@ -15,7 +15,7 @@ position p, test;
 
 // The test is right if an error pointer from somewhere else can reach it too.
 @shared exists@
-identifier other != functions.null_on_failure;
+expression other != functions.null_on_failure;
 expression r.x, E;
 position r.test;
 @@
@@ -24,7 +24,7 @@ position r.test;
   IS_ERR@test(x)
 
 @depends on patch && !shared exists@
-identifier r.alloc = functions.allocating;
+expression r.alloc = functions.allocating;
 expression r.x;
 position r.test;
 @@

@@ -5,7 +5,7 @@
 virtual context, org, report
 
 @r exists@
-identifier alloc = functions.allocating;
+expression alloc = functions.allocating;
 identifier access = {at, load, store};
 identifier fill =~ "^(mem(set|cpy|move|cmp|chr)|strn?(s?cpy|len|cmp)|sc?nprintf|copy_from_user|read_string|(read|write)_bytes|(io)?read([bwlq]|[0-9]+)|INIT_LIST_HEAD|kmem_cache_z?alloc|page_address)$";
 identifier second =~ "^(mem(cpy|move|cmp)|strn?(s?cpy|cmp)|copy_to_user|(io)?write([bwlq]|[0-9]+))$";
@@ -37,7 +37,7 @@ identifier f;
 )
 
 @made@
-identifier alloc = functions.allocating;
+expression alloc = functions.allocating;
 expression x;
 position p != r.p;
 @@
@@ -53,7 +53,8 @@ position p != r.p;
 
 // Whoever it is returned to, or a function of the file's own, may test it.
 @tested exists@
-identifier alloc, own = defined.f, check =~ "^(IS_ERR|ZERO_OR_NULL_PTR|KUNIT_)";
+expression alloc;
+identifier own = defined.f, check =~ "^(IS_ERR|ZERO_OR_NULL_PTR|KUNIT_)";
 expression made.x, y;
 position made.p;
 @@
@@ -74,7 +75,8 @@ position made.p;
 )
 
 @local exists@
-identifier alloc, name;
+expression alloc;
+identifier name;
 position made.p;
 @@
 (
@@ -90,7 +92,7 @@ expression made.x;
   \(x == NULL\|x != NULL\)
 
 @depends on context && !tested && !tested_elsewhere@
-identifier alloc;
+expression alloc;
 position made.p;
 @@
 * alloc@p(...)
@@ -110,7 +112,8 @@ p << made.p;
 coccilib.org.print_todo(p[0], `WARNING: ${alloc} can fail, but ${x} is never compared with NULL`);
 
 @depends on context exists@
-identifier alloc, f;
+expression alloc;
+identifier f;
 expression layout;
 position r.p, r.use;
 @@

@@ -2,7 +2,7 @@
 import type { ParsedFile } from '../../ground/origin.ts';
 import type { Traits } from '../../ground/traits.ts';
 import { findHandovers, type Handovers } from './handovers.ts';
-import type { Library } from './library.ts';
+import { type Library, sharedTraits } from './library.ts';
 
 const BY_TRAITS = {
   blocking: ({ blocks }: Traits) => blocks,
@@ -34,13 +34,30 @@ export class FunctionSets {
       this.handovers ??= findHandovers(this.file);
       return this.handovers[set];
     }
-    this.called ??= [...new Set(this.file.text.match(/(?<![\w$.])[\w$]+(?= ?[(<])/g))].map((name) => [
-      name,
-      this.library.traitsOf(name, this.file) ?? {},
-    ]);
+    this.called ??= this.traitsByCallee();
     const names =
       this.sets.get(set) ?? new Set(this.called.flatMap(([name, traits]) => (BY_TRAITS[set](traits) ? name : [])));
     this.sets.set(set, names);
     return names;
+  }
+
+  /** A method is spelt as it is called, `pool.take`. A spelling has the traits that all its calls have. */
+  private traitsByCallee(): [string, Traits][] {
+    const { file, library } = this;
+    const names = new Set(file.text.match(/(?<![\w$.])[\w$]+(?= ?[(<])/g));
+    const ofCalls = new Map<string, Traits[]>();
+    for (const call of library.methodsOf(file).calls) {
+      const { callee } = call;
+      const spelling = file.text.slice(callee.start, callee.end);
+      const traits: Traits =
+        callee.type === 'Identifier'
+          ? { sleeps: library.sleepsInCallback(call, file) || undefined }
+          : library.traitsOfMethod(call, file);
+      if (!ofCalls.get(spelling)?.push(traits)) ofCalls.set(spelling, [traits]);
+    }
+    return [
+      ...Array.from(names, (name): [string, Traits] => [name, library.traitsOf(name, file) ?? {}]),
+      ...Array.from(ofCalls, ([spelling, all]): [string, Traits] => [spelling, sharedTraits(all)]),
+    ];
   }
 }

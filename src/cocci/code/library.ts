@@ -12,6 +12,7 @@ import { diagnosticsOf } from '../../ground/system-error.ts';
 import { readText } from '../../ground/text.ts';
 import { declaredTraits, type FunctionNode, formatOf, functionOf, type Traits } from '../../ground/traits.ts';
 import { type Body, bodyOf, calleeOf } from './body.ts';
+import { isCallable, Methods } from './methods.ts';
 import { unwrap } from './syntax.ts';
 
 export const SHIPPED_HEADERS = join(packageRoot, 'src/kernel/include');
@@ -26,12 +27,27 @@ export class Library {
   private readonly includes: readonly string[];
   private readonly known: ReadonlyMap<string, Traits>;
   private readonly files = new Map<string, ParsedFile | undefined>();
+  private readonly methods = new WeakMap<ParsedFile, Methods>();
   private readonly learnt = new WeakMap<Node, Traits>();
 
   /** `known` stands for the headers that are not in `includes`. */
   constructor(includes: readonly string[] = [], known: ReadonlyMap<string, Traits> = KERNEL_TRAITS) {
     this.includes = includes;
     this.known = known;
+  }
+
+  methodsOf(file: ParsedFile): Methods {
+    const methods = this.methods.get(file) ?? new Methods(file);
+    this.methods.set(file, methods);
+    return methods;
+  }
+
+  /** What all the functions that a call of a member may run have in common. One that calls back only sleeps with its callback. */
+  traitsOfMethod(call: CallExpression, file: ParsedFile): Traits {
+    const targets = this.methodsOf(file).targetsOf(call);
+    const all = targets.map((target) => this.traitsOfValue(target, file) ?? {});
+    if (call.arguments.includes(targets[0] as never)) return { sleeps: all[0]?.sleeps };
+    return sharedTraits(all);
   }
 
   /** Of the function that has this name at the top level of a file, or else in the kernel. */
@@ -58,7 +74,7 @@ export class Library {
     const traits = declaredTraits(node, file);
     this.learnt.set(node, traits);
     // Much of the kernel sleeps only in some case that its flags or its state rule out, so there every branch guards.
-    const isKernels = file.path.includes('/src/kernel/');
+    const isKernels = isKernelSource(file);
     const body = bodyOf(node, file, isKernels);
     const format = formatOf(node, file);
     if (format) traits.format = format;
@@ -73,15 +89,38 @@ export class Library {
 
   private called(node: Node, file: ParsedFile): Traits | undefined {
     const name = calleeOf(node);
-    return name === undefined ? undefined : this.traitsOf(name, file);
+    if (name !== undefined) return this.traitsOf(name, file);
+    const call = unwrap(node.type === 'AwaitExpression' ? node.argument : node) as Node;
+    return call.type === 'CallExpression' && !isKernelSource(file) ? this.traitsOfMethod(call, file) : undefined;
+  }
+
+  private traitsOfValue(value: Node, file: ParsedFile): Traits | undefined {
+    if (value.type === 'Identifier') return this.traitsOf(value.name, file);
+    const node = functionOf(value);
+    return node && (this.learnt.get(node) ?? this.learn(node, file));
+  }
+
+  /** Whether a function of the file's own is sure to call an argument that sleeps. */
+  sleepsInCallback({ callee, arguments: given }: CallExpression, file: ParsedFile): boolean {
+    if (callee.type !== 'Identifier' || isKernelSource(file)) return false;
+    const own = functionOf(declarationIn(file.program, file.program.body, callee.name));
+    return given.some((argument, position) => {
+      const parameter = own?.params[position];
+      if (!own || parameter?.type !== 'Identifier' || !isCallable(argument)) return false;
+      if (!this.traitsOfValue(argument, file)?.sleeps) return false;
+      const { calls } = bodyOf(own, file);
+      const at = calls.findIndex(({ call, isGuarded }) => !isGuarded && calleeOf(call) === parameter.name);
+      return at >= 0 && !calls.slice(0, at).some(({ call }) => ENDS_ATOMIC.test(calleeOf(call) ?? ''));
+    });
   }
 
   private sleeps({ calls }: Body, file: ParsedFile): boolean {
     for (const { call, isGuarded } of calls) {
       // It lets go of its caller's lock first.
       if (ENDS_ATOMIC.test(calleeOf(call) ?? '') && !takesLockBefore(call, calls)) return false;
-      if (!isGuarded && (call.arguments.some((one) => allowsSleep(one, file)) || this.called(call, file)?.sleeps))
-        return true;
+      if (isGuarded) continue;
+      if (call.arguments.some((one) => allowsSleep(one, file)) || this.called(call, file)?.sleeps) return true;
+      if (this.sleepsInCallback(call, file)) return true;
     }
     return false;
   }
@@ -109,6 +148,17 @@ export class Library {
     const allocates = calls.some(({ call }) => this.called(call, file)?.fails === 'NULL');
     return allocates && !NEVER_RETURNS_NULL.test(file.text.slice(node.start, node.end)) ? 'NULL' : undefined;
   }
+}
+
+/** The traits that all have alike, of those that rules ask about. */
+export function sharedTraits(all: Traits[]): Traits {
+  const shared = <K extends keyof Traits>(key: K): Traits[K] =>
+    all.every((one) => one[key] === all[0]?.[key]) ? all[0]?.[key] : undefined;
+  return { blocks: shared('blocks'), sleeps: shared('sleeps'), fails: shared('fails'), mustCheck: shared('mustCheck') };
+}
+
+function isKernelSource({ path }: ParsedFile): boolean {
+  return path.includes('/src/kernel/');
 }
 
 function takesLockBefore(release: CallExpression, calls: Body['calls']): boolean {

@@ -39,7 +39,9 @@ export function satisfies(value: Value, constraint: Constraint, state: State, hi
   if (constraint.kind === 'part of') return isPartOf(value, lookUp(state, constraint.whole));
   const isMember =
     constraint.spellings.includes(textOf(value)) ||
-    constraint.earlier.some((variable) => history(variable).has(identityOf(value)));
+    constraint.earlier.some((variable) =>
+      history(variable).has(typeof variable === 'string' ? textOf(value) : identityOf(value)),
+    );
   return isMember !== constraint.negated;
 }
 

@@ -4,7 +4,14 @@ import { keywordOf, type Routine } from '../code/flow.ts';
 import type { Point } from '../code/flow-graph.ts';
 import type { Source } from '../code/source.ts';
 import { walk } from '../code/syntax.ts';
-import { firstSteps, type Metavariable, type Pattern, type Shape, type Step } from '../smpl/pattern.ts';
+import {
+  type Constraint,
+  firstSteps,
+  type Metavariable,
+  type Pattern,
+  type Shape,
+  type Step,
+} from '../smpl/pattern.ts';
 import { memoized } from './memoized.ts';
 import { lookUp, START, type State } from './state.ts';
 
@@ -242,12 +249,19 @@ function namesBoundTo(variable: Metavariable, state: State): Need | undefined {
 
 /** Those of a file's words that an identifier's constraints might allow. */
 function allowedNames({ kind, constraints }: Metavariable, source: Source): Need {
-  for (const constraint of kind === 'identifier' ? constraints : []) {
+  const isOfSets = (one: Constraint): boolean => one.kind === 'set' && one.spellings.length === 0;
+  for (const constraint of kind === 'identifier'
+    ? constraints
+    : kind === 'expression'
+      ? constraints.filter(isOfSets)
+      : []) {
     if (constraint.kind === 'part of' || constraint.negated) continue;
     if (constraint.kind === 'regexp') return anyOf([...source.words].filter((word) => constraint.regexp.test(word)));
     const { earlier, spellings } = constraint;
     if (!earlier.every((set) => typeof set === 'string')) continue;
-    const members = earlier.flatMap((set) => [...source.functions.get(set)]);
+    const members = earlier
+      .flatMap((set) => [...source.functions.get(set)])
+      .map((one) => one.slice(one.lastIndexOf('.') + 1));
     return anyOf([...spellings.filter((word) => source.mayHave(word)), ...members]);
   }
   return NOTHING;

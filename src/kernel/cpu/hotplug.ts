@@ -3,7 +3,7 @@
 // because each looks for an online one when it is next due.
 
 import { CPUHP_AP_ONLINE_DYN, CPUHP_BP_PREPARE_DYN, type cpuhp_callback_t } from 'linux/cpuhotplug_types';
-import { EINVAL, ENOSPC, EPERM } from 'linux/errno';
+import { EBUSY, EINVAL, ENOSPC, EPERM } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_info } from 'linux/printk';
@@ -129,15 +129,20 @@ EXPORT_SYMBOL(cpuhp_remove_state);
 
 /** Brings a CPU online. Returns 0 or a negative errno. */
 export function add_cpu(cpu: number): Promise<number> {
-  return locked('add_cpu', () => change_cpu(cpu, true));
+  return switch_cpu('add_cpu', cpu, true);
 }
 EXPORT_SYMBOL(add_cpu);
 
 /** Takes a CPU other than CPU 0 offline. Returns 0 or a negative errno. */
 export function remove_cpu(cpu: number): Promise<number> {
-  return locked('remove_cpu', () => change_cpu(cpu, false));
+  return switch_cpu('remove_cpu', cpu, false);
 }
 EXPORT_SYMBOL(remove_cpu);
+
+function switch_cpu(name: string, cpu: number, online: boolean): Promise<number> {
+  const is_failed = CONFIG_FAULT_INJECTION && should_fail_call(name);
+  return locked(name, async () => (is_failed ? -EBUSY : change_cpu(cpu, online)));
+}
 
 function locked(name: string, change: () => Promise<number>): Promise<number> {
   return blocking(name, async () => {

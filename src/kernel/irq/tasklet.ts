@@ -12,8 +12,9 @@ import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, function_name, type StackTrace } from '../core/stacktrace';
 import { Embedded } from '../memory/embedded';
 import { blocking } from '../sched/blocking';
+import { bound } from '../sched/instrumented';
 import { WaitList } from '../sched/wait-list';
-import { type Interrupt, raise, withdraw } from './dispatch';
+import { call_handler, type Interrupt, raise, withdraw } from './dispatch';
 
 class Tasklet implements Interrupt {
   readonly kind = 'softirq';
@@ -40,12 +41,10 @@ class Tasklet implements Interrupt {
     progress.wake_all();
     if (!tasklets.survives(this.address, this, this.name, this.site)) return;
     this.running = true;
-    try {
-      return this.fn(this.address);
-    } finally {
+    return call_handler(bound(this.fn, this.address), () => {
       this.running = false;
       progress.wake_all();
-    }
+    });
   }
 }
 
@@ -132,7 +131,7 @@ export function tasklet_kill(address: Ptr<typeof tasklet_struct>): Promise<void>
     async () => {
       if (!tasklet) return;
       tasklet.dying = true;
-      await progress.wait(() => !scheduled.has(tasklet));
+      await progress.wait(() => !scheduled.has(tasklet) && !tasklet.running);
       if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(tasklet);
       tasklet.dying = false;
     },

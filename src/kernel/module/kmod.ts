@@ -1,7 +1,9 @@
 // Loading a module on demand. The kernel knows nothing of aliases or directories: it runs modprobe, which does.
 // Requests cannot recurse for ever, because one for a module whose init is running gives up.
 
+import { ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
+import { should_fail_call } from '../core/fail-call';
 import { sync_hooks } from '../core/hooks';
 import { host } from '../core/host.h';
 import { sprintf } from '../core/vsprintf';
@@ -14,6 +16,8 @@ import { modules } from './module';
  * the module may have gone again, so look for what it provides.
  */
 export function request_module(format: string, ...args: unknown[]): Promise<number> {
+  if (CONFIG_FAULT_INJECTION && should_fail_call('request_module'))
+    return blocking('request_module', async () => -ENOMEM);
   return call_usermodehelper('request_module', ['modprobe', '-q', '--', sprintf(format, ...args)]);
 }
 EXPORT_SYMBOL(request_module);

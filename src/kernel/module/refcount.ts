@@ -5,6 +5,7 @@ import { EXPORT_SYMBOL, EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_warn } from 'linux/printk';
 import { warn_slowpath_fmt } from '../core/bug';
+import { should_fail_call } from '../core/fail-call';
 import { sync_hooks } from '../core/hooks';
 import { host } from '../core/host.h';
 import { vmlinux } from '../core/sections';
@@ -73,6 +74,7 @@ export function symbol_get<T>(name: string, caller?: Module | null): T | null {
     return null;
   }
   if (caller && !types_agree(caller, name, module ?? null)) return null;
+  if (CONFIG_FAULT_INJECTION && module && should_fail_call('symbol_get')) return null;
   if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(modules);
   __module_get(module ?? null);
   return (module?.symbols ?? vmlinux.exports)[name] as T;

@@ -3,8 +3,10 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { jiffies_to_msecs, msecs_to_jiffies } from 'linux/jiffies';
 import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
 import { advance_to, interrupt_point, now } from '../core/clock';
+import { should_fail_call } from '../core/fail-call';
 import { deliver_interrupts } from '../irq/dispatch';
 import { no_result, sleeping } from '../sched/blocking';
+import { may_be_signalled } from '../sched/core';
 import { next_event_time } from '../sched/events';
 import { deadline_after, jiffies_until } from '../sched/jiffies';
 import { sleep_through } from '../sched/wait-list';
@@ -19,7 +21,13 @@ EXPORT_SYMBOL(msleep);
 
 /** As `msleep`, but a signal ends it. Returns the milliseconds that were left. */
 export function msleep_interruptible(msecs: number): Promise<number> {
-  return sleeping('msleep_interruptible', async () => {
+  return sleeping('msleep_interruptible', async ({ trace }) => {
+    if (
+      CONFIG_FAULT_INJECTION &&
+      may_be_signalled(TASK_INTERRUPTIBLE) &&
+      should_fail_call('msleep_interruptible', trace)
+    )
+      return msecs;
     const deadline = deadline_after(msecs_to_jiffies(msecs) + 1);
     await sleep_through(TASK_INTERRUPTIBLE, deadline);
     return jiffies_to_msecs(jiffies_until(deadline));

@@ -3,7 +3,7 @@
 import { E2BIG } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr } from 'linux/layout_types';
-import { encodeUtf8 } from '../../formats/utf8';
+import { decodeUtf8, encodeUtf8 } from '../../formats/utf8';
 import { warn_slowpath_fmt } from '../core/bug';
 import { access_hooks } from '../core/hooks';
 import { sprintf } from '../core/vsprintf';
@@ -223,3 +223,15 @@ export function scnprintf(buffer: Ptr, size: number, format: string, ...args: un
   return Math.min(snprintf(buffer, size, format, ...args), Math.max(size - 1, 0));
 }
 EXPORT_SYMBOL(scnprintf);
+
+/** For a header's function: the bytes of a JavaScript string. */
+export function __encode_utf8(text: string): Uint8Array {
+  return encodeUtf8(text);
+}
+EXPORT_SYMBOL(__encode_utf8);
+
+/** For a header's function: the JavaScript string that some bytes are. */
+export function __decode_utf8(encoded: Uint8Array): string {
+  return decodeUtf8(encoded);
+}
+EXPORT_SYMBOL(__decode_utf8);

@@ -38,7 +38,7 @@ export type Unusable = 'free page' | 'page slack' | 'slab slack' | 'freed object
 
 /** A type of object that the kernel acts on by itself, at some later time, for as long as it is active. */
 export interface ObjectType {
-  readonly name: 'timer_list' | 'work_struct' | 'rcu_head' | 'percpu_counter';
+  readonly name: 'timer_list' | 'hrtimer' | 'work_struct' | 'rcu_head' | 'percpu_counter';
   /** Makes an active object safe to free or to initialise again. */
   stop(address: number): unknown;
   /** What it will call, for reports. */

@@ -7,6 +7,7 @@ import { container_of, NULL, type Ptr, static_alloc } from 'linux/types';
 import { __mark_access } from '../../core/marks';
 import { __list_add, __list_del_entry } from '../../lib/list';
 
+export * from 'linux/hlist';
 export { LIST_POISON1, LIST_POISON2, list_head };
 
 type Link = Ptr<typeof list_head>;

@@ -1,8 +1,16 @@
 // Lists that RCU readers walk while a writer, which holds a lock, changes them.
 
 import type { Fields, Struct } from 'linux/layout_types';
-import { LIST_POISON2, list_entry, list_head } from 'linux/list';
-import type { Ptr } from 'linux/types';
+import {
+  __hlist_add,
+  __hlist_del,
+  type hlist_head,
+  hlist_node,
+  hlist_unhashed,
+  LIST_POISON2,
+  list_head,
+} from 'linux/list';
+import { container_of, NULL, type Ptr, ptr } from 'linux/types';
 import { __mark_access } from '../../core/marks';
 import { __list_add_rcu, __list_del_entry } from '../../lib/list';
 import { lockdep_rcu_suspicious, rcu_read_lock_held } from '../../rcu/update';
@@ -36,18 +44,46 @@ export function list_for_each_entry_rcu<F extends Fields, Tag extends string>(
   locked: unknown = false,
 ): Generator<Ptr<Struct<F, Tag>>> {
   if (CONFIG_PROVE_LOCKING && !locked && !rcu_read_lock_held()) lockdep_rcu_suspicious('list_for_each_entry_rcu()');
-  return walk(head, layout, field);
+  return walk(head, head, layout, field);
+}
+
+/** Adds an entry at the front of an hlist. */
+export function hlist_add_head_rcu(entry: Ptr<typeof hlist_node>, head: Ptr<typeof hlist_head>): void {
+  __hlist_add(entry, head, 'release');
+}
+
+/** As `list_del_rcu`, for an hlist. */
+export function hlist_del_rcu(entry: Ptr<typeof hlist_node>): void {
+  if (__hlist_del(entry)) hlist_node.at(entry).pprev = LIST_POISON2;
+}
+
+/** `hlist_del_rcu` that can be done again. */
+export function hlist_del_init_rcu(entry: Ptr<typeof hlist_node>): void {
+  if (!hlist_unhashed(entry) && __hlist_del(entry)) hlist_node.at(entry).pprev = NULL;
+}
+
+/** As `list_for_each_entry_rcu`, for an hlist. @member hlist_node */
+export function hlist_for_each_entry_rcu<F extends Fields, Tag extends string>(
+  head: Ptr<typeof hlist_head>,
+  layout: Struct<F, Tag>,
+  field: keyof F & string,
+  locked: unknown = false,
+): Generator<Ptr<Struct<F, Tag>>> {
+  if (CONFIG_PROVE_LOCKING && !locked && !rcu_read_lock_held()) lockdep_rcu_suspicious('hlist_for_each_entry_rcu()');
+  return walk(head, NULL, layout, field);
 }
 
 function* walk<F extends Fields, Tag extends string>(
-  head: Link,
+  head: Ptr,
+  end: Ptr,
   layout: Struct<F, Tag>,
   field: keyof F & string,
 ): Generator<Ptr<Struct<F, Tag>>> {
-  for (let link = follow(head); link !== head; link = follow(link)) yield list_entry(link, layout, field);
+  for (let link = follow(head); link !== end; link = follow(link)) yield container_of(link, layout, field);
 }
 
-function follow(link: Link): Link {
+/** In every kind of head and link, the pointer to the next comes first. */
+function follow(link: Ptr): Ptr {
   if (CONFIG_CHECK_SYNC) __mark_access('dereference');
-  return list_head.at(link).next;
+  return ptr.load(link);
 }

@@ -1,0 +1,2 @@
+// The other name of linux/jump_label.
+export * from 'linux/jump_label';

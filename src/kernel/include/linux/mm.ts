@@ -2,11 +2,12 @@
 import { PAGE_SHIFT } from 'asm/page';
 import type { Ptr } from 'linux/layout_types';
 import { RAM_START } from '../../memory/memory-map.h';
-import { type page, page_to_pfn } from '../../mm/page/pages';
+import { type page, page_to_pfn, totalram_pages, virt_to_page } from '../../mm/page/pages';
 
 export * from 'asm/page';
 export * from 'linux/gfp';
-export { kvcalloc, kvfree, kvmalloc, kvmalloc_array, kvzalloc } from 'linux/slab';
+export { kvcalloc, kvfree, kvmalloc, kvmalloc_array, kvrealloc, kvzalloc } from 'linux/slab';
+export { vmalloc_to_page, vmalloc_to_pfn } from 'linux/vmalloc';
 export { is_vmalloc_addr } from '../../memory/page-table';
 export {
   get_page,
@@ -19,7 +20,6 @@ export {
   virt_to_page,
 } from '../../mm/page/pages';
 export { nr_free_pages } from '../../mm/page/zone';
-export { vmalloc_to_page } from '../../mm/vmalloc/vmalloc';
 
 /** The physical address of memory from `kmalloc` or the page allocator. */
 export function virt_to_phys(address: Ptr): number {
@@ -34,4 +34,24 @@ export function phys_to_virt(physical: number): Ptr {
 /** The physical address of a page. */
 export function page_to_phys(page: page): number {
   return page_to_pfn(page) << PAGE_SHIFT;
+}
+
+/** The same as `virt_to_phys`. */
+export function __pa(address: Ptr): number {
+  return virt_to_phys(address);
+}
+
+/** The same as `phys_to_virt`. */
+export function __va(physical: number): Ptr {
+  return phys_to_virt(physical);
+}
+
+/** Whether a frame number is that of a page of RAM. */
+export function pfn_valid(pfn: number): boolean {
+  return Number.isInteger(pfn) && pfn >= 0 && pfn < totalram_pages();
+}
+
+/** The frame number of memory from `kmalloc` or the page allocator. */
+export function virt_to_pfn(address: Ptr): number {
+  return page_to_pfn(virt_to_page(address));
 }

@@ -10,8 +10,8 @@ import { kmalloc, krealloc } from '../../mm/slab/kmalloc';
 
 export * from 'linux/gfp';
 export * from 'linux/slab_types';
-export { kmemdup, kstrdup, kstrndup } from '../../mm/duplicate';
-export { kvfree, kvmalloc } from '../../mm/kvmalloc';
+export { kasprintf, kmemdup, kstrdup, kstrndup } from '../../mm/duplicate';
+export { kvfree, kvmalloc, kvrealloc } from '../../mm/kvmalloc';
 export { kmem_cache_alloc, kmem_cache_free } from '../../mm/slab/alloc';
 export { kmem_cache_alloc_bulk, kmem_cache_free_bulk } from '../../mm/slab/bulk';
 export {

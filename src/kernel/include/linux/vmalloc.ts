@@ -2,7 +2,8 @@
 import { __GFP_ZERO, GFP_KERNEL } from 'linux/gfp_types';
 import type { Ptr } from 'linux/layout_types';
 import { array_size } from 'linux/overflow';
-import { __vmalloc } from '../../mm/vmalloc/vmalloc';
+import { page_to_pfn } from '../../mm/page/pages';
+import { __vmalloc, vmalloc_to_page } from '../../mm/vmalloc/vmalloc';
 
 export { is_vmalloc_addr } from '../../memory/page-table';
 export { __vmalloc, vfree, vmalloc_to_page } from '../../mm/vmalloc/vmalloc';
@@ -35,4 +36,9 @@ export function vmalloc_array(count: number, size: number): Ptr {
 /** `vmalloc_array`, zeroed. */
 export function vcalloc(count: number, size: number): Ptr {
   return vzalloc(array_size(count, size));
+}
+
+/** The frame number of the page behind an address in vmalloc space. */
+export function vmalloc_to_pfn(address: Ptr): number {
+  return page_to_pfn(vmalloc_to_page(address));
 }

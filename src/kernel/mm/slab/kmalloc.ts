@@ -82,6 +82,11 @@ function holding_at(address: Ptr): Holding | undefined {
   return { capacity, size: frame_history.get(pfn)?.size ?? capacity, resize: (size) => resize_block(pfn, size) };
 }
 
+/** How many bytes of a live allocation may be read. */
+export function holding_size(address: Ptr): number | undefined {
+  return holding_at(address)?.size;
+}
+
 /**
  * Resizes an allocation, moving it if it must, and returns its address. On failure it returns NULL and leaves the old
  * one as it was. From NULL it is `kmalloc`, and to a size of 0 it is `kfree`.

@@ -3,9 +3,10 @@
 //   const count = { value: 0 };
 //   const error = kstrtoint(text, 0, count);
 
+import { EFAULT } from 'linux/errno';
 import type { Ptr } from 'linux/layout_types';
 import type { Nullable } from 'linux/types';
-import { __kstrto, simple_strtoul as _simple_strtoul, type Result } from '../../lib/kstrtox';
+import { __kstrto, simple_strtoul as _simple_strtoul, kstrtobool, type Result } from '../../lib/kstrtox';
 import { s8, s16, s32, s64, u8, u16, u32, u64 } from '../../memory/scalars';
 
 export { kstrtobool, type Result } from '../../lib/kstrtox';
@@ -87,4 +88,57 @@ export function kstrtou64(text: Ptr | string, base: number, result: Result<bigin
  */
 export function simple_strtoul(source: Ptr | string, end: Nullable<Result<Ptr>>, base: number): number {
   return _simple_strtoul(source, end || null, base);
+}
+
+/** What `kstrtoint_from_user` and its kin call. It is null for a bad address. */
+export declare function __number_from_user(from: number, count: number): string | null;
+
+/** `kstrtoint` of `count` bytes of user memory, or -EFAULT. @must_check @sleeps */
+export function kstrtoint_from_user(from: number, count: number, base: number, result: Result<number>): number {
+  return from_user(from, count, (text) => kstrtoint(text, base, result));
+}
+
+/** `kstrtouint` of `count` bytes of user memory, or -EFAULT. @must_check @sleeps */
+export function kstrtouint_from_user(from: number, count: number, base: number, result: Result<number>): number {
+  return from_user(from, count, (text) => kstrtouint(text, base, result));
+}
+
+/** `kstrtol` of `count` bytes of user memory, or -EFAULT. @must_check @sleeps */
+export function kstrtol_from_user(from: number, count: number, base: number, result: Result<bigint>): number {
+  return from_user(from, count, (text) => kstrtol(text, base, result));
+}
+
+/** `kstrtoul` of `count` bytes of user memory, or -EFAULT. @must_check @sleeps */
+export function kstrtoul_from_user(from: number, count: number, base: number, result: Result<bigint>): number {
+  return from_user(from, count, (text) => kstrtoul(text, base, result));
+}
+
+/** `kstrtoll` of `count` bytes of user memory, or -EFAULT. @must_check @sleeps */
+export function kstrtoll_from_user(from: number, count: number, base: number, result: Result<bigint>): number {
+  return from_user(from, count, (text) => kstrtoll(text, base, result));
+}
+
+/** `kstrtoull` of `count` bytes of user memory, or -EFAULT. @must_check @sleeps */
+export function kstrtoull_from_user(from: number, count: number, base: number, result: Result<bigint>): number {
+  return from_user(from, count, (text) => kstrtoull(text, base, result));
+}
+
+/** `kstrtou8` of `count` bytes of user memory, or -EFAULT. @must_check @sleeps */
+export function kstrtou8_from_user(from: number, count: number, base: number, result: Result<number>): number {
+  return from_user(from, count, (text) => kstrtou8(text, base, result));
+}
+
+/** `kstrtou16` of `count` bytes of user memory, or -EFAULT. @must_check @sleeps */
+export function kstrtou16_from_user(from: number, count: number, base: number, result: Result<number>): number {
+  return from_user(from, count, (text) => kstrtou16(text, base, result));
+}
+
+/** `kstrtobool` of `count` bytes of user memory, or -EFAULT. @must_check @sleeps */
+export function kstrtobool_from_user(from: number, count: number, result: Result<boolean>): number {
+  return from_user(from, count, (text) => kstrtobool(text, result));
+}
+
+function from_user(from: number, count: number, parse: (text: string) => number): number {
+  const text = __number_from_user(from, count);
+  return text === null ? -EFAULT : parse(text);
 }

@@ -88,6 +88,105 @@ const modules = itLogs(
       }`,
       ['42'],
     ],
+    a_seqlock_reader_never_keeps_half_a_write: [
+      `const lock = DEFINE_SEQLOCK('lock'), pair = [0, 0];
+      async function write() {
+        for (let i = 0; i < 40; i++) { write_seqlock(lock); pair[0]++; pair[1]++; write_sequnlock(lock); }
+        while (!kthread_should_stop()) await msleep(1);
+        return 0;
+      }
+      async function init() {
+        const start = read_seqbegin(lock);
+        write_seqlock_bh(lock); write_sequnlock_bh(lock);
+        pr_info('%d %d\\n', read_seqretry(lock, start), read_seqretry(lock, read_seqbegin(lock)));
+        const writer = kthread_run(write, null, 'writer');
+        for (let a = 0, b = 0, seen; a < 40; await cond_resched()) {
+          do { seen = read_seqbegin(lock); a = pair[0]; b = pair[1]; } while (read_seqretry(lock, seen));
+          WARN_ON(a !== b);
+        }
+        return kthread_stop(writer);
+      }`,
+      ['1 0'],
+    ],
+    hrtimers: [
+      `const timer = static_alloc(hrtimer, 'timer'), times: bigint[] = [];
+      function tick(self: Ptr<typeof hrtimer>) {
+        times.push(ktime_get());
+        WARN_ON(!in_hardirq() || hrtimer_try_to_cancel(self) !== -1 || !hrtimer_active(self));
+        if (times.length === 2) udelay(600);
+        return hrtimer_forward_now(self, 250_000n) && times.length < 4 ? HRTIMER_RESTART : HRTIMER_NORESTART;
+      }
+      async function init() {
+        hrtimer_init(timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
+        hrtimer.at(timer).function = tick;
+        const start = ktime_get();
+        hrtimer_start(timer, 250_000n, HRTIMER_MODE_REL);
+        await msleep(10);
+        pr_info('%d %s\\n', hrtimer_cancel(timer), times.map((time) => (time - start) / 50_000n * 50n).join());
+        hrtimer_init(timer, CLOCK_REALTIME, HRTIMER_MODE_ABS_SOFT);
+        hrtimer.at(timer).function = () => { pr_info('soft %d\\n', in_serving_softirq()); return HRTIMER_NORESTART; };
+        hrtimer_start(timer, ktime_add_ms(ktime_get_real(), 1000), HRTIMER_MODE_ABS_SOFT);
+        await msleep(500);
+        pr_info('%lld %d %d\\n', hrtimer_get_remaining(timer) / 100_000_000n, hrtimer_try_to_cancel(timer), hrtimer_is_queued(timer));
+        hrtimer_start_expires(timer, HRTIMER_MODE_ABS_SOFT);
+        await msleep(600);
+        return hrtimer_cancel(timer);
+      }`,
+      ['0 250,500,1250,1500', '4 1 0', 'soft 1'],
+    ],
+    static_keys: [
+      `const key = DEFINE_STATIC_KEY_FALSE('key'), on = DEFINE_STATIC_KEY_TRUE('on');
+      function init() {
+        const steps = [static_branch_enable, static_branch_enable, static_branch_disable, static_branch_inc, static_branch_inc, static_branch_dec, static_branch_dec];
+        pr_info('%d %s\\n', static_branch_likely(on), steps.map((step) => { step(key); return Number(static_branch_unlikely(key)); }).join(''));
+        return 0;
+      }`,
+      ['1 1101110'],
+    ],
+    notifier_chains: [
+      `const sleepy = BLOCKING_NOTIFIER_HEAD('sleepy'), quick = ATOMIC_NOTIFIER_HEAD('quick');
+      const block = (name: string, priority: number): notifier_block<string> => ({
+        priority,
+        notifier_call(_block, action, data) {
+          pr_info('%s %s\\n', name, data);
+          return notifier_from_errno(action === priority ? -EBUSY : 0);
+        },
+      });
+      const slow: notifier_block = { async notifier_call() { await msleep(1); return NOTIFY_DONE; }, priority: 9 };
+      async function init() {
+        const [a, b, c] = [block('a', 0), block('b', 5), block('c', 0)];
+        for (const one of [a, b, c, slow]) await blocking_notifier_chain_register(sleepy, one);
+        pr_info('%d\\n', await blocking_notifier_call_chain(sleepy, 1, 'all'));
+        pr_info('%d\\n', notifier_to_errno(await blocking_notifier_call_chain(sleepy, 5, 'first')));
+        pr_info('%d %d\\n', await blocking_notifier_chain_unregister(sleepy, a), await blocking_notifier_chain_unregister(sleepy, a));
+        atomic_notifier_chain_register(quick, a);
+        atomic_notifier_call_chain(quick, 1, 'atomic');
+        await atomic_notifier_chain_unregister(quick, a);
+        return atomic_notifier_call_chain(quick, 1, 'nobody');
+      }`,
+      ['b all', 'a all', 'c all', '1', 'b first', '-16', '0 -2', 'a atomic'],
+    ],
+    a_mempool_waits_for_an_element: [
+      `let dry = false;
+      const allocate = (gfp: gfp_t, size: number) => (dry ? NULL : kmalloc(size, gfp));
+      async function init() {
+        const pool = mempool_create(2, allocate, mempool_kfree, 20);
+        if (!pool) return -ENOMEM;
+        const fresh = await mempool_alloc(pool, GFP_KERNEL);
+        dry = true;
+        const [a, b, none] = [0, 1, 2].map(() => mempool_alloc(pool, GFP_ATOMIC));
+        const timer = DEFINE_TIMER('timer', () => { memset(a, 1, 20); mempool_free(a, pool); });
+        mod_timer(timer, jiffies() + 5);
+        const again = await mempool_alloc(pool, GFP_KERNEL);
+        memset(again, 2, 20);
+        pr_info('%d %d %d\\n', b !== NULL, none, again === a);
+        timer_delete_sync(timer);
+        for (const element of [again, b, fresh, NULL]) mempool_free(element, pool);
+        mempool_destroy(pool);
+        return 0;
+      }`,
+      ['1 0 1'],
+    ],
     tasklets: [
       `const device = struct('device', { id: u32, tasklet: tasklet_struct });
       const dev = static_alloc(device, 'dev'), low = static_alloc(tasklet_struct, 'low');

@@ -52,6 +52,36 @@ itLogs({
       '951786123 {"tv_sec":-1,"tv_nsec":999999999}',
     ],
   ],
+  rate_limits: [
+    `const limit = DEFINE_RATELIMIT_STATE('limit', HZ, 2);
+    async function init() {
+      const passed = (test: () => boolean) => Array.from({ length: 15 }, test).filter(Boolean).length;
+      pr_info('%d %d\\n', passed(() => __ratelimit(limit)), passed(printk_ratelimit));
+      for (let i = 0; i < 12; i++) {
+        pr_info_ratelimited('a');
+        if (i > 9) pr_info_ratelimited('b');
+      }
+      await msleep(1100);
+      return __ratelimit(limit) ? 0 : -EINVAL;
+    }`,
+    ['2 10', ...'aaaaaaaaaabb', 'init: 13 callbacks suppressed'],
+  ],
+  growing_memory: [
+    `function init() {
+      let p = NULL;
+      for (const size of [10, 5000, 6 << 20, 7 << 20, 8]) {
+        const grown = kvrealloc(p, size, GFP_KERNEL);
+        if (!grown) return -ENOMEM;
+        if (!p) strscpy(grown, 'kept', 5);
+        p = grown;
+        pr_info('%s %d\\n', p, is_vmalloc_addr(p));
+      }
+      pr_info('%d %d %d\\n', __va(__pa(p)) === p, pfn_valid(virt_to_pfn(p)), pfn_valid(totalram_pages()));
+      kvfree(p);
+      return 0;
+    }`,
+    ['kept 0', 'kept 0', 'kept 1', 'kept 1', 'kept 0', '1 1 0'],
+  ],
   scanning_as_linux_does: [
     `function init() {
       const n = { value: 0 }, word = { value: '' }, text = kasprintf(GFP_KERNEL, '%s=%d', 'größe', -12);

@@ -70,7 +70,7 @@ export async function bundleAll(entries: Input[], given: Inputs, bundlesFiles = 
       platform: 'neutral',
       mainFields: ['module', 'main'],
       target: 'es2023',
-      supported: { 'top-level-await': false, 'optional-chain': !given.instruments },
+      supported: { 'top-level-await': false, 'optional-chain': !given.instruments, 'for-await': !given.instruments },
       tsconfigRaw: {},
       sourcemap: 'external',
       sourcesContent: false,

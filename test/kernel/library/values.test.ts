@@ -82,6 +82,21 @@ itLogs({
     }`,
     ['kept 0', 'kept 0', 'kept 1', 'kept 1', 'kept 0', '1 1 0'],
   ],
+  a_page_outlives_vfree: [
+    `function init() {
+      const free = nr_free_pages(), p = vzalloc(2 * PAGE_SIZE);
+      if (!p) return -ENOMEM;
+      const page = vmalloc_to_page(p);
+      u32.store(p, 7);
+      get_page(page); get_page(page); put_page(page);
+      vfree(p);
+      pr_info('%d %d\\n', u32.load(page_address(page)), free - nr_free_pages());
+      put_page(page);
+      pr_info('%d\\n', free - nr_free_pages());
+      return 0;
+    }`,
+    ['7 1', '0'],
+  ],
   scanning_as_linux_does: [
     `function init() {
       const n = { value: 0 }, word = { value: '' }, text = kasprintf(GFP_KERNEL, '%s=%d', 'größe', -12);

@@ -54,7 +54,7 @@ export function free_pages(address: Ptr, order: number): void {
 }
 EXPORT_SYMBOL(free_pages);
 
-/** Takes a reference to the block that a page from `alloc_pages` is in. */
+/** Takes a reference to the block that a page from `alloc_pages` or `vmalloc` is in. */
 export function get_page(page: page): void {
   if (page_ref_count(page) > 0) frame_references[head_of(page_to_pfn(page))]++;
   else warn_slowpath_fmt(true, 'get_page: the page at %s is not held from alloc_pages()', hex(page_address(page)));
@@ -64,7 +64,8 @@ EXPORT_SYMBOL(get_page);
 /** Drops a reference to the block that a page is in, and frees it with the last. */
 export function put_page(page: page): void {
   const pfn = page_ref_count(page) > 0 ? head_of(page_to_pfn(page)) : page_to_pfn(page);
-  free_pages(frame_address(pfn), frame_order[pfn]);
+  if (page_ref_count(page) > 1) frame_references[pfn]--;
+  else free_pages(frame_address(pfn), frame_order[pfn]);
 }
 EXPORT_SYMBOL(put_page);
 

@@ -8,8 +8,9 @@ import { VMALLOC_END, VMALLOC_START } from '../../memory/memory-map.h';
 import { map_page, translate, unmap_page } from '../../memory/page-table';
 import { type Range, RangeAllocator } from '../../memory/ranges';
 import { hex, register_region_finder } from '../../memory/region';
-import { allocate_frames, free_frames } from '../page/allocate';
-import { frame_address, frame_of, NO_FRAME } from '../page/frames.h';
+import { allocate_frames, frames_used, free_frames } from '../page/allocate';
+import { frame_references, frame_use } from '../page/frames';
+import { FOR_PAGES, frame_address, frame_of, NO_FRAME } from '../page/frames.h';
 
 export interface VmArea extends Range {
   /** What /proc/vmallocinfo calls it. */
@@ -37,6 +38,7 @@ export function populate(area: VmArea, start: number, size: number, gfp: gfp_t, 
       depopulate(area, start, done);
       return false;
     }
+    frame_references[pfn] = 1;
     map_page(start + done, frame_address(pfn));
     area.pages++;
   }
@@ -49,8 +51,18 @@ export function depopulate(area: VmArea, start: number, size: number): void {
     const linear = translate(address);
     if (!linear) continue;
     unmap_page(address);
-    free_frames(frame_of(linear));
+    release_frame(frame_of(linear));
     area.pages--;
+  }
+}
+
+/** A page that someone has taken a reference to outlives its area, as if it had come from `alloc_pages`. */
+function release_frame(pfn: number): void {
+  if (--frame_references[pfn] === 0) free_frames(pfn);
+  else {
+    frames_used[frame_use[pfn]]--;
+    frame_use[pfn] = FOR_PAGES;
+    frames_used[FOR_PAGES]++;
   }
 }
 

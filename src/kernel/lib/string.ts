@@ -208,6 +208,7 @@ function compare(a: Uint8Array, b: Uint8Array): number {
 
 /** Writes at most `size` bytes, the NUL included. Returns the length that the whole text has, which may be more. */
 export function snprintf(buffer: Ptr, size: number, format: string, ...args: unknown[]): number {
+  if (!valid_size('snprintf', size)) return 0;
   const text = string_bytes(sprintf(format, ...args));
   if (size > 0) {
     const kept = text.subarray(0, size - 1);

@@ -3,6 +3,7 @@ import { existsSync, readSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isatty } from 'node:tty';
 import { loadKernel } from '../emulator/machine/machine.ts';
+import { MAX_SEARCH_ROUNDS } from '../emulator/shell/limits.ts';
 import { Shell } from '../emulator/shell/shell.ts';
 import { fail } from '../ground/diagnostic.ts';
 import { displayPath, printDiagnostic } from '../ground/format-diagnostic.ts';
@@ -31,8 +32,9 @@ export function main(args: string[]): Promise<number> {
     warnIfReconfigured(image);
     if (searches && commands !== undefined) {
       const { search } = await import('./tkemu/search.ts');
+      const limited = { ...machine, mostRounds: MAX_SEARCH_ROUNDS };
       return search(
-        { vmlinux, machine, commands, file, wantsInstrumentation: wantsInstrumentation(image) },
+        { vmlinux, machine: limited, commands, file, wantsInstrumentation: wantsInstrumentation(image) },
         flags,
         output.streams(),
       );
@@ -48,7 +50,9 @@ export function main(args: string[]): Promise<number> {
       tracer: trace?.tracer,
       ...output.streams(),
       ...machine,
-      stdin: commands === undefined || flags.watch || isatty(0) ? undefined : readStdin,
+      isRealTime: flags.realtime,
+      stdin: commands === undefined || flags.watch ? undefined : readStdin,
+      isTerminal: commands !== undefined && isatty(0),
     });
 
     let isParsed = true;

@@ -143,6 +143,21 @@ it.skipIf(lacks('tmux', 'tmux'))('is a REPL on a terminal', async () => {
   press('half a line', 'C-c');
   await see(/tkemu# half a line\^C\ntkemu#$/);
 
+  press('cat > /typed; read -p "name? " name; echo "$name:"; cat /typed', 'Enter', 'a', 'Tab', 'b', 'Enter', 'C-d');
+  await see(/\nname\?$/);
+  press('me', 'Enter');
+  await see(/\nname\? me\nme:\na\s+b\ntkemu#$/);
+  press('C-r', 'hello w');
+  await see(/\(reverse-i-search\)`hello w': modprobe hello who=you$/);
+  press('C-g', 'C-r', 'echo', 'C-r', 'C-e');
+  await see(/\ntkemu# echo started.*never$/);
+  press('C-u', 'set -o realtime; (sleep 1; echo later > /dev/kmsg) &', 'Enter', 'half');
+  await see(/\] later\ntkemu# half$/);
+  press('C-u', 'set +o realtime; while :; do :; done', 'Enter');
+  await see(/done$/);
+  press('C-c');
+  await see(/\^C\ntkemu#$/);
+
   press('modprobe faulty fault=throw', 'Enter');
   await see(/modprobe: Killed\ntkemu#$/);
   press('help', 'Enter');

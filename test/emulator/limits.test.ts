@@ -31,6 +31,7 @@ it.each([
   [`echo ${'a'.repeat(60)} | grep -E '(a*)*b'`, 'takes too long to match a line'],
   [`insmod ${fixtureModule('params')} charp=${'x'.repeat(70_000)}`, 'Argument list too long'],
   ['insmod huge.ko', 'larger than the limit of 256 MiB'],
+  ['f() { f; }; f', 'functions are nested more than 1000 deep'],
   ['source binary', 'this is a binary file'],
 ])('refuses what runs away (%#)', async (script, message) => {
   const wide = Object.fromEntries(Array.from({ length: 300 }, (_, index) => [`${index}/f`, '']));

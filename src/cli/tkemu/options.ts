@@ -18,6 +18,7 @@ interface Flags extends SearchFlags {
   append?: string;
   watch?: string[];
   trace?: string;
+  realtime?: boolean;
   kunit?: string[];
   format?: 'summary' | 'ktap' | 'junit';
 }
@@ -61,6 +62,12 @@ function commandLine(): Command {
       integerOption(LIMITS.seed.least, LIMITS.seed.most),
     )
     .option('--append <cmdline>', "the kernel's command line", joinedWith(' '))
+    .addOption(
+      new Option('--realtime', "let time flow at the prompt and in sleep, at the pace of the host's clock").conflicts([
+        'kunit',
+        ...SEARCHES,
+      ]),
+    )
     .addOption(
       new Option('--watch <M=DIR...>', 'build and reload on every save, then run any -c').conflicts([
         'kunit',

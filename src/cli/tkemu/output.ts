@@ -6,15 +6,19 @@ import { summaryOf } from './report-summary.ts';
 
 const DEBUG_LEVEL = 7;
 const NEWLINE = 10;
+const LONGEST_PROMPT = 256;
 
 /** Results go to stdout. The shell's complaints and the kernel's console go to stderr. */
 export class Output {
-  isAtLineStart = true;
+  /** What the last write left after its final newline. */
+  openLine = '';
+  onWrite: (() => void) | undefined;
 
   streams(): Pick<ShellOptions, 'stdout' | 'stderr' | 'onLog' | 'onReport'> {
     const writer = (stream: NodeJS.WriteStream) => (bytes: Uint8Array) => {
+      this.onWrite?.();
       stream.write(bytes);
-      this.isAtLineStart = bytes.at(-1) === NEWLINE;
+      this.openLine = Buffer.from(bytes.subarray(bytes.lastIndexOf(NEWLINE) + 1).subarray(-LONGEST_PROMPT)).toString();
     };
     const stderr = writer(process.stderr);
     return {

@@ -14,6 +14,7 @@ export interface Channel {
   close?(sys: Calls): Promise<void>;
   /** The kernel's descriptor, if it is the kernel's file. */
   fd?: number;
+  isTerminal?: boolean;
 }
 
 export type Descriptors = Map<number, Channel>;
@@ -31,6 +32,18 @@ export async function* chunksOf(
     left -= chunk.length;
     yield chunk;
   }
+}
+
+/** Gives these bytes, and then ends. */
+export function readerOf(bytes: Uint8Array): Required<Pick<Channel, 'read'>> {
+  let at = 0;
+  return {
+    async read(_sys, count) {
+      const chunk = bytes.subarray(at, at + count);
+      at += chunk.length;
+      return chunk.length > 0 ? chunk : undefined;
+    },
+  };
 }
 
 /** Each line with its newline, which only the last may lack. */

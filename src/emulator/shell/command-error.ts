@@ -9,6 +9,9 @@ export class CommandError extends Error {
   }
 }
 
+/** A word cannot be expanded. As in sh, that ends the shell that wanted it, whatever `||` follows. */
+export class ExpansionError extends CommandError {}
+
 /** The simulated kernel's error numbers that the shell acts on. They are x86-64's, whatever the host is. */
 export const ENOENT = 2;
 export const ENOEXEC = 8;

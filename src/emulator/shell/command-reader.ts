@@ -3,7 +3,7 @@ import { DiagnosticError, fail } from '../../ground/diagnostic.ts';
 import { printDiagnostic } from '../../ground/format-diagnostic.ts';
 import { decodeText, MAX_TEXT_BYTES } from '../../ground/text.ts';
 import { MAX_TYPED_LINES } from './limits.ts';
-import { IncompleteScript } from './parser.ts';
+import { IncompleteScript } from './scanner.ts';
 import type { Shell } from './shell.ts';
 
 /** Gathers lines until they make whole commands, and runs those. */
@@ -35,7 +35,7 @@ export class CommandReader {
     }
     this.discard();
     try {
-      await this.#shell.run(lines.join('\n'), { keepGoing: true });
+      await this.#shell.run(lines.join('\n'), { keepGoing: true, isTyped: true });
     } catch (thrown) {
       if (thrown instanceof IncompleteScript) [this.#lines, this.#unfinished] = [lines, thrown];
       else if (thrown instanceof DiagnosticError) this.#refuse(thrown);

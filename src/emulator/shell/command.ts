@@ -1,8 +1,11 @@
 // What a shell command is. Each lives in commands/ and has a line in commands/index.ts.
-import type { Calls } from '../../formats/boot-protocol.ts';
+import type { Calls, LogRecord, User } from '../../formats/boot-protocol.ts';
 import type { Machine } from '../machine/machine.ts';
 import type { Channel } from './channel.ts';
 import type { Files } from './files.ts';
+import type { BackgroundJob, Jobs } from './jobs.ts';
+import type { ShellState } from './state.ts';
+import type { Script } from './syntax.ts';
 
 export interface Command {
   /** What follows the name and the options in a usage line: `FILE...`. */
@@ -53,16 +56,28 @@ export interface Call {
 /** What the commands that are part of the shell need of it. */
 export interface ShellControl {
   readonly commands: Readonly<Record<string, Command>>;
-  /** Runs another command with this one's descriptors, on these CPUs only. */
-  runOn(cpus: number[], argv: string[]): Promise<number>;
-  /** Runs a script until a command in it fails. */
-  source(text: string, file: string): Promise<number>;
-  /** Runs a command line as `sh -c` would, with these variables as well. */
-  subshell(text: string, variables: Record<string, string>): Promise<number>;
-  /** Waits for the background jobs, and returns 0 if all of them succeeded. */
-  waitForJobs(): Promise<number>;
-  /** Signals a background job, and waits for it to end. */
-  killJob(number: number): Promise<void>;
+  readonly state: ShellState;
+  readonly jobs: Jobs;
+  /** The background job that this command is part of. */
+  readonly job: BackgroundJob | undefined;
+  /** Who runs this command. Undefined is root. */
+  readonly user: User | undefined;
+  /** How many loops are around this command. */
+  readonly loops: number;
+  /** Whether a person is at the prompt, who can press Ctrl-C. */
+  readonly isAttended: boolean;
+  /** Each is told of every line that the kernel logs. */
+  readonly logListeners: Set<(record: LogRecord) => void>;
+  /** Runs another command with this one's descriptors, on these CPUs only. Without any, on the same. */
+  runOn(cpus: readonly number[] | undefined, argv: string[]): Promise<number>;
+  /** Runs commands in this shell: a script file's, or with no file those of `eval`. */
+  source(text: string, file?: string): Promise<number>;
+  /** Runs commands in a subshell, with these variables as well and perhaps as another user. It goes on after any that fails. */
+  subshell(text: string, variables: Record<string, string>, user?: User): Promise<number>;
+  /** Runs a script in a new shell. */
+  program(script: Script, state: ShellState): Promise<number>;
+  /** Counts a round of something that may have no end, and throws past the limit. */
+  countRound(): void;
   /** Prints a warning that is shown even by a search or a test run, which drop what commands print. */
   notify(text: string): void;
   /** Leaves this command's redirections in force after it. */
@@ -71,10 +86,13 @@ export interface ShellControl {
   channel(descriptor: number): Channel | undefined;
 }
 
-/** Thrown by `exit`, for Ctrl-C and for a script that has run away, to leave every command that is running. */
+/**
+ * Thrown to leave the commands that are running: by the four that are named so, for Ctrl-C, for a word that cannot be
+ * expanded and for a script that has run away. For `break` and `continue`, `status` is how many loops to leave.
+ */
 export class Unwind {
   constructor(
-    readonly reason: 'exit' | 'interrupt' | 'overflow',
+    readonly reason: 'exit' | 'return' | 'break' | 'continue' | 'interrupt' | 'error' | 'overflow',
     readonly status?: number,
   ) {}
 }

@@ -13,7 +13,9 @@ type Access = Pick<Call, 'files' | 'sys'>;
 export async function complete(line: string, commands: Commands, access: Access): Promise<[string[], string]> {
   const tokens: string[] = line.match(/(?:\\.|[^\s;&|<>()\\])+|[;&|<>(]/g) ?? [];
   const word = /(?<!\\)[\s;&|<>(]$/.test(line) ? '' : (tokens.pop() ?? '');
-  const words = tokens.slice(tokens.findLastIndex((token) => /^([;&|(!]|do)$/.test(token)) + 1);
+  const words = tokens.slice(
+    tokens.findLastIndex((token) => /^([;&|(!{]|do|if|then|elif|else|while|until)$/.test(token)) + 1,
+  );
   const typed = word.replace(/\\(.)/g, '$1');
   try {
     const candidates = (await suggestions(words, typed, commands, access)) ?? (await paths(typed, access.files));

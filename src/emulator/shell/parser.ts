@@ -1,75 +1,103 @@
 // From text to a Script. A whole script is parsed before any of it runs, so a slip on its last line changes nothing.
-import { DiagnosticError, error, locate } from '../../ground/diagnostic.ts';
-import { MAX_NESTING, MAX_PIPELINE, MAX_WORDS } from './limits.ts';
-import type { Job, Pipeline, Redirection, Script, Stage, Word, WordPart } from './syntax.ts';
+import { MAX_PIPELINE, MAX_WORDS } from './limits.ts';
+import { Scanner } from './scanner.ts';
+import type { Compound, Job, Pipeline, Redirection, Script, SimpleCommand, Stage, Word } from './syntax.ts';
+import { WordParser } from './word-parser.ts';
 
-// A no-break space is a blank: commands that are pasted from a web page have them.
-const BLANKS = /[ \t\xa0]+|\\\n|#.*/y;
-const BLANK_LINES = /\s+|\\\n|#.*/y;
-const REDIRECTION = /(\d?)(>>|<>|[<>]&?)/y;
-const KEYWORD = /[a-z]+(?=[\s;&|<>)]|$)|[!{](?=\s)/y;
-const BARE_TEXT = /[^ \t\xa0\n;&|<>()'"`$\\]+/y;
-const QUOTED_TEXT = /[^"`$\\]+/y;
-const VARIABLE = /\$(?:([A-Za-z_]\w*|\?)|\{([A-Za-z_]\w*)\})/y;
-const FOREIGN_KEYWORDS = new Set(['if', 'while', 'until', 'case', 'function', '{']);
+/** The file of commands that come from none. */
+export const NO_FILE = '<command>';
 
-/** The text stops in the middle of something. On a terminal, the next line may finish it. */
-export class IncompleteScript extends DiagnosticError {}
+const REDIRECTION = /(\d?)(<<-?|>>|<>|>\||[<>]&?)/y;
+const KEYWORD = /(?:[a-z]+|[{}]|\[\[)(?=[\s;&|<>()]|$)|!(?=[\s(])/y;
+const NAME = /[A-Za-z_]\w*/y;
+const FUNCTION_HEAD = /function[ \t]+([A-Za-z_][\w-]*)(?:[ \t]*\([ \t]*\))?|([A-Za-z_][\w-]*)[ \t]*\([ \t]*\)/y;
+/** What ends a list of commands. */
+const CLOSERS = new Set(['then', 'elif', 'else', 'fi', 'do', 'done', 'esac', '}']);
+
+const FORMS = {
+  for: 'for NAME in WORDS; do COMMANDS; done',
+  while: 'while COMMANDS; do COMMANDS; done',
+  until: 'until COMMANDS; do COMMANDS; done',
+  if: 'if COMMANDS; then COMMANDS; else COMMANDS; fi',
+  case: 'case WORD in PATTERN) COMMANDS;; esac',
+  '{': '{ COMMANDS; }',
+  '(': '( COMMANDS )',
+};
+
+/** A compound command that is being read. */
+interface Opening {
+  keyword: keyof typeof FORMS;
+  start: number;
+}
+
+/** A `<<` whose text begins on the next line. */
+interface HereDocument {
+  redirection: Redirection;
+  delimiter: string;
+  isLiteral: boolean;
+  stripsTabs: boolean;
+  start: number;
+}
 
 /** Throws a DiagnosticError that names `file` and the place in it. */
-export function parseScript(text: string, file: string): Script {
-  return new Parser(text, file).whole();
+export function parseScript(text: string, file = NO_FILE): Script {
+  return new Parser(new Scanner(text, file)).whole();
 }
 
 class Parser {
-  readonly #text: string;
-  readonly #file: string;
-  #at = 0;
-  #depth = 0;
-  /** The number of the line that starts at or before `#counted`. */
-  #line = 1;
-  #counted = 0;
+  readonly #in: Scanner;
+  readonly #words: WordParser;
+  #hereDocuments: HereDocument[] = [];
 
-  constructor(text: string, file: string) {
-    this.#text = text;
-    this.#file = file;
+  constructor(scanner: Scanner) {
+    this.#in = scanner;
+    this.#words = new WordParser(scanner, () => this.#substitution());
   }
 
   whole(): Script {
     const script = this.#script();
-    if (this.#at < this.#text.length) this.#unexpected();
+    if (!this.#in.isAtEnd) this.#in.unexpected();
+    this.#readHereDocuments();
+    return script;
+  }
+
+  /** A newline in `$(...)` does not begin the here-documents of the line around it. */
+  #substitution(): Script {
+    const outer = this.#hereDocuments.splice(0);
+    const script = this.#script();
+    this.#hereDocuments = [...outer, ...this.#hereDocuments];
     return script;
   }
 
   #script(): Script {
-    if (++this.#depth > MAX_NESTING) this.#fail(`commands are nested more than ${MAX_NESTING} deep`);
-    const jobs: Script = [];
-    while (this.#hasJob()) jobs.push(this.#job());
-    this.#depth--;
-    return jobs;
+    return this.#in.nested(() => {
+      const jobs: Script = [];
+      for (this.#skipLines(); !this.#isAtCloser(); this.#skipLines()) jobs.push(this.#job());
+      return jobs;
+    });
   }
 
-  #hasJob(): boolean {
-    this.#skip(BLANK_LINES);
-    return this.#at < this.#text.length && this.#text[this.#at] !== ')' && this.#peek(KEYWORD) !== 'done';
+  #isAtCloser(): boolean {
+    return this.#in.peek(/\)|;;|$/y) !== undefined || CLOSERS.has(this.#in.peek(KEYWORD) ?? '');
   }
 
   #job(): Job {
-    for (; this.#counted < this.#at; this.#counted++) if (this.#text[this.#counted] === '\n') this.#line++;
-    const line = this.#line;
+    const scanner = this.#in;
+    const { at: start, line, file } = scanner;
     const steps: Job['steps'] = [{ after: 'success', pipeline: this.#pipeline() }];
     for (let operator = this.#joiner(/&&|\|\|/y); operator; operator = this.#joiner(/&&|\|\|/y)) {
       steps.push({ after: operator === '&&' ? 'success' : 'failure', pipeline: this.#pipeline() });
     }
-    const end = this.#take(/[;&\n]|(?=\))|$/y) ?? this.#unexpected();
-    return { steps, isBackground: end[0] === '&', line };
+    const text = scanner.text.slice(start, scanner.at);
+    const [end] = scanner.take(/;(?!;)|&|(?=\n)/y) ?? (this.#isAtCloser() ? [] : scanner.unexpected());
+    return { steps, isBackground: end === '&', text, file, line };
   }
 
   #pipeline(): Pipeline {
     const isNegated = this.#keyword('!');
     const stages = [this.#stage()];
     while (this.#joiner(/\|(?!\|)/y)) {
-      if (stages.length === MAX_PIPELINE) this.#fail(`a pipeline can have at most ${MAX_PIPELINE} commands`);
+      if (stages.length === MAX_PIPELINE) this.#in.fail(`a pipeline can have at most ${MAX_PIPELINE} commands`);
       stages.push(this.#stage());
     }
     return { stages, isNegated };
@@ -77,149 +105,202 @@ class Parser {
 
   /** An operator that needs something after it, which may be on a later line. */
   #joiner(operator: RegExp): string | undefined {
-    const start = this.#at;
-    const [found] = this.#take(operator) ?? [];
-    if (found) this.#skip(BLANK_LINES);
-    if (found && this.#at === this.#text.length) this.#incomplete(`nothing follows '${found}'`, start);
+    const start = this.#in.at;
+    const [found] = this.#in.take(operator) ?? [];
+    if (found) this.#skipLines();
+    if (found && this.#in.isAtEnd) this.#in.incomplete(`nothing follows '${found}'`, start);
     return found;
   }
 
   #stage(): Stage {
-    const start = this.#at;
-    const keyword = this.#peek(KEYWORD) ?? '';
-    if (FOREIGN_KEYWORDS.has(keyword)) this.#fail(`this shell has no '${keyword}'`, 'use &&, ||, ! or a for loop');
-    if (this.#keyword('for')) return this.#loop(start);
+    const scanner = this.#in;
+    const start = scanner.at;
+    if (this.#isAtCloser()) scanner.unexpected();
+    const [, spelt, name = spelt] = scanner.take(FUNCTION_HEAD) ?? [];
+    if (name) {
+      this.#skipLines();
+      if (scanner.isAtEnd) scanner.incomplete('this function has no body', start);
+      return { kind: 'function', name, body: scanner.nested(() => this.#stage()), redirections: [] };
+    }
+    const compound = this.#compound();
+    if (!compound) return this.#simpleCommand();
+    const redirections = this.#redirections([]);
+    if (!scanner.peek(/[;&|\n]/y) && !this.#isAtCloser())
+      scanner.fail('expected the end of the command', "put a ';' before this");
+    return { ...compound, redirections };
+  }
 
-    const [, name] = this.#take(/([A-Za-z_]\w*)=/y) ?? [];
-    if (name) return { kind: 'assignment', name, value: this.#word(), redirections: this.#onlyRedirections() };
+  #simpleCommand(): Stage {
+    const scanner = this.#in;
+    const assignments: SimpleCommand['assignments'] = [];
     const words: Word[] = [];
-    const redirections = this.#redirections();
-    for (let word = this.#word(); word.length > 0; word = this.#word()) {
-      if (words.push(word) > MAX_WORDS) this.#fail(`a command can have at most ${MAX_WORDS} words`);
+    const redirections = this.#redirections([]);
+    for (let found = scanner.take(/([A-Za-z_]\w*)=/y); found; found = scanner.take(/([A-Za-z_]\w*)=/y)) {
+      if (scanner.peek(/\(/y)) scanner.fail('this shell has no arrays', 'keep a list in a string, or use set -- WORDS');
+      assignments.push({ name: found[1] as string, value: this.#words.word() });
       this.#redirections(redirections);
     }
-    if (words.length + redirections.length === 0) this.#unexpected();
-    return { kind: 'command', words, redirections };
+    for (let word = this.#words.word(); word.length > 0; word = this.#words.word()) {
+      if (words.push(word) > MAX_WORDS) scanner.fail(`a command can have at most ${MAX_WORDS} words`);
+      this.#redirections(redirections);
+    }
+    if (assignments.length + words.length + redirections.length === 0) scanner.unexpected();
+    return { kind: 'command', assignments, words, redirections };
   }
 
-  #loop(start: number): Stage {
-    const form = 'write: for NAME in WORDS; do COMMANDS; done';
-    const expect = (keyword: string): void => {
-      this.#skip(BLANK_LINES);
-      if (this.#at === this.#text.length) this.#incomplete(`this loop has no '${keyword}'`, start);
-      if (!this.#keyword(keyword)) this.#fail(`expected '${keyword}'`, form);
-    };
-    const [name] = this.#take(/[A-Za-z_]\w*/y) ?? this.#fail("expected a variable's name", form);
-    expect('in');
+  #compound(): Compound | undefined {
+    const scanner = this.#in;
+    const keyword = scanner.peek(/\(\(?/y) ?? scanner.peek(KEYWORD) ?? '';
+    if (keyword === '[[') scanner.fail("this shell has no '[['", 'use [ ... ], or case for a pattern');
+    if (keyword === '((') scanner.fail("this shell has no '(('", "write i=$((i + 1)), [ $i -lt 3 ] or '( ('");
+    if (!Object.hasOwn(FORMS, keyword)) return undefined;
+    const opening = { keyword, start: scanner.at } as Opening;
+    scanner.at += keyword.length;
+    scanner.skipBlanks();
+    switch (opening.keyword) {
+      case 'for':
+        return this.#for(opening);
+      case 'if':
+        return this.#if(opening);
+      case 'case':
+        return this.#case(opening);
+      case '{':
+        return { kind: 'group', body: this.#listUpTo('}', opening) };
+      case '(':
+        return { kind: 'subshell', body: this.#listUpTo(')', opening) };
+      default:
+        return {
+          kind: opening.keyword,
+          condition: this.#listUpTo('do', opening),
+          body: this.#listUpTo('done', opening),
+        };
+    }
+  }
+
+  #for(opening: Opening): Compound {
+    const [name] = this.#in.take(NAME) ?? this.#expected("a variable's name", opening);
+    this.#skipLines();
     const values: Word[] = [];
-    for (let word = this.#word(); word.length > 0; word = this.#word()) values.push(word);
-    this.#take(/;/y);
-    expect('do');
+    if (this.#in.peek(/;|do\s/y)) values.push([{ variable: '@', isQuoted: true }]);
+    else {
+      this.#expect('in', opening);
+      for (let word = this.#words.word(); word.length > 0; word = this.#words.word()) values.push(word);
+    }
+    this.#in.take(/;/y);
+    this.#expect('do', opening);
     const body = this.#script();
-    expect('done');
-    return { kind: 'for', name, values, body, redirections: this.#onlyRedirections() };
+    this.#expect('done', opening);
+    return { kind: 'for', name, values, body };
   }
 
-  #onlyRedirections(): Redirection[] {
-    const redirections = this.#redirections();
-    if (this.#peek(BARE_TEXT)) this.#fail('expected the end of the command', "put a ';' before this");
-    return redirections;
+  #if(opening: Opening): Compound {
+    const branches: { condition?: Script; body: Script }[] = [];
+    do branches.push({ condition: this.#listUpTo('then', opening), body: this.#list() });
+    while (this.#keyword('elif'));
+    if (this.#keyword('else')) branches.push({ body: this.#list() });
+    this.#expect('fi', opening);
+    return { kind: 'if', branches };
   }
 
-  #redirections(redirections: Redirection[] = []): Redirection[] {
-    for (let found = this.#take(REDIRECTION); found; found = this.#take(REDIRECTION)) {
-      const [, number, operator = ''] = found;
-      this.#skip(BLANKS);
-      const target = this.#word();
-      if (target.length === 0) this.#fail(`expected a file's name after '${operator}'`);
-      redirections.push({
-        descriptor: number ? Number(number) : Number(operator.startsWith('>')),
-        operator: operator.endsWith('&') ? '&' : (operator as Redirection['operator']),
-        target,
+  #case(opening: Opening): Compound {
+    const scanner = this.#in;
+    const word = (what: string): Word => {
+      scanner.skipBlanks();
+      const found = this.#words.word();
+      return found.length > 0 ? found : this.#expected(what, opening);
+    };
+    const subject = word('a word');
+    const branches: { patterns: Word[]; body: Script }[] = [];
+    this.#expect('in', opening);
+    for (this.#skipLines(); !scanner.isAtEnd && scanner.peek(KEYWORD) !== 'esac'; this.#skipLines()) {
+      scanner.take(/\(/y);
+      const patterns = [word('a pattern')];
+      while (scanner.take(/\|/y)) patterns.push(word('a pattern'));
+      this.#expect(')', opening);
+      branches.push({ patterns, body: this.#script() });
+      if (!scanner.take(/;;/y)) break;
+    }
+    this.#expect('esac', opening);
+    return { kind: 'case', subject, branches };
+  }
+
+  /** At least one command. */
+  #list(): Script {
+    const script = this.#script();
+    return script.length > 0 || this.#in.isAtEnd ? script : this.#in.unexpected();
+  }
+
+  #listUpTo(closer: string, opening: Opening): Script {
+    const script = this.#list();
+    this.#expect(closer, opening);
+    return script;
+  }
+
+  #expect(keyword: string, opening: Opening): void {
+    this.#skipLines();
+    if (!(keyword === ')' ? this.#in.take(/\)/y) : this.#keyword(keyword))) this.#expected(`'${keyword}'`, opening);
+    this.#in.skipBlanks();
+  }
+
+  #expected(what: string, { keyword, start }: Opening): never {
+    if (this.#in.isAtEnd) this.#in.incomplete(`this '${keyword}' still needs ${what}`, start);
+    return this.#in.fail(`expected ${what}`, `write: ${FORMS[keyword]}`);
+  }
+
+  #redirections(redirections: Redirection[]): Redirection[] {
+    const scanner = this.#in;
+    for (let found = scanner.take(REDIRECTION); found; found = scanner.take(REDIRECTION)) {
+      const [, number, written = ''] = found;
+      if (written === '<<' && scanner.peek(/</y)) scanner.fail("this shell has no '<<<'", 'write: echo WORD | COMMAND');
+      scanner.skipBlanks();
+      const target = this.#words.word();
+      const operator = (written.endsWith('&') ? '&' : written.replace(/[-|]/, '')) as Redirection['operator'];
+      if (target.length === 0)
+        scanner.fail(`expected ${operator === '<<' ? 'a word' : "a file's name"} after '${written}'`);
+      const redirection = { descriptor: number ? Number(number) : Number(written.startsWith('>')), operator, target };
+      redirections.push(redirection);
+      if (operator !== '<<') continue;
+      this.#hereDocuments.push({
+        redirection,
+        delimiter: target
+          .map((part) => ('text' in part ? part.text : scanner.fail("a '<<' needs a plain word")))
+          .join(''),
+        isLiteral: target.some(({ isQuoted }) => isQuoted),
+        stripsTabs: written === '<<-',
+        start: found.index,
       });
     }
     return redirections;
   }
 
-  /** Empty if no word is here. Skips the blanks after it. */
-  #word(): Word {
-    const parts: WordPart[][] = [];
-    for (let more = this.#wordParts(); more; more = this.#wordParts()) parts.push(more);
-    this.#skip(BLANKS);
-    return parts.flat();
-  }
-
-  #wordParts(): WordPart[] | undefined {
-    const start = this.#at;
-    const [bare] = this.#take(BARE_TEXT) ?? [];
-    if (bare) return [{ text: bare, isQuoted: false }];
-    if (this.#take(/\\\n/y)) return [];
-    const [, escaped, quoted] = this.#take(/\\(.)|'([^']*)'/sy) ?? [];
-    const text = escaped ?? quoted;
-    if (text !== undefined) return [{ text, isQuoted: true }];
-    if (this.#take(/\\$/y)) this.#incomplete('nothing follows the backslash', start);
-    if (this.#take(/'/y)) this.#incomplete('this quote is never closed', start);
-    if (this.#take(/"/y)) return this.#doubleQuoted(start);
-    const expansion = this.#expansion(false);
-    return expansion && [expansion];
-  }
-
-  #doubleQuoted(start: number): WordPart[] {
-    const parts: WordPart[] = [{ text: '', isQuoted: true }];
-    while (!this.#take(/"/y)) {
-      const [whole, escaped] = this.#take(QUOTED_TEXT) ?? this.#take(/\\([$`"\\\n])|\\/y) ?? [];
-      const part = whole ? { text: escaped?.replace('\n', '') ?? whole, isQuoted: true } : this.#expansion(true);
-      parts.push(part ?? this.#incomplete('this quote is never closed', start));
+  #readHereDocuments(): void {
+    const scanner = this.#in;
+    for (const { redirection, delimiter, isLiteral, stripsTabs, start } of this.#hereDocuments.splice(0)) {
+      const first = scanner.at;
+      let end: number;
+      do {
+        if (scanner.isAtEnd) scanner.incomplete(`no line that is just '${delimiter}' ends this here-document`, start);
+        end = scanner.at;
+      } while (scanner.take(stripsTabs ? /\t*([^\n]*)\n?/y : /([^\n]*)\n?/y)?.[1] !== delimiter);
+      const text = scanner.text.slice(first, end);
+      redirection.target = isLiteral
+        ? [{ text: stripsTabs ? text.replace(/^\t+/gm, '') : text, isQuoted: true }]
+        : scanner.within(scanner.text.slice(0, end), first, () => this.#words.hereDocument(stripsTabs));
     }
-    return parts;
   }
 
-  #expansion(isQuoted: boolean): WordPart | undefined {
-    const start = this.#at;
-    const [, bare, braced] = this.#take(VARIABLE) ?? [];
-    const variable = bare ?? braced;
-    if (variable) return { variable, isQuoted };
-    if (this.#peek(/`/y)) this.#fail('this shell has no backquotes', 'write $(COMMAND)');
-    if (this.#peek(/\$\(\(|\$\{/y)) this.#fail('this shell expands only $NAME, $? and $(COMMAND)');
-    if (!this.#take(/\$\(/y)) return this.#take(/\$/y) && { text: '$', isQuoted };
-    const script = this.#script();
-    if (this.#at === this.#text.length) this.#incomplete("this '$(' is never closed", start);
-    return this.#take(/\)/y) ? { script, isQuoted } : this.#unexpected();
+  #skipLines(): void {
+    const scanner = this.#in;
+    for (scanner.skipBlanks(); scanner.peek(/\s/y); scanner.skipBlanks()) {
+      if (this.#hereDocuments.length === 0) scanner.take(/\s+/y);
+      else if (scanner.take(/\s/y)?.[0] === '\n') this.#readHereDocuments();
+    }
   }
 
   #keyword(keyword: string): boolean {
-    if (this.#peek(KEYWORD) !== keyword) return false;
-    this.#take(KEYWORD);
-    this.#skip(BLANKS);
+    if (this.#in.peek(KEYWORD) !== keyword) return false;
+    this.#in.take(KEYWORD);
+    this.#in.skipBlanks();
     return true;
-  }
-
-  #peek(pattern: RegExp): string | undefined {
-    pattern.lastIndex = this.#at;
-    return pattern.exec(this.#text)?.[0];
-  }
-
-  #skip(pattern: RegExp): void {
-    while (this.#take(pattern));
-  }
-
-  #take(pattern: RegExp): RegExpExecArray | undefined {
-    pattern.lastIndex = this.#at;
-    const match = pattern.exec(this.#text) ?? undefined;
-    if (match) this.#at = pattern.lastIndex;
-    return match;
-  }
-
-  #unexpected(): never {
-    const found = this.#peek(/&&|\|\||\w+|./y);
-    return this.#fail(found ? `unexpected '${found}'` : 'expected a command');
-  }
-
-  #fail(message: string, fix?: string): never {
-    throw new DiagnosticError([error(message, { location: locate(this.#file, this.#text, this.#at), fix })]);
-  }
-
-  #incomplete(message: string, start: number): never {
-    throw new IncompleteScript([error(message, { location: locate(this.#file, this.#text, start) })]);
   }
 }

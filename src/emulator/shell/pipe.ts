@@ -6,6 +6,8 @@ import type { Channel } from './channel.ts';
  * time, in an order that never varies, and a writer takes no more from a device than its reader wants.
  */
 export class Pipe implements Channel {
+  /** Whether a write has found that nobody reads any more. */
+  isBroken = false;
   readonly #unread: Uint8Array[] = [];
   #hasWriter = true;
   #hasReader = true;
@@ -26,9 +28,11 @@ export class Pipe implements Channel {
   }
 
   async write(_sys: Calls, bytes: Uint8Array): Promise<boolean> {
-    if (!this.#hasReader) return false;
-    this.#unread.push(bytes);
-    await this.#yield();
+    if (this.#hasReader) {
+      this.#unread.push(bytes);
+      await this.#yield();
+    }
+    this.isBroken = !this.#hasReader;
     return this.#hasReader;
   }
 

@@ -1,6 +1,7 @@
 import type { Calls } from '../../formats/boot-protocol.ts';
 import { O_APPEND, O_RDONLY, O_RDWR, O_TRUNC, O_WRONLY } from '../../formats/system-calls.ts';
-import type { Channel, Descriptors } from './channel.ts';
+import { encodeText } from '../../ground/text.ts';
+import { type Channel, type Descriptors, readerOf } from './channel.ts';
 import { CommandError } from './command-error.ts';
 import { type Expander, expandWord } from './expand.ts';
 import type { Redirection } from './syntax.ts';
@@ -23,7 +24,9 @@ export class Redirected {
   async apply({ descriptor, operator, target }: Redirection, expander: Expander): Promise<void> {
     const name = await expandWord(target, expander);
     this.#changed.add(descriptor);
-    if (operator !== '&') {
+    if (operator === '<<') {
+      this.descriptors.set(descriptor, readerOf(encodeText(name)));
+    } else if (operator !== '&') {
       const file = await expander.files.open(name, OPEN_FLAGS[operator]);
       this.#toClose.push(file);
       this.descriptors.set(descriptor, file);
@@ -36,15 +39,15 @@ export class Redirected {
     }
   }
 
-  /** Makes the redirections the shell's own, as `exec` does. */
-  keep(): void {
+  /** Makes the redirections the shell's own, as `exec` does. What is `borrowed` stays open for its owner. */
+  keep(borrowed: Iterable<Channel> = []): void {
     const candidates = new Set([...this.#inherited.values(), ...this.#toClose]);
     for (const descriptor of this.#changed) {
       const channel = this.descriptors.get(descriptor);
       if (channel) this.#inherited.set(descriptor, channel);
       else this.#inherited.delete(descriptor);
     }
-    for (const channel of this.#inherited.values()) candidates.delete(channel);
+    for (const channel of [...this.#inherited.values(), ...borrowed]) candidates.delete(channel);
     this.#toClose = [...candidates];
   }
 

@@ -1,21 +1,27 @@
 // Reads commands a line at a time, and carries on whatever becomes of them. On a terminal there is a prompt, history,
 // completion and Ctrl-C; from a pipe there is only the output.
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { createInterface, type Interface } from 'node:readline/promises';
-import { writeAtomically } from '../../ground/atomic-write.ts';
-import { readText } from '../../ground/text.ts';
+import { setTimeout } from 'node:timers/promises';
+import type { Calls } from '../../formats/boot-protocol.ts';
+import { ProcessKilled } from '../machine/process.ts';
+import { type Channel, readerOf } from './channel.ts';
 import { CommandReader, pipedLines } from './command-reader.ts';
+import { LineEditor } from './line-editor.ts';
+import { TICK } from './real-time.ts';
 import type { Shell } from './shell.ts';
 
-const HISTORY_LINES = 1000;
 const ERASE_LINE = '\r\x1b[J';
+/** Milliseconds. After a longer gap, as when tkemu was suspended, the machine does not catch up. */
+const LONGEST_TICK = 200;
 
 export interface Terminal {
   /** The sandbox, where the history is kept. */
   root: string;
-  /** Whether the last output ended with a newline. The prompt would wipe out a line that did not. */
-  output: { isAtLineStart: boolean };
+  output: {
+    /** What the last output left after its final newline. The prompt would wipe that out. */
+    openLine: string;
+    /** Called before each write. */
+    onWrite?(): void;
+  };
 }
 
 /** Something that uses the shell between two of the user's commands. */
@@ -24,81 +30,146 @@ export type Interjection = () => Promise<void>;
 /** Returns whether every line could be parsed. No line is read until the first interjection is over. */
 export async function repl(
   shell: Shell,
-  { root, output }: Terminal,
+  terminal: Terminal,
   interjections?: AsyncGenerator<Interjection>,
 ): Promise<boolean> {
   await (await interjections?.next())?.value?.();
-  if (shell.hasExited || shell.machine.panicked) return true;
-  const editor = process.stdin.isTTY ? lineEditor(shell, root) : undefined;
-  const reader = new CommandReader(shell);
-  const prompt = (): void => {
-    if (!output.isAtLineStart) process.stderr.write('\n');
-    output.isAtLineStart = true;
-    const { directory } = shell.place;
-    editor?.setPrompt(reader.isWaitingForMore ? '> ' : `tkemu${directory ? `:${directory}` : ''}# `);
-    editor?.prompt(true);
-  };
-  editor?.on('SIGINT', () => {
-    editor.write(null, { ctrl: true, name: 'e' });
-    process.stderr.write('^C\n');
-    editor.write(null, { ctrl: true, name: 'u' });
-    if (reader.isRunning) return shell.interrupt();
-    reader.discard();
-    prompt();
-  });
+  return shell.hasExited || shell.machine.panicked || new Repl(shell, terminal).converse(interjections);
+}
 
-  let isOver = false;
-  const takeTurn = async (action: () => Promise<void>): Promise<void> => {
-    await reader.inTurn(async () => {
-      if (!isOver) await action();
+class Repl {
+  readonly #shell: Shell;
+  readonly #output: Terminal['output'];
+  readonly #reader: CommandReader;
+  readonly #editor: LineEditor | undefined;
+  #isOver = false;
+  /** Whether the turn that is running is only time passing, which Ctrl-C is not meant for. */
+  #isIdling = false;
+
+  constructor(shell: Shell, { root, output }: Terminal) {
+    this.#shell = shell;
+    this.#output = output;
+    this.#reader = new CommandReader(shell);
+    if (!process.stdin.isTTY) return;
+    this.#editor = new LineEditor(root, {
+      complete: (line) => shell.complete(line),
+      interrupt: () => {
+        if (this.#reader.isRunning && !this.#isIdling) return shell.interrupt();
+        this.#reader.discard();
+        this.#prompt();
+      },
     });
-    isOver ||= shell.hasExited || shell.machine.panicked;
-    if (isOver) editor?.close();
-    else if (editor) prompt();
-  };
-  const interject = async (): Promise<void> => {
+    shell.attend(this.#input(this.#editor));
+  }
+
+  async converse(interjections?: AsyncGenerator<Interjection>): Promise<boolean> {
+    const editor = this.#editor;
+    const piped = editor ? undefined : pipedLines();
+    const nextLine = async (): Promise<string | undefined> =>
+      editor ? /^(.*)\n$/s.exec(await editor.next())?.[1] : (await piped?.next())?.value;
+    const idler = this.#shell.machine.process('sh');
+    const idle = (nanoseconds: number): Promise<void> => this.#reader.inTurn(() => this.#idle(idler, nanoseconds));
+
+    this.#prompt();
+    void this.#interject(interjections);
+    while (!this.#isOver) {
+      const line = await this.#whileTimeFlows(nextLine(), idle);
+      if (line === undefined) break;
+      editor?.assumePrompt('');
+      await this.#takeTurn(() => this.#reader.take(line));
+    }
+    if (!this.#isOver) {
+      this.#isOver = true;
+      if (editor) process.stderr.write('exit\n');
+      await this.#reader.inTurn(() => this.#shell.finish());
+    }
+    if (editor) editor.close();
+    else process.stdin.destroy();
+    return this.#reader.finish();
+  }
+
+  async #interject(interjections?: AsyncGenerator<Interjection>): Promise<void> {
     for await (const interjection of interjections ?? []) {
-      await takeTurn(() => {
-        if (editor) process.stderr.write(ERASE_LINE);
+      await this.#takeTurn(() => {
+        if (this.#editor) process.stderr.write(ERASE_LINE);
         return interjection();
       });
     }
-  };
-
-  if (editor) prompt();
-  void interject();
-  for await (const line of editor ?? pipedLines()) {
-    editor?.setPrompt('');
-    await takeTurn(() => reader.take(line));
-    if (isOver) break;
   }
-  isOver = true;
-  if (editor && !shell.hasExited && !shell.machine.panicked) process.stderr.write('exit\n');
-  editor?.close();
-  return reader.finish();
-}
 
-function lineEditor(shell: Shell, root: string): Interface {
-  const historyFile = join(root, 'root/.sh_history');
-  const editor = createInterface({
-    input: process.stdin,
-    output: process.stderr,
-    terminal: true,
-    completer: (line) => shell.complete(line),
-    history: ignoringErrors(() => readText(historyFile)?.split('\n').filter(Boolean).reverse()),
-    historySize: HISTORY_LINES,
-    removeHistoryDuplicates: true,
-  });
-  return editor.on('history', (history) => {
-    if (existsSync(root)) ignoringErrors(() => writeAtomically(historyFile, `${history.toReversed().join('\n')}\n`));
-  });
-}
+  async #takeTurn(action: () => Promise<void>): Promise<void> {
+    await this.#reader.inTurn(async () => {
+      if (!this.#isOver) await action();
+    });
+    this.#isOver ||= this.#shell.hasExited || this.#shell.machine.panicked;
+    if (this.#isOver) this.#editor?.close();
+    else this.#prompt();
+  }
 
-/** A sandbox that cannot be read or written only costs the history. */
-function ignoringErrors<T>(act: () => T): T | undefined {
-  try {
-    return act();
-  } catch {
-    return undefined;
+  #prompt(): void {
+    if (!this.#editor) return;
+    if (this.#output.openLine) process.stderr.write('\n');
+    this.#output.openLine = '';
+    const { directory } = this.#shell.place;
+    this.#editor.prompt(this.#reader.isWaitingForMore ? '> ' : `tkemu${directory ? `:${directory}` : ''}# `);
+  }
+
+  /** What a command reads from the terminal: a line at a time, up to Ctrl-D. */
+  #input(editor: LineEditor): Channel {
+    let line = readerOf(new Uint8Array());
+    const read: Channel['read'] = async (sys, count) => {
+      const rest = await line.read(sys, count);
+      if (rest) return rest;
+      editor.isReadingData = true;
+      editor.assumePrompt(this.#output.openLine);
+      try {
+        const typed = await this.#whileTimeFlows(editor.next(), (nanoseconds) => sys.nanosleep(nanoseconds));
+        if (typed) this.#output.openLine = '';
+        line = readerOf(Buffer.from(typed ?? ''));
+        return line.read(sys, count);
+      } finally {
+        editor.isReadingData = false;
+        editor.assumePrompt('');
+      }
+    };
+    return { read, isTerminal: true };
+  }
+
+  /** Under `set -o realtime`, lets as much virtual time pass as the wait takes. A panic ends the wait. */
+  async #whileTimeFlows<T>(
+    awaited: Promise<T>,
+    pass: (nanoseconds: number) => Promise<unknown>,
+  ): Promise<T | undefined> {
+    let hasCome = false;
+    const come = (): void => {
+      hasCome = true;
+    };
+    const coming = awaited.then(come, come);
+    for (let last = performance.now(); this.#shell.isRealTime; ) {
+      await Promise.race([coming, setTimeout(TICK)]);
+      if (hasCome) break;
+      const now = performance.now();
+      await pass(Math.round(Math.min(now - last, LONGEST_TICK) * 1e6));
+      if (this.#shell.machine.panicked) return undefined;
+      last = now;
+    }
+    return awaited;
+  }
+
+  /** What is printed meanwhile goes above the line that is being typed. */
+  async #idle(sys: Calls, nanoseconds: number): Promise<void> {
+    const output = this.#output;
+    output.onWrite = () => {
+      output.onWrite = undefined;
+      if (this.#editor) process.stderr.write(ERASE_LINE);
+    };
+    this.#isIdling = true;
+    await sys.nanosleep(nanoseconds).catch((thrown) => {
+      if (!(thrown instanceof ProcessKilled)) throw thrown;
+    });
+    this.#isIdling = false;
+    this.#isOver ||= this.#shell.machine.panicked;
+    if (!output.onWrite && !this.#isOver) this.#prompt();
+    output.onWrite = undefined;
   }
 }

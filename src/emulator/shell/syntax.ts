@@ -1,4 +1,4 @@
-// The shell's language, as a tree. It is the part of sh that people type at a kernel.
+// The shell's language, as a tree. It is POSIX's sh.
 
 export type Script = Job[];
 
@@ -6,6 +6,9 @@ export type Script = Job[];
 export interface Job {
   steps: { after: 'success' | 'failure'; pipeline: Pipeline }[];
   isBackground: boolean;
+  /** As it was written, for `jobs`. */
+  text: string;
+  file: string;
   line: number;
 }
 
@@ -14,19 +17,40 @@ export interface Pipeline {
   isNegated: boolean;
 }
 
-export type Stage = (
-  | { kind: 'command'; words: Word[] }
-  | { kind: 'assignment'; name: string; value: Word }
+export type Stage = (SimpleCommand | Compound | { kind: 'function'; name: string; body: Stage }) & {
+  redirections: Redirection[];
+};
+
+export interface SimpleCommand {
+  kind: 'command';
+  assignments: { name: string; value: Word }[];
+  words: Word[];
+}
+
+export type Compound =
   | { kind: 'for'; name: string; values: Word[]; body: Script }
-) & { redirections: Redirection[] };
+  | { kind: 'while' | 'until'; condition: Script; body: Script }
+  | { kind: 'if'; branches: { condition?: Script; body: Script }[] }
+  | { kind: 'case'; subject: Word; branches: { patterns: Word[]; body: Script }[] }
+  | { kind: 'group' | 'subshell'; body: Script };
 
 export interface Redirection {
   descriptor: number;
-  /** `&` copies the descriptor that `target` names, or closes this one if that is `-`. */
-  operator: '<' | '>' | '>>' | '<>' | '&';
+  /** `&` copies the descriptor that `target` names, or closes this one if that is `-`. For `<<`, `target` is the text. */
+  operator: '<' | '>' | '>>' | '<>' | '&' | '<<';
   target: Word;
 }
 
 export type Word = WordPart[];
 
-export type WordPart = ({ text: string } | { variable: string } | { script: Script }) & { isQuoted: boolean };
+export type WordPart = ({ text: string } | Parameter | { script: Script } | { arithmetic: Word }) & {
+  isQuoted: boolean;
+};
+
+/** `$name`, or `${name:-operand}` and its kin. */
+export interface Parameter {
+  variable: string;
+  /** As it is written, or `length` for `${#name}`. */
+  operator?: string;
+  operand?: Word;
+}

@@ -54,6 +54,13 @@ describe('failure', () => {
     ['false & wait; echo after', 1],
     ['nothing; echo after', 127],
     ['exit 3; echo after', 3],
+    ['f() { false; echo in; }; f; echo after', 1],
+    ['while true; do if true; then ! true; fi; echo in; done', 1],
+    ['[ a = b ] && [ a = a ]; echo after', 1],
+    ['[ a -eq 1 ] && true; echo after', 2],
+    ['set -e; false | true; false; echo after', 1],
+    ['trap false EXIT', 1],
+    ['echo $((i++)) || echo after', 2],
   ])('stops %s', async (script, status) => {
     const shell = await bootShell();
     expect(await shell.run(script)).toMatchObject({ status, stdout: '' });
@@ -66,6 +73,12 @@ describe('failure', () => {
     '! for i in 1; do false; done',
     'for i in 1; do false; done || true',
     'false &',
+    'if false; then false; fi; while false; do false; done',
+    'f() { false; grep -q x /dev/null && false; true; }; f || false; if f; then :; fi',
+    'for i in 1 2; do [ $i = 1 ] && true; done; for i in 1; do false && break; done; true',
+    '[ -z "$(false | true)" ] && ok=1; [ "$ok" ]',
+    'set +e; false; x=$(false); true',
+    'set -e; ! true; false && true; false | true',
   ])('is dealt with in %s', async (script) => {
     const shell = await bootShell();
     expect(await shell.run(script)).toMatchObject({ status: 0 });
@@ -74,8 +87,6 @@ describe('failure', () => {
 
   it.each([
     ['lsmdo', "lsmdo: command not found\n  fix: did you mean 'lsmod'?"],
-    ['mknod /dev/x c 10 1', 'fix: misc_register()'],
-    ['sudo lsmod', 'fix: leave it out'],
     ['cat\u00a0/none', 'cat: /none: No such file'],
     ['constructor', 'constructor: command not found'],
     ['ls -Z', "ls: invalid option '-Z'\n  fix: usage: ls [-l]"],
@@ -170,6 +181,71 @@ describe('the machine', () => {
     expect(logs[0]).toBe(logs[1]);
     expect(logs[0]).not.toBe(logs[2]);
   });
+
+  it('lists jobs, and waits for one while another goes on', async () => {
+    const shell = await bootShell();
+    const { stdout } = await shell.run(
+      'sleep 1d & sleep 1 && echo one & p=$!; jobs; wait $p; jobs; kill %1; jobs; wait',
+    );
+    expect(stdout).toBe(
+      '[1] - Running    sleep 1d\n[2] + Running    sleep 1 && echo one\none\n[1] + Running    sleep 1d\n',
+    );
+  });
+
+  it('runs a script by its path, and cleans up after it when it is killed', async () => {
+    const hostDirectory = scratch({
+      load: '#!/bin/sh\r\ntrap "echo bye $1" EXIT\r\nfalse\r\nsleep $1',
+      strict: '#!/usr/bin/env tkemu\nfalse\necho',
+    });
+    const shell = await bootShell({ hostDirectory });
+    expect(await shell.run('./load 1; ./load 1d & kill $!; ./strict')).toMatchObject({
+      status: 1,
+      stdout: 'bye 1\nbye 1d\n',
+    });
+  });
+
+  it('follows the log in the background, in a pipe, and not for ever', async () => {
+    const shell = await bootShell({ hostDirectory: scratch() });
+    const { status, stdout, stderr } =
+      await shell.run(`dmesg -C; dmesg -tw > log & echo one > /dev/kmsg; kill %1; cat log
+      (sleep 5; echo two > /dev/kmsg) & dmesg -tW | head -1; dmesg -W`);
+    expect([status, stdout, stderr]).toEqual([
+      1,
+      'one\ntwo\n',
+      expect.stringContaining('nothing was logged in 120 seconds'),
+    ]);
+  });
+
+  it('lets the machine run under a loop that only waits', async () => {
+    const shell = await bootShell({ hostDirectory: scratch() });
+    const script = 'while :; do :; done & (sleep 5ms; > flag) & until [ -e flag ]; do :; done; kill %1';
+    expect(await shell.run(script)).toMatchObject({ status: 0, stderr: '' });
+  });
+
+  it.each([
+    'while :; do :; done',
+    'until false; do sleep 1; done & wait',
+    'while :; do (while :; do :; done) || :; done',
+    'f() { [ $1 = 0 ] || { f $(($1 - 1)); f $(($1 - 1)); }; }; f 50',
+  ])('ends an endless loop loudly: %s', async (script) => {
+    const shell = await bootShell({ mostRounds: 600 });
+    const { status, stdout, stderr } = await shell.run(`${script}; echo after`, { keepGoing: true });
+    expect([status, stdout, stderr]).toEqual([
+      1,
+      '',
+      expect.stringMatching(/^sh: a loop seems to have no end.*\n.*\n$/),
+    ]);
+  });
+
+  it.each(['while :; do :; done', 'while :; do :; done & wait', 'dmesg -w > /dev/null & wait'])(
+    'interrupts %s',
+    async (script) => {
+      const shell = await bootShell();
+      const running = shell.run(script);
+      setTimeout(() => shell.interrupt(), 20);
+      expect(await running).toMatchObject({ status: 130, stderr: '' });
+    },
+  );
 
   it.each([';', '& wait;'])('abandons the rest of the line at Ctrl-C (%s)', async (joiner) => {
     const shell = await bootShell();

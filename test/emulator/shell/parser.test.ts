@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { IncompleteScript, parseScript } from '../../../src/emulator/shell/parser.ts';
+import { parseScript } from '../../../src/emulator/shell/parser.ts';
+import { IncompleteScript } from '../../../src/emulator/shell/scanner.ts';
 import { DiagnosticError } from '../../../src/ground/diagnostic.ts';
 import { shellQuote } from '../../../src/ground/shell-quote.ts';
 
@@ -16,16 +17,20 @@ it.each([
   ['echo a\n; echo b', "s:2:1: unexpected ';'"],
   ['echo a | | wc', "s:1:10: unexpected '|'"],
   ['echo a)', "s:1:7: unexpected ')'"],
-  ['(echo a)', "s:1:1: unexpected '('"],
+  ['echo (a)', "s:1:6: unexpected '('"],
   ['done', "s:1:1: unexpected 'done'"],
   ['echo >', "s:1:7: expected a file's name after '>'"],
-  ['cat <<EOF', "s:1:6: expected a file's name after '<'"],
-  ['if true; then echo; fi', "s:1:1: this shell has no 'if'"],
-  ['echo `uname`', 's:1:6: this shell has no backquotes'],
-  ['echo $((1 + 2))', 's:1:6: this shell expands only $NAME, $? and $(COMMAND)'],
+  ['cat <<< word', "s:1:7: this shell has no '<<<'"],
+  ['[[ a = b ]]', "s:1:1: this shell has no '[['"],
+  ['a=(1 2)', 's:1:3: this shell has no arrays'],
+  ['echo ${a/b/c}', 's:1:8: bad substitution'],
+  ['if true; then fi', "s:1:15: unexpected 'fi'"],
+  ['while true; echo; done', "s:1:19: expected 'do'"],
+  ['echo `echo "`', 's:1:12: this quote is never closed'],
+  ['cat <<A\n\n $(echo\nA', "s:3:2: this '$(' is never closed"],
   ['for x 1 2; do echo; done', "s:1:7: expected 'in'"],
   ['for x in 1 2; echo; done', "s:1:15: expected 'do'"],
-  ['A=1 echo', 's:1:5: expected the end of the command'],
+  ['{ echo; } x', 's:1:11: expected the end of the command'],
   ['echo $('.repeat(10_000), 's:1:449: commands are nested more than 64 deep'],
 ])('locates the fault in script %#', (text, message) => {
   expect(faultIn(text).message).toBe(message);
@@ -40,6 +45,12 @@ it.each([
   'true &&\n',
   'echo $(uname',
   'for x in 1',
+  'if true; then',
+  'case x in a) echo;;',
+  'f()',
+  'cat <<END\ntext',
+  'echo $((1 +',
+  'echo `uname',
   'for x in 1; do echo',
 ])('waits for the rest of %j', (text) => expect(faultIn(text)).toBeInstanceOf(IncompleteScript));
 
@@ -58,7 +69,22 @@ it('reads back any quoted word', () => {
 });
 
 it('answers any text with a tree or a diagnostic', () => {
-  const unit = fc.constantFrom(...'a1 \n\r\t;&|<>()\'"`$\\#!={}*', 'for ', ' in ', 'do ', 'done', '$(', '\u00a0');
+  const unit = fc.constantFrom(
+    ...'a1 \n\r\t;&|<>()\'"`$\\#!={}*',
+    'for ',
+    ' in ',
+    'do ',
+    'done',
+    '$(',
+    '\u00a0',
+    'if ',
+    'then ',
+    'fi',
+    'case ',
+    'esac',
+    '<<a\n',
+    '${a',
+  );
   fc.assert(
     fc.property(fc.string({ unit, maxLength: 24, size: 'max' }), (text) => {
       const fault = faultIn(text);

@@ -1,9 +1,7 @@
-import { encodeText } from '../../../ground/text.ts';
 import type { Command } from '../command.ts';
 import { CommandError } from '../command-error.ts';
+import { unescaped } from './escapes.ts';
 
-const ESCAPES: Record<string, number> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27, '\\': 92 };
-const ESCAPE = /(\\(?:[abtnvfre\\]|x[\da-fA-F]{1,2}|0[0-7]{0,3}))/;
 const LONGEST_SEQUENCE = 1_000_000;
 
 export const echo: Command = {
@@ -13,27 +11,21 @@ export const echo: Command = {
     const firstWord = args.findIndex((arg) => !/^-[ne]+$/.test(arg));
     const flags = args.splice(0, firstWord < 0 ? args.length : firstWord).join('');
     const text = args.join(' ') + (flags.includes('n') ? '' : '\n');
-    if (!flags.includes('e')) return print(text);
-    return print(
-      Buffer.concat(text.split(ESCAPE).map((piece, i) => (i % 2 ? Buffer.of(byteOf(piece)) : encodeText(piece)))),
-    );
+    return print(flags.includes('e') ? unescaped(text, 'echo').bytes : text);
   },
 };
 
 export const seq: Command = {
-  operands: '[FIRST] LAST',
+  operands: '[FIRST [STEP]] LAST',
   summary: 'print a run of numbers',
-  arity: [1, 2],
+  arity: [1, 3],
   run({ args, print }) {
     const bad = args.find((arg) => !/^-?\d{1,15}$/.test(arg));
     if (bad !== undefined) throw new CommandError(`invalid integer: '${bad}'`);
-    const [first = 1, last = 0] = args.length === 2 ? args.map(Number) : [1, Number(args[0])];
-    if (last - first >= LONGEST_SEQUENCE) throw new CommandError(`it prints at most ${LONGEST_SEQUENCE} numbers`);
-    return print(Array.from({ length: last - first + 1 }, (_, i) => `${first + i}\n`).join(''));
+    const [first = 1, step = 1] = args.slice(0, -1).map(Number);
+    if (step === 0) throw new CommandError('the step cannot be 0');
+    const length = Math.floor((Number(args.at(-1)) - first) / step) + 1;
+    if (length > LONGEST_SEQUENCE) throw new CommandError(`it prints at most ${LONGEST_SEQUENCE} numbers`);
+    return print(Array.from({ length }, (_, i) => `${first + i * step}\n`).join(''));
   },
 };
-
-function byteOf(sequence: string): number {
-  const letter = sequence[1] as string;
-  return ESCAPES[letter] ?? Number.parseInt(`0${sequence.slice(2)}`, letter === 'x' ? 16 : 8);
-}

@@ -6,25 +6,34 @@ import { modprobe } from '../../kmod/modprobe.ts';
 import { rmmod } from '../../kmod/rmmod.ts';
 import type { Command } from '../command.ts';
 import { hexdump, whatis } from './addresses.ts';
-import { cd, exec, exit, fail, help, kill, pwd, source, succeed, wait } from './builtins.ts';
-import { cat, zcat } from './cat.ts';
+import { awk } from './awk.ts';
+import { cd, command, exec, fail, help, pwd, succeed } from './builtins.ts';
+import { cat, tee, zcat } from './cat.ts';
+import { cut } from './cut.ts';
 import { dd } from './dd.ts';
 import { dmesg } from './dmesg.ts';
 import { echo, seq } from './echo.ts';
+import { evaluate, exit, leaveFunction, leaveLoop, nextRound, sh, source, trap } from './flow.ts';
 import { free } from './free.ts';
 import { grep } from './grep.ts';
 import { head, tail } from './head-tail.ts';
 import { ioctl } from './ioctl.ts';
+import { jobs, kill, wait } from './job-control.ts';
 import { ls } from './ls.ts';
 import { lspci } from './lspci.ts';
 import { ln, mkdir, mknod, rm } from './nodes.ts';
 import { chgrp, chmod, chown } from './owners.ts';
+import { basename, dirname } from './path-names.ts';
 import { pci } from './pci.ts';
 import { percpumap } from './percpumap.ts';
+import { printf } from './printf.ts';
+import { read } from './read.ts';
 import { slabmap } from './slabmap.ts';
 import { slabtop } from './slabtop.ts';
 import { irq, ps, sleep, taskset } from './tasks.ts';
+import { bracket, test } from './test.ts';
 import { uname } from './uname.ts';
+import { exportNames, local, set, shift, unset } from './variables.ts';
 import { wc } from './wc.ts';
 
 /** In the order in which `help` lists them. */
@@ -64,6 +73,25 @@ export const commands: Readonly<Record<string, Command>> = {
   tail,
   wc,
   seq,
+  printf,
+  tee,
+  cut,
+  awk,
+  basename,
+  dirname,
+
+  test,
+  '[': bracket,
+  read,
+  set,
+  shift,
+  local,
+  export: exportNames,
+  unset,
+  break: leaveLoop,
+  continue: nextRound,
+  return: leaveFunction,
+  trap,
 
   mknod,
   rm,
@@ -76,9 +104,14 @@ export const commands: Readonly<Record<string, Command>> = {
   cd,
   pwd,
   exec,
+  jobs,
   wait,
   kill,
   source,
+  '.': source,
+  sh,
+  eval: evaluate,
+  command,
   true: succeed,
   false: fail,
   help,

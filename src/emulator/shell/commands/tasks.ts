@@ -4,6 +4,7 @@ import { LIMITS } from '../../machine/limits.ts';
 import type { Command } from '../command.ts';
 import { CommandError, orFail } from '../command-error.ts';
 import { wholeNumber } from '../options.ts';
+import { sleepInRealTime } from '../real-time.ts';
 
 const NANOSECONDS: Record<string, number> = { us: 1e3, ms: 1e6, s: 1e9, m: 60e9, h: 3600e9, d: 86_400e9 };
 
@@ -11,12 +12,13 @@ export const sleep: Command = {
   operands: 'SECONDS',
   summary: 'let virtual time pass; us, ms, m, h or d may follow the number',
   arity: [1, 1],
-  async run({ args: [text = ''], sys }) {
+  async run({ args: [text = ''], sys, shell }) {
     const [, amount, unit = 's'] = /^(\d+\.?\d*|\.\d+)(us|ms|s|m|h|d)?$/.exec(text) ?? [];
     const nanoseconds = Math.round(Number(amount) * (NANOSECONDS[unit] as number));
     if (Number.isNaN(nanoseconds)) throw new CommandError(`invalid time interval '${text}'`);
     if (!Number.isSafeInteger(nanoseconds)) throw new CommandError(`${text} is longer than the limit of 104 days`);
-    return (await sys.nanosleep(nanoseconds)) < 0 ? 1 : 0;
+    const isPaced = shell.state.options.has('realtime') && !shell.job;
+    return (await (isPaced ? sleepInRealTime(sys, nanoseconds) : sys.nanosleep(nanoseconds))) < 0 ? 1 : 0;
   },
 };
 

@@ -52,6 +52,11 @@ const WRONG = [
   ["copy_to_user(p, 'a', 1);", "ignoring the result of 'copy_to_user'.*void before the call"],
   ['await mutex_lock_interruptible(m);', 'ignoring the result.*void before the await'],
   ['krealloc(p, 8, GFP_KERNEL);', 'keep the new address'],
+  ['let err = 0; const made = kmalloc(8, GFP_KERNEL); if (!made) return err;', "'err' holds no error.*return -ENOMEM"],
+  [
+    "const ret = careful(); if (ret < 0) return ret; const cls = class_create('c'); if (IS_ERR(cls)) { kfree(p); return ret; }",
+    'holds no error.*return PTR_ERR\\(cls\\)',
+  ],
   ['careful();', "ignoring the result of 'careful'"],
   ["printk(KERN_INFO, 'a %d', 1);", "takes KERN_INFO for the whole format.*printk\\(KERN_INFO \\+ 'a %d'"],
   ["printk(KERN_ERR + '%d %s', 1);", "no argument for '%s'"],
@@ -92,6 +97,8 @@ const WRONG = [
 ];
 
 const RIGHT = [
+  'let err = 0; const made = kmalloc(8, GFP_KERNEL); if (!made) { err = -ENOMEM; return err; }',
+  'let err = 0; err = -ENOMEM; const made = kmalloc(8, GFP_KERNEL); if (!made) return err;',
   'if (!MODULE) { msleep(1); elsewhere(); }',
   'await mutex_lock(m); void msleep(1); await elsewhere(); plain(); ops.quick(); return own();',
   'const first = own(); await Promise.all([first, arrow()]); own().then(plain); return () => msleep(1);',

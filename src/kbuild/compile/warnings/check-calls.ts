@@ -7,6 +7,7 @@ import type { Preprocessed } from '../preprocess/preprocessor.ts';
 import type { Around } from '../preprocess/survey.ts';
 import type { SourceTree } from '../source-tree.ts';
 import type { Call } from './call.ts';
+import { checkErrorCode } from './error-codes.ts';
 import { checkFormat } from './formats.ts';
 import { Meanings } from './meanings.ts';
 import { checkMember } from './members.ts';
@@ -34,6 +35,7 @@ export function checkCalls(file: Preprocessed, tree: SourceTree, open = headersO
     const name = 'generator' in node.callee ? 'this function' : `'${quote(node.callee)}'`;
     const call: Call = { node, file: source, around, name, traits, survey, meanings, quote, warn };
     checkResult(call);
+    if (traits.fails) checkErrorCode(call);
     if (traits.format) checkFormat(call, ...traits.format);
     if (traits.member) checkMember(call, ...traits.member);
   }

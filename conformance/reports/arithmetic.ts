@@ -54,8 +54,8 @@ export const arithmetic: Twin[] = [
     'undefined',
     CONVERSION,
     /undefined in type 'u32'/,
-    'const table = [1, 2];',
-    (bug) => `u32.store(p + 4, table[n${bug('', ' & 1')}]);`,
+    'const table = new Map([[1, 2]]);',
+    (bug) => `u32.store(p + 4, table.get(n${bug('', ' & 1')})!);`,
   ),
   twin(
     'nan_to_atomic',
@@ -71,6 +71,29 @@ export const arithmetic: Twin[] = [
     '',
     (bug) =>
       `r.head = 65535; r.head++; r.head += 65535; r.head += n; r.hash = 2 ** 31; r.hash = r.hash * n + 1; r.len = 255; ${bug('r.len++;')}`,
+  ),
+  twin(
+    'difference',
+    CONVERSION,
+    /-9 in type 'u8'/,
+    '',
+    (bug) => `r.total = r.head - n; r.len = n - ${bug('40', '4')};`,
+  ),
+  twin('stored_difference', CONVERSION, /-9 in type 'u8'/, '', (bug) => `u8.store(p, n - ${bug('40', '4')});`),
+  twin(
+    'errno',
+    CONVERSION,
+    /It is -ENOMEM/,
+    'const find = () => -ENOMEM, all = () => ~0;',
+    (bug) => `r.total = all(); r.total = ~11; r.${bug('total', 'level')} = find();`,
+  ),
+  twin(
+    'table_read',
+    'array-index-out-of-bounds',
+    /index -1 is out of range for type 'Array\[2\]'/,
+    'const table = [1, 2];',
+    (bug) =>
+      `const next = table[n]; if (n && next) return; const mask = table[n - ${bug('32', '31')}]; r.len = mask & 1;`,
   ),
   twin('name_with_head', CONVERSION, /record.head_len/, '', (bug) => `r.head_len = n * ${bug('10', '8')};`),
   twin(
@@ -101,7 +124,7 @@ export const arithmetic: Twin[] = [
     'array-index-out-of-bounds',
     /index 31 is out of range for type 'Array\[2\]'/,
     'const table = [1, 2];',
-    (bug) => `const none = table[n]; r.len = Number(none === r.len) | table[n${bug('', ' & 1')}];`,
+    (bug) => `r.len = Number(table[n] === r.len) | table[n${bug('', ' & 1')}];`,
   ),
   twin(
     'division',

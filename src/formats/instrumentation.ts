@@ -19,12 +19,14 @@ export const MANNER = {
   decides: 64,
   /** It is an argument of `seq_printf`, `sysfs_emit` or their kin. */
   shown: 128,
-  /** It is the store of `--` or `-=`. */
+  /** It is the store of `--`, of `-=` or of a difference. */
   lowers: 256,
   /** It reads an element, and nothing in sight asks whether that exists. */
   assumes: 512,
   /** Moreover, the element is at once calculated with or ordered. */
   operand: 1024,
+  /** It is the store of what a call has just returned. */
+  result: 2048,
 } as const;
 
 /** The first thing in the body of a function that can be suspended. */

@@ -133,12 +133,8 @@ class SyncHooks {
   recounted?: (type: Counted, object: object | number, count: number, name?: string) => void;
   /** A module cannot be unloaded, for no other reason than references that were taken with `try_module_get`. */
   pinned?: (module: ModuleOwner) => void;
-  /** A completion has been signalled, or a wait for it has ended: at once, after sleeping, or without it. */
-  completion?: (
-    state: object,
-    event: 'signalled' | 'passed' | 'woken' | 'abandoned' | 'reset',
-    address: number,
-  ) => void;
+  /** A completion has been signalled, or reset, or a wait has looked at it, and passed or missed. */
+  completion?: (state: object, event: 'signalled' | 'passed' | 'missed' | 'reset', address: number) => void;
   /** An operation of a file has returned. */
   operated?: (operation: string, result: unknown, owner: ModuleOwner | null) => void;
   /** A module's callback has returned, and `contract` says what it may. Whether the result was reported. */

@@ -21,7 +21,7 @@ class Answers extends Tokens {
 
   override take(): boolean {
     const is_taken = super.take();
-    if (CONFIG_CHECK_SYNC) sync_hooks.completion?.(this, is_taken ? 'passed' : 'abandoned', this.x);
+    if (CONFIG_CHECK_SYNC) sync_hooks.completion?.(this, is_taken ? 'passed' : 'missed', this.x);
     return is_taken;
   }
 }

@@ -37,7 +37,7 @@ function follow(state: object, event: string, address: number): void {
   const story = stories.get(state);
   stories.delete(state);
   const wait = this_task.call;
-  if (event === 'abandoned' && wait) {
+  if (event === 'missed' && wait) {
     if (stories.size === MOST_STORIES) stories.delete([...stories.keys()][0]);
     stories.set(state, { missed: wait, task: this_task });
   } else if (event === 'signalled' && story?.passed) report_stale(story, story.passed, address);

@@ -1,6 +1,7 @@
 // What a module stores, and where. A negative number is taken for its bits, as `~mask` is. Wrapping is what ring indices,
 // sequence numbers and hashes are for, and nothing but their names tells them from a length that overflows.
 import { MANNER } from '../../../formats/instrumentation';
+import { errname } from '../../core/errname';
 import { access_hooks, type Direction, listen } from '../../core/hooks';
 import { manner, place } from '../../core/place';
 import { type Frame, module_frame, stack_trace_frames, stack_trace_save } from '../../core/stacktrace';
@@ -24,8 +25,13 @@ const rings = new Set<string>();
 listen(access_hooks, { storing: check_store, misaligned: check_alignment, state: check_element });
 
 function check_store(value: unknown, type: string, size: number, address: number, field?: string): void {
-  const is_below_zero = manner & MANNER.lowers && type[0] === 'u' && (value as number) < 0;
+  const is_below_zero = type[0] === 'u' && (value as number) < 0 && (manner & MANNER.lowers || is_errno(value));
   if (is_below_zero || !fits(value, type, size)) report_store(value, type, size, address, field);
+}
+
+/** -1 is as likely to be all ones. */
+function is_errno(value: unknown): boolean {
+  return (manner & MANNER.result) !== 0 && typeof value === 'number' && value < -1 && errname(value) !== null;
 }
 
 function fits(value: unknown, type: string, size: number): boolean {
@@ -50,11 +56,13 @@ function report_store(value: unknown, type: string, size: number, address: numbe
     'implicit-conversion',
     trace,
     `cannot represent ${String(value)} in type '${type}', which ${name || `the memory at ${hex(address)}`} has`,
-    is_whole
-      ? `Check the range, or use a wider type. If wrapping is meant, say so with ${mask} or wrapping_add(${type}, a, b).`
-      : Number.isFinite(value)
-        ? 'Division does not round here as it does in C. Use Math.trunc(a / b).'
-        : 'It comes from a division by zero, a missing element or a value that was never set.',
+    is_errno(value)
+      ? `It is ${errname(value as number)}, which no test for < 0 will find there. Test it before it is stored.`
+      : is_whole
+        ? `Check the range, or use a wider type. If wrapping is meant, say so with ${mask} or wrapping_add(${type}, a, b).`
+        : Number.isFinite(value)
+          ? 'Division does not round here as it does in C. Use Math.trunc(a / b).'
+          : 'It comes from a division by zero, a missing element or a value that was never set.',
   );
 }
 
@@ -88,12 +96,13 @@ function check_alignment(address: number, type: string, size: number, direction:
   );
 }
 
-/** An ordinary array grows when it is written, and is often read past its end on purpose: only an operand must exist. */
+/** An ordinary array grows when it is written, and one of objects is often read past its end on purpose. */
 function check_element(holder: object, key: PropertyKey, direction: Direction): void {
   if (typeof key !== 'number' || key in holder) return;
   const is_typed = ArrayBuffer.isView(holder);
   if (!is_typed && !Array.isArray(holder)) return;
-  if (direction === 'Write' ? !is_typed : !(manner & (is_typed ? MANNER.assumes : MANNER.operand))) return;
+  const is_table = is_typed || typeof (holder as unknown[])[0] === 'number';
+  if (direction === 'Write' ? !is_typed : !(manner & (is_table ? MANNER.assumes : MANNER.operand))) return;
   const { length } = holder as Uint8Array;
   if (!is_typed && key >= 0 && key < length) return;
   const text = place?.slice(place.indexOf('\t') + 1);

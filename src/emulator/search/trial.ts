@@ -50,6 +50,8 @@ const CALL_COUNT = '/sys/kernel/debug/fail_module_call/count';
 /** They are read from the log, which unlike debugfs outlives a panic. */
 const FORCED_FAILURE = /^FAULT_INJECTION: forcing a failure of (?:allocation \d+|call \d+, (\w+)\(\)), in (.*)/;
 const WAY_BACK = /^FAULT_INJECTION: then returning from (.*)/;
+/** How the race detector begins to say that it has stopped seeing everything. */
+const LIMIT = 'kcsan: ';
 const CLOSE_DESCRIPTORS = 'exec 3<&- 4<&- 5<&- 6<&- 7<&- 8<&- 9<&-';
 const MOST_REPORTS = 8;
 const LONGEST_COMPLAINTS = 4096;
@@ -83,6 +85,7 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
     onReport: streams?.onReport,
     onLog(record) {
       if (failsCall) noteFailure(record.text, result);
+      if (!streams && record.text.startsWith(LIMIT)) noteLimit(record.text.slice(LIMIT.length).trimEnd(), result);
       streams?.onLog?.(record);
     },
   });
@@ -110,6 +113,11 @@ function noteFailure(logged: string, result: TrialResult): void {
   if (site && !result.site) Object.assign(result, { site, callee });
   const [, returned] = WAY_BACK.exec(logged) ?? [];
   if (returned) result.returns.push(returned);
+}
+
+function noteLimit(message: string, { notices }: TrialResult): void {
+  const text = formatDiagnostic(warning(message), 'tkemu');
+  if (!notices.includes(text)) notices.push(text);
 }
 
 function notInstrumented(module: string): string {

@@ -178,6 +178,22 @@ export const contents: Twin[] = [
         memset(at, u8.load(first + 7), sizeof(port));`),
   },
   {
+    name: 'field_by_pattern',
+    title: /index 8 is out of range for field "struct port\.name"/,
+    source: (bug) =>
+      withPort(`const { name: own, id, counts } = port.at(p), last = ${bug('8', '7')};
+        u32.store(3 * 4 + counts, id);
+        u8.store(last * 1 + own, 1); // here`),
+  },
+  {
+    name: 'field_returned',
+    title: /index 8 is out of range for field "struct port\.name"/,
+    source: (bug) => `const letter = (p: Ptr, i: number) => port.at(p).name + i * sizeof(u8);
+      ${withPort(`const end = letter(p, 8);
+        u8.store(port.at(p).peer, end - p);
+        u8.store(letter(p, ${bug('8', '7')}), 1); // here`)}`,
+  },
+  {
     name: 'field_by_parameter',
     title: SPANS,
     source: (bug) => `function fill(whole: Ptr, to: Ptr, size: number) {

@@ -23,7 +23,7 @@ export const failures: Twin[] = [
     name: 'exception_after_await',
     title: /^BUG: unhandled exception: TypeError: Cannot read properties of undefined/,
     says: [/Oops: 0000 \[#1\]/],
-    source: (bug) => `const names = ['zero'];
+    source: (bug) => `const names = [['zero']];
       async function measure(index: number) {
         await msleep(1);
         return names[index].length; // here

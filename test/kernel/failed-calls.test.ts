@@ -22,6 +22,13 @@ beforeAll(async () => {
         return 0;
       }
       const exit = () => debugfs_remove(dir);`,
+    action: `const dev: device = { init_name: 'dev', release() {} };
+      async function init() {
+        if (await device_register(dev)) panic('not this call');
+        pr_info('gave %d\\n', devm_add_action_or_reset(dev, async (what) => { await msleep(1); pr_info('%s\\n', what); }, 'undone'));
+        await device_unregister(dev);
+        return 0;
+      }`,
     exits: `const done = DECLARE_COMPLETION('done');
       function leave(): void { kthread_complete_and_exit(done, 7); }
       async function init() {
@@ -70,6 +77,14 @@ it.each([1, 2, 3])('lets a module ignore the failure of debugfs call %d', async 
   const { status, log } = await run('insmod files.ko; rmmod files', failing);
   expect([status, log]).toEqual([0, expect.arrayContaining([expect.stringContaining('debugfs_create_')])]);
   expect(log).toContain(failing === 1 ? '-12' : '0');
+});
+
+it.each([
+  [0, ['gave 0', 'undone']],
+  [2, ['undone', 'gave -12']],
+])('runs a managed action once, and at once if adding it fails (call %d)', async (failing, expected) => {
+  const { status, log } = await run('insmod action.ko', failing);
+  expect([status, log.filter((line) => /^(gave|undone)/.test(line))]).toEqual([0, expected]);
 });
 
 it('serves a blob and an atomic from debugfs', async () => {

@@ -17,11 +17,17 @@ interface Slot {
   close?: (text: string) => void;
 }
 
+interface Taken extends Slot {
+  name: string;
+}
+
 /** The read of a property, or a variable. */
 interface Base {
   read?: Slot;
   /** A variable's values, each with where it came from. */
   values?: (Slot & { from?: Base })[];
+  /** A constant that a pattern has taken from an object. */
+  taken?: Taken;
   /** Its name and position, if it is a parameter. */
   parameter?: [string, number];
   /** Whether it is also assigned to in a way that is not followed. */
@@ -41,7 +47,9 @@ export class Pointers {
   /** The expressions that variables are set to. */
   readonly #values = new Map<Node, Slot>();
   /** Each with the last arguments of its `__points`. */
-  readonly #arguments = new Map<Node, Slot & { base: Base; rest: string; call: Slot & { id: number } }>();
+  readonly #arguments = new Map<Node, Slot & { base: Base; rest: string; call?: Slot & { id: number } }>();
+  /** By the offset at which their declarator ends. */
+  readonly #taken = new Map<number, Taken[]>();
   readonly #shadows: string[] = [];
 
   constructor(writer: Writer, names: Names, parameters: readonly Node[]) {
@@ -60,9 +68,9 @@ export class Pointers {
     for (const { base, rest, call, open, close } of this.#arguments.values()) {
       const shadow = this.#shadowOf(base);
       if (!shadow) continue;
-      open?.(`${this.#writer.symbol('__points')}(`);
-      close?.(`, ${shadow}, ${rest})`);
-      calls.add(call);
+      open?.(`${call ? '' : `${this.#writer.symbol('__pointed')}(`}${this.#writer.symbol('__points')}(`);
+      close?.(`, ${shadow}, ${rest})${call ? '' : ', 0)'}`);
+      if (call) calls.add(call);
     }
     for (const { id, open, close } of calls) {
       open?.(`${this.#writer.symbol('__pointed')}(`);
@@ -75,6 +83,12 @@ export class Pointers {
     if (node.type === 'VariableDeclaration') this.#declaration(node, parent);
     else if (node.type === 'CatchClause') this.#hide(node.param, node.end);
     else if (node.type === 'Identifier' && this.#names.bindings.targets.has(node)) this.#assigned(node, parent);
+    if (parent.type === 'ReturnStatement' || (isFunction(parent) && parent.body === node)) this.#returned(node, place);
+    const taken = node.type === 'VariableDeclarator' ? this.#taken.get(node.end) : undefined;
+    if (taken)
+      return () => {
+        for (const one of taken) one.close = this.#writer.reserve(node.end);
+      };
     const own = node.type === 'CallExpression' ? this.#call(node, place) : this.#reads.get(node)?.read;
     return both(this.#reserve(node, this.#values.get(node) ?? this.#arguments.get(node)), this.#reserve(node, own));
   }
@@ -82,7 +96,9 @@ export class Pointers {
   #declaration(node: Extract<Node, { type: 'VariableDeclaration' }>, scope: Node): void {
     const isFollowed = node.kind === 'const' || (node.kind === 'let' && scope.type !== 'SwitchCase');
     for (const { id, init } of node.declarations) {
-      if (!isFollowed || id.type !== 'Identifier') this.#hide(id, scope.type === 'SwitchCase' ? Infinity : scope.end);
+      if (node.kind === 'const' && id.type === 'ObjectPattern' && init) this.#destructuring(id, init.end, scope.end);
+      else if (!isFollowed || id.type !== 'Identifier')
+        this.#hide(id, scope.type === 'SwitchCase' ? Infinity : scope.end);
       else if (node.kind === 'const') this.#declare(id, init ? this.#constant(init) : undefined, scope.end);
       else {
         const base: Base = { values: [] };
@@ -90,6 +106,22 @@ export class Pointers {
         this.#declare(id, base, scope.end);
       }
     }
+  }
+
+  #destructuring(pattern: Extract<Node, { type: 'ObjectPattern' }>, end: number, scopeEnd: number): void {
+    this.#hide(pattern, scopeEnd);
+    for (const property of pattern.properties) {
+      if (property.type !== 'Property' || property.value.type !== 'Identifier') continue;
+      const taken = { name: property.value.name };
+      this.#taken.set(end, [...(this.#taken.get(end) ?? []), taken]);
+      this.#declare(property.value, { taken }, scopeEnd);
+    }
+  }
+
+  /** An element that a function returns is told to the kernel, which looks out for a use of it if it is a stray. */
+  #returned(node: Node, place: () => string): void {
+    const base = node.type === 'BinaryExpression' && isProduct(node.right) ? this.#baseOf(node) : undefined;
+    if (base) this.#arguments.set(node, { base, rest: `${place()}, 0` });
   }
 
   /** One that is made from a read can share its shadow, but a variable may change later. */
@@ -112,7 +144,7 @@ export class Pointers {
 
   #assigned(target: Node, parent: Node): void {
     const base = this.#baseOf(target);
-    if (!base || parent.type === 'UpdateExpression' || parent.type === 'VariableDeclarator') return;
+    if (!base || base.taken || parent.type === 'UpdateExpression' || parent.type === 'VariableDeclarator') return;
     if (parent.type !== 'AssignmentExpression' || !/^\+?=$/.test(parent.operator)) base.isLost = true;
     else if (parent.operator === '=') this.#set(base, parent.right);
   }
@@ -155,6 +187,7 @@ export class Pointers {
     if (node.type === 'UpdateExpression')
       return node.argument.type === 'Identifier' ? this.#baseOf(node.argument) : undefined;
     if (node.type === 'BinaryExpression') {
+      if (node.operator === '+' && isProduct(node.left)) return this.#baseOf(node.right);
       const isSum = node.operator === '+' || (node.operator === '-' && node.left.type === 'BinaryExpression');
       return isSum ? this.#baseOf(node.left) : undefined;
     }
@@ -181,6 +214,7 @@ export class Pointers {
     const arrayAt = this.#writer.symbol('__array_at');
     base.shadow = shadow;
     this.#shadows.push(base.parameter ? `${shadow} = ${arrayAt}([${base.parameter}])` : shadow);
+    base.taken?.close?.(`, ${shadow}_${base.taken.name} = ${shadow} = ${arrayAt}(${base.taken.name})`);
     base.read?.open?.(`(${T} = `);
     base.read?.close?.(`, ${shadow} = ${arrayAt}(${T}), ${T})`);
     for (const { from, open, close } of base.values ?? []) {
@@ -193,7 +227,13 @@ export class Pointers {
 
 function mayPoint(base: Base, seen: Set<Base>): boolean {
   if (base.isLost || seen.size === seen.add(base).size) return false;
-  return Boolean(base.read || base.parameter || base.values?.some(({ from }) => from && mayPoint(from, seen)));
+  return Boolean(
+    base.read || base.taken || base.parameter || base.values?.some(({ from }) => from && mayPoint(from, seen)),
+  );
+}
+
+function isProduct(node: Node): boolean {
+  return node.type === 'BinaryExpression' && node.operator === '*';
 }
 
 function propertyOf(node: Node): string {

@@ -33,7 +33,10 @@ interface Argument {
   written_to: number;
 }
 
-let latest: ArrayField | undefined;
+/** The arrays that the latest read gave. A pattern takes several at once. */
+let latest: ArrayField[] = [];
+/** An element that its array does not have, and that a function has returned. */
+let returned: { array: ArrayField; pointer: number } | null = null;
 let args: Argument[] = [];
 /** A view of an element that its array does not have. Making one is harmless, and using it is not. */
 let stray: { array: ArrayField; start: number; layout: Struct } | null = null;
@@ -51,18 +54,21 @@ listen(access_hooks, {
 on_module('gone', () => {
   args = [];
   stray = null;
+  returned = null;
 });
 
 function note_array(start: number, layout: Layout, field: string): void {
+  if (returned?.pointer === start) returned = null;
   // An array of one element or none is the old way to write a flexible one, or marks a position.
   if (!('element' in layout) || (layout as ArrayLayout).length <= 1) return;
-  latest = { start, layout: layout as ArrayLayout, field, where: place };
+  const array = { start, layout: layout as ArrayLayout, field, where: place };
+  latest = [array, ...latest.filter((one) => one.where === place && one.field !== field)];
 }
 
 /** The place is still that of the read, and has its source text. A function asks for a parameter as `[value, position]`. */
 function array_just_read(value: unknown): ArrayField | undefined {
   if (typeof value !== 'number') return args.length > 0 && Array.isArray(value) ? array_passed(value) : undefined;
-  return latest && latest.start === value && latest.where === place ? latest : undefined;
+  return latest[0]?.where === place ? latest.find(({ start }) => start === value) : undefined;
 }
 
 /** The place is still that of the call. The argument is used up, so that no other call from that line takes it. */
@@ -75,7 +81,12 @@ function array_passed([value, position]: unknown[]): ArrayField | undefined {
   return index < 0 ? undefined : args.splice(index, 1)[0].array;
 }
 
+/** What is being returned belongs to call 0. */
 function begin_argument(pointer: number, array: object, where: string, call: number): void {
+  if (call === 0) {
+    returned = holds(array as ArrayField, pointer, 1) ? null : { array: array as ArrayField, pointer };
+    return;
+  }
   args.push({ array: array as ArrayField, pointer, where, call, task: this_task, written_to: pointer });
 }
 
@@ -85,16 +96,16 @@ function end_call(call: number): void {
 
 function check_view(start: number, layout: Struct): void {
   if (stray?.layout === layout) stray = null;
-  const array = args.length > 0 && argument_for(start, 'Read')?.array;
+  const array = returned?.pointer === start ? returned.array : args.length > 0 && argument_for(start, 'Read')?.array;
   if (array && !holds(array, start, 1)) stray = { array, start, layout };
 }
 
 function check_load(address: number, size: number, field?: string): void {
-  if (stray || args.length > 0) check(address, size, 'Read', field);
+  if (stray || returned || args.length > 0) check(address, size, 'Read', field);
 }
 
 function check_store(address: number, size: number, field?: string): void {
-  if (stray || args.length > 0) check(address, size, 'Write', field);
+  if (stray || returned || args.length > 0) check(address, size, 'Write', field);
 }
 
 function check_copy(destination: number, source: number, size: number): void {
@@ -108,6 +119,7 @@ function check(address: number, size: number, direction: Direction, field: strin
       report_overrun(stray.array, stray.start, stray.layout.size, direction);
     return;
   }
+  if (returned?.pointer === address) report_overrun(returned.array, address, size, direction);
   const argument = argument_for(address, direction);
   if (!argument || size === 0) return;
   if (direction === 'Write') argument.written_to = address + size;

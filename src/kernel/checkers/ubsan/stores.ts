@@ -101,7 +101,7 @@ function check_element(holder: object, key: PropertyKey, direction: Direction): 
   if (typeof key !== 'number' || key in holder) return;
   const is_typed = ArrayBuffer.isView(holder);
   if (!is_typed && !Array.isArray(holder)) return;
-  const is_table = is_typed || typeof (holder as unknown[])[0] === 'number';
+  const is_table = is_typed || /^(number|string)$/.test(typeof (holder as unknown[])[0]);
   if (direction === 'Write' ? !is_typed : !(manner & (is_table ? MANNER.assumes : MANNER.operand))) return;
   const { length } = holder as Uint8Array;
   if (!is_typed && key >= 0 && key < length) return;

@@ -11,7 +11,7 @@ import { Shell, type ShellOptions } from '../shell/shell.ts';
 
 export interface Scenario {
   vmlinux: string;
-  machine: Pick<ShellOptions, 'root' | 'cpus' | 'memory' | 'seed' | 'commandLine' | 'isUnguarded'>;
+  machine: Pick<ShellOptions, 'root' | 'cpus' | 'memory' | 'seed' | 'commandLine' | 'isUnguarded' | 'mostRounds'>;
   commands: string;
   /** The script that they came from. */
   file?: string;
@@ -27,6 +27,8 @@ export interface TrialResult {
   /** The first few. */
   reports: KernelReport[];
   hasFailed: boolean;
+  /** Whether the commands were stopped at a limit, as an endless loop is. */
+  hasRunAway?: boolean;
   /** The end of what the commands wrote to stderr. */
   complaints: string;
   /** Warnings that the user must see whatever the verdict. */
@@ -94,6 +96,7 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
   // A command that returns -ENOMEM has done nothing wrong yet. What it has damaged shows in those that follow.
   if (!machine.panicked) await shell.run(commands, { file, keepGoing: failsCall });
   result.hasFailed = shell.hasFailed;
+  result.hasRunAway = shell.hasRunAway;
   if (failsCall && !machine.panicked) {
     await shell.run(CLOSE_DESCRIPTORS);
     Object.assign(result, await unloadAndCount(machine.process('rmmod'), shell.place));

@@ -7,6 +7,7 @@ import type { Translation } from './translation.ts';
 
 type Refuse = (problem: string, fix: string) => never;
 
+const BUSES = ['pci', 'of', 'platform', 'i2c'];
 const PCI_ANY_ID = 0xffffffff;
 /** Each ID's field, and its prefix in an alias. */
 const PCI_IDS = { vendor: 'v', device: 'd', subvendor: 'sv', subdevice: 'sd' };
@@ -18,10 +19,10 @@ const USE_CONSTANTS =
 export function deviceTableAliases(bus: string, { call }: BuildStatement, translation: Translation): string[] {
   const { source } = translation.entry;
   const [busArgument = call, argument] = call.arguments;
-  if (bus !== 'pci') {
+  if (!BUSES.includes(bus)) {
     fail(`MODULE_DEVICE_TABLE knows no bus '${bus}'`, {
       location: source.locate(busArgument),
-      fix: "it knows only 'pci'; for a bus of your own, use MODULE_ALIAS",
+      fix: `it knows ${BUSES.join(', ')}; for a bus of your own, use MODULE_ALIAS`,
     });
   }
   const location = source.locate(argument ?? call);
@@ -32,9 +33,33 @@ export function deviceTableAliases(bus: string, { call }: BuildStatement, transl
   const aliases = table.flatMap((entry, index) => {
     const refuse: Refuse = (problem, fix) =>
       fail(`entry ${index + 1} of the device table ${problem}`, { location, fix });
-    return pciAlias(numbersOf(entry, refuse), index === table.length - 1, refuse) ?? [];
+    const isLast = index === table.length - 1;
+    if (bus !== 'pci') return nameAliases(bus, entry, isLast, refuse);
+    return pciAlias(numbersOf(entry, refuse), isLast, refuse) ?? [];
   });
   return [...new Set(aliases)];
+}
+
+/** For the buses that match by strings. There are none for the empty entry that may end a table. */
+function nameAliases(bus: string, entry: ConstantValue, isLast: boolean, refuse: Refuse): string[] {
+  const fields = objectOf(entry, refuse);
+  const [name, compatible] = ['name', 'compatible'].map((field) => {
+    const value = field in fields ? fields[field] : '';
+    return typeof value === 'string' ? value : refuse(`has a ${field} that is not a constant string`, USE_CONSTANTS);
+  });
+  if (!name && !compatible) {
+    if (isLast) return [];
+    refuse(`has no ${bus === 'of' ? 'compatible' : 'name'}, so it ends the table`, 'give it one, or remove it');
+  }
+  if (bus !== 'of') return [`${bus}:${name}`];
+  const alias = `of:N${name || '*'}T*${compatible && `C${compatible.replace(/\s/g, '_')}`}`;
+  return [alias, `${alias}C*`];
+}
+
+function objectOf(entry: ConstantValue, refuse: Refuse): Record<string, ConstantValue> {
+  if (typeof entry !== 'object' || entry === null || Array.isArray(entry))
+    refuse('is not a constant object', USE_CONSTANTS);
+  return entry;
 }
 
 /** Undefined for the empty entry that may end a table. */
@@ -62,9 +87,8 @@ function pciAlias(id: Record<string, number>, isLast: boolean, refuse: Refuse): 
 }
 
 /** The fields that decide a match, as unsigned 32-bit numbers. */
-function numbersOf(entry: ConstantValue, refuse: Refuse): Record<string, number> {
-  if (typeof entry !== 'object' || entry === null || Array.isArray(entry))
-    refuse('is not a constant object', USE_CONSTANTS);
+function numbersOf(constant: ConstantValue, refuse: Refuse): Record<string, number> {
+  const entry = objectOf(constant, refuse);
   const fields = [...Object.keys(PCI_IDS), 'class', 'class_mask'].filter((field) => field in entry);
   return Object.fromEntries(
     fields.map((field) => {

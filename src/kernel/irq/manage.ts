@@ -3,12 +3,20 @@
 
 import { EBUSY, EINVAL, ENODEV, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
-import { IRQ_WAKE_THREAD, IRQF_NO_THREAD, IRQF_ONESHOT, IRQF_SHARED, type irqreturn_t, NR_IRQS } from 'linux/irqreturn';
+import {
+  IRQ_WAKE_THREAD,
+  IRQF_NO_THREAD,
+  IRQF_ONESHOT,
+  IRQF_SHARED,
+  IRQF_TRIGGER_MASK,
+  type irqreturn_t,
+  NR_IRQS,
+} from 'linux/irqreturn';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { publish } from 'linux/publish';
 import { PF_KTHREAD } from 'linux/sched_types';
-import { warn_slowpath_fmt } from '../core/bug';
+import { warn_at, warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point } from '../core/clock';
 import { online_cpus, this_cpu, this_task } from '../core/context';
 import { should_fail_call } from '../core/fail-call';
@@ -25,6 +33,7 @@ import { might_sleep } from '../sched/might-sleep';
 import { call_module } from '../sched/module-call';
 import { choose_cpu } from '../sched/policy';
 import { WaitList } from '../sched/wait-list';
+import { chip_of, type IrqChip, note_unhandled } from './chip';
 import { type Interrupt, raise, run_interrupt, withdraw } from './dispatch';
 
 /** What `request_threaded_irq` passes on, with `dev_id` already bound into the functions. */
@@ -35,6 +44,8 @@ export interface irqaction {
   readonly owner: ModuleOwner | null;
   readonly handler: () => irqreturn_t;
   readonly thread_fn: (() => unknown) | null;
+  /** Whether the module gave no handler, so that nothing quiets the device until the thread runs. @added */
+  readonly is_thread_only?: boolean;
 }
 
 interface Action extends irqaction {
@@ -56,7 +67,12 @@ interface Line {
   latched: boolean;
   /** By CPU. */
   counts: number[];
+  readonly chip: IrqChip | undefined;
+  /** How many times in a row its handlers have left its level asserted. */
+  repeats: number;
 }
+
+const STORM = 1000;
 
 /** Only those that have a handler. */
 const lines = new Map<number, Line>();
@@ -69,7 +85,7 @@ export function __request_irq(irq: number, request: irqaction): number {
   might_sleep();
   const shared = request.flags & IRQF_SHARED;
   if (!is_line(irq) || (shared && !request.dev_id)) return -EINVAL;
-  const line = lines.get(irq) ?? { actions: [], depth: 0, latched: false, counts: [] };
+  const line = lines.get(irq) ?? { actions: [], depth: 0, latched: false, counts: [], chip: chip_of(irq), repeats: 0 };
   const [first] = line.actions;
   if (first && !(shared & first.flags)) {
     pr_err(
@@ -82,13 +98,20 @@ export function __request_irq(irq: number, request: irqaction): number {
     );
     return -EBUSY;
   }
+  if (line.chip && request.is_thread_only && !(request.flags & IRQF_ONESHOT)) {
+    pr_err('genirq: Threaded irq requested with handler=NULL and !ONESHOT for %s (irq %d)\n', request.name, irq);
+    return -EINVAL;
+  }
   if (CONFIG_FAULT_INJECTION && should_fail_call('request_irq')) return -ENOMEM;
+  const refused = first ? 0 : (line.chip?.startup(request.flags & IRQF_TRIGGER_MASK) ?? 0);
+  if (refused) return refused;
   const site = call_site_save(__request_irq);
   const action = { ...request, irq, line, site, pending: null, running: false, thread: null, thread_wanted: false };
   line.actions.push(action);
   lines.set(irq, line);
   if (CONFIG_CHECK_SYNC) sync_hooks.released?.(line);
   if (CONFIG_DEBUG_SHIRQ && shared) interrupt_spuriously(action);
+  if (line.chip?.is_asserted()) trigger(line);
   return 0;
 }
 EXPORT_SYMBOL(__request_irq);
@@ -128,7 +151,7 @@ export function enable_irq(irq: number): void {
   const line = lines.get(irq);
   if (CONFIG_CHECK_SYNC && line) sync_hooks.released?.(line);
   if (!line?.depth) warn_slowpath_fmt(false, 'Unbalanced enable for IRQ %d', irq);
-  else if (--line.depth === 0 && line.latched) trigger(line);
+  else if (--line.depth === 0 && (line.latched || line.chip?.is_asserted())) trigger(line);
   interrupt_point();
 }
 EXPORT_SYMBOL(enable_irq);
@@ -156,9 +179,33 @@ EXPORT_SYMBOL(irq_inject_interrupt);
 /** Raises a line for a device. The handlers come after what has been released at `device`, whatever is running now. */
 export function device_interrupt(irq: number, device: object): void {
   const line = lines.get(irq);
-  if (!line) return;
+  if (!line) {
+    note_unhandled(irq);
+    return;
+  }
   if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(device, line);
+  line.repeats = 0;
   trigger(line);
+}
+
+/**
+ * Does, for a command, something to a device that may make it raise `irq`, and waits for the handlers. `act` is given the
+ * key at which the command has released what came before it.
+ */
+export async function act_on_device(irq: number | undefined, act: (command: object) => void): Promise<void> {
+  const command = {};
+  const line = irq === undefined ? undefined : lines.get(irq);
+  if (CONFIG_CHECK_SYNC) sync_hooks.released?.(command);
+  if (CONFIG_PREEMPT && line)
+    await lie_in_wait(
+      irq as number,
+      () => true,
+      () => act(command),
+    );
+  else act(command);
+  if (!line) return;
+  await progress.wait(() => !line.actions.some(({ pending }) => pending));
+  if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(line);
 }
 
 define_syscalls({
@@ -225,7 +272,26 @@ function handle(action: Action): unknown {
     if (CONFIG_CHECK_SYNC) sync_hooks.released?.(line);
     action.running = false;
     progress.wake_all();
-    if (line.latched) trigger(line);
+    go_on(action);
+  }
+}
+
+/** A handler or a thread has returned. A level that is still there interrupts again, until that is plainly for ever. */
+function go_on({ irq, line, name, site }: Action): void {
+  if (line.latched) trigger(line);
+  if (!line.chip || line.depth > 0 || line.actions.some((action) => action.pending || holds_line(action))) return;
+  if (!line.chip.is_asserted()) line.repeats = 0;
+  else if (++line.repeats < STORM) trigger(line);
+  else {
+    line.depth++;
+    warn_at(
+      site,
+      `irq ${irq}: interrupt storm: its level is still there after ${STORM} calls of the handler of ${name}`,
+      () => {
+        pr_err('Make the device let go of the line, use IRQF_ONESHOT if a thread does that, or ask for an edge.\n');
+        pr_err('Disabling IRQ #%d\n', irq);
+      },
+    );
   }
 }
 
@@ -251,7 +317,7 @@ function wake_thread(action: Action): void {
     if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(thread, action);
     if (CONFIG_CHECK_SYNC && action.flags & IRQF_ONESHOT) sync_hooks.forwarded?.(thread, line);
     progress.wake_all();
-    if (line.latched) trigger(line);
+    go_on(action);
   };
   wake_task(thread);
 }
@@ -262,6 +328,7 @@ function remove(action: Action): void {
   line.actions = line.actions.filter((other) => other !== action);
   if (line.actions.length > 0) return;
   lines.delete(action.irq);
+  line.chip?.shutdown();
   too_late.set(action.irq, new WeakSet(tasks));
 }
 
@@ -296,9 +363,15 @@ publish('/proc/interrupts', {
     const header = `${' '.repeat(11)}${online_cpus.map((cpu) => sprintf('CPU%-8d', cpu)).join('')}\n`;
     const rows = [...lines]
       .sort(([a], [b]) => a - b)
-      .map(([irq, { counts, actions }]) => {
+      .map(([irq, { counts, actions, chip }]) => {
         const columns = online_cpus.map((cpu) => sprintf('%10u ', counts[cpu] ?? 0)).join('');
-        return sprintf('%3d: %s   tkemu  %s\n', irq, columns, actions.map(({ name }) => name).join(', '));
+        return sprintf(
+          '%3d: %s   %s  %s\n',
+          irq,
+          columns,
+          chip?.describe() ?? 'tkemu',
+          actions.map(({ name }) => name).join(', '),
+        );
       });
     return header + rows.join('');
   },

@@ -2,6 +2,7 @@
 // remove run under the device's lock. Taking that may sleep, so whatever was known before is checked again after it.
 
 import { dev_dbg, dev_err, dev_warn } from 'linux/dev_printk';
+import type { device } from 'linux/device_types';
 import { EBUSY, EFAULT, EINVAL, ENODEV, ENXIO, EPROBE_DEFER } from 'linux/errno';
 import { warn_at } from '../../core/bug';
 import { this_task } from '../../core/context';
@@ -17,6 +18,7 @@ import { type Device, type Driver, drivers } from './registry';
 /** The tasks that are in a probe. */
 const probing = new WeakSet<Task>();
 let successes = 0;
+const unbound_checks: ((dev: device) => void)[] = [];
 
 /** Offers a device to its bus's drivers, until one takes it or defers. */
 export async function device_attach(device: Device): Promise<void> {
@@ -70,9 +72,19 @@ export async function unbind(device: Device): Promise<void> {
   const remover = bus.type.remove ? bus.type : drv;
   const remove = (): unknown => preemptible(remover.remove, remover)?.(dev);
   await call_driver(driver.owner, `the remove of driver ${drv.name}`, remove, undefined);
-  await devres_release_all(dev);
-  set_driver(device, null);
+  await let_go(device);
   if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(driver);
+}
+
+/** `check` is called when a driver has left a device, and its managed resources have been released. */
+export function on_unbound(check: (dev: device) => void): void {
+  unbound_checks.push(check);
+}
+
+async function let_go(device: Device): Promise<void> {
+  await devres_release_all(device.dev);
+  for (const check of unbound_checks) check(device.dev);
+  set_driver(device, null);
 }
 
 export function set_driver(device: Device, driver: Driver | null): void {
@@ -114,8 +126,7 @@ async function probe(device: Device, driver: Driver): Promise<number> {
     driver,
   );
   if (error) {
-    await devres_release_all(dev);
-    set_driver(device, null);
+    await let_go(device);
     return error;
   }
   const clash = add_groups(holder_of(device), drv.dev_groups, driver, driver);

@@ -22,7 +22,7 @@ import { cancel_deferred_probe } from './deferred';
 import { devres_release_all } from './devres';
 import { log_uevent } from './kset';
 import { add_node, clash_in_class, membership_of, remove_node } from './node';
-import { buses, classes, type Device, devices, type Membership, type Origin } from './registry';
+import { BUILT_IN, buses, classes, type Device, devices, type Membership, type Origin } from './registry';
 import { device_files } from './sysfs';
 import { request_driver } from './uevent';
 
@@ -159,6 +159,15 @@ async function link_device(dev: device, origin: Origin, { call, undo }: Calls): 
   if (bus?.autoprobe) await device_attach(device);
   if (!device.driver) await request_driver(device);
   return 0;
+}
+
+/** A device of the kernel's own that is only a parent to others. It is added when it is first asked for. */
+export function add_root_device(dev: device): device {
+  if (devices.has(dev)) return dev;
+  const device = create_record(dev, BUILT_IN, '');
+  counts.set(dev, { references: 1, owner: null });
+  if (typeof device !== 'number') devices.set(dev, device);
+  return dev;
 }
 
 function announce(action: string, { kobj }: Device): void {

@@ -38,6 +38,7 @@ export function devm_request_threaded_irq<T>(
     owner: current_owner,
     handler: () => (handler ? handler(irq, dev_id) : IRQ_WAKE_THREAD),
     thread_fn: thread_fn && (() => preemptible(thread_fn)(irq, dev_id)),
+    is_thread_only: !handler,
   });
   if (!error)
     devres_add(dev, { what: `IRQ ${irq}`, needs_module: thread_fn !== null, release: () => free_irq(irq, dev_id) });

@@ -8,6 +8,7 @@ import { hide_groups } from './attributes';
 import { set_driver } from './bind';
 import { forget_bus } from './bus';
 import { run_in_background } from './callback';
+import { unclaim } from './claims';
 import { forget_class } from './class';
 import { remove_device } from './device';
 import { devres_abandon, managed } from './devres';
@@ -49,6 +50,7 @@ function drop_device(device: Device, module: ModuleOwner): void {
   const { name, site, membership, undo } = device;
   report_leftover(module, `device ${name} registered`, site, undo);
   remove_node(membership);
+  unclaim(device.dev);
   strip(device, module);
   device.dead = true;
   run_in_background('device_del', () => remove_device(device));

@@ -26,7 +26,8 @@ export function clash_in_class(name: string, { class: cls, devt, devname }: Memb
   for (let depth = 1; depth <= names.length; depth++) {
     const path = `/dev/${names.slice(0, depth).join('/')}`;
     const entry = lookup(path);
-    if (typeof entry !== 'number' && (depth === names.length || !entry.is_directory)) return `${path} exists`;
+    if (typeof entry !== 'number' && (depth === names.length ? !entry.is_users : !entry.is_directory))
+      return `${path} exists`;
   }
   const rival = [...devices.values()].find(({ membership, dead }) => membership?.devt === devt && !dead);
   return rival && `'${rival.name}' has the number ${MAJOR(devt)}:${MINOR(devt)}`;

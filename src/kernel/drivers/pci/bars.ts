@@ -8,6 +8,7 @@ import { warn_slowpath_fmt } from '../../core/bug';
 import { spend } from '../../core/clock';
 import { sync_hooks } from '../../core/hooks';
 import { type IoWindow, io_windows } from '../mmio';
+import type { DeviceWindow } from '../resource';
 import type { Card } from './card';
 import { functions, type PciFunction } from './function';
 import { all_ones } from './registers';
@@ -30,20 +31,25 @@ export function close_windows(card: Card): void {
 }
 
 function open_window(card: Card, bar: number, length: number): IoWindow | undefined {
-  return io_windows.reserve(length, length, (start, end) => ({
-    start,
-    end,
-    name: `BAR ${bar} of ${card.name}`,
-    read(offset, size) {
-      if (is_answered(card, bar)) return card.registers.read(bar, offset, size);
-      count_ignored_read(functions.get(card), start + offset);
-      return all_ones(size);
-    },
-    write(offset, size, value) {
-      if (CONFIG_CHECK_SYNC) sync_hooks.released?.(card);
-      if (is_answered(card, bar)) card.registers.write(bar, offset, size, value);
-    },
-  }));
+  return io_windows.reserve(
+    length,
+    length,
+    (start, end): DeviceWindow => ({
+      start,
+      end,
+      name: `BAR ${bar} of ${card.name}`,
+      device: card.name,
+      read(offset, size) {
+        if (is_answered(card, bar)) return card.registers.read(bar, offset, size);
+        count_ignored_read(functions.get(card), start + offset);
+        return all_ones(size);
+      },
+      write(offset, size, value) {
+        if (CONFIG_CHECK_SYNC) sync_hooks.released?.(card);
+        if (is_answered(card, bar)) card.registers.write(bar, offset, size, value);
+      },
+    }),
+  );
 }
 
 function is_answered(card: Card, bar: number): boolean {

@@ -1,6 +1,7 @@
 // The hardware: one function of a card in a slot. It has 256 bytes of configuration space, in which only some bits can
 // be written, and up to six BARs. A slot that has had an error is isolated: reads give all ones, writes are dropped,
 // and no interrupt gets out. The kernel learns what a card is as it would from a real one, by reading it.
+import type { device } from 'linux/device_types';
 import {
   PCI_BASE_ADDRESS_0,
   PCI_CACHE_LINE_SIZE,
@@ -59,6 +60,8 @@ export class Card {
   windows: (IoWindow | undefined)[] = [];
   /** A frozen slot can be opened again, and a dead one cannot. */
   channel: 'open' | 'frozen' | 'dead' = 'open';
+  /** What the IOMMU knows it as, once it has been found. */
+  dev: device | undefined;
   private readonly irq: number;
   private readonly config = new Uint8Array(PCI_CFG_SPACE_SIZE);
   private readonly writable = new Uint8Array(PCI_CFG_SPACE_SIZE);
@@ -69,7 +72,11 @@ export class Card {
   ) {
     this.name = address_of(devfn);
     this.irq = FIRST_IRQ + PCI_SLOT(devfn);
-    this.registers = is_edu(spec) ? new EduRegisters(() => this.interrupt()) : new PlainRegisters(spec.bars);
+    const master = {
+      device: () => this.dev,
+      is_enabled: () => this.channel === 'open' && this.has_command(PCI_COMMAND_MASTER),
+    };
+    this.registers = is_edu(spec) ? new EduRegisters(() => this.interrupt(), master) : new PlainRegisters(spec.bars);
     this.writable.fill(0xff, PCI_STD_HEADER_SIZEOF);
     store(this.writable, PCI_COMMAND, 2, COMMAND_BITS);
     store(this.writable, PCI_CACHE_LINE_SIZE, 2, 0xffff);

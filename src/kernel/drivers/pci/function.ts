@@ -54,6 +54,7 @@ export class PciFunction implements pci_dev {
       window ? { start: window.start, end: window.end - 1, flags: IORESOURCE_MEM } : { start: 0, end: 0, flags: 0 },
     );
     by_device.set(dev, this);
+    card.dev = dev;
   }
 
   get modalias(): string {

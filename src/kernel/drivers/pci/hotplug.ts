@@ -6,8 +6,8 @@ import { pci_channel_io_perm_failure } from 'linux/pci_types';
 import { unique_origin } from '../../locking/acquire';
 import { SleepingLock } from '../../locking/sleeping-lock';
 import { wait_for_device_probe } from '../base/callback';
-import { add_device, device_unregister } from '../base/device';
-import { BUILT_IN, devices } from '../base/registry';
+import { add_device, add_root_device, device_unregister } from '../base/device';
+import { BUILT_IN } from '../base/registry';
 import { close_windows, open_windows } from './bars';
 import { Card, type CardSpec, cards } from './card';
 import { pci_bus_type } from './driver';
@@ -55,7 +55,7 @@ export async function unplug(card: Card): Promise<void> {
 /** Finds a card, unless it has been found already or does not answer. */
 export async function scan(card: Card): Promise<void> {
   if (functions.has(card) || card.channel !== 'open') return;
-  if (!devices.has(host_bridge)) await add_device(host_bridge, BUILT_IN);
+  add_root_device(host_bridge);
   const fn = new PciFunction(card, { init_name: card.name, parent: host_bridge, bus: pci_bus_type, release() {} });
   functions.set(card, fn);
   dev_info(fn.dev, '[%04x:%04x] type 00 class 0x%06x conventional PCI endpoint\n', fn.vendor, fn.device, fn.class);

@@ -15,11 +15,18 @@ export {
   IRQF_NO_THREAD,
   IRQF_ONESHOT,
   IRQF_SHARED,
+  IRQF_TRIGGER_FALLING,
+  IRQF_TRIGGER_HIGH,
+  IRQF_TRIGGER_LOW,
+  IRQF_TRIGGER_MASK,
+  IRQF_TRIGGER_NONE,
+  IRQF_TRIGGER_RISING,
   type irqreturn_t,
   NR_IRQS,
 } from 'linux/irqreturn';
 export * from 'linux/tasklet';
 export { devm_request_irq } from '../../drivers/base/devm-irq';
+export { probe_irq_off, probe_irq_on } from '../../irq/chip';
 export { disable_irq_nosync, enable_irq, free_irq, irq_inject_interrupt, synchronize_irq } from '../../irq/manage';
 export { local_bh_disable, local_bh_enable } from '../../irq/mask';
 
@@ -61,6 +68,7 @@ export function request_threaded_irq<T>(
     owner: this_module(),
     handler: () => (handler ? handler(irq, dev_id) : IRQ_WAKE_THREAD),
     thread_fn: thread_fn ? () => thread_fn(irq, dev_id) : null,
+    is_thread_only: !handler,
   });
 }
 

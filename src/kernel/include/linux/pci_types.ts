@@ -1,5 +1,6 @@
 // The types and constants behind linux/pci, which is the header to import.
 import type { device, device_attribute_group } from 'linux/device_types';
+import type { resource } from 'linux/ioport_types';
 import type { pci_device_id } from 'linux/mod_devicetable';
 
 /** One function of a card. */
@@ -22,15 +23,8 @@ export interface pci_dev {
   readonly error_state: pci_channel_state_t;
 }
 
-/** A range of physical addresses, with both ends included. */
-export interface resource {
-  readonly start: number;
-  readonly end: number;
-  readonly flags: number;
-}
-
-/** A resource is memory. */
-export const IORESOURCE_MEM = 0x200;
+export { IORESOURCE_MEM } from 'linux/ioport_types';
+export type { resource };
 
 /** A driver for PCI devices. Its functions may be async. */
 export interface pci_driver {

@@ -1,0 +1,2 @@
+// Another name for linux/io.
+export * from 'linux/io';

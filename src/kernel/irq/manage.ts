@@ -34,7 +34,7 @@ import { call_module } from '../sched/module-call';
 import { choose_cpu } from '../sched/policy';
 import { WaitList } from '../sched/wait-list';
 import { chip_of, type IrqChip, note_unhandled } from './chip';
-import { type Interrupt, raise, run_interrupt, withdraw } from './dispatch';
+import { call_handler, type Interrupt, raise, run_interrupt, wait_for_interrupt, withdraw } from './dispatch';
 
 /** What `request_threaded_irq` passes on, with `dev_id` already bound into the functions. */
 export interface irqaction {
@@ -53,8 +53,8 @@ interface Action extends irqaction {
   readonly line: Line;
   readonly site: StackTrace | null;
   pending: Interrupt | null;
-  /** Whether its handler is on the stack. */
-  running: boolean;
+  /** The interrupt that its handler is in the middle of. */
+  running: Interrupt | null;
   thread: Task | null;
   thread_wanted: boolean;
 }
@@ -106,7 +106,7 @@ export function __request_irq(irq: number, request: irqaction): number {
   const refused = first ? 0 : (line.chip?.startup(request.flags & IRQF_TRIGGER_MASK) ?? 0);
   if (refused) return refused;
   const site = call_site_save(__request_irq);
-  const action = { ...request, irq, line, site, pending: null, running: false, thread: null, thread_wanted: false };
+  const action = { ...request, irq, line, site, pending: null, running: null, thread: null, thread_wanted: false };
   line.actions.push(action);
   lines.set(irq, line);
   if (CONFIG_CHECK_SYNC) sync_hooks.released?.(line);
@@ -125,6 +125,7 @@ export function free_irq(irq: number, dev_id: unknown): Promise<void> {
   if (action) remove(action);
   else warn_slowpath_fmt(false, 'Trying to free already-free IRQ %d', irq);
   if (!action) return Promise.resolve();
+  if (action.running) wait_for_interrupt(action.running);
   if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(action.line);
   if (CONFIG_DEBUG_SHIRQ && action.flags & IRQF_SHARED) interrupt_spuriously(action);
   if (!action.thread_fn) return Promise.resolve();
@@ -204,7 +205,7 @@ export async function act_on_device(irq: number | undefined, act: (command: obje
     );
   else act(command);
   if (!line) return;
-  await progress.wait(() => !line.actions.some(({ pending }) => pending));
+  await progress.wait(() => !line.actions.some(({ pending, running }) => pending || running));
   if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(line);
 }
 
@@ -222,15 +223,17 @@ define_syscalls({
     if (CONFIG_CHECK_SYNC) sync_hooks.released?.(command);
     if (CONFIG_PREEMPT) await lie_in_wait(irq, () => lines.has(irq), raise_line);
     else raise_line();
-    await progress.wait(() => !raised?.actions.some(({ pending }) => pending));
+    await progress.wait(() => !raised?.actions.some(({ pending, running }) => pending || running));
     if (CONFIG_CHECK_SYNC && raised) sync_hooks.acquired?.(raised);
     return raised || too_late.get(irq)?.has(task) ? 0 : -ENODEV;
   },
 });
 
 function trigger(line: Line): void {
-  line.latched = line.depth > 0 || line.actions.some(holds_line);
-  if (line.latched || line.actions.some(({ pending }) => pending)) return;
+  const waiting = line.actions.filter(({ pending }) => pending).length;
+  // A handler that has had its turn gets another once the rest have had theirs.
+  line.latched = line.depth > 0 || line.actions.some(holds_line) || (waiting > 0 && waiting < line.actions.length);
+  if (line.latched || waiting > 0) return;
   const cpu = choose_cpu(online_cpus);
   line.counts[cpu] = (line.counts[cpu] ?? 0) + 1;
   for (const action of line.actions) {
@@ -240,7 +243,7 @@ function trigger(line: Line): void {
 }
 
 function holds_line({ running, thread, flags }: Action): boolean {
-  return running || (thread !== null && (flags & IRQF_ONESHOT) !== 0);
+  return running !== null || (thread !== null && (flags & IRQF_ONESHOT) !== 0);
 }
 
 function interrupt_for({ irq, name, flags, owner }: Action, cpu: number, run: () => unknown): Interrupt {
@@ -260,20 +263,17 @@ function interrupt_spuriously(action: Action): void {
 function handle(action: Action): unknown {
   const { line } = action;
   if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(line);
+  action.running = action.pending;
   action.pending = null;
-  action.running = true;
-  try {
-    const result = action.handler();
-    if (CONFIG_CHECK_SYNC && !((result as unknown) instanceof Promise))
+  return call_handler(action.handler, (result, has_returned) => {
+    if (CONFIG_CHECK_SYNC && has_returned && !(result instanceof Promise))
       sync_hooks.answered?.(`the handler of IRQ ${action.irq}`, 'irqreturn', result, action.owner, action.site);
     if (result === IRQ_WAKE_THREAD) wake_thread(action);
-    return result;
-  } finally {
     if (CONFIG_CHECK_SYNC) sync_hooks.released?.(line);
-    action.running = false;
+    action.running = null;
     progress.wake_all();
     go_on(action);
-  }
+  });
 }
 
 /** A handler or a thread has returned. A level that is still there interrupts again, until that is plainly for ever. */
@@ -326,6 +326,7 @@ function remove(action: Action): void {
   const { line } = action;
   cancel(action);
   line.actions = line.actions.filter((other) => other !== action);
+  if (line.latched) trigger(line);
   if (line.actions.length > 0) return;
   lines.delete(action.irq);
   line.chip?.shutdown();
@@ -341,7 +342,7 @@ function cancel(action: Action): boolean {
 }
 
 function is_quiet(irq: number): boolean {
-  return !lines.get(irq)?.actions.some(({ pending, thread }) => pending || thread);
+  return !lines.get(irq)?.actions.some(({ pending, running, thread }) => pending || running || thread);
 }
 
 function is_line(irq: number): boolean {

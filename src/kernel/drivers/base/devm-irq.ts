@@ -5,6 +5,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { IRQ_WAKE_THREAD, type irqreturn_t } from 'linux/irqreturn';
 import { current_owner } from '../../core/context';
 import { __request_irq, free_irq } from '../../irq/manage';
+import { bound } from '../../sched/instrumented';
 import { preemptible } from '../../sched/module-call';
 import { devres_add } from './devres';
 
@@ -36,7 +37,7 @@ export function devm_request_threaded_irq<T>(
     flags,
     dev_id,
     owner: current_owner,
-    handler: () => (handler ? handler(irq, dev_id) : IRQ_WAKE_THREAD),
+    handler: handler ? bound(handler, irq, dev_id) : () => IRQ_WAKE_THREAD,
     thread_fn: thread_fn && (() => preemptible(thread_fn)(irq, dev_id)),
     is_thread_only: !handler,
   });

@@ -139,6 +139,7 @@ function generated(directory: Directory): string[] {
   return [
     ...targets.filter((entry) => hasRecipe(directory, pathOf(directory, entry))),
     ...programs(directory).filter(hasSource),
+    ...[...targets, ...inAnyMode(directory, 'dtb')].filter((entry) => /\.dtbo?$/.test(entry)),
   ];
 }
 

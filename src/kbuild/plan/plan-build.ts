@@ -17,7 +17,7 @@ import { type Directory, openTree, type Tree } from './tree.ts';
 /** A plan that was made in this process can expand its late recipes without reading the makefiles again. */
 const planners = new WeakMap<Plan, RulePlanner>();
 
-const ALWAYS_LISTS = ['always-y', 'always-m', 'hostprogs-always-y', 'hostprogs-always-m'];
+const ALWAYS_LISTS = ['dtb-y', 'always-y', 'always-m', 'hostprogs-always-y', 'hostprogs-always-m'];
 
 export function planBuild(request: PlanRequest, host: PlanHost): Plan {
   const tree = openTree(request, host);
@@ -53,6 +53,7 @@ function planTree(tree: Tree, host: PlanHost): Plan {
     rules: planner.rules,
     serial: [...selection.directories.values()].some(({ make }) => make.rules.targets.has('.NOTPARALLEL')),
     hostPrograms: programs.hostPrograms,
+    deviceTrees: programs.deviceTrees,
     always,
     extraSymbols: unique([...selection.directories.values()].flatMap(extraSymbols)),
     diagnostics: world.diagnostics,

@@ -50,6 +50,7 @@ export interface Plan {
   /** `.NOTPARALLEL`. */
   serial: boolean;
   hostPrograms: HostProgram[];
+  deviceTrees: DeviceTree[];
   /** `always-y`, and `extra-y` where built-in objects are wanted: rule targets, host programs or objects. */
   always: string[];
   /** `KBUILD_EXTRA_SYMBOLS`, absolute. */
@@ -102,6 +103,15 @@ export interface HostProgram {
   sources: string[];
   flags: string[];
   prerequisites: string[];
+}
+
+export interface DeviceTree {
+  /** The `.dtb` or `.dtbo` to make. */
+  path: string;
+  source: string;
+  /** `-@` in DTC_FLAGS. */
+  hasSymbols: boolean;
+  includePath: string[];
 }
 
 export interface Rule {

@@ -7,10 +7,11 @@ import { extraNeeds, findFile, findTarget, matchesAnything } from '../make/searc
 import { shield, unshield } from '../make/shield.ts';
 import { unique } from '../make/words.ts';
 import { missingSource } from './advice.ts';
+import { planDeviceTree } from './device-trees.ts';
 import { hostFlags, objectFlags, shellWords } from './flags.ts';
 import { listed, pathOf } from './lists.ts';
 import { locateEntry } from './mentions.ts';
-import type { FlagSet, HostProgram, PlannedObject } from './plan.ts';
+import type { DeviceTree, FlagSet, HostProgram, PlannedObject } from './plan.ts';
 import { madeFile, type Resolved } from './prerequisites.ts';
 import { refuseIndented } from './rule-advice.ts';
 import { RulePlanner } from './rule-planner.ts';
@@ -26,6 +27,7 @@ export class Programs {
   readonly planner: RulePlanner;
   readonly objects = new Map<string, PlannedObject>();
   readonly hostPrograms: HostProgram[] = [];
+  readonly deviceTrees: DeviceTree[] = [];
   readonly flagSets: FlagSet[] = [];
 
   readonly #linked = new Map<string, ListedObject>();
@@ -80,6 +82,9 @@ export class Programs {
     const object = this.#linked.get(name) ?? this.#unlinked(name);
     if (object) this.objects.set(name, this.#planObject(name, object));
     if (object || this.#images.has(name)) return madeFile(name);
+    const deviceTree = /\.dt[bs]o?$/.test(name) && planDeviceTree(this.tree, name, ownerOf(this.selection, name));
+    if (deviceTree) this.deviceTrees.push(deviceTree);
+    if (deviceTree) return madeFile(name);
     const hostEntry = this.#hostEntries.get(name);
     if (!hostEntry) return undefined;
     this.hostPrograms.push(this.#planHostProgram(name, hostEntry));

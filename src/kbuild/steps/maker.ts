@@ -3,6 +3,7 @@ import { DiagnosticError, error, fail, type Location } from '../../ground/diagno
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { finishAll, StepFailure } from '../engine/step.ts';
 import type { HostProgram, PlannedModule, PlannedObject, Rule } from '../plan/plan.ts';
+import { compileDeviceTreeStep } from './device-trees.ts';
 import { mainObjectOf, mergeComposite } from './images.ts';
 import { hasSource, ObjectSteps } from './objects.ts';
 import { RecipeSteps } from './recipes.ts';
@@ -37,6 +38,8 @@ export class Maker {
     const { objects, modules, hostPrograms, rules } = session.plan;
     for (const rule of rules) this.define(rule.part ? [rule.part] : rule.targets, this.ruleProducer(rule));
     for (const program of hostPrograms) this.define([program.path], this.hostProgramProducer(program));
+    for (const tree of session.plan.deviceTrees)
+      this.define([tree.path], { needs: [], produce: () => compileDeviceTreeStep(session, tree) });
     for (const object of objects) {
       if (object.source || object.problem) this.define([object.path], this.objectProducer(object));
     }

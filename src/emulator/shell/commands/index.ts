@@ -12,13 +12,16 @@ import { cat, tee, zcat } from './cat.ts';
 import { cut } from './cut.ts';
 import { dd } from './dd.ts';
 import { dmesg } from './dmesg.ts';
+import { dtoverlay } from './dtoverlay.ts';
 import { echo, seq } from './echo.ts';
 import { evaluate, exit, leaveFunction, leaveLoop, nextRound, sh, source, trap } from './flow.ts';
 import { free } from './free.ts';
+import { gpio } from './gpio.ts';
 import { grep } from './grep.ts';
 import { head, tail } from './head-tail.ts';
 import { ioctl } from './ioctl.ts';
 import { jobs, kill, wait } from './job-control.ts';
+import { key } from './key.ts';
 import { ls } from './ls.ts';
 import { lspci } from './lspci.ts';
 import { ln, mkdir, mknod, rm } from './nodes.ts';
@@ -54,6 +57,9 @@ export const commands: Readonly<Record<string, Command>> = {
 
   pci,
   lspci,
+  dtoverlay,
+  gpio,
+  key,
 
   free,
   slabtop,

@@ -130,7 +130,7 @@ it('leads from a node to its cdev, and shows the device in /proc and /sys', asyn
     ...['left 4', 'right 5', 'Character devices:', '  1 mem', ' 10 misc', '254 slots', '', 'Block devices:'],
     ...['crw------- 254,   5 /dev/slot1', 'slot1 -> ../../devices/virtual/slot/slot1'],
     ...['254:5', 'MAJOR=254', 'MINOR=5', 'DEVNAME=slot1', 'right'],
-    ...['/sys/class:', 'misc', '', '/sys/devices/virtual:', ''],
+    ...['/sys/class:', 'gpio', 'misc', '', '/sys/devices/virtual:', ''],
   ]);
   expect([log.includes('slot slot1: ready'), titles]).toEqual([true, []]);
 });

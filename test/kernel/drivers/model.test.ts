@@ -18,7 +18,7 @@ it('binds whichever comes first, and undoes in order: remove, resources last fir
     'plain0 -> ../../../../devices/toys/plain0',
     'plain1 -> ../../../../devices/toys/plain1',
     ...['nobody', 'plain0', 'plain1'].map((name) => `${name} -> ../../../devices/toys/${name}`),
-    ...['DRIVER=plain', 'MODALIAS=toy:plain1', 'subsystem', 'uevent', 'pci', ''],
+    ...['DRIVER=plain', 'MODALIAS=toy:plain1', 'subsystem', 'uevent', 'pci', 'platform', ''],
   ]);
   expect(log.filter((line) => /^>|remove/.test(line))).toEqual([
     ...['plain1', 'plain0'].flatMap((name) => [`plain ${name}: remove`, '> second', '> first']),

@@ -6,6 +6,7 @@ import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import { IORESOURCE_IRQ } from 'linux/ioport_types';
 import type { ModuleOwner } from 'linux/module_owner';
 import { should_fail_call } from '../../core/fail-call';
+import { sync_hooks } from '../../core/hooks';
 import { might_sleep } from '../../sched/might-sleep';
 import { claim, unclaim } from '../base/claims';
 import { __device_add, __device_initialize, add_root_device } from '../base/device';
@@ -21,7 +22,9 @@ export function __platform_device_alloc(owner: ModuleOwner | null, name: string,
   might_sleep();
   if (CONFIG_FAULT_INJECTION && should_fail_call('platform_device_alloc')) return null;
   const dev: device = { init_name: name, release: () => unclaim(dev) };
-  claim(owner, `platform device ${name} allocated`, 'platform_device_put()', () => {}, dev);
+  // The report says all that there is to say of its reference.
+  const forget = (): unknown => CONFIG_CHECK_SYNC && sync_hooks.recounted?.('device', dev, 0);
+  claim(owner, `platform device ${name} allocated`, 'platform_device_put()', forget, dev);
   __device_initialize(owner, dev);
   return { name, id, dev };
 }

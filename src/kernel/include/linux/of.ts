@@ -33,7 +33,7 @@ export function of_node_put(node: node_or_null): void {
 
 /** A device's node, without a reference. */
 export function dev_of_node(dev: Nullable<device>): device_node | null {
-  return (dev && dev.of_node) || null;
+  return dev ? (dev.of_node ?? null) : null;
 }
 
 /** A node's name with its unit address, or `<no-node>`. */
@@ -68,7 +68,7 @@ export function of_find_compatible_node(
 
 /** A node's parent. */
 export function of_get_parent(node: node_or_null): device_node | null {
-  return of_node_get(node && node.parent);
+  return node ? of_node_get(node.parent) : null;
 }
 
 /** The child of this name, whatever its unit address. */

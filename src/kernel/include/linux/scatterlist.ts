@@ -1,6 +1,6 @@
 // A list of pieces of memory, for DMA. It is an array of `scatterlist` in memory, whose last entry is marked.
 import { offset_in_page } from 'asm/page';
-import { BUG_ON } from 'linux/bug';
+import { WARN } from 'linux/bug';
 import { EINVAL, ENOMEM } from 'linux/errno';
 import type { gfp_t } from 'linux/gfp_types';
 import { page_address, page_to_phys, virt_to_page } from 'linux/mm';
@@ -94,11 +94,11 @@ export function sg_nents(list: Ptr<typeof scatterlist>): number {
   return count;
 }
 
-/** The first `count` entries: `for (const sg of for_each_sg(list, count))`. It oopses if the list is shorter. */
+/** The first `count` entries: `for (const sg of for_each_sg(list, count))`. It warns if the list is shorter. */
 export function for_each_sg(list: Ptr<typeof scatterlist>, count: number): Ptr<typeof scatterlist>[] {
   const entries = [];
   for (let sg = list; entries.length < count; sg = sg_next(sg)) {
-    BUG_ON(!sg);
+    if (WARN(!sg, 'for_each_sg: the list ends after %d of %d entries', entries.length, count)) break;
     entries.push(sg);
   }
   return entries;

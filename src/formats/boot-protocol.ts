@@ -24,8 +24,8 @@ export interface Host {
   log(record: LogRecord): void;
   report(report: KernelReport): void;
 
-  /** Compiles a module's code. `name` labels its frames. Throws if the code is not an image. */
-  evaluate(name: string, code: string, sourceMap: () => string | undefined): ImageFactory;
+  /** Compiles a module's code, or since protocol 3 a user program's. `name` labels its frames. Throws if the code is not an image. */
+  evaluate(name: string, code: string, sourceMap: () => string | undefined, isProgram?: boolean): ImageFactory;
   /** Runs promise continuations until none is left: the running task then waits for something. */
   drain(): void;
   /** Whether real time says that the running code is stuck, however little it has cost in virtual time. */

@@ -1,6 +1,8 @@
 // The calls that the emulator's shell makes on modules and files. They are few and general, because a newer tkemu must
 // work with an older vmlinux: a command gets its facts from /proc, /sys and debugfs, as the real tool does. Names,
 // flags and results are Linux's, and a negative number is an errno. Only ever add to this file.
+import type { Ending, Launch } from './program.h.ts';
+
 export {
   O_ACCMODE,
   O_APPEND,
@@ -48,13 +50,16 @@ export interface NameCalls {
   chmod(path: string, mode: number): Promise<number>;
   /** An id of -1 stays as it is. */
   chown(path: string, uid: number, gid: number): Promise<number>;
-  /** Whether the caller may read (4), write (2) and execute (1). */
-  access(path: string, wanted: number): Promise<number>;
 }
 
 /** Since protocol 3. */
 export interface ProcessCalls {
-  credentials(): Promise<User>;
+  /** Sends a signal to a process. Signal 0 only asks whether it could. */
+  kill(pid: number, signal: number): Promise<number>;
+  /** Waits until one of the files is ready, or for so many milliseconds unless that is negative. Gives each one's events. */
+  poll(requests: { fd: number; events: number }[], timeout: number): Promise<number[] | number>;
+  /** Runs the bytes of a user program in the calling process, until it ends. */
+  execve(image: Uint8Array, launch: Launch): Promise<Ending | number>;
 }
 
 export interface User {

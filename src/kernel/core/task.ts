@@ -1,8 +1,20 @@
 // A task is an async function with a name. The scheduler resumes one at a time, and lets it run until it waits again.
 // This file is only the record; context.ts says which task is running, and core.ts chooses the next.
 import type { ModuleOwner } from 'linux/module_owner';
-import { type cred, PF_KTHREAD, TASK_RUNNING, type task_struct } from 'linux/sched_types';
+import {
+  type cred,
+  type kernel_siginfo,
+  type mm_struct,
+  PF_KTHREAD,
+  type sigset_t,
+  TASK_DEAD,
+  TASK_INTERRUPTIBLE,
+  TASK_KILLABLE,
+  TASK_RUNNING,
+  type task_struct,
+} from 'linux/sched_types';
 import type { KillReason, Outcome, StackTrace, User } from '../../formats/boot-protocol';
+import { SIGINT } from '../../formats/signals.h';
 import type { HeldLock } from './lock.h';
 
 /** The variables of context.ts, put aside. */
@@ -41,12 +53,35 @@ interface Continuation {
   call: BlockingCall | null;
 }
 
+/** A signal that has been sent and not yet taken. */
+export interface PendingSignal extends kernel_siginfo {
+  readonly si_signo: number;
+}
+
+/** What the threads of a user program share. Any other task is a process by itself. */
+export interface ThreadGroup {
+  /** The first is the leader, and stays in the set until the process ends. */
+  readonly threads: Set<Task>;
+  readonly mm: mm_struct;
+  /** The signals that were sent to the process while every thread had them blocked. */
+  readonly pending: PendingSignal[];
+  /** What taking this signal would do. */
+  disposition(signal: number): 'ignore' | 'handle' | 'die';
+}
+
+export function signal_bit(signal: number): bigint {
+  return 1n << BigInt(signal - 1);
+}
+
 export function cred_of(user: User): cred {
   const [uid, gid] = [{ val: user.uid }, { val: user.gid }];
   return { uid, euid: uid, fsuid: uid, gid, egid: gid, fsgid: gid, groups: [...user.groups] };
 }
 
 const ROOT = cred_of({ uid: 0, gid: 0, groups: [] });
+/** A command of the shell's runs on the host, and maps nothing. */
+const NO_MAPPINGS: mm_struct = { map_count: 0 };
+const CONSOLE = { name: 'ttyS0' };
 
 export class Task implements task_struct {
   state = TASK_RUNNING;
@@ -96,7 +131,11 @@ export class Task implements task_struct {
   process: object = this;
   /** Whether the host is waiting for it to end. */
   foreground = false;
-  signalled = false;
+  /** Whether Ctrl-C, the hung task detector or `kthread_stop` has signalled it. That cannot be blocked. */
+  interrupted = false;
+  readonly signals: PendingSignal[] = [];
+  blocked_mask = 0n;
+  group: ThreadGroup | null = null;
   /** Why it is being killed. */
   doom: KillReason | null = null;
   /** How its function ended. */
@@ -121,7 +160,72 @@ export class Task implements task_struct {
       manner: 0,
     };
   }
+
+  /** Whether it has a signal to take. In a killable sleep, only one that would kill it counts. */
+  get signalled(): boolean {
+    if (this.state === TASK_KILLABLE) return this.is_dying;
+    return this.interrupted || this.deliverable().length > 0;
+  }
+
+  set signalled(interrupted: boolean) {
+    this.interrupted = interrupted;
+  }
+
+  get is_dying(): boolean {
+    const kills = ({ si_signo }: PendingSignal): boolean => (this.group?.disposition(si_signo) ?? 'die') === 'die';
+    return this.interrupted || this.deliverable().some(kills);
+  }
+
+  /** Its own pending signals and its process's, less those that it has blocked. */
+  deliverable(): PendingSignal[] {
+    if (!this.group) return this.signals;
+    return [...this.signals, ...this.group.pending].filter(
+      ({ si_signo }) => !(this.blocked_mask & signal_bit(si_signo)),
+    );
+  }
+
+  get tgid(): number {
+    return this.group_leader.pid;
+  }
+
+  get group_leader(): Task {
+    return this.group?.threads.values().next().value ?? this;
+  }
+
+  get parent(): Task {
+    return this.flags & PF_KTHREAD || this.pid === 1 ? init_task : init_process;
+  }
+
+  get real_parent(): Task {
+    return this.parent;
+  }
+
+  get __state(): number {
+    return this.outcome ? TASK_DEAD : this.state;
+  }
+
+  get mm(): mm_struct | null {
+    return this.flags & PF_KTHREAD ? null : (this.group?.mm ?? NO_MAPPINGS);
+  }
+
+  get signal(): task_struct['signal'] {
+    return { tty: this.flags & PF_KTHREAD ? null : CONSOLE };
+  }
+
+  get pending(): task_struct['pending'] {
+    const first = this.interrupted && !(this.flags & PF_KTHREAD) ? signal_bit(SIGINT) : 0n;
+    return { signal: { sig: [this.signals.reduce((all, { si_signo }) => all | signal_bit(si_signo), first)] } };
+  }
+
+  get blocked(): sigset_t {
+    return { sig: [this.blocked_mask] };
+  }
 }
+
+/** The ancestor of every task. Like the next, it is only a record, and never runs. */
+export const init_task: Task = idle_task(0);
+/** What the boot task becomes: the parent of every command. */
+export const init_process: Task = Object.assign(new Task(1, 'init', 0, 0), { state: TASK_INTERRUPTIBLE });
 
 /** What a CPU runs when it has no task. Interrupts that arrive then borrow its name. */
 export function idle_task(cpu: number): Task {

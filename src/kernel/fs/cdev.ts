@@ -7,11 +7,15 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import type { file_operations } from 'linux/fs_types';
 import { GFP_KERNEL } from 'linux/gfp_types';
 import { type dev_t, MAJOR, MINOR, MKDEV } from 'linux/kdev_t';
+import type { Ptr } from 'linux/layout_types';
 import type { ModuleOwner } from 'linux/module_owner';
-import { warn_slowpath_fmt } from '../core/bug';
+import { warn_at, warn_slowpath_fmt } from '../core/bug';
 import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, type StackTrace } from '../core/stacktrace';
+import { Embedded } from '../memory/embedded';
+import { bad_handle } from '../memory/fault';
+import { find_region } from '../memory/region';
 import { should_fail_module_call } from '../mm/common/fault-inject';
 import { might_sleep } from '../sched/might-sleep';
 import { reserve_region, unregister_chrdev_region } from './chrdev-regions';
@@ -25,10 +29,14 @@ export interface Server {
   readonly owner: ModuleOwner | null;
   /** What `private_data` starts as. */
   readonly data?: unknown;
+  /** Called once a file that it served has been released. */
+  closed?(): void;
 }
 
 interface Added extends Server {
   readonly cdev: cdev;
+  /** Where it is, if it is in simulated memory. */
+  readonly address?: Ptr;
   readonly first: dev_t;
   readonly count: number;
   readonly site: StackTrace | null;
@@ -42,9 +50,24 @@ const WHOLE_MAJOR = 256;
 const NO_DRIVER: file_operations = { open: () => -ENXIO };
 
 const added = new Map<cdev, Added>();
+const embedded = new Embedded<cdev & { address: Ptr }>('cdev', 'cdev_init');
+
+export function __cdev_init_at(address: Ptr, fops: file_operations): void {
+  const before = embedded.recall(address);
+  if (before && added.has(before)) warn_slowpath_fmt(false, 'cdev_init: the cdev has been added, and not deleted');
+  else embedded.attach(address, { ops: fops, address });
+}
+EXPORT_SYMBOL(__cdev_init_at);
+
+/** The object behind a cdev in memory. Null, after a report, if there is none. */
+export function __cdev_at(address: Ptr): cdev | null {
+  return embedded.find(address) ?? null;
+}
+EXPORT_SYMBOL(__cdev_at);
 
 export function __cdev_add(owner: ModuleOwner | null, cdev: cdev, first: dev_t, count: number): number {
   might_sleep();
+  if (!cdev) bad_handle(cdev, 'cdev');
   if (!cdev.ops) return refuse(-EINVAL, 'the cdev has no operations: call cdev_init() first');
   if (added.has(cdev)) return refuse(-EBUSY, 'the cdev has been added already');
   if (MAJOR(first) === 0)
@@ -52,7 +75,11 @@ export function __cdev_add(owner: ModuleOwner | null, cdev: cdev, first: dev_t, 
   if (CONFIG_FAULT_INJECTION && should_fail_module_call(GFP_KERNEL)) return -ENOMEM;
   cdev.dev = first;
   cdev.count = count;
-  added.set(cdev, { cdev, first, count, fops: cdev.ops, owner, site: call_site_save(__cdev_add), is_implied: false });
+  const { address } = cdev as { address?: Ptr };
+  const site = call_site_save(__cdev_add);
+  // Linux counts a cdev's open files in the cdev, so it must stay allocated until the last has gone.
+  const closed = address ? () => void is_intact(address, cdev, site, 'a file was still open on it') : undefined;
+  added.set(cdev, { cdev, address, first, count, fops: cdev.ops, owner, site, closed, is_implied: false });
   if (CONFIG_CHECK_SYNC) sync_hooks.released?.(cdev);
   return 0;
 }
@@ -112,9 +139,20 @@ function cdev_for(node: Dentry): Server | undefined {
   );
   const found = covering.sort((a, b) => b.count - a.count).at(-1);
   if (!found) return undefined;
-  node.i_cdev = found.cdev;
+  if (found.address && !is_intact(found.address, found.cdev, found.site, 'it was still added')) return undefined;
+  node.i_cdev = found.address ?? found.cdev;
   if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(found.cdev);
   return found;
+}
+
+function is_intact(address: Ptr, cdev: cdev, site: StackTrace | null, circumstance: string): boolean {
+  // Reading freed memory would be a second report of the same thing.
+  if (find_region(address)?.live && embedded.peek(address) === cdev) return true;
+  warn_at(
+    site,
+    `the cdev ${MAJOR(cdev.dev ?? 0)}:${MINOR(cdev.dev ?? 0)} was freed or overwritten while ${circumstance}`,
+  );
+  return false;
 }
 
 function refuse(error: number, reason: string): number {

@@ -40,13 +40,14 @@ export class Dentry implements inode {
   is_users = false;
   readonly i_private: unknown;
   /** Set when a device's node is opened. */
-  i_cdev: cdev | null = null;
+  i_cdev: cdev | number | null = null;
   readonly children = new Map<string, Dentry>();
   /** More children, which built-in code computes when they are asked for. */
   readonly listings: Listing[] = [];
   owner: ModuleOwner | null = null;
   created_at: StackTrace | null = null;
   removed = false;
+  on_remove: (() => void) | null = null;
   /** The tasks that are in one of its operations. */
   readonly users = new Set<Task>();
 
@@ -96,6 +97,7 @@ export class Dentry implements inode {
     this.removed = true;
     // A device's files stay open, and calls go on in them.
     if (!this.contents.device) this.drain();
+    this.on_remove?.();
     for (const child of this.children.values()) child.remove();
     this.unlink();
     module_entries.delete(this);

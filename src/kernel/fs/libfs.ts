@@ -3,6 +3,7 @@ import { EFAULT, EINVAL } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import {
   FMODE_LSEEK,
+  FMODE_STREAM,
   type file,
   type inode,
   type Offset,
@@ -57,6 +58,13 @@ export function nonseekable_open(_inode: inode, file: file): number {
   return 0;
 }
 EXPORT_SYMBOL(nonseekable_open);
+
+/** `nonseekable_open` for a file with no position at all: every read and write starts at 0. */
+export function stream_open(inode: inode, file: file): number {
+  file.f_mode |= FMODE_STREAM;
+  return nonseekable_open(inode, file);
+}
+EXPORT_SYMBOL(stream_open);
 
 /** An `llseek` that succeeds and stays where it is. */
 export function noop_llseek(file: file, _offset: number, _whence: number): number {

@@ -1,12 +1,12 @@
 // The devices that every Unix has: /dev/null, /dev/zero, /dev/full and /dev/urandom, and /dev/kmsg for writing.
-import { ENOSPC } from 'linux/errno';
+import { EFAULT, ENOSPC } from 'linux/errno';
 import type { file_operations, UserPtr } from 'linux/fs_types';
 import { decodeUtf8 } from '../../formats/utf8';
 import { printk } from '../core/printk';
 import { RandomStream } from '../core/random';
 import type { Dentry } from './dcache';
 import { noop_llseek } from './libfs';
-import { user_bytes } from './uaccess';
+import { clear_user, copy_to_user, user_bytes } from './uaccess';
 
 export const MEM_MAJOR = 1;
 
@@ -20,16 +20,16 @@ export function add_mem_devices(dev: Dentry): void {
     mem_devices.set(minor, { ...discarding, ...fops });
     dev.add(name, { mode: 0o666, device: { major: MEM_MAJOR, minor }, fops: mem_devices.get(minor) });
   };
-  const zeroes = (_file: unknown, to: UserPtr, count: number): number => user_bytes(to, count).fill(0).length;
+  const zeroes = (_file: unknown, to: UserPtr, count: number): number =>
+    count - clear_user(to, count) || (count && -EFAULT);
 
   add('null', 3, { read: () => 0 });
   add('zero', 5, { read: zeroes });
   add('full', 7, { read: zeroes, write: () => -ENOSPC });
   add('urandom', 9, {
     read(_file, to, count) {
-      const bytes = user_bytes(to, count);
-      for (let at = 0; at < bytes.length; at++) bytes[at] = random.below(256);
-      return bytes.length;
+      const bytes = Uint8Array.from({ length: count }, () => random.below(256));
+      return count - copy_to_user(to, bytes, count) || (count && -EFAULT);
     },
   });
   add('kmsg', 11, {

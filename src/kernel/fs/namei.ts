@@ -107,12 +107,6 @@ define_syscalls({
     return typeof entry === 'number' ? entry : status_of(entry);
   },
 
-  async access(path, wanted) {
-    const entry = lookup(path);
-    if (typeof entry === 'number') return entry;
-    return may_access(entry, wanted) ? 0 : -EACCES;
-  },
-
   async readdir(path) {
     const entry = lookup(path);
     if (typeof entry === 'number') return entry;

@@ -3,9 +3,11 @@ import { ENOENT } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { file_operations } from 'linux/fs_types';
 import type { ModuleOwner } from 'linux/module_owner';
+import type { kgid_t, kuid_t } from 'linux/sched_types';
 import { S_IRUGO } from 'linux/stat';
 import { warn_slowpath_fmt } from '../core/bug';
 import { should_fail_call } from '../core/fail-call';
+import { bad_handle } from '../memory/fault';
 import { might_sleep } from '../sched/might-sleep';
 import { type Contents, type Dentry, is_valid_name } from './dcache';
 import { child_of, kernel_directory } from './namei';
@@ -23,6 +25,9 @@ export interface proc_ops<T = unknown> {
   proc_write?: file_operations<T>['write'];
   proc_lseek?: file_operations<T>['llseek'];
   proc_ioctl?: file_operations<T>['unlocked_ioctl'];
+  proc_read_iter?: file_operations<T>['read_iter'];
+  proc_poll?: file_operations<T>['poll'];
+  proc_mmap?: file_operations<T>['mmap'];
 }
 
 export function __proc_create(
@@ -48,6 +53,18 @@ export function proc_remove(entry: proc_dir_entry | null): void {
 }
 EXPORT_SYMBOL(proc_remove);
 
+/** Sets the size that `ls -l` shows. It does not limit a read. */
+export function proc_set_size(entry: proc_dir_entry | null, size: number): void {
+  dentry_of(entry).size = size;
+}
+EXPORT_SYMBOL(proc_set_size);
+
+/** Gives an entry to a user and a group, to whom its mode then applies. */
+export function proc_set_user(entry: proc_dir_entry | null, uid: kuid_t, gid: kgid_t): void {
+  Object.assign(dentry_of(entry), { uid: uid.val, gid: gid.val });
+}
+EXPORT_SYMBOL(proc_set_user);
+
 /** Removes a file, a link or an empty directory, by name. */
 export function remove_proc_entry(path: string, parent: proc_dir_entry | null): void {
   const entry = find(path, parent);
@@ -66,6 +83,10 @@ export function remove_proc_subtree(path: string, parent: proc_dir_entry | null)
   return entry ? 0 : -ENOENT;
 }
 EXPORT_SYMBOL(remove_proc_subtree);
+
+function dentry_of(entry: proc_dir_entry | null): Dentry {
+  return (entry as Dentry | null) || bad_handle(entry, 'proc_dir_entry');
+}
 
 function find(path: string, parent: proc_dir_entry | null): Dentry | null {
   const { directory, name } = locate(path, parent);

@@ -3,13 +3,14 @@
 // sequence may be endless. A reader who seeks has the sequence replayed from its first record.
 
 import { IS_ERR, IS_ERR_OR_NULL } from 'linux/err';
-import { EFAULT, EINVAL } from 'linux/errno';
+import { EFAULT, EINVAL, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL } from 'linux/export';
 import { type file, type inode, type Offset, SEEK_END, type UserPtr } from 'linux/fs_types';
 import { pr_info } from 'linux/printk';
 import { encodeUtf8 } from '../../formats/utf8';
 import { warn_slowpath_fmt } from '../core/bug';
 import { current_owner } from '../core/context';
+import { should_fail_call } from '../core/fail-call';
 import { sync_hooks } from '../core/hooks';
 import { sprintf } from '../core/vsprintf';
 import { preemptible } from '../sched/module-call';
@@ -67,6 +68,7 @@ class Sequence implements seq_file {
 
 /** In an `open`: makes the file list a sequence. `file.private_data` is then the seq_file. */
 export function seq_open<V>(file: file, ops: seq_operations<V>): number {
+  if (CONFIG_FAULT_INJECTION && should_fail_call('seq_open')) return -ENOMEM;
   file.private_data = new Sequence(file, ops);
   return 0;
 }
@@ -74,6 +76,7 @@ EXPORT_SYMBOL(seq_open);
 
 /** In an `open`: makes the file hold what one call of `show` prints. */
 export function single_open<T>(file: file, show: seq_show<T>, data: T): number {
+  if (CONFIG_FAULT_INJECTION && should_fail_call('single_open')) return -ENOMEM;
   const sequence = new Sequence(file, {
     start: (_m, pos) => (pos.value === 0 ? SEQ_START_TOKEN : null),
     next: (_m, _record, pos) => void pos.value++,

@@ -1,4 +1,5 @@
 // The boot order, which is the work of the init task: the banner, the boot parameters, and the initcalls.
+import { EXPORT_SYMBOL } from 'linux/export';
 import type { initcall_t, obs_kernel_param } from 'linux/init';
 import { pr_info, pr_notice, pr_warn } from 'linux/printk';
 import type { UtsName } from '../../formats/boot-protocol';
@@ -49,7 +50,7 @@ async function do_one_initcall(initcall: initcall_t, name: string, verbose: bool
   if (result !== undefined && (verbose || result < 0)) pr_info('initcall %s returned %d\n', name, result);
 }
 
-/** Builds are reproducible, so there is no date, user or host in it. */
+/** The names that `uname` prints. Builds are reproducible, so there is no date, user or host in them. */
 export function utsname(): UtsName {
   return {
     sysname: 'Linux',
@@ -59,6 +60,7 @@ export function utsname(): UtsName {
     machine: 'typescript',
   };
 }
+EXPORT_SYMBOL(utsname);
 
 export function linux_banner(): string {
   const { sysname, release, version } = utsname();

@@ -5,7 +5,6 @@ import type { cred, kgid_t } from 'linux/sched_types';
 import type { Calls } from '../../formats/boot-protocol';
 import { die, warn_slowpath_fmt } from '../core/bug';
 import { this_task } from '../core/context';
-import { define_syscalls } from '../core/host.h';
 import { interrupt_level } from '../sched/held';
 
 /** The system calls that are for root alone, whatever their arguments. */
@@ -45,10 +44,3 @@ export function is_permitted(call: keyof Calls): boolean {
   const needed = PRIVILEGED[call];
   return needed === undefined || capable(needed);
 }
-
-define_syscalls({
-  async credentials() {
-    const { uid, gid, groups } = this_task.cred;
-    return { uid: uid.val, gid: gid.val, groups };
-  },
-});

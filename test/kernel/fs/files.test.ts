@@ -36,7 +36,7 @@ it.each([
   ['ioctl /proc/files/single 1', 'Inappropriate ioctl for device'],
   ['rmmod files < /sys/kernel/files/level', 'release what holds it: /sys/kernel/files/level is open'],
   ['exec 3< /proc/files/single; echo single > /sys/module/files/parameters/remove; cat <&3', 'Input/output error'],
-  ['exec 3< /proc/files/single; rmmod -f files; cat <&3', 'No such device'],
+  ['exec 3< /proc/files/single; rmmod files; cat <&3', 'Input/output error'],
 ])('refuses %s', async (script, reason) => {
   const shell = await withFiles();
   expect((await shell.run(script)).stderr).toContain(reason);

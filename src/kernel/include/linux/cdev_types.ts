@@ -3,7 +3,7 @@ import type { file_operations, inode } from 'linux/fs_types';
 import type { dev_t } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 
-/** The driver behind a range of device numbers. It starts as `{}`. Where C embeds one, extend the interface. */
+/** The driver behind a range of device numbers. It starts as `{}`. To embed one in an object, extend the interface. */
 export interface cdev {
   /** An open file pins the module that called `cdev_add`, whether or not this is set. */
   owner?: ModuleOwner | null;

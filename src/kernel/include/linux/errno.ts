@@ -269,6 +269,8 @@ export const EWOULDBLOCK = 11;
 
 /** A signal interrupted the wait; user space sees EINTR. */
 export const ERESTARTSYS = 512;
+/** From `read_iter` or `write_iter`: an asynchronous transfer will be completed later. */
+export const EIOCBQUEUED = 529;
 /** The driver has no such ioctl; user space sees ENOTTY. */
 export const ENOIOCTLCMD = 515;
 /** The driver asks to be probed again later. */

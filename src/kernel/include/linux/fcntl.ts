@@ -1,2 +1,23 @@
-// The bits of `file.f_flags`.
-export { O_ACCMODE, O_APPEND, O_NONBLOCK, O_RDONLY, O_RDWR, O_TRUNC, O_WRONLY } from '../../../formats/file-flags.h';
+// The bits of `file.f_flags`, and the commands of `fcntl`.
+export {
+  F_DUPFD,
+  F_GETFL,
+  F_GETOWN,
+  F_SETFL,
+  F_SETOWN,
+  O_ACCMODE,
+  O_APPEND,
+  O_ASYNC,
+  O_ASYNC as FASYNC,
+  O_CLOEXEC,
+  O_CREAT,
+  O_EXCL,
+  O_NOCTTY,
+  O_NONBLOCK,
+  O_NONBLOCK as O_NDELAY,
+  O_RDONLY,
+  O_RDWR,
+  O_SYNC,
+  O_TRUNC,
+  O_WRONLY,
+} from '../../../formats/file-flags.h';

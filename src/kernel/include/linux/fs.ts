@@ -1,17 +1,37 @@
 // Files: what a driver implements, and ready-made parts to implement it with.
-import type { cdev_inode } from 'linux/cdev_types';
-import type { file, file_operations, inode } from 'linux/fs_types';
+import type { file, file_name, file_operations, inode, kiocb } from 'linux/fs_types';
 import { type dev_t, MAJOR, MINOR } from 'linux/kdev_t';
 import { this_module } from 'linux/module_owner';
 import { __register_chrdev } from '../../fs/cdev';
 import { __alloc_chrdev_region, __register_chrdev_region } from '../../fs/chrdev-regions';
 
-export { O_ACCMODE, O_APPEND, O_NONBLOCK, O_RDONLY, O_RDWR, O_TRUNC, O_WRONLY } from 'linux/fcntl';
-export type { file, file_operations, inode, Offset, ssize_t, UserPtr } from 'linux/fs_types';
-export { FMODE_LSEEK, FMODE_READ, FMODE_WRITE, SEEK_CUR, SEEK_END, SEEK_SET } from 'linux/fs_types';
+export {
+  FASYNC,
+  O_ACCMODE,
+  O_APPEND,
+  O_NDELAY,
+  O_NONBLOCK,
+  O_RDONLY,
+  O_RDWR,
+  O_SYNC,
+  O_TRUNC,
+  O_WRONLY,
+} from 'linux/fcntl';
+export type { file, file_operations, inode, kiocb, Offset, ssize_t, UserPtr } from 'linux/fs_types';
+export {
+  FMODE_LSEEK,
+  FMODE_READ,
+  FMODE_WRITE,
+  IOCB_APPEND,
+  IOCB_SYNC,
+  SEEK_CUR,
+  SEEK_END,
+  SEEK_SET,
+} from 'linux/fs_types';
 export * from 'linux/kdev_t';
 export { unregister_chrdev } from '../../fs/cdev';
 export { unregister_chrdev_region } from '../../fs/chrdev-regions';
+export { fasync_helper, type fasync_queue, type fasync_struct, kill_fasync } from '../../fs/fasync';
 export {
   default_llseek,
   fixed_size_llseek,
@@ -20,6 +40,7 @@ export {
   simple_open,
   simple_read_from_buffer,
   simple_write_to_buffer,
+  stream_open,
 } from '../../fs/libfs';
 
 /** Reserves `count` minors of a free major, and puts the first number in `dev.value`. Returns 0 or a negative errno. */
@@ -42,12 +63,22 @@ export function file_inode(file: file): inode {
   return file.f_inode;
 }
 
+/** The name by which a file was opened. */
+export function file_dentry(file: file): file_name {
+  return file.f_path.dentry;
+}
+
+/** Whether the caller waits for this transfer. It always does, since no program here has asynchronous I/O. */
+export function is_sync_kiocb(_iocb: kiocb): boolean {
+  return true;
+}
+
 /** The major of a device's inode. */
 export function imajor(inode: inode): number {
-  return MAJOR((inode as cdev_inode).i_rdev);
+  return MAJOR(inode.i_rdev);
 }
 
 /** The minor of a device's inode. */
 export function iminor(inode: inode): number {
-  return MINOR((inode as cdev_inode).i_rdev);
+  return MINOR(inode.i_rdev);
 }

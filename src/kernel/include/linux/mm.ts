@@ -1,13 +1,26 @@
 // Pages and their addresses.
 import { PAGE_SHIFT } from 'asm/page';
+import type { vm_area_struct } from 'linux/fs_types';
 import type { Ptr } from 'linux/layout_types';
 import { RAM_START } from '../../memory/memory-map.h';
 import { type page, page_to_pfn, totalram_pages, virt_to_page } from '../../mm/page/pages';
 
 export * from 'asm/page';
 export * from 'linux/gfp';
+export * from 'linux/mm_types';
 export { kvcalloc, kvfree, kvmalloc, kvmalloc_array, kvrealloc, kvzalloc } from 'linux/slab';
 export { vmalloc_to_page, vmalloc_to_pfn } from 'linux/vmalloc';
+export {
+  ClearPageReserved,
+  for_each_vma,
+  get_task_mm,
+  mmput,
+  PageReserved,
+  remap_pfn_range,
+  SetPageReserved,
+  vm_insert_page,
+  vmf_insert_page,
+} from '../../fs/user-pages';
 export { is_vmalloc_addr } from '../../memory/page-table';
 export {
   get_page,
@@ -54,4 +67,19 @@ export function pfn_valid(pfn: number): boolean {
 /** The frame number of memory from `kmalloc` or the page allocator. */
 export function virt_to_pfn(address: Ptr): number {
   return page_to_pfn(virt_to_page(address));
+}
+
+/** How many pages a mapping has. */
+export function vma_pages(vma: vm_area_struct): number {
+  return (vma.vm_end - vma.vm_start) >> PAGE_SHIFT;
+}
+
+/** Sets `VM_` bits of a mapping. */
+export function vm_flags_set(vma: vm_area_struct, flags: number): void {
+  (vma as { vm_flags: number }).vm_flags |= flags;
+}
+
+/** Clears `VM_` bits of a mapping. Without `VM_WRITE`, a write to it is a segmentation fault. */
+export function vm_flags_clear(vma: vm_area_struct, flags: number): void {
+  (vma as { vm_flags: number }).vm_flags &= ~flags;
 }

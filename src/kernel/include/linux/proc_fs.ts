@@ -22,6 +22,7 @@ import {
   type proc_ops,
 } from '../../fs/proc';
 
+export { proc_set_size, proc_set_user } from '../../fs/proc';
 export type { proc_dir_entry, proc_ops };
 
 type Parent = Nullable<proc_dir_entry>;
@@ -40,7 +41,14 @@ export function proc_create_data<T>(
   data: unknown,
 ): proc_dir_entry | null {
   const { proc_open: open, proc_release: release, proc_read: read, proc_write: write } = ops;
-  const fops = { open, release, read, write, llseek: ops.proc_lseek, unlocked_ioctl: ops.proc_ioctl };
+  const {
+    proc_lseek: llseek,
+    proc_ioctl: unlocked_ioctl,
+    proc_read_iter: read_iter,
+    proc_poll: poll,
+    proc_mmap: mmap,
+  } = ops;
+  const fops = { open, release, read, write, llseek, unlocked_ioctl, read_iter, poll, mmap };
   return __proc_create(this_module(), name, parent || null, { mode, fops, data });
 }
 

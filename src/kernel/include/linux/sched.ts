@@ -1,5 +1,6 @@
 // Tasks, and giving up the CPU.
-import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
+import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE, type task_struct } from 'linux/sched_types';
+import { current } from '../../core/context';
 import { schedule_timeout, set_current_state } from '../../sched/schedule';
 
 export {
@@ -8,6 +9,7 @@ export {
   PF_MEMALLOC_NOFS,
   PF_MEMALLOC_NOIO,
   PF_WQ_WORKER,
+  TASK_DEAD,
   TASK_IDLE,
   TASK_INTERRUPTIBLE,
   TASK_KILLABLE,
@@ -45,4 +47,27 @@ export function schedule_timeout_interruptible(timeout: number): Promise<number>
 export function schedule_timeout_uninterruptible(timeout: number): Promise<number> {
   set_current_state(TASK_UNINTERRUPTIBLE);
   return schedule_timeout(timeout);
+}
+
+/** The size of a task's name, with its NUL. */
+export const TASK_COMM_LEN = 16;
+
+/** The same as `current`. */
+export function get_current(): task_struct {
+  return current;
+}
+
+/** The pid of a thread. */
+export function task_pid_nr(task: task_struct): number {
+  return task.pid;
+}
+
+/** The pid of a thread's process. */
+export function task_tgid_nr(task: task_struct): number {
+  return task.tgid;
+}
+
+/** Whether a task is running, or waits only for a CPU. */
+export function task_is_running(task: task_struct): boolean {
+  return task.__state === 0;
 }

@@ -9,6 +9,52 @@ export interface task_struct {
   flags: number;
   /** Who it acts for. @added */
   readonly cred: cred;
+  /** The pid of its process, which is that of the first thread. @added */
+  readonly tgid: number;
+  /** The first thread of its process. @added */
+  readonly group_leader: task_struct;
+  /** `init` for a command, and `init_task` for a kernel thread. @added */
+  readonly parent: task_struct;
+  /** The same as `parent`. @added */
+  readonly real_parent: task_struct;
+  /** A `TASK_` state, or `TASK_DEAD` once it has ended. @added */
+  readonly __state: number;
+  /** Null in a kernel thread. @added */
+  readonly mm: mm_struct | null;
+  /** What the threads of its process share. @added */
+  readonly signal: { readonly tty: tty_struct | null };
+  /** The signals that wait for it. @added */
+  readonly pending: { readonly signal: sigset_t };
+  /** The signals that it has blocked. @added */
+  readonly blocked: sigset_t;
+}
+
+/** The address space of a process. Walk it with `for_each_vma`. */
+export interface mm_struct {
+  /** How many mappings of files it has. */
+  readonly map_count: number;
+}
+
+/** A terminal. Every command has the same one, and a kernel thread has none. */
+export interface tty_struct {
+  readonly name: string;
+}
+
+/** A set of signals: bit `n - 1` of `sig[0]` stands for signal `n`. */
+export interface sigset_t {
+  readonly sig: readonly bigint[];
+}
+
+/** What comes with a signal. */
+export interface kernel_siginfo {
+  si_signo?: number;
+  /** An `SI_` constant. */
+  si_code?: number;
+  /** A value for the handler. */
+  si_int?: number;
+  /** Who sent it. */
+  si_pid?: number;
+  si_uid?: number;
 }
 
 /** A user's number. Compare two with `uid_eq`. */
@@ -41,6 +87,8 @@ export const TASK_UNINTERRUPTIBLE = 0x2;
 export const TASK_KILLABLE = 0x102;
 /** Asleep until woken, and never reported as hung. */
 export const TASK_IDLE = 0x402;
+/** Ended. */
+export const TASK_DEAD = 0x80;
 
 /** The task is a workqueue's worker. */
 export const PF_WQ_WORKER = 0x20;

@@ -42,3 +42,5 @@ export function vcalloc(count: number, size: number): Ptr {
 export function vmalloc_to_pfn(address: Ptr): number {
   return page_to_pfn(vmalloc_to_page(address));
 }
+
+export { remap_vmalloc_range, vmalloc_user } from '../../fs/user-pages';

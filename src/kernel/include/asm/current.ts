@@ -1,0 +1,2 @@
+// The running task.
+export { current, get_current } from 'linux/sched';

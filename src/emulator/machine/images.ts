@@ -114,5 +114,7 @@ function frameOf(site: NodeJS.CallSite, { module, map, stripped }: Image): Frame
     ? { file: `${module}.ko`, line: 0, column: 0 }
     : map.find(site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1);
   if (!position) return null;
-  return { function: site.getFunctionName() || '<anonymous>', ...position, ...(module && { module }) };
+  // The C library is no more a program's own code than the kernel is a module's.
+  const isOwn = module && !position.file.startsWith('src/libc/');
+  return { function: site.getFunctionName() || '<anonymous>', ...position, ...(isOwn && { module }) };
 }

@@ -1,7 +1,7 @@
 // A simulated machine: one instance of a vmlinux, and the Host that it runs on. The kernel runs only while a system
 // call is outstanding, in turns of a fixed number of steps, with the event loop let in between so that Ctrl-C is heard.
 
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import {
   BOOT_PROTOCOL,
   type Caller,
@@ -47,6 +47,8 @@ export const DEFAULTS = { cpus: 4, memory: 128 << 20, seed: 1 };
 const STEPS_PER_TURN = 1000;
 /** Milliseconds after which a turn of slow steps is cut short. */
 const LONGEST_TURN = 250;
+/** Milliseconds between looks for Ctrl-C, while a program waits for input. */
+const INPUT_PATIENCE = 20;
 /** The log keeps at least this many of the latest lines. */
 const LOG_LINES = 65_536;
 /** Reports after this many are logged, and not kept as data. */
@@ -71,11 +73,14 @@ export class Machine {
   private readonly running = new Map<RunningCall, object | undefined>();
   /** The background jobs that have been brought to the foreground. */
   private readonly awaited = new WeakSet<object>();
-  /** The process of each job that made its latest call. */
-  private readonly callers = new WeakMap<object, Caller>();
+  /** The processes that are running user programs. */
+  private readonly executing = new Set<Caller>();
   /** How many calls of runUntil are outstanding. */
   private waiting = 0;
   private readonly programs: { argv: string[]; done: (status: number) => void }[] = [];
+  /** The input that user programs are waiting for. */
+  private readonly inputs = new Set<Promise<unknown>>();
+  private isTurnOver = false;
   private isGuarded = true;
   private readonly timer = new StepTimer();
   private readonly recursion = new RecursionGuard();
@@ -112,8 +117,9 @@ export class Machine {
   process(comm: string, cpus?: readonly number[], job?: object, user?: User): Calls {
     const caller: Caller = { comm, cpus, job, user };
     return systemCalls(async (name, args) => {
-      if (job) this.callers.set(job, caller);
+      if (name === 'execve') this.executing.add(caller);
       const outcome = await this.start((done) => this.live().call(caller, name, args, done), job);
+      if (name === 'execve') this.executing.delete(caller);
       if ('killed' in outcome) throw new ProcessKilled(outcome.killed);
       return outcome.value;
     });
@@ -124,9 +130,9 @@ export class Machine {
     return this.live().protocol;
   }
 
-  /** The pid of the process that made a job's latest call, if any has made one. */
-  pidOf(job: object): number | undefined {
-    return this.callers.get(job)?.pid;
+  /** The pids of the user programs that a job is running. */
+  programsOf(job: object): number[] {
+    return [...this.executing].flatMap((caller) => (caller.job === job && caller.pid) || []);
   }
 
   /** Tells the kernel that one job's calls so far come before another's next. Undefined is the foreground. */
@@ -154,18 +160,32 @@ export class Machine {
 
   /** Ctrl-C: signals every system call in the foreground. */
   interrupt(): void {
+    this.inputs.clear();
     for (const [call, job] of this.running) if (!job) call.interrupt();
   }
 
   /** Signals the calls of one background job, and runs the machine until a promise settles. */
   kill<T>(job: object, ended: Promise<T>): Promise<T> {
     this.awaited.add(job);
+    this.inputs.clear();
     for (const [call, owner] of this.running) {
       if (owner !== job) continue;
       this.bringForward(call);
       call.interrupt();
     }
     return this.drive(ended);
+  }
+
+  /** Lets the host act on what a user program has just asked of it, before the kernel takes another step. */
+  endTurn(): void {
+    this.isTurnOver = true;
+  }
+
+  /** Stops the clock until a user program has its input, unless another process has a call under way. */
+  standStillFor(input: Promise<unknown>): void {
+    this.endTurn();
+    this.inputs.add(input);
+    void input.finally(() => this.inputs.delete(input));
   }
 
   clearLog(): void {
@@ -212,7 +232,8 @@ export class Machine {
     return catchingRejections(async () => {
       await setImmediate();
       while (!settled) {
-        if (this.running.size > 0) this.takeTurn();
+        if (this.running.size > this.inputs.size) this.takeTurn();
+        else if (this.inputs.size > 0) await Promise.race([...this.inputs, setTimeout(INPUT_PATIENCE)]);
         await setImmediate();
         await this.runPrograms();
       }
@@ -226,6 +247,7 @@ export class Machine {
     const kernel = this.live();
     const { realm } = this.image;
     const end = performance.now() + LONGEST_TURN;
+    this.isTurnOver = false;
     const turn = (): void => {
       for (
         let steps = 0;
@@ -235,7 +257,7 @@ export class Machine {
         this.timer.restart();
         this.overflow = undefined;
         kernel.run();
-        if (performance.now() > end) break;
+        if (this.isTurnOver || performance.now() > end) break;
       }
     };
     blameRejectionsOn({ realm, blame: kernel.uncaught });
@@ -263,8 +285,8 @@ export class Machine {
       tracer: this.options.tracer,
       log: (record) => this.addLog(record),
       report: (report) => this.addReport(report),
-      evaluate: (name, code, sourceMap) => {
-        if (!code.includes(INSTRUMENTED_MARK)) this.uninstrumented.add(name);
+      evaluate: (name, code, sourceMap, isProgram) => {
+        if (!isProgram && !code.includes(INSTRUMENTED_MARK)) this.uninstrumented.add(name);
         return images.compileModule(name, code, sourceMap());
       },
       drain: () => realm.drain(),

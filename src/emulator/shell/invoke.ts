@@ -38,6 +38,10 @@ export async function invoke([typed = '', ...words]: string[], surroundings: Sur
   };
 
   const status = await errors.guard(async () => {
+    if (!command && name.includes('/')) {
+      const { runProgram } = await import('./programs.ts');
+      return runProgram([typed, ...words], { ...surroundings, complain: errors.complain.bind(errors) });
+    }
     if (!command) {
       errors.complain('command not found', adviceFor(name, Object.keys(shell.commands)));
       return NOT_FOUND;

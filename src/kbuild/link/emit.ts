@@ -14,7 +14,7 @@
 import type { Diagnostic } from '../../ground/diagnostic.ts';
 import { type Definition, FUEL, LINKER_PREFIX, placeholder, RENAME, STEP, type Unit } from '../compile/object-file.ts';
 import { allBindings, type BoundImage } from './bind.ts';
-import { entryPoints } from './entry-points.ts';
+import { entryPoints, mainOf } from './entry-points.ts';
 import { evaluationOrder, neededEarly } from './order.ts';
 import { type Binding, type Defined, isDefined } from './symbol-table.ts';
 
@@ -39,7 +39,7 @@ function ${$$}declare(unit) {
 }
 `;
 
-export function emit(image: BoundImage): LinkedImage {
+export function emit(image: BoundImage, isProgram = false): LinkedImage {
   const { units } = image;
   const warnings: Diagnostic[] = [];
   const { order: steps, turns } = evaluationOrder(image, warnings);
@@ -49,7 +49,7 @@ export function emit(image: BoundImage): LinkedImage {
   const variables = new Variables(constantsAtRisk(image, order, early));
   for (const binding of allBindings(image)) variables.expression(binding);
   const exports = units.flatMap((unit) => unit.exports.map(({ name }) => exportProperty(unit, name, variables)));
-  const implicit = entryPoints(image, warnings).map(({ unit, definition, section }) => {
+  const implicit = (isProgram ? [mainOf(image)] : entryPoints(image, warnings)).map(({ unit, definition, section }) => {
     const table = `${$$}section(${units.indexOf(unit)}, ${JSON.stringify(unit.modname)})`;
     return `  ${table}(${JSON.stringify(section)}, ${variables.expression({ unit, definition })});\n`;
   });

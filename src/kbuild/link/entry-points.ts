@@ -1,4 +1,4 @@
-// `init_module` and `cleanup_module` are a module's init and exit, unless it names others.
+// `init_module` and `cleanup_module` are a module's init and exit, unless it names others. A program starts at `main`.
 import { type Diagnostic, fail, warning } from '../../ground/diagnostic.ts';
 import { entryName } from '../compile/object-file.ts';
 import { allBindings, type BoundImage } from './bind.ts';
@@ -26,4 +26,22 @@ export function entryPoints(image: BoundImage, warnings: Diagnostic[]): (Defined
     }
   }
   return [...found.values()];
+}
+
+export function mainOf({ units }: BoundImage): Defined & { section: string } {
+  const sources = units.filter((unit) => !unit.header && !unit.isSupplement);
+  const [first, second] = sources.flatMap((unit) =>
+    unit.definitions.flatMap((definition) =>
+      definition.name === 'main' && definition.kind !== 'alias' ? { unit, definition } : [],
+    ),
+  );
+  if (!first) {
+    const fix = 'write: export async function main(argc: number, argv: string[]): Promise<number>';
+    fail("undefined reference to 'main'", { location: sources[0] && { file: sources[0].source }, fix });
+  }
+  if (second) {
+    const notes = [{ message: `defined in ${first.unit.source} too` }];
+    fail("multiple definition of 'main'", { location: { file: second.unit.source }, notes });
+  }
+  return { ...first, section: 'main' };
 }

@@ -10,6 +10,8 @@ export interface LinkInput {
   libraries?: readonly Uint8Array[];
   /** What `inspectImage` made for these, if anything. */
   supplement?: Uint8Array;
+  /** A user program starts at its `main`. */
+  isProgram?: boolean;
 }
 
 /** `ld -r`: the object of a composite module. */
@@ -25,7 +27,7 @@ export function mergeObjects(objects: readonly Uint8Array[]): Uint8Array {
 }
 
 export function linkImage(input: LinkInput): LinkedImage {
-  return emit(bindInput(input));
+  return emit(bindInput(input), input.isProgram);
 }
 
 export function bindInput({ objects, libraries = [], supplement }: LinkInput): BoundImage {

@@ -177,7 +177,10 @@ function partsInAnyMode(directory: Directory, object: string): string[] {
 }
 
 function programs(directory: Directory): string[] {
-  return [...listed(directory, 'hostprogs'), ...inAnyMode(directory, 'hostprogs-always')];
+  return ['hostprogs', 'userprogs'].flatMap((list) => [
+    ...listed(directory, list),
+    ...inAnyMode(directory, `${list}-always`),
+  ]);
 }
 
 function hasRecipe({ make }: Directory, name: string): boolean {

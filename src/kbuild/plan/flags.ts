@@ -28,6 +28,11 @@ export function hostFlags(make: Make, objects: string[]): string {
   return values(make, 'HOSTCFLAGS', 'HOST_EXTRACFLAGS', ...objects.map((object) => `HOSTCFLAGS_${object}`));
 }
 
+/** A program's code is not instrumented: it is the kernel and its modules that are being checked. */
+export function userFlags(make: Make, program: string): string {
+  return `${values(make, 'USERCFLAGS', 'userccflags', `${program}-userccflags`)} -fno-sanitize=thread`;
+}
+
 /** The words that a shell would pass to a compiler. No shell runs, so nothing can be substituted. */
 export function shellWords(text: string, file: string): string[] {
   return (text.match(SHELL_WORD) ?? []).map((word) => {

@@ -9,7 +9,7 @@ import { listed, pathOf } from './lists.ts';
 
 import type { Plan, PlanHost, PlanRequest, Recipe, Rule } from './plan.ts';
 import { allPaths } from './prerequisites.ts';
-import { Programs } from './programs.ts';
+import { Programs, USER_LISTS } from './programs.ts';
 import type { RulePlanner } from './rule-planner.ts';
 import { modnameOf, modulePath, objectsOf, ownerOf, type Selection, select, type Unit } from './select.ts';
 import { type Directory, openTree, type Tree } from './tree.ts';
@@ -17,7 +17,7 @@ import { type Directory, openTree, type Tree } from './tree.ts';
 /** A plan that was made in this process can expand its late recipes without reading the makefiles again. */
 const planners = new WeakMap<Plan, RulePlanner>();
 
-const ALWAYS_LISTS = ['dtb-y', 'always-y', 'always-m', 'hostprogs-always-y', 'hostprogs-always-m'];
+const ALWAYS_LISTS = ['dtb-y', 'always-y', 'always-m', 'hostprogs-always-y', 'hostprogs-always-m', ...USER_LISTS];
 
 export function planBuild(request: PlanRequest, host: PlanHost): Plan {
   const tree = openTree(request, host);
@@ -54,6 +54,7 @@ function planTree(tree: Tree, host: PlanHost): Plan {
     serial: [...selection.directories.values()].some(({ make }) => make.rules.targets.has('.NOTPARALLEL')),
     hostPrograms: programs.hostPrograms,
     deviceTrees: programs.deviceTrees,
+    userPrograms: programs.userPrograms,
     always,
     extraSymbols: unique([...selection.directories.values()].flatMap(extraSymbols)),
     diagnostics: world.diagnostics,

@@ -51,6 +51,7 @@ export interface Plan {
   serial: boolean;
   hostPrograms: HostProgram[];
   deviceTrees: DeviceTree[];
+  userPrograms: UserProgram[];
   /** `always-y`, and `extra-y` where built-in objects are wanted: rule targets, host programs or objects. */
   always: string[];
   /** `KBUILD_EXTRA_SYMBOLS`, absolute. */
@@ -70,6 +71,8 @@ export interface PlannedObject {
   /** KBUILD_MODNAME, with `_` for `-`. */
   modname: string;
   isModule: boolean;
+  /** It is part of a user program. */
+  isUser?: true;
   /** Indexes `flagSets`. */
   flags: number;
   /** What a rule without a recipe says must be made first, such as a generated header. */
@@ -112,6 +115,13 @@ export interface DeviceTree {
   /** `-@` in DTC_FLAGS. */
   hasSymbols: boolean;
   includePath: string[];
+}
+
+export interface UserProgram {
+  /** The executable to make, such as `tools/client`. */
+  path: string;
+  /** The paths of its objects. */
+  objects: string[];
 }
 
 export interface Rule {

@@ -1,6 +1,7 @@
-// What tkbuild compiles by itself: objects and host programs, each with its source and flags.
+// What tkbuild compiles by itself: objects, host programs and user programs, each with its source and flags.
 import { posix } from 'node:path';
-import { type Diagnostic, DiagnosticError, warning } from '../../ground/diagnostic.ts';
+import { type Diagnostic, DiagnosticError, fail, warning } from '../../ground/diagnostic.ts';
+import { INSTALLED_HEADERS, KERNEL_INCLUDE } from '../compile/kernel-paths.ts';
 import { automaticScope, targetScope } from '../make/recipe.ts';
 import type { Need, Target } from '../make/rules.ts';
 import { extraNeeds, findFile, findTarget, matchesAnything } from '../make/search.ts';
@@ -8,10 +9,10 @@ import { shield, unshield } from '../make/shield.ts';
 import { unique } from '../make/words.ts';
 import { missingSource } from './advice.ts';
 import { planDeviceTree } from './device-trees.ts';
-import { hostFlags, objectFlags, shellWords } from './flags.ts';
+import { hostFlags, objectFlags, shellWords, userFlags } from './flags.ts';
 import { listed, pathOf } from './lists.ts';
 import { locateEntry } from './mentions.ts';
-import type { DeviceTree, FlagSet, HostProgram, PlannedObject } from './plan.ts';
+import type { DeviceTree, FlagSet, HostProgram, PlannedObject, UserProgram } from './plan.ts';
 import { madeFile, type Resolved } from './prerequisites.ts';
 import { refuseIndented } from './rule-advice.ts';
 import { RulePlanner } from './rule-planner.ts';
@@ -23,15 +24,19 @@ interface ListedObject extends Unit {
   isModule: boolean;
 }
 
+export const USER_LISTS = ['userprogs', 'userprogs-always-y', 'userprogs-always-m'];
+
 export class Programs {
   readonly planner: RulePlanner;
   readonly objects = new Map<string, PlannedObject>();
   readonly hostPrograms: HostProgram[] = [];
   readonly deviceTrees: DeviceTree[] = [];
+  readonly userPrograms: UserProgram[] = [];
   readonly flagSets: FlagSet[] = [];
 
   readonly #linked = new Map<string, ListedObject>();
   readonly #hostEntries = new Map<string, Unit>();
+  readonly #userEntries = new Map<string, Unit>();
   readonly #images: Set<string>;
   readonly #flagIndexes = new Map<string, number>();
 
@@ -48,9 +53,16 @@ export class Programs {
       for (const entry of listed(directory, 'hostprogs', 'hostprogs-always-y', 'hostprogs-always-m')) {
         this.#hostEntries.set(pathOf(directory, entry), { directory, entry });
       }
+      for (const entry of listed(directory, ...USER_LISTS))
+        this.#userEntries.set(pathOf(directory, entry), { directory, entry });
     }
     // A pattern rule can count on what tkbuild makes by itself.
-    for (const name of [...this.#linked.keys(), ...this.#images, ...this.#hostEntries.keys()]) {
+    for (const name of [
+      ...this.#linked.keys(),
+      ...this.#images,
+      ...this.#hostEntries.keys(),
+      ...this.#userEntries.keys(),
+    ]) {
       ownerOf(selection, name).directory.make.rules.mentioned.add(name);
     }
   }
@@ -85,6 +97,9 @@ export class Programs {
     const deviceTree = /\.dt[bs]o?$/.test(name) && planDeviceTree(this.tree, name, ownerOf(this.selection, name));
     if (deviceTree) this.deviceTrees.push(deviceTree);
     if (deviceTree) return madeFile(name);
+    const userEntry = this.#userEntries.get(name);
+    if (userEntry) this.userPrograms.push(this.#planUserProgram(name, userEntry));
+    if (userEntry) return madeFile(name);
     const hostEntry = this.#hostEntries.get(name);
     if (!hostEntry) return undefined;
     this.hostPrograms.push(this.#planHostProgram(name, hostEntry));
@@ -140,6 +155,43 @@ export class Programs {
       flags: shellWords(hostFlags(directory.make, entries), directory.makefile),
       prerequisites: this.#prerequisites(directory, name, ...objects),
     };
+  }
+
+  /** Its objects have names of their own, since one source may be part of a module and of several programs. */
+  #planUserProgram(name: string, { directory, entry }: Unit): UserProgram {
+    const { world, request } = this.tree;
+    const refuse = (message: string, fix: string) =>
+      fail(message, { location: locateEntry(this.tree, directory, entry), fix });
+    if (/\.(ts|o|c)$/.test(entry))
+      refuse(`'${unshield(entry)}' is not the name of a program`, `write ${unshield(entry).replace(/\.\w+$/, '')}`);
+    if (
+      request.external &&
+      !world.exists(shield(posix.join(request.kernelBuild, INSTALLED_HEADERS, KERNEL_INCLUDE, 'asm/signal.ts')))
+    )
+      refuse(
+        'the kernel was built by an older tkbuild, and has no user programs',
+        'build the kernel again with this tkbuild',
+      );
+    const parts = listed(directory, `${entry}-objs`);
+    const flags = this.#flagIndex(userFlags(directory.make, entry), directory);
+    const objects = (parts.length > 0 ? parts : [`${entry}.o`]).map((part) => {
+      const object = pathOf(directory, part);
+      const source = this.#findSource(object, directory);
+      if (source === undefined) throw new DiagnosticError([this.#missing(directory, entry, object)]);
+      const path = parts.length > 0 ? `${name}-${posix.basename(object, '.o')}.user.o` : `${name}.user.o`;
+      const prerequisites = this.#prerequisites(directory, name, object);
+      this.objects.set(path, {
+        path: unshield(path),
+        source,
+        modname: modnameOf(entry),
+        isModule: true,
+        isUser: true,
+        flags,
+        prerequisites,
+      });
+      return unshield(path);
+    });
+    return { path: unshield(name), objects };
   }
 
   /** The plan's path for an object's source, if it is generated or is there. */

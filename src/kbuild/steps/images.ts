@@ -20,6 +20,7 @@ export interface Image {
   /** `vmlinux`, or a module's path without `.ko`. */
   name: string;
   isKernel?: boolean;
+  isProgram?: boolean;
   /** The absolute paths of what is linked. */
   objects: string[];
   /** Those linked only if they are referenced. */
@@ -132,7 +133,7 @@ async function located({ context }: Session, run: () => Promise<Outcome>): Promi
 }
 
 /** `write` makes the image's files from its code. */
-function link(
+export function link(
   session: Session,
   image: Image,
   write: (body: ModuleBody) => Promise<Outcome['files']>,
@@ -212,10 +213,10 @@ function pathsOf(session: Session, objects: readonly number[]): string[] {
 
 function contentsOf(session: Session, image: Image): LinkInput {
   const read = (path: string): Uint8Array => session.read(path);
-  return { objects: image.objects.map(read), libraries: image.libraries.map(read) };
+  return { objects: image.objects.map(read), libraries: image.libraries.map(read), isProgram: image.isProgram };
 }
 
-function commandLine({ context }: Session, words: readonly string[]): string {
+export function commandLine({ context }: Session, words: readonly string[]): string {
   const prefix = `${context.outputRoot}/`;
   return words.map((word) => shellQuote(word.startsWith(prefix) ? word.slice(prefix.length) : word)).join(' ');
 }

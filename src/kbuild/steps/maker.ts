@@ -2,7 +2,7 @@
 import { DiagnosticError, error, fail, type Location } from '../../ground/diagnostic.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { finishAll, StepFailure } from '../engine/step.ts';
-import type { HostProgram, PlannedModule, PlannedObject, Rule } from '../plan/plan.ts';
+import type { HostProgram, PlannedModule, PlannedObject, Rule, UserProgram } from '../plan/plan.ts';
 import { compileDeviceTreeStep } from './device-trees.ts';
 import { mainObjectOf, mergeComposite } from './images.ts';
 import { hasSource, ObjectSteps } from './objects.ts';
@@ -40,6 +40,7 @@ export class Maker {
     for (const program of hostPrograms) this.define([program.path], this.hostProgramProducer(program));
     for (const tree of session.plan.deviceTrees)
       this.define([tree.path], { needs: [], produce: () => compileDeviceTreeStep(session, tree) });
+    for (const program of session.plan.userPrograms) this.define([program.path], this.userProgramProducer(program));
     for (const object of objects) {
       if (object.source || object.problem) this.define([object.path], this.objectProducer(object));
     }
@@ -194,6 +195,12 @@ export class Maker {
         return this.objects.compileHostProgram(program, this.filesAmong(program.prerequisites));
       },
     };
+  }
+
+  private userProgramProducer(program: UserProgram): Producer {
+    const produce = async (): Promise<void> =>
+      (await import('./user-programs.ts')).linkUserProgram(this.session, program);
+    return { makesObject: true, needs: program.objects, produce };
   }
 
   private objectProducer(object: PlannedObject): Producer {

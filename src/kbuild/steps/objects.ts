@@ -1,10 +1,11 @@
 // The compiler's steps: one for each object, a type check for each directory, the installed headers, host programs.
 import { dirname, join } from 'node:path';
 import { type Diagnostic, hasErrors } from '../../ground/diagnostic.ts';
+import { packageRoot } from '../../ground/package.ts';
 import { isInside } from '../../ground/paths.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import type { CompileJob } from '../compile/contract.ts';
-import { INSTALLED_HEADERS } from '../compile/kernel-paths.ts';
+import { INSTALLED_HEADERS, LIBC } from '../compile/kernel-paths.ts';
 import { digest } from '../engine/digest.ts';
 import { STATE_DIRECTORY } from '../engine/state-file.ts';
 import { finishAll } from '../engine/step.ts';
@@ -15,7 +16,7 @@ import type { Session } from './session.ts';
 
 export type SourceObject = PlannedObject & { source: string };
 
-const EXECUTABLE = 0o777;
+export const EXECUTABLE = 0o777;
 
 export function hasSource(object: PlannedObject): object is SourceObject {
   return object.source !== undefined;
@@ -24,7 +25,8 @@ export function hasSource(object: PlannedObject): object is SourceObject {
 export function jobOf(session: Session, object: SourceObject): CompileJob {
   const { source, modname, isModule } = object;
   const { words } = session.plan.flagSets[object.flags] as FlagSet;
-  return { source: session.absolute(source), modname, isModule, flags: words };
+  const flags = object.isUser ? [...words, `-I${join(packageRoot, LIBC)}`] : words;
+  return { source: session.absolute(source), modname, isModule, flags };
 }
 
 /** The file by which a directory's type check says that it met a `declare global` or a `declare module`. */
@@ -54,7 +56,7 @@ export class ObjectSteps {
     this.needed.push(job.source);
     const compiled = session.engine.run({
       name: path,
-      summary: session.context.summary(object.isModule ? 'CC [M]' : 'CC', path),
+      summary: session.context.summary(object.isUser ? 'CC [U]' : object.isModule ? 'CC [M]' : 'CC', path),
       command: `cc ${this.argumentsOf(object)} -c -o ${shellQuote(object.path)}`,
       inputs: [...new Set([job.source, ...inputs])],
       outputs: [path],

@@ -20,7 +20,7 @@ import { gpio } from './gpio.ts';
 import { grep } from './grep.ts';
 import { head, tail } from './head-tail.ts';
 import { ioctl } from './ioctl.ts';
-import { jobs, kill, wait } from './job-control.ts';
+import { jobs, kill, pidof, wait } from './job-control.ts';
 import { key } from './key.ts';
 import { ls } from './ls.ts';
 import { lspci } from './lspci.ts';
@@ -29,10 +29,12 @@ import { chgrp, chmod, chown } from './owners.ts';
 import { basename, dirname } from './path-names.ts';
 import { pci } from './pci.ts';
 import { percpumap } from './percpumap.ts';
+import { poll } from './poll.ts';
 import { printf } from './printf.ts';
 import { read } from './read.ts';
 import { slabmap } from './slabmap.ts';
 import { slabtop } from './slabtop.ts';
+import { id, su, sudo, whoami } from './su.ts';
 import { irq, ps, sleep, taskset } from './tasks.ts';
 import { bracket, test } from './test.ts';
 import { uname } from './uname.ts';
@@ -51,6 +53,7 @@ export const commands: Readonly<Record<string, Command>> = {
   dmesg,
   uname,
   ps,
+  pidof,
   sleep,
   taskset,
   irq,
@@ -74,6 +77,7 @@ export const commands: Readonly<Record<string, Command>> = {
   echo,
   dd,
   ioctl,
+  poll,
   grep,
   head,
   tail,
@@ -106,6 +110,10 @@ export const commands: Readonly<Record<string, Command>> = {
   chmod,
   chown,
   chgrp,
+  su,
+  sudo,
+  id,
+  whoami,
 
   cd,
   pwd,

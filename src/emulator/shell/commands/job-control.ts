@@ -1,6 +1,11 @@
+import { SIGNALS, SIGTERM } from '../../../formats/signals.h.ts';
 import type { Command } from '../command.ts';
-import { CommandError } from '../command-error.ts';
+import { CommandError, orFail } from '../command-error.ts';
 import { lastFailure } from '../failure.ts';
+import { requireKernelWith } from '../users.ts';
+
+/** Linux's limit. What `$!` gives is above it. */
+const PID_MAX = 1 << 22;
 
 export const jobs: Command = {
   operands: '',
@@ -31,15 +36,43 @@ export const wait: Command = {
 };
 
 export const kill: Command = {
-  operands: '%JOB...',
-  summary: 'end jobs that were started with &; the first is %1, and the latest $!',
+  operands: '[-SIGNAL] %JOB|PID...',
+  summary: 'end jobs that were started with &, or signal a program or a pid; the first job is %1, and the latest $!',
   arity: [1, Number.POSITIVE_INFINITY],
-  async run({ args, shell: { jobs, job } }) {
-    if (job) throw new CommandError('only a command in the foreground can kill a job');
-    // There is only one signal, so it makes no difference which is named. Signal 0 only asks whether the job is there.
-    for (const name of args.length > 1 && /^-\w+$/.test(args[0] ?? '') ? args.slice(1) : args) {
+  async run({ args, sys, machine, shell: { jobs, job } }) {
+    const [first = '', ...rest] = args[0] === '-s' ? [`-${args[1]}`, ...args.slice(2)] : args;
+    const signal = /^-\w+$/.test(first) && rest.length > 0 ? signalNamed(first.slice(1)) : undefined;
+    const names = signal === undefined ? args : rest;
+    for (const name of names) {
+      if (/^\d+$/.test(name) && Number(name) < PID_MAX) {
+        requireKernelWith('signals for a pid', machine);
+        orFail(await sys.kill(Number(name), signal ?? SIGTERM), `(${name})`);
+        continue;
+      }
       const victim = jobs.find(name, [...jobs.running.values()]);
-      if (args[0] !== '-0') await jobs.kill(victim);
+      const programs = signal ? machine.programsOf(victim) : [];
+      for (const pid of programs) orFail(await sys.kill(pid, signal as number), name);
+      // The shell's own commands have no handlers, so any signal ends them. Signal 0 only asks whether the job is there.
+      if (programs.length > 0 || signal === 0) continue;
+      if (job) throw new CommandError('only a command in the foreground can kill a job');
+      await jobs.kill(victim);
     }
   },
 };
+
+export const pidof: Command = {
+  operands: 'NAME',
+  summary: 'print the pids of the tasks with this name',
+  arity: [1, 1],
+  async run({ args: [name = ''], sys, print }) {
+    const pids = (await sys.tasks()).filter(({ comm }) => comm === name.slice(0, 15)).map(({ pid }) => pid);
+    return pids.length > 0 ? print(`${[...new Set(pids)].join(' ')}\n`) : 1;
+  },
+};
+
+function signalNamed(text: string): number {
+  const name = text.toUpperCase().replace(/^SIG/, '');
+  const number = /^\d+$/.test(text) ? text : Object.keys(SIGNALS).find((key) => SIGNALS[Number(key)] === name);
+  if (number !== undefined) return Number(number);
+  throw new CommandError(`invalid signal: '${text}'`, `give a number, or one of ${Object.values(SIGNALS).join(' ')}`);
+}

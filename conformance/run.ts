@@ -9,6 +9,7 @@ const TOPICS = [
   'modprobe',
   'cycles',
   'aliases',
+  'dts',
   'reports',
   'gallery',
   'kunit',

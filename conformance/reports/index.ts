@@ -2,6 +2,7 @@
 import { allocators } from './allocators.ts';
 import { arithmetic } from './arithmetic.ts';
 import { completions } from './completions.ts';
+import { buses } from './buses.ts';
 import { contents } from './contents.ts';
 import { contexts } from './contexts.ts';
 import { drivers } from './drivers.ts';
@@ -29,6 +30,7 @@ export const TWINS: readonly Twin[] = [
   ...arithmetic,
   ...files,
   ...drivers,
+  ...buses,
   ...percpu,
   ...lifetimes,
   ...races,

@@ -10,6 +10,7 @@ import { failures } from './failures.ts';
 import { files } from './files.ts';
 import { kasan } from './kasan.ts';
 import { leftovers } from './leftovers.ts';
+import { library } from './library.ts';
 import { lifetimes } from './lifetimes.ts';
 import { locks } from './locks.ts';
 import { percpu } from './percpu.ts';
@@ -32,6 +33,7 @@ export const TWINS: readonly Twin[] = [
   ...drivers,
   ...buses,
   ...percpu,
+  ...library,
   ...lifetimes,
   ...races,
 ];

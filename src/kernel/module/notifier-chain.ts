@@ -10,6 +10,7 @@ import { sync_hooks } from '../core/hooks';
 import { on_module, report_leftover } from '../core/module-notifier';
 import { call_site_save, function_name, type StackTrace } from '../core/stacktrace';
 import { describe_embedded, Embedded } from '../memory/embedded';
+import { blocking } from '../sched/blocking';
 import { call_module, preemptible } from '../sched/module-call';
 
 /** A callback on a chain. */
@@ -44,13 +45,14 @@ export function __notifier_init(head: Ptr): void {
 EXPORT_SYMBOL(__notifier_init);
 
 /** What each kind of chain registers with. Returns 0 or -EEXIST. */
-export function __notifier_register(head: Ptr, block: notifier_block, owner: ModuleOwner | null): number {
+export function __notifier_register(head: Ptr, block: notifier_block): number {
   const chain = chain_at(head);
   if (chain.links.some((link) => link.block === block)) {
     warn_slowpath_fmt(false, 'notifier callback %ps already registered', block.notifier_call);
     return -EEXIST;
   }
-  const link = { block, owner, site: call_site_save(__notifier_register) };
+  // The call is often made by the chain's module, in a function that it exports to the callback's.
+  const link = { block, owner: current_owner, site: call_site_save(__notifier_register) };
   if (CONFIG_CHECK_SYNC) sync_hooks.released?.(link);
   set_links(
     chain,
@@ -99,6 +101,12 @@ export async function __notifier_call_sleeping(head: Ptr, action: number, data: 
   return result;
 }
 EXPORT_SYMBOL(__notifier_call_sleeping);
+
+/** Makes a blocking call of a header's async code, so that it does nothing unless it is awaited. */
+export function __notifier_blocking(name: string, body: () => Promise<number>): Promise<number> {
+  return blocking(name, body);
+}
+EXPORT_SYMBOL(__notifier_blocking);
 
 /** A callback may take a later one off the chain. */
 function* walk(head: Ptr): Generator<Link> {

@@ -48,6 +48,14 @@ beforeAll(async () => {
         return 0;
       }
       function exit() { remove_proc_subtree('pipes', null); }`,
+    speaker: `const chain = BLOCKING_NOTIFIER_HEAD('chain');
+      export function subscribe(block: notifier_block): Promise<number> { return blocking_notifier_chain_register(chain, block); }
+      EXPORT_SYMBOL(subscribe);
+      module_param_cb('speak', { set: async () => notifier_to_errno(await blocking_notifier_call_chain(chain, 0, null)) }, 0o200);
+      const init = () => 0;`,
+    listener: `import { subscribe } from './speaker';
+      function hear() { pr_info('heard %d\\n', kmalloc(8, GFP_KERNEL) !== NULL); return NOTIFY_OK; }
+      const init = () => subscribe({ notifier_call: hear });`,
     fallible: `const xa = DEFINE_XARRAY_ALLOC('xa'), ids = DEFINE_IDA('ids'), map = DEFINE_IDR('map'), queue = DECLARE_WAIT_QUEUE_HEAD('queue');
       async function init() {
         const header = register_sysctl('demo', []), wait = DEFINE_WAIT('wait');
@@ -104,6 +112,19 @@ it('copies FIFOs and numbers from and to user space', async () => {
     log: ['0 1099511627775', '-22 0'],
     reports: [],
   });
+});
+
+it("runs a notifier as its own module's code, and takes it off when that module goes", async () => {
+  const speak = 'echo 1 > /sys/module/speaker/parameters/speak';
+  const machine = await modules.boot();
+  const { log, reports } = await machine.run(
+    `insmod speaker.ko; insmod listener.ko; ${speak}; rmmod listener; ${speak}`,
+  );
+  expect(log.filter((line) => line.startsWith('heard'))).toEqual(['heard 1']);
+  expect(reports).toMatchObject([
+    { title: 'BUG: module listener was unloaded with notifier hear on the chain chain' },
+    { text: expect.stringContaining('listener is gone, but never freed 1 object') },
+  ]);
 });
 
 it('lets the sweep fail each call that can fail in Linux', async () => {

@@ -1,10 +1,10 @@
 // Chains of callbacks, by which one module tells others of an event. Calling a chain returns what its last callback did.
-import { this_module } from 'linux/module_owner';
 import { rcu_read_lock, rcu_read_unlock, synchronize_rcu } from 'linux/rcupdate';
 import { down_read, down_write, init_rwsem, rw_semaphore, up_read, up_write } from 'linux/rwsem';
 import { spin_lock_init, spin_lock_irqsave, spin_unlock_irqrestore, spinlock_t } from 'linux/spinlock';
 import { type Ptr, static_alloc, struct, u32, u64 } from 'linux/types';
 import {
+  __notifier_blocking,
   __notifier_call,
   __notifier_call_sleeping,
   __notifier_init,
@@ -61,30 +61,36 @@ export function BLOCKING_NOTIFIER_HEAD(name: string): Blocking {
 }
 
 /** Adds a callback. Returns 0, or -EEXIST if it is there. */
-export async function blocking_notifier_chain_register<T>(head: Blocking, block: notifier_block<T>): Promise<number> {
-  const { rwsem } = blocking_notifier_head.at(head);
-  await down_write(rwsem);
-  const error = __notifier_register(head, block, this_module());
-  up_write(rwsem);
-  return error;
+export function blocking_notifier_chain_register<T>(head: Blocking, block: notifier_block<T>): Promise<number> {
+  return __notifier_blocking('blocking_notifier_chain_register', async () => {
+    const { rwsem } = blocking_notifier_head.at(head);
+    await down_write(rwsem);
+    const error = __notifier_register(head, block);
+    up_write(rwsem);
+    return error;
+  });
 }
 
 /** Takes a callback off, once no call of the chain is under way. Returns 0 or -ENOENT. */
-export async function blocking_notifier_chain_unregister<T>(head: Blocking, block: notifier_block<T>): Promise<number> {
-  const { rwsem } = blocking_notifier_head.at(head);
-  await down_write(rwsem);
-  const error = __notifier_unregister(head, block);
-  up_write(rwsem);
-  return error;
+export function blocking_notifier_chain_unregister<T>(head: Blocking, block: notifier_block<T>): Promise<number> {
+  return __notifier_blocking('blocking_notifier_chain_unregister', async () => {
+    const { rwsem } = blocking_notifier_head.at(head);
+    await down_write(rwsem);
+    const error = __notifier_unregister(head, block);
+    up_write(rwsem);
+    return error;
+  });
 }
 
 /** Calls each callback in turn, until one says to stop. */
-export async function blocking_notifier_call_chain(head: Blocking, action: number, data: unknown): Promise<number> {
-  const { rwsem } = blocking_notifier_head.at(head);
-  await down_read(rwsem);
-  const result = await __notifier_call_sleeping(head, action, data);
-  up_read(rwsem);
-  return result;
+export function blocking_notifier_call_chain(head: Blocking, action: number, data: unknown): Promise<number> {
+  return __notifier_blocking('blocking_notifier_call_chain', async () => {
+    const { rwsem } = blocking_notifier_head.at(head);
+    await down_read(rwsem);
+    const result = await __notifier_call_sleeping(head, action, data);
+    up_read(rwsem);
+    return result;
+  });
 }
 
 /** Initialises a chain, empty. */
@@ -104,19 +110,21 @@ export function ATOMIC_NOTIFIER_HEAD(name: string): Atomic {
 export function atomic_notifier_chain_register<T>(head: Atomic, block: notifier_block<T>): number {
   const { lock } = atomic_notifier_head.at(head);
   const flags = spin_lock_irqsave(lock);
-  const error = __notifier_register(head, block, this_module());
+  const error = __notifier_register(head, block);
   spin_unlock_irqrestore(lock, flags);
   return error;
 }
 
 /** Takes a callback off, and sleeps until no call can still be in it. Returns 0 or -ENOENT. */
-export async function atomic_notifier_chain_unregister<T>(head: Atomic, block: notifier_block<T>): Promise<number> {
-  const { lock } = atomic_notifier_head.at(head);
-  const flags = spin_lock_irqsave(lock);
-  const error = __notifier_unregister(head, block);
-  spin_unlock_irqrestore(lock, flags);
-  await synchronize_rcu();
-  return error;
+export function atomic_notifier_chain_unregister<T>(head: Atomic, block: notifier_block<T>): Promise<number> {
+  return __notifier_blocking('atomic_notifier_chain_unregister', async () => {
+    const { lock } = atomic_notifier_head.at(head);
+    const flags = spin_lock_irqsave(lock);
+    const error = __notifier_unregister(head, block);
+    spin_unlock_irqrestore(lock, flags);
+    await synchronize_rcu();
+    return error;
+  });
 }
 
 /** Calls each callback in turn, as an RCU reader, until one says to stop. */
@@ -143,7 +151,7 @@ export function RAW_NOTIFIER_HEAD(name: string): Raw {
 /** Adds a callback. Returns 0, or -EEXIST if it is there. */
 export function raw_notifier_chain_register<T>(head: Raw, block: notifier_block<T>): number {
   raw_notifier_head.at(head).changes++;
-  return __notifier_register(head, block, this_module());
+  return __notifier_register(head, block);
 }
 
 /** Takes a callback off. Returns 0 or -ENOENT. */

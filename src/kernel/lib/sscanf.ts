@@ -1,5 +1,6 @@
 // The kernel's scanf. It is not the C library's: a number takes no `+`, and an unsigned one no `-`; `%[` needs a width;
-// `%*` skips to the next white space, whatever its type; and an empty text gives 0, not EOF.
+// `%*` skips to the next white space, whatever its type; `%s` finds an empty word in final white space; and an empty text
+// gives 0, not EOF.
 import { EXPORT_SYMBOL } from 'linux/export';
 import type { Ptr, Scalar } from 'linux/layout_types';
 import { decodeUtf8 } from '../../formats/utf8';

@@ -34,7 +34,7 @@ it('advises only what exists', () => {
 
 const from = (header, name) => `import { ${name} } from '${header}';`;
 const CASES = [
-  [from('linux/kfifo', 'kfifo_in'), /^not simulated; use an array/],
+  [from('linux/circ_buf', 'CIRC_CNT'), /^not simulated; use linux\/kfifo/],
   [from('linux/of', 'x'), /^not simulated; there is no firmware/],
   [from('linux/gpio/consumer.h', 'x'), /^not simulated; there are no pins/],
   [from('linux/watchdog', 'x'), /^not simulated, if Linux has it/],
@@ -43,8 +43,8 @@ const CASES = [
   [from('linux/mutx', 'mutex'), /^did you mean 'linux\/mutex'/],
   [from('linux/string', 'strcat'), /^not simulated; use scnprintf/],
   [`${from('linux/string', 'strncat')} strncat();`, /^not simulated; use scnprintf/],
-  [from('linux/list', 'hlist_del'), /^not simulated; use list_head/],
-  [from('linux/wait', '__wake_up'), /^not simulated, if Linux has it/],
+  [from('linux/list', 'llist_add'), /^not simulated; use list_head/],
+  [from('linux/wait', '__wake_up_sync'), /^not simulated, if Linux has it/],
   [from('linux/slab', 'kfere'), /^did you mean 'kfree'/],
   [from('linux/slab', 'kmaloc'), /^did you mean 'kmalloc'/],
   [from('linux/slab', 'kmem_cache_create_usercopy'), /^not simulated, if Linux has it/],

@@ -52,6 +52,10 @@ itLogs({
       '951786123 {"tv_sec":-1,"tv_nsec":999999999}',
     ],
   ],
+  names: [
+    `function init() { pr_info('%s %s\\n', init_utsname().sysname, utsname().nodename); return 0; }`,
+    ['Linux tkemu'],
+  ],
   rate_limits: [
     `const limit = DEFINE_RATELIMIT_STATE('limit', HZ, 2);
     async function init() {

@@ -25,7 +25,7 @@ export function matches(pattern: string, name: string): boolean {
   return new RegExp(`^${pattern.replaceAll('.', '\\.').replaceAll('*', '.*')}$`).test(name);
 }
 
-/** A fix for a name that is not there. A slip in one of the user's `own` names outranks a family such as `input_*`. */
+/** A fix for a name that is not there. A slip in one of the user's `own` names outranks a family such as `usb_*`. */
 export function absenceAdvice(name: string, kernels: Iterable<string>, own: string[] = []): string | undefined {
   const listed = notSimulated().find(({ names }) => names.includes(name));
   const family = notSimulated().find(({ names }) => names.some((one) => one.includes('*') && matches(one, name)));

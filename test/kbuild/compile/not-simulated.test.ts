@@ -14,7 +14,7 @@ const existing = new Set([
   ...fastGlob.sync('*/**/*.ts', { cwd: join(repository, 'src/kernel/include') }).map((path) => path.slice(0, -3)),
 ]);
 for (const path of fastGlob.sync('src/kernel/{include,fs}/**/*.ts', { cwd: repository, absolute: true })) {
-  for (const [, type, body] of readFileSync(path, 'utf8').matchAll(/^export interface (\w+).*\{$([^}]*)/gm))
+  for (const [, type, body] of readFileSync(path, 'utf8').matchAll(/^export interface (\w+).*\{$([\s\S]*?)^\}/gm))
     for (const [, field] of body.matchAll(/^ {2}(?:readonly )?(\w+)/gm)) existing.add(`${type}.${field}`);
 }
 

@@ -21,7 +21,8 @@ export interface Host {
   /** Absent unless the run is being traced. */
   readonly tracer?: Tracer;
 
-  log(record: LogRecord): void;
+  /** Without `isOnConsole`, every level but debug is. */
+  log(record: LogRecord, isOnConsole?: boolean): void;
   report(report: KernelReport): void;
 
   /** Compiles a module's code, or since protocol 3 a user program's. `name` labels its frames. Throws if the code is not an image. */

@@ -36,7 +36,7 @@ export interface MachineOptions {
   tracer?: TraceRecorder;
   /** Leaves it to the caller to end a hard lockup. */
   isUnguarded?: boolean;
-  onLog?(record: LogRecord): void;
+  onLog?(record: LogRecord, isOnConsole?: boolean): void;
   onReport?(report: KernelReport): void;
   /** Runs a user program that the kernel asks for, and returns its exit status. */
   runProgram?(argv: string[], machine: Machine): Promise<number>;
@@ -283,7 +283,7 @@ export class Machine {
       commandLine,
       vmlinux: file,
       tracer: this.options.tracer,
-      log: (record) => this.addLog(record),
+      log: (record, isOnConsole) => this.addLog(record, isOnConsole),
       report: (report) => this.addReport(report),
       evaluate: (name, code, sourceMap, isProgram) => {
         if (!isProgram && !code.includes(INSTRUMENTED_MARK)) this.uninstrumented.add(name);
@@ -307,12 +307,12 @@ export class Machine {
   }
 
   // Records and reports are copied out of the realm, so that they compare equal to a caller's own objects.
-  private addLog({ level, time, text }: LogRecord): void {
+  private addLog({ level, time, text }: LogRecord, isOnConsole?: boolean): void {
     if (this.panicked) return;
     const record = { level, time, text };
     if (this.log.push(record) >= 2 * LOG_LINES) this.log.splice(0, LOG_LINES);
     this.options.tracer?.log(record);
-    this.options.onLog?.(record);
+    this.options.onLog?.(record, isOnConsole);
   }
 
   private addReport(original: KernelReport): void {

@@ -16,6 +16,8 @@ export interface Twin {
   follows?: RegExp;
   /** A body for `moduleSource`. The first report must name every line that has `// here` on it. */
   source(bug: Choose): string;
+  /** More files for `buildModules`, such as the user programs that the script runs. */
+  files?: Record<string, string>;
   /** Run between `insmod` and `rmmod`. */
   script?: string;
   commandLine?: string;
@@ -40,6 +42,7 @@ export async function buildTwins(twins: readonly Twin[]): Promise<Builds> {
     const bodies = twins
       .filter((twin) => flavoursOf(twin).includes(flavour))
       .flatMap((twin) => [
+        ...Object.entries(twin.files ?? {}),
         [twin.name, buggySource(twin)],
         [`${twin.name}_ok`, twin.source((_, correct = '') => correct)],
       ]);

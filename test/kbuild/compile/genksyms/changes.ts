@@ -74,6 +74,7 @@ const PACKAGES = {
 
 // biome-ignore format: a table, one row a line
 export const MUST_CHANGE = [
+  ['a member that is marked @added, outside the kernel', STEP, 'label?: string', 'label?: string; /** @added */ more?: 1', /field 'more\?: 1' added/],
   ['a parameter type', PAIR, 'a: number', 'a: bigint', "f: parameter 'a' changed from 'number' to 'bigint'"],
   ['a parameter added', PAIR, 'b: string', 'b: string, c: 1', "f: parameter 'c: 1' added"],
   ['a parameter removed', PAIR, ', b: string', '', "f: parameter 'b: string' removed"],

@@ -1,4 +1,5 @@
-// Bundles src/ into dist/, installing the dependencies first on a fresh clone. --types adds the library's declarations.
+// Bundles src/ into dist/, installing the dependencies first on a fresh clone. --types adds the library's
+// declarations, and --kernel the default kernel, ready built.
 import { execFileSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -20,6 +21,8 @@ if (!existsSync(join(root, 'node_modules/vitest'))) {
 
 const { bundle } = await import('./bundle.js');
 await bundle(root);
+
+if (process.argv.includes('--kernel')) (await import('./pack-kernel.js')).packKernel(root);
 
 if (process.argv.includes('--types')) {
   rmSync(join(root, 'dist/types'), { recursive: true, force: true });

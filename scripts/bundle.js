@@ -104,7 +104,7 @@ export async function bundle(root) {
   const dist = join(root, 'dist');
   mkdirSync(dist, { recursive: true });
   // An old code cache must never stand beside a new script: V8 would compare only the length.
-  const isKept = (name) => name === 'types' || (files.has(name) && !name.endsWith('.cache'));
+  const isKept = (name) => ['types', 'kernel.json.gz'].includes(name) || (files.has(name) && !name.endsWith('.cache'));
   for (const name of readdirSync(dist)) if (!isKept(name)) rmSync(join(dist, name));
   for (const [name, content] of files) writeFileSync(join(dist, name), content);
 }

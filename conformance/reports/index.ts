@@ -1,8 +1,8 @@
 // Every twin. Each file of them adds one line here.
 import { allocators } from './allocators.ts';
 import { arithmetic } from './arithmetic.ts';
-import { completions } from './completions.ts';
 import { buses } from './buses.ts';
+import { completions } from './completions.ts';
 import { contents } from './contents.ts';
 import { contexts } from './contexts.ts';
 import { drivers } from './drivers.ts';

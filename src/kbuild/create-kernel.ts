@@ -10,6 +10,7 @@ import { STATE_DIRECTORY } from './engine/state-file.ts';
 import { StepFailure } from './engine/step.ts';
 import { DEFAULT_BUILD_DIRECTORY, isIncomplete, UNFINISHED } from './locate/tree.ts';
 import { requireWritable } from './locate/writable.ts';
+import { unpackKernel } from './packed-kernel.ts';
 import { run as build } from './targets/build.ts';
 import { run as configure } from './targets/configure.ts';
 import { run as install } from './targets/modules-install.ts';
@@ -43,7 +44,10 @@ async function configureBuildAndInstall({ source, output, environment }: Tree, r
     },
     { stdout: () => {}, stderr: (text) => process.stderr.write(text), report },
   );
-  if (!existsSync(configPath(context.tree))) await configure(context, 'defconfig');
+  if (!existsSync(configPath(context.tree))) {
+    await configure(context, 'defconfig');
+    unpackKernel(context.tree);
+  }
   await build(context, 'all');
   await install(context);
 }

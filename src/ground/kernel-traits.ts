@@ -95,6 +95,8 @@ export const KERNEL_TRAITS: ReadonlyMap<string, Traits> = new Map<string, Traits
   ['cdev_add', { sleeps: true }],
   ['cdev_alloc', { fails: 'NULL' }],
   ['cdev_del', { sleeps: true }],
+  ['cdev_device_add', { blocks: true }],
+  ['cdev_device_del', { blocks: true }],
   ['check_add_overflow', { mustCheck: true }],
   ['check_mul_overflow', { mustCheck: true }],
   ['check_shl_overflow', { mustCheck: true }],

@@ -67,7 +67,7 @@ export class ObjectSteps {
         if (!bytes) for (const diagnostic of diagnostics) this.faultyLines.add(lineOf(diagnostic));
         const flags = session.plan.flagSets[object.flags] as FlagSet;
         const located = diagnostics.map((diagnostic) => locateFlag(diagnostic, flags, session.context));
-        return { diagnostics: located, reads, files: bytes && [[path, bytes]] };
+        return { diagnostics: await this.advised(located), reads, files: bytes && [[path, bytes]] };
       },
     });
     this.compiles.set(object, compiled);
@@ -149,7 +149,8 @@ export class ObjectSteps {
       outputs: [],
       run: async () => {
         const jobs = objects.map((object) => jobOf(session, object));
-        const { diagnostics, reads, hasAugmentations } = await (await session.compiler()).typecheck(jobs);
+        const { reads, hasAugmentations, ...check } = await (await session.compiler()).typecheck(jobs);
+        const diagnostics = await this.advised(check.diagnostics);
         await Promise.allSettled(objects.map((object) => this.compiles.get(object)));
         const news = diagnostics.filter((diagnostic) => !this.faultyLines.has(lineOf(diagnostic)));
         if (news.length < diagnostics.length) session.engine.fail(news);
@@ -164,6 +165,15 @@ export class ObjectSteps {
         };
       },
     });
+  }
+
+  private async advised(diagnostics: Diagnostic[]): Promise<Diagnostic[]> {
+    const { session } = this;
+    const isInProgram = ({ location }: Diagnostic): boolean =>
+      session.plan.objects.some(({ isUser, source = '' }) => isUser && session.absolute(source) === location?.file);
+    if (!diagnostics.some(isInProgram)) return diagnostics;
+    const { forProgram } = await import('../compile/libc-advice.ts');
+    return diagnostics.map((one) => (isInProgram(one) ? forProgram(one) : one));
   }
 
   private argumentsOf({ flags, isModule, modname, source }: SourceObject): string {

@@ -23,12 +23,14 @@ import {
 } from 'linux/mm_types';
 import { RESUMABLE_MARK } from '../../formats/instrumentation';
 import { warn_at } from '../core/bug';
+import { now } from '../core/clock';
 import { set_current_owner } from '../core/context';
 import { access_hooks, type Direction, sync_hooks } from '../core/hooks';
 import { returned_from } from '../core/returns';
 import { type Callee, trace_of_place } from '../core/stacktrace';
 import { locate } from '../memory/access';
 import { bytes_at } from '../memory/memory';
+import { frame_history } from '../mm/page/allocate';
 import { frame_use, head_of } from '../mm/page/frames';
 import { FOR_PAGES, NO_FRAME } from '../mm/page/frames.h';
 import { page_address, page_ref_count, page_to_pfn, put_page } from '../mm/page/pages';
@@ -47,6 +49,8 @@ export interface Entry {
   /** Whether it is nobody's memory, which the checkers have nothing to say about. */
   readonly is_raw?: boolean;
 }
+
+type Request = vm_fault & { readonly since: number };
 
 const PROTECTIONS = VM_READ | VM_WRITE | VM_EXEC;
 const LONGEST = 1 << 30;
@@ -133,13 +137,13 @@ export class Mapping implements Area, vm_area_struct {
     }
   }
 
-  private vmf(address: number, direction: Direction): vm_fault {
+  private vmf(address: number, direction: Direction): Request {
     const pgoff = this.vm_pgoff + (address - this.vm_start) / PAGE_SIZE;
-    return { vma: this, address, pgoff, flags: direction === 'Write' ? FAULT_FLAG_WRITE : 0, page: 0 };
+    return { vma: this, address, pgoff, flags: direction === 'Write' ? FAULT_FLAG_WRITE : 0, page: 0, since: now() };
   }
 
   /** Maps what a `fault` has given. */
-  private accept({ address, page }: vm_fault, result: unknown): Entry | Uint8Array | Fault {
+  private accept({ address, page, since }: Request, result: unknown): Entry | Uint8Array | Fault {
     const { owner, f_inode } = this.vm_file;
     const name = `fault of a mapping of ${f_inode.path}`;
     const refuse = (mistake: string): Fault => {
@@ -158,7 +162,7 @@ export class Mapping implements Area, vm_area_struct {
         refuse('returned VM_FAULT_NOPAGE and mapped no page, so Linux would call it for ever')
       );
     if (!page) return refuse('returned 0 and left vmf.page NULL');
-    if (page_ref_count(page) < least_references(page))
+    if (page_ref_count(page) < least_references(page, since))
       return refuse('gave a page without a reference to it: call get_page()');
     const entry = { linear: page_address(page), held: page };
     this.pages.set(address, entry);
@@ -270,10 +274,11 @@ function check_access(linear: number, length: number, direction: Direction): voi
   (direction === 'Write' ? access_hooks.stored : access_hooks.exposed)?.(linear, length);
 }
 
-/** A page from alloc_pages may be handed over with its only reference. Any other keeps one for whoever will free it. */
-function least_references(page: number): number {
+/** A handler may hand over the only reference to a page that it has just allocated. Any other page keeps one for its owner. */
+function least_references(page: number, since: number): number {
   const head = head_of(page_to_pfn(page));
-  return head !== NO_FRAME && frame_use[head] === FOR_PAGES ? 1 : 2;
+  if (head === NO_FRAME || frame_use[head] !== FOR_PAGES) return 2;
+  return (frame_history.get(head)?.allocated.time ?? since) < since ? 2 : 1;
 }
 
 /** An instrumented function is never declared async. It tells `__enter` that it was, in its last argument. */

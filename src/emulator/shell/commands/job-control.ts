@@ -1,11 +1,12 @@
 import { SIGNALS, SIGTERM } from '../../../formats/signals.h.ts';
 import type { Command } from '../command.ts';
-import { CommandError, orFail } from '../command-error.ts';
+import { CommandError, orFail, strerror } from '../command-error.ts';
 import { lastFailure } from '../failure.ts';
 import { requireKernelWith } from '../users.ts';
 
 /** Linux's limit. What `$!` gives is above it. */
 const PID_MAX = 1 << 22;
+const EPERM = 1;
 
 export const jobs: Command = {
   operands: '',
@@ -46,7 +47,10 @@ export const kill: Command = {
     for (const name of names) {
       if (/^\d+$/.test(name) && Number(name) < PID_MAX) {
         requireKernelWith('signals for a pid', machine);
-        orFail(await sys.kill(Number(name), signal ?? SIGTERM), `(${name})`);
+        // init ignores every signal, and whoever types 1 means %1.
+        const result = name === '1' ? -EPERM : await sys.kill(Number(name), signal ?? SIGTERM);
+        if (result < 0)
+          throw new CommandError(`(${name}): ${strerror(result)}`, 'give its number, as in %1, for a job');
         continue;
       }
       const victim = jobs.find(name, [...jobs.running.values()]);

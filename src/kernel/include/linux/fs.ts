@@ -1,7 +1,9 @@
 // Files: what a driver implements, and ready-made parts to implement it with.
 import type { file, file_name, file_operations, inode, kiocb } from 'linux/fs_types';
 import { type dev_t, MAJOR, MINOR } from 'linux/kdev_t';
+import type { Ptr } from 'linux/layout_types';
 import { this_module } from 'linux/module_owner';
+import { snprintf } from 'linux/sprintf';
 import { __register_chrdev } from '../../fs/cdev';
 import { __alloc_chrdev_region, __register_chrdev_region } from '../../fs/chrdev-regions';
 
@@ -81,4 +83,15 @@ export function imajor(inode: inode): number {
 /** The minor of a device's inode. */
 export function iminor(inode: inode): number {
   return MINOR(inode.i_rdev);
+}
+
+/** Writes `major:minor` and a newline, as a `show` does, and returns the length. */
+export function print_dev_t(buffer: Ptr, dev: dev_t): number {
+  return snprintf(buffer, 16, '%u:%u\n', MAJOR(dev), MINOR(dev));
+}
+
+/** Writes `major:minor`, and returns the buffer. */
+export function format_dev_t(buffer: Ptr, dev: dev_t): Ptr {
+  snprintf(buffer, 16, '%u:%u', MAJOR(dev), MINOR(dev));
+  return buffer;
 }

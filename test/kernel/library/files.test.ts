@@ -56,6 +56,13 @@ beforeAll(async () => {
     listener: `import { subscribe } from './speaker';
       function hear() { pr_info('heard %d\\n', kmalloc(8, GFP_KERNEL) !== NULL); return NOTIFY_OK; }
       const init = () => subscribe({ notifier_call: hear });`,
+    versioned: `const dev = struct('dev', {
+        timer: hrtimer, bits: DECLARE_BITMAP(70), table: DECLARE_HASHTABLE(3),
+        ring: DECLARE_KFIFO(u32, 8), far: DECLARE_KFIFO_PTR(u32), lines: STRUCT_KFIFO_REC_1(16),
+      });
+      export function ring_of(p: Ptr<typeof dev>): Kfifo { return dev.at(p).ring; }
+      EXPORT_SYMBOL(ring_of);
+      function init() { pr_info('%s\\n', Object.values(dev.offsets).join()); return 0; }`,
     fallible: `const xa = DEFINE_XARRAY_ALLOC('xa'), ids = DEFINE_IDA('ids'), map = DEFINE_IDR('map'), queue = DECLARE_WAIT_QUEUE_HEAD('queue');
       async function init() {
         const header = register_sysctl('demo', []), wait = DEFINE_WAIT('wait');
@@ -125,6 +132,11 @@ it("runs a notifier as its own module's code, and takes it off when that module 
     { title: 'BUG: module listener was unloaded with notifier hear on the chain chain' },
     { text: expect.stringContaining('listener is gone, but never freed 1 object') },
   ]);
+});
+
+it('lays out the containers as x86-64 does, and can version a struct that embeds them', async () => {
+  const { log } = await (await modules.boot()).run('insmod versioned.ko');
+  expect(log.at(-1)).toBe('0,64,80,144,200,224');
 });
 
 it('lets the sweep fail each call that can fail in Linux', async () => {

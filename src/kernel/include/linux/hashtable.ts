@@ -40,8 +40,9 @@ export function DEFINE_HASHTABLE(name: string, bits: number): Hashtable {
 export function DECLARE_HASHTABLE(bits: number): Scalar<Hashtable>;
 export function DECLARE_HASHTABLE(name: string, bits: number): Hashtable;
 export function DECLARE_HASHTABLE(first: string | number, bits = 0): Hashtable | Scalar<Hashtable> {
-  if (typeof first === 'string') return DEFINE_HASHTABLE(first, bits);
-  return __computed_field(array(hlist_head, 2 ** first), (address) => ({ address, bits: first }));
+  return typeof first === 'string'
+    ? DEFINE_HASHTABLE(first, bits)
+    : __computed_field(array(hlist_head, 2 ** first), (address: Ptr): Hashtable => ({ address, bits: first }));
 }
 
 /** How many buckets a table has. */

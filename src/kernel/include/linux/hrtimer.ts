@@ -25,8 +25,8 @@ export const hrtimer = struct('hrtimer', {
   __node: array(u64, 4),
   function: __computed_field<hrtimer_func_t | null>(
     ptr,
-    (field): hrtimer_func_t | null => __hrtimer_state(field - FUNCTION).function,
-    (field, fn): void => {
+    (field: Ptr): hrtimer_func_t | null => __hrtimer_state(field - FUNCTION).function,
+    (field: Ptr, fn: hrtimer_func_t | null): void => {
       __hrtimer_state(field - FUNCTION).function = fn;
     },
   ),

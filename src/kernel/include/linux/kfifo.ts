@@ -38,16 +38,17 @@ type Mover = (piece: Ptr, done: number, size: number) => number;
 /** A new static FIFO, for `INIT_KFIFO`. Without a name, it is the layout of one, for a field of a struct. */
 export function DECLARE_KFIFO<E extends Layout>(name: string, element: E, size: number): Kfifo<E>;
 export function DECLARE_KFIFO<E extends Layout>(element: E, size: number): KfifoLayout<E>;
-export function DECLARE_KFIFO(first: string | Layout, second: Layout | number, size = 0): unknown {
-  if (typeof first !== 'string') return STRUCT_KFIFO(first, second as number);
-  return define(STRUCT_KFIFO(second as Layout, size), first);
+export function DECLARE_KFIFO(first: string | Layout, second: Layout | number, size?: number): unknown {
+  return size === undefined
+    ? STRUCT_KFIFO(first as Layout, second as number)
+    : define(STRUCT_KFIFO(second as Layout, size), first as string);
 }
 
 /** A new static FIFO, for `kfifo_alloc`. Without a name, it is the layout of one. */
 export function DECLARE_KFIFO_PTR<E extends Layout>(name: string, element: E): Kfifo<E>;
 export function DECLARE_KFIFO_PTR<E extends Layout>(element: E): KfifoLayout<E>;
 export function DECLARE_KFIFO_PTR(first: string | Layout, element?: Layout): unknown {
-  return typeof first === 'string' ? define(STRUCT_KFIFO_PTR(element as Layout), first) : STRUCT_KFIFO_PTR(first);
+  return element ? define(STRUCT_KFIFO_PTR(element), first as string) : STRUCT_KFIFO_PTR(first as Layout);
 }
 
 /** A new static FIFO, ready for use. */

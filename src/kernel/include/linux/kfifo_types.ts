@@ -1,7 +1,7 @@
 // The layouts of FIFOs. linux/kfifo is the header to import.
-import { __computed_field } from 'linux/field_types';
-import { is_power_of_2 } from 'linux/log2';
-import { array, type Layout, type Ptr, ptr, type Scalar, struct, u8, u16, u32 } from 'linux/types';
+import { ALIGN } from 'linux/align';
+import { __computed_field, type ComputedField } from 'linux/field_types';
+import { array, type Layout, type Ptr, ptr, struct, u8, u16, u32 } from 'linux/types';
 
 /**
  * A FIFO of bytes, whose buffer comes from `kfifo_alloc` or `kfifo_init`. Whoever adds to it changes `writer`, and whoever
@@ -20,7 +20,7 @@ export interface Kfifo<E extends Layout = Layout> {
 }
 
 /** As a field of a struct, it reads as the FIFO. `at` gives the FIFO at an address. */
-export type KfifoLayout<E extends Layout> = Scalar<Kfifo<E>> & { at(address: Ptr): Kfifo<E> };
+export type KfifoLayout<E extends Layout> = ComputedField<Kfifo<E>>;
 
 /** The layout of a FIFO that holds `size` elements, a power of two. Initialise it with `INIT_KFIFO`. */
 export function STRUCT_KFIFO<E extends Layout>(element: E, size: number): KfifoLayout<E> {
@@ -48,14 +48,21 @@ export const kfifo_rec_ptr_1: KfifoLayout<typeof u8> = layout_of(u8, 1);
 export const kfifo_rec_ptr_2: KfifoLayout<typeof u8> = layout_of(u8, 2);
 
 function layout_of<E extends Layout>(element: E, recsize: number, size?: number): KfifoLayout<E> {
-  if (size !== undefined && !(size >= 2 && is_power_of_2(size)))
-    throw new RangeError(`the size of a kfifo must be a power of two from 2 on, and not ${size}`);
-  const whole = struct('kfifo', { kfifo, buf: array(element, size ?? 0) });
-  const at = (address: Ptr): Kfifo<E> => ({
-    address,
-    element,
-    recsize,
-    inline: size === undefined ? undefined : { address: address + whole.offsets.buf, size },
-  });
-  return { ...__computed_field(whole, at), at };
+  return __computed_field(
+    struct('kfifo', { kfifo, buf: array(element, size === undefined ? 0 : checked(size)) }),
+    (address: Ptr): Kfifo => ({
+      address,
+      element,
+      recsize,
+      inline: size === undefined ? undefined : { address: address + ALIGN(kfifo.size, element.align), size },
+    }),
+  ) as KfifoLayout<E>;
+}
+
+function checked(size: number): number {
+  return size >= 2 && (size & (size - 1)) === 0 ? size : refuse(size);
+}
+
+function refuse(size: number): never {
+  throw new RangeError(`the size of a kfifo must be a power of two from 2 on, and not ${size}`);
 }

@@ -24,7 +24,10 @@ export function packKernel(root) {
       .filter(([path]) => path !== '.tkbuild/plan.json');
     const table = named(named(JSON.stringify({ observations, steps }), output, '<output>'), source, '<source>');
     const build = readFileSync(join(source, 'dist/build-id'), 'utf8');
-    writeFileSync(join(source, 'dist/kernel.json.gz'), gzipSync(JSON.stringify({ build, table, files })));
+    writeFileSync(
+      join(source, 'dist/kernel.json.gz'),
+      gzipSync(JSON.stringify({ build, table: JSON.parse(table), files })),
+    );
   } finally {
     rmSync(output, { recursive: true, force: true });
   }

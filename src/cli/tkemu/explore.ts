@@ -56,6 +56,8 @@ async function trySeeds(scenario: Scenario, series: Series, flags: SearchFlags):
     findings.tried++;
     if (result.reports.length > 0) return { ...findings, worst: { seed, result } };
     if (!result.hasFailed) continue;
+    // Every such schedule takes as long as the limit allows.
+    if (result.hasRunAway) return { ...findings, failures: findings.failures + 1, worst: { seed, result } };
     findings.worst ??= { seed, result };
     if (++findings.failures === HOPELESS && findings.tried === HOPELESS) break;
   }

@@ -44,7 +44,8 @@ export interface Scope {
 const ROUNDS_PER_BREATH = 256;
 /** The virtual nanoseconds that so many rounds of `while` take, so that a loop which only waits lets the machine run. */
 const BREATH = 1_000_000;
-const BAD_EXPANSION = 2;
+/** The status that sh gives for a word that it cannot expand, or a redirection that it cannot make. */
+const MISUSE = 2;
 
 export class Interpreter {
   readonly #session: Session;
@@ -198,7 +199,7 @@ export class Interpreter {
       } catch (thrown) {
         if (!(thrown instanceof ExpansionError)) throw thrown;
         errors.complain(thrown.message, thrown.fix);
-        throw new Unwind('error', BAD_EXPANSION);
+        throw new Unwind('error', MISUSE);
       } finally {
         await redirected.close(this.#sys);
       }
@@ -208,7 +209,13 @@ export class Interpreter {
   async #redirectAndRun(stage: Stage, redirected: Redirected): Promise<number> {
     const expander = this.#expander();
     const argv = stage.kind === 'command' ? await expandWords(wordsOf(stage), expander) : [];
-    for (const redirection of stage.redirections) await redirected.apply(redirection, expander);
+    try {
+      for (const redirection of stage.redirections) await redirected.apply(redirection, expander);
+    } catch (thrown) {
+      if (!(thrown instanceof CommandError) || this.#scope.state.isStrict) throw thrown;
+      await this.#errors().guard(() => Promise.reject(thrown));
+      return MISUSE;
+    }
     const inner = stage.redirections.length > 0 ? this.#with({ descriptors: redirected.descriptors }) : this;
     if (stage.kind === 'command') return inner.#simple(stage, argv, expander, redirected);
     if (stage.kind !== 'function') {
@@ -253,11 +260,13 @@ export class Interpreter {
       this.#session.overflow(`functions are nested more than ${MAX_CALLS} deep`, 'look for one that calls itself');
     }
     await this.#beginRound(state.callsMade++, true);
-    const { positional, locals: outer } = state;
+    const { positional, locals: outer, lastJob } = state;
     const locals: Hidden = new Map();
     Object.assign(state, { positional: args, locals });
     try {
-      return await untilReturn(this.#with({ calls: calls + 1, loops: 0 }).#stage(body));
+      // A failure that the function means, by `return`, is told at the line that called it.
+      const running = this.#with({ calls: calls + 1, loops: 0 }).#stage(body);
+      return await untilReturn(running, () => Object.assign(state, { lastJob }));
     } finally {
       state.restore(locals);
       Object.assign(state, { positional, locals: outer });
@@ -294,7 +303,9 @@ export class Interpreter {
       status: 0,
       output: async (script: Script) => {
         const output = new Collector();
-        const inner = this.#subshell(undefined, output);
+        // `set -e` holds in it even inside a condition.
+        const isTested = this.#scope.isTested && this.#scope.state.isStrict;
+        const inner = this.#with({ isTested }).#subshell(undefined, output);
         const status = await inner.#whole(script);
         this.#session.stopIfOverflowed();
         if (!this.#isStrict) expander.status = status;
@@ -415,11 +426,12 @@ function wordsOf(command: Stage & SimpleCommand): Word[] {
   });
 }
 
-async function untilReturn(running: Promise<number>): Promise<number> {
+async function untilReturn(running: Promise<number>, onReturn?: () => void): Promise<number> {
   try {
     return await running;
   } catch (thrown) {
-    if (thrown instanceof Unwind && thrown.reason === 'return') return thrown.status ?? 0;
-    throw thrown;
+    if (!(thrown instanceof Unwind) || thrown.reason !== 'return') throw thrown;
+    onReturn?.();
+    return thrown.status ?? 0;
   }
 }

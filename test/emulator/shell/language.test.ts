@@ -107,7 +107,7 @@ describe('failure', () => {
     ['taskset -c 9 ps', 'taskset: failed to set affinity: Invalid argument\n  fix: choose among CPUs 0-3'],
     ['kill %3', 'kill: %3: no such job'],
     ['kill 3', 'fix: give its number'],
-    ["ioctl /dev/null '_IOR(f,1,int)'", "as in '_IOR(k,1,4)'"],
+    ["ioctl /dev/null '_IOR(f,1,float)'", "as in '_IOR(k,1,4)'"],
     ['insmod /etc/..', 'Is a directory\n  fix: it holds no .ko file'],
     ['irq 9', 'irq: cannot raise interrupt 9'],
     ['cd /proc/version', 'cd: /proc/version: Not a directory'],

@@ -451,6 +451,7 @@ export const KERNEL_TRAITS: ReadonlyMap<string, Traits> = new Map<string, Traits
   ['pr_cont', { format: [0, 1] }],
   ['pr_crit', { format: [0, 1] }],
   ['pr_debug', { format: [0, 1] }],
+  ['pr_devel', { format: [0, 1] }],
   ['pr_emerg', { format: [0, 1] }],
   ['pr_err', { format: [0, 1] }],
   ['pr_err_once', { format: [0, 1] }],

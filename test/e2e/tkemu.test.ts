@@ -18,6 +18,16 @@ describe('streams and exit status', () => {
     expect(status).toBe(0);
   });
 
+  it('shows on the console what /proc/sys/kernel/printk lets through, and every report', () => {
+    const levels = '/proc/sys/kernel/printk';
+    const say = (word) => `echo '<7>${word}' > /dev/kmsg; echo '<4>${word}!' > /dev/kmsg`;
+    const commands = `${say('a')}; echo 8 > ${levels}; ${say('b')}; dmesg -n 1; cat ${levels}; modprobe faulty fault=throw`;
+    const { stdout, stderr } = emulate(['--append', 'quiet', '-c', commands]);
+    expect(stdout).toBe('1\t4\t1\t7\n');
+    expect(stderr.match(/(?<=\] )[ab]!?$/gm)).toEqual(['b', 'b!']);
+    expect(stderr).toContain('Call Trace');
+  });
+
   it.each([
     ['a refused module', 'modprobe params byte=999; echo after', 1, ''],
     ['an oops', 'modprobe faulty fault=throw; echo after', 2, ''],

@@ -24,8 +24,8 @@ export class Output {
     return {
       stdout: writer(process.stdout),
       stderr,
-      onLog(record) {
-        if (record.level < DEBUG_LEVEL) stderr(Buffer.from(`${formatLogRecord(record)}\n`));
+      onLog(record, isOnConsole = record.level < DEBUG_LEVEL) {
+        if (isOnConsole) stderr(Buffer.from(`${formatLogRecord(record)}\n`));
       },
       onReport: summarise,
     };

@@ -60,8 +60,8 @@ export class Shell {
       return new Interpreter(new Session(machine, commands, options), scope).command(argv);
     };
     let shell: Shell | undefined;
-    const onLog = (record: LogRecord): void => {
-      options.onLog?.(record);
+    const onLog = (record: LogRecord, isOnConsole?: boolean): void => {
+      options.onLog?.(record, isOnConsole);
       if (shell) for (const listener of shell.#session.logListeners) listener(record);
     };
     shell = new Shell(await Machine.boot(image, { ...options, runProgram, onLog }), options);

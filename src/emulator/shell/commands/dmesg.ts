@@ -18,12 +18,17 @@ export const dmesg: Command = {
     clear: { short: 'C', help: 'clear it, and print nothing' },
     notime: { short: 't', help: 'leave out the time stamps' },
     raw: { short: 'r', help: "begin each line with its level's number" },
+    'console-level': { short: 'n', value: 'LEVEL', help: 'only set what the console shows, by name or from 1 to 8' },
     follow: { short: 'w', help: 'then let time pass, and print each new line' },
     'follow-new': { short: 'W', help: 'the same, without the earlier lines' },
     level: { short: 'l', value: 'LIST', help: `only these levels: ${LEVELS.join(',')}` },
   },
   async run(call) {
     const { options, machine } = call;
+    const shown = options.get('console-level');
+    if (shown !== undefined) {
+      return call.files.write('/proc/sys/kernel/printk', /^[1-8]$/.test(shown) ? shown : `${levelNumber(shown) + 1}`);
+    }
     const levels = (options.get('level')?.split(',') ?? LEVELS).map(levelNumber);
     const format = (record: LogRecord): string => {
       if (!levels.includes(record.level)) return '';

@@ -10,6 +10,7 @@ import {
   KERN_NOTICE,
   KERN_WARNING,
 } from 'linux/kern_levels';
+import { SITE_MARK } from '../../../formats/debug-sites.h';
 import { printk_once } from '../../core/once';
 import { __dynamic_pr_debug, printk } from '../../core/printk';
 
@@ -58,10 +59,15 @@ export function pr_cont(format: string, ...args: unknown[]): void {
   printk(KERN_CONT + format, ...args);
 }
 
-/** Logs at debug level, if the file was compiled with `-DDEBUG` or the kernel was booted with `dyndbg`. */
+/** Logs at debug level, if dynamic debug has turned this call on or the file was compiled with `-DDEBUG`. */
 export function pr_debug(format: string, ...args: unknown[]): void {
-  if (DEBUG !== undefined) printk(KERN_DEBUG + format, ...args);
+  if (DEBUG !== undefined && !format.includes(SITE_MARK)) printk(KERN_DEBUG + format, ...args);
   else __dynamic_pr_debug(format, ...args);
+}
+
+/** Logs at debug level only if the file was compiled with `-DDEBUG`. */
+export function pr_devel(format: string, ...args: unknown[]): void {
+  if (DEBUG !== undefined) printk(KERN_DEBUG + format, ...args);
 }
 
 /** `pr_err` that logs only the first time at each place. */

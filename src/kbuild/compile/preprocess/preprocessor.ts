@@ -25,6 +25,7 @@ import { countOn } from './enums.ts';
 import { starExportedNames, valueExports } from './exported-names.ts';
 import { type Literals, replaceDefinitions } from './facade.ts';
 import { importsOnlyTypes, refuseCommonJs, valuesTaken } from './import-statements.ts';
+import { findFormatters, rewriteLogCalls } from './log-calls.ts';
 import { nameByRoles } from './role-names.ts';
 import { expandStore, STORE_MACROS } from './store-macros.ts';
 import { Survey } from './survey.ts';
@@ -184,6 +185,7 @@ export class Preprocessed {
     }
     const edits = new Edits(source.text);
     const marker = new SymbolMarker(source, edits, this.#context.references);
+    const formatters = findFormatters(source, this.survey);
     if (program.hashbang) edits.replace(program.hashbang, '');
     for (const statement of program.body) this.#rewriteImport(statement, marker, edits);
     for (const statement of program.body) this.#rewriteDeclaration(statement, marker, edits);
@@ -197,7 +199,7 @@ export class Preprocessed {
       this.literals = replaceDefinitions(source, this.survey, { header: this }, this.#constants, marker, edits);
     else if (this.#role === 'header')
       for (const statement of program.body) makeRemovable(statement, source, this.#constants, edits);
-    else nameByRoles(this.#unnamedRoles(), source.text, edits, () => this.#readKernelCalls(edits));
+    else nameByRoles(this.#unnamedRoles(), source.text, edits, () => this.#readKernelCalls(formatters, edits));
     if (this.#role === 'source') this.#readBuildStatements(edits);
     // A file with no import or export left would be taken for a script, or for CommonJS.
     return `${edits.apply()}\nexport {};`;
@@ -307,7 +309,7 @@ export class Preprocessed {
       edits.replace(node, text);
   }
 
-  #readKernelCalls(edits: Edits): void {
+  #readKernelCalls(formatters: string[], edits: Edits): void {
     const { options, tree } = this.#context;
     for (const { call, caller } of this.survey.calls) {
       const name = this.#kernelNameOf(call.callee);
@@ -315,7 +317,12 @@ export class Preprocessed {
       else if (name !== undefined && !isMacro(name)) this.kernelCalls.push({ name, call, caller });
     }
     if (options.watchLoops) this.configNames.push('CONFIG_CALL_SITES', 'CONFIG_INSTRUMENT_MODULES');
-    if (options.watchLoops && tree.setup.config.CONFIG_CALL_SITES) markCallSites(this.kernelCalls, this.source, edits);
+    if (this.kernelCalls.some(({ name }) => /_(debug|dbg)/.test(name))) this.configNames.push('CONFIG_DYNAMIC_DEBUG');
+    const debugFlags = tree.setup.config.CONFIG_DYNAMIC_DEBUG ? (options.defines.has('DEBUG') ? 'p' : '') : undefined;
+    rewriteLogCalls(this.kernelCalls, { formatters, debugFlags, deadCode: this.deadCode }, this.source, edits, () => {
+      if (options.watchLoops && tree.setup.config.CONFIG_CALL_SITES)
+        markCallSites(this.kernelCalls, this.source, edits);
+    });
     // The kernel finds the type that `symbol_get` expects in the module that calls it.
     for (const { name, call } of this.kernelCalls) {
       if (name === 'symbol_get' && call.arguments[0]) edits.insert(call.arguments[0].end, ', __this_module');

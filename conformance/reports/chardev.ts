@@ -58,7 +58,7 @@ export const chardev: Twin[] = [
   {
     name: 'poll_freed_queue',
     title: /KASAN: slab-use-after-free/,
-    follows: /KASAN|bad magic/,
+    follows: /KASAN|bad magic|wait entry/,
     ...sink('poll -t 2000 /dev/sink & sleep 1; echo > /dev/sink; wait', (bug) => [
       'let queue = kmalloc(sizeof(wait_queue_head_t), GFP_KERNEL); init_waitqueue_head(queue); const lock = DEFINE_SPINLOCK("lock");',
       `poll(file, wait) { spin_lock(lock); poll_wait(file, queue, wait); spin_unlock(lock); return 0; },

@@ -78,7 +78,7 @@ export class Machine {
   /** How many calls of runUntil are outstanding. */
   private waiting = 0;
   private readonly programs: { argv: string[]; done: (status: number) => void }[] = [];
-  /** The input that user programs are waiting for. */
+  /** The input that user programs in the foreground are waiting for. */
   private readonly inputs = new Set<Promise<unknown>>();
   private isTurnOver = false;
   private isGuarded = true;
@@ -167,7 +167,6 @@ export class Machine {
   /** Signals the calls of one background job, and runs the machine until a promise settles. */
   kill<T>(job: object, ended: Promise<T>): Promise<T> {
     this.awaited.add(job);
-    this.inputs.clear();
     for (const [call, owner] of this.running) {
       if (owner !== job) continue;
       this.bringForward(call);
@@ -181,9 +180,8 @@ export class Machine {
     this.isTurnOver = true;
   }
 
-  /** Stops the clock until a user program has its input, unless another process has a call under way. */
+  /** Stops the clock until a user program has its input, unless another process in the foreground has a call under way. */
   standStillFor(input: Promise<unknown>): void {
-    this.endTurn();
     this.inputs.add(input);
     void input.finally(() => this.inputs.delete(input));
   }
@@ -232,13 +230,17 @@ export class Machine {
     return catchingRejections(async () => {
       await setImmediate();
       while (!settled) {
-        if (this.running.size > this.inputs.size) this.takeTurn();
-        else if (this.inputs.size > 0) await Promise.race([...this.inputs, setTimeout(INPUT_PATIENCE)]);
+        if (this.standsStill()) await Promise.race([...this.inputs, setTimeout(INPUT_PATIENCE)]);
+        else if (this.running.size > 0) this.takeTurn();
         await setImmediate();
         await this.runPrograms();
       }
       return promise;
     });
+  }
+
+  private standsStill(): boolean {
+    return this.inputs.size > 0 && [...this.running.values()].filter((job) => !job).length <= this.inputs.size;
   }
 
   /** A turn ends early when any call does, so that its process can make the next one at the same virtual instant. */

@@ -14,7 +14,7 @@ import { ENOENT, strerror } from './command-error.ts';
 import { onHost } from './host-files.ts';
 import { requireKernelWith } from './users.ts';
 
-type Surroundings = Pick<Call, 'files' | 'sys' | 'machine' | 'complain'> & { descriptors: Descriptors };
+type Surroundings = Pick<Call, 'files' | 'sys' | 'machine' | 'shell' | 'complain'> & { descriptors: Descriptors };
 
 const EIO = 5;
 const CANNOT_RUN = 126;
@@ -74,6 +74,7 @@ class Inherited {
   #written: Promise<void> | undefined;
   #isBroken = false;
   #failure: unknown;
+  #stopWaiting = (): void => {};
 
   constructor(
     private readonly channel: Channel,
@@ -83,18 +84,24 @@ class Inherited {
   }
 
   async finish(): Promise<void> {
+    this.#stopWaiting();
     await this.#written;
     if (this.#failure) throw this.#failure;
   }
 
   #read(count: number, done: (bytes: Uint8Array | number) => void): void {
-    const { sys, machine } = this.surroundings;
+    const { sys, machine, shell } = this.surroundings;
     // As a promise's own callback, `done` would wait in the queue of the kernel's realm.
     const read = async (): Promise<void> => {
       const answer = await this.channel.read?.(sys, count).catch(() => -EIO);
       done(answer ?? new Uint8Array());
     };
-    machine.standStillFor(read());
+    const input = new Promise<void>((resolve) => {
+      this.#stopWaiting = resolve;
+      void read().then(resolve);
+    });
+    machine.endTurn();
+    if (!shell.job) machine.standStillFor(input);
   }
 
   #write(bytes: Uint8Array): boolean {

@@ -3,6 +3,7 @@
 import { SIGABRT, SIGINT, SIGKILL } from 'asm/signal';
 import { TASK_IDLE, TASK_INTERRUPTIBLE } from 'linux/sched_types';
 import type { Ending, Launch, SignalAction } from '../../formats/program.h';
+import { now } from '../core/clock';
 import { this_task } from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { Killed } from '../core/report';
@@ -12,9 +13,11 @@ import { AddressSpace } from '../process/address-space';
 import { is_ignored_by_default, signal_thread } from '../process/signal';
 import { create_task, kill_task, wake_task } from '../sched/core';
 import type { Event } from '../sched/events';
-import { watch_task } from '../sched/hung';
 import { call_module } from '../sched/module-call';
 import { WaitList } from '../sched/wait-list';
+
+/** Nanoseconds for which a thread that has been killed may stay in the kernel. The hung task detector has reported it by then. */
+const PATIENCE = 121e9;
 
 /** Unwinds a program's code when its thread is over. The kernel takes it for a fault that has been reported. */
 class Leaving extends Killed {}
@@ -97,9 +100,8 @@ export class Process implements ThreadGroup {
   }
 
   /** Ends the process for what its code has just done. No handler is asked. */
-  crash(signal: number, cause: string, trace: StackTrace = stack_trace_save()): never {
-    const frame = module_frame(stack_trace_frames(trace));
-    this.end({ signal, cause: frame ? `${cause}, in ${format_frame({ ...frame, module: undefined })}` : cause });
+  crash(signal: number, cause: string): never {
+    this.end({ signal, cause: located(cause, stack_trace_save()) });
     throw new Leaving();
   }
 
@@ -107,11 +109,7 @@ export class Process implements ThreadGroup {
   caught(thrown: unknown): void {
     if (thrown instanceof Leaving) return;
     if (thrown instanceof Killed) this.end('killed');
-    else {
-      const frame = module_frame(stack_trace_frames(thrown as StackTrace));
-      const place = frame ? `, in ${format_frame({ ...frame, module: undefined })}` : '';
-      this.end({ signal: SIGABRT, cause: `uncaught ${String(thrown)}${place}` });
-    }
+    else this.end({ signal: SIGABRT, cause: located(`uncaught ${String(thrown)}`, thrown as StackTrace) });
   }
 
   /** What a system call returns to code that is to get no further. */
@@ -123,23 +121,20 @@ export class Process implements ThreadGroup {
   /** For the first thread, once its own code is over. If that called `pthread_exit`, the others run to their ends. */
   async reap(): Promise<void> {
     const is_alone = (): boolean => this.threads.size === 1;
+    const self = this_task;
     if (!this.ending) {
-      const self = this_task;
       self.blocked_mask = -1n;
       await this.thread_ended.wait(() => is_alone() || this.ending, TASK_INTERRUPTIBLE);
       this.end(self.interrupted ? { signal: SIGINT } : { status: 0 });
     }
-    const is_awaited = this_task.foreground;
-    for (const task of this.threads) {
-      if (task === this_task) continue;
-      task.foreground = true;
-      if (this_task.doom) kill_task(task, this_task.doom);
-      else watch_task(task);
+    const others = (): Task[] => [...this.threads].filter((task) => task !== self);
+    try {
+      for (const task of others()) task.foreground = true;
+      while (!self.doom && (await this.thread_ended.wait(is_alone, TASK_IDLE, now() + PATIENCE)) !== 'ready')
+        for (const task of others()) if (!task.timed) kill_task(task, 'hung');
+    } finally {
+      for (const task of others()) kill_task(task, self.doom ?? 'hung');
     }
-    // It is not this task that is to be found hung, but the one that it waits for.
-    this_task.foreground = false;
-    await this.thread_ended.wait(is_alone, TASK_IDLE);
-    this_task.foreground ||= is_awaited;
     if (CONFIG_CHECK_SYNC) sync_hooks.acquired?.(this);
   }
 
@@ -167,4 +162,9 @@ export class Process implements ThreadGroup {
     this.stays.delete(task);
     return this.ending ? undefined : stay.exit;
   }
+}
+
+function located(cause: string, trace: StackTrace): string {
+  const frame = module_frame(stack_trace_frames(trace));
+  return frame ? `${cause}, in ${format_frame({ ...frame, module: undefined })}` : cause;
 }

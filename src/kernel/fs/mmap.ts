@@ -22,7 +22,7 @@ import {
   VM_WRITE,
 } from 'linux/mm_types';
 import { RESUMABLE_MARK } from '../../formats/instrumentation';
-import { warn_at } from '../core/bug';
+import { report_exception, warn_at } from '../core/bug';
 import { now } from '../core/clock';
 import { set_current_owner } from '../core/context';
 import { access_hooks, type Direction, sync_hooks } from '../core/hooks';
@@ -35,7 +35,7 @@ import { frame_use, head_of } from '../mm/page/frames';
 import { FOR_PAGES, NO_FRAME } from '../mm/page/frames.h';
 import { page_address, page_ref_count, page_to_pfn, put_page } from '../mm/page/pages';
 import type { AddressSpace, Area, Fault } from '../process/address-space';
-import { check_balance, mark_balance } from '../sched/held';
+import { check_balance, mark_balance, restore_balance } from '../sched/held';
 import { call_module, preemptible } from '../sched/module-call';
 import { call, fput, type OpenFile, pin, with_file } from './file';
 import { the_mmap_lock } from './uaccess';
@@ -132,6 +132,10 @@ export class Mapping implements Area, vm_area_struct {
       const result = vm_ops.fault(vmf);
       check_balance(balance, () => `fault of a mapping of ${file.f_inode.path}`);
       return this.accept(vmf, result);
+    } catch (thrown) {
+      const killed = report_exception(thrown);
+      restore_balance(balance);
+      throw killed;
     } finally {
       set_current_owner(owner);
     }

@@ -10,8 +10,9 @@ export const DRIVERS = {
     export const BOX_OOPS = _IO('b', 5);
     export const BOX_ADMIN = _IO('b', 6);
     export const BOX_COUNT = _IO('b', 7);
+    export const BOX_HANG = _IO('b', 9);
     export const BOX_NEGATIVE = _IOR('b', 8, s32);`,
-  box: `import { BOX_ADMIN, BOX_COUNT, BOX_DOUBLE, BOX_INFO, BOX_NEGATIVE, BOX_OOPS, BOX_SHOUT, BOX_SIGNAL, box_info } from './box.h';
+  box: `import { BOX_ADMIN, BOX_COUNT, BOX_DOUBLE, BOX_HANG, BOX_INFO, BOX_NEGATIVE, BOX_OOPS, BOX_SHOUT, BOX_SIGNAL, box_info } from './box.h';
     const info = static_alloc(box_info, 'info');
     const text = static_alloc(char(64), 'text');
     let count = 0;
@@ -33,6 +34,7 @@ export const DRIVERS = {
         case BOX_SIGNAL: return send_sig_info(44, { si_code: SI_QUEUE, si_int: argument }, current);
         case BOX_OOPS: return u8.load(argument);
         case BOX_ADMIN: return capable(CAP_SYS_ADMIN) ? 0 : current_uid().val === 1000 ? -EPERM : -EACCES;
+        case BOX_HANG: return wait_for_completion(DECLARE_COMPLETION('never')).then(() => 0);
         case BOX_COUNT: return ++count;
         case BOX_NEGATIVE: return __put_user(s32, -7, argument);
       }
@@ -172,7 +174,7 @@ export const DRIVERS = {
     }`,
 };
 
-const BOX = "import { BOX_COUNT, BOX_INFO, BOX_OOPS, BOX_SIGNAL, box_info } from './box.h';";
+const BOX = "import { BOX_COUNT, BOX_HANG, BOX_INFO, BOX_OOPS, BOX_SIGNAL, box_info } from './box.h';";
 
 /** Each is a function of the program `t`, and `./t NAME` runs it. */
 const CASES = {
@@ -264,6 +266,8 @@ const CASES = {
     const text = calloc(4096, 1);
     await read(await open('/proc/census', O_RDONLY), text, 4095);
     printf('%s', text);`,
+  abandons: `pthread_create({ value: 0 }, NULL, async () => ioctl(await open('/dev/box', O_RDWR), BOX_HANG), 0);
+    await sleep(atoi(argv[2]));`,
   races: `const [fd, thread] = [await open('/dev/box', O_RDWR), { value: 0 }];
     pthread_create(thread, NULL, () => ioctl(fd, BOX_COUNT), 0);
     if (argv[2]) await pthread_join(thread.value, NULL);

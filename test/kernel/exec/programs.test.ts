@@ -141,6 +141,13 @@ describe('threads', () => {
     expect(stdout).toMatch(/^0 3 0\ninit<swapper\/0 1 0\n.*^listener<swapper\/0 1 -1\n.*^t<init 2 0\n1 1\n$/ms);
   });
 
+  it.each([1, 500])('do not keep a process that exits after %d seconds by hanging in a driver', async (seconds) => {
+    expect(await run(`insmod box.ko; ./t abandons ${seconds}; rmmod box`)).toMatchObject({
+      status: 0,
+      reports: [expect.stringMatching(/task t:\d+ blocked for more than 120 seconds/)],
+    });
+  });
+
   it('race in a driver unless one is joined first', async () => {
     expect((await run('insmod box.ko; ./t races')).reports).toEqual([expect.stringContaining('KCSAN')]);
     expect((await run('insmod box.ko; ./t races joined; ./t races joined')).reports).toEqual([]);

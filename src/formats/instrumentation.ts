@@ -29,6 +29,18 @@ export const MANNER = {
   result: 2048,
 } as const;
 
+/** What a value that is given to `__merges` is. Each of the results says more than those before it. */
+export const MERGE = {
+  /** An operand, which may have been read from a register. */
+  old: 0,
+  /** Some of its bits, by `&`. */
+  part: 1,
+  /** It with some bits set or cleared, by `|` or `& ~`. */
+  bits: 2,
+  /** A step from it, by `^`, `+` or `-`. */
+  step: 3,
+} as const;
+
 /** The first thing in the body of a function that can be suspended. */
 export const RESUMABLE_MARK = '/*r*/';
 /** What the code of every instrumented file has, whether or not there was anything to change. */

@@ -51,6 +51,11 @@ export type Counted = 'device' | 'kobject' | 'module' | 'refcount';
 /** What a callback returns: 0 or a negative errno; any number that is not negative, or an errno; an `irqreturn_t`. */
 export type Contract = 'status' | 'amount' | 'irqreturn';
 
+/** The registers of a device. `name` is as in `BAR 0 of 0000:00:01.0`. */
+export interface Registers {
+  readonly name: string;
+}
+
 /** Under CONFIG_CHECK_ACCESSES. */
 class AccessHooks {
   /** A load, a store or a string function is about to touch a range. `linear` is 0 unless it is mapped in one piece. */
@@ -86,6 +91,10 @@ class AccessHooks {
   state?: (holder: object, key: PropertyKey, direction: Direction) => void;
   /** A function of a module has made an object, and so has written all of it. */
   created?: (holder: object) => void;
+  /** A register has been read, or is about to be written. */
+  register?: (device: Registers, offset: number, size: number, direction: Direction, value: number) => void;
+  /** A value is an operand or the result of an expression that may update a register. `role` is a `MERGE`. */
+  merging?: (value: unknown, expression: number, role: number) => void;
   /** A value is about to be stored in memory or in a device's register, as the type with this name. */
   storing?: (value: unknown, type: string, size: number, address: number, field?: string) => void;
   /** A scalar is being accessed at an address that is no multiple of its size, and not as a field of a packed struct. */

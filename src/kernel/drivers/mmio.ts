@@ -82,7 +82,10 @@ EXPORT_SYMBOL(devm_ioremap);
 /** What `readl` and its kin call. */
 export function __mmio_read(address: Ptr, size: number): number {
   const { window, offset, area } = mapping_for('Read', address, size);
-  return window.read(offset + address - area.start, size);
+  const at = offset + address - area.start;
+  const value = window.read(at, size);
+  if (CONFIG_CHECK_ACCESSES) access_hooks.register?.(window, at, size, 'Read', value);
+  return value;
 }
 EXPORT_SYMBOL(__mmio_read);
 
@@ -90,7 +93,9 @@ EXPORT_SYMBOL(__mmio_read);
 export function __mmio_write(address: Ptr, size: number, value: number): void {
   const { window, offset, area } = mapping_for('Write', address, size, value);
   if (CONFIG_CHECK_ACCESSES) access_hooks.storing?.(value, `u${size * 8}`, size, address, 'the register');
-  window.write(offset + address - area.start, size, value >>> 0);
+  const at = offset + address - area.start;
+  if (CONFIG_CHECK_ACCESSES) access_hooks.register?.(window, at, size, 'Write', value >>> 0);
+  window.write(at, size, value >>> 0);
 }
 EXPORT_SYMBOL(__mmio_write);
 

@@ -157,6 +157,13 @@ export function __pointed(result: unknown, call: number): unknown {
 }
 EXPORT_SYMBOL(__pointed);
 
+/** Wraps an operand or the result of an expression, and returns it. See kbuild/compile/instrument/merges.ts. */
+export function __merges(value: unknown, expression: number, role: number): unknown {
+  if (CONFIG_CHECK_ACCESSES) access_hooks.merging?.(value, expression, role);
+  return value;
+}
+EXPORT_SYMBOL(__merges);
+
 function touch(holder: unknown, key: unknown, direction: Direction): void {
   if (!is_object(holder) || is_object(key)) return;
   note_touch(key ?? holder);

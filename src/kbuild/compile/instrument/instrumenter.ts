@@ -1,6 +1,6 @@
 // With CONFIG_INSTRUMENT_MODULES, the functions of a module tell the kernel of each call and of each access to state that
 // another context could share, and can be suspended after it. This file follows the functions and their scopes, and has
-// accesses.ts, arithmetic.ts, pointers.ts and resumable.ts rewrite them.
+// accesses.ts, arithmetic.ts, merges.ts, pointers.ts and resumable.ts rewrite them.
 //
 // Top levels, parameters' defaults and fields' initialisers are left as they are. So are the kernel's headers, whose
 // functions count as kernel calls, except where one of their closures passes a call on to the module.
@@ -11,6 +11,7 @@ import { CALL_SITE } from '../preprocess/call-sites.ts';
 import { Accesses, type Names, T } from './accesses.ts';
 import { Arithmetic } from './arithmetic.ts';
 import { Bindings, cellOf } from './bindings.ts';
+import { Merges } from './merges.ts';
 import { Pointers } from './pointers.ts';
 import { type AnyFunction, close, mayBeResumable, nameOfFunction, opening, parametersAt } from './resumable.ts';
 import { roleOf } from './roles.ts';
@@ -51,6 +52,7 @@ export class Instrumenter {
   readonly #around: Surroundings;
   readonly #names: Names;
   readonly #arithmetic: Arithmetic | undefined;
+  readonly #merges: Merges;
   readonly #roles = new Map<Node, string>();
   #at: Position = {};
   #generators = 0;
@@ -75,6 +77,7 @@ export class Instrumenter {
       const spelling = id && this.#fileKind(id) === 'header' ? origins.nameOf(id) : undefined;
       for (const name of declaredNames(statement)) topLevel.set(name, spelling);
     }
+    this.#merges = new Merges(writer, this.#names);
   }
 
   /** The function through which other files read a top-level variable, if it is shared. */
@@ -114,7 +117,7 @@ export class Instrumenter {
     return both(
       both(
         both(
-          this.#returning(node, parent, accesses),
+          both(this.#returning(node, parent, accesses), this.#merges.enter(node, parent)),
           pointers?.enter(node, parent, () => accesses.place(node)),
         ),
         accesses.enter(node, parent, key),
@@ -146,6 +149,7 @@ export class Instrumenter {
   #topLevel(statement: Node): Leave {
     const locals: string[] = [];
     this.#at = { locals };
+    this.#merges.forget();
     return () => {
       let getters = '';
       for (const name of statement.type === 'VariableDeclaration' ? declaredNames(statement) : []) {

@@ -38,6 +38,8 @@ export interface Race {
   readonly glimpse?: Glimpse;
   /** The store that is being made, if `later` is an older read that it may be computed from. */
   readonly stored_back?: Access;
+  /** For a register: where and as what `later` had read it, what `earlier` then wrote, and what `later` writes. */
+  readonly lost?: { read_at: string | null; read: number; theirs: number; written: number };
 }
 
 /** A place of core/place.ts, taken apart. */
@@ -54,7 +56,7 @@ const MASKS = ['preemption', 'softirqs', 'interrupts'];
 const SPIN_LOCKS = ['spin_lock()', 'spin_lock_bh()', 'spin_lock_irqsave()'];
 
 export function report_race(race: Race): void {
-  const { earlier, later, target, stored_back } = race;
+  const { earlier, later, target, stored_back, lost } = race;
   const [first, second] = [source_of(earlier.place), source_of(later.place)];
   if (!first_time(`data-race ${[first.line, second.line].sort()} [${current_owner?.name}]`)) return;
   const trace = stack_trace_save(undefined, report_race);
@@ -83,14 +85,24 @@ export function report_race(race: Race): void {
       print_access(
         later,
         target,
-        second.text ?? name,
+        (!lost && second.text) || name,
         stored_back ? [frame_of(second)] : frames_to_show(frames).map(format_frame),
       );
-      print_access(earlier, target, first.text ?? name, [frame_of(first)]);
+      print_access(earlier, target, (!lost && first.text) || name, [frame_of(first)]);
       if (stored_back)
         pr_err(
           '\nThe reader then stores to it at %s, so a change in between is lost.\n',
           source_of(stored_back.place).line,
+        );
+      if (lost)
+        pr_err(
+          '\nAn update is lost: %s read %#x, %s then wrote %#x, and %s overwrites that with %#x.\n',
+          source_of(lost.read_at).line,
+          lost.read,
+          first.line,
+          lost.theirs,
+          second.line,
+          lost.written,
         );
       pr_err('\n%s\n', advice_for(race).join('\n'));
       pr_err('\nReported by Kernel Concurrency Sanitizer on:\n');
@@ -111,7 +123,7 @@ function frame_of({ name, line }: Source): string {
 }
 
 function name_of({ address, size, field }: Target, text: string | undefined): string {
-  if (size === 0) return text ?? "a module's object";
+  if (size === 0) return field ?? text ?? "a module's object";
   const region = find_region(address);
   const part = field ?? (region && field_path(address, region));
   if (!region) return part || `the memory at 0x${hex(address)}`;
@@ -175,11 +187,15 @@ function publishing_advice({ store, place }: Glimpse): string[] {
   ];
 }
 
-function locking_advice({ earlier, later, cell }: Race): string[] {
+function locking_advice({ earlier, later, cell, lost }: Race): string[] {
   const [first, second] = [earlier, later].map(({ situation }) => situation.locks.at(-1));
   const common = earlier.situation.locks.find(({ lock }) => later.situation.locks.some((held) => held.lock === lock));
   if (common?.use.shared)
     return [`Fix: both hold ${name(common)} only for reading. Take it with down_write() to write.`];
+  if (common && lost)
+    return [
+      `Fix: take ${name(common)} before the read at ${source_of(lost.read_at).line}, and hold it until the write.`,
+    ];
   if (first && second) {
     return [`Fix: one holds ${name(first)} and the other ${name(second)}. Hold the same lock around both.`];
   }

@@ -31,6 +31,13 @@ const LOSES = {
     'counter.add()',
   ),
   indirect: threads('const ops: { add?: () => void } = { add: add.bind(null) };', 'ops.add?.call(null)'),
+  for_each: threads('', '[1].forEach(() => add())'),
+  map_of_a_map: threads('const one = new Map([[1, [1]]]);', 'one.forEach((list) => list.map(add))'),
+  with_super: threads(
+    'class A { add() { add(); } } class B extends A { override add() { super.add(); } } const counter = new B();',
+    'counter.add()',
+  ),
+  for_await: threads('', 'for await (const _ of [1]) add()'),
   after_await: threads('async function later() { await 0; add(); } const tail = () => later();', 'await tail()'),
   two_locks: threads('', locked('add()', 'id ? a : b')),
   irqs_off: threads('', 'local_irq_disable(); add(); local_irq_enable()'),
@@ -40,7 +47,7 @@ const LOSES = {
 
 const KEEPS = {
   one_lock: threads('', locked('add()')),
-  lock_in_callback: threads('', `if (id) { ${locked('add()')}; } else [1].forEach(() => { ${locked('add()')}; })`),
+  lock_in_callback: threads('', `if (id) { ${locked('add()')}; } else Array.from([1], () => { ${locked('add()')}; })`),
   lock_from_async: threads(
     'async function take() { await cond_resched(); spin_lock(a); atomic_read(n); }',
     'await take(); add(); spin_unlock(a)',

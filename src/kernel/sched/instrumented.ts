@@ -9,6 +9,7 @@ import { access_hooks, type Direction, sync_hooks, VARIABLE, WHOLE } from '../co
 import { manner, place, set_place } from '../core/place';
 import type { Callee } from '../core/stacktrace';
 import { Activation, called_by_kernel, is_thenable, leave_unsettled, OWN_PROMISES, type Steps } from './activation';
+import { walk } from './built-ins';
 import { is_preempted, note_touch, runs_whole } from './preemption';
 
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -84,6 +85,15 @@ export function __call(
   else if (kind === 'settles' && CONFIG_CHECK_SYNC) sync_hooks.released?.(OWN_PROMISES);
   else if (kind === 'other') for (let index = 0; index < args.length; index++) note_touch(args[index]);
 
+  if (
+    CONFIG_PREEMPT &&
+    kind === 'Read' &&
+    typeof args[0] === 'function' &&
+    kind_of(args[0] as Callable) === 'resumable'
+  ) {
+    given = walk(callee, self, args.slice(1), (to, values) => steps_of(args[0] as Callable, to, values)) ?? undefined;
+    if (given) return given;
+  }
   const result = Reflect.apply(callee, self, args);
   if (kind === 'binds' && kind_of(self as Callable) === 'resumable') kinds.set(result as object, 'resumable');
   if (is_thenable(result)) leave_unsettled(this_task, result);

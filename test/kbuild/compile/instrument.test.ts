@@ -8,8 +8,13 @@ const START = `const log = [], see = (value) => (log.push(typeof value === 'func
   let x = 1, y = 2n, f = (n) => n;
   const o = { a: 1, b: { c: 2 }, get g() { return see(x++); }, set g(n) { x = see(n); }, m(n) { return see(this.a + n); } };
   const list = [1, 2, 3], none = null;
-  class Base { #p = 1; q = () => this.#p++; bump(n) { return (this.#p += n); } static s(n) { return see(this.name) && n; } }
-  class Sub extends Base { constructor(n) { super(); this.n = see(n); } bump(n) { return super.bump(n) + this.q(); } }`;
+  class Base { #p = 1; q = () => this.#p++; get own() { return this.#p; } bump(n) { return (this.#p += n); } static s(n) { return see(this.name) && n; } }
+  class Sub extends Base { constructor(n) { super(); this.n = see(n); } bump(n) { return super.bump(n) + this.q(); }
+    lent(n, m = 2) { return [n].map((k) => super['bu' + see('mp')](k) + super.own)[0] + m + (super.none?.() ?? super.bump?.(1)); }
+    stores(n) { super.n = n; return (() => super.bump(this.n))(); } counts() { return super.bump(arguments.length); }
+    defaults(n = super.bump(1)) { return super.bump(n); } field = (n) => super.bump(n); async later(n) { return super.bump(await n); }
+    static s(n) { return super.s(n) + 1; } }
+  const holes = () => [x, , 2, 0, , 3];`;
 
 // biome-ignore format: lists of short forms. E is any expression, and T anything that can be assigned to.
 const TARGETS = ['x', 'o.a', 'o.g', 'o.b.c', 'see(o).a', 'list[E & 1]', "o[see('a')]", 'list[(see(0), 2)]'];
@@ -24,12 +29,21 @@ const FORMS = [
   '(() => { let own = 0; for (const n of list) [1].forEach(() => (own += n)); return own; })()',
   '(() => { try { return none.a; } catch (error) { return error.message.length; } finally { T++; } })()',
   '(() => { try { return o.a(); } catch (error) { return error.name.length; } })()',
+  'new Sub(E).lent(E)', 'new Sub(1).stores(E)', 'new Sub(1).counts(E, E)', 'new Sub(1).defaults()', 'new Sub(1).field(E)',
+  '({ __proto__: o, a: E, m(n) { return super.m(n) + super.a; } }).m(E)',
+  ...['forEach', 'map', 'flatMap', 'filter', 'some', 'every', 'find', 'findIndex', 'findLast', 'findLastIndex'].map((method) =>
+    `(see(holes().${method}(function (n, i, all) { see([n, i, this.a]); if (i === 2) all[all.length] = all.pop() + T; return i & 1 ? [n] : n > 2; }, o)), 1)`),
+  'holes().reduce((sum, n, i) => see(sum + n * i + T))', 'holes().reduceRight((sum, n) => see(sum - n + T), E)',
+  '(() => { try { return [, ].reduce((n) => n + T); } catch (error) { return error.name.length; } })()',
+  '(new Map([[1, E]]).forEach((n, k, all) => k < 3 && all.set(k + 1, see(n + T))), new Set(list).forEach((n, k) => see(n + k + T)), 1)',
   '[...(function* () { yield T; yield T++; })()][1]', '`${E}`.length',
 ];
 // biome-ignore format: the same
 const AWAITS = [
   '(await E)', '(await (async (n) => n + (await T))(E))', '(await Promise.all([1, 2].map(async (n) => see(await see(n)) + T)))[1]',
   '(await (async () => { await 0; throw T; })().catch(see))', '(await Promise.resolve(E).then(see))',
+  '(await new Sub(1).later(E))',
+  '(await (async () => { for (const n of list) try { for await (const k of (async function* () { try { yield n; yield T; } finally { see(n); } })()) if (see(k) === 1) throw k; else if (k === 2) break; } catch { T++; } for await (const k of [x, Promise.resolve(2)]) see(k); return 1; })())',
   '(await { async m() { return this.n; }, n: E }.m())', '(((async () => see(await 7))(), E) + (await E))',
 ];
 

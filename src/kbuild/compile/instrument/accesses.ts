@@ -11,6 +11,7 @@ import { literal } from '../preprocess/constants.ts';
 import { type Bindings, cellOf, targetsOf } from './bindings.ts';
 import { elementManner } from './elements.ts';
 import { mannerOf, TESTED } from './manner.ts';
+import { SUPER } from './resumable.ts';
 import { both, type Leave, type Writer } from './writer.ts';
 
 /** What is known of the bundle's names. */
@@ -34,6 +35,7 @@ export class Accesses {
   isChanged = false;
   readonly #name: string;
   readonly #isResumable: boolean;
+  readonly #hasSuper: boolean;
   readonly #writer: Writer;
   readonly #names: Names;
   readonly #bindings: Bindings;
@@ -45,7 +47,8 @@ export class Accesses {
   #depth = 0;
   #deepest = 0;
 
-  constructor(name: string, isResumable: boolean, writer: Writer, names: Names) {
+  constructor(name: string, isResumable: boolean, writer: Writer, names: Names, hasSuper = false) {
+    this.#hasSuper = hasSuper;
     this.#name = name;
     this.#isResumable = isResumable;
     this.#writer = writer;
@@ -98,7 +101,8 @@ export class Accesses {
         if (isShorthand) this.#writer.insert(node.start, `${node.name}: `);
         return this.#thenPoint(node, `(${this.#readVariable(node)}, `, ')');
       case 'MemberExpression':
-        if (node.object.type === 'Super' || key === 'tag' || this.#taken.has(node)) return undefined;
+        if (node.object.type === 'Super') return this.#hasSuper ? this.#readSuper(node) : undefined;
+        if (key === 'tag' || this.#taken.has(node)) return undefined;
         if (this.#bindings.targets.has(node)) return this.#overwritten(node);
         return this.#read(node);
       case 'AssignmentExpression':
@@ -120,6 +124,17 @@ export class Accesses {
     const leave = this.#thenPoint(node, '', '');
     this.#operands(node, `${this.#symbol('__read')}(`, ['', T], (key) => `${key}, ${this.#site(node)})`);
     return leave;
+  }
+
+  #readSuper({ start, end, object, property, computed }: MemberExpression): undefined {
+    const writer = this.#writer;
+    const head = writer.code.slice(start, computed ? writer.code.indexOf('[', object.end) + 1 : end);
+    writer.replace(
+      start,
+      head,
+      computed ? `${SUPER}((` : `${SUPER}(${literal(writer.code.slice(property.start, end))})`,
+    );
+    if (computed) writer.replace(end - 1, ']', '))');
   }
 
   /** The operand of `delete`, or a target in a pattern or a loop. There is no later place to say that it is written. */
@@ -217,14 +232,19 @@ export class Accesses {
   call(node: CallExpression, site = `${this.#placeOfCall(node)}, ${this.#manner(node)}`): Leave {
     const { callee } = node;
     const writer = this.#writer;
-    const isMethod = callee.type === 'MemberExpression' && !this.#names.ownerOf(callee);
-    if ((isMethod ? callee.object : callee).type === 'Super') return undefined;
+    const isOfSuper = callee.type === 'MemberExpression' && callee.object.type === 'Super';
+    const isMethod = callee.type === 'MemberExpression' && !isOfSuper && !this.#names.ownerOf(callee);
+    if (callee.type === 'Super') return undefined;
     if (callee.type === 'Identifier' && (callee.name === 'eval' || callee.name === CALL_SITE)) return undefined;
     const [before, after] = this.#isResumable
       ? [`(${this.#symbol('__suspends')}(${T} = `, `) ? yield* ${T} : ${T})`]
       : [`(${this.#symbol('__finish')}(`, '))'];
     const from = isMethod ? callee.property.start : node.start;
-    writer.insert(node.start, `${before}${this.#symbol('__call')}(${isMethod ? `${T} = ` : 'void 0, '}`, from);
+    writer.insert(
+      node.start,
+      `${before}${this.#symbol('__call')}(${isMethod ? `${T} = ` : isOfSuper ? 'this, ' : 'void 0, '}`,
+      from,
+    );
     let key = literal(this.#text(isMethod ? callee.property : callee));
     if (isMethod) {
       this.#taken.add(callee);

@@ -23,12 +23,17 @@ export class Bindings {
   readonly declaredIn = new Map<Node, string[]>();
   /** The arrow functions that use the `this` around them. */
   readonly takesThis = new Set<Node>();
-  /** The functions that use what a generator inside them could not: `super`, `new.target`, `for await` and the like. */
+  /** The functions that use what a generator inside them could not: `new.target`, a store to `super` and the like. */
   readonly rigid = new Set<Node>();
+  /** The methods that read properties of `super`, and the arrow functions in them that do. */
+  readonly takesSuper = new Set<Node>();
   /** The identifiers and members that are declared, assigned to or deleted, and so not merely read. */
   readonly targets = new Set<Node>();
   /** The innermost function, after the arrow functions' enclosing ones as far as the first that is no arrow. */
   #functions: Node[] = [];
+  readonly #takesArguments = new Set<Node>();
+  /** Whether this is the body of a function, or of arrow functions in that, where a read of `super` is rewritten. */
+  #mayLendSuper = false;
   readonly #declared = new Set<Node>();
   #scope: Scope = { names: [], uses: [] };
   #varScope: Scope = this.#scope;
@@ -48,6 +53,7 @@ export class Bindings {
         if (!isVariable(parent, key)) return;
         if (node.name === 'eval') this.#addAll(this.rigid);
         if (node.name === 'arguments') this.#addAll(this.rigid, 1);
+        if (node.name === 'arguments') this.#addAll(this.#takesArguments);
         this.#scope.uses.push({
           name: node.name,
           node,
@@ -58,7 +64,21 @@ export class Bindings {
       case 'ThisExpression':
         this.#addAll(this.takesThis);
         return;
+      case 'MemberExpression':
+        if (node.object.type !== 'Super') break;
+        if (!this.#mayLendSuper || key === 'tag' || this.targets.has(node)) this.#addAll(this.rigid);
+        this.#addAll(this.takesSuper);
+        this.#addAll(this.takesThis);
+        break;
       case 'Super':
+        if (key === 'callee') this.#addAll(this.rigid);
+        return;
+      case 'PropertyDefinition':
+        this.#withoutSuper(() => forEachChild(node, (child, childKey) => this.#visit(child, node, childKey)));
+        return;
+      case 'StaticBlock':
+        this.#withoutSuper(() => this.#inScope(node, undefined));
+        return;
       case 'MetaProperty':
         this.#addAll(this.rigid);
         return;
@@ -82,13 +102,11 @@ export class Bindings {
         break;
       case 'ForOfStatement':
       case 'ForInStatement':
-        if ('await' in node && node.await && user) this.rigid.add(user);
         this.#noteTargets(node.left);
         this.#inScope(node, undefined);
         return;
       case 'ForStatement':
       case 'SwitchStatement':
-      case 'StaticBlock':
         this.#inScope(node, undefined);
         return;
       case 'CatchClause':
@@ -104,10 +122,19 @@ export class Bindings {
   }
 
   #function(node: Extract<Node, { generator: boolean }>): void {
-    const [functions, varScope] = [this.#functions, this.#varScope];
+    const [functions, varScope, mayLend] = [this.#functions, this.#varScope, this.#mayLendSuper];
+    this.#mayLendSuper ||= node.type !== 'ArrowFunctionExpression';
     this.#functions = node.type === 'ArrowFunctionExpression' ? [...functions, node] : [node];
     this.#inScope(node, node.body ?? undefined, node.params.flatMap(patternNames));
-    [this.#functions, this.#varScope] = [functions, varScope];
+    [this.#functions, this.#varScope, this.#mayLendSuper] = [functions, varScope, mayLend];
+    if (this.takesSuper.has(node) && this.#takesArguments.has(node)) this.rigid.add(node);
+  }
+
+  #withoutSuper(visit: () => void): void {
+    const mayLend = this.#mayLendSuper;
+    this.#mayLendSuper = false;
+    visit();
+    this.#mayLendSuper = mayLend;
   }
 
   /** A scope with no `home` has nowhere to keep a variable's history. A loop's variable is a new one in each turn. */
@@ -116,7 +143,9 @@ export class Bindings {
     const scope: Scope = { names, uses: [] };
     this.#scope = scope;
     if (isFunction(node)) this.#varScope = scope;
-    forEachChild(node, (child, key) => this.#visit(child, node, key));
+    forEachChild(node, (child, key) =>
+      key === 'params' ? this.#withoutSuper(() => this.#visit(child, node, key)) : this.#visit(child, node, key),
+    );
     this.#scope = outer;
     for (const use of this.#close(scope, home)) outer.uses.push(use);
   }

@@ -36,6 +36,8 @@ interface Position {
   accesses?: Accesses;
   pointers?: Pointers;
   isResumable?: boolean;
+  /** Whether the method around has a parameter that stands for `super`. */
+  hasSuper?: boolean;
   isInHeader?: boolean;
   isInFunction?: boolean;
   isInParameters?: boolean;
@@ -96,6 +98,7 @@ export class Instrumenter {
 
   #enter(node: Node, parent: Node, key: string): Leave {
     const { accesses, pointers, isResumable, isInHeader, isInParameters } = this.#at;
+    if (node.type === 'ForStatement') this.#resetLoweredLoop(node);
     if (isInParameters) return undefined;
     if (key === 'params') return this.#move({ isInParameters: true });
     if (isFunction(node)) return this.#function(node as AnyFunction, parent);
@@ -124,6 +127,13 @@ export class Instrumenter {
       ),
       this.#arithmetic?.enter(node, parent, () => accesses.place(node, '')),
     );
+  }
+
+  /** The bundler writes `for await` with `var`s, which would still hold the error that last ended the loop. */
+  #resetLoweredLoop({ init }: Extract<Node, { type: 'ForStatement' }>): void {
+    const [first, ...rest] = init?.type === 'VariableDeclaration' ? init.declarations : [];
+    if (!first?.init || !this.#writer.code.startsWith('__forAwait', first.init.start)) return;
+    for (const { init: value, end } of rest) if (!value) this.#writer.insert(end, ' = void 0');
   }
 
   /** The kernel's side is core/returns.ts. An arrow's body that is any more than a value has places of its own. */
@@ -174,18 +184,30 @@ export class Instrumenter {
     const { locals: outer, isInFunction } = this.#at;
     const kind = this.#fileKind(node.body);
     const name = (!node.id && this.#roles.get(node)) || nameOfFunction(node, parent, origins);
-    const isResumable = mayBeResumable(node, parent) && !bindings.rigid.has(node);
+    const isArrow = node.type === 'ArrowFunctionExpression';
+    const takesSuper = bindings.takesSuper.has(node);
+    const getsSuper = isArrow ? this.#at.hasSuper === true : kind === 'module';
+    const isResumable = mayBeResumable(node, parent) && !bindings.rigid.has(node) && (getsSuper || !takesSuper);
+    const hasSuper = takesSuper && (isArrow ? getsSuper : isResumable);
     const isWanted = kind === 'module' || (kind === 'header' && isInFunction);
-    const accesses = isWanted ? new Accesses(name, isResumable, writer, this.#names) : undefined;
+    const accesses = isWanted ? new Accesses(name, isResumable, writer, this.#names, hasSuper) : undefined;
     const pointers = accesses && new Pointers(writer, this.#names, node.params);
     const locals = this.#cellsOf(node.body);
     const hasBlock = node.body.type === 'BlockStatement';
     const open = writer.reserve(parametersAt(node, writer.code), node.body.start);
     const declare = writer.reserve(node.body.start + Number(hasBlock));
     return both(
-      this.#move({ accesses, pointers, isResumable, isInHeader: kind === 'header', isInFunction: true, locals }),
+      this.#move({
+        accesses,
+        pointers,
+        isResumable,
+        hasSuper,
+        isInHeader: kind === 'header',
+        isInFunction: true,
+        locals,
+      }),
       () => {
-        const suspends = accesses && isResumable && (accesses.isChanged || node.async);
+        const suspends = accesses && isResumable && (accesses.isChanged || node.async || hasSuper);
         const names = [...(accesses?.temporaries ?? []), ...(pointers?.temporaries ?? []), ...locals];
         const declaration = names.length > 0 ? `let ${names};` : '';
         if (!suspends && !declaration) return;
@@ -196,7 +218,7 @@ export class Instrumenter {
         const kept = outer && `$$g${this.#generators++}`;
         if (kept) outer.push(kept);
         open(opening(node, name, kept, writer));
-        close(node, parent, name, bindings.takesThis.has(node), writer);
+        close(node, parent, name, bindings.takesThis.has(node), hasSuper && !isArrow, writer);
       },
     );
   }

@@ -12,9 +12,11 @@ import type { Writer } from './writer.ts';
 
 export type AnyFunction = Extract<Node, { generator: boolean }> & { body: Node };
 
-/** Built-in methods, under which nothing can be suspended. */
-const CALLS_BACK =
-  /^(then|catch|finally|map|flatMap|forEach|filter|find(Last)?(Index)?|some|every|reduce(Right)?|sort|toSorted|from|replace(All)?)$/;
+/** A generator has a `super` of its own. So that of a method takes a first parameter, which reads the method's. */
+export const SUPER = '$$s';
+
+/** Built-in methods, under which nothing can be suspended. The kernel has its own of the others: see sched/built-ins.ts. */
+const CALLS_BACK = /^(then|catch|finally|sort|toSorted|from|replace(All)?)$/;
 
 /** Whether the function is of a kind that can be one. A constructor, an accessor and a generator run whole. */
 export function mayBeResumable(node: AnyFunction, parent: Node): boolean {
@@ -48,14 +50,23 @@ export function opening(node: AnyFunction, name: string, kept: string | undefine
 }
 
 /** Takes out `async` and `=>`, and closes the call that `opening` began. */
-export function close(node: AnyFunction, parent: Node, name: string, takesThis: boolean, writer: Writer): void {
+export function close(
+  node: AnyFunction,
+  parent: Node,
+  name: string,
+  takesThis: boolean,
+  lendsSuper: boolean,
+  writer: Writer,
+): void {
   const { code } = writer;
+  if (lendsSuper) writer.insert(parametersAt(node, code) + 1, `${SUPER},`);
   const isArrow = node.type === 'ArrowFunctionExpression';
   const isMethod = parent.type === 'MethodDefinition' || (parent.type === 'Property' && parent.method);
   if (node.async)
     writer.replace(code.indexOf('async', isMethod && parent.value === node ? parent.start : node.start), 'async', '');
   if (isArrow) writer.replace(code.lastIndexOf('=>', node.body.start), '=>', '');
-  const rest = isArrow ? `${takesThis ? 'this' : 'void 0'},[${arrowArguments(node)}]` : 'this,arguments';
+  const all = lendsSuper ? '[($$0)=>super[$$0],...arguments]' : 'arguments';
+  const rest = isArrow ? `${takesThis ? 'this' : 'void 0'},[${arrowArguments(node)}]` : `this,${all}`;
   writer.insert(node.end, `}[${literal(name)}],${rest},${node.async})}`);
 }
 

@@ -153,6 +153,7 @@ const waiting: Twin[] = [
   }),
   race({
     name: 'race_thread_started_early',
+    says: [/Fix: move the store at \S+:10 before the call at \S+:9\./],
     source: (bug) => `const ended = DECLARE_COMPLETION('ended'), settings = { period: 0 };
       function run() {
         pr_info('%d\\n', settings.period); // here
@@ -410,6 +411,7 @@ const interrupting: Twin[] = [
 const lockless: Twin[] = [
   race({
     name: 'race_no_grace_period',
+    says: [/kfree_rcu\(\) or after await synchronize_rcu/],
     source: (bug) => `let config = kzalloc(8, GFP_KERNEL);
       function one() {
         rcu_read_lock();

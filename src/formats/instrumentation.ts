@@ -17,7 +17,7 @@ export const MANNER = {
   flag: 32,
   /** What it reads decides something in any other way: it is part of a condition, a comparison or an index. */
   decides: 64,
-  /** It is an argument of `seq_printf`, `sysfs_emit` or their kin. */
+  /** What it reads goes into an argument of `seq_printf`, `sysfs_emit` or their kin. */
   shown: 128,
   /** It is the store of `--`, of `-=` or of a difference. */
   lowers: 256,
@@ -27,6 +27,10 @@ export const MANNER = {
   operand: 1024,
   /** It is the store of what a call has just returned. */
   result: 2048,
+  /** What it reads is an index. It `decides` too. */
+  indexes: 4096,
+  /** It is a call of something that is not evidently the kernel's, and may be code that is not instrumented. */
+  leaves: 8192,
 } as const;
 
 /** What a value that is given to `__merges` is. Each of the results says more than those before it. */

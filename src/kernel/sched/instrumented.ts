@@ -3,7 +3,7 @@
 // That takes an unbroken chain of generators from the task's activation, or from an interrupt's start. Under any other
 // frame, such as a constructor, the code runs whole.
 import { EXPORT_SYMBOL } from 'linux/export';
-import { RESUMABLE_MARK } from '../../formats/instrumentation';
+import { MANNER, RESUMABLE_MARK } from '../../formats/instrumentation';
 import { this_task } from '../core/context';
 import { access_hooks, type Direction, sync_hooks, VARIABLE, WHOLE } from '../core/hooks';
 import { manner, place, set_place } from '../core/place';
@@ -94,7 +94,10 @@ export function __call(
     given = walk(callee, self, args.slice(1), (to, values) => steps_of(args[0] as Callable, to, values)) ?? undefined;
     if (given) return given;
   }
+  // An instrumented function says where it is. Any other cannot mark its accesses, and they must not pass for this one's.
+  if (kind === 'other' && how & MANNER.leaves) set_place(null, 0);
   const result = Reflect.apply(callee, self, args);
+  if (how & MANNER.leaves && !is_thenable(result)) set_place(where, how);
   if (kind === 'binds' && kind_of(self as Callable) === 'resumable') kinds.set(result as object, 'resumable');
   if (is_thenable(result)) leave_unsettled(this_task, result);
   if (kind === 'built-in' || !is_preempted()) return result;

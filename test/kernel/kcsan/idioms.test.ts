@@ -36,6 +36,11 @@ const SILENT = {
     'smp_store_release(shared, { n: 1 })',
     'await msleep(50); const seen = READ_ONCE(shared); show(seen?.n)',
   ],
+  index_followed_after_read_once: [
+    'const slots = [0, 0]; let active = 0;',
+    'slots[1] = 5; smp_store_release(active, 1)',
+    'await msleep(50); const at = READ_ONCE(active); if (at) show(slots[at])',
+  ],
   ring_buffer: [
     'const ring = [0, 0]; let head = 0, tail = 0;',
     'for (let h = 0; h < 9; ) if (h - READ_ONCE(tail) < 2) { ring[h % 2] = h; smp_store_release(head, ++h); } else await msleep(1)',
@@ -69,6 +74,21 @@ const STRICT_ONLY = {
   value_for_display: ['let x = 0;', 'x = 1', "show(sprintf('%d', x))"],
   two_stores: ['let x = 0;', 'x = 1', 'x = 2'],
   stop_flag: ['let stop = false;', 'stop = true', 'while (!stop) await msleep(1)'],
+  stop_flag_in_a_constant: [
+    'let stop = false;',
+    'stop = true',
+    'for (;;) { const is_over = stop; if (is_over) break; await msleep(1); }',
+  ],
+  words_for_display: [
+    "let n = 0, state = 0, since = 0; const NAMES = ['off', 'on'];",
+    'n++; since = 5; state = 1',
+    "const count = n; show(sprintf('%s %d %d', NAMES[state], Math.max(9 - since, 0), count ? 9 / count : 0)); pr_info('%s\\n', n === 1 ? '' : 's')",
+  ],
+  all_counters_for_display: [
+    'const hits = [0, 0], stats = { rx: 0 };',
+    'hits[1]++; stats.rx++',
+    'show(hits.reduce((a, b) => a + b)); show(JSON.stringify(stats))',
+  ],
   double_checked_flag: [
     "const lock = DEFINE_MUTEX('lock'); let id = 0; async function use() { if (id) return; await mutex_lock(lock); id ||= 7; mutex_unlock(lock); }",
     'await msleep(50); await use()',
@@ -104,6 +124,24 @@ const REPORTED = {
   update_against_marked_store: ['let x = 0;', 'x += 2', 'WRITE_ONCE(x, 0)'],
   check_then_set: ['let busy = false;', 'if (!busy) busy = true', 'busy = false'],
   counter_that_decides: ['let n = 0;', 'n++', 'if (n > 3) show(0)'],
+  counter_kept_as_an_index: ['let n = 0; const slots = [0, 0];', 'n++', 'const seen = n, at = seen % 2; slots[at] = 1'],
+  field_taken_as_an_offset: [
+    "const ring = { head: 0 }, p = static_alloc(u64, 'p');",
+    'ring.head++',
+    'const { head } = ring; u8.store(p + head, 1)',
+  ],
+  counter_kept_for_a_test: ['let n = 0;', 'n++', 'const used = n; if (used > 3) show(0)'],
+  all_counters_searched: ['const hits = [0, 0];', 'hits[1]++', 'if (hits.includes(1)) show(0)'],
+  flag_kept_with_no_read_barrier: [
+    'const data = { x: 0 }; let ready = false;',
+    'data.x = 1; smp_wmb(); WRITE_ONCE(ready, true)',
+    'await msleep(50); const seen = READ_ONCE(ready); if (seen) show(data.x)',
+  ],
+  test_and_later_set: [
+    "const lock = DEFINE_MUTEX('lock'); let made = false; async function make() { if (made) return; await mutex_lock(lock); mutex_unlock(lock); await msleep(9); made = true; }",
+    'await make()',
+    'await make()',
+  ],
   counter_as_a_flag: ['let n = 0;', 'n++', 'if (n) show(0)'],
   count_read_as_a_result: ['let n = 0, done = false;', 'n++; done = true', 'while (!done) await msleep(1); show(n)'],
   shown_after_relaxed_publication: [
@@ -191,6 +229,39 @@ describe.for([
   const run = (name) => verdicts(modules, `insmod ${name}.ko; rmmod ${name}`);
   it.for(Object.keys(silent))('lets %s pass', async (name) => expect(await run(name)).toEqual([false]));
   it.for(Object.keys(reported))('reports %s', async (name) => expect(await run(name)).toEqual([true]));
+});
+
+describe('what it cannot see', () => {
+  let modules;
+  beforeAll(async () => {
+    modules = await buildModules({
+      crowd: source(SILENT.more_contexts_than_slots),
+      few: source(SILENT.atomics),
+      plain: `export function poke(p: number): void { WRITE_ONCE(u32.load(p), 1); }
+        export const ops: { poke(p: number): void } = { poke: (p) => poke(p) };
+        EXPORT_SYMBOL(poke); EXPORT_SYMBOL(ops);`,
+      caller: source([
+        "import { ops, poke } from './plain'; const p = static_alloc(u32, 'p');",
+        'poke(p); ops.poke(p)',
+        'await msleep(50); if (u32.load(p) > 3) show(0)',
+      ]),
+      'Kbuild.extra': 'KCSAN_SANITIZE_plain.o := n\n',
+    });
+  });
+
+  it('blames no caller for the accesses of a module that is not instrumented', async () => {
+    expect(await verdicts(modules, 'insmod plain.ko; insmod caller.ko')).toEqual([false]);
+  });
+
+  it.for([
+    ['crowd', 1],
+    ['few', 0],
+  ])('says when there are more contexts than it can tell apart: %s', async ([name, times]) => {
+    const machine = await modules.boot();
+    const { log } = await machine.run(`insmod ${name}.ko`);
+    machine.dispose();
+    expect(log.filter((line) => line.startsWith('kcsan: more than 128 contexts'))).toHaveLength(times);
+  });
 });
 
 describe('user processes', () => {

@@ -10,7 +10,7 @@ import { CALL_SITE } from '../preprocess/call-sites.ts';
 import { literal } from '../preprocess/constants.ts';
 import { type Bindings, cellOf, targetsOf } from './bindings.ts';
 import { elementManner } from './elements.ts';
-import { mannerOf, TESTED } from './manner.ts';
+import { LAYOUT_METHOD, LOGGED, mannerOf, TESTED } from './manner.ts';
 import { SUPER } from './resumable.ts';
 import { both, type Leave, type Writer } from './writer.ts';
 
@@ -20,6 +20,8 @@ export interface Names {
   ownerOf(node: Node): 'kernel' | 'module' | undefined;
   /** The top-level names, each with its own spelling if a header of the kernel's declares it. */
   topLevel: ReadonlyMap<string, string | undefined>;
+  /** Those that a header of the kernel's declares, whether as functions or not. */
+  ofHeaders: ReadonlySet<string>;
   /** The name of the kernel's function that a node calls, if it does. */
   kernelCallee(node: Node): string | undefined;
   bindings: Bindings;
@@ -66,7 +68,8 @@ export class Accesses {
 
   enter(node: Node, parent: Node, key: string): Leave {
     const manner =
-      mannerOf(parent, this.#manner(parent), node, key, this.#names.kernelCallee(parent)) |
+      mannerOf(parent, this.#manners.get(parent) ?? 0, node, key, this.#names.kernelCallee(parent)) |
+      (this.#bindings.kept.get(node) ?? 0) |
       elementManner(node, parent, this.#writer.code);
     if (manner) this.#manners.set(node, manner);
     return both(this.#taking(node, parent, key), this.#expression(node, parent, key));
@@ -74,14 +77,15 @@ export class Accesses {
 
   /** The reads that are made of a value by what takes it apart. */
   #taking(node: Node, parent: Node, key: string): Leave {
-    let keys: (string | null)[] = [];
+    let keys: Taken[] = [];
     if (parent.type === 'SpreadElement' || (/^For(In|Of)Statement$/.test(parent.type) && key === 'right'))
-      keys = [null];
+      keys = [[null, node]];
     else if (parent.type === 'VariableDeclarator' && key === 'init') keys = keysTakenBy(parent.id);
     else if (parent.type === 'AssignmentExpression' && key === 'right') keys = keysTakenBy(parent.left);
     if (keys.length === 0) return undefined;
     const reads = keys.map(
-      (name) => `, ${JSON.stringify(name)}, ${this.place(node, name ? `.${name}` : '')}, ${this.#manner(node)})`,
+      ([name, taker]) =>
+        `, ${JSON.stringify(name)}, ${this.place(node, name ? `.${name}` : '')}, ${this.#manner(node) | (this.#bindings.kept.get(taker) ?? 0)})`,
     );
     return this.#wrap(node, `${`${this.#symbol('__read')}(`.repeat(keys.length)}(`, `)${reads.join('')}`);
   }
@@ -229,7 +233,7 @@ export class Accesses {
     };
   }
 
-  call(node: CallExpression, site = `${this.#placeOfCall(node)}, ${this.#manner(node)}`): Leave {
+  call(node: CallExpression, site = `${this.#placeOfCall(node)}, ${this.#mannerOfCall(node)}`): Leave {
     const { callee } = node;
     const writer = this.#writer;
     const isOfSuper = callee.type === 'MemberExpression' && callee.object.type === 'Super';
@@ -304,7 +308,16 @@ export class Accesses {
   }
 
   #manner(node: Node): number {
-    return this.#manners.get(node) ?? 0;
+    return (this.#manners.get(node) ?? 0) & ~LOGGED;
+  }
+
+  #mannerOfCall(node: CallExpression): number {
+    const { callee } = node;
+    const id = callee.type === 'MemberExpression' ? callee.property : callee;
+    const name = id.type === 'Identifier' ? id.name : '';
+    const isKnown = id === callee ? this.#names.ofHeaders.has(name) : LAYOUT_METHOD.test(name);
+    const isKernels = isKnown || this.#names.ownerOf(callee) === 'kernel';
+    return this.#manner(node) | (isKernels ? 0 : MANNER.leaves);
   }
 
   /** A method's place has the text of what it may access: its object, or the argument of `Object.keys` and its kin. */
@@ -337,10 +350,12 @@ function temporariesAt(depth: number): [object: string, key: string, value: stri
   return [`$$o${depth}`, `$$k${depth}`, `$$v${depth}`];
 }
 
-/** What a pattern reads of its value: some properties, or null for all of it. */
-function keysTakenBy(pattern: Node): (string | null)[] {
-  if (pattern.type !== 'ObjectPattern') return pattern.type === 'ArrayPattern' ? [null] : [];
+/** A property that a pattern reads of its value, or null for all of it, and the part of the pattern that takes it. */
+type Taken = [key: string | null, taker: Node];
+
+function keysTakenBy(pattern: Node): Taken[] {
+  if (pattern.type !== 'ObjectPattern') return pattern.type === 'ArrayPattern' ? [[null, pattern]] : [];
   return pattern.properties.map((one) =>
-    one.type === 'Property' && !one.computed && one.key.type === 'Identifier' ? one.key.name : null,
+    one.type === 'Property' && !one.computed && one.key.type === 'Identifier' ? [one.key.name, one.value] : [null, one],
   );
 }

@@ -1,7 +1,8 @@
 // What has to be known of a function before its first line is rewritten: which of its variables another context could
-// reach, and whether its body can move into a generator.
+// reach, what becomes of the others' values, and whether its body can move into a generator.
 import type { Node } from 'oxc-parser';
 import { forEachChild, isFunction, isVariable, patternNames } from '../../../ground/syntax-tree.ts';
+import { mannerOf, mannerThrough } from './manner.ts';
 
 interface Use {
   name: string;
@@ -9,6 +10,8 @@ interface Use {
   /** The innermost function around it. */
   user: Node | undefined;
   isWrite: boolean;
+  /** What is stored in it, if that goes nowhere else. */
+  value: Node | undefined;
 }
 
 interface Scope {
@@ -29,6 +32,12 @@ export class Bindings {
   readonly takesSuper = new Set<Node>();
   /** The identifiers and members that are declared, assigned to or deleted, and so not merely read. */
   readonly targets = new Set<Node>();
+  /** The manner that the uses of a local variable give to a value that it is set to, and to a pattern's variable. */
+  readonly kept = new Map<Node, number>();
+  readonly #manners = new Map<Node, number>();
+  readonly #kernelCallee: (node: Node) => string | undefined;
+  /** The assignment that is the whole of the latest statement. */
+  #statement: Node | undefined;
   /** The innermost function, after the arrow functions' enclosing ones as far as the first that is no arrow. */
   #functions: Node[] = [];
   readonly #takesArguments = new Set<Node>();
@@ -39,16 +48,20 @@ export class Bindings {
   #varScope: Scope = this.#scope;
 
   /** `exported` has the top-level names that other files can read. */
-  constructor(program: Node, exported: ReadonlySet<string>) {
+  constructor(program: Node, exported: ReadonlySet<string>, kernelCallee: (node: Node) => string | undefined) {
+    this.#kernelCallee = kernelCallee;
     forEachChild(program, (child, key) => this.#visit(child, program, key));
     this.#close(this.#scope, program, exported);
   }
 
   #visit(node: Node, parent: Node, key: string): void {
     const user = this.#functions.at(-1);
+    if (node.type === 'Literal') return;
+    if (user) this.#inherit(node, parent, key);
     switch (node.type) {
-      case 'Literal':
-        return;
+      case 'ExpressionStatement':
+        this.#statement = node.expression;
+        break;
       case 'Identifier':
         if (!isVariable(parent, key)) return;
         if (node.name === 'eval') this.#addAll(this.rigid);
@@ -59,6 +72,7 @@ export class Bindings {
           node,
           user,
           isWrite: this.targets.has(node) && !this.#declared.has(node),
+          value: this.#valueGiven(node, parent, key),
         });
         return;
       case 'ThisExpression':
@@ -121,6 +135,36 @@ export class Bindings {
     else forEachChild(node, (child, childKey) => this.#visit(child, node, childKey));
   }
 
+  #inherit(node: Node, parent: Node, key: string): void {
+    const manner = mannerOf(parent, this.#manners.get(parent) ?? 0, node, key, this.#kernelCallee(parent));
+    if (manner) this.#manners.set(node, manner);
+  }
+
+  #valueGiven(node: Node, parent: Node, key: string): Node | undefined {
+    if (parent.type === 'VariableDeclarator' && key === 'id') return parent.init ?? undefined;
+    if (parent.type === 'Property' && this.#declared.has(node)) return node;
+    const isStored = parent === this.#statement && parent.type === 'AssignmentExpression' && key === 'left';
+    return isStored && parent.operator === '=' ? parent.right : undefined;
+  }
+
+  /** Passes the manner of a variable's uses on to its values, and so to the variables that those are made of. */
+  #follow(uses: Use[]): void {
+    if (!uses.some(({ value }) => value)) return;
+    const reads = uses.filter(({ node }) => !this.targets.has(node));
+    const manner = mannerThrough(reads.map(({ node }) => this.#manners.get(node) ?? 0));
+    const spread = (parent: Node): void =>
+      forEachChild(parent, (child, key) => {
+        this.#inherit(child, parent, key);
+        if (!isFunction(child)) spread(child);
+      });
+    for (const { value } of manner ? uses : []) {
+      if (!value || isFunction(value)) continue;
+      this.kept.set(value, manner);
+      this.#manners.set(value, manner);
+      spread(value);
+    }
+  }
+
   #function(node: Extract<Node, { generator: boolean }>): void {
     const [functions, varScope, mayLend] = [this.#functions, this.#varScope, this.#mayLendSuper];
     this.#mayLendSuper ||= node.type !== 'ArrowFunctionExpression';
@@ -162,6 +206,8 @@ export class Bindings {
       for (const { node } of its) this.shared.add(node);
       this.declaredIn.set(home as Node, [...(this.declaredIn.get(home as Node) ?? []), name]);
     }
+    if (owner)
+      for (const its of [...own.values()].reverse()) if (its[0] && !this.shared.has(its[0].node)) this.#follow(its);
     return free;
   }
 

@@ -62,6 +62,7 @@ export class Instrumenter {
   constructor(program: Node, statements: readonly Node[], writer: Writer, around: Surroundings) {
     const { origins, ownerOf, exported } = around;
     const topLevel = new Map<string, string | undefined>();
+    const ofHeaders = new Set<string>();
     this.#program = program;
     this.#writer = writer;
     this.#around = around;
@@ -71,14 +72,25 @@ export class Instrumenter {
         callee && (callee.name === CALL_SITE ? CALL_SITE : (topLevel.get(callee.name) ?? around.kernelSymbol(callee)))
       );
     };
-    this.#names = { ownerOf, origins, topLevel, kernelCallee, bindings: new Bindings(program, exported) };
     this.#arithmetic = around.checksArithmetic ? new Arithmetic(writer) : undefined;
     writer.insert(0, INSTRUMENTED_MARK);
     for (const statement of statements) {
+      const isHeaders = this.#fileKind(statement) === 'header';
       const id = statement.type === 'FunctionDeclaration' ? statement.id : null;
       const spelling = id && this.#fileKind(id) === 'header' ? origins.nameOf(id) : undefined;
-      for (const name of declaredNames(statement)) topLevel.set(name, spelling);
+      for (const name of declaredNames(statement)) {
+        topLevel.set(name, spelling);
+        if (isHeaders || spelling) ofHeaders.add(name);
+      }
     }
+    this.#names = {
+      ownerOf,
+      origins,
+      topLevel,
+      ofHeaders,
+      kernelCallee,
+      bindings: new Bindings(program, exported, kernelCallee),
+    };
     this.#merges = new Merges(writer, this.#names);
   }
 
@@ -239,7 +251,7 @@ export class Instrumenter {
 
   /** The bundler's own helpers come from no file. */
   #fileKind(node: Node): 'module' | 'header' | undefined {
-    const file = this.#names.origins.lineAt(node.start)?.file;
+    const file = this.#around.origins.lineAt(node.start)?.file;
     return file === undefined ? undefined : this.#around.isKernelHeader(file) ? 'header' : 'module';
   }
 }

@@ -21,18 +21,22 @@ export const WAITS = 256;
 export const SIZE = 512;
 /** A `this_cpu` operation, which nothing on its CPU can come into. */
 export const THIS_CPU = 1024;
-/** A read whose value is printed for a file. */
+/** A read whose value is printed for a file. With BULK, one of a whole object or collection that decides nothing. */
 export const SHOWN = 2048;
 /** A write by a module's init, or by a probe. */
 export const SETS_UP = 4096;
+/** A plain store by a strand whose last access there was to test it for truth, however long ago. */
+export const CLAIMS = 8192;
 
 // These say what a marked access orders. They are not kept in its record.
-export const ACQUIRES = 8192;
-export const RELEASES = 16384;
-export const DEREFERENCES = 32768;
+export const ACQUIRES = 1 << 14;
+export const RELEASES = 1 << 15;
+export const DEREFERENCES = 1 << 16;
 /** The load of an atomic change, and its store. */
-export const OPERAND = 65536;
-export const MODIFIES = 131072;
+export const OPERAND = 1 << 17;
+export const MODIFIES = 1 << 18;
+/** A read of an index, on which an address depends. */
+export const INDEXES = 1 << 19;
 export const KIND = ACQUIRES - 1;
 
 /** A mask has a bit for each byte of a granule. */
@@ -43,6 +47,8 @@ export interface Actor {
   readonly task: { readonly comm: string; readonly pid: number };
   readonly errand: { readonly name: string } | null;
   readonly level: number;
+  /** Where an init or a probe has set something going, by the last tick before that. */
+  readonly starts: ReadonlyMap<number, string> | null;
 }
 
 /** All that the accesses of one strand have in common, from one change of it to the next. */
@@ -58,6 +64,8 @@ export interface Situation {
   readonly local: boolean;
   /** Whether a grace period waits for it. */
   readonly reader: boolean;
+  /** Whether that is because of `rcu_read_lock`. */
+  readonly in_rcu: boolean;
   readonly locks: readonly HeldLock[];
   /** How many records have been made in it. */
   records: number;

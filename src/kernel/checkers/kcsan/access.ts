@@ -3,7 +3,7 @@
 import { SOFTIRQ_MASK } from 'linux/preempt_types';
 import { PF_WQ_WORKER } from 'linux/sched_types';
 import { MANNER } from '../../../formats/instrumentation';
-import { irqs_off, may_sleep, preempt, this_cpu, this_task } from '../../core/context';
+import { irqs_off, may_sleep, preempt, rcu_depth, this_cpu, this_task } from '../../core/context';
 import type { Direction } from '../../core/hooks';
 import type { HeldLock } from '../../core/lock.h';
 import { manner, place } from '../../core/place';
@@ -13,6 +13,7 @@ import {
   DECIDES,
   DEREFERENCES,
   FLAG,
+  INDEXES,
   KIND,
   MARKED,
   MODIFIES,
@@ -48,6 +49,7 @@ export function kind_in_source(strand: Strand, direction: Direction): number {
     (manner & MANNER.acquire ? MARKED | ACQUIRES : 0) |
     (manner & MANNER.dereference ? MARKED | DEREFERENCES : 0) |
     (manner & MANNER.shown ? SHOWN : 0) |
+    (manner & MANNER.indexes ? INDEXES : 0) |
     (manner & MANNER.flag ? FLAG : 0) |
     (manner & MANNER.decides ? DECIDES : 0)
   );
@@ -94,6 +96,7 @@ function situation_of(strand: Strand): Situation {
     shield,
     local,
     reader,
+    in_rcu: rcu_depth > 0,
     locks: held.length > 0 ? held.filter((lock) => lock.level === level && !lock.use.pseudo) : NO_LOCKS,
     records: 0,
     reused: null,

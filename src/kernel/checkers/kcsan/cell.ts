@@ -8,16 +8,19 @@ import {
   ALL_BYTES,
   BULK,
   type Cell,
+  CLAIMS,
   COUNTS,
   DECIDES,
   DEREFERENCES,
   FLAG,
   FREE,
+  INDEXES,
   MARKED,
   MODIFIES,
   OPERAND,
   RELEASES,
   SETS_UP,
+  SHOWN,
   SIZE,
   type Target,
   THIS_CPU,
@@ -69,9 +72,9 @@ export function observe(strand: Strand, cell: Cell, bytes: number, kind: number)
   if (published !== NOTHING) {
     strand.unfenced = join(strand.unfenced, published);
     if (!(kind & OPERAND)) strand.branched = join(strand.branched, published);
-    if (!(kind & (OPERAND | FLAG | DECIDES))) strand.followed = join(strand.followed, published);
+    if (kind & INDEXES || !(kind & (OPERAND | FLAG | DECIDES))) strand.followed = join(strand.followed, published);
   }
-  if (!comes_after(strand, store) && strand.glimpses[0]?.store !== store) {
+  if (!(kind & SHOWN) && !comes_after(strand, store) && strand.glimpses[0]?.store !== store) {
     strand.glimpses = [{ store, place, kind }, ...strand.glimpses.slice(0, MOST_GLIMPSES - 1)];
   }
 }
@@ -89,7 +92,8 @@ function own_latest(strand: Strand, cell: Cell, bytes: number): Access | undefin
 function kind_of_store(strand: Strand, cell: Cell, bytes: number, kind: number): number {
   if (kind & MODIFIES) return COUNTS;
   const read = own_latest(strand, cell, bytes);
-  if (!read || read.kind & (WRITE | WAITS | BULK) || read.situation.section !== strand.section) return 0;
+  if (!read || read.kind & (WRITE | WAITS | BULK)) return 0;
+  if (read.situation.section !== strand.section) return read.kind === FLAG && !(kind & MARKED) ? CLAIMS : 0;
   // The kernel's lists are marked, and a link is no counter.
   const counts = read.place === place && !(read.kind & FLAG) && (!(kind & MARKED) || read.kind & MARKED);
   return (counts ? COUNTS : 0) | (kind & MARKED ? 0 : UPDATE);
@@ -106,7 +110,7 @@ export function check(strand: Strand, cell: Cell, bytes: number, access: Access,
     if (needs_mask && exclude_each_other(earlier, access.situation, access.kind)) strand.learn(past_of(earlier));
     else suspects = true;
   }
-  if (!suspects && (access.kind & ~SETS_UP) === WRITE) check_stale_read(strand, cell, bytes, access, target);
+  if (!suspects && (access.kind & ~(SETS_UP | CLAIMS)) === WRITE) check_stale_read(strand, cell, bytes, access, target);
   if (!suspects) return;
   for (let at = cell; at; at = at.next) {
     if (is_rival(strand, at, bytes, access) && judge(strand, at.access, access, target, cell)) return;

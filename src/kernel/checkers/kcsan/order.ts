@@ -3,6 +3,7 @@
 import { CPU_START, this_task } from '../../core/context';
 import { listen, type Marking, type Order, sync_hooks } from '../../core/hooks';
 import type { HeldLock } from '../../core/lock.h';
+import { place } from '../../core/place';
 import type { Task } from '../../core/task';
 import { advanced, type Clock, GRACE, join, NOTHING } from './clock';
 import { clear_strand, latest_tick, releases, Strand, set_strand, strand_of, this_strand } from './strand';
@@ -36,7 +37,9 @@ listen(sync_hooks, {
 });
 
 function released(key: object): void {
-  add(releases, key, this_strand().release());
+  const strand = this_strand();
+  if (this_task.callee?.sets_up && place !== null) strand.starts_at(place);
+  add(releases, key, strand.release());
 }
 
 function acquired(key: object): void {

@@ -2,7 +2,6 @@
 // is all that was kept. Each pair of lines is reported once.
 import { pr_err } from 'linux/printk';
 import { current_owner } from '../../core/context';
-import type { HeldLock } from '../../core/lock.h';
 import { first_time } from '../../core/once';
 import { report, show_cpu } from '../../core/report';
 import {
@@ -13,47 +12,14 @@ import {
   stack_trace_save,
 } from '../../core/stacktrace';
 import { describe_history, field_path, find_region, hex } from '../../memory/region';
-import { describe_held, lock_name } from '../../sched/held';
-import {
-  type Access,
-  BULK,
-  type Cell,
-  FREE,
-  type Glimpse,
-  MARKED,
-  type Situation,
-  type Target,
-  UPDATE,
-  WRITE,
-} from './access.h';
-import { NOTHING } from './clock';
-
-export interface Race {
-  readonly earlier: Access;
-  readonly later: Access;
-  readonly target: Target;
-  /** All that is remembered of the place. */
-  readonly cell: Cell;
-  /** The read that told the later strand of the earlier access, if one did. */
-  readonly glimpse?: Glimpse;
-  /** The store that is being made, if `later` is an older read that it may be computed from. */
-  readonly stored_back?: Access;
-  /** For a register: where and as what `later` had read it, what `earlier` then wrote, and what `later` writes. */
-  readonly lost?: { read_at: string | null; read: number; theirs: number; written: number };
-}
-
-/** A place of core/place.ts, taken apart. */
-interface Source {
-  readonly name: string;
-  /** `file:line`. */
-  readonly line: string;
-  readonly text: string | undefined;
-}
+import { describe_held } from '../../sched/held';
+import { type Access, FREE, MARKED, type Situation, type Target, UPDATE, WRITE } from './access.h';
+import { advice_for } from './advice';
+import { type Race, type Source, source_of } from './race.h';
 
 const RULE = '='.repeat(66);
 const CONTEXTS = ['task', 'softirq', 'hardirq'];
 const MASKS = ['preemption', 'softirqs', 'interrupts'];
-const SPIN_LOCKS = ['spin_lock()', 'spin_lock_bh()', 'spin_lock_irqsave()'];
 
 export function report_race(race: Race): void {
   const { earlier, later, target, stored_back, lost } = race;
@@ -112,12 +78,6 @@ export function report_race(race: Race): void {
   });
 }
 
-function source_of(place: string | null): Source {
-  const [, name = 'the kernel', line = 'no line of a module', text] =
-    /^(\S*) ([^\t]*)(?:\t(.*))?$/s.exec(place ?? '') ?? [];
-  return { name, line, text };
-}
-
 function frame_of({ name, line }: Source): string {
   return `${name} (${line})`;
 }
@@ -158,68 +118,4 @@ function print_access({ kind, size, situation }: Access, target: Target, name: s
 function describe_context({ actor: { level, errand }, shield, reader }: Situation): string {
   const masked = shield >= 0 && (level === 0 || shield > level) && `with ${MASKS[shield]} off`;
   return [CONTEXTS[level], errand?.name, masked, reader && shield < 0 && 'in an RCU reader'].filter(Boolean).join(', ');
-}
-
-function advice_for(race: Race): string[] {
-  const { earlier, later, glimpse } = race;
-  if ((earlier.kind | later.kind) & FREE) {
-    const { errand } = (later.kind & FREE ? earlier : later).situation.actor;
-    return [
-      'Nothing makes the free wait for the use, so with other timing it is a use after free.',
-      `Fix: ${errand ? `stop ${errand.name} and wait for it` : 'wait for the user'} before the free, or have the user hold a reference, a lock`,
-      'that the free is under too, or rcu_read_lock() against kfree_rcu().',
-    ];
-  }
-  const guarded = earlier.situation.locks.length + later.situation.locks.length > 0;
-  return glimpse && !guarded ? publishing_advice(glimpse) : locking_advice(race);
-}
-
-function publishing_advice({ store, place }: Glimpse): string[] {
-  const [stored, read] = [source_of(store.place), source_of(place)];
-  const flag = (store.size === 0 && stored.text) || 'a value';
-  const acquire = `read it at ${read.line} with smp_load_acquire()`;
-  return [
-    `This is publishing without a barrier: ${flag} is stored at ${stored.line} and read at ${read.line},`,
-    'but a CPU may see that store before the ones that preceded it.',
-    store.published === NOTHING
-      ? `Fix: store it with smp_store_release() and ${acquire}, or use a lock or a completion.`
-      : `Fix: the store has a barrier, which needs its pair: ${acquire}.`,
-  ];
-}
-
-function locking_advice({ earlier, later, cell, lost }: Race): string[] {
-  const [first, second] = [earlier, later].map(({ situation }) => situation.locks.at(-1));
-  const common = earlier.situation.locks.find(({ lock }) => later.situation.locks.some((held) => held.lock === lock));
-  if (common?.use.shared)
-    return [`Fix: both hold ${name(common)} only for reading. Take it with down_write() to write.`];
-  if (common && lost)
-    return [
-      `Fix: take ${name(common)} before the read at ${source_of(lost.read_at).line}, and hold it until the write.`,
-    ];
-  if (first && second) {
-    return [`Fix: one holds ${name(first)} and the other ${name(second)}. Hold the same lock around both.`];
-  }
-  const level = Math.max(earlier.situation.actor.level, later.situation.actor.level);
-  const guarded = first ? earlier : second ? later : guarded_in(cell);
-  const guard = guarded?.situation.locks.at(-1);
-  const is_word = !((earlier.kind | later.kind) & (BULK | UPDATE));
-  const marks = is_word
-    ? ['If a stale value does no harm, use READ_ONCE() and WRITE_ONCE(), and read it only once.']
-    : [];
-  if (guarded && guard && (level === 0 || guard.lock.origin.type.endsWith('spinlock'))) {
-    const bare = [earlier, later].filter(({ situation }) => situation.locks.length === 0);
-    const lines = [...new Set(bare.map(({ place }) => source_of(place).line))].join(' and ');
-    return [`Fix: ${name(guard)} guards it at ${source_of(guarded.place).line}. Hold it at ${lines} too.`, ...marks];
-  }
-  const lock = level === 0 ? 'one mutex or spinlock' : `one spinlock, taken with ${SPIN_LOCKS[level]},`;
-  return [`Fix: hold ${lock} around both, or make one wait for the other.`, ...marks];
-}
-
-function guarded_in(cell: Cell): Access | undefined {
-  for (let at = cell; at; at = at.next) if (at.access.situation.locks.length > 0) return at.access;
-  return undefined;
-}
-
-function name({ lock }: HeldLock): string {
-  return `the ${lock.origin.type} (${lock_name(lock.origin)})`;
 }

@@ -3,6 +3,7 @@ import { nr_cpu_ids } from '../../core/context';
 import {
   type Access,
   BULK,
+  CLAIMS,
   COUNTS,
   DECIDES,
   FLAG,
@@ -23,19 +24,21 @@ export function is_race(a: number, b: number): boolean {
   const [write, other] = a & WRITE ? [a, b] : [b, a];
   // To one who only asks how big a collection is, any change of it is a change of a counter.
   if (other & SIZE && !(other & WRITE) && write & BULK) return is_race(WRITE | COUNTS | (other & MARKED), other);
+  // A count changes no collection's shape.
+  if (!CONFIG_KCSAN_STRICT && other === (BULK | SHOWN) && write & COUNTS) return false;
   if ((a | b) & (BULK | FREE)) return true;
   if (a & b & MARKED) return false;
   if (CONFIG_KCSAN_STRICT) return true;
-  if (other & WRITE) return ((a | b) & UPDATE) !== 0;
+  if (other & WRITE) return ((a | b) & UPDATE) !== 0 || (a & b & CLAIMS) !== 0;
   if (other & (MARKED | WAITS)) return false;
-  if (other & FLAG) return (write & COUNTS) !== 0;
   if (other & SHOWN && !(write & SETS_UP)) return false;
+  if (other & FLAG) return (write & COUNTS) !== 0;
   return (other & DECIDES) !== 0 || !(write & COUNTS);
 }
 
 /** Whether a kind is that of a plain read which decides nothing. */
 export function is_for_display(kind: number): boolean {
-  return (kind & ~(SIZE | SHOWN)) === 0;
+  return kind & SHOWN ? !(kind & MARKED) : (kind & ~SIZE) === 0;
 }
 
 /**

@@ -3,7 +3,7 @@
 import { access_hooks, type Direction, listen, VARIABLE, WHOLE } from '../../core/hooks';
 import { place } from '../../core/place';
 import { is_excused, kind_in_source, record } from './access';
-import { ALL_BYTES, BULK, type Cell, SIZE, type Target, WAITS, WRITE } from './access.h';
+import { ALL_BYTES, BULK, type Cell, DECIDES, FLAG, SHOWN, SIZE, type Target, WAITS, WRITE } from './access.h';
 import { begin_word, check, observe, with_access } from './cell';
 import { this_strand } from './strand';
 
@@ -60,7 +60,7 @@ function check_state(holder: object, key: PropertyKey, direction: Direction): vo
     shadow.any_key = with_access(strand, any_key, ALL_BYTES, access);
     check(strand, any_key, ALL_BYTES, access, A_VARIABLE);
   } else if (key === WHOLE) {
-    const access = record(strand, (kind & WRITE) | BULK, 0);
+    const access = record(strand, (kind & WRITE) | BULK | (kind & (WRITE | FLAG | DECIDES) ? 0 : SHOWN), 0);
     shadow.whole = with_access(strand, whole, ALL_BYTES, access);
     check(strand, whole, ALL_BYTES, access, A_FIELD);
     check(strand, any_key, ALL_BYTES, access, A_FIELD);

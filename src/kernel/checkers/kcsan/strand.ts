@@ -1,7 +1,8 @@
 // A strand is code that runs in one order: a task, or one run of a handler or a work item on a task that it has borrowed.
 // It gets a slot in the clocks at its first access. A slot passes to a strand that comes after all that was done in it,
 // which loses nothing, so a million system calls in a row use one. When the slots run out, strands share them. Two that
-// share a slot count as ordered, which can hide a race and never invents one.
+// share a slot count as ordered, which can hide a race and never invents one, and the log says so.
+import { pr_warn } from 'linux/printk';
 import { this_task } from '../../core/context';
 import type { Marking, Order } from '../../core/hooks';
 import type { Task } from '../../core/task';
@@ -10,12 +11,14 @@ import type { Glimpse, Situation } from './access.h';
 import { advanced, type Clock, GRACE, join, NOTHING, time_at } from './clock';
 
 const MOST_SLOTS = 128;
+const MOST_STARTS = 64;
 
 /** By slot: how many strands that have not ended have it, and the latest tick that was taken in it. */
 const tenants: number[] = [0];
 const last_ticks: number[] = [0];
 let ticks = 0;
 let slots_shared = 0;
+let has_run_out = false;
 
 export class Strand {
   /** It is GRACE until the first access. */
@@ -39,6 +42,8 @@ export class Strand {
   branched: Clock = NOTHING;
   followed: Clock = NOTHING;
   glimpses: Glimpse[] = [];
+
+  starts: Map<number, string> | null = null;
 
   marking: Marking = 'once';
   marks_left = 0;
@@ -67,6 +72,13 @@ export class Strand {
   /** Acquires without counting as a synchronisation, which the source does not show. */
   learn(clock: Clock): void {
     this.clock = join(this.clock, clock);
+  }
+
+  /** Notes where it is about to let another context begin, under a tick that tells that place from any other. */
+  starts_at(place: string): void {
+    this.starts ??= new Map();
+    this.claim_slot();
+    if (this.starts.size < MOST_STARTS) this.starts.set(this.tick(), place);
   }
 
   claim_slot(): number {
@@ -103,6 +115,9 @@ function choose_slot(clock: Clock): number {
     last_ticks.push(0);
     return tenants.push(0) - 1;
   }
+  if (!has_run_out)
+    pr_warn('kcsan: more than %d contexts are unordered, so some races may go unreported\n', MOST_SLOTS);
+  has_run_out = true;
   let oldest = GRACE;
   for (let slot = 1; slot < tenants.length; slot++) {
     if (tenants[slot] === 0 && (oldest === GRACE || last_ticks[slot] < last_ticks[oldest])) oldest = slot;

@@ -72,6 +72,24 @@ const KEEPS = {
      request_irq(5, () => (under(() => {}), IRQ_HANDLED), 0, 'h', null); const exit = () => free_irq(5, null);`,
     'local_irq_disable(); under(() => { if (i === id) irq_inject_interrupt(5); add(); }); local_irq_enable()',
   ),
+  handler_on_timer: threads(
+    `const taken = static_alloc(atomic_t, 'taken');
+     function under(action: () => void) { while (atomic_cmpxchg(taken, 0, 1) !== 0) cpu_relax(); action(); atomic_xchg(taken, 0); }
+     const t = DEFINE_TIMER('t', () => { local_irq_disable(); under(() => { irq_inject_interrupt(5); udelay(5); }); local_irq_enable(); });
+     request_irq(5, () => (under(() => {}), IRQ_HANDLED), 0, 'h', null);
+     function exit() { timer_delete_sync(t); return free_irq(5, null); }`,
+    'atomic_inc(n); if (i === 0) { mod_timer(t, jiffies() + 1); mdelay(id * 3); await msleep(5); }',
+  ),
+  timer_stops_timer: threads(
+    `const one = DEFINE_TIMER('one', () => udelay(5)), two = DEFINE_TIMER('two', () => { timer_delete_sync(one); });
+     function exit() { timer_delete_sync(two); timer_delete_sync(one); }`,
+    'atomic_inc(n); mod_timer(id ? one : two, jiffies() + 1); await msleep(1)',
+  ),
+  timer_in_a_delay: threads(
+    `const fired = static_alloc(atomic_t, 'fired'), t = DEFINE_TIMER('t', () => { for (let i = 0; i < 9; i++) atomic_inc(fired); });`,
+    'atomic_inc(n)',
+    'add_timer_on(t, num_online_cpus() - 1); mdelay(20); WARN_ON(atomic_read(fired) !== 9);',
+  ),
   last_words: threads(
     `const gone = DECLARE_COMPLETION('gone'), work = DECLARE_WORK('work', () => complete(gone));
      async function exit() { kthread_run(() => (complete(gone), 0), null, 'last'); schedule_work(work);
@@ -117,6 +135,47 @@ const KEEPS = {
     'mod_timer(timer, jiffies() + 2);',
   ),
 };
+
+/** Each runs `body` in an interrupt, and has a way to wait for its end. */
+const INTERRUPTS = {
+  timer: ["const t = DEFINE_TIMER('t', body);", 'mod_timer(t, jiffies() + 1)', 'timer_delete_sync(t)'],
+  tasklet: [
+    "const t = static_alloc(tasklet_struct, 't'); tasklet_setup(t, body);",
+    'tasklet_schedule(t)',
+    'await tasklet_kill(t)',
+  ],
+  handler: ['', "request_irq(5, body, 0, 'h', null); irq_inject_interrupt(5)", 'await free_irq(5, null)'],
+  disabled_line: [
+    'const exit = () => free_irq(5, null);',
+    "request_irq(5, body, 0, 'h', null); irq_inject_interrupt(5)",
+    'await disable_irq(5)',
+  ],
+  rcu_callback: ["const head = static_alloc(rcu_head, 'head');", 'call_rcu(head, body)', 'await rcu_barrier()'],
+  grace_period: ["const t = DEFINE_TIMER('t', body);", 'mod_timer(t, jiffies() + 1)', 'await synchronize_rcu()'],
+  spinlock: ["const t = DEFINE_TIMER('t', body);", 'mod_timer(t, jiffies() + 1)', 'spin_lock_bh(a); spin_unlock_bh(a)'],
+};
+
+/** A task is woken from the middle of an interrupt, and warns if that is still under way. */
+const woken = ([top, start, wait], waits) => `const busy = static_alloc(atomic_t, 'busy'), a = DEFINE_SPINLOCK('a');
+  const begun = DECLARE_COMPLETION('begun');
+  function body() {
+    spin_lock(a); atomic_set(busy, 1); complete(begun);
+    for (let i = 0; i < 4; i++) atomic_read(busy);
+    atomic_set(busy, 0); spin_unlock(a);
+    return IRQ_HANDLED;
+  }
+  ${top}
+  async function init() {
+    ${start}; await wait_for_completion(begun);
+    ${waits ? `${wait}; WARN_ON(atomic_read(busy))` : `WARN_ON(atomic_read(busy)); ${wait}`};
+    return 0;
+  }`;
+const WOKEN = Object.fromEntries(
+  Object.entries(INTERRUPTS).flatMap(([name, parts]) => [
+    [`beside_${name}`, woken(parts, false)],
+    [`after_${name}`, woken(parts, true)],
+  ]),
+);
 
 const driver = (
   remove,
@@ -171,7 +230,7 @@ const OTHERS = {
 
 let modules;
 beforeAll(async () => {
-  modules = await buildModules({ ...LOSES, ...KEEPS, ...OTHERS });
+  modules = await buildModules({ ...LOSES, ...KEEPS, ...WOKEN, ...OTHERS });
 });
 
 async function run(commands, options = {}) {
@@ -194,6 +253,12 @@ it.each(Object.keys(LOSES))('loses an update: %s', async (name) => {
 
 it.each(Object.keys(KEEPS))('keeps correct code correct: %s', async (name) => {
   for (const cpus of [1, 2, 4]) expect(await titles(`insmod ${name}.ko; rmmod ${name}`, { cpus })).toEqual([]);
+});
+
+it.each(Object.keys(INTERRUPTS))('runs a task in the middle of an interrupt, until it waits: %s', async (name) => {
+  const run = (form, cpus) => titles(`insmod ${form}_${name}.ko; rmmod ${form}_${name}`, { cpus });
+  expect(await run('beside', 4)).toContainEqual(expect.stringMatching(/WARNING: CPU.* init /));
+  expect([...(await run('beside', 1)), ...(await run('after', 2)), ...(await run('after', 4))]).toEqual([]);
 });
 
 it('lets no task into an atomic section on the only CPU, but does into an RCU reader', async () => {

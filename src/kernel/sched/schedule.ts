@@ -6,6 +6,7 @@ import { interrupt_point, spend } from '../core/clock';
 import { may_sleep, this_task } from '../core/context';
 import { sync_hooks } from '../core/hooks';
 import { Task } from '../core/task';
+import { bad_handle } from '../memory/fault';
 import { sleeping, yielding } from './blocking';
 import { others_runnable, wake_task } from './core';
 import { deadline_after, jiffies_until } from './jiffies';
@@ -78,6 +79,5 @@ export function cpu_relax(): void {
 EXPORT_SYMBOL(cpu_relax);
 
 export function as_task(task: task_struct): Task {
-  if (task instanceof Task) return task;
-  throw new TypeError(`${String(task)} is not a task`);
+  return task instanceof Task ? task : bad_handle(task, 'task_struct');
 }

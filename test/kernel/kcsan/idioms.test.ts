@@ -53,14 +53,14 @@ const SILENT = {
     'await add()',
   ],
   more_contexts_than_slots: [
-    `const done = Array(300).fill(0);
+    `const done = Array(540).fill(0);
     async function spread(from: number) {
-      const works = Array.from({ length: 150 }, (_, i) => DECLARE_WORK('w', async () => { done[from + i]++; await msleep(9); done[from + i]++; }));
+      const works = Array.from({ length: 270 }, (_, i) => DECLARE_WORK('w', async () => { done[from + i]++; await msleep(9); done[from + i]++; }));
       for (const work of works) schedule_work(work);
       for (const [i, work] of works.entries()) { await flush_work(work); done[from + i]++; }
     }`,
     'await spread(0)',
-    'await spread(150)',
+    'await spread(270)',
   ],
   barriers_around_atomics: [
     "const n = static_alloc(atomic_t, 'n'); let x = 0;",
@@ -260,7 +260,7 @@ describe('what it cannot see', () => {
     const machine = await modules.boot();
     const { log } = await machine.run(`insmod ${name}.ko`);
     machine.dispose();
-    expect(log.filter((line) => line.startsWith('kcsan: more than 128 contexts'))).toHaveLength(times);
+    expect(log.filter((line) => line.startsWith('kcsan: more than 512 contexts'))).toHaveLength(times);
   });
 });
 

@@ -10,7 +10,7 @@ import { interrupt_level } from '../../sched/held';
 import type { Glimpse, Situation } from './access.h';
 import { advanced, type Clock, GRACE, join, NOTHING, time_at } from './clock';
 
-const MOST_SLOTS = 128;
+const MOST_SLOTS = 512;
 const MOST_STARTS = 64;
 
 /** By slot: how many strands that have not ended have it, and the latest tick that was taken in it. */

@@ -2,6 +2,7 @@
 import { allocators } from './allocators.ts';
 import { arithmetic } from './arithmetic.ts';
 import { buses } from './buses.ts';
+import { chardev } from './chardev.ts';
 import { completions } from './completions.ts';
 import { contents } from './contents.ts';
 import { contexts } from './contexts.ts';
@@ -30,6 +31,7 @@ export const TWINS: readonly Twin[] = [
   ...references,
   ...arithmetic,
   ...files,
+  ...chardev,
   ...drivers,
   ...buses,
   ...percpu,

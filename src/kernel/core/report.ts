@@ -120,7 +120,8 @@ export function print_modules(): void {
 }
 
 export function show_cpu(): void {
-  printk('CPU: %d UID: 0 PID: %d Comm: %s %s\n', this_cpu, this_task.pid, this_task.comm, print_tainted().trimEnd());
+  const { cred, pid, comm } = this_task;
+  printk('CPU: %d UID: %u PID: %d Comm: %s %s\n', this_cpu, cred.euid.val, pid, comm, print_tainted().trimEnd());
 }
 
 export function show_stack(trace: StackTrace | null): void {

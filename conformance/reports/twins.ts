@@ -18,6 +18,8 @@ export interface Twin {
   source(bug: Choose): string;
   /** More files for `buildModules`, such as the user programs that the script runs. */
   files?: Record<string, string>;
+  /** Run before `insmod`. */
+  setUp?: string;
   /** Run between `insmod` and `rmmod`. */
   script?: string;
   commandLine?: string;
@@ -71,9 +73,11 @@ export async function checkTwin(builds: Builds, twin: Twin, { seed, cpus }: Run)
   return faults.map((fault) => `${name}, --seed ${run.seed} --smp ${run.cpus}: ${fault}`);
 }
 
-async function exercise(modules: Modules, module: string, { script, commandLine }: Twin, run: Run) {
+async function exercise(modules: Modules, module: string, { setUp, script, commandLine }: Twin, run: Run) {
   const machine = await modules.boot({ ...run, commandLine: `nmi_watchdog=0 ${commandLine ?? ''}`, memory: 32 << 20 });
-  const result = await machine.run([`insmod ${module}.ko`, script ?? '', `rmmod ${module}`, 'sleep 1'].join('\n'));
+  const result = await machine.run(
+    [setUp ?? '', `insmod ${module}.ko`, script ?? '', `rmmod ${module}`, 'sleep 1'].join('\n'),
+  );
   machine.dispose();
   return result;
 }

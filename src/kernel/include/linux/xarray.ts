@@ -197,7 +197,7 @@ export function __xa_alloc(xa: XArray, id: Result<number>, entry: unknown, limit
     return -EINVAL;
   const index = table.next_free(Math.max(limit.min, Number(table.flags === XA_FLAGS_ALLOC1)));
   if (index > limit.max) return -EBUSY;
-  const error = put(table, index, NULL, 'xa_alloc');
+  const error = is_internal(entry, 'xa_alloc') ? -EINVAL : put(table, index, NULL, 'xa_alloc');
   if (error) return error;
   // The index is often a field of the entry, so it is stored before the entry is published.
   if (typeof id === 'number') u32.store(id, index);
@@ -273,10 +273,14 @@ export function xa_unlock_irqrestore(xa: XArray, flags: number): void {
 }
 
 function put(table: IndexTable, index: number, entry: unknown, caller: string): number {
-  const is_internal = typeof entry === 'number' && (entry & 3) === 2;
-  if (WARN_ONCE(is_internal, '%s(): %d is no pointer. Store an integer with xa_mk_value()', caller, entry))
-    return -EINVAL;
+  if (is_internal(entry, caller)) return -EINVAL;
   return table.set(index, entry || NULL, caller) ? 0 : -ENOMEM;
+}
+
+/** Linux keeps the numbers that end in binary 10 for errors and for its own nodes. */
+function is_internal(entry: unknown, caller: string): boolean {
+  const is_kept = typeof entry === 'number' && (entry & 3) === 2;
+  return WARN_ONCE(is_kept, '%s(): %d is no pointer. Store an integer with xa_mk_value()', caller, entry);
 }
 
 function locked(xa: XArray): IndexTable {

@@ -191,6 +191,31 @@ const deferred: Twin[] = [
       }`,
   },
   {
+    name: 'wait_entry_at_top_level',
+    title: /^the wait entry wait is another task's/,
+    source: (bug) => `const queue = DECLARE_WAIT_QUEUE_HEAD('queue'); ${bug("const wait = DEFINE_WAIT('wait');")}
+      const init = () => 0;
+      function exit() {
+        ${bug('', "const wait = DEFINE_WAIT('wait');")}
+        prepare_to_wait(queue, wait, TASK_UNINTERRUPTIBLE); // here
+        finish_wait(queue, wait);
+      }`,
+  },
+  {
+    name: 'mutex_inside_wait',
+    title: /^do not call blocking ops when !TASK_RUNNING; state=1 in mutex_lock\(\)/,
+    source: (bug) => `const queue = DECLARE_WAIT_QUEUE_HEAD('queue'), lock = DEFINE_MUTEX('lock');
+      async function init() {
+        const wait = DEFINE_WAIT('wait');
+        prepare_to_wait(queue, wait, TASK_INTERRUPTIBLE);
+        ${bug('await mutex_lock(lock);')} // here
+        await schedule_timeout(1);
+        finish_wait(queue, wait);
+        ${bug('', 'await mutex_lock(lock);')} mutex_unlock(lock);
+        return 0;
+      }`,
+  },
+  {
     name: 'kill_disabled_tasklet',
     title: /blocked for more than 120 seconds/,
     says: [/scheduled but disabled: call tasklet_enable\(\) first/],

@@ -10,7 +10,7 @@ import { task_name } from '../core/task';
 import { blocking } from '../sched/blocking';
 import { may_be_signalled, tasks } from '../sched/core';
 import { hold, lock_name } from '../sched/held';
-import { preemption_point, WaitList } from '../sched/wait-list';
+import { check_task_running, preemption_point, WaitList } from '../sched/wait-list';
 import { LOCK_SITE_DEPTH, release, will_acquire } from './acquire';
 
 export interface Request {
@@ -34,6 +34,7 @@ export class SleepingLock implements Lock {
   /** `name` is the blocking call's. Returns 0, or -EINTR if the sleep can be interrupted and was. */
   acquire(name: string, { shared = false, subclass, state = TASK_UNINTERRUPTIBLE }: Request = {}): Promise<number> {
     const use = { subclass, shared };
+    check_task_running(name);
     return blocking(
       name,
       async ({ trace }) => {

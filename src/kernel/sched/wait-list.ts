@@ -2,6 +2,7 @@
 // state is set before the condition is tested, so a wake-up from an interrupt in between is not lost.
 
 import { TASK_RUNNING, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
+import { warn_slowpath_fmt } from '../core/bug';
 import { interrupt_point, now, slice_started, spend } from '../core/clock';
 import { may_sleep, this_task } from '../core/context';
 import { should_fail_call } from '../core/fail-call';
@@ -81,6 +82,19 @@ export async function preemption_point(): Promise<void> {
   if (now() - slice_started > TIME_SLICE || (others_runnable() && choose_to_preempt())) await switch_out();
 }
 
+/** A call that sleeps leaves its task running, so a `schedule` that the task had prepared for would no longer sleep. */
+export function check_task_running(name: string): void {
+  if (!CONFIG_DEBUG_ATOMIC_SLEEP || this_task.state === TASK_RUNNING || !may_sleep()) return;
+  const fix = 'call it before prepare_to_wait() or set_current_state(), or after the wait';
+  warn_slowpath_fmt(
+    true,
+    'do not call blocking ops when !TASK_RUNNING; state=%x in %s(): %s',
+    this_task.state,
+    name,
+    fix,
+  );
+}
+
 /** The blocking call behind wait queues, completions and semaphores, which have their results in common. */
 interface Wait {
   name: string;
@@ -112,6 +126,7 @@ export function wait_for({ name, list, condition, state, timeout, interrupted, a
     if (result === 'signal' || is_interrupted) return interrupted;
     return result === 'timeout' || timeout === undefined ? 0 : Math.max(jiffies_until(deadline), 1);
   };
+  check_task_running(name);
   return blocking(name, wait, awaited);
 }
 

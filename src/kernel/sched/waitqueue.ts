@@ -125,6 +125,14 @@ EXPORT_SYMBOL(remove_wait_queue);
 /** What `prepare_to_wait` and `prepare_to_wait_exclusive` call. */
 export function __prepare_to_wait(queue: Queue, entry: wait_queue_entry_t, state: number, is_exclusive: boolean): void {
   const entries = entries_of(queue);
+  if (entry.private !== this_task) {
+    warn_slowpath_fmt(
+      true,
+      "the wait entry %s is another task's: call DEFINE_WAIT() in the function that waits",
+      entry.name,
+    );
+    entry.private = this_task;
+  }
   if (!entries.has(entry)) entries.add(entry, is_exclusive);
   if (CONFIG_FAULT_INJECTION && may_be_signalled(state) && should_fail_call('prepare_to_wait')) send_signal(this_task);
   set_current_state(state);

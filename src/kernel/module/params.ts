@@ -6,6 +6,7 @@ import type { ParamRow } from 'linux/moduleparam';
 import { pr_err, pr_warn } from 'linux/printk';
 import { type BootParameter, boot_parameters } from '../core/cmdline';
 import { section } from '../core/sections';
+import { apply_dyndbg_arg } from './dynamic-debug';
 import type { Module } from './module';
 import { check_default, get_param, set_param } from './param-values';
 
@@ -23,7 +24,11 @@ export async function apply_module_args(module: Module, args: readonly BootParam
   const params = module.table<ParamRow>('__param');
   for (const param of params) warn_of_default(module.name, param);
   let error = 0;
-  for (const arg of args) error = (await apply_arg(module.name, params, arg)) || error;
+  for (const arg of args) {
+    const is_dyndbg = arg.name === 'dyndbg' && !params.some(({ name }) => name === 'dyndbg');
+    if (CONFIG_DYNAMIC_DEBUG && is_dyndbg) error = apply_dyndbg_arg(module, arg.value) || error;
+    else error = (await apply_arg(module.name, params, arg)) || error;
+  }
   return error;
 }
 

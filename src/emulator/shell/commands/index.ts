@@ -14,11 +14,13 @@ import { dd } from './dd.ts';
 import { dmesg } from './dmesg.ts';
 import { dtoverlay } from './dtoverlay.ts';
 import { echo, seq } from './echo.ts';
+import { evtest } from './evtest.ts';
 import { evaluate, exit, leaveFunction, leaveLoop, nextRound, sh, source, trap } from './flow.ts';
 import { free } from './free.ts';
 import { gpio } from './gpio.ts';
 import { grep } from './grep.ts';
 import { head, tail } from './head-tail.ts';
+import { i2cdetect, i2cdump, i2cget, i2cset } from './i2c-tools.ts';
 import { ioctl } from './ioctl.ts';
 import { jobs, kill, pidof, wait } from './job-control.ts';
 import { key } from './key.ts';
@@ -63,6 +65,11 @@ export const commands: Readonly<Record<string, Command>> = {
   dtoverlay,
   gpio,
   key,
+  evtest,
+  i2cdetect,
+  i2cget,
+  i2cset,
+  i2cdump,
 
   free,
   slabtop,

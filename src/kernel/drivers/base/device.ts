@@ -185,6 +185,7 @@ export async function remove_device(device: Device): Promise<void> {
   await remove_directory(device);
   await devres_release_all(dev);
   devices.delete(dev);
+  dev.kobj = undefined;
   drop_device(dev);
   if (dev.parent) drop_device(dev.parent);
 }

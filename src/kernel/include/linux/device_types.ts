@@ -30,7 +30,7 @@ export interface device {
   class?: device_class;
   /** With a class and a number that is not 0, it gets a node in /dev. @added */
   devt?: dev_t;
-  /** Its directory, for linux/sysfs. The kernel sets this when the device is added. @added */
+  /** Its directory, for linux/sysfs. The kernel sets this for as long as the device is registered. @added */
   kobj?: kobject;
   /** The node of the device tree that describes it. @added */
   of_node?: device_node;

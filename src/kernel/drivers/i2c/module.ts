@@ -1,0 +1,11 @@
+// The module's init and exit.
+import { module_exit, subsys_initcall } from 'linux/init';
+import { MODULE_DESCRIPTION, MODULE_IMPORT_NS, MODULE_LICENSE } from 'linux/modinfo';
+import { start, stop } from './board';
+
+subsys_initcall(start);
+module_exit(stop);
+
+MODULE_DESCRIPTION('The I2C core, and the bus of the board');
+MODULE_IMPORT_NS('DRIVER_CORE');
+MODULE_LICENSE('GPL');

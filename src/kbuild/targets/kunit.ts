@@ -69,7 +69,7 @@ function imagesToTest(context: Context): string[] {
   return context.external && modules.length > 0 ? [...providersOf(context), ...modules] : ['vmlinux', ...modules];
 }
 
-async function tkemu({ request, terminal }: Context, args: string[]): Promise<void> {
+export async function tkemu({ request, terminal }: Context, args: string[]): Promise<void> {
   const child = spawn(process.execPath, [join(packageRoot, 'bin/tkemu.js'), ...args], {
     cwd: request.cwd,
     stdio: ['ignore', 'pipe', 'pipe'],

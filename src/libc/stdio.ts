@@ -77,6 +77,11 @@ export function ferror(file: FILE): boolean {
   return file.has_failed;
 }
 
+/** Lets a stream that has ended be read again. */
+export function clearerr(file: FILE): void {
+  file.is_at_end = file.has_failed = false;
+}
+
 /** `%s` takes a string or an address. There is floating point, and `%m`. */
 export function printf(template: string, ...values: unknown[]): number {
   return fprintf(stdout, template, ...values);
@@ -183,6 +188,7 @@ function put(file: FILE, bytes: Uint8Array): number {
 
 /** Returns whether there was more. */
 async function fill(file: FILE): Promise<boolean> {
+  if (file.is_at_end) return false;
   const bytes = new Uint8Array(BUFSIZ);
   const length = await read(file.fd, bytes, BUFSIZ);
   file.unread.push(...bytes.subarray(0, Math.max(length, 0)));

@@ -14,7 +14,7 @@ import {
   type RunningCall,
   type User,
 } from '../../formats/boot-protocol.ts';
-import type { ImageInstance } from '../../formats/image.ts';
+import type { ImageFactory, ImageInstance } from '../../formats/image.ts';
 import { INSTRUMENTED_MARK } from '../../formats/instrumentation.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { withRoomFor } from './address-space.ts';
@@ -36,6 +36,13 @@ export interface MachineOptions {
   tracer?: TraceRecorder;
   /** Leaves it to the caller to end a hard lockup. */
   isUnguarded?: boolean;
+  /** Stands between a module and its compilation, to add counters to its code. */
+  probe?(
+    name: string,
+    code: string,
+    sourceMap: string | undefined,
+    compile: (code: string, sourceMap: string | undefined) => ImageFactory,
+  ): ImageFactory;
   onLog?(record: LogRecord, isOnConsole?: boolean): void;
   onReport?(report: KernelReport): void;
   /** Runs a user program that the kernel asks for, and returns its exit status. */
@@ -289,7 +296,9 @@ export class Machine {
       report: (report) => this.addReport(report),
       evaluate: (name, code, sourceMap, isProgram) => {
         if (!isProgram && !code.includes(INSTRUMENTED_MARK)) this.uninstrumented.add(name);
-        return images.compileModule(name, code, sourceMap());
+        const { probe } = this.options;
+        if (!probe || isProgram) return images.compileModule(name, code, sourceMap());
+        return probe(name, code, sourceMap(), (...probed) => images.compileModule(name, ...probed));
       },
       drain: () => realm.drain(),
       overran: () => this.overran(),

@@ -1,6 +1,7 @@
 // One ioctl, without the trouble of a user program.
 import { O_RDONLY, O_RDWR } from '../../../formats/system-calls.ts';
 import { encodeText } from '../../../ground/text.ts';
+import type { Channel } from '../channel.ts';
 import type { Call, Command } from '../command.ts';
 import { CommandError, strerror } from '../command-error.ts';
 import { wholeNumber } from '../options.ts';
@@ -16,7 +17,7 @@ const DIRECTIONS: Record<string, number> = { '': 0, W: 1, R: 2, WR: 3 };
 const C_TYPES: Record<string, string> = { char: 's8', short: 's16', int: 's32', long: 's64', ptr: 'u64' };
 
 export const ioctl: Command = {
-  operands: 'FILE REQUEST [VALUE]',
+  operands: 'FILE|FD REQUEST [VALUE]',
   summary: "call a driver's ioctl; REQUEST is a number, or as in '_IOR(k,1,4)'",
   arity: [2, 3],
   optionsFirst: true,
@@ -26,12 +27,12 @@ export const ioctl: Command = {
     size: { short: 'n', value: 'BYTES', help: 'pass a buffer of this size whatever the request says, and print it' },
     'read-only': { short: 'r', help: 'open the file only for reading' },
   },
-  async run({ args: [path = '', text = '', value], options, files, sys, print }) {
+  async run({ args: [path = '', text = '', value], options, files, sys, shell, print }) {
     const { request, isSigned } = parseRequest(text);
     const argument = argumentFor(request, value, options);
-    const result = await files.using(path, options.has('read-only') ? O_RDONLY : O_RDWR, async ({ fd }) =>
-      fd === undefined ? -ENOTTY : sys.ioctl(fd, request, argument),
-    );
+    const call = async ({ fd }: Channel) => (fd === undefined ? -ENOTTY : sys.ioctl(fd, request, argument));
+    const held = /^\d$/.test(path) ? shell.channel(Number(path)) : undefined;
+    const result = await (held ? call(held) : files.using(path, options.has('read-only') ? O_RDONLY : O_RDWR, call));
     if (result < 0) {
       const [, digit] = (result === -ENOTTY && /\( *(\d),/.exec(text)) || [];
       throw new CommandError(

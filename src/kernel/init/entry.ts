@@ -2,6 +2,7 @@
 // the call set going has had a chance to run, as it would have while a user typed the next command.
 
 import { EPERM } from 'linux/errno';
+import { __setup } from 'linux/init';
 import { TAINT_SOFTLOCKUP } from 'linux/taint';
 import { BOOT_PROTOCOL, type Caller, type Kernel, type Outcome, type RunningCall } from '../../formats/boot-protocol';
 import { report_exception } from '../core/bug';
@@ -25,7 +26,7 @@ import {
   send_signal,
   wake_task,
 } from '../sched/core';
-import { add_event, fire_due_events, next_event_time } from '../sched/events';
+import { add_event, cancel_event, fire_due_events, next_event_time } from '../sched/events';
 import { watch_task } from '../sched/hung';
 import { choose_interrupt_depth, choose_interrupt_first, choose_to_overtake } from '../sched/policy';
 import { watches_hard_lockups } from '../sched/watchdog';
@@ -43,6 +44,15 @@ const calls = new Map<Task, { done: (outcome: Outcome) => void; patience: number
 /** The job of every caller that has none. */
 const FOREGROUND = {};
 
+/** The calls in which a driver may wait for data, and the nanoseconds after which they get a signal. 0 is never. */
+const MAY_WAIT = /^(open|read|write|ioctl|poll)$/;
+let signal_after = 0;
+
+__setup('signal_after_ms', (text) => {
+  signal_after = Number(text) * 1e6;
+  return /^\d+$/.test(text);
+});
+
 const kernel: Kernel = {
   protocol: BOOT_PROTOCOL,
   watched: watches_hard_lockups,
@@ -50,7 +60,10 @@ const kernel: Kernel = {
     set_vmlinux(image);
     return start_call({ comm: 'swapper/0', cpus: [0] }, start_kernel, done);
   },
-  call: (caller, name, args, done) => start_call(caller, () => (is_permitted(name) ? serve(name, args) : -EPERM), done),
+  call(caller, name, args, done) {
+    const body = (): unknown => (is_permitted(name) ? serve(name, args) : -EPERM);
+    return start_call(caller, body, done, signal_after > 0 && MAY_WAIT.test(name));
+  },
   order(earlier = FOREGROUND, later = FOREGROUND) {
     if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(earlier, later);
   },
@@ -62,7 +75,12 @@ const kernel: Kernel = {
 };
 __section('entry', kernel);
 
-function start_call(caller: Caller, body: () => unknown, done: (outcome: Outcome) => void): RunningCall {
+function start_call(
+  caller: Caller,
+  body: () => unknown,
+  done: (outcome: Outcome) => void,
+  is_timed = false,
+): RunningCall {
   caller.pid ??= alloc_pid();
   const task = create_task(caller.comm, 0, body, caller.pid);
   task.cpus = caller.cpus ?? null;
@@ -70,7 +88,13 @@ function start_call(caller: Caller, body: () => unknown, done: (outcome: Outcome
   if (CONFIG_PREEMPT) task.process = caller;
   const { job = FOREGROUND } = caller;
   if (CONFIG_CHECK_SYNC) sync_hooks.forwarded?.(job, task);
-  calls.set(task, { done, patience: SETTLING_STEPS, job });
+  // Unlike Ctrl-C, this never kills: Linux leaves a task in an uninterruptible sleep alone.
+  const alarm = is_timed && add_event(now() + signal_after, () => task.outcome || send_signal(task));
+  const finish = (outcome: Outcome): void => {
+    if (alarm) cancel_event(alarm);
+    done(outcome);
+  };
+  calls.set(task, { done: finish, patience: SETTLING_STEPS, job });
   wake_task(task);
   return {
     foreground() {

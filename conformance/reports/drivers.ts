@@ -185,6 +185,13 @@ const registers: Twin[] = [
     source: (bug) => probing(`${bug('', 'pci_enable_device(pdev);')} pci_disable_device(pdev); // here`),
   },
   {
+    name: 'probe_keeps_enabled',
+    title: /the probe failed with the device still enabled/,
+    script: PLUG,
+    source: (bug) =>
+      probing(`if (!pci_enable_device(pdev)) { ${bug('', 'pci_disable_device(pdev);')} return -ENODEV; } // here`),
+  },
+  {
     name: 'mmio_not_enabled',
     title: /access to BAR 0 while the device is not enabled: call pci_enable_device\(\) first$/,
     script: PLUG,

@@ -18,6 +18,7 @@ import {
 } from 'linux/pci_types';
 import { interrupt_point } from '../../core/clock';
 import { should_fail_call } from '../../core/fail-call';
+import { call_site_save } from '../../core/stacktrace';
 import { might_sleep } from '../../sched/might-sleep';
 import { devres_add } from '../base/devres';
 import { function_of } from './function';
@@ -53,6 +54,7 @@ export function pci_enable_device(pdev: pci_dev): number {
   const fn = function_of(pdev);
   if (fn.card.channel !== 'open') return -EIO;
   if (CONFIG_FAULT_INJECTION && should_fail_call('pci_enable_device')) return -EIO;
+  fn.enabled_at = call_site_save(pci_enable_device);
   if (fn.enable_count++ > 0 || fn.card.has_command(PCI_COMMAND_MEMORY)) return 0;
   const command = fn.card.read_config(PCI_COMMAND, 2);
   dev_info(pdev.dev, 'enabling device (%04x -> %04x)\n', command, command | PCI_COMMAND_MEMORY);
@@ -72,6 +74,7 @@ EXPORT_SYMBOL(pci_disable_device);
 /** `pci_enable_device`, undone when the driver lets go of the device. @must_check */
 export function pcim_enable_device(pdev: pci_dev): number {
   const error = pci_enable_device(pdev);
+  function_of(pdev).enabled_at = null;
   if (!error) devres_add(pdev.dev, { what: 'enable', release: () => pci_is_enabled(pdev) && pci_disable_device(pdev) });
   return error;
 }

@@ -5,6 +5,7 @@ import { EXPORT_SYMBOL } from 'linux/export';
 import { PCI_ANY_ID, type pci_device_id } from 'linux/mod_devicetable';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { pci_dev, pci_driver } from 'linux/pci_types';
+import { warn_at } from '../../core/bug';
 import { sprintf } from '../../core/vsprintf';
 import { blocking } from '../../sched/blocking';
 import { preemptible } from '../../sched/module-call';
@@ -40,8 +41,7 @@ export function __pci_register_driver(owner: ModuleOwner | null, pci: pci_driver
     name: pci.name,
     bus: pci_bus_type,
     dev_groups: pci.dev_groups,
-    probe: (dev) =>
-      pci.probe ? preemptible(pci.probe, pci)(to_pci_dev(dev), matching_id(dev, drv) as pci_device_id) : 0,
+    probe: (dev) => probe(pci, to_pci_dev(dev), matching_id(dev, drv) as pci_device_id),
     remove: (dev) => preemptible(pci.remove, pci)?.(to_pci_dev(dev)),
     pci,
     new_ids: [],
@@ -60,6 +60,20 @@ export function pci_unregister_driver(pci: pci_driver): Promise<void> {
   });
 }
 EXPORT_SYMBOL(pci_unregister_driver);
+
+/** A driver may leave a device on when it is removed, but one that refuses the device must leave it as it was. */
+function probe(pci: pci_driver, pdev: pci_dev, id: pci_device_id): number | Promise<number> {
+  const fn = function_of(pdev);
+  const before = fn.enable_count;
+  const check = (result: number): number => {
+    if (CONFIG_DEBUG_REFERENCES && result < 0 && fn.enabled_at && fn.enable_count > before)
+      warn_at(fn.enabled_at, `${pci.name}: the probe failed with the device still enabled: call pci_disable_device()`);
+    return result;
+  };
+  fn.enabled_at = null;
+  const result = pci.probe ? preemptible(pci.probe, pci)(pdev, id) : 0;
+  return typeof result === 'object' ? result.then(check) : check(result);
+}
 
 function matching_id(dev: device, { pci, new_ids }: PciDriver): pci_device_id | undefined {
   const table = pci.id_table ?? [];

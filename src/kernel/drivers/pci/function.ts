@@ -1,5 +1,6 @@
 // The kernel's side of a card's function: the `pci_dev` that drivers are given. A card has none between a write to its
 // `remove` file and the next rescan.
+
 import type { device } from 'linux/device_types';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import {
@@ -13,6 +14,7 @@ import {
 } from 'linux/pci_regs';
 import { IORESOURCE_MEM, pci_channel_io_normal, type pci_dev, type resource } from 'linux/pci_types';
 import { die } from '../../core/bug';
+import type { StackTrace } from '../../core/stacktrace';
 import { sprintf } from '../../core/vsprintf';
 import type { Card } from './card';
 
@@ -33,6 +35,8 @@ export class PciFunction implements pci_dev {
 
   /** How many `pci_enable_device` calls have not been undone. */
   enable_count = 0;
+  /** The latest enable in the present probe, unless it is managed. */
+  enabled_at: StackTrace | null = null;
   /** The header's 32-bit words, from `pci_save_state`. */
   saved_state: number[] = [];
   /** How often each register has been read in vain since its driver was told of an error. */

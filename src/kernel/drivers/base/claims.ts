@@ -1,7 +1,7 @@
 // What a module has taken from a bus and must give back: a GPIO line, a range of ports, a DMA mapping. Whatever is still
 // claimed when the module goes is reported, and taken away.
 import type { ModuleOwner } from 'linux/module_owner';
-import { on_module, report_leftover } from '../../core/module-notifier';
+import { report_leftover } from '../../core/module-notifier';
 import { call_site_save, type StackTrace } from '../../core/stacktrace';
 
 interface Claim {
@@ -32,17 +32,12 @@ export function unclaim(key: object): boolean {
   return claims.delete(key);
 }
 
-/** Where it was claimed. */
-export function claimed_at(key: object): StackTrace | null {
-  return claims.get(key)?.site ?? null;
-}
-
 /** Later claims stand on earlier ones, so they go first. */
-on_module('going', (module) => {
+export function revoke_claims(module: ModuleOwner): void {
   for (const [key, { owner, site, what, fix, revoke }] of [...claims].reverse()) {
     if (owner !== module || !claims.has(key)) continue;
     report_leftover(module, typeof what === 'string' ? what : what(), site, fix);
     revoke();
     claims.delete(key);
   }
-});
+}

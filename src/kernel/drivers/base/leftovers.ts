@@ -8,7 +8,7 @@ import { hide_groups } from './attributes';
 import { set_driver } from './bind';
 import { forget_bus } from './bus';
 import { run_in_background } from './callback';
-import { unclaim } from './claims';
+import { revoke_claims, unclaim } from './claims';
 import { forget_class } from './class';
 import { remove_device } from './device';
 import { devres_abandon, managed } from './devres';
@@ -32,6 +32,7 @@ on_module('going', (module) => {
     forget_class(cls);
   }
   drop_strays(module);
+  revoke_claims(module);
 });
 
 function drop_driver(driver: Driver, module: ModuleOwner): void {

@@ -149,6 +149,100 @@ const pins: Twin[] = [
   },
 ];
 
+const on = (core: string, twins: Twin[]): Twin[] => twins.map((twin) => ({ ...twin, setUp: `modprobe ${core}` }));
+
+const chips = on('i2c-core', [
+  leftover(
+    'left_i2c_driver',
+    'i2c driver toy registered',
+    "const driver = { driver: { name: 'toy' } };",
+    'return i2c_add_driver(driver);',
+    'await i2c_del_driver(driver);',
+  ),
+  leftover(
+    'left_i2c_adapter',
+    'a reference to I2C adapter 1',
+    'let adapter: i2c_adapter | null;',
+    'adapter = i2c_get_adapter(1); return 0;',
+    'i2c_put_adapter(adapter);',
+  ),
+  {
+    ...leftover(
+      'left_i2c_client',
+      'device 1-0050 registered',
+      'let client: i2c_client | ErrPtr | null = null;',
+      'const bus = i2c_get_adapter(1); if (bus) client = await i2c_new_dummy_device(bus, 0x50); i2c_put_adapter(bus); return 0;',
+      'await i2c_unregister_device(client);',
+    ),
+    says: [/Call i2c_unregister_device\(\)/],
+  },
+  {
+    name: 'i2c_under_spinlock',
+    title: /^BUG: sleeping function called from invalid context/,
+    follows: /scheduling while atomic|sleeping function/,
+    script: 'echo toy 0x48 > /sys/bus/i2c/devices/i2c-1/new_device',
+    source: (bug) => `const lock = ${bug('DEFINE_SPINLOCK', 'DEFINE_MUTEX')}('lock');
+      async function probe(client: i2c_client) {
+        ${bug('spin_lock(lock);', 'await mutex_lock(lock);')}
+        const value = await i2c_smbus_read_byte(client); // here
+        ${bug('spin_unlock', 'mutex_unlock')}(lock);
+        return Math.min(value, 0);
+      }
+      module_i2c_driver({ driver: { name: 'toy' }, id_table: [{ name: 'toy' }], probe });`,
+  },
+  {
+    name: 'i2c_short_buffer',
+    title: /^BUG: KASAN: slab-out-of-bounds/,
+    follows: /Redzone/,
+    script: 'echo toy 0x50 > /sys/bus/i2c/devices/i2c-1/new_device',
+    source: (bug) => `async function probe(client: i2c_client) {
+        const buffer = devm_kzalloc(client.dev, ${bug('4', '6')}, GFP_KERNEL); // here
+        return buffer ? Math.min(await i2c_master_recv(client, buffer, 6), 0) : -ENOMEM;
+      }
+      module_i2c_driver({ driver: { name: 'toy' }, id_table: [{ name: 'toy' }], probe });`,
+  },
+]);
+
+const KEYS = "const keys = input_allocate_device() as input_dev; keys.name = 'keys';";
+
+const inputs = on('input-core', [
+  leftover(
+    'left_input',
+    'input device keys registered',
+    'let input: input_dev;',
+    `${KEYS} input = keys; return input_register_device(keys);`,
+    'await input_unregister_device(input);',
+  ),
+  leftover(
+    'left_input_alloc',
+    'input device input0 allocated',
+    'let input: input_dev | null;',
+    'input = input_allocate_device(); return 0;',
+    'input_free_device(input);',
+  ),
+  {
+    name: 'input_freed_twice',
+    title: /^input_free_device: 'keys' has been freed, or unregistered/,
+    source: (bug) => `async function init() {
+        ${KEYS}
+        if (await input_register_device(keys)) return -ENOMEM;
+        await input_unregister_device(keys);
+        ${bug('input_free_device(keys);')} // here
+        return 0;
+      }`,
+  },
+  {
+    name: 'input_undeclared',
+    title: /^input_event: 'keys' has not declared type 1, code 30/,
+    source: (bug) => `function init() {
+        ${KEYS} ${bug('', 'input_set_capability(keys, EV_KEY, KEY_A);')}
+        input_report_key(keys, KEY_A, 1); // here
+        input_free_device(keys);
+        return 0;
+      }`,
+  },
+]);
+
 /** A driver for the edu card. `copy` moves 64 bytes to the card or from it, and `start` only begins to. */
 const transferring = (body: string, master = 'pci_set_master(pdev);'): string => `let regs = 0;
   function start(address: number, command: number, size = 64) {
@@ -260,4 +354,4 @@ const transfers: Twin[] = [
   ),
 ];
 
-export const buses: Twin[] = [...leftovers, ...pins, ...transfers];
+export const buses: Twin[] = [...leftovers, ...pins, ...chips, ...inputs, ...transfers];

@@ -43,6 +43,22 @@ beforeAll(async () => {
     formats: logging(FORMATS.map(([call]) => call)),
     pointer: logging(["'%p', 0x40001234"]),
     debugged: "const init = () => { pr_debug('static\\n'); return 0; };",
+    prefixed: `const pr_fmt = (format: string) => KBUILD_MODNAME + ': ' + format;
+    function dev_fmt(format: string) { return 'dev: ' + format; }
+    function init() {
+      pr_info('one');
+      pr_cont(' %d\\n', 1);
+      pr_warn_once(pr_fmt('two\\n'));
+      pr_err_ratelimited('three\\n');
+      dev_info(null, 'four\\n');
+      printk('five\\n');
+      pr_debug('six %d\\n', 6);
+      if (!MODULE) pr_debug('dead\\n');
+      return 0;
+    }
+    function exit() { dev_dbg(null, 'seven\\n'); }`,
+    'fmt.h.ts': 'export const pr_fmt = (format: string): string => `shared: ${format}`;',
+    imported: "import { pr_fmt } from './fmt.h';\nconst init = () => { pr_info('one\\n'); return 0; };",
     'Kbuild.extra': 'CFLAGS_debugged.o := -DDEBUG\n',
     buffers: `function init() {
       const buffer = static_alloc(char(6), 'buffer');
@@ -94,6 +110,34 @@ it('keeps levels, joins continued lines, and logs pr_debug only with dyndbg or -
   expect(records).toEqual(['3 one line', '4 plain', '4 two lines', '7 quiet', '4 alone']);
   expect(await logOf('levels', { commandLine: 'dyndbg' })).toContain('dynamic');
   expect(await logOf('debugged')).toEqual(['static']);
+});
+
+it('puts formats through pr_fmt and dev_fmt', async () => {
+  const lines = ['prefixed: one 1', 'prefixed: two', 'prefixed: three', '(NULL device *): dev: four', 'five'];
+  expect(await logOf('prefixed')).toEqual(lines);
+  expect(await logOf('imported')).toEqual(['shared: one']);
+});
+
+it('lists debug calls, and turns them on and off', async () => {
+  const machine = await modules.boot();
+  const control = '/proc/dynamic_debug/control';
+  const loaded = await machine.run(`insmod prefixed.ko dyndbg='"func init +pfl"'; grep prefixed ${control}`);
+  expect(loaded.log.at(-1)).toBe('init:10: prefixed: six 6');
+  expect(loaded.stdout).toBe(
+    'prefixed.ts:10 [prefixed]init =pfl "six %d\\n"\nprefixed.ts:14 [prefixed]exit =_ "seven\\n"\n',
+  );
+  const lastAfter = async (query) =>
+    (await machine.run(`echo '${query}' > ${control}; rmmod prefixed; insmod prefixed.ko`)).log[0];
+  for (const query of ['module pre* +p', 'file prefixed.ts:11- =p', 'format "sev" +p # note', '+p; line -13 -p'])
+    expect(await lastAfter(query), query).toBe('(NULL device *): dev: seven');
+  for (const query of ['module other +p', 'file prefixed.ts:init +p', '+p; func e?it -p'])
+    expect(await lastAfter(query), query).toBe('prefixed: one 1');
+  expect(await lastAfter('modul x +p')).toBe('dyndbg: unknown keyword "modul"');
+  expect(await logOf('debugged')).toEqual(['static']);
+  expect((await machine.run('insmod debugged.ko dyndbg=-p')).log).toEqual([]);
+  expect((await logOf('prefixed', { commandLine: 'dyndbg="format six +pm"' })).at(-1)).toBe(
+    'prefixed: prefixed: six 6',
+  );
 });
 
 it('cuts text to fit a buffer, and logs a _once message once for each load', async () => {

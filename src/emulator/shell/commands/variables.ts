@@ -1,6 +1,6 @@
 // The commands for variables, arguments and the shell's options.
 import { shellQuote } from '../../../ground/shell-quote.ts';
-import type { Command } from '../command.ts';
+import { type Command, Unwind } from '../command.ts';
 import { CommandError } from '../command-error.ts';
 import { wholeNumber } from '../options.ts';
 import { SHELL_OPTIONS, type ShellOption, type ShellState } from '../state.ts';
@@ -44,11 +44,14 @@ export const shift: Command = {
   operands: '[N]',
   summary: 'drop $1, or the first N arguments',
   arity: [0, 1],
-  async run({ args: [text = '1'], shell: { state } }) {
+  async run({ args: [text = '1'], complain, shell: { state } }) {
     const count = wholeNumber(text, 'count');
-    if (count > state.positional.length)
-      throw new CommandError(`cannot shift ${count}: $# is ${state.positional.length}`);
-    state.positional = state.positional.slice(count);
+    if (count <= state.positional.length) state.positional = state.positional.slice(count);
+    else {
+      // As in sh, this ends the script, or `while` would go round for ever on the same argument.
+      complain(`cannot shift ${count}: $# is ${state.positional.length}`);
+      throw new Unwind('error', 2);
+    }
   },
 };
 

@@ -1,6 +1,6 @@
 // tkemu: boots a built kernel, and runs a shell on it.
 import { existsSync, readSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { isatty } from 'node:tty';
 import { loadKernel } from '../emulator/machine/machine.ts';
 import { MAX_SEARCH_ROUNDS } from '../emulator/shell/limits.ts';
@@ -11,33 +11,41 @@ import { shellQuote } from '../ground/shell-quote.ts';
 import { readText } from '../ground/text.ts';
 import { findKernel } from '../kbuild/default-kernel.ts';
 import { runProgram } from './program.ts';
-import { wantsInstrumentation, warnIfReconfigured } from './tkemu/kernel-config.ts';
+import { requireCheckers, wantsInstrumentation, warnIfReconfigured } from './tkemu/kernel-config.ts';
 import { parseCommandLine } from './tkemu/options.ts';
 import { Output } from './tkemu/output.ts';
 import { isSearch } from './tkemu/search-options.ts';
 import { COMMAND_FAILED, KERNEL_REPORTED } from './tkemu/status.ts';
+import { parseSteps, stepNumbered } from './tkemu/steps.ts';
 
 export function main(args: string[]): Promise<number> {
   return runProgram('tkemu', COMMAND_FAILED, async () => {
     const { flags, file } = parseCommandLine(args);
-    const commands = file === undefined ? flags.c : readScript(file);
+    const commands = file === undefined ? flags.c : readCommands(file, flags.step);
     const searches = isSearch(flags, commands);
 
     const kernel = await buildDirectory(flags.C);
     const root = sandbox(flags.root, kernel);
     const vmlinux = join(kernel, 'vmlinux');
-    const machine = { root, cpus: flags.smp, memory: flags.mem, seed: flags.seed, commandLine: flags.append };
+    // A check's paths start from its own directory.
+    const hostDirectory = file !== undefined && (flags.check || flags.step) ? resolve(dirname(file)) : undefined;
+    const machine = {
+      root,
+      hostDirectory,
+      cpus: flags.smp,
+      memory: flags.mem,
+      seed: flags.seed,
+      commandLine: flags.append,
+    };
     const output = new Output();
     const image = loadKernel(vmlinux);
     warnIfReconfigured(image);
-    if (searches && commands !== undefined) {
-      const { search } = await import('./tkemu/search.ts');
+    if ((searches || flags.check) && commands !== undefined) {
       const limited = { ...machine, mostRounds: MAX_SEARCH_ROUNDS };
-      return search(
-        { vmlinux, machine: limited, commands, file, wantsInstrumentation: wantsInstrumentation(image) },
-        flags,
-        output.streams(),
-      );
+      const scenario = { vmlinux, machine: limited, commands, file, wantsInstrumentation: wantsInstrumentation(image) };
+      if (!flags.check) return (await import('./tkemu/search.ts')).search(scenario, flags, output.streams());
+      requireCheckers(image);
+      return (await import('./tkemu/check.ts')).check(scenario, parseSteps(commands, file as string), flags);
     }
 
     if (flags.kunit) {
@@ -69,6 +77,11 @@ export function main(args: string[]): Promise<number> {
     if (shell.machine.reports.length > 0) return KERNEL_REPORTED;
     return shell.hasFailed || !isParsed ? COMMAND_FAILED : 0;
   });
+}
+
+function readCommands(file: string, step: number | undefined): string {
+  const text = readScript(file);
+  return step === undefined ? text : stepNumbered(step, parseSteps(text, file), file).commands;
 }
 
 function readScript(file: string): string {

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { KernelImage } from '../../emulator/machine/machine.ts';
 import { gunzip } from '../../emulator/shell/gunzip.ts';
-import { warning } from '../../ground/diagnostic.ts';
+import { type Diagnostic, fail, warning } from '../../ground/diagnostic.ts';
 import { displayPath, printDiagnostic } from '../../ground/format-diagnostic.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
 import { decodeText, MAX_TEXT_BYTES, readText } from '../../ground/text.ts';
@@ -27,12 +27,23 @@ const CHECKERS = {
 };
 
 export function warnOfMissingCheckers(image: KernelImage): void {
+  const diagnostic = missingCheckers(image);
+  if (diagnostic) printDiagnostic(diagnostic, 'tkemu');
+}
+
+/** A check that passed without them would mean too little. */
+export function requireCheckers(image: KernelImage): void {
+  const diagnostic = missingCheckers(image);
+  if (diagnostic) fail(diagnostic.message, { fix: diagnostic.fix });
+}
+
+function missingCheckers(image: KernelImage): Diagnostic | undefined {
   const settings = builtSettings(image);
   const missing = Object.entries(CHECKERS).filter(([name]) => !settings.includes(`CONFIG_${name}=y`));
-  if (missing.length === 0) return;
+  if (missing.length === 0) return undefined;
   const blindSpots = missing.map(([name, finds]) => `${finds} (CONFIG_${name})`).join(', ');
   const fix = 'search on a kernel built from defconfig, which has every checker';
-  printDiagnostic(warning(`this kernel does not check for ${blindSpots}`, { fix }), 'tkemu');
+  return warning(`this kernel does not check for ${blindSpots}`, { fix });
 }
 
 export function wantsInstrumentation(image: KernelImage): boolean {

@@ -19,6 +19,8 @@ interface Flags extends SearchFlags {
   watch?: string[];
   trace?: string;
   realtime?: boolean;
+  check?: boolean;
+  step?: number;
   kunit?: string[];
   format?: 'summary' | 'ktap' | 'junit';
 }
@@ -39,6 +41,7 @@ export function parseCommandLine(args: string[]): { flags: Flags; file: string |
   refuseLooseWords(program.args);
   if (file !== undefined && flags.c !== undefined) fail('give either -c or a script, not both');
   if (file !== undefined && flags.kunit) fail('give either --kunit or a script, not both');
+  if (file === undefined && (flags.check || flags.step)) fail(`--${flags.check ? 'check' : 'step'} needs a script`);
   if (flags.format && !flags.kunit) fail('--format is for the results of --kunit');
   return { flags, file };
 }
@@ -83,6 +86,13 @@ function commandLine(): Command {
     .addOption(
       new Option('--kunit <modules...>', 'run the KUnit suites of these .ko files').conflicts(['c', ...SEARCHES]),
     )
+    .addOption(
+      new Option('--check', "run each of the script's steps on fresh machines, as a lab's check does").conflicts([
+        ...['step', 'watch', 'trace', 'realtime'],
+        ...SEARCHES,
+      ]),
+    )
+    .option('--step <n>', 'run only this step of such a script', integerOption(1, Number.MAX_SAFE_INTEGER))
     .addOption(new Option('--format <format>', 'of the results of --kunit').choices(['summary', 'ktap', 'junit']))
     .addHelpText(
       'after',

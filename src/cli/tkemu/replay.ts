@@ -6,6 +6,8 @@ import { shellQuote } from '../../ground/shell-quote.ts';
 export interface MachineFlags {
   C?: string;
   root?: string;
+  /** Of a check. */
+  step?: number;
 }
 
 export function replayCommand({ machine, commands, file }: Scenario, flags: MachineFlags, trial: Trial): string {
@@ -21,5 +23,6 @@ export function replayCommand({ machine, commands, file }: Scenario, flags: Mach
   };
   const words = Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : [name, String(value)]));
   const source = file === undefined ? ['-c', commands] : [file.replace(/^-/, './-')];
-  return ['tkemu', ...words, ...source].map(shellQuote).join(' ');
+  const step = flags.step === undefined ? [] : ['--step', String(flags.step)];
+  return ['tkemu', ...words, ...step, ...source].map(shellQuote).join(' ');
 }

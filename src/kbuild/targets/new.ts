@@ -1,19 +1,30 @@
-// Starts a module: a Kbuild file, a source file, a test, and a tsconfig.json for the editor. It never overwrites.
+// Starts a module: a Kbuild file, a source file and a test, or else a lab or a copy of a sample; and a tsconfig.json for the
+// editor. It never overwrites.
 import { lstatSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { MAX_NAME_LENGTH } from '../../formats/module-file.ts';
 import { writeAtomically } from '../../ground/atomic-write.ts';
 import { fail } from '../../ground/diagnostic.ts';
+import { shellQuote } from '../../ground/shell-quote.ts';
 import { editorConfig } from '../compile/tsconfig.ts';
 import type { Context } from '../context.ts';
 import { KBUILD_FILES } from '../locate/kbuild-file.ts';
 import { requireWritable } from '../locate/writable.ts';
+import { findLab, TEXT_FILE } from './lab.ts';
+import { sampleFiles } from './sample.ts';
+
+interface Template {
+  files: Record<string, string>;
+  /** Those that must not be there already. Any other that is, is kept. */
+  essential: string[];
+  advice: string[];
+}
 
 export function run(context: Context): void {
   const directory = context.sourceRoot;
-  const name = moduleNameFor(directory);
+  const { files, essential, advice } = templateFor(context);
   const exists = (file: string): boolean => lstatSync(join(directory, file), { throwIfNoEntry: false }) !== undefined;
-  const taken = [...KBUILD_FILES, `${name}.ts`].find(exists);
+  const taken = [...KBUILD_FILES, ...essential].find(exists);
   if (taken) {
     fail(`${context.typed(join(directory, taken))} exists, and 'new' never overwrites`, {
       fix: `to build what is there, run '${context.command()}'`,
@@ -22,20 +33,45 @@ export function run(context: Context): void {
 
   if (!context.options.dryRun) requireWritable(directory, 'M');
 
-  const test = `${name}_test`;
-  const files = {
-    Kbuild: `obj-m := ${name}.o\nobj-$(KUNIT) += ${test}.o\n`,
-    [`${name}.ts`]: moduleSource(name),
-    [`${test}.ts`]: testSource(name),
-    'tsconfig.json': editorConfig(directory, context.tree.output),
-  };
-  for (const [file, content] of Object.entries(files)) {
+  const all = { ...files, 'tsconfig.json': editorConfig(directory, context.tree.output) };
+  for (const [file, content] of Object.entries(all)) {
     const path = join(directory, file);
     context.announce(exists(file) ? 'KEEP' : 'GEN', path);
     if (!exists(file) && !context.options.dryRun) writeAtomically(path, content);
   }
-  context.say(`Build and install it:  ${context.command()} modules modules_install`);
-  context.say(`Run its test:          ${context.command()} kunit`);
+  for (const line of advice) context.say(line);
+}
+
+function templateFor(context: Context): Template {
+  const { LAB, SAMPLE, SOLUTION } = context.tree.variables;
+  if (LAB !== undefined && SAMPLE !== undefined) fail('give either LAB= or SAMPLE=, not both');
+  if (SOLUTION && LAB === undefined) fail('SOLUTION= needs LAB=');
+  const command = context.command();
+  if (LAB !== undefined) {
+    const form = SOLUTION && SOLUTION !== '0' ? 'solution' : 'start';
+    const files = Object.fromEntries([...findLab(LAB, context).files].map(([file, texts]) => [file, texts[form]]));
+    const advice = [
+      `Read the task:    ${context.typed(join(context.sourceRoot, TEXT_FILE))}`,
+      `Check your work:  ${command} labcheck LAB=${shellQuote(LAB)}`,
+    ];
+    return { files, essential: Object.keys(files), advice };
+  }
+
+  const advice = [
+    `Build and install it:  ${command} modules modules_install`,
+    `Run its test:          ${command} kunit`,
+  ];
+  if (SAMPLE !== undefined) {
+    const files = sampleFiles(SAMPLE);
+    return { files, essential: Object.keys(files), advice };
+  }
+  const name = moduleNameFor(context.sourceRoot);
+  const files = {
+    Kbuild: `obj-m := ${name}.o\nobj-$(KUNIT) += ${name}_test.o\n`,
+    [`${name}.ts`]: moduleSource(name),
+    [`${name}_test.ts`]: testSource(name),
+  };
+  return { files, essential: [`${name}.ts`], advice };
 }
 
 /** The directory's name, less whatever a Kbuild file or modprobe would trip over. */

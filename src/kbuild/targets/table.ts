@@ -32,7 +32,16 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     help: 'Index the installed modules again, after a .ko was copied in or deleted',
     load: () => import('./depmod.ts'),
   },
-  new: { help: 'Start a module in M=', only: 'external', load: () => import('./new.ts') },
+  new: {
+    help: 'Start a module in M=: a bare one, a copy of SAMPLE=, or LAB= (with SOLUTION=1, solved)',
+    only: 'external',
+    load: () => import('./new.ts'),
+  },
+  labcheck: {
+    help: 'Build the lab in M= and grade it (LAB=, SEED=)',
+    only: 'external',
+    load: () => import('./labcheck.ts'),
+  },
   kunit: {
     help: 'Build the KUnit tests and run them (FORMAT=summary|ktap|junit, FILTER=, SEED=)',
     load: () => import('./kunit.ts'),

@@ -132,6 +132,48 @@ export const DRIVERS = {
     }
     function exit() { unregister_chrdev(43, 'pages'); free_pages(linear, 1); vfree(scattered); }`,
 
+  // The operations that few drivers have. Its `open` replaces them.
+  rare: `const never = DECLARE_WAIT_QUEUE_HEAD('never');
+    const page = alloc_page(GFP_KERNEL | __GFP_ZERO);
+    const vm_ops: vm_operations_struct = { fault: (vmf) => vmf_insert_page(vmf.vma, vmf.address, page) };
+    const real: file_operations = {
+      flush: () => (pr_info('flush\\n'), 0),
+      release: (_inode, file) => (pr_info('release %s\\n', file.f_path.dentry.d_name.name), 0),
+      fsync: (_file, _start, _end, datasync) => (datasync ? -EIO : 0),
+      read(_file, to, count, ppos) {
+        const text = page_address(page);
+        return simple_read_from_buffer(to, count, ppos, text, print_dev_t(text, MKDEV(44, 1)));
+      },
+      mmap(_file, vma) {
+        vma.vm_ops = vm_ops;
+        vm_flags_clear(vma, VM_WRITE);
+        return vm_insert_page(vma, vma.vm_start, page);
+      },
+      async unlocked_ioctl(_file, command, argument) {
+        if (command === 1) return strnlen_user(argument, 4);
+        if (command === 2) return (await wait_event_killable(never, () => false)) && (pr_info('%d\\n', fatal_signal_pending(current)), -EINTR);
+        if (command === 3) {
+          const pid = find_get_pid(argument);
+          const error = kill_pid(pid, SIGUSR2, 1);
+          put_pid(pid);
+          return error;
+        }
+        const mm = get_task_mm(current);
+        const pages = for_each_vma(mm).reduce((sum, vma) => sum + vma_pages(vma), 0);
+        mmput(mm);
+        return 10 * pages + page_ref_count(page);
+      },
+    };
+    const node: cdev = {};
+    const owner = class_create('rare') as device_class;
+    const dev: device = { init_name: 'rare', class: owner, devt: MKDEV(44, 1), release() {} };
+    function init() {
+      cdev_init(node, { open(_inode, file) { file.f_op = real; return 0; } });
+      device_initialize(dev);
+      return cdev_device_add(node, dev);
+    }
+    async function exit() { await cdev_device_del(node, dev); put_device(dev); class_destroy(owner); __free_page(page); }`,
+
   census: `const waiting = DECLARE_WAIT_QUEUE_HEAD('waiting');
     let is_going = false;
     function show(m: seq_file) {
@@ -287,6 +329,23 @@ const CASES = {
     puts(map);
     if (argv[2]) u8.store(map, 1);
     u8.load(map + 8192);`,
+  rare: `await mknod('/dev/other', S_IFCHR | 0o600, makedev(44, 1));
+    const fd = await open('/dev/other', O_RDWR);
+    printf('%d %d %d\\n', await unlink('/dev/other'), await fsync(fd), await fdatasync(fd));
+    printf('%d %d %d\\n', await ioctl(fd, 1, 'abc'), await ioctl(fd, 1, 'abcd'), await ioctl(fd, 1, NULL));
+    const own = await mmap(NULL, 8192, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    printf('%d %s', await pread(await dup2(fd, 9), own + 4094, 9, 1), own + 4094);
+    const map = await mmap(NULL, 8192, PROT_READ, MAP_SHARED, fd, 0);
+    printf('%d %s', await ioctl(fd, 4), map + 4096);
+    const [set, taken] = [{}, { value: 0 }];
+    sigaddset(set, SIGUSR2);
+    await sigprocmask(SIG_BLOCK, set, NULL);
+    await ioctl(fd, 3, getpid());
+    await sigwait(set, taken);
+    printf('%d %d\\n', await ioctl(fd, 4), taken.value);`,
+  killable: "signal(SIGUSR1, () => puts('handled')); await ioctl(await open('/dev/rare', O_RDWR), 2);",
+  outlives:
+    "pthread_create({ value: 0 }, NULL, async () => { await sleep(1); puts('alone'); }, 0); pthread_exit(NULL);",
   prints:
     'for (let at = 2; at < argv.length; at += 2) printf(`[${argv[at]}]\\n`, /s$/.test(argv[at]) ? argv[at + 1] : Number(argv[at + 1]));',
 };

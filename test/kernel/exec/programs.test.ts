@@ -119,6 +119,11 @@ describe('signals', () => {
     });
   });
 
+  it('end a killable sleep only if they kill', async () => {
+    const script = 'insmod rare.ko; ./t killable & sleep 1; kill -USR1 %1; sleep 1; echo asleep; kill -HUP %1; wait %1';
+    expect(await run(script)).toMatchObject({ status: 129, stdout: 'asleep\n', log: ['1', 'flush', 'release rare'] });
+  });
+
   it('come from the shell', async () => {
     const script = './t waits & sleep 1; kill -USR1 %1; kill -s USR1 $(pidof t); kill -CHLD $!; kill -TERM %1; wait %1';
     expect(await run(script)).toMatchObject({ status: 143, stdout: 'handled\nhandled\n', stderr: './t: Terminated\n' });
@@ -146,6 +151,10 @@ describe('threads', () => {
       status: 0,
       reports: [expect.stringMatching(/task t:\d+ blocked for more than 120 seconds/)],
     });
+  });
+
+  it('outlive the first if that calls pthread_exit', async () => {
+    expect(await run('./t outlives')).toMatchObject(gives('alone\n'));
   });
 
   it('race in a driver unless one is joined first', async () => {
@@ -180,6 +189,12 @@ describe('a character device', () => {
   ])('answers %s', async (command, stdout) => {
     expect(await run(`insmod box.ko; ${command}`)).toMatchObject(gives(stdout));
   });
+});
+
+it('serves the rarer operations and calls', async () => {
+  expect(await run('insmod rare.ko; ./t rare; rmmod rare')).toMatchObject(
+    gives('0 0 -1\n4 5 0\n4 4:1\n22 44:1\n23 12\n', { log: ['flush', 'flush', 'release other'] }),
+  );
 });
 
 describe('a mapping', () => {

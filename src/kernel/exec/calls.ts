@@ -120,8 +120,7 @@ async function in_kernel(process: Process, serve: () => Promise<number>): Promis
   this_task.awaits_awake = 0;
   spend(CALL_COST);
   await preemption_point();
-  // A signal that came before the call is taken before it, and interrupts nothing.
-  await take_signals(process);
+  // A signal that has come since the last call interrupts this one, so testing a flag and then pausing loses none.
   if (process.is_leaving) return -EINTR;
   return serve().catch((thrown) => Promise.reject(report_exception(thrown)));
 }

@@ -39,10 +39,10 @@ function comment(line: string): string {
   return `# ${line.replace(/^ *# /, '').replace(/(TAP) (version)|(Subtest):/g, '$1$3_$2')}`;
 }
 
-function junit(suites: TestResult[]): string[] {
+function junit(suites: TestResult[], tool = 'kunit'): string[] {
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
-    `<testsuites name="kunit" ${totals(suites)}>`,
+    `<testsuites name="${tool}" ${totals(suites)}>`,
     ...suites.flatMap((suite) => [
       `  <testsuite name="${xml(suite.name)}" ${totals([suite])}>`,
       ...casesOf([suite]).map(({ path, result }) => `    ${testCase(suite.name, path.slice(1).join('.'), result)}`),

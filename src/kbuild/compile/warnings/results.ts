@@ -12,6 +12,7 @@ interface Fate {
   around: Around;
 }
 
+const TESTS_ERROR = /^(IS_ERR(_OR_NULL)?|PTR_ERR_OR_ZERO)$/;
 const PASSES_ON = /^(TS(As|Satisfies|NonNull)Expression|TSTypeAssertion|ChainExpression)$/;
 
 export function checkResult(call: Call): void {
@@ -22,7 +23,7 @@ export function checkResult(call: Call): void {
   const test = fate.kind === 'stored' ? testAfter(fate.around, call) : undefined;
   if (traits.blocks && !fate.isAwaited) {
     if (kernel === 'free_irq' && !freesThread(call)) return;
-    if (fate.kind === 'tested' || (test && fate.around.node.type === 'VariableDeclarator'))
+    if (fate.kind === 'tested' || (test && (fate.around.node.type === 'VariableDeclarator' || isErrorTest(test, call))))
       warn(node.callee, `${name} is not awaited, so its promise is tested, and not its result`, awaitAdvice(call));
     else if (fate.kind !== 'stored')
       warn(node.callee, `${name} blocks, but is not awaited: the code after it runs at once`, awaitAdvice(call));
@@ -61,7 +62,9 @@ function fateOf(call: Call): Fate {
       const name = isLocal && 'name' in node.id ? node.id.name : '_';
       return fate(name.startsWith('_') || call.survey.usedNames.has(name) ? 'stored' : 'unread');
     } else if (node.type === 'CallExpression') {
-      if (!/^(un)?likely$/.test(call.meanings.kernelCall(node, call) ?? '')) return fate('used');
+      const taker = call.meanings.kernelCall(node, call) ?? '';
+      if (TESTS_ERROR.test(taker)) return fate('tested');
+      if (!/^(un)?likely$/.test(taker)) return fate('used');
     } else if (node.type !== 'ConditionalExpression' && !PASSES_ON.test(node.type)) break;
   }
   return { kind: 'used', isAwaited, around };
@@ -73,7 +76,7 @@ function leftOfOr(node: Node & { operator: string }, { up }: Around, call: Call)
   return isTested === 'tested' ? 'tested' : 'used';
 }
 
-/** The `if (x)` or `if (!x)` that directly follows the statement that sets `x`. */
+/** The `if (x)`, `if (!x)` or `if (IS_ERR(x))` that directly follows the statement that sets `x`. */
 function testAfter({ node, up }: Around, { quote }: Call): Node | undefined {
   const target = node.type === 'VariableDeclarator' ? node.id : 'left' in node ? node.left : undefined;
   const block = up?.up?.node;
@@ -81,7 +84,12 @@ function testAfter({ node, up }: Around, { quote }: Call): Node | undefined {
     block?.type === 'BlockStatement' ? block.body : block?.type === 'SwitchCase' ? block.consequent : [];
   const next = statements[(statements as Node[]).indexOf(up?.node as Node) + 1];
   if (next?.type !== 'IfStatement' || target?.type !== 'Identifier') return undefined;
-  return quote(next.test).replace(/^!/, '') === target.name ? next : undefined;
+  return quote(next.test).replace(/^!?(?:IS_ERR\w*\((.*)\)$)?/, '$1') === target.name ? next : undefined;
+}
+
+/** A promise may be kept in a variable and tested for being there, but never for being an error pointer. */
+function isErrorTest(statement: Node, { quote }: Call): boolean {
+  return statement.type === 'IfStatement' && quote(statement.test).includes('IS_ERR');
 }
 
 /** A value from user space may well be tested for 0. What gives the habit away is the test's outcome, or that nothing keeps the value. */

@@ -60,12 +60,10 @@ export async function failSweep(scenario: Scenario, flags: SearchFlags & Machine
 function describe(site: string, { failure, result: { reports, callee, returns }, times }: Fault): string[] {
   const call = 'failNth' in failure ? `allocation ${failure.failNth}` : `${callee ?? 'the call'}()`;
   const others = times > 1 ? `, and ${times - 1} more from this line` : '';
-  // An oops names the line that used the pointer. What is left behind was left by a return.
-  const isLeft = reports.every(({ kind }) => kind !== 'oops') && returns.length > 0;
   return [
     `${site}: at fault when ${call} fails${others}`,
     ...new Set(reports.map(summary)),
-    ...(isLeft ? [`after the failure, it returned from ${returns.join(', then from ')}`] : []),
+    ...(returns.length > 0 ? [`after the failure, it returned from ${returns.join(', then from ')}`] : []),
   ];
 }
 

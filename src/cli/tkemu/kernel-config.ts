@@ -16,6 +16,7 @@ const CHECKERS = {
   PROVE_RAW_LOCK_NESTING: 'spinlocks inside raw spinlocks',
   DEBUG_REFERENCES: 'references that are never put',
   DEBUG_CALLBACK_RESULTS: 'callbacks that return a positive errno',
+  DEBUG_COMPLETIONS: 'stale completions',
   FORTIFY_SOURCE: 'overruns of array fields',
   DEBUG_OBJECTS: 'misused timers and work items',
   PROVE_LOCKING: 'possible deadlocks',

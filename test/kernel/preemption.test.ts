@@ -72,6 +72,12 @@ const KEEPS = {
      request_irq(5, () => (under(() => {}), IRQ_HANDLED), 0, 'h', null); const exit = () => free_irq(5, null);`,
     'local_irq_disable(); under(() => { if (i === id) irq_inject_interrupt(5); add(); }); local_irq_enable()',
   ),
+  atomic_in_a_header: threads(
+    `const bits = DECLARE_BITMAP('bits', 8); let on = false;
+     function handler() { WARN_ON(test_and_change_bit(7, bits) !== on); on = !on; return IRQ_HANDLED; }
+     request_irq(5, handler, 0, 'h', null); const exit = () => free_irq(5, null);`,
+    'irq_inject_interrupt(5); for (let j = 0; j < 4; j++) change_bit(id, bits); atomic_inc(n)',
+  ),
   handler_on_timer: threads(
     `const taken = static_alloc(atomic_t, 'taken');
      function under(action: () => void) { while (atomic_cmpxchg(taken, 0, 1) !== 0) cpu_relax(); action(); atomic_xchg(taken, 0); }

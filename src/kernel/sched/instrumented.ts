@@ -100,7 +100,8 @@ export function __call(
   if (how & MANNER.leaves && !is_thenable(result)) set_place(where, how);
   if (kind === 'binds' && kind_of(self as Callable) === 'resumable') kinds.set(result as object, 'resumable');
   if (is_thenable(result)) leave_unsettled(this_task, result);
-  if (kind === 'built-in' || !is_preempted()) return result;
+  // A call with no place is a header's, and may be in the middle of an atomic change.
+  if (kind === 'built-in' || where === null || !is_preempted()) return result;
   given = preempted(result);
   return given;
 }

@@ -6,6 +6,8 @@ import { type Benchmark, inTurns, medianTime } from './measure.ts';
 
 const TRIES = 5;
 const ALLOWANCE_MS = 1000;
+/** It proves something of every select and every prompt. */
+const LINT_LIMIT_MS = 20_000;
 const QUESTIONS = [
   'why CRC32',
   'why fs/btrfs/acl.c',
@@ -28,13 +30,16 @@ export const run: Benchmark = async function* (directory) {
       if (status !== (question === 'lint' ? 1 : 0)) throw new Error(`tkconfig ${question} exited ${status}`);
     });
   for (const question of QUESTIONS) {
-    const { load, answer } = inTurns(TRIES, { load: time('get SMP'), answer: time(question) });
+    const { load, answer } = inTurns(question === 'lint' ? 3 : TRIES, {
+      load: time('get SMP'),
+      answer: time(question),
+    });
     yield {
       name: `Linux, \`tkconfig ${question}\``,
       unit: 'ms',
       ours: answer,
-      peer: 'loading + 1 s',
-      theirs: load + ALLOWANCE_MS,
+      peer: question === 'lint' ? 'limit' : 'loading + 1 s',
+      theirs: question === 'lint' ? LINT_LIMIT_MS : load + ALLOWANCE_MS,
       goal: 1,
     };
   }

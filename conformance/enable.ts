@@ -6,11 +6,11 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { Draft } from '../src/kconfig/draft.ts';
 import { findSettings, wish } from '../src/kconfig/enable/enable.ts';
-import { applied } from '../src/kconfig/enable/solve.ts';
 import { Ways } from '../src/kconfig/enable/ways.ts';
 import { formatConfig } from '../src/kconfig/files/dot-config.ts';
 import { linuxEnvironment } from '../src/kconfig/linux/environment.ts';
 import { Project } from '../src/kconfig/project.ts';
+import { applied } from '../src/kconfig/values/configuration.ts';
 import { Reference } from './kconfig/reference.ts';
 import type { Suite } from './suite.ts';
 
@@ -38,7 +38,7 @@ export const run: Suite = async function* ({ quick }) {
     const missed: string[] = [];
     const undone: string[] = [];
     for (const name of names) {
-      const result = findSettings(wish(new Ways(config), project.model.word(name)), config, project);
+      const result = await findSettings(wish(new Ways(config), project.model.word(name)), config, project);
       if (result.outcome !== 'solved') {
         missed.push(`${name}: ${result.outcome}`);
         continue;
@@ -57,7 +57,7 @@ export const run: Suite = async function* ({ quick }) {
   }
 };
 
-async function open(source: string, output: string): Promise<Draft> {
+export async function open(source: string, output: string): Promise<Draft> {
   const tree = { kind: 'linux', source, output, variables: { ARCH: 'x86' }, environment: process.env } as const;
   const draft = new Draft(await Project.open(tree, { print() {}, report() {} }));
   draft.readCurrent();

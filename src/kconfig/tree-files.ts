@@ -23,14 +23,25 @@ const SKIPPED: Record<TreeKind, RegExp | undefined> = {
 interface TreeFiles {
   kconfig: string[];
   kbuild: string[];
+  /** The other makefiles, such as `Makefile.lib` and `config.mk`. */
+  included: string[];
 }
 
 /** `start` narrows the search to a directory, such as `arch/`. Links are not followed. */
 export function findTreeFiles({ source, kind }: Pick<Tree, 'source' | 'kind'>, start = ''): TreeFiles {
   const enters = (path: string) => !HIDDEN.test(path) && !SKIPPED[kind]?.test(start + path);
-  const files: TreeFiles = { kconfig: [], kbuild: [] };
-  for (const { path, name, dirent } of walk(join(source, start), /^(Makefile$|Kbuild$|Kconfig|Config\.in)/, enters)) {
-    if (dirent.isFile()) files[/^(Makefile|Kbuild)$/.test(name) ? 'kbuild' : 'kconfig'].push(start + path);
+  const files: TreeFiles = { kconfig: [], kbuild: [], included: [] };
+  for (const { path, name, dirent } of walk(
+    join(source, start),
+    /^(Makefile|Kbuild|Kconfig|Config\.in)|\.mk$/,
+    enters,
+  )) {
+    const kind = /^(Makefile|Kbuild)$/.test(name)
+      ? 'kbuild'
+      : /^(Kconfig|Config\.in)/.test(name)
+        ? 'kconfig'
+        : 'included';
+    if (dirent.isFile()) files[kind].push(start + path);
   }
   return files;
 }

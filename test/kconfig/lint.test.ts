@@ -4,7 +4,7 @@ import { MODULES, open } from './support.ts';
 
 async function lint(files) {
   const { config, project } = await open({ ...files, Kconfig: files.Kconfig + MODULES });
-  return lintTree(config, project).map(
+  return (await lintTree(config, project)).map(
     ({ check, file, line, message, fix }) => `${file}:${line} ${check}: ${message} / ${fix}`,
   );
 }
@@ -24,6 +24,11 @@ it.each([
     `${LIB}config A\n bool "a"\n select LIB\n`,
     'Kconfig:8 unsafe-select: A can select LIB beyond its dependency on NET; try: tkconfig set A=y',
   ],
+  [
+    'config A\n bool "a"\n select B\nconfig B\n bool\n depends on C\nconfig C\n bool "c"\n',
+    'Kconfig:3 unsafe-select: A can select B beyond its dependency on C; try: tkconfig set A=y',
+  ],
+  [`${NET}config A\n bool "a"\n depends on NET=y\n depends on !NET\n`, 'Kconfig:3 dead-option'],
   [`${LIB}config A\n bool "a"\n depends on NET || !NET\n select LIB\n`, 'unsafe-select'],
   [
     `${LIB}config A\n bool "a"\n default y\n imply LIB\n`,
@@ -57,4 +62,17 @@ it('finds names in Kbuild files that no Kconfig file defines', async () => {
     expect.stringMatching(/^sub\/Kbuild:2 undefined-in-kbuild: CONFIG_NTE .*did you mean 'NET'/),
     expect.stringMatching(/^sub\/Kbuild:6 undefined-in-kbuild: CONFIG_GONE/),
   ]);
+});
+
+it("takes what the tree's other makefiles set for the build's own", async () => {
+  const Kbuild = 'obj-$(CONFIG_STAGE) += a.o\nobj-$(CONFIG_BOARD) += b.o\nobj-$(CONFIG_NONE) += c.o\n';
+  const others = { 'scripts/Makefile.stage': 'FLAGS += -DCONFIG_STAGE\n', 'board/config.mk': 'CONFIG_BOARD := y\n' };
+  expect(await lint({ Kconfig: NET, Kbuild, ...others })).toEqual([expect.stringMatching(/^Kbuild:3 .*CONFIG_NONE/)]);
+});
+
+it('calls an option dead only if no architecture or compiler could have it', async () => {
+  const Kconfig = 'config HAVE\n bool\nconfig A\n bool "a"\n depends on HAVE\n';
+  expect(await lint({ Kconfig })).toEqual([expect.stringMatching(/^Kconfig:3 dead-option: A can never/)]);
+  expect(await lint({ Kconfig, 'arch/arm/Kconfig': 'config ARM\n select HAVE\n' })).toEqual([]);
+  expect(await lint({ Kconfig: Kconfig.replace(' bool\n', ' def_bool $(shell,echo n)\n') })).toEqual([]);
 });

@@ -35,7 +35,7 @@ async function enableIn(draft: Draft, words: string[], flags: Flags): Promise<bo
   }
   const answer = words.some(isPath)
     ? await solveWithPaths(words.filter(isPath), all(...wishes), ways, draft)
-    : findSettings(all(...wishes), config, project);
+    : await findSettings(all(...wishes), config, project);
   if (answer.outcome === 'solved') commitSettings(answer.settings, draft, flags);
   else if (flags.json) printJson(answer);
   else reportFailure(words.join(' '), answer);

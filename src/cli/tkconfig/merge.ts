@@ -17,11 +17,11 @@ export const merge: Subcommand = {
   run: (fragments, flags, invocation) => invocation.edit([], flags, (draft) => mergeInto(draft, fragments, flags)),
 };
 
-function mergeInto(draft: Draft, fragments: string[], { solve, dryRun }: Flags): boolean {
+async function mergeInto(draft: Draft, fragments: string[], { solve, dryRun }: Flags): Promise<boolean> {
   const files = fragments.map((path) => draft.readFile(resolve(path)));
   if (solve) {
     const requests = new Map(files.flatMap((file) => [...file.requests]));
-    for (const [{ name }, answer] of solveRequests(requests, draft.config, draft.project)) {
+    for (const [{ name }, answer] of await solveRequests(requests, draft.config, draft.project)) {
       reportFailure(draft.project.prefix + name, answer);
     }
   }

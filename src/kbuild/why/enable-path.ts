@@ -2,11 +2,10 @@
 // values become a goal, and the file is traced again under the answer; whatever is still in the way joins the goal.
 import { type Answer, findSettings } from '../../kconfig/enable/enable.ts';
 import { ALWAYS, all, any, type Goal, later, NEVER } from '../../kconfig/enable/goal.ts';
-import { applied } from '../../kconfig/enable/solve.ts';
 import type { Ways } from '../../kconfig/enable/ways.ts';
 import { isLogical, MODULE, NO, YES } from '../../kconfig/model/model.ts';
 import type { Project } from '../../kconfig/project.ts';
-import type { Configuration } from '../../kconfig/values/configuration.ts';
+import { applied, type Configuration } from '../../kconfig/values/configuration.ts';
 import { type Reason, reason } from '../../kconfig/why/reason.ts';
 import type { Mention, SymbolValue } from '../plan/mentions.ts';
 import { isOpen, type Step } from '../plan/trace.ts';
@@ -23,7 +22,7 @@ export async function findSettingsForPaths(
   project: Project,
 ): Promise<Answer> {
   const goals = [wishes];
-  let answer = findSettings(wishes, config, project);
+  let answer = await findSettings(wishes, config, project);
   for (let round = 0; answer.outcome === 'solved'; round++) {
     const trial = applied(answer.settings, config);
     const known = goals.length;
@@ -36,7 +35,7 @@ export async function findSettingsForPaths(
     }
     if (goals.length === known) return answer;
     if (round === MAX_ROUNDS) break;
-    answer = findSettings(all(...goals), config, project);
+    answer = await findSettings(all(...goals), config, project);
     // After the first round the goal rests on guesses that have proved wrong, and its failure proves nothing.
     if (answer.outcome === 'impossible' && round > 0) break;
   }

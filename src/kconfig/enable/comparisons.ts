@@ -11,9 +11,9 @@ import {
   YES,
 } from '../model/model.ts';
 import { leadingNumber } from '../model/numbers.ts';
-import { evaluate, tristateOf } from '../values/evaluate.ts';
+import { evaluate, supposing } from '../values/evaluate.ts';
 import { blankVerdict, fitsType } from '../values/rules.ts';
-import { type Values, Verdict } from '../values/verdict.ts';
+import type { Values } from '../values/verdict.ts';
 import { ALWAYS, all, any, asked, Bound, type Goal, NEVER, setting, UNKNOWN } from './goal.ts';
 
 type Comparison = Extract<Expression, { left: Sym }>;
@@ -130,18 +130,4 @@ function isOption(symbol: Sym): boolean {
 /** Highest first, since what is asked for is usually that something be on. */
 function levelsOf(symbol: Sym): string[] {
   return TRISTATE_NAMES.filter((text) => fitsType(symbol, text)).reverse();
-}
-
-function supposing(supposed: [Sym, string][], values: Values): Values {
-  return {
-    model: values.model,
-    modulesEnabled: values.modulesEnabled,
-    request: (symbol) => values.request(symbol),
-    verdict(symbol) {
-      const text = supposed.find(([each]) => each === symbol)?.[1];
-      return text === undefined
-        ? values.verdict(symbol)
-        : Object.assign(new Verdict(text), { tristate: tristateOf(text) });
-    },
-  };
 }

@@ -5,7 +5,7 @@ import { isLogical, MODULE, type Sym } from '../model/model.ts';
 import type { Project } from '../project.ts';
 import type { Configuration } from '../values/configuration.ts';
 import type { Request } from '../values/verdict.ts';
-import type { Reason } from '../why/reason.ts';
+import { type Reason, reason } from '../why/reason.ts';
 import { conflicts } from './conflict.ts';
 import { all, type Goal, holds } from './goal.ts';
 import { solve } from './solve.ts';
@@ -20,31 +20,36 @@ export function wish(ways: Ways, symbol: Sym, text?: string): Goal {
   return isLogical(symbol) ? ways.atLeast(symbol, MODULE) : ways.visible(symbol);
 }
 
-export function findSettings(goal: Goal, config: Configuration, project: Project): Answer {
+export async function findSettings(goal: Goal, config: Configuration, project: Project): Promise<Answer> {
   const result = solve(goal, config);
   if (result.kind === 'solved') return { outcome: 'solved', settings: result.settings };
-  if (result.kind === 'gave up') return { outcome: 'gave up' };
-  return { outcome: 'impossible', conflicts: conflicts(goal, result.estimate, config, project) };
+  if (result.kind === 'impossible')
+    return { outcome: 'impossible', conflicts: conflicts(goal, result.estimate, config, project) };
+  const exact = await (await import('./exact.ts')).solveExactly(goal, config);
+  if (exact === 'gave up') return { outcome: 'gave up' };
+  if (exact !== 'impossible') return { outcome: 'solved', settings: exact };
+  const text = "each way to it runs into a conflict further on; 'tkconfig why' shows where they start";
+  return { outcome: 'impossible', conflicts: [reason(text)] };
 }
 
 /** Changes the configuration so that these requests hold; or, if not all can, as many as can in order. Returns the rest. */
-export function solveRequests(
+export async function solveRequests(
   requests: ReadonlyMap<Sym, Request>,
   config: Configuration,
   project: Project,
-): Map<Sym, Failure> {
+): Promise<Map<Sym, Failure>> {
   const ways = new Ways(config);
   const goals = new Map([...requests].map(([symbol, { text }]) => [symbol, ways.equal(symbol, text)]));
   const failures = new Map<Sym, Failure>();
-  const attempt = (wanted: Goal[]): Answer => {
-    const answer = findSettings(all(...wanted), config, project);
+  const attempt = async (wanted: Goal[]): Promise<Answer> => {
+    const answer = await findSettings(all(...wanted), config, project);
     if (answer.outcome === 'solved') applySettings(answer.settings, config);
     return answer;
   };
-  if (attempt([...goals.values()]).outcome === 'solved') return failures;
+  if ((await attempt([...goals.values()])).outcome === 'solved') return failures;
   const kept = [...goals.values()].filter((goal) => holds(goal, config));
   for (const [symbol, goal] of goals) {
-    const answer = holds(goal, config) ? undefined : attempt([...kept, goal]);
+    const answer = holds(goal, config) ? undefined : await attempt([...kept, goal]);
     if (!answer || answer.outcome === 'solved') kept.push(goal);
     else failures.set(symbol, answer);
   }

@@ -14,20 +14,12 @@ const COST_OF_A_DEPENDENT = 0.25;
 const MAX_ROUNDS = 8;
 /** Goals deeper than this are left to the search. */
 const MAX_DEPTH = 400;
-/** The same for a short search, which gets through no more than about ten dependencies. */
-const SHORT_DEPTH = 60;
 
 /** One end of the levels that an option may still take, and the line that set it. None did if it was asked for. */
 interface Limit {
   level: Tristate;
   because?: Demand & { owner?: Sym };
 }
-
-/**
- * `forced` looks only into what the goal forces, which is quick and rules out less. `changes` looks into the nearer ways, and
- * counts their settings. `side effects` looks into all, and also counts what the settings would turn off.
- */
-export type Care = 'forced' | 'changes' | 'side effects';
 
 export class Estimate {
   private readonly floors = new Map<Sym, Limit>();
@@ -36,15 +28,12 @@ export class Estimate {
   private round = {};
   /** What every solution meets. */
   private readonly forced = new Set<Goal>();
-  private readonly horizon: number;
   private depth = 0;
 
   constructor(
     goal: Goal,
     private readonly values: Values,
-    private readonly care: Care,
   ) {
-    this.horizon = care === 'changes' ? SHORT_DEPTH : MAX_DEPTH;
     for (let round = 0; round < MAX_ROUNDS && this.cost(goal) !== IMPOSSIBLE; round++) {
       this.forced.clear();
       if (!this.force(goal)) break;
@@ -53,7 +42,7 @@ export class Estimate {
   }
 
   cost(goal: Goal): number {
-    if (goal.kind === 'unknown' || this.depth > this.horizon) return UNKNOWN_COST;
+    if (goal.kind === 'unknown' || this.depth > MAX_DEPTH) return UNKNOWN_COST;
     if (goal.kind === 'setting') return this.costOfSetting(goal);
     if (goal.costedIn !== this.round) {
       goal.costedIn = this.round;
@@ -75,11 +64,9 @@ export class Estimate {
 
   private costOfBound(bound: Bound): number {
     if (this.conflictOf(bound)) return IMPOSSIBLE;
-    const isForced = this.forced.has(bound);
-    if (this.care === 'forced' && !isForced) return UNKNOWN_COST;
     if (!holds(bound, this.values)) return Math.max(LEAST_COST, this.cost(bound.ways()));
     // That it holds now is no proof that it can go on holding.
-    return isForced && this.cost(bound.ways()) === IMPOSSIBLE ? IMPOSSIBLE : 0;
+    return this.forced.has(bound) && this.cost(bound.ways()) === IMPOSSIBLE ? IMPOSSIBLE : 0;
   }
 
   private costOfGroup({ kind, goals, penalty }: Group): number {
@@ -92,7 +79,6 @@ export class Estimate {
   }
 
   private costOfSetting({ symbol, most }: Setting): number {
-    if (this.care !== 'side effects') return 1;
     const loser = symbol.choice ? this.values.verdict(symbol.choice).selection : most === NO ? symbol : undefined;
     return loser ? 1 + COST_OF_A_DEPENDENT * this.lossesWith(loser) : 1;
   }

@@ -2,10 +2,10 @@
 // once made is never taken back along a path, so each step makes progress and the search ends.
 import { writtenSymbols } from '../files/dot-config.ts';
 import { isLogical, NO, type Sym, TRISTATE_NAMES, type Tristate } from '../model/model.ts';
-import { Configuration } from '../values/configuration.ts';
+import { applied, Configuration } from '../values/configuration.ts';
 import { least, most } from '../values/evaluate.ts';
 import { dependencyLimit } from '../values/rules.ts';
-import { type Care, Estimate, IMPOSSIBLE } from './estimate.ts';
+import { Estimate, IMPOSSIBLE } from './estimate.ts';
 import { type Goal, holds, type Setting } from './goal.ts';
 
 /** A count and not a time, so that an answer is the same on every machine. */
@@ -23,7 +23,7 @@ interface State {
 
 /** The settings hold once written to .config and read again, and none of them can be left out. `start` is not changed. */
 export function solve(goal: Goal, start: Configuration): Outcome {
-  const search = new Search(goal, start, 'side effects', MAX_STEPS);
+  const search = new Search(goal, start);
   if (search.estimate.cost(goal) === IMPOSSIBLE) return { kind: 'impossible', estimate: search.estimate };
   for (const { made } of search.solutions()) {
     const settings = withoutNeedless(textsOf(made), goal, start);
@@ -33,29 +33,15 @@ export function solve(goal: Goal, start: Configuration): Outcome {
   return { kind: 'gave up' };
 }
 
-/** Any settings that meet the goal, if a short search finds some. */
-export function findExample(goal: Goal, start: Configuration, steps: number): Map<Sym, string> | undefined {
-  if (new Estimate(goal, start, 'forced').cost(goal) === IMPOSSIBLE) return undefined;
-  for (const { made } of new Search(goal, start, 'changes', steps).solutions()) return textsOf(made);
-  return undefined;
-}
-
-export function applied(settings: ReadonlyMap<Sym, string>, start: Configuration): Configuration {
-  const config = start.copy();
-  for (const [symbol, text] of settings) config.set(symbol, text);
-  return config;
-}
-
 class Search {
   readonly estimate: Estimate;
+  steps = MAX_STEPS;
 
   constructor(
     private readonly goal: Goal,
     private readonly start: Configuration,
-    care: Care,
-    public steps: number,
   ) {
-    this.estimate = new Estimate(goal, start, care);
+    this.estimate = new Estimate(goal, start);
   }
 
   solutions(): Iterable<State> {
@@ -117,7 +103,7 @@ function withoutNeedless(settings: Map<Sym, string>, goal: Goal, start: Configur
   return settings;
 }
 
-function brokenDependencies(config: Configuration): number {
+export function brokenDependencies(config: Configuration): number {
   const selected = (symbol: Sym): Tristate => (symbol.selectedBy.length > 0 ? config.verdict(symbol).selected : NO);
   return config.model.options.filter(
     (symbol) => selected(symbol) !== NO && dependencyLimit(symbol, config) < selected(symbol),
@@ -125,7 +111,7 @@ function brokenDependencies(config: Configuration): number {
 }
 
 /** What `olddefconfig` does to the result: it must change nothing. */
-function survivesRereading(goal: Goal, config: Configuration): boolean {
+export function survivesRereading(goal: Goal, config: Configuration): boolean {
   const reread = new Configuration(config.model);
   for (const symbol of writtenSymbols(config)) reread.set(symbol, config.verdict(symbol).text);
   const isSame = (symbol: Sym): boolean =>

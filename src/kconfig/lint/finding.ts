@@ -3,6 +3,8 @@ import { type Diagnostic, type Location, warning } from '../../ground/diagnostic
 export type Check =
   | 'undefined-symbol'
   | 'unsafe-select'
+  | 'dead-option'
+  | 'undecided'
   | 'ineffective-select'
   | 'ineffective-default'
   | 'default-out-of-range'
@@ -17,6 +19,9 @@ export interface Finding {
   message: string;
   fix?: string;
 }
+
+/** Told how far a check that may take seconds has come. */
+export type Progress = (what: string, done: number, total: number) => void;
 
 export function finding(check: Check, { file, line = 0 }: Location, message: string, fix?: string): Finding {
   return { check, file, line, message, fix };

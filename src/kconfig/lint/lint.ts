@@ -5,21 +5,27 @@ import type { Project } from '../project.ts';
 import { findTreeFiles } from '../tree-files.ts';
 import type { Configuration } from '../values/configuration.ts';
 import { TreeSources } from '../why/sources.ts';
+import { checkDeadOptions } from './dead.ts';
 import { checkDefaults } from './defaults.ts';
-import { type Finding, finding } from './finding.ts';
+import { type Finding, finding, type Progress } from './finding.ts';
 import { UndefinedNames } from './names.ts';
 import { checkSelects } from './selects.ts';
 
 /** Everything that is found in the tree, by file and line. */
-export function lintTree(config: Configuration, project: Project): Finding[] {
-  const { kconfig, kbuild } = findTreeFiles(project.tree);
+export async function lintTree(
+  config: Configuration,
+  project: Project,
+  progress: Progress = () => {},
+): Promise<Finding[]> {
+  const { kconfig, kbuild, included } = findTreeFiles(project.tree);
   const names = new UndefinedNames(project, kconfig);
   const findings = [
     ...names.inKconfig(),
-    ...checkSelects(config),
+    ...(await checkSelects(config, progress)),
+    ...(await checkDeadOptions(project, names.definedElsewhere.size > 0, progress)),
     ...checkDefaults(config),
     ...swallowedByHelp(project),
-    ...names.inKbuild(kbuild),
+    ...names.inKbuild(kbuild, included),
   ];
   return findings.sort((a, b) => (a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1));
 }

@@ -14,10 +14,10 @@ import { type Finding, finding } from './finding.ts';
 const MAX_SUGGESTIONS = 20;
 
 const COMMENT = /(?<!\\)#/;
-const NUMBER = /^(-?\d+|0x[\da-f]+|)$/i;
+export const NUMBER = /^(-?\d+|0x[\da-f]+|)$/i;
 
 export class UndefinedNames {
-  private readonly definedElsewhere: ReadonlyMap<string, Place>;
+  readonly definedElsewhere: ReadonlyMap<string, Place>;
   private readonly spellings = new Map<string, string | undefined>();
   private suggestions = 0;
 
@@ -38,13 +38,17 @@ export class UndefinedNames {
     return [...findings.values()];
   }
 
-  /** A name that one of the files assigns to is an ordinary variable. */
-  inKbuild(files: readonly string[]): Finding[] {
+  /** A name that any of these makefiles assigns to, or defines with `-D`, is the build's own. */
+  inKbuild(files: readonly string[], included: readonly string[] = []): Finding[] {
     const { prefix, tree } = this.project;
     const prefixed = `${prefix.replace(/\W/g, '\\$&') || 'CONFIG_'}(\\w+)`;
     const use = new RegExp(`(?:\\$[({]|ifn?def[ \\t]+)${prefixed}(?=[)}:\\s]|$)`, 'g');
-    const assignment = new RegExp(`^[ \\t]*(?:(?:export|override)[ \\t]+)?${prefixed}[ \\t]*[:+?]?=`, 'gm');
-    const texts = files.map((file) => ({ file, text: readText(resolve(tree.source, file)) ?? '' }));
+    const assignment = new RegExp(
+      `^[ \\t]*(?:(?:export|override)[ \\t]+)?${prefixed}[ \\t]*[:+?]?=|-D${prefixed}`,
+      'gm',
+    );
+    const read = (file: string): string => readText(resolve(tree.source, file)) ?? '';
+    const texts = files.map((file) => ({ file, text: read(file) }));
     const uses: (Place & { name: string })[] = [];
     for (const { file, text } of texts) {
       let lines: Lines | undefined;
@@ -56,8 +60,8 @@ export class UndefinedNames {
         if (!COMMENT.test(text.slice(lines.startOf(index), found.index))) uses.push({ name, file, line: index + 1 });
       }
     }
-    const everything = texts.map(({ text }) => text).join('\n');
-    const assigned = new Set([...everything.matchAll(assignment)].map(([, name]) => name));
+    const everything = [...texts.map(({ text }) => text), ...included.map(read)].join('\n');
+    const assigned = new Set([...everything.matchAll(assignment)].map(([, name, defined]) => name ?? defined));
     return uses
       .filter(({ name }) => !assigned.has(name))
       .map(({ name, ...at }) => {

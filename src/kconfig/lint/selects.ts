@@ -1,29 +1,30 @@
-// Selects that can break a dependency, and selects and implies that do nothing. A select is reported only when the solver
-// has found settings under which the evaluator sees the break, so every such finding can be reproduced.
-import { all, any, type Goal } from '../enable/goal.ts';
-import { findExample } from '../enable/solve.ts';
-import { Ways } from '../enable/ways.ts';
+// Selects that can break a dependency, and selects and implies that do nothing. The solver decides each select, and the
+// evaluator confirms the settings that break it, so every such finding can be reproduced.
+import { shellQuote } from '../../ground/shell-quote.ts';
 import { allOf, dependenciesOf } from '../model/conditions.ts';
 import { printExpression, termsOf } from '../model/expression.ts';
-import { type Expression, isLogical, MODULE, NO, type Push, type Sym, type Tristate, YES } from '../model/model.ts';
-import type { Configuration } from '../values/configuration.ts';
-import { pushLevel } from '../values/evaluate.ts';
-import { dependencyLimit, limitingEntries } from '../values/rules.ts';
-import { type Finding, finding } from './finding.ts';
-import { Guarantees } from './guarantees.ts';
-
-const STEPS_FOR_AN_EXAMPLE = 30;
+import { Choice, type Expression, isLogical, MODULE, NO, type Push, type Sym } from '../model/model.ts';
+import { Circuit } from '../sat/circuit.ts';
+import { settingsBehind } from '../sat/settings.ts';
+import { Wiring } from '../sat/wiring.ts';
+import { applied, type Configuration } from '../values/configuration.ts';
+import { evaluate, pushLevel } from '../values/evaluate.ts';
+import { allowsModule, dependencyLimit, limitingEntries } from '../values/rules.ts';
+import { type Finding, finding, type Progress } from './finding.ts';
 
 /** The terms of each definition's dependencies. One definition's are enough. */
 type Alternatives = Expression[][];
 
-export function checkSelects(config: Configuration): Finding[] {
-  const safety = new Safety(config);
+export async function checkSelects(config: Configuration, progress: Progress): Promise<Finding[]> {
+  const { options } = config.model;
+  const wiring = new Wiring(await Circuit.create(), config);
   const findings: (Finding | undefined)[] = [];
-  for (const { selects, implies } of config.model.options) {
-    for (const push of selects) findings.push(ineffective(push, 'select') ?? safety.check(push));
+  for (const [index, { selects, implies }] of options.entries()) {
+    progress('selects', index, options.length);
+    for (const push of selects) findings.push(ineffective(push, 'select') ?? breach(push, wiring, config));
     for (const push of implies) findings.push(ineffective(push, 'imply') ?? overruled(push, config));
   }
+  wiring.circuit.dispose();
   return findings.filter((each) => each !== undefined);
 }
 
@@ -44,52 +45,35 @@ function overruled(push: Push, config: Configuration): Finding | undefined {
   return finding('ineffective-select', push, message);
 }
 
-class Safety {
-  private readonly ways: Ways;
-  private readonly guarantees: Guarantees;
-  private readonly needs = new Map<Sym, Alternatives>();
-
-  constructor(private readonly config: Configuration) {
-    this.ways = new Ways(config);
-    this.guarantees = new Guarantees(config);
-  }
-
-  check(push: Push): Finding | undefined {
-    const { target } = push;
-    const needs = this.needs.get(target) ?? dependencies(target);
-    this.needs.set(target, needs);
-    if (needs.length === 0 || !target.type) return undefined;
-    // A tristate is also broken by being selected to y while a dependency is m. What is safe at y is safe at m.
-    const isTristate = target.type === 'tristate';
-    if (this.isGuaranteed(push, needs, isTristate ? YES : MODULE)) return undefined;
-    return this.breach(push, needs, MODULE) ?? (isTristate ? this.breach(push, needs, YES) : undefined);
-  }
-
-  private isGuaranteed(push: Push, needs: Alternatives, level: Tristate): boolean {
-    const follows = this.guarantees.of(push, level);
-    return needs.some((terms) => terms.every(follows));
-  }
-
-  private breach(push: Push, needs: Alternatives, level: Tristate): Finding | undefined {
-    const { ways } = this;
-    if (this.isGuaranteed(push, needs, level)) return undefined;
-    const follows = this.guarantees.of(push, level);
-    const doubtful = needs.map((terms) => terms.filter((term) => !follows(term)));
-    const missed = (terms: Expression[]): Goal =>
-      any(...terms.map((term) => ways.atMost(term, (level - 1) as Tristate)));
-    const goal = all(ways.pushAtLeast(push, level), ...doubtful.map(missed));
-    const example = findExample(goal, this.config, STEPS_FOR_AN_EXAMPLE);
-    return example && unsafe(push, print(doubtful), example);
-  }
-}
-
-function unsafe(push: Push, needs: string, example: ReadonlyMap<Sym, string>): Finding {
+function breach(push: Push, wiring: Wiring, start: Configuration): Finding | undefined {
   const { source, target } = push;
-  const settings = [...example].map(([{ name }, text]) => `${name}=${text}`).join(' ');
-  const when = example.size > 0 ? `try: tkconfig set ${settings}` : 'it does in this configuration';
+  if (!target.type) return undefined;
+  const breaks = [wiring.breaks(push)];
+  const isBroken = (config: Configuration): boolean => pushLevel(push, config) > dependencyLimit(target, config);
+  const isPossible = isBroken(start) || wiring.circuit.allows(breaks);
+  if (isPossible === false) return undefined;
+  const example = isBroken(start) ? new Map() : isPossible && settingsBehind(breaks, wiring, start, isBroken);
+  if (!example) {
+    const message = `could not decide whether ${source.name} can select ${target.name} beyond its dependencies`;
+    return finding('undecided', push, message);
+  }
+
+  const result = applied(example, start);
+  const level = allowsModule(target, result) ? pushLevel(push, result) : MODULE;
+  const needs = print(dependencies(target).map((terms) => terms.filter((term) => evaluate(term, result) < level)));
+  const when = example.size > 0 ? `try: tkconfig set ${asTyped(example, result)}` : 'it does in this configuration';
   const message = `${source.name} can select ${target.name} beyond its dependency on ${needs}; ${when}`;
   const fix = `give ${source.name} 'depends on ${needs}', or add that as an 'if' to the select`;
   return finding('unsafe-select', push, message, fix);
+}
+
+/** In the order of evaluation. The mode of an older choice is set through its members. */
+function asTyped(settings: ReadonlyMap<Sym, string>, result: Configuration): string {
+  const symbols = [...settings.keys()].reverse().flatMap((symbol) => {
+    const owner = symbol.entries[0]?.symbol;
+    return owner instanceof Choice ? owner.members : symbol;
+  });
+  return [...new Set(symbols)].map((symbol) => shellQuote(`${symbol.name}=${result.verdict(symbol).text}`)).join(' ');
 }
 
 function dependencies(symbol: Sym): Alternatives {

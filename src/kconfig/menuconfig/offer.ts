@@ -16,7 +16,7 @@ export async function offerToEnable(
   screen: Screen,
 ): Promise<void> {
   const heading = `Enable ${symbol.name}`;
-  const answer = findSettings(wish(new Ways(config), symbol, text), config, project);
+  const answer = await findSettings(wish(new Ways(config), symbol, text), config, project);
   if (answer.outcome === 'gave up') {
     await showText(screen, heading, 'The search found no way, but there may be one. Its help (?) shows what hides it.');
   } else if (answer.outcome === 'impossible') {

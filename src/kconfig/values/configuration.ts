@@ -117,3 +117,10 @@ export function dependentsOf(model: Model): number[][] {
   }
   return dependents;
 }
+
+/** A copy of `start` with these settings made. */
+export function applied(settings: ReadonlyMap<Sym, string>, start: Configuration): Configuration {
+  const config = start.copy();
+  for (const [symbol, text] of settings) config.set(symbol, text);
+  return config;
+}

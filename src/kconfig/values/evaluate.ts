@@ -14,7 +14,7 @@ import {
   YES,
 } from '../model/model.ts';
 import { wholeNumber } from '../model/numbers.ts';
-import type { Values } from './verdict.ts';
+import { type Values, Verdict } from './verdict.ts';
 
 export function least(a: Tristate, b: Tristate): Tristate {
   return a < b ? a : b;
@@ -117,4 +117,19 @@ function compare(left: Sym, right: Sym, values: Values): number {
   }
   const isUnsigned = left.type === 'hex' || right.type === 'hex';
   return Number(isUnsigned ? BigInt.asUintN(64, x) - BigInt.asUintN(64, y) : x - y);
+}
+
+/** The values as they would be if these symbols had these texts, with nothing worked out again. */
+export function supposing(supposed: [Sym, string][], values: Values): Values {
+  return {
+    model: values.model,
+    modulesEnabled: values.modulesEnabled,
+    request: (symbol) => values.request(symbol),
+    verdict(symbol) {
+      const text = supposed.find(([each]) => each === symbol)?.[1];
+      return text === undefined
+        ? values.verdict(symbol)
+        : Object.assign(new Verdict(text), { tristate: tristateOf(text) });
+    },
+  };
 }

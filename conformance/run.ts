@@ -15,6 +15,7 @@ const TOPICS = [
   'kunit',
   'cocci',
   'enable',
+  'lint',
 ];
 const FAILURES_SHOWN = 10;
 

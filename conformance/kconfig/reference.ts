@@ -1,5 +1,5 @@
 // Linux's own answers, from its own `make`. Each is worked out once and kept.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { copyFileSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -50,10 +50,16 @@ export class Reference {
     return join(directory, 'answer');
   }
 
-  /** Has `conf` itself run olddefconfig on a file. `environment` is what make would give it, which takes longer than conf. */
-  olddefconfig(path: string, environment: Variables): void {
+  /** Has `conf` itself run olddefconfig on a file, and returns its warnings. `environment` is what make would give it, which takes longer than conf. */
+  olddefconfig(path: string, environment: Variables): string {
     const env = { ...environment, ...this.shim(environment.ARCH ?? ''), KCONFIG_CONFIG: path };
-    execFileSync(this.conf, ['-s', '--olddefconfig', 'Kconfig'], { cwd: this.output, env, stdio: 'pipe' });
+    const { status, stderr } = spawnSync(this.conf, ['-s', '--olddefconfig', 'Kconfig'], {
+      cwd: this.output,
+      env,
+      encoding: 'utf8',
+    });
+    if (status !== 0) throw new Error(stderr);
+    return stderr;
   }
 
   private make({ architecture, target, variables = {}, start }: Case): void {

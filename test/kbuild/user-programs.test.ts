@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
@@ -77,4 +78,30 @@ it('has a library that type-checks whole, and whose every header the manual name
     'p.ts': `${headers.map((header) => `import '${header}';`).join('')} export function main() {}`,
   });
   expect(await make(M)).toMatchObject({ ok: true, diagnostics: [] });
+});
+
+it('says what a released kernel lacks, in the build and in the shell', async () => {
+  const M = scratch(TOOL);
+  const released = scratch();
+  execFileSync('tar', ['-xzf', join(repository, 'test/fixtures/releases/973e40c.tar.gz'), '--no-same-owner'], {
+    cwd: released,
+  });
+  const old = join(released, 'kernel');
+  expect((await build({ directory: old, variables: { M } })).diagnostics).toMatchObject([
+    { message: 'the kernel was built by an older tkbuild, and has no user programs', location: { line: 1 } },
+  ]);
+  await make(M);
+  const machine = await boot({ directory: old, cwd: M });
+  for (const command of [
+    './tool',
+    'mknod /dev/x c 1 3',
+    'rm /dev/null',
+    'chmod 0 /dev/null',
+    'su user -c id',
+    'poll /dev/null',
+    'kill 5',
+  ])
+    expect((await machine.run(command)).stderr, command).toContain(
+      'this kernel was built by an older tkbuild, and has no ',
+    );
 });

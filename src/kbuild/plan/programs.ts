@@ -2,6 +2,7 @@
 import { posix } from 'node:path';
 import { type Diagnostic, DiagnosticError, fail, warning } from '../../ground/diagnostic.ts';
 import { INSTALLED_HEADERS, KERNEL_INCLUDE } from '../compile/kernel-paths.ts';
+import { locationOf } from '../make/lines.ts';
 import { automaticScope, targetScope } from '../make/recipe.ts';
 import type { Need, Target } from '../make/rules.ts';
 import { extraNeeds, findFile, findTarget, matchesAnything } from '../make/search.ts';
@@ -160,8 +161,9 @@ export class Programs {
   /** Its objects have names of their own, since one source may be part of a module and of several programs. */
   #planUserProgram(name: string, { directory, entry }: Unit): UserProgram {
     const { world, request } = this.tree;
-    const refuse = (message: string, fix: string) =>
-      fail(message, { location: locateEntry(this.tree, directory, entry), fix });
+    const line = directory.make.variables.global('userprogs')?.line;
+    const location = line ? locationOf(line) : locateEntry(this.tree, directory, entry);
+    const refuse = (message: string, fix: string) => fail(message, { location, fix });
     if (/\.(ts|o|c)$/.test(entry))
       refuse(`'${unshield(entry)}' is not the name of a program`, `write ${unshield(entry).replace(/\.\w+$/, '')}`);
     if (

@@ -145,7 +145,7 @@ function shown(page: Ptr, length: number, show: sysfs_ops['show']): Uint8Array |
   return -EINVAL;
 }
 
-async function with_buffer<T>(size: number, use: (buffer: Ptr) => Promise<T>): Promise<T | number> {
+export async function with_buffer<T>(size: number, use: (buffer: Ptr) => Promise<T>): Promise<T | number> {
   const buffer = kzalloc(size, GFP_KERNEL);
   if (!buffer) return -ENOMEM;
   try {

@@ -73,6 +73,12 @@ const { run, attempt, sweep } = await bench({
       return class_register(cls) || (await device_register(dev)) || sysfs_create_group(dev.kobj, { name: 'more', attrs: [who] });
     }
     async function exit() { await device_unregister(dev); class_unregister(cls); }`,
+  rom: `const bytes = static_alloc(char(4), 'bytes');
+    const dev: device = { init_name: 'rom0', release() {} };
+    const data = BIN_ATTR('data', 0o600, (_file, _kobj, _attr, to, at, count) => { memcpy(to, bytes + at, count); return count; },
+      (_file, kobj, _attr, from, at, count) => { say(dev_name(kobj_to_dev(kobj)), at, count); memcpy(bytes + at, from, count); return count; }, 4);
+    async function init() { return (await device_register(dev)) || sysfs_create_bin_file(dev.kobj, data); }
+    async function exit() { sysfs_remove_bin_file(dev.kobj, data); await device_unregister(dev); }`,
   both: `const init = () => { const cls = class_create('both'); class_unregister(cls); class_destroy(cls); class_destroy(cls); return 0; };`,
 });
 
@@ -101,6 +107,12 @@ it("lets a class of a module's own choose its devices' nodes", async () => {
     ls -l /dev/kinds | grep -o '^c[^ ]*'; cd /; rmmod kinds; ! ls /dev/kinds; ! ls /sys/class/kind`);
   expect(lines).toEqual(['kind title', 'kind1', 'MAJOR=240', 'MINOR=1', 'DEVNAME=kinds/kind1', 'crw-rw-rw-']);
   expect(said).toEqual(['release kind1']);
+});
+
+it('holds a binary attribute to its size', async () => {
+  const { stdout, stderr, said } = await run(`insmod rom.ko; cd /sys/devices/rom0; ! echo abcdef > data
+    echo -n X | dd of=data bs=1 seek=2; cat data; cd /; rmmod rom`);
+  expect([stdout, said, stderr]).toEqual(['abXd', ['rom0 0 4', 'rom0 2 1'], expect.stringContaining('File too large')]);
 });
 
 it('takes one class_destroy after class_unregister, and no more', async () => {

@@ -63,6 +63,16 @@ const { run, attempt, sweep } = await bench({
       return devm_request_irq(pdev.dev, platform_get_irq(pdev, 0), () => { complete(done); return IRQ_HANDLED; }, 0, 'counter', NULL);
     }
     module_platform_driver({ probe, driver: { name: 'counter', of_match_table: [{ compatible: 'acme,counter' }], dev_groups: ATTRIBUTE_GROUPS([add]) } });`,
+  poller: `async function init() {
+      const regs = ioremap(0x90000000, 4);
+      if (!regs) return -ENOMEM;
+      const out = { value: 0 };
+      writel(3, regs);
+      say(await readl_poll_timeout(regs, out, (value) => value > 0, 20, 5000), out.value, await readl_poll_timeout(regs, out, (value) => value > 3, 20, 500));
+      say(readl_poll_timeout_atomic(regs, out, (value) => value > 3, 5, 50), IRQ_RETVAL(out.value));
+      iounmap(regs);
+      return 0;
+    }`,
   named: `const wiring = { dev_id: 'toy.3', table: [GPIO_LOOKUP('tkemu-gpio', 5, 'out', GPIO_ACTIVE_HIGH), {}] };
     const driver: platform_driver = { driver: { name: 'toys' }, id_table: [{ name: 'toy', driver_data: 9 }, {}],
       probe(pdev) {
@@ -181,6 +191,10 @@ it.for(SCHEDULES)("drives a module's simulated device, and injects its failures 
     ...['90000000-9000000f : counter', '  90000000-9000000f : 90000000.counter counter@90000000'],
     ...['done 2', 'done 12', 'timeout 14', 'done 17', 'dead after 1', 'timeout ffffffff', 'timeout ffffffff'],
   ]);
+});
+
+it('polls a register until it changes, or for so long', async () => {
+  expect((await run('insmod counter_chip.ko; insmod poller.ko')).said).toEqual(['0 3 -110', '-110 1']);
 });
 
 it("matches a module's own devices by name", async () => {

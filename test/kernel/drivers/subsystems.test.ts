@@ -1,6 +1,8 @@
 // I2C, input devices, firmware, and the DMA calls that the manual's example leaves out.
 import { expect, it } from 'vitest';
 import { scratch } from '../../support/files.ts';
+import { kernel } from '../../support/kernel.ts';
+import { tkemuHere } from '../../support/tkemu.ts';
 import { bench } from './bench.ts';
 
 const { run, attempt, sweep } = await bench({
@@ -129,7 +131,7 @@ it("takes a module's own chip, and its own adapter", async () => {
 it('passes on what is new, repeats a key that is held, and lets go of it at the end', async () => {
   const press = (value) => `echo ${value} > /sys/module/pad/parameters/key`;
   const { lines, said } =
-    await run(`modprobe input-core; insmod pad.ko; cat /proc/bus/input/devices | grep '^[ISB]'; exec 3< /dev/input/event0
+    await run(`modprobe input-core; insmod pad.ko; cat /proc/bus/input/devices | grep '^[ISB]'; cat /sys/class/input/input0/event0/dev; exec 3< /dev/input/event0
     ${press(1)}; ${press(1)}; sleep 300ms; rmmod pad; evtest -c 9 <&3 | cut -d , -f 3- | grep code; ! cat <&3; exec 3<&-; rmmod input_core`);
   expect(lines).toEqual([
     ...[
@@ -138,6 +140,7 @@ it('passes on what is new, repeats a key that is held, and lets go of it at the 
       'B: EV=10000b',
       'B: KEY=40000000',
       'B: ABS=1',
+      '13:64',
     ],
     ...[
       ' code 30 (KEY_A), value 1',
@@ -176,6 +179,15 @@ it('loads firmware from the sandbox, byte for byte', async () => {
     'request_firmware',
     'request_firmware_nowait',
   ]);
+});
+
+it("gives a search no cause to warn of the kernel's own modules", async () => {
+  const { status, stderr } = await tkemuHere(
+    "tkemu -j 1 --explore 1 -c 'modprobe i2c-core; modprobe input-core'",
+    '-C',
+    await kernel(),
+  );
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
 });
 
 it('maps a list within the mask', async () => {

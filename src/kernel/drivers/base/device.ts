@@ -7,7 +7,7 @@ import { EEXIST, EINVAL, ENOMEM } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
-import { warn_at, warn_slowpath_fmt } from '../../core/bug';
+import { die, warn_at, warn_slowpath_fmt } from '../../core/bug';
 import { should_fail_call } from '../../core/fail-call';
 import { sync_hooks } from '../../core/hooks';
 import { stack_trace_save } from '../../core/stacktrace';
@@ -34,6 +34,7 @@ export interface Calls {
 
 const REGISTER: Calls = { call: 'device_register', undo: 'device_unregister()' };
 
+const by_kobject = new WeakMap<kobject, device>();
 const counts = new WeakMap<device, { references: number; owner: ModuleOwner | null }>();
 
 export function __device_register(owner: ModuleOwner | null, dev: device): Promise<number> {
@@ -93,6 +94,12 @@ export function device_del(dev: device): Promise<void> {
   });
 }
 EXPORT_SYMBOL_GPL(device_del);
+
+/** The device whose directory this is. */
+export function kobj_to_dev(kobj: kobject): device {
+  return by_kobject.get(kobj) ?? die(`BUG: kobj_to_dev() of ${kobj.name}, which is not a device's`);
+}
+EXPORT_SYMBOL_GPL(kobj_to_dev);
 
 /** Takes a reference, and returns its argument. */
 export function get_device(dev: device): device {
@@ -213,15 +220,16 @@ function create_record(dev: device, origin: Origin, undo: string): Device | numb
   const subsystem = (bus ?? cls)?.type.name;
   if (subsystem) kobj.kset = { kobj: { name: subsystem, parent: null } };
   dev.kobj = kobj;
+  by_kobject.set(kobj, dev);
   const lock = new SleepingLock(unique_origin('mutex', `device lock of ${name}`));
   const device = { ...origin, dev, name: entry, bus, membership, kobj, undo, lock, driver: null, dead: false };
   kobject_directory(kobj).listings.push(() => device_files(device));
   return device;
 }
 
-/** Between a device of a class and its parent lies a directory that is named after the class. */
+/** Between a device of a class and a parent of none lies a directory that is named after the class. */
 function home_of(parent: Device | undefined, membership: Membership | undefined): kobject {
-  if (!membership) return parent?.kobj ?? permanent_kobject('/sys/devices');
+  if (!membership || parent?.membership) return parent?.kobj ?? permanent_kobject('/sys/devices');
   const above = parent ? kobject_directory(parent.kobj).path : '/sys/devices/virtual';
   return permanent_kobject(`${above}/${membership.class.type.name}`);
 }
@@ -235,7 +243,8 @@ async function remove_directory(device: Device): Promise<void> {
   await remove_groups((group) => group.holder.subject === device.dev);
   const directory = kobject_directory(device.kobj);
   directory.remove();
-  if (device.membership && directory.parent?.children.size === 0) directory.parent.remove();
+  const is_glue = device.membership && device.kobj.parent !== device.dev.parent?.kobj;
+  if (is_glue && directory.parent?.children.size === 0) directory.parent.remove();
 }
 
 function live_count(dev: device, caller: string): { references: number; owner: ModuleOwner | null } | undefined {

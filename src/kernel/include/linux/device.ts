@@ -54,7 +54,7 @@ export { device_remove_file } from '../../drivers/base/attributes';
 export { bus_unregister } from '../../drivers/base/bus';
 export { class_unregister, device_destroy } from '../../drivers/base/class';
 export { dev_err_probe } from '../../drivers/base/deferred';
-export { device_del } from '../../drivers/base/device';
+export { device_del, kobj_to_dev } from '../../drivers/base/device';
 export { devm_kfree } from '../../drivers/base/devres';
 export { device_unregister, devm_kmalloc, driver_unregister };
 

@@ -11,6 +11,7 @@ import { __request_irq, disable_irq_nosync, synchronize_irq } from '../../irq/ma
 export {
   IRQ_HANDLED,
   IRQ_NONE,
+  IRQ_RETVAL,
   IRQ_WAKE_THREAD,
   IRQF_NO_THREAD,
   IRQF_ONESHOT,

@@ -31,3 +31,8 @@ export const IRQF_ONESHOT = 0x2000;
 export const IRQF_NO_THREAD = 0x10000;
 /** Interrupt lines are numbered from 0 up to this. */
 export const NR_IRQS = 256;
+
+/** `IRQ_HANDLED` if the argument is true, and else `IRQ_NONE`. */
+export function IRQ_RETVAL(is_handled: unknown): irqreturn_t {
+  return is_handled ? IRQ_HANDLED : IRQ_NONE;
+}

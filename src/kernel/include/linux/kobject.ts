@@ -91,8 +91,8 @@ export function kobject_del(kobj: Nullable<kobject>): void {
   if (kobj) __kobject_del(kobj);
 }
 
-/** Names a kobject that is not in /sys, such as a cdev's. Returns 0. */
-export function kobject_set_name(kobj: { readonly name?: string }, format: string, ...args: unknown[]): number {
+/** Names a kobject that is not in /sys, for `kobject_name`. Returns 0. */
+export function kobject_set_name(kobj: kobject, format: string, ...args: unknown[]): number {
   Object.assign(kobj, { name: sprintf(format, ...args) });
   return 0;
 }

@@ -6,6 +6,7 @@ import { EINVAL } from 'linux/errno';
 import type { attribute, group_of, kobject, sysfs_ops } from 'linux/kobject_types';
 import { this_module } from 'linux/module_owner';
 import type { Nullable } from 'linux/types';
+import { __sysfs_create_bin_file, type bin_attribute, type bin_operation } from '../../drivers/base/bin-file';
 import {
   __sysfs_create_group,
   __sysfs_create_link,
@@ -16,7 +17,7 @@ import {
 } from '../../fs/sysfs';
 
 export { sysfs_emit, sysfs_emit_at } from '../../fs/sysfs';
-export type { attribute, attribute_group, group_of, kobj_attribute, sysfs_ops };
+export type { attribute, attribute_group, bin_attribute, group_of, kobj_attribute, sysfs_ops };
 
 /** A kobject, or the `kobj` of a device, which has one once it is registered. There the attributes are `DEVICE_ATTR`s. */
 type Directory = kobject | undefined;
@@ -87,6 +88,27 @@ export function sysfs_create_link(kobj: Directory, target: Directory, name: stri
 /** Removes what `sysfs_create_link` added. */
 export function sysfs_remove_link(kobj: Directory, name: string): void {
   if (is_there(kobj)) _sysfs_remove_link(kobj, name);
+}
+
+/** A binary attribute of `size` bytes. Either function may be NULL. */
+export function BIN_ATTR(
+  name: string,
+  mode: number,
+  read: Nullable<bin_operation>,
+  write: Nullable<bin_operation>,
+  size: number,
+): bin_attribute {
+  return { name, mode, size, read: read || undefined, write: write || undefined };
+}
+
+/** Adds a binary attribute. @must_check */
+export function sysfs_create_bin_file(kobj: Directory, attr: bin_attribute): number {
+  return is_there(kobj) ? __sysfs_create_bin_file(this_module(), kobj, attr) : -EINVAL;
+}
+
+/** Removes one. */
+export function sysfs_remove_bin_file(kobj: Directory, attr: bin_attribute): void {
+  sysfs_remove_file(kobj, attr);
 }
 
 function is_there(kobj: Directory): kobj is kobject {

@@ -55,6 +55,13 @@ async function scratchpad_write(file: file, from: UserPtr, count: number, ppos: 
   return copied === 0 && count > 0 ? -ENOSPC : copied;
 }
 
+async function scratchpad_llseek(file: file, offset: number, whence: number): Promise<number> {
+  await mutex_lock(lock);
+  const position = fixed_size_llseek(file, offset, whence, length);
+  mutex_unlock(lock);
+  return position;
+}
+
 async function scratchpad_ioctl(_file: file, command: number, argument: number): Promise<number> {
   if (command !== SCRATCHPAD_GET_LENGTH) return -ENOTTY;
   await mutex_lock(lock);
@@ -71,7 +78,7 @@ const device: miscdevice = {
     open: scratchpad_open,
     read: scratchpad_read,
     write: scratchpad_write,
-    llseek: (file, offset, whence) => fixed_size_llseek(file, offset, whence, length),
+    llseek: scratchpad_llseek,
     unlocked_ioctl: scratchpad_ioctl,
   },
 };

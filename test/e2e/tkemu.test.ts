@@ -92,6 +92,12 @@ describe('streams and exit status', () => {
   });
 });
 
+it('ends a search at the first endless loop', () => {
+  const { status, stdout, stderr } = emulate(['--explore', '100', '-c', 'while :; do :; done']);
+  expect([status, stdout]).toEqual([1, expect.stringContaining('failed in 1 of 1 schedule')]);
+  expect(stderr).toContain('a loop seems to have no end: the limit is 10000 rounds');
+});
+
 it('loads none of the build code to boot a kernel that exists', async () => {
   const { metafile } = await build({
     absWorkingDir: repository,

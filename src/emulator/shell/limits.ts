@@ -7,7 +7,7 @@ export const MAX_CALLS = 1000;
 /** Rounds of `while` and `until`, and calls of functions, in one run that is not at a terminal's prompt. */
 export const MAX_ROUNDS = 1_000_000;
 /** The same in a search, where nobody sees what the commands print. */
-export const MAX_SEARCH_ROUNDS = 50_000;
+export const MAX_SEARCH_ROUNDS = 10_000;
 export const MAX_PIPELINE = 256;
 /** That are running at once. */
 export const MAX_JOBS = 4096;

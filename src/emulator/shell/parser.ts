@@ -7,7 +7,7 @@ import { WordParser } from './word-parser.ts';
 /** The file of commands that come from none. */
 export const NO_FILE = '<command>';
 
-const REDIRECTION = /(\d?)(<<-?|>>|<>|>\||[<>]&?)/y;
+const REDIRECTION = /(\d|&(?=>))?(<<-?|>>|<>|>\||[<>]&?)/y;
 const KEYWORD = /(?:[a-z]+|[{}]|\[\[)(?=[\s;&|<>()]|$)|!(?=[\s(])/y;
 const NAME = /[A-Za-z_]\w*/y;
 const FUNCTION_HEAD = /function[ \t]+([A-Za-z_][\w-]*)(?:[ \t]*\([ \t]*\))?|([A-Za-z_][\w-]*)[ \t]*\([ \t]*\)/y;
@@ -184,6 +184,8 @@ class Parser {
     if (this.#in.peek(/;|do\s/y)) values.push([{ variable: '@', isQuoted: true }]);
     else {
       this.#expect('in', opening);
+      if (this.#in.peek(/\{-?\w+\.\.-?\w+/y))
+        this.#in.fail('this shell has no ranges in braces', 'use $(seq FIRST LAST)');
       for (let word = this.#words.word(); word.length > 0; word = this.#words.word()) values.push(word);
     }
     this.#in.take(/;/y);
@@ -257,8 +259,11 @@ class Parser {
       const operator = (written.endsWith('&') ? '&' : written.replace(/[-|]/, '')) as Redirection['operator'];
       if (target.length === 0)
         scanner.fail(`expected ${operator === '<<' ? 'a word' : "a file's name"} after '${written}'`);
-      const redirection = { descriptor: number ? Number(number) : Number(written.startsWith('>')), operator, target };
+      const descriptor = number && number !== '&' ? Number(number) : Number(written.startsWith('>'));
+      const redirection = { descriptor, operator, target };
       redirections.push(redirection);
+      // sh would take bash's `&>` for the end of a background job, which nobody means.
+      if (number === '&') redirections.push({ descriptor: 2, operator: '&', target: [{ text: '1', isQuoted: true }] });
       if (operator !== '<<') continue;
       this.#hereDocuments.push({
         redirection,

@@ -64,7 +64,7 @@ export class Session {
   overflow(message: string, fix: string): never {
     this.stopIfOverflowed();
     this.hasOverflowed = true;
-    this.options.onNotice?.(`sh: ${message}\n`);
+    this.options.onNotice?.(`tkemu: warning: a run was cut short: ${message}\n`);
     throw new CommandError(message, fix);
   }
 

@@ -26,6 +26,7 @@ describe('agrees with bash and the GNU tools', () => {
     'echo *.txt ?.txt [!a].txt */*.txt "*.txt" \\* none* *',
     'echo new > out; echo more >> out; cat out - < b.txt; > out; wc -c < out',
     'cat missing 2> err; wc -l < err; cat missing 2>&1 | wc -l; echo quiet 2>/dev/null >&2',
+    'cat missing &> out || echo failed; echo more &>> out; wc -l < out',
     'exec 3< a.txt 4> out; head -c 2 <&3; head -c 3 <&3 >&4; exec 3<&- 4>&-; cat out',
     'source ./lib.sh; echo $SET; echo a | exit 0; echo still',
     'echo -n a; echo -e "b\\tc\\x41\\0102\\\\\\q"; echo -ne "d\\n"; echo -x -n; seq -1 1; seq 0',

@@ -22,6 +22,7 @@ it.each([
   ['echo >', "s:1:7: expected a file's name after '>'"],
   ['cat <<< word', "s:1:7: this shell has no '<<<'"],
   ['[[ a = b ]]', "s:1:1: this shell has no '[['"],
+  ['for i in {1..5}; do :; done', 's:1:10: this shell has no ranges in braces'],
   ['a=(1 2)', 's:1:3: this shell has no arrays'],
   ['echo ${a/b/c}', 's:1:8: bad substitution'],
   ['if true; then fi', "s:1:15: unexpected 'fi'"],

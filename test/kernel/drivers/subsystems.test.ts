@@ -87,6 +87,7 @@ const { run, attempt, sweep } = await bench({
 });
 
 const I2C = 'modprobe i2c-core';
+const FIRMWARE = `insmod '${await kernel()}/src/kernel/drivers/firmware/firmware_class.ko'`;
 
 it('says which module to load first', async () => {
   const { log, stderr } = await attempt('! insmod heat.ko; ! i2cget 1 0x48');
@@ -160,7 +161,7 @@ it('loads firmware from the sandbox, byte for byte', async () => {
     'lib/other': 'x',
   });
   const { said, log } = await run(
-    'insmod loader.ko; sleep 1; rmmod loader; for n in none empty ../other a; do ! insmod loader.ko name=$n; done',
+    `${FIRMWARE}; insmod loader.ko; sleep 1; rmmod loader; for n in none empty ../other a; do ! insmod loader.ko name=$n; done`,
     { root },
   );
   expect(said).toEqual(['now 70002 255,0', 'later 70002 255,0']);
@@ -172,10 +173,10 @@ it('loads firmware from the sandbox, byte for byte', async () => {
       ['a', -2],
     ].map(([name, error]) => `${name} failed with error ${error}`),
   );
-  expect((await attempt('insmod hoarder.ko; rmmod hoarder', { root })).titles).toEqual([
+  expect((await attempt(`${FIRMWARE}; insmod hoarder.ko; rmmod hoarder`, { root })).titles).toEqual([
     'BUG: module hoarder was unloaded with firmware a/b.bin loaded',
   ]);
-  expect(await sweep('insmod loader.ko; sleep 1; rmmod loader', { root })).toEqual([
+  expect(await sweep(`${FIRMWARE}; insmod loader.ko; sleep 1; rmmod loader; rmmod firmware_class`, { root })).toEqual([
     'request_firmware',
     'request_firmware_nowait',
   ]);

@@ -1,5 +1,6 @@
 // Each transfer locks its source first, so two in opposite directions can each hold what the other waits for.
 
+import { IS_ERR } from 'linux/err';
 import { kthread_run, kthread_stop } from 'linux/kthread';
 import { MODULE_DESCRIPTION, MODULE_LICENSE, module_exit, module_init } from 'linux/module';
 import { DEFINE_MUTEX, mutex_lock, mutex_unlock } from 'linux/mutex';
@@ -29,7 +30,7 @@ function abba_deadlock_init(): number {
 }
 
 async function abba_deadlock_exit(): Promise<void> {
-  for (const teller of tellers) await kthread_stop(teller);
+  for (const teller of tellers) if (!IS_ERR(teller)) await kthread_stop(teller);
 }
 
 module_init(abba_deadlock_init);

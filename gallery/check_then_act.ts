@@ -1,5 +1,6 @@
 // Two users can both see that there is no buffer before either has the lock. The second then overwrites the first's.
 
+import { IS_ERR } from 'linux/err';
 import { ENOMEM } from 'linux/errno';
 import { GFP_KERNEL } from 'linux/gfp_types';
 import { kthread_run, kthread_stop } from 'linux/kthread';
@@ -30,7 +31,7 @@ function check_then_act_init(): number {
 }
 
 async function check_then_act_exit(): Promise<void> {
-  for (const user of users) await kthread_stop(user);
+  for (const user of users) if (!IS_ERR(user)) await kthread_stop(user);
   kfree(buffer);
 }
 

@@ -1,4 +1,5 @@
 // A thread can run as soon as it is started, and not only once init has returned.
+import { IS_ERR, PTR_ERR } from 'linux/err';
 import { __GFP_NOFAIL, GFP_KERNEL } from 'linux/gfp_types';
 import { kthread_create, kthread_stop } from 'linux/kthread';
 import { MODULE_DESCRIPTION, MODULE_LICENSE, module_exit, module_init } from 'linux/module';
@@ -20,6 +21,7 @@ function count_once(): number {
 
 async function early_start_init(): Promise<number> {
   worker = kthread_create(count_once, null, 'counter');
+  if (IS_ERR(worker)) return PTR_ERR(worker);
   if (!FIXED) wake_up_process(worker);
 
   await mutex_lock(lock);

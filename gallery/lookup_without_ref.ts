@@ -1,5 +1,6 @@
 // The lock is all that keeps the session alive until the lookup has a reference of its own.
 
+import { IS_ERR, PTR_ERR } from 'linux/err';
 import { ENOENT, ENOMEM } from 'linux/errno';
 import { GFP_KERNEL } from 'linux/gfp_types';
 import { kref, kref_get, kref_init, kref_put } from 'linux/kref';
@@ -44,6 +45,7 @@ async function lookup_without_ref_init(): Promise<number> {
   put_session(open_session);
   open_session = NULL;
   mutex_unlock(lock);
+  if (IS_ERR(server)) return PTR_ERR(server);
   await kthread_stop(server);
   return 0;
 }

@@ -4,6 +4,7 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
 import { readText } from '../../ground/text.ts';
 import { type Place, placeOf } from '../model/model.ts';
+import { matchWildcards } from './wildcards.ts';
 
 const MAX_INCLUDE_DEPTH = 100;
 const MAX_FILES = 100_000;
@@ -37,11 +38,11 @@ export class Sources {
   /** A relative name is looked for under each of `roots` in turn. */
   constructor(private readonly roots: readonly string[]) {}
 
-  async find(pattern: string, { isRelative, isOptional }: SourceKind, from?: Place): Promise<SourceFile[]> {
+  find(pattern: string, { isRelative, isOptional }: SourceKind, from?: Place): SourceFile[] {
     const base = isRelative && from && !isAbsolute(pattern) ? dirname(from.file) : undefined;
     const name = base === undefined ? pattern : join(base, pattern);
     const exact = this.locate(name);
-    const files = exact ? [exact] : /[*?[]/.test(pattern) ? await this.glob(base ?? '', pattern) : [];
+    const files = exact ? [exact] : /[*?[]/.test(pattern) ? this.glob(base ?? '', pattern) : [];
     if (files.length > 0 || isOptional) return files;
     fail(`can't open file "${name}"`, {
       location: from && placeOf(from),
@@ -71,14 +72,9 @@ export class Sources {
     return undefined;
   }
 
-  private async glob(base: string, pattern: string): Promise<SourceFile[]> {
+  private glob(base: string, pattern: string): SourceFile[] {
     this.hasWildcards = true;
-    const { default: fastGlob } = await import('fast-glob');
-    const shellLike = { braceExpansion: false, extglob: false, globstar: false, suppressErrors: true };
-    const literalParentheses = pattern.replace(/[()]/g, '\\$&');
-    const matches = this.roots.flatMap((root) =>
-      fastGlob.sync(literalParentheses, { cwd: resolve(root, base), ...shellLike }),
-    );
+    const matches = this.roots.flatMap((root) => matchWildcards(pattern, resolve(root, base)));
     return [...new Set(matches)].sort().flatMap((match) => this.locate(join(base, match)) ?? []);
   }
 

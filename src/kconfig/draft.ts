@@ -5,8 +5,9 @@ import { writeAtomically } from '../ground/atomic-write.ts';
 import { type Diagnostic, fail, type Report, warning } from '../ground/diagnostic.ts';
 import { encodeText, readTextBytes } from '../ground/text.ts';
 import { type Applied, applyAssignments } from './files/apply.ts';
-import { type Assignment, requireAssignments } from './files/assignments.ts';
+import type { Assignment } from './files/assignments.ts';
 import { configValue, formatConfig } from './files/dot-config.ts';
+import { readConfig } from './files/read-config.ts';
 import { warnOfForgottenArchitecture } from './linux/environment.ts';
 import { hasPrompt, type Sym } from './model/model.ts';
 import type { Project } from './project.ts';
@@ -50,7 +51,7 @@ export class Draft {
   }
 
   readFile(path: string): Applied {
-    return this.apply(requireAssignments(path, this.project.prefix, this.warn));
+    return this.apply(readConfig(path, this.project, this.warn));
   }
 
   apply(assignments: readonly Assignment[]): Applied {
@@ -104,7 +105,7 @@ export class Draft {
 
   /** What .config would hold now. */
   get text(): string {
-    return formatConfig(this.config, this.project.prefix);
+    return formatConfig(this.config, this.project.prefix, this.project.variable);
   }
 
   /** Writes the configuration, keeping the file that was there as `.old`. Returns whether anything changed. */

@@ -1,16 +1,24 @@
 // A tree whose Kconfig files have been read, together with the settings that its environment gives.
 import { resolve } from 'node:path';
-import { type Diagnostic, type Location, type Report, warning } from '../ground/diagnostic.ts';
+import { type Diagnostic, fail, type Location, type Report, warning } from '../ground/diagnostic.ts';
 import { nearest } from '../ground/spelling.ts';
+import { dialectOf } from './dialects/detect.ts';
+import { findTools } from './dialects/tools.ts';
 import { loadModel } from './language/load.ts';
 import { isFile } from './language/sources.ts';
-import { linuxEnvironment, warnOfCrossPrefix } from './linux/environment.ts';
+import { warnOfCrossPrefix } from './linux/environment.ts';
+import { type Dialect, LINUX } from './model/dialect.ts';
 import { MenuTree } from './model/menu-tree.ts';
-import type { Model, Sym } from './model/model.ts';
+import { type Model, type Place, placeOf, type Sym } from './model/model.ts';
 import { Probes } from './probes/probes.ts';
+import { askedSetting, firstSetting, mayAsk, type Setting } from './setting.ts';
+import { ANY_GOAL } from './target-names.ts';
 import { type ConfigReads, type Output, prefixOf, type Tree, type Variables, variableOf } from './tree.ts';
 
 const MAX_WARNINGS = 10_000;
+
+/** Stops the reading of the Kconfig files at the first variable that only the Makefile can know. */
+class MustAsk extends Error {}
 
 export class Project {
   /** What stands before each symbol's name in files. */
@@ -26,23 +34,54 @@ export class Project {
     readonly variable: (name: string) => string | undefined,
     /** Everything that has been read so far. */
     readonly reads: ConfigReads,
+    readonly setting: Setting,
+    /** The variables that a Kconfig file reads and nobody supplies. */
+    private readonly unsupplied: readonly string[],
   ) {
-    this.prefix = prefixOf(tree);
+    this.prefix = prefixOf({ ...tree, environment: setting.environment }, model.dialect.prefix);
   }
 
-  static async open(tree: Tree, unlimited: Output): Promise<Project> {
+  /** `goal` is the target that the tree's Makefile is asked about. */
+  static async open(tree: Tree, unlimited: Output, goal: string = ANY_GOAL): Promise<Project> {
     const output = { ...unlimited, report: withoutFlooding(unlimited.report) };
-    const environment = await environmentOf(tree);
-    if (tree.kind === 'linux') warnOfCrossPrefix(environment, output.report);
+    const tools = tree.kind === 'tkbuild' ? undefined : findTools(tree.source);
+    const dialect = dialectOf(tree, tools);
+    if (dialect.name !== LINUX.name && !output.silent) {
+      const origin = variableOf(tree, 'KCONFIG_DIALECT') ? 'as KCONFIG_DIALECT asks' : `to judge by ${tools}`;
+      output.report({ severity: 'note', message: `the Kconfig dialect is ${dialect.name}, ${origin}` });
+    }
+    const setting = await firstSetting(tree, tools !== undefined, goal, output.report);
+    if (tree.kind === 'linux') warnOfCrossPrefix(setting.environment, output.report);
+    try {
+      return await Project.load(tree, output, dialect, setting);
+    } catch (thrown) {
+      if (!(thrown instanceof MustAsk)) throw thrown;
+      return Project.load(tree, output, dialect, await askedSetting(tree, goal, output.report));
+    }
+  }
+
+  private static async load(tree: Tree, output: Output, dialect: Dialect, setting: Setting): Promise<Project> {
+    const { environment } = setting;
     const reads: ConfigReads = { files: [], variables: {}, volatile: false };
     const variable = (name: string) => {
       reads.variables[name] = variableOf(tree, name) ?? null;
       return Object.hasOwn(environment, name) ? environment[name] : undefined;
     };
-    const probes = new Probes(tree, environment, output.report);
+    const unsupplied = new Map<string, Place>();
+    const require = (name: string, place: Place) => {
+      if (tree.kind === 'tkbuild' || unsupplied.has(name) || setting.accountsFor(name)) return variable(name);
+      if (setting.origin === 'assumed' && mayAsk(tree)) throw new MustAsk();
+      unsupplied.set(name, placeOf(place));
+      return variable(name);
+    };
+    const probes = new Probes({ ...tree, output: setting.directory }, environment, output.report);
     try {
-      const { model, sources } = await loadModel(variable('KBUILD_KCONFIG') || 'Kconfig', rootsOf(tree), {
+      variable('KBUILD_KCONFIG');
+      const { model, sources } = await loadModel(setting.topFile, rootsOf(tree), {
+        dialect,
         variable,
+        require,
+        noteAssignment: (name) => unsupplied.delete(name),
         shell: (command) => probes.ask(command),
         mayOverlap: probes.arePure,
         print: (text) => output.print(text),
@@ -50,21 +89,31 @@ export class Project {
       });
       reads.files = [...sources.tried];
       reads.volatile = sources.hasWildcards || probes.haveRun;
-      return new Project(tree, output, model, variable, reads);
+      return new Project(tree, output, model, variable, reads, setting, [...unsupplied.keys()]);
     } finally {
+      for (const [name, location] of unsupplied) output.report(unsuppliedWarning(name, location));
       await probes.finish();
     }
   }
 
+  /** The same tree, read again in another setting. */
+  reopen(setting: Setting): Promise<Project> {
+    return Project.load(this.tree, this.output, this.model.dialect, setting);
+  }
+
   /** The same tree with other settings. The Kconfig files are not read again, so they must not depend on these. */
   withVariables(variables: Variables): Project {
-    return new Project(
-      this.tree,
-      this.output,
-      this.model,
-      (name) => variables[name] ?? this.variable(name),
-      this.reads,
-    );
+    const variable = (name: string) => variables[name] ?? this.variable(name);
+    return new Project(this.tree, this.output, this.model, variable, this.reads, this.setting, this.unsupplied);
+  }
+
+  /** An edit rewrites every value, so one that was worked out from a missing variable would replace the right one. */
+  refuseUnsupplied(): void {
+    const { unsupplied } = this;
+    if (unsupplied.length === 0) return;
+    fail(`nothing was written, because nobody supplies ${unsupplied.join(', ')}`, {
+      fix: `give ${unsupplied.map((name) => `${name}=VALUE`).join(' ')} before the command; a value may be empty`,
+    });
   }
 
   get menus(): MenuTree {
@@ -125,17 +174,19 @@ export class Project {
   }
 }
 
+function unsuppliedWarning(name: string, location: Location): Diagnostic {
+  return warning(`the variable ${name} is read here, but nobody supplies it`, {
+    location,
+    fix: `give it on the command line, as ${name}=VALUE, or as ${name}= if it is meant to be empty`,
+  });
+}
+
 function withoutFlooding(report: Report): Report {
   let count = 0;
   return (diagnostic) => {
     if (diagnostic.severity === 'error' || ++count <= MAX_WARNINGS) report(diagnostic);
     else if (count === MAX_WARNINGS + 1) report(warning(`only the first ${MAX_WARNINGS} warnings are shown`));
   };
-}
-
-async function environmentOf(tree: Tree): Promise<Variables> {
-  if (tree.kind === 'linux') return linuxEnvironment(tree);
-  return { ...tree.environment, srctree: tree.source, ...tree.variables };
 }
 
 function rootsOf({ source, output }: Tree): string[] {

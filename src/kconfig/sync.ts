@@ -18,6 +18,12 @@ import {
 /** Reads .config, which must exist. `ask` may put the new options to the user; else they take their defaults. */
 export async function synchronize(draft: Draft, ask?: () => Promise<void>): Promise<void> {
   const { project } = draft;
+  const { name, hasLinuxOutputs } = project.model.dialect;
+  if (!hasLinuxOutputs) {
+    fail(`the generated files of the dialect ${name} have a form of their own, which tkbuild does not write`, {
+      fix: "use 'olddefconfig'; the tree's own build makes them from .config",
+    });
+  }
   if (!existsSync(project.configPath)) {
     fail(`Configuration file "${project.configName}" not found!`, {
       notes: [{ message: `looked in ${dirname(project.configPath)}` }],

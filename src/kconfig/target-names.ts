@@ -19,12 +19,18 @@ export const CONFIG_TARGET_HELP: readonly (readonly [target: string, help: strin
   ['yes2modconfig', 'Turn built-in options into modules where possible'],
   ['mod2yesconfig', 'Turn modules into built-in options'],
   ['mod2noconfig', 'Turn modules off where possible'],
+  ['localmodconfig', 'Turn off the modules that are not loaded (LSMOD= names a saved list)'],
+  ['localyesconfig', 'The same, and build in those that are loaded'],
   ['listnewconfig', 'List the options that .config does not mention'],
   ['helpnewconfig', 'List them with their help'],
   ['syncconfig', 'Bring include/config and include/generated up to date with .config'],
+  ['configcheck', "Run the tree's own tool beside ours, and show any difference (CONFIGCHECK= names a target)"],
 ];
 
 /** As in Linux, whose architectures add targets of their own, such as `virtconfig`. */
 export function isConfigTarget(name: string): boolean {
-  return name.endsWith('config');
+  return name.endsWith('config') || name === 'configcheck';
 }
+
+/** The goal that every tree's Makefile has, and that it is asked about when no other matters. */
+export const ANY_GOAL = 'oldconfig';

@@ -24,6 +24,8 @@ const TARGETS: ReadonlyMap<string, Target> = new Map<string, Target>([
   ['yes2modconfig', rewrite('y', 'm')],
   ['mod2yesconfig', rewrite('m', 'y')],
   ['mod2noconfig', rewrite('m', 'n')],
+  ['localmodconfig', fromLoadedModules('m')],
+  ['localyesconfig', fromLoadedModules('y')],
   ['allnoconfig', fromPreset('no', ({ config }) => answerAll(config, 'n'))],
   ['allmodconfig', fromPreset('mod', ({ config }) => answerAll(config, 'm'))],
   ['allyesconfig', fromPreset('yes', ({ config }) => answerAll(config, 'y'))],
@@ -38,7 +40,26 @@ const TARGETS: ReadonlyMap<string, Target> = new Map<string, Target>([
 ]);
 
 export async function runConfigTarget(target: string, tree: Tree, output: Output): Promise<void> {
-  await runTarget(target, await Project.open(tree, output));
+  const isAsked =
+    tree.kind === 'foreign' && /defconfig$|_config$|^(all\w+|rand)config$/.test(target) && target !== 'olddefconfig';
+  const project = await Project.open(tree, output, isAsked ? target : undefined);
+  const { origin, runs } = project.setting;
+  if (origin === 'failed') project.refuseUnsupplied();
+  const [first, ...later] = isAsked ? runs : [];
+  const file = first && defconfigOf(first.options, project);
+  await (file ? fromFiles(file)(new Draft(project)) : runTarget(target, project));
+  // Buildroot ends its all*config targets with a second run, in which the legacy options are no longer skipped.
+  for (const { options, setting } of later) {
+    if (options.includes('--olddefconfig')) await runTarget('olddefconfig', await project.reopen(setting));
+  }
+}
+
+/** The file that these options have `conf` start from, or none if they ask for the defaults alone. */
+function defconfigOf(options: readonly string[], project: Project): string[] | undefined {
+  const [, name] = /(?:^|\0)(?:--defconfig=|-D\0)([^\0]+)/.exec(options.join('\0')) ?? [];
+  if (!name) return options.includes('-d') || options.includes('--defconfig') ? [] : undefined;
+  const path = project.find(name);
+  return path ? [path] : undefined;
 }
 
 /** Writes the generated files from .config, asking nothing. It need not run again until something that it read changes. */
@@ -73,10 +94,7 @@ function namedTarget(name: string, project: Project): Target {
 
 /** For the targets of Linux that tkbuild lacks. */
 function substituteFor(name: string): string | undefined {
-  if (/^[ngx]config$/.test(name)) return "use 'menuconfig'";
-  if (/^local(mod|yes)config$/.test(name))
-    return "use Linux's make for it, or 'mod2noconfig' and then 'tkconfig enable NAME.ko...'";
-  return undefined;
+  return /^[ngx]config$/.test(name) ? "use 'menuconfig'" : undefined;
 }
 
 function fromCurrent(answer?: Target): Target {
@@ -93,6 +111,16 @@ function rewrite(from: 'y' | 'm', to: 'y' | 'm' | 'n'): Target {
   return (draft) => {
     draft.readCurrent();
     rewriteAnswers(draft.config, from, to);
+    draft.save();
+  };
+}
+
+function fromLoadedModules(keptAs: 'm' | 'y'): Target {
+  return async (draft) => {
+    if (draft.readCurrent().requests.size === 0) {
+      fail('there is no configuration to take the modules from', { fix: "copy the running kernel's to .config" });
+    }
+    (await import('./local-modules.ts')).keepLoadedModules(draft, keptAs);
     draft.save();
   };
 }

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Report } from '../ground/diagnostic.ts';
+import { findTools } from './dialects/tools.ts';
 
 export type TreeKind = 'tkbuild' | 'linux' | 'foreign';
 
@@ -39,11 +40,14 @@ export interface ConfigReads {
   volatile: boolean;
 }
 
-/** The kind of source tree in a directory, or undefined if it has no top Kconfig file. */
+/** What a top Kconfig file is usually called. */
+export const TOP_FILES: readonly string[] = ['Kconfig', 'Config.in', 'src/Kconfig'];
+
+/** The kind of source tree in a directory, or undefined if it has neither a top Kconfig file nor a Makefile with Kconfig tools. */
 export function detectTree(directory: string, topKconfig = 'Kconfig'): TreeKind | undefined {
   const has = (path: string) => existsSync(resolve(directory, path));
   if (['Makefile', 'Kbuild', 'init/Kconfig', 'arch', 'kernel'].every(has)) return 'linux';
-  if (!has(topKconfig)) return undefined;
+  if (!has(topKconfig)) return has('Makefile') && findTools(directory) ? 'foreign' : undefined;
   return has(join('src', 'kernel', 'include', 'compiler.d.ts')) ? 'tkbuild' : 'foreign';
 }
 
@@ -58,6 +62,6 @@ export function configPath(tree: Tree): string {
 }
 
 /** What stands before each symbol's name in files. Only a foreign tree may choose. */
-export function prefixOf(tree: Pick<Tree, 'kind' | 'variables' | 'environment'>): string {
-  return (tree.kind === 'foreign' ? (tree.variables.CONFIG_ ?? tree.environment.CONFIG_) : undefined) ?? 'CONFIG_';
+export function prefixOf(tree: Pick<Tree, 'kind' | 'variables' | 'environment'>, usual = 'CONFIG_'): string {
+  return (tree.kind === 'foreign' ? (tree.variables.CONFIG_ ?? tree.environment.CONFIG_) : undefined) ?? usual;
 }

@@ -96,8 +96,8 @@ config TOOLS\n\tdef_string "$(SRCARCH) $(CC) $(LD)"\nconfig A\n\tbool "a"\nconfi
   });
 
   it('points the way from a prefix with no dash, and from a target that only Linux has', async () => {
-    const { stderr } = await configure(files, 'localmodconfig', linux({ CROSS_COMPILE: 'sun' }));
-    expect(stderr).toMatch(/write CROSS_COMPILE=sun-\n.*mod2noconfig/s);
+    const { stderr } = await configure(files, 'xconfig', linux({ CROSS_COMPILE: 'sun' }));
+    expect(stderr).toMatch(/write CROSS_COMPILE=sun-\n.*menuconfig/s);
   });
 
   it("gets its Makefile's variables and its architecture's targets", async () => {

@@ -19,6 +19,7 @@ export function save(draft: Draft, isDryRun = false): { changes: Change[]; isFir
   const after = parseAssignments(draft.text, configPath, prefix, draft.warn);
   draft.checkDependencies();
   if (!isDryRun) {
+    draft.project.refuseUnsupplied();
     claimBuildDirectory(tree);
     draft.write();
   }

@@ -36,6 +36,7 @@ export function assignmentOf(word: string, project: Project): Assignment {
   const name = word.slice(0, word.indexOf('='));
   const text = word.slice(name.length + 1);
   const symbol = project.option(name);
-  const isBareString = symbol?.type === 'string' && quote(unquote(text) ?? '') !== text;
-  return { name: symbol?.name ?? project.withoutPrefix(name), value: isBareString ? quote(text) : text };
+  const { dialect } = project.model;
+  const isBareString = symbol?.type === 'string' && quote(unquote(text, dialect) ?? '', dialect) !== text;
+  return { name: symbol?.name ?? project.withoutPrefix(name), value: isBareString ? quote(text, dialect) : text };
 }

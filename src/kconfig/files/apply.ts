@@ -1,5 +1,6 @@
 // Turns assignments into requests, checking each value against its symbol's type.
 import { type Report, warning } from '../../ground/diagnostic.ts';
+import { type Dialect, LINUX } from '../model/dialect.ts';
 import { isLogical, type Sym } from '../model/model.ts';
 import type { Configuration } from '../values/configuration.ts';
 import { fitsType } from '../values/rules.ts';
@@ -25,6 +26,7 @@ export interface Applied {
 
 export function applyAssignments(assignments: readonly Assignment[], config: Configuration, report: Report): Applied {
   const applied: Applied = { requests: new Map(), unknown: [], invalid: 0 };
+  const { dialect } = config.model;
   for (const assignment of assignments) {
     const { name, value, location } = assignment;
     const symbol = config.model.option(name);
@@ -37,24 +39,29 @@ export function applyAssignments(assignments: readonly Assignment[], config: Con
       config.unset(symbol);
       continue;
     }
-    const text = requestText(symbol, value);
+    const text = requestText(symbol, value, dialect);
     if (text === undefined) {
       applied.invalid++;
       report(warning(`symbol value '${value}' invalid for ${name}`, { location, fix: expectedValue(symbol) }));
       continue;
     }
-    if (symbol.type === 'string') noteLostBackslash(assignment, report);
-    const earlier = applied.requests.get(symbol)?.location;
-    if (earlier) {
-      const notes = [{ message: 'it was first set here', location: earlier }];
+    if (symbol.type === 'string' && !dialect.rawStrings) noteLostBackslash(assignment, report);
+    const earlier = applied.requests.get(symbol);
+    if (earlier?.location) {
+      const isPicked = dialect.choices === 'moded' && !!symbol.choice && earlier.text === 'y' && text === 'n';
+      const isIgnored = dialect.repeatedLine === 'first' || isPicked;
+      const notes = [
+        { message: `it was first set here${isIgnored ? ', which stands' : ''}`, location: earlier.location },
+      ];
       report(warning(`override: reassigning to symbol ${name}`, { location, notes }));
+      if (isIgnored) continue;
     }
     applied.requests.set(symbol, config.set(symbol, text, location));
   }
   return applied;
 }
 
-/** U-Boot's own Kconfig keeps the backslash of `\n`, and its defconfigs count on that. */
+/** A line may have been written for a dialect that keeps the backslash of `\n`. */
 function noteLostBackslash({ name, value, location }: Assignment, report: Report): void {
   const lost = value.match(/\\./g)?.find((pair) => pair !== '\\\\' && pair !== '\\"');
   if (!lost) return;
@@ -67,7 +74,11 @@ export function expectedValue(symbol: Sym): string | undefined {
 }
 
 /** As in Linux, only the first letter of a bool or a tristate counts, so `yes` and `no` work. */
-export function requestText(symbol: Sym, value: string): string | undefined {
-  const text = isLogical(symbol) ? value.charAt(0).toLowerCase() : symbol.type === 'string' ? unquote(value) : value;
+export function requestText(symbol: Sym, value: string, dialect: Dialect = LINUX): string | undefined {
+  const text = isLogical(symbol)
+    ? value.charAt(0).toLowerCase()
+    : symbol.type === 'string'
+      ? unquote(value, dialect)
+      : value;
   return text !== undefined && fitsType(symbol, text) ? text : undefined;
 }

@@ -1,6 +1,7 @@
 // The lines of a .config, a defconfig or a fragment. Reading them needs no Kconfig.
 import { fail, type Location, type Report, warning } from '../../ground/diagnostic.ts';
 import { readText } from '../../ground/text.ts';
+import { type Dialect, LINUX } from '../model/dialect.ts';
 
 export interface Assignment {
   /** Without the prefix. */
@@ -16,8 +17,8 @@ const MAX_STRAY_LINES = 100;
 const MAX_LINES = 200_000;
 const MAX_LINE_LENGTH = 1 << 20;
 
-const ASSIGNMENT = /^([\w-]+)(\s*)=(\s*)(.*)$/s;
-const NOT_SET = /^#\s*([\w-]+)\s+is\s+not\s+set(\s+#.*)?$/;
+const ASSIGNMENT = /^([\w./-]+)(\s*)=(\s*)(.*)$/s;
+const NOT_SET = /^#\s*([\w./-]+)\s+is\s+not\s+set(\s+#.*)?$/;
 const VALUE_AND_NOTE = /^("(?:[^"\\]|\\.)*"|[^\s"#]*)\s*#/;
 
 /** Undefined if there is no such file. */
@@ -74,11 +75,12 @@ export function parseAssignments(text: string, file: string, prefix: string, rep
   return assignments;
 }
 
-export function quote(text: string): string {
-  return `"${text.replace(/["\\]/g, '\\$&')}"`;
+export function quote(text: string, dialect: Dialect = LINUX): string {
+  return dialect.rawStrings ? `"${text}"` : `"${text.replace(/["\\]/g, '\\$&')}"`;
 }
 
 /** Undefined unless the value starts with a whole quoted string. */
-export function unquote(value: string): string | undefined {
+export function unquote(value: string, dialect: Dialect = LINUX): string | undefined {
+  if (dialect.rawStrings) return /^"(.*)"$/s.exec(value)?.[1];
   return /^"((?:[^"\\]|\\.)*)"/s.exec(value)?.[1]?.replace(/\\(.)/gs, '$1');
 }

@@ -1,13 +1,17 @@
 // The text of .config, and of the minimal configuration that savedefconfig writes.
-import { Choice, type Entry, isLogical, type Model, NO, type Sym } from '../model/model.ts';
+import { type Dialect, LINUX } from '../model/dialect.ts';
+import { Choice, type Entry, isLogical, NO, type Sym } from '../model/model.ts';
 import { promptLevel } from '../values/evaluate.ts';
 import { defaultText, isChangeable } from '../values/rules.ts';
 import type { Values } from '../values/verdict.ts';
 import { quote } from './assignments.ts';
+import { headingOf, type Lookup } from './heading.ts';
 
-export function formatConfig(values: Values, prefix: string): string {
+/** `variable` gives what some headings hold: a version, and the time. */
+export function formatConfig(values: Values, prefix: string, variable: Lookup = () => undefined): string {
+  const { dialect } = values.model;
   const written = new Set<Sym>();
-  let text = banner(values.model);
+  let text = headingOf(values.model, variable);
   let followsMenu = false;
   const write = (entry: Entry) => {
     const { symbol, prompt } = entry;
@@ -16,12 +20,15 @@ export function formatConfig(values: Values, prefix: string): string {
       text += `\n#\n# ${heading}\n#\n`;
       followsMenu = false;
     } else if (symbol && !(symbol instanceof Choice) && values.verdict(symbol).isWritten && !written.has(symbol)) {
-      written.add(symbol);
-      text += `${followsMenu ? '\n' : ''}${configLine(symbol, values.verdict(symbol).text, prefix)}\n`;
+      if (dialect.writesHidden !== 'all') written.add(symbol);
+      const isMarked =
+        dialect.marksDefaults && !(symbol.choice?.members ?? [symbol]).some((each) => values.request(each));
+      text += `${followsMenu ? '\n' : ''}${isMarked ? '# default:\n' : ''}${configLine(symbol, values, prefix)}\n`;
       followsMenu = false;
     }
     for (const inner of entry.body) write(inner);
     if (heading === undefined || entry.kind !== 'menu') return;
+    if (dialect.endOfMenu === 'none' || (dialect.endOfMenu === 'filled' && entry.body.length === 0)) return;
     text += `# end of ${heading}\n`;
     followsMenu = true;
   };
@@ -34,7 +41,7 @@ export function formatMinimalConfig(values: Values, prefix: string): string {
     isChangeable(symbol, values) && values.verdict(symbol).text !== defaultText(symbol, values);
   const lines = writtenSymbols(values)
     .filter((symbol) => differs(symbol) && !(symbol.choice && values.verdict(symbol).tristate === NO))
-    .map((symbol) => `${configLine(symbol, values.verdict(symbol).text, prefix)}\n`);
+    .map((symbol) => `${configLine(symbol, values, prefix)}\n`);
   return lines.join('');
 }
 
@@ -42,22 +49,14 @@ export function writtenSymbols(values: Values): Sym[] {
   return values.model.options.filter((symbol) => values.verdict(symbol).isWritten);
 }
 
-export function bannerLines(model: Model): string[] {
-  return ['Automatically generated file; DO NOT EDIT.', model.title];
-}
-
-export function banner(model: Model): string {
-  return `#\n${bannerLines(model)
-    .map((line) => `# ${line}\n`)
-    .join('')}#\n`;
-}
-
 /** A value as it stands after the `=`. */
-export function configValue(symbol: Sym, text: string): string {
-  return symbol.type === 'string' ? quote(text) : text;
+export function configValue(symbol: Sym, text: string, dialect: Dialect = LINUX): string {
+  return symbol.type === 'string' ? quote(text, dialect) : text;
 }
 
-function configLine(symbol: Sym, text: string, prefix: string): string {
+function configLine(symbol: Sym, values: Values, prefix: string): string {
+  const { dialect } = values.model;
   const name = prefix + symbol.name;
-  return isLogical(symbol) && text === 'n' ? `# ${name} is not set` : `${name}=${configValue(symbol, text)}`;
+  const text = values.verdict(symbol).text || (symbol.type === 'int' && dialect.writesHidden === 'all' ? '0' : '');
+  return isLogical(symbol) && text === 'n' ? `# ${name} is not set` : `${name}=${configValue(symbol, text, dialect)}`;
 }

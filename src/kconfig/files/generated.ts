@@ -3,7 +3,8 @@ import { isLogical, NO, type Sym } from '../model/model.ts';
 import { leadingNumber, wholeNumber, withBase } from '../model/numbers.ts';
 import type { Values } from '../values/verdict.ts';
 import { quote } from './assignments.ts';
-import { banner, bannerLines, writtenSymbols } from './dot-config.ts';
+import { writtenSymbols } from './dot-config.ts';
+import { banner, bannerLines } from './heading.ts';
 
 const TYPESCRIPT_TYPES = {
   bool: 'boolean',

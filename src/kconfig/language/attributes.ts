@@ -1,11 +1,20 @@
 // The lines that describe an entry: its type, prompt, defaults, dependencies and help.
 import { type Report, warning } from '../../ground/diagnostic.ts';
 import { didYouMean } from '../../ground/spelling.ts';
-import { Choice, type Entry, type EntryKind, placeOf, plus, type Sym, type SymbolType } from '../model/model.ts';
+import {
+  Choice,
+  type Entry,
+  type EntryKind,
+  type Place,
+  placeOf,
+  plus,
+  type Sym,
+  type SymbolType,
+} from '../model/model.ts';
 import type { Statement } from './statement.ts';
 
 interface AttributeHost {
-  variable(name: string): string | undefined;
+  require(name: string, place: Place): string | undefined;
   report: Report;
 }
 
@@ -165,11 +174,10 @@ function readEnvironmentOption(statement: Statement, entry: Entry, host: Attribu
   const symbol = symbolOf(entry);
   statement.expect('=');
   const name = statement.text("an environment variable's name");
-  const value = host.variable(name);
+  const value = host.require(name, { file, line });
   symbol.role = 'environment';
   if (value !== undefined)
     symbol.defaults = plus(symbol.defaults, { file, line, entry, value: model.constant(value), condition: undefined });
-  else host.report(warning(`environment variable ${name} undefined`, { location: { file, line } }));
 }
 
 /** `kinds` has seen to it that the entry has one. */

@@ -13,7 +13,8 @@ export function gatherChoices(model: Model): void {
     }
     choice.type ??= choice.members.find((member) => member.type)?.type === 'tristate' ? 'tristate' : 'bool';
     for (const member of choice.members) member.type ??= choice.type;
-    if (choice.name !== ANONYMOUS || choice.isOptional || choice.type === 'tristate') addMode(choice, model);
+    const isOld = choice.name !== ANONYMOUS || choice.isOptional || choice.type === 'tristate';
+    if (isOld || model.dialect.choices === 'moded') addMode(choice, model);
   }
 }
 

@@ -3,9 +3,8 @@ import { DiagnosticError } from '../../ground/diagnostic.ts';
 import type { Model } from '../model/model.ts';
 import { checkProperties } from './checks.ts';
 import { gatherChoices } from './choices.ts';
-import type { MacroHost } from './macros.ts';
 import { orderSymbols } from './order.ts';
-import { Parser } from './parser.ts';
+import { Parser, type ParserHost } from './parser.ts';
 import { Sources } from './sources.ts';
 
 export interface Loaded {
@@ -13,7 +12,7 @@ export interface Loaded {
   sources: Sources;
 }
 
-export async function loadModel(topFile: string, roots: readonly string[], host: MacroHost): Promise<Loaded> {
+export async function loadModel(topFile: string, roots: readonly string[], host: ParserHost): Promise<Loaded> {
   return (await tryLoad(topFile, roots, host)) ?? loadModel(topFile, roots, { ...host, mayOverlap: false });
 }
 
@@ -21,7 +20,7 @@ export async function loadModel(topFile: string, roots: readonly string[], host:
  * The parser runs ahead of the probes on the bet that each answers with a plain constant. Undefined means that the bet
  * was lost: nothing has been printed, and the files must be read again in step with the probes.
  */
-async function tryLoad(topFile: string, roots: readonly string[], host: MacroHost): Promise<Loaded | undefined> {
+async function tryLoad(topFile: string, roots: readonly string[], host: ParserHost): Promise<Loaded | undefined> {
   const heldBack: (() => void)[] = [];
   const sources = new Sources(roots);
   const parser = new Parser(sources, {

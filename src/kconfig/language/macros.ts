@@ -21,6 +21,10 @@ const BUILT_IN_ARITY = new Map(
 
 export interface MacroHost {
   variable(name: string): string | undefined;
+  /** The same, for a variable that a line cannot do without. */
+  require(name: string, place: Place): string | undefined;
+  /** Told of each variable that the files set themselves. */
+  noteAssignment(name: string): void;
   /** A command's output, at once if it is remembered. */
   shell(command: string): string | Promise<string>;
   /** Whether commands only ask questions, so that their order does not matter. */
@@ -50,6 +54,7 @@ export class Macros {
   }
 
   async assign(name: string, operator: string, text: string): Promise<void> {
+    this.host.noteAssignment(name);
     const previous = operator === '+=' ? this.variables.get(name) : undefined;
     const isRecursive = previous?.isRecursive ?? operator !== ':=';
     const value = isRecursive ? text : await this.expand(text, []);
@@ -124,7 +129,7 @@ export class Macros {
       const [first = '', second = ''] = await Promise.all(values.map((value) => this.redeem(value)));
       return this.callBuiltIn(name, first, second);
     }
-    if (values.length === 0) return this.host.variable(name) ?? '';
+    if (values.length === 0) return name && (this.host.require(name, this.place) ?? '');
     const fix = didYouMean(name, [...this.variables.keys(), ...BUILT_IN_ARITY.keys()]);
     this.host.report(
       warning(`the function '${name}' is not defined, and gives no text`, { location: this.place, fix }),

@@ -1,6 +1,6 @@
 // Before the macro language, a string said `$NAME` for a variable, and `$(NAME)` was plain text for make to expand later.
-// Trees that grew up then, such as Buildroot and ESP-IDF, still rely on both. Each is taken the old way only once the
-// tree has shown its age, so a tree that Linux 6.12 accepts is never affected.
+// Trees that grew up then, such as ESP-IDF, still rely on both. In a dialect with macros, each is taken the old way only
+// once the tree has shown its age, so a tree that Linux 6.12 accepts is never affected.
 import type { Model } from '../model/model.ts';
 
 const REFERENCE = /\$(\w+)|\$\{(\w+)\}/g;
@@ -17,7 +17,7 @@ export class OldVariables {
   ) {}
 
   get appliesToStrings(): boolean {
-    return this.predatesMacros || this.isForKconfiglib;
+    return this.model.dialect.macros && (this.predatesMacros || this.isForKconfiglib);
   }
 
   /** Replaces each `$NAME` that is an `option env` symbol or a variable. */

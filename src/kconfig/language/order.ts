@@ -12,6 +12,7 @@ import {
   placeOf,
   type Sym,
 } from '../model/model.ts';
+import { simplifyConditions } from './simplify.ts';
 
 /** Told of each expression that a symbol reads, with the words that say how. */
 type Visit = (expression: Expression | undefined, relation: string, place: Place) => void;
@@ -23,6 +24,16 @@ const ON_PATH = 1;
 const PLACED = 2;
 
 export function orderSymbols(model: Model): void {
+  if (findLoops(model).length === 0) return;
+  // Linux looks for loops only after it has simplified the conditions, and a loop may not outlive that.
+  simplifyConditions(model);
+  const loops = findLoops(model);
+  if (loops.length > 0) failWithLoops(loops, model);
+}
+
+/** Fills in `Model.order`, which is whole if no loops are returned. */
+function findLoops(model: Model): Sym[][] {
+  model.order.length = 0;
   const states = new Uint8Array(model.all.length);
   const inputsOf = inputFinder(model);
   const loops: Sym[][] = [];
@@ -55,7 +66,7 @@ export function orderSymbols(model: Model): void {
       else if (states[input.id] === ON_PATH) addLoop(input);
     }
   }
-  if (loops.length > 0) failWithLoops(loops);
+  return loops;
 }
 
 /** Makes a function that lists the defined symbols that a symbol reads, each once. */
@@ -71,19 +82,20 @@ function inputFinder(model: Model): (symbol: Sym) => Sym[] {
   const visit: Visit = (expression) => forEachSymbol(expression, record);
   return (symbol) => {
     reader = symbol.id;
-    visitReads(symbol, visit);
+    visitReads(symbol, model, visit);
     return found.splice(0);
   };
 }
 
-function visitReads(symbol: Sym, visit: Visit): void {
+function visitReads(symbol: Sym, model: Model, visit: Visit): void {
   visitVisibility(symbol, visit);
   if (symbol.choice) {
     visit(symbol.choice, 'is part of choice', symbol.entries[0] as Entry);
-    return;
+    if (model.dialect.choices === 'ranked') return;
+  } else {
+    for (const push of symbol.selectedBy) visitPush(push, 'is selected by', visit);
+    for (const push of symbol.impliedBy) visitPush(push, 'is implied by', visit);
   }
-  for (const push of symbol.selectedBy) visitPush(push, 'is selected by', visit);
-  for (const push of symbol.impliedBy) visitPush(push, 'is implied by', visit);
   for (const fallback of symbol.defaults) {
     visit(fallback.condition, 'default is visible depending on', fallback);
     if (!(symbol instanceof Choice)) visit(fallback.value, 'default value contains', fallback);
@@ -124,9 +136,9 @@ function visitDependencies(entry: Entry, relation: string, visit: Visit): void {
   }
 }
 
-function failWithLoops(loops: readonly Sym[][]): never {
+function failWithLoops(loops: readonly Sym[][], model: Model): never {
   const steps = loops.map((loop) =>
-    loop.map((symbol, index) => stepBetween(symbol, loop[index + 1] ?? (loop[0] as Sym))),
+    loop.map((symbol, index) => stepBetween(symbol, loop[index + 1] ?? (loop[0] as Sym), model)),
   );
   const paragraphs = steps.map((loop) =>
     [
@@ -140,9 +152,9 @@ function failWithLoops(loops: readonly Sym[][]): never {
   fail(paragraphs.join('\n'), { verbatim: true, notes: steps.flat() });
 }
 
-function stepBetween(symbol: Sym, input: Sym): { message: string; location: Place } {
+function stepBetween(symbol: Sym, input: Sym, model: Model): { message: string; location: Place } {
   const steps: { message: string; location: Place }[] = [];
-  visitReads(symbol, (expression, relation, place) =>
+  visitReads(symbol, model, (expression, relation, place) =>
     forEachSymbol(expression, (read) => {
       if (read === input)
         steps.push({ message: `symbol ${symbol.name} ${relation} ${input.name}`, location: placeOf(place) });

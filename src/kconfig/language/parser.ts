@@ -1,6 +1,7 @@
 // Turns statements into the entries of a model, following `source` lines as they come.
 import { fail } from '../../ground/diagnostic.ts';
 import { didYouMean } from '../../ground/spelling.ts';
+import type { Dialect } from '../model/dialect.ts';
 import { Entry, type EntryKind, Model, type Place, placeOf, plus, type Sym } from '../model/model.ts';
 import { ATTRIBUTES, type Attribute, readPrompt } from './attributes.ts';
 import { hasTicket, type MacroHost, Macros } from './macros.ts';
@@ -25,8 +26,12 @@ const STRUCTURE = [
 /** Files that source each other twice over reach it long before any other limit. */
 const MAX_STATEMENTS = 1_000_000;
 
+export interface ParserHost extends MacroHost {
+  dialect: Dialect;
+}
+
 export class Parser {
-  readonly model = new Model();
+  readonly model: Model;
   /** The constants that stand for probes which were still running, with their answers to come. */
   readonly placeholders: { constant: Sym; answer(): Promise<string> }[] = [];
   /** Whether the parser went on past a probe without its answer. */
@@ -34,14 +39,16 @@ export class Parser {
   private readonly macros: Macros;
   private readonly old: OldVariables;
   private statements = 0;
-  private block = this.model.root;
+  private block: Entry;
   /** The entry that attribute lines belong to. */
   private entry: Entry | undefined;
 
   constructor(
     private readonly sources: Sources,
-    private readonly host: MacroHost,
+    private readonly host: ParserHost,
   ) {
+    this.model = new Model(host.dialect);
+    this.block = this.model.root;
     this.macros = new Macros(host);
     this.old = new OldVariables(this.model, host.variable);
   }
@@ -49,12 +56,14 @@ export class Parser {
   async parse(topFile: string): Promise<void> {
     await this.include(topFile, { isRelative: false, isOptional: false });
     // The title comes before the symbols that it may name.
-    if (this.old.appliesToStrings) this.model.title = this.old.expand(this.model.title);
+    if (this.old.appliesToStrings || !this.host.dialect.macros) this.model.title = this.old.expand(this.model.title);
   }
 
   private async include(pattern: string, kind: SourceKind, from?: Place): Promise<void> {
-    for (const file of await this.sources.find(pattern, kind, from)) {
-      await this.sources.read(file, from, (text) => this.parseFile(new Scanner(file.name, text, this.host.report)));
+    for (const file of this.sources.find(pattern, kind, from)) {
+      await this.sources.read(file, from, (text) =>
+        this.parseFile(new Scanner(file.name, text, this.host.report, this.host.dialect)),
+      );
     }
   }
 
@@ -134,7 +143,8 @@ export class Parser {
   private describeEntry(statement: Statement, keyword: string, attribute: Attribute): void {
     const { entry } = this;
     if (!entry) statement.reject(`syntax error: '${keyword}' does not follow a config, menu, choice or comment line`);
-    if (!attribute.kinds.includes(entry.kind))
+    const isMenuHelp = keyword === 'help' && this.host.dialect.looseSyntax;
+    if (!attribute.kinds.includes(entry.kind) && !isMenuHelp)
       statement.reject(`syntax error: a ${entry.kind} cannot have '${keyword}'`);
     attribute.read(statement, entry, this.host);
     this.old.predatesMacros ||= entry.symbol?.role === 'environment';
@@ -145,7 +155,8 @@ export class Parser {
     this.old.isForKconfiglib ||= kind.isRelative || kind.isOptional;
     statement.end();
     this.entry = undefined;
-    await this.include(pattern, kind, statement);
+    const isOptional = kind.isOptional || this.host.dialect.skipsMissingSources;
+    await this.include(pattern, { ...kind, isOptional }, statement);
   }
 
   private structure(statement: Statement, keyword: string, outerBlock: Entry): void {

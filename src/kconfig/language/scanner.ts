@@ -1,5 +1,6 @@
 // Cuts a Kconfig file into statements, and each statement into tokens. Macros are found here but expanded later.
 import { fail, type Location, locate, type Report, warning } from '../../ground/diagnostic.ts';
+import type { Dialect } from '../model/dialect.ts';
 import { indentation } from '../model/help.ts';
 
 export interface Token {
@@ -47,6 +48,7 @@ export class Scanner {
     readonly file: string,
     text: string,
     private readonly report: Report,
+    private readonly dialect: Dialect,
   ) {
     // Every loop below stops at a newline, so none has to watch for the end.
     this.text = text.endsWith('\n') ? text : `${text}\n`;
@@ -112,7 +114,7 @@ export class Scanner {
     for (;;) {
       const code = text.charCodeAt(this.at);
       if (!IS_WORD_CHARACTER[code] && code !== DOLLAR) break;
-      if (code === DOLLAR && text[this.at + 1] === '(') {
+      if (code === DOLLAR && text[this.at + 1] === '(' && this.dialect.macros) {
         parts ??= [];
         parts.push(text.slice(plain, this.at), this.reference());
         plain = this.at;
@@ -132,7 +134,11 @@ export class Scanner {
         unescaped += text.slice(plain, this.at);
         plain = ++this.at;
         if (text.charCodeAt(this.at) !== NEWLINE) this.at++;
-      } else if (code === DOLLAR && text[this.at + 1] === '(') {
+        else if (this.dialect.looseSyntax && this.at + 1 < text.length) {
+          plain = ++this.at;
+          this.nextLine++;
+        }
+      } else if (code === DOLLAR && text[this.at + 1] === '(' && this.dialect.macros) {
         parts ??= [];
         parts.push(unescaped + text.slice(plain, this.at), this.reference());
         unescaped = '';

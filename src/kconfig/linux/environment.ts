@@ -24,10 +24,26 @@ const OTHER_TOOLS = {
   AWK: 'awk',
 };
 
+/** Kconfig files read these, and they are empty unless someone sets them. */
+const OPTIONAL = ['CLANG_FLAGS', 'USERCFLAGS', 'USERLDFLAGS'];
+
+/** The lines of a top Makefile that set what is assumed here, and the values that they have in Linux. */
+const ASSUMED =
+  /^[ \t]*(?:export |override )*(?:ARCH|CROSS_COMPILE|CC|LD|AR|NM|OBJCOPY|RUSTC|BINDGEN|PAHOLE|KERNELVERSION|\w+_VERSION_TEXT|KBUILD_KCONFIG|KBUILD_DEFCONFIG|KCONFIG_CONFIG)[ \t]*[:?+]?=[ \t]*(.*)/gm;
+const USUAL_VALUE =
+  /^(\$\(SUBARCH\)|\$\(CROSS_COMPILE\)(gcc|ld|ar|nm|objcopy)|\$\(LLVM_PREFIX\)[\w.-]+\$\(LLVM_SUFFIX\)|rustc|bindgen|pahole|\.config|\$\(VERSION\).*\$\(EXTRAVERSION\)|.*\$\(shell (LC_ALL=C )?\$\((CC|RUSTC)\) --version .*)$/;
+
+/** Whether `linuxEnvironment` is right about the variables that it supplies. A vendor's tree often fixes `ARCH` or wraps `CC`. */
+export function hasUsualMakefile({ source }: Tree): boolean {
+  const assignments = (readText(join(source, 'Makefile')) ?? '').matchAll(ASSUMED);
+  return [...assignments].every(([, value = '']) => USUAL_VALUE.test(value.trim()));
+}
+
 /** The whole environment: the user's, then the Makefiles' variables, then those of the command line. */
 export async function linuxEnvironment(tree: Tree): Promise<Environment> {
   const architecture = architectureVariables(tree);
   const environment = withoutUnset({
+    ...Object.fromEntries(OPTIONAL.map((name) => [name, ''])),
     ...tree.environment,
     LC_ALL: undefined,
     LC_COLLATE: 'C',

@@ -1,5 +1,6 @@
 // What a tree's Kconfig files say, with no values in it. Nothing is merged or simplified: every condition stays on the
 // entry that states it, with its file and line, so that an answer can always point at the line that decided it.
+import { type Dialect, LINUX } from './dialect.ts';
 
 export const NO = 0;
 export const MODULE = 1;
@@ -118,7 +119,7 @@ export class Choice extends Sym {
   readonly members: Sym[] = [];
   isOptional = false;
   /**
-   * Named, optional and tristate choices, which Linux no longer has, have a value of their own: `y` (one member is on),
+   * Named, optional and tristate choices, and all those of a `moded` dialect, have a value of their own: `y` (one member is on),
    * `m` (any members may be modules) or `n`. It is an ordinary symbol that shares the choice's entries.
    */
   mode: Sym | undefined = undefined;
@@ -138,7 +139,7 @@ export class Model {
   /** The options and choices, each after its inputs. */
   readonly order: Sym[] = [];
   readonly root = new Entry('root', '', 0, undefined, undefined);
-  title = 'Main menu';
+  title: string;
   /** The option that allows `m`. */
   modules: Sym | undefined = undefined;
   /** `n`, `m` and `y`. */
@@ -146,6 +147,10 @@ export class Model {
   /** What `m` means in a condition: `m` while modules are enabled, else `n`. */
   readonly moduleOnly = this.tristate('m');
   private readonly constants = new Map(this.tristates.map((constant) => [constant.name, constant]));
+
+  constructor(readonly dialect: Dialect = LINUX) {
+    this.title = dialect.title;
+  }
 
   /** The option of this name, if the tree defines it. */
   option(name: string): Sym | undefined {

@@ -75,7 +75,7 @@ export class Configuration implements Values {
   private workOut(symbol: Sym): Verdict {
     if (this.depth === MAX_RECURSION && symbol.inputs.length > 0) this.workOutAllBefore(symbol);
     // It is stored while still blank: the modules symbol may depend on a tristate, which asks about it in turn.
-    const verdict = blankVerdict(symbol);
+    const verdict = blankVerdict(symbol, this.model.dialect);
     this.verdicts.set(symbol.id, verdict);
     this.depth++;
     decide(symbol, verdict, this);

@@ -109,11 +109,14 @@ const HOLDS: Record<Comparison, (order: number) => boolean> = {
 function compare(left: Sym, right: Sym, values: Values): number {
   const a = values.verdict(left);
   const b = values.verdict(right);
+  const { comparison } = values.model.dialect;
+  const hasLetter = (left.isConstant && isLogical(left)) || (right.isConstant && isLogical(right));
+  if (comparison === 'text' || (comparison === 'numbers' && hasLetter)) return compareText(a.text, b.text);
   if (isLogical(left) && isLogical(right)) return a.tristate - b.tristate;
   const x = isLogical(left) ? BigInt(a.tristate) : wholeNumber(a.text, left.type);
   const y = isLogical(right) ? BigInt(b.tristate) : wholeNumber(b.text, right.type);
   if (x === undefined || y === undefined || (left.type === 'string' && right.type === 'string')) {
-    return Buffer.compare(Buffer.from(a.text), Buffer.from(b.text));
+    return compareText(a.text, b.text);
   }
   const isUnsigned = left.type === 'hex' || right.type === 'hex';
   return Number(isUnsigned ? BigInt.asUintN(64, x) - BigInt.asUintN(64, y) : x - y);
@@ -132,4 +135,8 @@ export function supposing(supposed: [Sym, string][], values: Values): Values {
         : Object.assign(new Verdict(text), { tristate: tristateOf(text) });
     },
   };
+}
+
+function compareText(a: string, b: string): number {
+  return Buffer.compare(Buffer.from(a), Buffer.from(b));
 }

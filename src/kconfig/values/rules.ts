@@ -1,4 +1,5 @@
 // How a symbol gets its value. These are pure functions of the model, the user's requests and other symbols' verdicts.
+import { type Dialect, LINUX } from '../model/dialect.ts';
 import {
   Choice,
   type Default,
@@ -31,7 +32,8 @@ import { type Values, Verdict } from './verdict.ts';
 const UNSET_TEXT = { bool: 'n', tristate: 'n', int: '0', hex: '0x0', string: '' };
 
 /** The verdict on a symbol that nothing has set. For a constant or an undefined name, that is final. */
-export function blankVerdict(symbol: Sym): Verdict {
+export function blankVerdict(symbol: Sym, dialect: Dialect = LINUX): Verdict {
+  if (dialect.unsetNumber === 'empty' && isNumeric(symbol)) return new Verdict('');
   const verdict = new Verdict(symbol.type && !symbol.isConstant ? UNSET_TEXT[symbol.type] : symbol.name);
   if (symbol.isConstant) verdict.tristate = tristateOf(symbol.name);
   return verdict;
@@ -49,6 +51,7 @@ export function decide(symbol: Sym, verdict: Verdict, values: Values): void {
     else decideLogical(symbol, verdict, values);
     verdict.text = TRISTATE_NAMES[verdict.tristate];
   }
+  if (values.model.dialect.writesHidden === 'all') verdict.isWritten = true;
   if (symbol.role) verdict.isWritten = false;
 }
 
@@ -104,8 +107,8 @@ export function defaultText(symbol: Sym, values: Values): string {
     return !choice.isOptional && symbol.type === 'bool' && symbol === defaultMember(choice, values) ? 'y' : 'n';
   const fallback = firstActive(symbol.defaults, values);
   if (!isLogical(symbol)) {
-    const text = textOfDefault(fallback, values) ?? blankVerdict(symbol).text;
-    return clamp(symbol, text, values)?.text ?? text;
+    const text = textOfDefault(fallback, values) ?? blankVerdict(symbol, values.model.dialect).text;
+    return (values.model.dialect.clampsDefaults ? clamp(symbol, text, values)?.text : undefined) ?? text;
   }
   const pushed = strongest([...symbol.selectedBy, ...symbol.impliedBy], symbol, values);
   return TRISTATE_NAMES[round(most(levelOfDefault(fallback, values), pushed), symbol, values)];
@@ -119,7 +122,12 @@ function clamp(symbol: Sym, text: string, values: Values): { range: Range; text:
     leadingNumber(values.verdict(bound).text, isNumeric(bound) ? bound.type : symbol.type);
   const value = leadingNumber(text, symbol.type);
   const end = value < numberOf(range.low) ? range.low : value > numberOf(range.high) ? range.high : undefined;
-  return end && { range, text: values.verdict(end).text };
+  if (!end) return undefined;
+  if (values.model.dialect.keepsBoundText) return { range, text: values.verdict(end).text };
+  return {
+    range,
+    text: symbol.type === 'hex' ? `0x${BigInt.asUintN(64, numberOf(end)).toString(16)}` : `${numberOf(end)}`,
+  };
 }
 
 function round(level: Tristate, symbol: Sym, values: Values): Tristate {
@@ -141,6 +149,7 @@ function visibilityOf(symbol: Sym, values: Values): Tristate {
 
 function decideLogical(symbol: Sym, verdict: Verdict, values: Values): void {
   const request = verdict.visibility === NO ? undefined : values.request(symbol);
+  const { imply, writesHidden } = values.model.dialect;
   let level: Tristate;
   if (request) {
     level = least(tristateOf(request.text), verdict.visibility);
@@ -149,16 +158,26 @@ function decideLogical(symbol: Sym, verdict: Verdict, values: Values): void {
     verdict.default = firstActive(symbol.defaults, values);
     level = levelOfDefault(verdict.default, values);
     if (verdict.default) verdict.cause = 'default';
-    const implied = strongest(symbol.impliedBy, symbol, values);
+    const implied = impliedLevel(symbol, values);
     if (implied > level) verdict.cause = 'imply';
-    if (implied !== NO) level = least(most(level, implied), dependencyLimit(symbol, values));
-    verdict.isWritten ||= level !== NO || implied !== NO;
+    level = most(level, implied);
+    if (implied !== NO && imply === 'limited') level = least(level, dependencyLimit(symbol, values));
+    verdict.isWritten ||= level !== NO || implied !== NO || (writesHidden === 'default' && !!verdict.default);
   }
   verdict.selected = strongest(symbol.selectedBy, symbol, values);
   verdict.isWritten ||= verdict.selected !== NO;
   level = round(level, symbol, values);
   if (verdict.selected > level) verdict.cause = 'select';
   verdict.tristate = most(level, verdict.selected);
+  if (verdict.tristate === MODULE && imply === 'gated' && impliedLevel(symbol, values) === YES) {
+    verdict.tristate = YES;
+    verdict.cause = 'imply';
+  }
+}
+
+function impliedLevel(symbol: Sym, values: Values): Tristate {
+  const level = strongest(symbol.impliedBy, symbol, values);
+  return level !== NO && values.model.dialect.imply === 'gated' && dependencyLimit(symbol, values) === NO ? NO : level;
 }
 
 function levelOfDefault(fallback: Default | undefined, values: Values): Tristate {
@@ -172,7 +191,10 @@ function strongest(pushes: readonly Push[], target: Sym, values: Values): Trista
 }
 
 function decideText(symbol: Sym, verdict: Verdict, values: Values): void {
-  const request = verdict.visibility === NO ? undefined : values.request(symbol);
+  const asked = verdict.visibility === NO ? undefined : values.request(symbol);
+  const dropped =
+    asked && values.model.dialect.outOfRange === 'dropped' ? clamp(symbol, asked.text, values) : undefined;
+  const request = dropped ? undefined : asked;
   if (!request) verdict.default = firstActive(symbol.defaults, values);
   const text = request?.text ?? textOfDefault(verdict.default, values);
   if (text !== undefined) {
@@ -182,7 +204,7 @@ function decideText(symbol: Sym, verdict: Verdict, values: Values): void {
   }
   const clamped = clamp(symbol, verdict.text, values);
   verdict.text = clamped?.text ?? verdict.text;
-  verdict.clampedBy = clamped?.range;
+  verdict.clampedBy = (clamped ?? dropped)?.range;
 }
 
 /** As the default of a string or a number, a bool or a tristate option reads `n` whatever its value. */
@@ -191,9 +213,16 @@ function textOfDefault(fallback: Default | undefined, values: Values): string | 
   return isLogical(fallback.value) && !fallback.value.isConstant ? 'n' : values.verdict(fallback.value).text;
 }
 
-/** A member's own defaults, and whatever selects or implies it, count for nothing. */
+/** Whatever selects or implies a member counts for nothing. So do its own defaults, but for a hidden one of a `moded` choice. */
 function decideMember(member: Sym, choice: Choice, verdict: Verdict, values: Values): void {
-  if (verdict.visibility === NO) return;
+  if (verdict.visibility === NO) {
+    if (values.model.dialect.choices === 'ranked') return;
+    verdict.default = firstActive(member.defaults, values);
+    verdict.tristate = round(levelOfDefault(verdict.default, values), member, values);
+    verdict.isWritten = verdict.tristate !== NO;
+    if (verdict.default) verdict.cause = 'default';
+    return;
+  }
   verdict.cause = 'choice';
   if (verdict.visibility === YES) verdict.tristate = values.verdict(choice).selection === member ? YES : NO;
   else verdict.tristate = least(tristateOf(values.request(member)?.text ?? 'n'), MODULE);

@@ -25,7 +25,7 @@ export class Verdict {
   cause: 'request' | 'default' | 'imply' | 'select' | 'choice' | 'nothing' = 'nothing';
   /** The first default that applied, if the user's value did not. */
   default: Default | undefined = undefined;
-  /** The range that moved the value to one of its ends. */
+  /** The range that moved the value to one of its ends, or that the request lay outside. */
   clampedBy: Range | undefined = undefined;
   /** For a choice, the member that is on. */
   selection: Sym | undefined = undefined;

@@ -15,6 +15,8 @@ export interface Series {
   first: number;
   last: number;
   trial(number: number): Trial;
+  /** The last trial that can be asked for yet, if they depend on earlier results. It rises as those are taken. */
+  decided?: number;
 }
 
 export interface Request {
@@ -37,9 +39,14 @@ export async function* runTrials(
   series: Series,
   jobs = availableParallelism(),
 ): AsyncGenerator<[number, TrialResult]> {
-  const pool = new Pool(scenario, series, jobs);
+  const { coverage, ...plain } = scenario;
+  const pool = new Pool(coverage ? { ...plain, isProbed: true } : plain, series, jobs);
   try {
-    for (let number = series.first; number <= series.last; number++) yield [number, await pool.result(number)];
+    for (let number = series.first; number <= series.last; number++) {
+      const result = await pool.result(number);
+      coverage?.add(result.coverage ?? []);
+      yield [number, result];
+    }
   } finally {
     pool.close();
   }
@@ -48,6 +55,8 @@ export async function* runTrials(
 class Pool {
   private readonly results = new Map<number, TrialResult>();
   private readonly helpers: ChildProcess[] = [];
+  /** For each helper that is alive, what fills its hands. */
+  private readonly feeders = new Set<() => void>();
   private readonly startedAt = performance.now();
   /** The first trial that nobody has taken, and the earlier ones that a helper took with it when it died. */
   private next: number;
@@ -68,12 +77,13 @@ class Pool {
   }
 
   async result(number: number): Promise<TrialResult> {
+    if (this.series.decided !== undefined) for (const feed of this.feeders) feed();
     for (;;) {
       const result = this.results.get(number);
       this.results.delete(number);
       if (result) return result;
       if (this.failure) throw this.failure;
-      if (this.takesPart && this.remaining > 0) await this.runOne();
+      if (this.takesPart && this.available > 0) await this.runOne();
       else await new Promise<void>((resolve) => (this.onNews = resolve));
     }
   }
@@ -85,6 +95,10 @@ class Pool {
 
   private get remaining(): number {
     return this.series.last - this.next + 1 + this.returned.length;
+  }
+
+  private get available(): number {
+    return this.remaining - (this.series.last - (this.series.decided ?? this.series.last));
   }
 
   private take(): number {
@@ -110,12 +124,16 @@ class Pool {
     this.helpers.push(helper);
     // The first reply answers no request.
     const inHand: number[][] = [[]];
+    const feed = (): void => {
+      while (inHand.length < BATCHES_IN_HAND && this.available > 0) inHand.push(this.sendBatch(helper));
+    };
     helper.on('message', (reply: Reply) => {
       if ('diagnostics' in reply) return this.giveUp(reply.diagnostics);
       if (this.handsOver) this.takesPart = false;
       for (const [number, result] of reply.results) this.results.set(number, result);
       inHand.shift();
-      while (inHand.length < BATCHES_IN_HAND && this.remaining > 0) inHand.push(this.sendBatch(helper));
+      this.feeders.add(feed);
+      feed();
       this.onNews();
     });
     const lost = (reason: string): void =>
@@ -124,6 +142,7 @@ class Pool {
     // Unlike `exit`, this comes after its last message.
     helper.on('close', (status, signal) => {
       if (this.isClosed || !hasSentry) return lost(signal ?? `exit status ${status}`);
+      this.feeders.delete(feed);
       this.returned.push(...inHand.flat());
       this.startHelper(false);
     });
@@ -131,7 +150,7 @@ class Pool {
 
   /** Batches shrink towards the end, so that everyone finishes together. */
   private sendBatch(helper: ChildProcess): number[] {
-    const length = Math.min(LARGEST_BATCH, Math.ceil(this.remaining / (2 * BATCHES_IN_HAND * this.jobs)));
+    const length = Math.min(LARGEST_BATCH, Math.ceil(this.available / (2 * BATCHES_IN_HAND * this.jobs)));
     const numbers = Array.from({ length }, () => this.take());
     const trials: Request['trials'] = numbers.map((number) => [number, this.series.trial(number)]);
     // A helper that cannot be reached is about to close.

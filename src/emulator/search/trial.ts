@@ -2,6 +2,8 @@
 import type { Calls, KernelReport } from '../../formats/boot-protocol.ts';
 import { fail, warning } from '../../ground/diagnostic.ts';
 import { formatDiagnostic } from '../../ground/format-diagnostic.ts';
+import type { Coverage } from '../coverage/coverage.ts';
+import { type Clues, type ModuleCoverage, Recorder } from '../coverage/recorder.ts';
 import { loadedModules } from '../kmod/loaded.ts';
 import { loadKernel } from '../machine/machine.ts';
 import { ProcessKilled } from '../machine/process.ts';
@@ -17,11 +19,22 @@ export interface Scenario {
   file?: string;
   /** Whether the kernel has a checker that a module must be built for. */
   wantsInstrumentation?: boolean;
+  /** Whether results have `coverage` and `clues`. */
+  isProbed?: boolean;
+  /** Where the counts of every run are added up. It alone is no plain data, and stays in this process. */
+  coverage?: Coverage;
 }
 
 /** What varies between runs: the seed, or which allocation or other call by module code fails (from 1; none for 0). */
-export type Trial = { seed: number } | Failure;
+export type Trial = ({ seed: number } | Failure) & { variant?: Variant };
 export type Failure = { failNth: number } | { failCall: number };
+
+/** Commands and a schedule in place of the scenario's, and more for the kernel's command line. */
+export interface Variant {
+  commands: string;
+  seed: number;
+  commandLine?: string;
+}
 
 export interface TrialResult {
   /** The first few. */
@@ -43,6 +56,8 @@ export interface TrialResult {
   allocations?: number;
   /** How many other calls that can fail it made, up to the one that did. */
   calls?: number;
+  coverage?: ModuleCoverage[];
+  clues?: Clues;
 }
 
 export type Streams = Pick<ShellOptions, 'stdout' | 'stderr' | 'onLog' | 'onReport'>;
@@ -64,14 +79,16 @@ const SMALLEST_WRITE = 1024;
 
 /** What the run prints goes to `streams`, if there are any. */
 export async function runTrial(scenario: Scenario, trial: Trial, streams?: Streams): Promise<TrialResult> {
-  const { vmlinux, machine: options, commands, file } = scenario;
+  const { vmlinux, machine: options, commands, file } = varied(scenario, trial.variant);
+  const recorder = scenario.isProbed || scenario.coverage ? new Recorder() : undefined;
   const failsCall = !('seed' in trial);
   const result: TrialResult = { reports: [], hasFailed: false, complaints: '', notices: [], returns: [] };
   let unseen = 0;
   const image = loadKernel(vmlinux);
   const shell = await Shell.boot(image, {
     ...options,
-    ...(failsCall ? { commandLine: `${options.commandLine ?? ''} ${bootParameter(trial)}` } : trial),
+    ...(failsCall ? { commandLine: `${options.commandLine ?? ''} ${bootParameter(trial)}` } : { seed: trial.seed }),
+    probe: recorder?.probe,
     stdout(bytes) {
       if (streams) streams.stdout(bytes);
       else {
@@ -103,8 +120,17 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
   }
   result.reports = machine.reports.slice(0, MOST_REPORTS);
   if (scenario.wantsInstrumentation) result.notices.push(...[...machine.uninstrumented].map(notInstrumented));
+  if (recorder) Object.assign(result, { coverage: recorder.coverage, clues: recorder.clues });
+  scenario.coverage?.add(result.coverage ?? []);
   machine.dispose();
   return result;
+}
+
+export function varied(scenario: Scenario, variant: Variant | undefined): Scenario {
+  if (!variant) return scenario;
+  const { commands, seed } = variant;
+  const commandLine = [scenario.machine.commandLine, variant.commandLine].filter(Boolean).join(' ') || undefined;
+  return { ...scenario, commands, file: undefined, machine: { ...scenario.machine, seed, commandLine } };
 }
 
 function bootParameter(failure: Failure): string {

@@ -37,6 +37,7 @@ import { read } from './read.ts';
 import { slabmap } from './slabmap.ts';
 import { slabtop } from './slabtop.ts';
 import { id, su, sudo, whoami } from './su.ts';
+import { syscall } from './syscall.ts';
 import { irq, ps, sleep, taskset } from './tasks.ts';
 import { bracket, test } from './test.ts';
 import { uname } from './uname.ts';
@@ -85,6 +86,7 @@ export const commands: Readonly<Record<string, Command>> = {
   dd,
   ioctl,
   poll,
+  syscall,
   grep,
   head,
   tail,

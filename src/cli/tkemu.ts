@@ -20,7 +20,7 @@ import { parseSteps, stepNumbered } from './tkemu/steps.ts';
 
 export function main(args: string[]): Promise<number> {
   return runProgram('tkemu', COMMAND_FAILED, async () => {
-    const { flags, file } = parseCommandLine(args);
+    const { flags, file, modules } = parseCommandLine(args);
     const commands = file === undefined ? flags.c : readCommands(file, flags.step);
     const searches = isSearch(flags, commands);
 
@@ -40,22 +40,44 @@ export function main(args: string[]): Promise<number> {
     const output = new Output();
     const image = loadKernel(vmlinux);
     warnIfReconfigured(image);
-    if ((searches || flags.check) && commands !== undefined) {
-      const limited = { ...machine, mostRounds: MAX_SEARCH_ROUNDS };
-      const scenario = { vmlinux, machine: limited, commands, file, wantsInstrumentation: wantsInstrumentation(image) };
-      if (!flags.check) return (await import('./tkemu/search.ts')).search(scenario, flags, output.streams());
+    const covered =
+      flags.coverage === undefined
+        ? undefined
+        : (await import('./tkemu/coverage.ts')).startCoverage(flags.coverage, [
+            ...modules,
+            ...(flags.kunit ?? []),
+            ...(commands?.match(/[^\s'";]+\.ko\b/g) ?? []).map((path) => resolve(hostDirectory ?? '', path)),
+          ]);
+    const saving = async (status: Promise<number>): Promise<number> => {
+      await status;
+      covered?.save();
+      return status;
+    };
+
+    if (searches || flags.check) {
+      const scenario = {
+        ...{ vmlinux, machine: { ...machine, mostRounds: MAX_SEARCH_ROUNDS }, commands: commands ?? '', file },
+        ...{ wantsInstrumentation: wantsInstrumentation(image), coverage: covered?.coverage },
+      };
+      if (flags.torture)
+        return saving((await import('./tkemu/torture.ts')).torture(scenario, flags.torture, modules, flags));
+      if (!flags.check) return saving((await import('./tkemu/search.ts')).search(scenario, flags, output.streams()));
       requireCheckers(image);
-      return (await import('./tkemu/check.ts')).check(scenario, parseSteps(commands, file as string), flags);
+      const steps = parseSteps(scenario.commands, file as string);
+      return saving((await import('./tkemu/check.ts')).check(scenario, steps, flags));
     }
 
     if (flags.kunit) {
       const { kunit } = await import('./tkemu/kunit.ts');
-      return (await kunit(image, machine, flags.kunit, flags.format)) ? 0 : COMMAND_FAILED;
+      const format = flags.format === 'json' ? undefined : flags.format;
+      const passed = kunit(image, { ...machine, probe: covered?.probe }, flags.kunit, format);
+      return saving(passed.then((ok) => (ok ? 0 : COMMAND_FAILED)));
     }
 
     const trace = flags.trace === undefined ? undefined : (await import('./tkemu/trace.ts')).startTrace(flags.trace);
     const shell = await Shell.boot(image, {
       tracer: trace?.tracer,
+      probe: covered?.probe,
       ...output.streams(),
       ...machine,
       isRealTime: flags.realtime,
@@ -73,6 +95,7 @@ export function main(args: string[]): Promise<number> {
       else isParsed = await (await import('../emulator/shell/repl.ts')).repl(shell, { root, output });
     }
     trace?.save();
+    covered?.save();
     image.saveBytecode();
     if (shell.machine.reports.length > 0) return KERNEL_REPORTED;
     return shell.hasFailed || !isParsed ? COMMAND_FAILED : 0;

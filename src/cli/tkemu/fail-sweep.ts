@@ -68,7 +68,7 @@ function describe(site: string, { failure, result: { reports, callee, returns },
 }
 
 /** A leak's title is an address, and its last line says what was lost. */
-function summary({ title, text, site }: TrialResult['reports'][number]): string {
+export function summary({ title, text, site }: TrialResult['reports'][number]): string {
   const place = site && `${site.file}:${site.line}`;
   const freed = /^Freed by .*\n(?: .*src\/kernel\/.*\n)* (.*)/m.exec(text)?.[1];
   const what = /^kmemleak: .*/m.exec(text)?.[0] ?? (place && !title.includes(place) ? `${title} (${place})` : title);

@@ -22,10 +22,11 @@ interface Flags extends SearchFlags {
   check?: boolean;
   step?: number;
   kunit?: string[];
-  format?: 'summary' | 'ktap' | 'junit';
+  format?: 'summary' | 'ktap' | 'junit' | 'json';
+  coverage?: string;
 }
 
-const SEARCHES = ['explore', 'failSweep', 'failNth', 'failCall'];
+const SEARCHES = ['explore', 'torture', 'failSweep', 'failNth', 'failCall'];
 const OPTIONS_FOR_VARIABLES = new Map([
   ['O', '-C'],
   ['KBUILD_OUTPUT', '-C'],
@@ -33,17 +34,27 @@ const OPTIONS_FOR_VARIABLES = new Map([
   ['SEED', '--seed'],
 ]);
 
-/** `file` is the script, if there is one. */
-export function parseCommandLine(args: string[]): { flags: Flags; file: string | undefined } {
+/** `file` is the script, if there is one. `modules` are those to torture. */
+export function parseCommandLine(args: string[]): { flags: Flags; file: string | undefined; modules: string[] } {
   const program = addSearchOptions(commandLine()).parse(args, { from: 'user' });
   const flags = program.opts<Flags>();
-  const [file] = program.args;
-  refuseLooseWords(program.args);
+  const modules = flags.torture ? program.args.filter((word) => /\.ko(\.gz)?$/.test(word)) : [];
+  if (flags.torture && modules.length === 0) {
+    const fix = `run: tkemu --torture ${flags.torture} mymod/mymod.ko, or: tkbuild M=./mymod torture`;
+    fail('--torture needs the .ko file of a module', { fix });
+  }
+  const words = program.args.filter((word) => !modules.includes(word));
+  const [file] = words;
+  refuseLooseWords(words);
   if (file !== undefined && flags.c !== undefined) fail('give either -c or a script, not both');
   if (file !== undefined && flags.kunit) fail('give either --kunit or a script, not both');
   if (file === undefined && (flags.check || flags.step)) fail(`--${flags.check ? 'check' : 'step'} needs a script`);
-  if (flags.format && !flags.kunit) fail('--format is for the results of --kunit');
-  return { flags, file };
+  if (flags.format && !flags.kunit && !flags.torture) fail('--format is for the results of --kunit or --torture');
+  if (flags.format === (flags.kunit ? 'json' : 'ktap'))
+    fail(`--format ${flags.format} is only for ${flags.kunit ? '--torture' : '--kunit'}`, {
+      fix: 'use summary or junit',
+    });
+  return { flags, file, modules };
 }
 
 function commandLine(): Command {
@@ -93,7 +104,15 @@ function commandLine(): Command {
       ]),
     )
     .option('--step <n>', 'run only this step of such a script', integerOption(1, Number.MAX_SAFE_INTEGER))
-    .addOption(new Option('--format <format>', 'of the results of --kunit').choices(['summary', 'ktap', 'junit']))
+    .addOption(
+      new Option('--format <format>', 'of the results of --kunit or --torture').choices([
+        'summary',
+        'ktap',
+        'junit',
+        'json',
+      ]),
+    )
+    .option('--coverage <file>', "write which of modules' lines and branches ran, as lcov does")
     .addHelpText(
       'after',
       '\nExit status: 0; 1 if a command failed; 2 if the kernel made a report (a BUG, WARNING, oops, leak or lockup).',

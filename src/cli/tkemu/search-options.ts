@@ -6,6 +6,7 @@ import { integerOption } from '../program.ts';
 
 export interface SearchFlags {
   explore?: number;
+  torture?: number;
   failSweep?: boolean;
   failNth?: number;
   failCall?: number;
@@ -29,6 +30,14 @@ export function addSearchOptions(program: Command): Command {
         .argParser(integerOption(1, LIMITS.seed.most))
         .conflicts(['failSweep', 'failNth', 'failCall']),
     )
+    .addOption(
+      new Option(
+        '--torture <n>',
+        'make n runs of made-up commands on the .ko files that follow, after any -c or script',
+      )
+        .argParser(integerOption(1, LIMITS.seed.most))
+        .conflicts(['explore', 'failSweep', 'failNth', 'failCall', 'step']),
+    )
     .option('--fail-sweep', 'run once for each call by a module that can fail, failing that one')
     .addOption(
       new Option('--fail-nth <n>', 'replay the run of --fail-sweep in which allocation n fails')
@@ -40,15 +49,16 @@ export function addSearchOptions(program: Command): Command {
         .argParser(integerOption(1, 2 ** 32 - 1))
         .conflicts(['failSweep', 'failNth']),
     )
-    .option('--shard <i/n>', 'do only part i of n of --explore or --fail-sweep', parseShard)
+    .option('--shard <i/n>', 'do only part i of n of --explore, --fail-sweep or --torture', parseShard)
     .option('-j, --jobs <n>', 'how many cores they use (default: all)', integerOption(1, MOST_JOBS));
 }
 
 /** Whether one of the modes is asked for. Refuses flags that make no sense together. */
 export function isSearch(flags: SearchFlags, commands: string | undefined): boolean {
+  if (flags.torture) return true;
   const many = flags.failSweep ? '--fail-sweep' : flags.explore && '--explore';
   if (!many && (flags.shard || flags.jobs))
-    fail(`${flags.shard ? '--shard' : '--jobs'} needs --explore or --fail-sweep`);
+    fail(`${flags.shard ? '--shard' : '--jobs'} needs --explore or --fail-sweep or --torture`);
   const mode = many || (flags.failNth !== undefined && '--fail-nth') || (flags.failCall && '--fail-call');
   if (mode && commands === undefined) {
     fail(`${mode} needs commands to run`, { fix: "give a script, or -c 'modprobe mymod; rmmod mymod'" });

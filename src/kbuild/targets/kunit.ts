@@ -18,11 +18,11 @@ import { build } from './build.ts';
 const FORMATS = ['summary', 'ktap', 'junit'];
 
 export async function run(context: Context): Promise<void> {
-  const { FORMAT, FILTER, SEED } = context.tree.variables;
+  const { FORMAT, FILTER, SEED, COVERAGE } = context.tree.variables;
   const format = FORMAT || 'summary';
   if (!FORMATS.includes(format)) fail(`FORMAT=${format} is unknown`, { fix: `use one of ${FORMATS.join(', ')}` });
   await requireKunit(context);
-  await buildTests(context, format !== 'summary');
+  await buildAside(context, { withTests: true }, format !== 'summary');
   if (context.options.dryRun) return context.announce('KUNIT', context.outputRoot);
 
   if (context.external) checkForUnlistedTests(context);
@@ -31,6 +31,7 @@ export async function run(context: Context): Promise<void> {
     ...['-C', context.tree.output, '--format', format],
     ...(sandbox && existsSync(context.path(sandbox)) ? ['--root', context.path(sandbox)] : []),
     ...(SEED ? ['--seed', SEED] : []),
+    ...(COVERAGE ? ['--coverage', COVERAGE] : []),
     ...(FILTER ? ['--append', `kunit.filter_glob="${FILTER}"`] : []),
     ...['--kunit', ...imagesToTest(context)],
   ]);
@@ -44,11 +45,12 @@ async function requireKunit(context: Context): Promise<void> {
 }
 
 /** When stdout is for a program to read, the build's lines go to stderr. */
-async function buildTests(context: Context, keepsStdoutClean: boolean): Promise<void> {
-  const building = context.derive(
-    { withTests: true },
-    keepsStdoutClean ? (text) => context.terminal.stderr(text) : undefined,
-  );
+export async function buildAside(
+  context: Context,
+  options: { withTests?: boolean },
+  keepsStdoutClean: boolean,
+): Promise<void> {
+  const building = context.derive(options, keepsStdoutClean ? (text) => context.terminal.stderr(text) : undefined);
   try {
     await build(building, { kind: 'everything' });
   } finally {

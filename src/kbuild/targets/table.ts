@@ -43,8 +43,13 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     load: () => import('./labcheck.ts'),
   },
   kunit: {
-    help: 'Build the KUnit tests and run them (FORMAT=summary|ktap|junit, FILTER=, SEED=)',
+    help: 'Build the KUnit tests and run them (FORMAT=summary|ktap|junit, FILTER=, SEED=, COVERAGE=)',
     load: () => import('./kunit.ts'),
+  },
+  torture: {
+    help: 'Look for bugs in M= with no script (RUNS=, SEED=, SCRIPT=, SHARD=, J=, FORMAT=, COVERAGE=)',
+    only: 'external',
+    load: () => import('./torture.ts'),
   },
   'list-modules': {
     help: 'Print the .ko files that a build would make',

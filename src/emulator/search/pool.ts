@@ -30,6 +30,8 @@ export type Reply = { results: [number, TrialResult][] } | { diagnostics: Diagno
 const HELPERS_AFTER_MS = 100;
 /** So many trials repay one more helper, in place of this process. */
 const LONG_SERIES = 1000;
+/** A torture's trials make many more calls. */
+const LONG_GUIDED_SERIES = 100;
 const LARGEST_BATCH = 16;
 /** With a batch in hand, a helper does not wait for this process to finish a trial of its own. */
 const BATCHES_IN_HAND = 2;
@@ -73,11 +75,15 @@ class Pool {
     private readonly jobs: number,
   ) {
     this.next = series.first;
-    this.handsOver = this.remaining >= LONG_SERIES && !isInspected();
+    this.handsOver = this.remaining >= (series.decided === undefined ? LONG_SERIES : LONG_GUIDED_SERIES) && !isInspected();
   }
 
   async result(number: number): Promise<TrialResult> {
-    if (this.series.decided !== undefined) for (const feed of this.feeders) feed();
+    if (this.series.decided !== undefined) {
+      const wanted = this.handsOver ? Math.min(this.jobs, Math.ceil((this.series.decided - number + 1) / 2)) : 0;
+      while (this.helpers.length < wanted) this.startHelper(true);
+      for (const feed of this.feeders) feed();
+    }
     for (;;) {
       const result = this.results.get(number);
       this.results.delete(number);
@@ -107,7 +113,7 @@ class Pool {
 
   private async runOne(): Promise<void> {
     const number = this.take();
-    if (performance.now() - this.startedAt > HELPERS_AFTER_MS) {
+    if (this.series.decided === undefined && performance.now() - this.startedAt > HELPERS_AFTER_MS) {
       const wanted = Math.min(this.handsOver ? this.jobs : this.jobs - 1, this.remaining);
       while (this.helpers.length < wanted) this.startHelper(true);
     }

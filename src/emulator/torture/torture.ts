@@ -44,7 +44,12 @@ export async function torture(
   run: Runner,
 ): Promise<Outcome> {
   const { frame } = subject;
-  const unprobed = { ...scenario, coverage: undefined };
+  // The guard against hard lockups would double the time, and these runs repeat parts of one that has ended without.
+  const again = ({ reports }: TrialResult): Scenario => ({
+    ...scenario,
+    coverage: undefined,
+    machine: { ...scenario.machine, isUnguarded: !reports.some(({ kind }) => kind === 'panic') },
+  });
   const offers = new Offers(subject, modules, scenario.machine.cpus);
   const planner = new Planner(offers, Math.imul(scenario.machine.seed ?? DEFAULTS.seed, 0x2c1b3c6d) + first);
   const outcome: Outcome = { runs: 0, findings: [], warnings: [...offers.gaps] };
@@ -73,7 +78,7 @@ export async function torture(
     for (const report of reports) {
       const cause = causeOf(report);
       if (!causes.has(cause) && causes.size < MOST_CAUSES) {
-        const shrunk = await shrink(unprobed, frame, script, report);
+        const shrunk = await shrink(again(result), frame, script, report);
         causes.set(cause, shrunk && file(shrunk, number, outcome.findings));
         if (!shrunk) outcome.warnings.push(`run ${number} made a report that does not replay: ${report.title}`);
         if (causes.size === MOST_CAUSES) outcome.warnings.push(`only the first ${MOST_CAUSES} causes are listed`);
@@ -94,8 +99,7 @@ export async function torture(
       callsOf(script).every((call) => call.kind === 'event' && offers.plugs.includes(call.command));
     if ((isNovel || (onlyPlugs && outcome.runs <= LEAD.least * 2)) && reports.length < 2 && surveys++ < MOST_SURVEYS) {
       const { variant } = trialOf(frame, script, commandsOf(frame, { ...script, unloads: false }));
-      const quick = { ...unprobed, machine: { ...scenario.machine, isUnguarded: reports.length === 0 } };
-      offers.learn(await survey(varied(quick, variant)));
+      offers.learn(await survey(varied(again(result), variant)));
       planner.introduce(onlyPlugs ? undefined : script);
     }
     decideUpTo(number + Math.min(LEAD.least + Math.floor(outcome.runs / LEAD.runsForEachMore), LEAD.most));

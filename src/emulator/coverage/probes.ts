@@ -66,6 +66,7 @@ class Prober {
     for (const [text] of wrappers) this.edits.push({ at: node.start, text });
     const inner = depth + Number(/Function/.test(node.type));
     for (const [name, value] of Object.entries(node)) {
+      if (name === 'key' && 'shorthand' in node && node.shorthand) continue;
       for (const child of Array.isArray(value) ? value : [value]) if (child?.type) this.visit(child, node, name, inner);
     }
     for (const [, text] of wrappers.reverse()) this.edits.push({ at: node.end, text });
@@ -108,6 +109,8 @@ class Prober {
       this.wrap(node.discriminant, '$$p.first((', '))');
       for (const test of tests) this.wrap(test, `$$p.second(${this.sites++},`, ')');
     } else if (node.type === 'CallExpression') this.listenToCall(node);
+    else if (node.type === 'Property' && /^(id|of_match)_table$/.test(this.text(node.key)) && node.kind === 'init')
+      this.wrap(node.value, `${node.shorthand ? `${this.text(node.key)}:` : ''}$$p.table(`, ')');
     else if (node.type === 'Literal' && 'regex' in node) this.wrap(node, `$$p.words(${this.sites++},`, ')');
   }
 

@@ -23,6 +23,12 @@ export interface Clues {
   requests: number[];
 }
 
+/** An entry of a driver's `id_table` or `of_match_table`, on any bus. */
+export type DeviceId = Partial<
+  Record<'vendor' | 'device' | 'subvendor' | 'subdevice' | 'class' | 'class_mask', number> &
+    Record<'name' | 'compatible', string>
+>;
+
 /** A comparison in a loop would otherwise drown the rest, and slow the run. */
 const MOST_HEARD_AT_A_SITE = 24;
 const LONGEST_WORD = 40;
@@ -51,6 +57,8 @@ export function buildOf(code: string): number {
 
 /** One recorder may serve many machines, and adds them up. */
 export class Recorder {
+  /** By module. They are heard from the code, since a driver need not have a MODULE_DEVICE_TABLE. */
+  readonly deviceIds = new Map<string, DeviceId[]>();
   private readonly modules = new Map<string, ModuleCoverage & { heard: number[] }>();
   private readonly pairs = new Map<string, [number, number]>();
   private readonly words = new Set<string>();
@@ -75,7 +83,7 @@ export class Recorder {
       probes: object,
       counts: number[],
     ) => ImageFactory;
-    return bind(this.probes(module.counts, module.heard), module.counts);
+    return bind(this.probes(name, module.counts, module.heard), module.counts);
   };
 
   get coverage(): ModuleCoverage[] {
@@ -87,7 +95,7 @@ export class Recorder {
   }
 
   /** Each gives back the value that it stands around. */
-  private probes(counts: number[], heard: number[]): object {
+  private probes(name: string, counts: number[], heard: number[]): object {
     const listens = (site: number): boolean => {
       heard[site] = (heard[site] ?? 0) + 1;
       return heard[site] <= MOST_HEARD_AT_A_SITE;
@@ -112,6 +120,10 @@ export class Recorder {
       },
       words: (site: number, value: unknown) => {
         if (listens(site)) for (const word of wordsIn(value)) this.hearWord(word);
+        return value;
+      },
+      table: (value: unknown) => {
+        if (Array.isArray(value)) this.deviceIds.set(name, [...(this.deviceIds.get(name) ?? []), ...value]);
         return value;
       },
       request: (value: number) => {

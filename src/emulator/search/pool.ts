@@ -75,7 +75,8 @@ class Pool {
     private readonly jobs: number,
   ) {
     this.next = series.first;
-    this.handsOver = this.remaining >= (series.decided === undefined ? LONG_SERIES : LONG_GUIDED_SERIES) && !isInspected();
+    this.handsOver =
+      this.remaining >= (series.decided === undefined ? LONG_SERIES : LONG_GUIDED_SERIES) && !isInspected();
   }
 
   async result(number: number): Promise<TrialResult> {

@@ -1,5 +1,6 @@
 // One run of a scenario on a fresh machine. Scenarios and results are plain data, because they pass between processes.
 import type { Calls, KernelReport } from '../../formats/boot-protocol.ts';
+import { O_RDONLY } from '../../formats/system-calls.ts';
 import { fail, warning } from '../../ground/diagnostic.ts';
 import { formatDiagnostic } from '../../ground/format-diagnostic.ts';
 import type { Coverage } from '../coverage/coverage.ts';
@@ -70,6 +71,7 @@ const WAY_BACK = /^FAULT_INJECTION: then returning from (.*)/;
 /** How the race detector begins to say that it has stopped seeing everything. */
 const LIMIT = 'kcsan: ';
 const CLOSE_DESCRIPTORS = 'exec 3<&- 4<&- 5<&- 6<&- 7<&- 8<&- 9<&-';
+const LONGEST_COUNT = 32;
 const MOST_REPORTS = 8;
 const LONGEST_COMPLAINTS = 4096;
 /** Nobody sees the output of a search, so nobody would know to interrupt one that has no end. */
@@ -172,12 +174,19 @@ async function unloadAndCount(sys: Calls, place: Place): Promise<Pick<TrialResul
     for (const { name, isPermanent } of (await loadedModules(files)).values()) {
       if (!isPermanent) await sys.delete_module(name, 0);
     }
-    const allocations = Number(await files.readText(`${FAULTS}/count`));
-    // An older kernel can fail only allocations.
-    return { allocations, calls: (await files.stat(CALL_COUNT)) ? Number(await files.readText(CALL_COUNT)) : 0 };
+    return { allocations: await countIn(`${FAULTS}/count`, sys), calls: await countIn(CALL_COUNT, sys) };
   } catch (thrown) {
     // The kernel has reported why.
     if (thrown instanceof ProcessKilled) return {};
     throw thrown;
   }
+}
+
+/** It is 0 without the file: an older kernel can fail only allocations. Every run does this, so it makes the fewest calls. */
+async function countIn(path: string, sys: Calls): Promise<number> {
+  const fd = await sys.open(path, O_RDONLY);
+  if (fd < 0) return 0;
+  const digits = await sys.read(fd, LONGEST_COUNT);
+  await sys.close(fd);
+  return Number(Buffer.from(digits as Uint8Array).toString());
 }

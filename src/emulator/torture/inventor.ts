@@ -76,6 +76,8 @@ export class Inventor {
       }
     }
     if (!isNovel) return found;
+    // A driver with one thing to do need not look at the request.
+    for (const { kind, path } of calls) if (kind === 'ioctl' && !this.requests.has(path)) know(path, 1);
     // A module compares what it was sent, too.
     const sent = calls.map(({ values }) => values.join('')).join('\n');
     for (const word of words) if (!sent.includes(word.trim()) || word.trim() === '') remember(this.words, word);

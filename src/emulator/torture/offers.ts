@@ -3,8 +3,11 @@ import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { modinfoValues } from '../../formats/modinfo.ts';
 import { shellQuote } from '../../ground/shell-quote.ts';
+import type { DeviceId } from '../coverage/recorder.ts';
 import type { BuiltModules } from '../kmod/built-modules.ts';
 import { DEFAULTS } from '../machine/machine.ts';
+import { overlayFor } from './overlay.ts';
+import { escaped } from './script.ts';
 import type { Subject } from './subject.ts';
 import type { Survey } from './survey.ts';
 
@@ -23,12 +26,14 @@ export interface OfferedFile {
 /** The files that the kernel makes for any device, driver, bus or simulated device. */
 const KERNELS_OWN =
   /^\/sys\/(?:.*\/(?:uevent|modalias|dev|driver_override|drivers_autoprobe|drivers_probe|bind|unbind|new_id|new_device|delete_device)|devices\/pci[^/]*\/[^/]*\/(?:class|config|(?:subsystem_)?(?:device|vendor)|enable|irq|remove|resource|revision))$/;
-const PCI_ALIAS = /^pci:v(\*|\w{8})d(\*|\w{8})sv(\*|\w{8})sd(\*|\w{8})bc(\*|\w\w)sc(\*|\w\w)i(\w\w)?/;
+const PCI_ANY_ID = 0xffffffff;
 /** It has registers that mean something, where other cards have plain memory. */
 const EDU = '1234:11e8';
 const SEVERITIES = ['correctable', 'nonfatal', 'frozen', 'fatal', 'permanent'];
 const I2C_BUS = '/sys/bus/i2c/devices/i2c-1';
 const I2C_CHIPS = { '0x48': 'lm75', '0x50': '24c02' };
+const OVERLAYS = '/sys/kernel/config/device-tree/overlays';
+const NODE_INTERRUPT = 40;
 const FIRST_GPIO = 512;
 const GPIO_INTERRUPTS = { first: 160, last: 223 };
 const KEYBOARD_INTERRUPT = 1;
@@ -65,13 +70,14 @@ export class Offers {
       this.offer('unload', `rmmod ${shellQuote(name)}`, `rmmod ${shellQuote(name)}; ${modules.loadCommand(name)}`);
     }
 
-    const aliases = built.flatMap(({ file }) => modinfoValues(file.modinfo, 'alias'));
-    this.addCards(aliases);
-    const hasOverlay = /platform_driver|i2c_(add|register)_driver/.test(this.imports) && this.addOverlays(built);
-    if (!hasOverlay) this.addClients(aliases);
-    const compatible = aliases.map((alias) => /^of:.*?C([^*]+)$/.exec(alias)?.[1]).find(Boolean);
-    if (compatible && this.plugs.length === 0 && subject.loaded.bindings.length === subject.bare.bindings.length)
-      this.gaps.push(`no device is compatible with ${compatible}: build an overlay (.dtbo) beside the module`);
+    const ids = subject.names.flatMap((name) => subject.loaded.deviceIds.get(name) ?? []).filter(Boolean);
+    if (/pci_register_driver/.test(this.imports)) this.addCards(ids);
+    const [isPlatform, isI2c] = [/platform_driver/, /i2c_(add|register)_driver/].map((call) => call.test(this.imports));
+    if ((isPlatform || isI2c) && !this.addOverlays(built)) {
+      const hasOwnDevice = subject.loaded.bindings.length > subject.bare.bindings.length;
+      if (isI2c) this.addClients(ids);
+      else if (!hasOwnDevice) this.addNode(ids);
+    }
 
     for (let cpu = 1; cpu < Math.min(cpus, 4); cpu++) {
       const set = (state: number): string => `echo ${state} > /sys/devices/system/cpu/cpu${cpu}/online`;
@@ -124,16 +130,16 @@ export class Offers {
     this.offer('interrupt', `gpio pulse ${line}`, `gpio set ${line} 1`, `gpio set ${line} 0`);
   }
 
-  private addCards(aliases: string[]): void {
-    const cards = aliases.map((alias) => PCI_ALIAS.exec(alias)).filter((match) => match !== null);
-    for (const [index, [, ...fields]] of cards.slice(0, MOST_DEVICES).entries()) {
-      const [vendor, device, subVendor, subDevice, ...classes] = fields.map((field) =>
-        field === '*' ? undefined : field?.slice(-4).toLowerCase(),
-      );
-      const id = `${vendor ?? '1af4'}:${device ?? '7777'}`;
+  private addCards(ids: DeviceId[]): void {
+    const hex = (value: number | undefined, digits: number, any = 0): string =>
+      (value === undefined || value >>> 0 === PCI_ANY_ID ? any : value).toString(16).padStart(digits, '0');
+    const cards = ids.filter(({ vendor, class_mask }) => vendor || class_mask);
+    for (const [index, card] of cards.slice(0, MOST_DEVICES).entries()) {
+      const id = `${hex(card.vendor, 4, 0x1af4)}:${hex(card.device, 4, 0x7777)}`;
+      const subsystem = `${hex(card.subvendor, 4)}:${hex(card.subdevice, 4)}`;
       const settings = [
-        ...(subVendor || subDevice ? [`subsystem=${subVendor ?? '0000'}:${subDevice ?? '0000'}`] : []),
-        ...(classes.some(Boolean) ? [`class=${classes.map((byte) => byte ?? '00').join('')}`] : []),
+        ...(subsystem === '0000:0000' ? [] : [`subsystem=${subsystem}`]),
+        ...(card.class_mask ? [`class=${hex(card.class, 6)}`] : []),
         // Nothing says what the real card has, so this one has room for any driver's registers.
         ...(id === EDU ? [] : ['bar0=1M', 'bar1=64K', 'bar2=64K']),
       ];
@@ -167,8 +173,22 @@ export class Offers {
     return overlays.length > 0;
   }
 
-  private addClients(aliases: string[]): void {
-    const name = aliases.find((alias) => alias.startsWith('i2c:'))?.slice('i2c:'.length);
+  private addNode(ids: DeviceId[]): void {
+    const { compatible } = ids.find((id) => id.compatible) ?? {};
+    // A driver with no table goes by its own name.
+    const drivers = [...this.subject.loaded.files.keys()].filter((path) => !this.subject.bare.files.has(path));
+    const own = drivers.map((path) => /^\/sys\/bus\/platform\/drivers\/([^/]+)/.exec(path)?.[1]).find(Boolean);
+    const name = ids.find((id) => id.name)?.name ?? own ?? 'device';
+    const blob = shellQuote(escaped(overlayFor(name, compatible ?? name, NODE_INTERRUPT)));
+    this.plugs.push(`echo torture > ${OVERLAYS}/add; syscall write ${OVERLAYS}/torture/dtbo ${blob}`);
+    this.offer('removal', 'dtoverlay -r torture');
+    this.gaps.push(
+      `${name} got a device with only an interrupt: for any other, build an overlay (.dtbo) beside the module`,
+    );
+  }
+
+  private addClients(ids: DeviceId[]): void {
+    const name = ids.find((id) => id.name)?.name ?? ids.find((id) => id.compatible)?.compatible?.replace(/.*,/, '');
     for (const [address, chip] of name ? Object.entries(I2C_CHIPS) : []) {
       this.plugs.push(`echo ${shellQuote(`${name} ${address}`)} > ${I2C_BUS}/new_device`);
       this.offer('removal', `echo ${address} > ${I2C_BUS}/delete_device`);

@@ -1,14 +1,15 @@
-// Decides each script from the results of earlier ones. It keeps those that reach a line or a branch for the first time,
-// or far more often than before, and varies them. What it holds is bounded by the size of the modules, not by the runs.
+// Decides each script from the results of earlier ones. For each line and branch it keeps the shortest script that
+// reaches it, and it varies most those whose line few runs have reached. What it holds is bounded by the size of the modules, not by the runs.
+import type { ModuleCoverage } from '../coverage/recorder.ts';
 import type { TrialResult } from '../search/trial.ts';
 import { Dice } from './dice.ts';
 import { Inventor, isDevice, UNKNOWN_REQUEST } from './inventor.ts';
 import type { OfferedFile, Offers } from './offers.ts';
-import { type Call, callsOf, event, inTurn, type Job, type Script } from './script.ts';
+import { type Call, callsOf, event, inTurn, type Job, lengthOf, type Script } from './script.ts';
 import { type Kept, Varier } from './vary.ts';
 
 /** Counts that differ by less than these steps are the same news. */
-const STEPS = [1, 2, 3, 5, 17, 129];
+const STEPS = [1, 2, 5, 17];
 const USUAL_PATIENCE_MS = 200;
 /** A run that counts this much has kept the host busy for long. */
 const COSTLY = 30_000;
@@ -16,17 +17,24 @@ const COSTLY = 30_000;
 const MOST_FAILED = { inUse: 6, inSetup: 64 };
 const MOST_SEED = 1_000_000;
 
+interface Goal extends Kept {
+  cost: number;
+  /** How many runs have reached it, or been spent on it. */
+  runs: number;
+}
+
 export class Planner {
   private readonly dice: Dice;
   private readonly inventor: Inventor;
   private readonly varier: Varier;
-  private readonly corpus: Kept[] = [];
+  /** One for each counter and step that has been seen. Many share a script. */
+  private readonly corpus: Goal[] = [];
   /** Scripts that are known to be worth a run: the first use of each thing, and the failures of those that were kept. */
   private readonly planned: Script[] = [];
   private readonly failing: Script[] = [];
   private readonly introduced = new Set<string>();
-  /** For each module's counters, a bit for each step that has been seen. */
-  private readonly seen = new Map<string, number[]>();
+  /** For each module, by counter and step. */
+  private readonly goals = new Map<string, Goal[]>();
   private readonly setupCounts = { failNth: 0, failCall: 0 };
   /** How often each sort of call has been made, and how often its run then died or dragged on. */
   private readonly record = new Map<string, { runs: number; wasted: number }>();
@@ -56,18 +64,18 @@ export class Planner {
   /** Returns whether the run reached something for the first time. */
   learn(script: Script, result: TrialResult): boolean {
     const { coverage = [], clues = { pairs: [], words: [], requests: [] } } = result;
-    const news = this.newsIn(result);
     const work = coverage.reduce((sum, { counts }) => counts.reduce((total, count) => total + count, sum), 0);
     const isWasted = work > COSTLY || result.reports.some(({ kind }) => ['oops', 'lockup', 'panic'].includes(kind));
     for (const sort of sortsOf(script)) {
       const { runs = 0, wasted = 0 } = this.record.get(sort) ?? {};
       if (isWasted || runs > 0) this.record.set(sort, { runs: runs + 1, wasted: wasted + Number(isWasted) });
     }
-    for (const call of this.inventor.learn(script, clues, news !== 'none')) this.plan([call]);
-    if (news === 'none' || (isWasted && this.corpus.length > 0)) return false;
-    this.corpus.push({ script, pairs: clues.pairs });
-    if (news === 'first' && !result.site) this.planFailures(script, result);
-    return news === 'first';
+    // A script that fails a call, or that dies, stands in only until a sound one gets as far.
+    const cost = lengthOf(script) + (result.site ? 2 : 0) + (isWasted ? 100 : 0);
+    const isNovel = this.keep({ script, pairs: clues.pairs, cost }, coverage);
+    for (const call of this.inventor.learn(script, clues, isNovel)) this.plan([call]);
+    if (isNovel && !result.site) this.planFailures(script, result);
+    return isNovel;
   }
 
   /** Plans a first use of whatever has newly been offered, after the script that made it appear. */
@@ -100,8 +108,9 @@ export class Planner {
       if (this.offers.parameters.length > 0 && dice.chance(40)) this.varier.setParameter(script);
       return script;
     }
-    // The later a script was kept, the further it goes.
-    const kept = corpus[Math.max(dice.below(corpus.length), dice.below(corpus.length))] as Kept;
+    const drawn = dice.several(2, 8, () => dice.pick(corpus));
+    const kept = drawn.reduce((best, goal) => (attentionTo(goal) < attentionTo(best) ? goal : best));
+    kept.runs++;
     const script = dice.chance(7) ? { ...kept.script } : this.varier.vary(kept);
     if (dice.chance(85)) script.seed = 1 + dice.below(MOST_SEED);
     if (dice.chance(60)) script.failure = { failNth: 0 };
@@ -133,21 +142,23 @@ export class Planner {
     }
   }
 
-  private newsIn({ coverage = [] }: TrialResult): 'none' | 'more' | 'first' {
-    let [isMore, isFirst] = [false, false];
+  /** Returns whether a counter has left 0 for the first time. */
+  private keep(kept: Omit<Goal, 'runs'>, coverage: readonly ModuleCoverage[]): boolean {
+    let isNovel = false;
     for (const { name, build, counts } of coverage) {
-      const seen = this.seen.get(`${name} ${build}`) ?? counts.map(() => 0);
-      this.seen.set(`${name} ${build}`, seen);
-      for (const [index, count] of counts.entries()) {
-        const earlier = seen[index] as number;
-        const bit = count > 0 ? 1 << STEPS.findLastIndex((step) => count >= step) : 0;
-        if (bit === 0 || earlier & bit) continue;
-        seen[index] = earlier | bit;
-        isMore = true;
-        isFirst ||= earlier === 0;
+      const goals = this.goals.get(`${name} ${build}`) ?? [];
+      this.goals.set(`${name} ${build}`, goals);
+      for (const [counter, count] of counts.entries()) {
+        for (let step = 0; count >= (STEPS[step] ?? Number.POSITIVE_INFINITY); step++) {
+          const index = counter * STEPS.length + step;
+          const goal = goals[index] ?? { ...kept, runs: 0 };
+          if (goal.runs++ === 0) this.corpus.push(goal);
+          isNovel ||= step === 0 && !goals[index];
+          goals[index] = kept.cost < goal.cost ? Object.assign(goal, kept) : goal;
+        }
       }
     }
-    return isFirst ? 'first' : isMore ? 'more' : 'none';
+    return isNovel;
   }
 
   /** So that the search gets past a call that always crashes, and does not wait out one lockup after another. */
@@ -157,6 +168,11 @@ export class Planner {
       return wasted > 1 && this.dice.below(runs) < 1.5 * wasted && this.dice.chance(95);
     });
   }
+}
+
+/** The goal that has had least is varied next. A long script counts for much, since it is slow and hard to aim. */
+function attentionTo({ runs, cost }: Goal): number {
+  return (runs + 2) * (cost + 2) ** 2;
 }
 
 function firstUses(file: OfferedFile): Call[][] {

@@ -79,6 +79,11 @@ export function callsOf({ jobs }: Script): Call[] {
   return jobs.flatMap(({ calls }) => calls);
 }
 
+/** Roughly how many commands it runs. */
+export function lengthOf(script: Script): number {
+  return callsOf(script).reduce((sum, { times = 0 }) => sum + 1 + times / 8, script.parameters.length / 2);
+}
+
 export function event(command: string): Call {
   return { kind: 'event', command };
 }
@@ -148,7 +153,8 @@ function packed(values: FileCall['values']): Buffer {
   return bytes;
 }
 
-function escaped(bytes: Buffer): string {
+/** As `syscall write` takes them. */
+export function escaped(bytes: Buffer): string {
   const hex = (character: string): string => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
   return bytes
     .toString('latin1')

@@ -2,6 +2,7 @@
 import type { KernelReport } from '../../formats/boot-protocol.ts';
 import { runTrial, type Scenario, type Trial, type TrialResult } from '../search/trial.ts';
 import { causeOf, findingsIn } from './causes.ts';
+import { UNKNOWN_REQUEST } from './inventor.ts';
 import { type Call, commandsOf, type Frame, type Job, type Script, trialOf } from './script.ts';
 
 export interface Shrunk {
@@ -90,6 +91,8 @@ function simpler(script: Script): Script[] {
     ...parameters.map((_, index) => ({ parameters: parameters.toSpliced(index, 1) })),
     script.isEager && { isEager: false },
     ...jobs.flatMap((job, index) => simplerJobs(job).map((other) => ({ jobs: jobs.with(index, other) }))),
+    // A run that can fail calls unloads whatever is left.
+    script.unloads && { unloads: false },
     script.patienceMs !== undefined && { patienceMs: undefined },
   ];
   return changes.flatMap((change) => (change ? [{ ...script, ...change }] : []));
@@ -115,6 +118,7 @@ function simplerCalls(call: Call): Call[] {
     return parts.length === 2 ? [...calls, ...parts.map((command) => ({ ...call, command }))] : calls;
   }
   if (call.isNonblocking || call.isUnprivileged) calls.push({ ...call, isNonblocking: false, isUnprivileged: false });
+  if (call.number === UNKNOWN_REQUEST) calls.push({ ...call, number: 0, form: 'value', values: [0] });
   if (call.kind === 'read' && call.values[0] !== 1) calls.push({ ...call, values: [1] });
   for (const [index, value] of call.form === 'fields' ? call.values.entries() : [])
     if (value !== 0) calls.push({ ...call, values: call.values.with(index, 0) });

@@ -1,6 +1,7 @@
 // Runs commands on a fresh machine, and then looks at what it has: modules, files, interrupts, lines and drivers.
 // Looking calls no module's code.
 import { S_IFCHR, S_IFDIR, S_IFLNK, S_IFMT } from '../../formats/system-calls.ts';
+import { type DeviceId, Recorder } from '../coverage/recorder.ts';
 import { loadedModules } from '../kmod/loaded.ts';
 import { loadKernel } from '../machine/machine.ts';
 import { ProcessKilled } from '../machine/process.ts';
@@ -14,6 +15,7 @@ export interface Survey {
   /** The end of what the commands and the kernel's warnings said. */
   complaints: string;
   modules: string[];
+  deviceIds: Map<string, DeviceId[]>;
   /** The mode of each. */
   files: Map<string, number>;
   /** `/sys/bus/pci/drivers/edu/0000:00:01.0`, for each device that has a driver. */
@@ -36,8 +38,10 @@ export async function survey({ vmlinux, machine: options, commands }: Scenario):
   const complain = (text: string): void => {
     complaints = (complaints + text).slice(-LONGEST_COMPLAINTS);
   };
+  const { probe, deviceIds } = new Recorder();
   const shell = await Shell.boot(loadKernel(vmlinux), {
     ...options,
+    probe,
     stdout() {},
     stderr: (bytes) => complain(Buffer.from(bytes).toString()),
     onLog: ({ level, text }) => level <= WARNING_LEVEL && complain(`${text}\n`),
@@ -46,7 +50,7 @@ export async function survey({ vmlinux, machine: options, commands }: Scenario):
   const { machine } = shell;
   if (!machine.panicked) await shell.run(commands, { keepGoing: true });
   const found: Survey = {
-    ...{ hasFailed: shell.hasFailed, hasReported: machine.reports.length > 0, complaints },
+    ...{ hasFailed: shell.hasFailed, hasReported: machine.reports.length > 0, complaints, deviceIds },
     ...{ modules: [], files: new Map(), bindings: [], interrupts: [], gpioInputs: [], majors: [] },
   };
   try {

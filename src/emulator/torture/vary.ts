@@ -11,7 +11,7 @@ import {
   withField,
 } from './inventor.ts';
 import type { Offers } from './offers.ts';
-import { type Call, callsOf, type FileCall, inTurn, type Job, type Script } from './script.ts';
+import { type Call, callsOf, type FileCall, inTurn, type Job, lengthOf, type Script } from './script.ts';
 
 /** A script that is worth varying, with what its run compared. */
 export interface Kept {
@@ -19,7 +19,7 @@ export interface Kept {
   pairs: Clues['pairs'];
 }
 
-const MOST_JOBS = 10;
+const LONGEST_SCRIPT = 12;
 const MOST_CALLS = 8;
 const REPEATS = [2, 3, 5, 9, 17, 33, 70];
 
@@ -35,7 +35,7 @@ export class Varier {
     const { dice, inventor, offers } = this;
     const script = structuredClone(original);
     const { jobs } = script;
-    for (let changes = dice.pick([1, 1, 2, 2, 3, 4]); changes > 0; changes--) {
+    for (let changes = dice.pick([1, 1, 1, 2, 2, 3]); changes > 0; changes--) {
       const calls = callsOf(script);
       const fileCalls = calls.filter((call) => call.kind !== 'event');
       const substitutions = this.substitutions(script, fileCalls, pairs);
@@ -56,7 +56,8 @@ export class Varier {
         [hasJobs && 1, () => Object.assign(script, { patienceMs: dice.pick([1, 20, 2000]) })],
       );
     }
-    while (jobs.length > MOST_JOBS + offers.plugs.length) jobs.splice(this.placeIn(jobs, jobs.length - 1), 1);
+    while (jobs.length > 1 && lengthOf(script) > LONGEST_SCRIPT + offers.plugs.length)
+      jobs.splice(this.placeIn(jobs, jobs.length - 1), 1);
     return script;
   }
 
@@ -156,7 +157,8 @@ export class Varier {
 
   /** The end of another script. */
   private borrowed(): Job[] {
-    const jobs = this.dice.pick(this.corpus).script.jobs.filter((job) => !this.isPlug(job));
+    const scripts = [...new Set(this.corpus.map(({ script }) => script))];
+    const jobs = this.dice.pick(scripts).jobs.filter((job) => !this.isPlug(job));
     if (jobs.length === 0) return [this.inventor.job()];
     return structuredClone(this.dice.chance(60) ? [this.dice.pick(jobs)] : jobs.slice(-3));
   }

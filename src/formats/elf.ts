@@ -25,6 +25,8 @@ export interface ElfFile {
   /** Those given to `writeElf`, in order. They are views of the bytes that were read. */
   sections: Map<string, Uint8Array>;
   symbols(): ElfSymbol[];
+  /** The names of those with no section, which in a kernel is one in a thousand. */
+  undefinedSymbols(): string[];
 }
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
@@ -99,10 +101,10 @@ export function writeElf(contents: ReadonlyMap<string, Uint8Array>, symbols: rea
   return bytes;
 }
 
-/** Throws a FormatError that says why, unless these are the very bytes that `writeElf` made. */
-export function readElf(bytes: Uint8Array): ElfFile {
+/** Throws a FormatError that says why, unless these are the very bytes that `writeElf` made, or are known to be. */
+export function readElf(bytes: Uint8Array, isKnownWhole = false): ElfFile {
   checkIdentity(bytes);
-  checkIntegrity(bytes);
+  if (!isKnownWhole) checkIntegrity(bytes);
   const sections = readSections(bytes);
   const [symtab, strtab] = sections.splice(-2);
   if (!symtab || !strtab) throw new FormatError('it has no symbol table');
@@ -120,6 +122,10 @@ export function readElf(bytes: Uint8Array): ElfFile {
             value: symbol.getUint32(SYMBOL.value, true),
           };
         }),
+    undefinedSymbols: () =>
+      records(symtab.data, SYMBOL_SIZE, '.symtab')
+        .filter((symbol, index) => index > 0 && symbol.getUint16(SYMBOL.shndx, true) === 0)
+        .map((symbol) => nameAt(strtab.data, symbol.getUint32(SYMBOL.name, true))),
   };
 }
 

@@ -87,8 +87,12 @@ export function writeModuleFile(metadata: ModuleMetadata, { code, sourceMap, con
  * Throws a FormatError whose message is the reason to print after `Invalid module format`. A host can give a quicker
  * `decode` for the code and the source map.
  */
-export function readModuleFile(bytes: Uint8Array, decode: (utf8: Uint8Array) => string = decodeUtf8): ModuleFile {
-  const { sections, symbols } = readElf(bytes);
+export function readModuleFile(
+  bytes: Uint8Array,
+  decode: (utf8: Uint8Array) => string = decodeUtf8,
+  isKnownWhole = false,
+): ModuleFile {
+  const { sections, undefinedSymbols } = readElf(bytes, isKnownWhole);
   const code = sections.get('.text');
   const modinfo = sections.get('.modinfo');
   if (!code || !modinfo) throw new FormatError('it is an object file, not a linked module');
@@ -98,7 +102,7 @@ export function readModuleFile(bytes: Uint8Array, decode: (utf8: Uint8Array) => 
   return {
     modinfo: readModinfo(modinfo),
     exports: readExports(sections),
-    undefinedSymbols: symbols().flatMap(({ name, section }) => (section ? [] : [name])),
+    undefinedSymbols: undefinedSymbols(),
     versions: versions && readVersions(versions),
     config: sections.get(CONFIG),
     code: once(() => decode(code)),

@@ -34,7 +34,7 @@ export function loadKernel(path: string): KernelImage {
     const stamp = `${status.ino} ${status.size} ${status.ctimeMs}`;
     const known = loaded.get(path);
     if (known?.stamp === stamp) return known.kernel;
-    const kernel = compileKernel(path, readModuleFile(readFileSync(path), decode), new CodeCache(path, stamp));
+    const kernel = compileKernel(path, new CodeCache(path, stamp));
     loaded.set(path, { stamp, kernel });
     return kernel;
   } catch (thrown) {
@@ -48,11 +48,14 @@ function decode({ buffer, byteOffset, length }: Uint8Array): string {
   return Buffer.from(buffer, byteOffset, length).toString();
 }
 
-function compileKernel(path: string, file: ModuleFile, cache: CodeCache): KernelImage {
+function compileKernel(path: string, cache: CodeCache): KernelImage {
+  const bytecode = cache.read();
+  // Whoever left bytecode for this very file has worked its checksum out.
+  const file = readModuleFile(readFileSync(path), decode, bytecode !== undefined);
   if (file.undefinedSymbols.some((symbol) => symbol !== 'host')) throw new FormatError('it is a module, not a kernel');
   const realm = new Realm();
   const images = new Images(realm);
-  const { script, factory } = images.compile(undefined, file.code(), file.sourceMap, cache.read());
+  const { script, factory } = images.compile(undefined, file.code(), file.sourceMap, bytecode);
   let spare: ImageFactory | undefined;
   return {
     path,

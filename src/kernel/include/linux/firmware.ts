@@ -1,4 +1,4 @@
-// Files from /lib/firmware in the sandbox. See docs/hardware.md.
+// Files from /lib/firmware in the sandbox. The module `firmware_class` exports these. See docs/hardware.md.
 import type { device } from 'linux/device_types';
 import type { gfp_t } from 'linux/gfp_types';
 import { type ModuleOwner, this_module } from 'linux/module_owner';

@@ -422,7 +422,12 @@ function wordsOf(command: Stage & SimpleCommand): Word[] {
   if (!['local', 'export'].includes(nameOf(command))) return command.words;
   return command.words.map((word) => {
     const isAssignment = word[0] && 'text' in word[0] && /^\w+=/.test(word[0].text);
-    return isAssignment ? word.map((part) => ({ ...part, isQuoted: true })) : word;
+    if (!isAssignment) return word;
+    return word.map((part) => ({
+      ...part,
+      ...('variable' in part && part.variable === '@' && { variable: '*' }),
+      isQuoted: true,
+    }));
   });
 }
 

@@ -37,6 +37,7 @@ describe.skipIf(lacks('dash', 'dash'))('agrees with dash', async () => {
     'cat <<A; cat <<-"B" | wc -l\none $((1 + 1)) `echo \\`echo x\\``\\\n joined\nA\n\t$x\n\tB\necho "$(cat <<C\n)\nC\n)"',
     'set -u; echo ${x-fine}; (echo $x); echo $?; (: ${x?why}); echo ${y:?}; echo never',
     'echo $((1 / 0)) || echo never',
+    'f() { local all=$@ one=$1; echo "$all|$one"; shift 3; echo never; }; f "a  *" b',
     'set -e; if echo $(false; echo never); then (false; echo tested) || :; fi',
     'cat < none; echo $?; { echo never; } > none/x; echo $?; cat <<A\n$((1 / 0))\nA\necho $?',
     'KEPT=1 LOST=2; export KEPT; sh sub/args.sh "a b" c; echo $?; LOST=3 sh -ec \'echo $0 $1 $LOST; false; echo\' n o',

@@ -30,7 +30,7 @@ export const run: Suite = async function* ({ quick }) {
     const unsafe = findings.filter(({ check }) => check === 'unsafe-select').map(({ message }) => message);
     const targetOf = (message: string): string => /can select (\w+)/.exec(message)?.[1] ?? '';
     const unconfirmed = unsafe.filter((message) => {
-      const words = [...message.replace(/.*; /, '').matchAll(/(\w+)=(\w+)/g)];
+      const words = [...message.replace(/.*; /, '').matchAll(/(\w+)=([-\w]+)/g)];
       const settings = new Map(words.map(([, name = '', text = '']) => [project.model.word(name), text]));
       writeFileSync(trial, formatConfig(applied(settings, config), project.prefix));
       return !unmetInTrial().includes(targetOf(message));

@@ -14,7 +14,8 @@ import { unmetDependencies } from '../../src/kconfig/values/explain.ts';
 import { dependencyLimit } from '../../src/kconfig/values/rules.ts';
 import { MODULES, open } from './support.ts';
 
-const numRuns = Number(process.env.FC_RUNS ?? 40);
+const numRuns = Number(process.env.FC_RUNS ?? 60);
+const dialects = fc.constantFrom('linux', 'linux', 'linux-6.1', 'linux-4.19', 'coreboot', 'busybox');
 const NUMBERS = ['0', '1', '2', '3', '4', '5', '6'];
 
 /** Seven options. Each refers only to earlier ones, and pushes only later ones, so there is no cycle. */
@@ -60,7 +61,11 @@ const trees = fc.noShrink(fc.infiniteStream(fc.noBias(fc.nat()))).map((numbers) 
 function everyConfiguration(start) {
   let configs = [start];
   for (const symbol of start.model.order.filter((one) => hasPrompt(one) && !(one instanceof Choice))) {
-    const texts = symbol.type === 'int' ? NUMBERS : [...(symbol.type === 'bool' ? 'ny' : 'nmy')];
+    const owner = symbol.entries[0].symbol;
+    const levels = [...(symbol.type === 'bool' ? 'ny' : 'nmy')].filter(
+      (text) => text !== 'n' || !(owner instanceof Choice) || owner.isOptional,
+    );
+    const texts = symbol.type === 'int' ? NUMBERS : levels;
     const tried = configs.flatMap((config) => [
       config,
       ...texts.map((text) => applied(new Map([[symbol, text]]), config)),
@@ -75,8 +80,8 @@ function everyConfiguration(start) {
 it('lint finds the selects that some configuration breaks, and the prompts that none turns on', async () => {
   const seen = new Set();
   await fc.assert(
-    fc.asyncProperty(trees, async (files) => {
-      const { config, project } = await open(files);
+    fc.asyncProperty(trees, dialects, async (files, KCONFIG_DIALECT) => {
+      const { config, project } = await open(files, { KCONFIG_DIALECT });
       const { options } = project.model;
       const configs = everyConfiguration(config);
       const findings = await lintTree(config, project);
@@ -96,7 +101,7 @@ it('lint finds the selects that some configuration breaks, and the prompts that 
 
       for (const push of /optional|choice\n tristate/.test(files.Kconfig) ? [] : unsafe) {
         const { message } = findings.find(({ check, line }) => check === 'unsafe-select' && line === push.line);
-        const settings = [...message.replace(/.*; /, '').matchAll(/(\w+)=(\w+)/g)];
+        const settings = [...message.replace(/.*; /, '').matchAll(/(\w+)=([-\w]+)/g)];
         expect(
           breaks(push, applied(new Map(settings.map(([, name, text]) => [project.option(name), text])), config)),
         ).toBe(true);
@@ -110,8 +115,8 @@ it('lint finds the selects that some configuration breaks, and the prompts that 
 it('enable solves what some .config has, and calls the rest impossible', async () => {
   const outcomes = new Set();
   await fc.assert(
-    fc.asyncProperty(trees, async (files) => {
-      const { config, project } = await open(files);
+    fc.asyncProperty(trees, dialects, async (files, KCONFIG_DIALECT) => {
+      const { config, project } = await open(files, { KCONFIG_DIALECT });
       const saved = everyConfiguration(config).map((one) =>
         applied(
           new Map([...writtenSymbols(one)].map((symbol) => [symbol, one.verdict(symbol).text])),

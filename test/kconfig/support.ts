@@ -41,9 +41,9 @@ export function valuesIn(config) {
 }
 
 /** A new tree, with its .config read. */
-export async function open(files) {
+export async function open(files, variables = {}) {
   const source = scratch(files);
-  const tree = { kind: 'foreign', source, output: source, variables: {}, environment: { PATH: process.env.PATH } };
+  const tree = { kind: 'foreign', source, output: source, variables, environment: { PATH: process.env.PATH } };
   const draft = new Draft(await Project.open(tree, { print() {}, report() {} }));
   draft.readCurrent();
   return draft;

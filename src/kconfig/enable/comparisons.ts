@@ -83,7 +83,9 @@ function waysToValue(symbol: Sym, wanted: Wanted, goals: Goals, comparison: Comp
     all(
       any(
         ...symbol.defaults.map((fallback) => all(copying(fallback.value), goals.firstOf(symbol.defaults, fallback))),
-        wanted.accepts(blankVerdict(symbol).text) ? goals.firstOf(symbol.defaults, undefined) : NEVER,
+        wanted.accepts(blankVerdict(symbol, goals.values.model.dialect).text)
+          ? goals.firstOf(symbol.defaults, undefined)
+          : NEVER,
       ),
       goals.hidden(symbol),
     ),

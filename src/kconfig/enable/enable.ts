@@ -23,13 +23,18 @@ export function wish(ways: Ways, symbol: Sym, text?: string): Goal {
 export async function findSettings(goal: Goal, config: Configuration, project: Project): Promise<Answer> {
   const result = solve(goal, config);
   if (result.kind === 'solved') return { outcome: 'solved', settings: result.settings };
-  if (result.kind === 'impossible')
-    return { outcome: 'impossible', conflicts: conflicts(goal, result.estimate, config, project) };
-  const exact = await (await import('./exact.ts')).solveExactly(goal, config);
+  const { imply, choices, outOfRange } = config.model.dialect;
+  // The search knows only these rules well enough to prove a thing.
+  const isProven =
+    result.kind === 'impossible' && imply === 'limited' && choices === 'ranked' && outOfRange === 'clamped';
+  const exact = isProven ? 'impossible' : await (await import('./exact.ts')).solveExactly(goal, config);
   if (exact === 'gave up') return { outcome: 'gave up' };
   if (exact !== 'impossible') return { outcome: 'solved', settings: exact };
-  const text = "each way to it runs into a conflict further on; 'tkconfig why' shows where they start";
-  return { outcome: 'impossible', conflicts: [reason(text)] };
+  const vague = [reason("each way to it runs into a conflict further on; 'tkconfig why' shows where they start")];
+  return {
+    outcome: 'impossible',
+    conflicts: result.kind === 'impossible' ? conflicts(goal, result.estimate, config, project) : vague,
+  };
 }
 
 /** Changes the configuration so that these requests hold; or, if not all can, as many as can in order. Returns the rest. */

@@ -73,7 +73,9 @@ function asTyped(settings: ReadonlyMap<Sym, string>, result: Configuration): str
     const owner = symbol.entries[0]?.symbol;
     return owner instanceof Choice ? owner.members : symbol;
   });
-  return [...new Set(symbols)].map((symbol) => shellQuote(`${symbol.name}=${result.verdict(symbol).text}`)).join(' ');
+  return [...new Set(symbols)]
+    .map((symbol) => shellQuote(`${symbol.name}=${settings.get(symbol) ?? result.verdict(symbol).text}`))
+    .join(' ');
 }
 
 function dependencies(symbol: Sym): Alternatives {

@@ -13,14 +13,14 @@ import {
 } from '../model/model.ts';
 import { leadingNumber } from '../model/numbers.ts';
 import { evaluate, supposing } from '../values/evaluate.ts';
-import { blankVerdict, fitsType } from '../values/rules.ts';
+import { blankVerdict, fitsType, movedInto } from '../values/rules.ts';
 import type { Values } from '../values/verdict.ts';
 import { type Circuit, OFF, ON, type Wire } from './circuit.ts';
 
 type Comparison = Extract<Expression, { left: Sym }>;
 
 /** Texts, each with when it is the value. At most one wire is on. */
-export type Cases = (readonly [text: string, when: Wire])[];
+export type Cases = (readonly [text: string, when: Wire, isMoved?: boolean])[];
 
 /** What a string is set to where it has only to differ from all the others. */
 export const INVENTED = 'something';
@@ -92,32 +92,46 @@ export class Texts {
 
   private unclamped(symbol: Sym): Cases {
     const { wires } = this;
-    const asked = this.when(wires.visibility(symbol)[0], wires.requests(symbol, this.offered(symbol)));
+    const { dialect } = wires.start.model;
+    const requests = this.when(wires.visibility(symbol)[0], wires.requests(symbol, this.offered(symbol)));
+    const asked =
+      dialect.outOfRange === 'clamped'
+        ? requests
+        : this.merged(this.clamped(symbol, requests).filter(([, , isMoved]) => !isMoved));
     const firsts = wires.firstActive(symbol.defaults);
     const defaults = [...symbol.defaults, undefined].flatMap((fallback, index) => {
       const source = fallback?.value.op === 'symbol' ? fallback.value : undefined;
-      const fixed = !source ? blankVerdict(symbol).text : isLogical(source) && !source.isConstant ? 'n' : undefined;
+      const fixed = !source
+        ? blankVerdict(symbol, dialect).text
+        : isLogical(source) && !source.isConstant
+          ? 'n'
+          : undefined;
       return this.when(firsts[index] as Wire, fixed === undefined ? this.casesOf(source as Sym) : [[fixed, ON]]);
     });
     return [...asked, ...this.when(-wires.circuit.any(asked.map(([, wire]) => wire)), defaults)];
   }
 
+  /** Each case as the range leaves it, and whether the range has moved it. */
   private clamped(symbol: Sym, cases: Cases): Cases {
     const ranges = isNumeric(symbol) ? symbol.ranges : [];
     const firsts = this.wires.firstActive(ranges);
-    const number = (text: string, of: Sym): bigint => leadingNumber(text, isNumeric(of) ? of.type : symbol.type);
-    return [...ranges, undefined].flatMap((range, index) => {
+    return [...ranges, undefined].flatMap((range, index): Cases => {
       const given = this.when(firsts[index] as Wire, cases);
       if (!range) return given;
-      const { low, high } = range;
-      return this.casesOf(low).flatMap(([least, isLeast]) =>
-        this.casesOf(high).flatMap(([most, isMost]) =>
-          given.map(([text, wire]) => {
-            const value = number(text, symbol);
-            const result = value < number(least, low) ? least : value > number(most, high) ? most : text;
-            return [result, this.wires.circuit.all([wire, isLeast, isMost])] as const;
-          }),
-        ),
+      return this.casesOf(range.low).flatMap(([least, isLeast]) =>
+        this.casesOf(range.high).flatMap(([most, isMost]) => {
+          const values = supposing(
+            [
+              [range.low, least],
+              [range.high, most],
+            ],
+            this.wires.start,
+          );
+          return given.map(([text, wire]) => {
+            const moved = movedInto(range, symbol, text, values);
+            return [moved ?? text, this.wires.circuit.all([wire, isLeast, isMost]), moved !== undefined] as const;
+          });
+        }),
       );
     });
   }

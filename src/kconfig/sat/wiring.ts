@@ -148,26 +148,38 @@ export class Wiring {
     const visibility = this.visibility(symbol);
     const [isAsked, asked] = this.asked(symbol);
     const isUsers = this.circuit.all([visibility[0], isAsked]);
-    const firsts = this.firstActive(symbol.defaults);
-    const fallback = this.most(
-      symbol.defaults.map((one, index) =>
+    const isGated = this.start.model.dialect.imply === 'gated';
+    const pushed = this.strongest(symbol.impliedBy, symbol);
+    const limit = pushed[0] === OFF ? Y : this.limit(symbol);
+    const implied = isGated ? this.when(limit[0], pushed) : pushed;
+    const unasked = this.least([
+      this.most([this.fallback(symbol), implied]),
+      isGated ? Y : this.either(implied[0], limit, Y),
+    ]);
+    const level = this.either(isUsers, this.least([asked, visibility]), unasked);
+    const selected = this.strongest(symbol.selectedBy, symbol);
+    const [on, full] = this.most([this.round(level, symbol), selected]);
+    const raised = isGated ? this.circuit.all([on, implied[1]]) : OFF;
+    const isStorable = this.circuit.any([-visibility[0], visibility[1], -level[1], selected[1], raised]);
+    if (isStorable !== ON) this.storable.push(isStorable);
+    return [on, this.circuit.any([full, raised])];
+  }
+
+  private fallback({ defaults }: Sym): Level {
+    const firsts = this.firstActive(defaults);
+    return this.most(
+      defaults.map((one, index) =>
         this.when(firsts[index] as Wire, this.least([this.level(one.value), this.ofProperty(one)])),
       ),
     );
-    const implied = this.strongest(symbol.impliedBy, symbol);
-    const pushed = implied[0] === OFF ? N : this.least([this.most([fallback, implied]), this.limit(symbol)]);
-    const level = this.either(isUsers, this.least([asked, visibility]), this.either(implied[0], pushed, fallback));
-    const selected = this.strongest(symbol.selectedBy, symbol);
-    const isStorable = this.circuit.any([-visibility[0], visibility[1], -level[1], selected[1]]);
-    if (isStorable !== ON) this.storable.push(isStorable);
-    return this.most([this.round(level, symbol), selected]);
   }
 
   private ofMember(member: Sym, choice: Choice): Level {
     const [shows, showsFully] = this.visibility(member);
     const isSelected = this.selection(choice).get(member) ?? OFF;
     const [, [isWanted]] = this.asked(member);
-    return this.either(showsFully, [isSelected, isSelected], [this.circuit.all([shows, isWanted]), OFF]);
+    const hidden = this.start.model.dialect.choices === 'moded' ? this.round(this.fallback(member), member) : N;
+    return this.either(showsFully, [isSelected, isSelected], this.either(shows, [isWanted, OFF], hidden));
   }
 
   /** Whether anything is asked of it, and what. */
@@ -265,7 +277,9 @@ export class Wiring {
 /** A member of a choice, and when it has a claim to be the one that is on. */
 type Claim = [Sym, Wire];
 
-/** `y` comes first. A bool in a choice is turned off by turning another on. */
-function levelsOffered({ type, choice }: Sym): string[] {
+/** `y` comes first. A bool in a choice is turned off by turning another on, and a choice's mode is raised by its members. */
+function levelsOffered({ type, choice, entries }: Sym): string[] {
+  const owner = entries[0]?.symbol;
+  if (owner instanceof Choice) return [...(type === 'tristate' ? 'm' : ''), ...(owner.isOptional ? 'n' : '')];
   return type === 'tristate' ? ['y', 'm', 'n'] : choice ? ['y'] : ['y', 'n'];
 }

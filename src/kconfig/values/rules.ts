@@ -117,17 +117,19 @@ export function defaultText(symbol: Sym, values: Values): string {
 /** If the number lies outside the symbol's range: that range, and its nearer end. */
 function clamp(symbol: Sym, text: string, values: Values): { range: Range; text: string } | undefined {
   const range = isNumeric(symbol) ? firstActive(symbol.ranges, values) : undefined;
-  if (!range) return undefined;
+  const moved = range && movedInto(range, symbol, text, values);
+  return range && moved !== undefined ? { range, text: moved } : undefined;
+}
+
+/** The nearer end of a range, if the number lies outside it. */
+export function movedInto(range: Range, symbol: Sym, text: string, values: Values): string | undefined {
   const numberOf = (bound: Sym) =>
     leadingNumber(values.verdict(bound).text, isNumeric(bound) ? bound.type : symbol.type);
   const value = leadingNumber(text, symbol.type);
   const end = value < numberOf(range.low) ? range.low : value > numberOf(range.high) ? range.high : undefined;
   if (!end) return undefined;
-  if (values.model.dialect.keepsBoundText) return { range, text: values.verdict(end).text };
-  return {
-    range,
-    text: symbol.type === 'hex' ? `0x${BigInt.asUintN(64, numberOf(end)).toString(16)}` : `${numberOf(end)}`,
-  };
+  if (values.model.dialect.keepsBoundText) return values.verdict(end).text;
+  return symbol.type === 'hex' ? `0x${BigInt.asUintN(64, numberOf(end)).toString(16)}` : `${numberOf(end)}`;
 }
 
 function round(level: Tristate, symbol: Sym, values: Values): Tristate {

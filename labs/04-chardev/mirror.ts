@@ -11,6 +11,7 @@ import {
   unregister_chrdev_region,
 } from 'linux/fs';
 import { MODULE_DESCRIPTION, MODULE_LICENSE, module_exit, module_init, THIS_MODULE } from 'linux/module';
+import { DEFINE_MUTEX, mutex_lock, mutex_unlock } from 'linux/mutex';
 import { array, NULL, static_alloc, u8 } from 'linux/types';
 import { copy_from_user, copy_to_user } from 'linux/uaccess';
 
@@ -51,7 +52,21 @@ function mirror_read(_file: file, to: UserPtr, count: number, ppos: Offset): num
   // end solution: return -ENOSYS;
 }
 
-const mirror_fops: file_operations = { owner: THIS_MODULE, read: mirror_read, write: mirror_write };
+const lock = DEFINE_MUTEX('mirror_lock');
+
+/** Lets one program in at a time. */
+async function in_turn(operation: () => number): Promise<number> {
+  await mutex_lock(lock);
+  const result = operation();
+  mutex_unlock(lock);
+  return result;
+}
+
+const mirror_fops: file_operations = {
+  owner: THIS_MODULE,
+  read: (file, to, count, ppos) => in_turn(() => mirror_read(file, to, count, ppos)),
+  write: (file, from, count) => in_turn(() => mirror_write(file, from, count)),
+};
 
 async function mirror_init(): Promise<number> {
   // begin solution: make /dev/mirror. Await device_create. It and class_create fail in a way that IS_ERR knows.

@@ -46,11 +46,14 @@ describe.each(readdirSync(releases))('the build directory in %s', (archive) => {
     const before = settings();
     expect(tkbuild(['-s', '-C', 'kernel'], { cwd }).status).toBe(0);
     expect(settings()).toEqual(expect.arrayContaining(before));
-    // No checker is turned on. CHECK_ and REDZONES have no prompt, and follow from those that were on. The rest are buses.
+    // No checker is turned on. CHECK_ and REDZONES have no prompt, and follow from those that were on. The rest are features.
     const added = settings().filter((line) => !before.includes(line));
     expect(
       added.filter(
-        (line) => !/^(#|CONFIG_(CHECK_|REDZONES|PLATFORM_BUS|OF\b|OF_|HAS_|SIM_|GPIO|I2C|INPUT|FW_LOADER))/.test(line),
+        (line) =>
+          !/^(#|CONFIG_(CHECK_|REDZONES|PLATFORM_BUS|OF\b|OF_|HAS_|SIM_|GPIO|I2C|INPUT|FW_LOADER|DYNAMIC_DEBUG))/.test(
+            line,
+          ),
       ),
     ).toEqual([]);
     expect(tkemu(['-c', useModules], { cwd })).toMatchObject(succeeds);

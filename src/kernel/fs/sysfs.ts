@@ -129,6 +129,8 @@ function attribute_file(kobj: kobject, attr: attribute, { show, store }: sysfs_o
   const write =
     store &&
     ((written: Uint8Array) => {
+      // As in Linux, a store never sees an empty write.
+      if (written.length === 0) return 0;
       const bytes = written.subarray(0, PAGE_SIZE);
       return with_buffer(bytes.length + 1, async (buffer) => {
         write_bytes(buffer, bytes);

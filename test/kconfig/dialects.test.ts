@@ -1,6 +1,8 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { packageRoot } from '../../src/ground/package.ts';
 import { Project } from '../../src/kconfig/project.ts';
 import { scratch } from '../support/files.ts';
 import { configure, MODULES, make } from './support.ts';
@@ -189,5 +191,30 @@ describe('localmodconfig', () => {
 
   it('refuses a list that is not there', async () => {
     expect((await configure(files, 'localmodconfig', { variables: { LSMOD: 'gone' } })).stderr).toContain('LSMOD=FILE');
+  });
+});
+
+describe('a top Makefile that lists the directories', () => {
+  const files = {
+    Kconfig: 'config NET\n\tbool "net"\n',
+    '.config': '# CONFIG_NET is not set\n',
+    Makefile:
+      'include .config\nlibs-y := gone/\nlibs-y := common/\nlibs-$(CONFIG_NET) += net/\nlibs-y := $(libs-y:/=/built-in.o)\n',
+    'gone/Makefile': 'obj-y += old.o\n',
+    'common/Makefile': 'obj-y += main.o\n',
+    'net/Makefile': 'obj-y += ping.o\n',
+  };
+  const run = (source, program, ...args) =>
+    spawnSync(process.execPath, [join(packageRoot, 'bin', program), '-C', source, ...args], { encoding: 'utf8' });
+
+  it('is followed by list-objects and why', () => {
+    const source = scratch(files);
+    expect(run(source, 'tkbuild.js', 'list-objects').stdout).toBe('common/main.o\n');
+    expect(run(source, 'tkconfig.js', 'why', 'net/ping.o').stdout).toMatch(/not built.*Makefile:4.*CONFIG_NET=n/s);
+  });
+
+  it('says that it cannot tell when the Makefile fails', () => {
+    const source = scratch({ ...files, Makefile: `${files.Makefile}$(error no compiler)\n` });
+    expect(run(source, 'tkbuild.js', 'list-objects').stderr).toMatch(/cannot tell.*no compiler/s);
   });
 });

@@ -1,4 +1,5 @@
 // list-modules and list-objects: what a build would make. They build nothing.
+import { readText } from '../../ground/text.ts';
 import { withBatchFlags } from '../../ground/v8-flags.ts';
 import { requireAssignments, unquote } from '../../kconfig/files/assignments.ts';
 import { configPath } from '../../kconfig/tree.ts';
@@ -25,7 +26,11 @@ async function list(context: Context): Promise<Listing> {
     const toolchain = await linuxEnvironment(tree);
     return withBatchFlags(async () => listLinux(request, toolchain));
   }
-  const { listBuild } = await import('../plan/list.ts');
+  const { listBuild, listTree } = await import('../plan/list.ts');
+  if (tree.kind === 'foreign' && !external) {
+    const { listsInTopMakefile, withTopMakefile } = await import('../why/top-makefile.ts');
+    if (listsInTopMakefile(tree)) return withTopMakefile(request, tree, readText(configPath(tree)) ?? '', listTree);
+  }
   return listBuild(request, planHost(context, realStorage.read));
 }
 

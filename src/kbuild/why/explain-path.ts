@@ -1,5 +1,5 @@
 // `tkconfig why PATH`: whether a file is built, and the lines and symbols that decide it, from the top directory down.
-import { isAbsolute, relative } from 'node:path';
+import { isAbsolute, join, relative } from 'node:path';
 import type { Location } from '../../ground/diagnostic.ts';
 import { readText } from '../../ground/text.ts';
 import type { Values } from '../../kconfig/values/verdict.ts';
@@ -9,12 +9,13 @@ import { Explainer } from '../../kconfig/why/why.ts';
 import type { Mention, SymbolValue } from '../plan/mentions.ts';
 import { isOpen, type Step } from '../plan/trace.ts';
 import { type BuildPath, HEADER_ADVICE } from './path.ts';
+import { listsInTopMakefile } from './top-makefile.ts';
 
 const ROUTES_SHOWN = 3;
 
 interface PathReason extends Reason {
   path: string;
-  /** `vmlinux`, or `.ko` paths. Empty if it is not built. */
+  /** `vmlinux` (`the main program`, where the top Makefile lists the directories), or `.ko` paths. Empty if it is not built. */
   linkedInto: string[];
   /** Whether any Kbuild file names it. */
   isListed: boolean;
@@ -22,7 +23,9 @@ interface PathReason extends Reason {
 
 export async function explainPath(path: BuildPath, values: Values): Promise<PathReason> {
   const { project, name } = path;
-  const { linkedInto, routes } = await path.trace(values);
+  const { linkedInto: images, routes } = await path.trace(values);
+  const isListedAtTop = path.root === project.tree.source && listsInTopMakefile(project.tree);
+  const linkedInto = images.map((image) => (isListedAtTop && image === 'vmlinux' ? 'the main program' : image));
   if (routes.length === 0 && path.isHeader && path.exists) {
     const untraced = reason(`${name} is a header, and cannot be traced`, undefined, [reason(HEADER_ADVICE)]);
     return { ...untraced, path: name, linkedInto, isListed: false };
@@ -35,7 +38,7 @@ export async function explainPath(path: BuildPath, values: Values): Promise<Path
   );
   if (routes.length === 0)
     causes.push(reason(path.exists ? 'no Kbuild file names it' : 'there is no such file, and no Kbuild file names it'));
-  const text = `${name} is ${isBuilt ? `built into ${linkedInto.join(' and ')}` : 'not built'}`;
+  const text = `${name} is ${isBuilt ? `built into ${linkedInto.join(' and ')}` : `not built${isListedAtTop ? ' into the main program' : ''}`}`;
   const steps = relevant.length === 1 ? (causes[0]?.causes ?? []) : causes;
   return { ...reason(text, undefined, steps), path: name, linkedInto, isListed: routes.length > 0 };
 
@@ -52,7 +55,10 @@ export async function explainPath(path: BuildPath, values: Values): Promise<Path
   }
 
   function ofMention({ selected, location, guards, symbols, list, mode }: Mention, listed: string): Reason {
-    const conditionals = guards.map((guard) => {
+    // Most of a top Makefile stands inside tests of what make was asked to do.
+    const isAtTop = isListedAtTop && location.file === join(path.root, 'Makefile');
+    const telling = guards.filter((guard) => !isAtTop || !guard.passed || guard.symbols.length > 0);
+    const conditionals = telling.map((guard) => {
       const verdict = guard.passed ? 'lets it through' : 'skips it';
       return reason(
         `${lineAt(guard.location)}: ${verdict}`,
@@ -61,7 +67,7 @@ export async function explainPath(path: BuildPath, values: Values): Promise<Path
       );
     });
     const isOff = mode === '' || mode === 'n';
-    const text = `${listed} is ${selected ? `in ${list}-${mode}` : 'left out'}: ${lineAt(location)}`;
+    const text = `${listed} is ${selected ? (isAtTop ? 'listed' : `in ${list}-${mode}`) : 'left out'}: ${lineAt(location)}`;
     return reason(text, placeOf(location), [...conditionals, ...ofSymbols(symbols, isOff)]);
   }
 

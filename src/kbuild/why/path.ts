@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
 import { readTextBytes } from '../../ground/text.ts';
+import { formatConfig } from '../../kconfig/files/dot-config.ts';
 import { enabledOptions } from '../../kconfig/files/generated.ts';
 import { linuxEnvironment } from '../../kconfig/linux/environment.ts';
 import type { Project } from '../../kconfig/project.ts';
@@ -13,6 +14,7 @@ import { openLinuxTree } from '../plan/linux.ts';
 import { type Trace, tracePath } from '../plan/trace.ts';
 import { openTree, type Tree } from '../plan/tree.ts';
 import { findModules } from './find-module.ts';
+import { listsInTopMakefile, withTopMakefile } from './top-makefile.ts';
 
 export const HEADER_ADVICE = 'Kbuild files do not list headers: ask about a source that uses it';
 
@@ -34,7 +36,7 @@ export class BuildPath {
       });
     }
     if (!path.isModule || typed.includes('/')) return path;
-    const found = findModules(await path.open(values), typed);
+    const found = await path.within(values, (tree) => findModules(tree, typed));
     if (found.includes(path.name)) return path;
     if (found.length > 1) fail(`several modules are named ${typed}`, { fix: `give its path: ${found.join(' or ')}` });
     return found[0] ? new BuildPath(join(path.root, found[0]), project) : path;
@@ -66,11 +68,11 @@ export class BuildPath {
     return /\.h(\.ts)?$/.test(this.name);
   }
 
-  async trace(values: Values): Promise<Trace> {
-    return tracePath(await this.open(values), this.name);
+  trace(values: Values): Promise<Trace> {
+    return this.within(values, (tree) => tracePath(tree, this.name));
   }
 
-  private async open(values: Values): Promise<Tree> {
+  private async within<T>(values: Values, work: (tree: Tree) => T): Promise<T> {
     const { tree, prefix } = this.project;
     const external = this.root !== tree.source;
     const request = {
@@ -84,8 +86,10 @@ export class BuildPath {
       assignments: [],
     };
     const host = { read: readTextBytes, environment: tree.environment, acceptsFlag, acceptsLinkerFlag };
+    if (!external && listsInTopMakefile(tree))
+      return withTopMakefile(request, tree, formatConfig(values, prefix), work);
     const isLinux = tree.kind === 'linux' && !external;
-    return isLinux ? openLinuxTree(request, await linuxEnvironment(tree)) : openTree(request, host);
+    return work(isLinux ? openLinuxTree(request, await linuxEnvironment(tree)) : openTree(request, host));
   }
 }
 

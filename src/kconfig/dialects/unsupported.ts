@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fail } from '../../ground/diagnostic.ts';
 
-/** Each is known by the file that supplies it. */
+/** Zephyr, ESP-IDF, NuttX and OpenWrt, each known by a file that its forks keep too. */
 const SUPPLIERS: readonly { file: string; missing: string; instead: string }[] = [
   {
     file: 'scripts/kconfig/kconfigfunctions.py',
@@ -15,6 +15,11 @@ const SUPPLIERS: readonly { file: string; missing: string; instead: string }[] =
     file: 'tools/cmake/kconfig.cmake',
     missing: "the lists of components that CMake writes, the target's variables, and the tables of renamed options",
     instead: "'idf.py menuconfig'",
+  },
+  {
+    file: 'include/nuttx/compiler.h',
+    missing: "the links to the board's files, the list of applications, and the variables BINDIR and APPSDIR",
+    instead: "'tools/configure.sh' and 'make menuconfig'",
   },
   {
     file: 'scripts/package-metadata.pl',

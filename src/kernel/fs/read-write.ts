@@ -38,6 +38,8 @@ export function vfs_transfer(
     const [plain, iterating] = [file.f_op[operation], file.f_op[`${operation}_iter`]];
     if (!plain && !iterating) return file.f_inode.path.startsWith('/proc/') ? -EIO : -EINVAL;
     const position = { value: offset ?? file.f_pos };
+    // A driver's llseek may leave it negative, and Linux then keeps reads and writes from the driver.
+    if (position.value < 0) return -EINVAL;
     const transfer = iterating && (!plain || Array.isArray(buffers)) ? iterate : each_segment;
     const length = await transfer(file, operation, segments, position);
     if (length < 0) return length;

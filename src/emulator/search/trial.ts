@@ -35,6 +35,8 @@ export interface Variant {
   commands: string;
   seed: number;
   commandLine?: string;
+  /** Whether the commands unload for themselves and nothing need be counted, which saves a quarter of a short run. */
+  isBrief?: boolean;
 }
 
 export interface TrialResult {
@@ -116,7 +118,7 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
   if (!machine.panicked) await shell.run(commands, { file, keepGoing: failsCall });
   result.hasFailed = shell.hasFailed;
   result.hasRunAway = shell.hasRunAway;
-  if (failsCall && !machine.panicked) {
+  if (failsCall && !machine.panicked && !trial.variant?.isBrief) {
     await shell.run(CLOSE_DESCRIPTORS);
     Object.assign(result, await unloadAndCount(machine.process('rmmod'), shell.place));
   }

@@ -70,8 +70,11 @@ export class Inventor {
         const own = fieldOf(request, shift, mask);
         if (own !== fieldOf(UNKNOWN_REQUEST, shift, mask) && own <= 0x3fff) continue;
         for (const other of partnersOf(own, pairs)) {
-          if (other >>> 0 <= mask && fieldOf(other, 0, mask) !== own)
-            know(path, withField(request, shift, mask, other));
+          if (other >>> 0 > mask || fieldOf(other, 0, mask) === own) continue;
+          const likelier = withField(request, shift, mask, other);
+          know(path, likelier);
+          // A driver that looks only at the number may take a value or a buffer.
+          if (likelier >>> 16 === UNKNOWN_REQUEST >>> 16) know(path, likelier & 0xffff);
         }
       }
     }

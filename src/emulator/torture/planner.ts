@@ -50,7 +50,7 @@ export class Planner {
     this.introduce();
   }
 
-  /** A run in which nothing fails has `failNth: 0`, which counts what could. */
+  /** A run in which nothing fails has `failNth: 0`, and so goes on after an errno. */
   next(): Script {
     const { dice, planned, failing } = this;
     const take = (queue: Script[], index: number): Script => queue.splice(index, 1)[0] as Script;
@@ -62,7 +62,8 @@ export class Planner {
   }
 
   /** Returns whether the run reached something for the first time. */
-  learn(script: Script, result: TrialResult): boolean {
+  learn({ counts: hasCounted, ...script }: Script, result: TrialResult): boolean {
+    if (hasCounted) this.planFailures(script, result);
     const { coverage = [], clues = { pairs: [], words: [], requests: [] } } = result;
     const work = coverage.reduce((sum, { counts }) => counts.reduce((total, count) => total + count, sum), 0);
     const isWasted = work > COSTLY || result.reports.some(({ kind }) => ['oops', 'lockup', 'panic'].includes(kind));
@@ -74,7 +75,7 @@ export class Planner {
     const cost = lengthOf(script) + (result.site ? 2 : 0) + (isWasted ? 100 : 0);
     const isNovel = this.keep({ script, pairs: clues.pairs, cost }, coverage);
     for (const call of this.inventor.learn(script, clues, isNovel)) this.plan([call]);
-    if (isNovel && !result.site) this.planFailures(script, result);
+    if (isNovel && !result.site) this.planned.unshift({ ...script, failure: { failNth: 0 }, counts: true });
     return isNovel;
   }
 
@@ -103,11 +104,12 @@ export class Planner {
 
   private invent(): Script {
     const { dice, corpus } = this;
-    if (corpus.length === 0 || dice.chance(15)) {
+    if (corpus.length === 0 || dice.chance(12)) {
       const script = this.script(dice.several(1, 5, () => this.inventor.job()));
       if (this.offers.parameters.length > 0 && dice.chance(40)) this.varier.setParameter(script);
       return script;
     }
+    if (dice.chance(25)) return this.varier.medley(this.script([]));
     const drawn = dice.several(2, 8, () => dice.pick(corpus));
     const kept = drawn.reduce((best, goal) => (attentionTo(goal) < attentionTo(best) ? goal : best));
     kept.runs++;

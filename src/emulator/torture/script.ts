@@ -23,6 +23,8 @@ export interface Script {
   failure?: Failure;
   /** When a call that waits gets a signal. */
   patienceMs?: number;
+  /** Whether the run is made to count the calls that could fail. */
+  counts?: boolean;
 }
 
 /** A process. It alone uses the file that it holds, and closes it only when its calls are over. */
@@ -53,10 +55,15 @@ const HELD = 3;
 /** For an ioctl whose request has no size. */
 const USUAL_BUFFER = 256;
 
-export function trialOf(frame: Frame, script: Script, commands = commandsOf(frame, script)): Trial {
+/** Given `commands`, it is the run of a replay, which goes to the end. */
+export function trialOf(frame: Frame, script: Script, commands?: string): Trial {
   const { seed, failure, patienceMs } = script;
   const commandLine = patienceMs === undefined ? undefined : `signal_after_ms=${patienceMs}`;
-  return { ...(failure ?? { seed }), variant: { commands, seed, commandLine } };
+  const isBrief = commands === undefined && !script.counts;
+  return {
+    ...(failure ?? { seed }),
+    variant: { commands: commands ?? commandsOf(frame, script), seed, commandLine, isBrief },
+  };
 }
 
 export function commandsOf({ before, after, loads, unloads }: Frame, script: Script): string {

@@ -29,7 +29,7 @@ export async function shrink(
   const cause = causeOf(report);
   const isRunaway = report.kind === 'lockup' && !report.title.includes('blocked for');
   let runsLeft = isRunaway ? MOST_RUNS_OF_A_RUNAWAY : MOST_RUNS;
-  const attempt = async (script: Script, commands?: string): Promise<Shrunk | undefined> => {
+  const attempt = async (script: Script, commands = commandsOf(frame, script)): Promise<Shrunk | undefined> => {
     runsLeft--;
     const trial = trialOf(frame, script, commands);
     const result = await runTrial(scenario, trial);

@@ -43,6 +43,7 @@ export class Varier {
       dice.choose<unknown>(
         [substitutions.length > 0 && 16, () => dice.pick(substitutions)()],
         [fileCalls.length > 0 && 12, () => this.changeArgument(dice.pick(fileCalls))],
+        [hasJobs && 4, () => this.seekFirst(dice.pick(jobs))],
         [10, () => this.insert(jobs, inventor.job())],
         [12, () => this.insert(jobs, ...this.borrowed())],
         [hasJobs && 8, () => this.extend(dice.pick(jobs))],
@@ -59,6 +60,35 @@ export class Varier {
     while (jobs.length > 1 && lengthOf(script) > LONGEST_SCRIPT + offers.plugs.length)
       jobs.splice(this.placeIn(jobs, jobs.length - 1), 1);
     return script;
+  }
+
+  /**
+   * Many calls that have each proved to do something, in any order. A bug that needs a certain state has no branch of its
+   * own to guide the search, and one such script tries many pairs of calls for the price of one boot.
+   */
+  medley(script: Script): Script {
+    const { dice, inventor } = this;
+    const scripts = [...new Set(this.corpus.map((kept) => kept.script))];
+    const proven = scripts.flatMap(({ jobs }) => jobs.filter((job) => !this.isPlug(job)).flatMap(({ calls }) => calls));
+    const distinct = [...new Map(proven.map((call) => [JSON.stringify(call), call])).values()];
+    const usable = distinct.filter((call) => call.kind !== 'event' || !call.command.startsWith('rmmod'));
+    if (usable.length === 0) return script;
+    // Few calls, each made often, fill what others would empty again.
+    const palette = dice.chance(40) ? dice.several(1, 3, () => dice.pick(usable)) : usable;
+    const processes = dice.pick([1, 1, 1, 2, 2, 3]);
+    const jobs = dice.several(processes, processes, (): Job => {
+      const calls = dice.several(2, Math.ceil(LONGEST_SCRIPT / processes), (): Call => {
+        const call = { ...structuredClone(dice.pick(palette)), times: 0, reopens: false };
+        if (call.kind !== 'event' && dice.chance(35)) this.changeArgument(call);
+        return dice.chance(8) ? inventor.call() : call;
+      });
+      const [used] = calls.filter((call) => call.kind !== 'event');
+      const file = this.offers.files.find(({ path }) => path === used?.path);
+      return { held: file && dice.chance(50) ? inventor.hold(file) : undefined, calls, isBackground: processes > 1 };
+    });
+    const waiting = dice.chance(30) ? inTurn([inventor.sleep()]) : [];
+    const { parameters } = dice.pick(scripts);
+    return { ...script, parameters, jobs: [...script.jobs, ...jobs, ...waiting] };
   }
 
   setParameter(script: Script): void {
@@ -149,6 +179,16 @@ export class Varier {
       [3, () => inTurn([this.inventor.call()])],
     );
     jobs.splice(index, 1, ...[job, ...rivals].map((one) => ({ ...one, isBackground: true })));
+  }
+
+  private seekFirst(job: Job): void {
+    const index = job.calls.findLastIndex(({ kind }) => kind === 'read' || kind === 'write');
+    const call = job.calls[index] as FileCall | undefined;
+    const file = this.offers.files.find(({ path }) => path === call?.path);
+    if (!call || !file) return;
+    if (job.held?.path !== file.path) job.held = this.inventor.hold(file);
+    const seek: Call = { kind: 'seek', path: file.path, number: this.inventor.size(), values: ['set'] };
+    job.calls.splice(index, 1, seek, { ...call, reopens: false });
   }
 
   private repeat(call: Call): void {

@@ -41,8 +41,9 @@ export class Coverage {
         for (const [index, { file: own, line, fork }] of points.entries()) {
           const count = counts[index] as number;
           if (own !== file) continue;
-          if (fork === undefined) lines.set(line, Math.max(count, lines.get(line) ?? 0));
-          else branches.push({ line, fork, arm: index - fork, count });
+          // lcov wants a count for every line that has a branch.
+          lines.set(line, Math.max(count, lines.get(line) ?? 0));
+          if (fork !== undefined) branches.push({ line, fork, arm: index - fork, count });
         }
         return {
           module: name,

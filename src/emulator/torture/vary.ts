@@ -106,8 +106,11 @@ export class Varier {
       if (others.length > 0) ways.push(() => put(Math.max(least, this.inventor.near(this.dice.pick(others)))));
     };
     for (const parameter of script.parameters) {
-      if (typeof parameter.value === 'number')
-        offer(parameter.value, 0, LARGEST_PARAMETER, (value) => Object.assign(parameter, { value }));
+      const put = (value: number): unknown => Object.assign(parameter, { value });
+      if (typeof parameter.value !== 'number') continue;
+      offer(parameter.value, 0, LARGEST_PARAMETER, put);
+      // A module that checks an upper bound does not trust the parameter, and may have forgotten the lower.
+      if (pairs.some(([left, bound]) => left === parameter.value && left > 2 && bound > left)) ways.push(() => put(-1));
     }
     for (const call of calls) {
       const { kind, values, form, number } = call;

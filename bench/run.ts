@@ -5,7 +5,19 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Benchmark, Row } from './measure.ts';
 
-const TOPICS = ['kconfig', 'list-modules', 'build', 'boot', 'explore', 'watch', 'slab', 'percpu', 'cocci', 'why'];
+const TOPICS = [
+  'kconfig',
+  'list-modules',
+  'build',
+  'boot',
+  'explore',
+  'torture',
+  'watch',
+  'slab',
+  'percpu',
+  'cocci',
+  'why',
+];
 
 console.log('| What | tkbuild | Beside | Ratio | Goal | Met |\n|---|--:|---|--:|--:|---|');
 for (const topic of process.argv.length > 2 ? process.argv.slice(2) : TOPICS) {

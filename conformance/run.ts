@@ -12,6 +12,7 @@ const TOPICS = [
   'dts',
   'reports',
   'gallery',
+  'torture',
   'kunit',
   'cocci',
   'enable',

@@ -128,7 +128,7 @@ function attribute_file(kobj: kobject, attr: attribute, { show, store }: sysfs_o
     (() => with_buffer(PAGE_SIZE, async (page) => shown(page, await preemptible(show)(kobj, attr, page), show)));
   const write =
     store &&
-    ((written: Uint8Array) => {
+    (async (written: Uint8Array) => {
       // As in Linux, a store never sees an empty write.
       if (written.length === 0) return 0;
       const bytes = written.subarray(0, PAGE_SIZE);

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DiagnosticError, type Report, warning } from '../ground/diagnostic.ts';
 import { readText } from '../ground/text.ts';
-import { hasUsualMakefile, linuxEnvironment } from './linux/environment.ts';
+import { hasUsualMakefile, linuxEnvironment, OPTIONAL } from './linux/environment.ts';
 import type { Start } from './makefile/shell.ts';
 import { TOP_FILES, type Tree, type Variables, variableOf } from './tree.ts';
 
@@ -47,7 +47,8 @@ export async function askedSetting(tree: Tree, goal: string, report: Report): Pr
         directory: run.words.length > 0 ? run.directory : tree.output,
         environment: variables,
         runs: [],
-        accountsFor: (name) => variables[name] !== undefined || (run.words.length > 0 && mentions(name)),
+        accountsFor: (name) =>
+          variables[name] !== undefined || OPTIONAL.includes(name) || (run.words.length > 0 && mentions(name)),
       };
     });
     const steps = settings.map((setting, index) => ({ setting, options: runs[index]?.words.slice(0, -1) ?? [] }));

@@ -144,6 +144,11 @@ describe("a tree's own tools and Makefile", () => {
     expect(existsSync(join(source, '.config'))).toBe(false);
   });
 
+  it('takes neither a parameter that was left out nor a macro that is set later for a variable', async () => {
+    const { stderr, values } = await configure('f = $(1)$(2)\nv := $(v)a\nconfig S\n\tstring\n\tdefault "$(f,$(v))"\n');
+    expect([stderr, values]).toEqual(['', { S: '"a"' }]);
+  });
+
   it('refuses a KCONFIG_DIALECT that it does not know', async () => {
     expect(await written('uboot', RANGE)).toContain('u-boot');
   });

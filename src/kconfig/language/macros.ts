@@ -129,7 +129,8 @@ export class Macros {
       const [first = '', second = ''] = await Promise.all(values.map((value) => this.redeem(value)));
       return this.callBuiltIn(name, first, second);
     }
-    if (values.length === 0) return name && (this.host.require(name, this.place) ?? '');
+    // A number is a parameter that the caller left out.
+    if (values.length === 0) return /^\d*$/.test(name) ? '' : (this.host.require(name, this.place) ?? '');
     const fix = didYouMean(name, [...this.variables.keys(), ...BUILT_IN_ARITY.keys()]);
     this.host.report(
       warning(`the function '${name}' is not defined, and gives no text`, { location: this.place, fix }),

@@ -25,7 +25,7 @@ const OTHER_TOOLS = {
 };
 
 /** Kconfig files read these, and they are empty unless someone sets them. */
-const OPTIONAL = ['CLANG_FLAGS', 'USERCFLAGS', 'USERLDFLAGS'];
+export const OPTIONAL: readonly string[] = ['CLANG_FLAGS', 'CROSS_COMPILE_COMPAT', 'USERCFLAGS', 'USERLDFLAGS'];
 
 /** The lines of a top Makefile that set what is assumed here, and the values that they have in Linux. */
 const ASSUMED =

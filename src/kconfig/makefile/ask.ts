@@ -18,6 +18,7 @@ import { AskingWorld, type Place, recordStart, runCommand, type Start } from './
 const MAKE = 'tkbuild-submake';
 const SUBMAKE = new RegExp(`${MAKE}(?=\\s(.*\\s)?[\\w.+-]*config(\\s|$))`, 's');
 const CONF = /(?<=^|\s)(\S*\/|kconfig-)conf(?=\s)/;
+const KCONFIG_FILE = /(\.in|Kconfig[\w.-]*)$/;
 const MAX_SUBMAKES = 10;
 
 /** What a make that is running tells those below it, which would mislead the one that is evaluated here. */
@@ -110,10 +111,19 @@ class Walk {
     return commands.filter((each) => CONF.test(each)).flatMap((each) => recordStart(each, CONF, where) ?? []);
   }
 
-  /** Runs a prerequisite if it is a script of the tree that writes Kconfig files, as BusyBox's gen_build_files is. */
+  /**
+   * Runs a prerequisite if it is a script of the tree that writes Kconfig files, as BusyBox's gen_build_files is. Any
+   * Kconfig file that it waits for, and that has a rule, is made first.
+   */
   private generateKconfig(level: Level, name: string): void {
-    const target = level.make.rules.marked('.PHONY', name) ? findTarget(level.make, name) : undefined;
-    if (!target?.recipe?.some(({ text }) => text.includes('.sh'))) return;
+    const { make } = level;
+    const target = make.rules.targets.get(make.canonical(name));
+    if (target && KCONFIG_FILE.test(name) && !make.world.exists(name)) {
+      const { commands, place } = recipeOf(level, target);
+      for (const command of commands) runCommand(command, place());
+    }
+    if (!target?.recipe?.some(({ text }) => text.includes('.sh')) || !make.rules.marked('.PHONY', name)) return;
+    for (const need of target.needs) if (KCONFIG_FILE.test(need.name)) this.generateKconfig(level, need.name);
     const { commands, place } = recipeOf(level, target);
     for (const command of commands) {
       const script = /^'?([^']+?)'?(\S*\.sh)\s/.exec(command)?.slice(1).join('');

@@ -54,10 +54,10 @@ export class Macros {
   }
 
   async assign(name: string, operator: string, text: string): Promise<void> {
-    this.host.noteAssignment(name);
     const previous = operator === '+=' ? this.variables.get(name) : undefined;
     const isRecursive = previous?.isRecursive ?? operator !== ':=';
     const value = isRecursive ? text : await this.expand(text, []);
+    this.host.noteAssignment(name);
     this.variables.set(name, {
       value: previous ? `${previous.value} ${value}` : value,
       isRecursive,

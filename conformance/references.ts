@@ -67,7 +67,7 @@ function aptCache(...args: string[]): string {
   return execFileSync('apt-cache', args, { encoding: 'utf8' });
 }
 
-function unpack(name: string, directory: string): void {
+export function unpack(name: string, directory: string): void {
   console.error(`fetching ${name}`);
   execFileSync('apt-get', ['download', '-qq', name], { cwd: directory, stdio: ['ignore', 'ignore', 'pipe'] });
   const archive = readdirSync(directory).find((file) => file.endsWith('.deb')) ?? '';

@@ -4,6 +4,7 @@ import type { Suite } from './suite.ts';
 
 const TOPICS = [
   'kconfig',
+  'dialects',
   'kbuild',
   'versioning',
   'modprobe',

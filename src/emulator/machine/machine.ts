@@ -137,6 +137,11 @@ export class Machine {
     return this.live().protocol;
   }
 
+  /** The virtual time since boot, in nanoseconds. */
+  get now(): number {
+    return this.live().now();
+  }
+
   /** The pids of the user programs that a job is running. */
   programsOf(job: object): number[] {
     return [...this.executing].flatMap((caller) => (caller.job === job && caller.pid) || []);

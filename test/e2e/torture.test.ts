@@ -31,6 +31,17 @@ const MODULES = {
        write: async () => (await wait_event_interruptible(nobody, () => false)) }`,
     `const never = DECLARE_COMPLETION('never'); const nobody = DECLARE_WAIT_QUEUE_HEAD('nobody');`,
   ),
+  dozes: `const timer = DEFINE_TIMER('timer', () => {
+      for (let i = 0; i < 100; i++) if (jiffies() < 0) return;
+      mod_timer(timer, jiffies() + msecs_to_jiffies(100));
+    });
+    const ops: proc_ops = { async proc_read() { await msleep(2 ** 31); return 0; } };
+    function init(): number {
+      if (!proc_create('dozes', 0o444, null, ops)) return -ENOMEM;
+      mod_timer(timer, jiffies() + 1);
+      return 0;
+    }
+    async function exit(): Promise<void> { await remove_proc_entry('dozes', null); timer_shutdown_sync(timer); }`,
   fussy: `const key = module_param('key', 'charp', '', 0);
     const init = (): number => (key.value.length === 9 ? 0 : -EINVAL);
     const exit = (): void => void WARN_ON(true);`,
@@ -93,6 +104,13 @@ describe('--torture', { timeout: 120_000 }, () => {
 
   it('takes no wait for data for a finding', () => {
     expect(verdict('40 waits.ko')).toMatchObject({ findings: [], files: [{ unreached: [] }] });
+  });
+
+  it('gives up a run that would sleep for days', () => {
+    expect(typed('tkemu --torture 6 dozes.ko')).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('given up'),
+    });
   });
 
   it('gives a platform driver a device', () => {

@@ -55,6 +55,11 @@ export function buildOf(code: string): number {
   return checksum(Buffer.from(code));
 }
 
+/** How much modules have done, by a measure that does not depend on the host. */
+export function workIn(coverage: readonly ModuleCoverage[]): number {
+  return coverage.reduce((sum, { counts }) => counts.reduce((total, count) => total + count, sum), 0);
+}
+
 /** One recorder may serve many machines, and adds them up. */
 export class Recorder {
   /** By module. They are heard from the code, since a driver need not have a MODULE_DEVICE_TABLE. */

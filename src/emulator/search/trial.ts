@@ -4,7 +4,7 @@ import { O_RDONLY } from '../../formats/system-calls.ts';
 import { fail, warning } from '../../ground/diagnostic.ts';
 import { formatDiagnostic } from '../../ground/format-diagnostic.ts';
 import type { Coverage } from '../coverage/coverage.ts';
-import { type Clues, type ModuleCoverage, Recorder } from '../coverage/recorder.ts';
+import { type Clues, type ModuleCoverage, Recorder, workIn } from '../coverage/recorder.ts';
 import { loadedModules } from '../kmod/loaded.ts';
 import { loadKernel } from '../machine/machine.ts';
 import { ProcessKilled } from '../machine/process.ts';
@@ -74,6 +74,9 @@ const WAY_BACK = /^FAULT_INJECTION: then returning from (.*)/;
 const LIMIT = 'kcsan: ';
 const CLOSE_DESCRIPTORS = 'exec 3<&- 4<&- 5<&- 6<&- 7<&- 8<&- 9<&-';
 const LONGEST_COUNT = 32;
+/** A made-up argument can ask for a sleep of days, through which a module's timer goes on ticking. This is past a hung task's report. */
+const OVERLONG = { nanoseconds: 150e9, work: 100_000 };
+const LOOK_MS = 100;
 const MOST_REPORTS = 8;
 const LONGEST_COMPLAINTS = 4096;
 /** Nobody sees the output of a search, so nobody would know to interrupt one that has no end. */
@@ -114,8 +117,17 @@ export async function runTrial(scenario: Scenario, trial: Trial, streams?: Strea
   });
   const { machine } = shell;
 
+  // Both only grow, so whether a run is given up does not depend on when this looks.
+  const isOverlong = (): boolean =>
+    machine.now > OVERLONG.nanoseconds && workIn(recorder?.coverage ?? []) > OVERLONG.work;
+  const watch = trial.variant && recorder && setInterval(() => isOverlong() && shell.interrupt(), LOOK_MS).unref();
   // A command that returns -ENOMEM has done nothing wrong yet. What it has damaged shows in those that follow.
   if (!machine.panicked) await shell.run(commands, { file, keepGoing: failsCall });
+  clearInterval(watch);
+  if (watch && isOverlong()) {
+    machine.dispose();
+    return { reports: [], hasFailed: true, hasRunAway: true, complaints: '', notices: [], returns: [] };
+  }
   result.hasFailed = shell.hasFailed;
   result.hasRunAway = shell.hasRunAway;
   if (failsCall && !machine.panicked && !trial.variant?.isBrief) {

@@ -1,6 +1,6 @@
 // Decides each script from the results of earlier ones. For each line and branch it keeps the shortest script that
 // reaches it, and it varies most those whose line few runs have reached. What it holds is bounded by the size of the modules, not by the runs.
-import type { ModuleCoverage } from '../coverage/recorder.ts';
+import { type ModuleCoverage, workIn } from '../coverage/recorder.ts';
 import type { TrialResult } from '../search/trial.ts';
 import { Dice } from './dice.ts';
 import { Inventor, isDevice, UNKNOWN_REQUEST } from './inventor.ts';
@@ -65,8 +65,10 @@ export class Planner {
   learn({ counts: hasCounted, ...script }: Script, result: TrialResult): boolean {
     if (hasCounted) this.planFailures(script, result);
     const { coverage = [], clues = { pairs: [], words: [], requests: [] } } = result;
-    const work = coverage.reduce((sum, { counts }) => counts.reduce((total, count) => total + count, sum), 0);
-    const isWasted = work > COSTLY || result.reports.some(({ kind }) => ['oops', 'lockup', 'panic'].includes(kind));
+    const isWasted =
+      result.hasRunAway ||
+      workIn(coverage) > COSTLY ||
+      result.reports.some(({ kind }) => ['oops', 'lockup', 'panic'].includes(kind));
     for (const sort of sortsOf(script)) {
       const { runs = 0, wasted = 0 } = this.record.get(sort) ?? {};
       if (isWasted || runs > 0) this.record.set(sort, { runs: runs + 1, wasted: wasted + Number(isWasted) });

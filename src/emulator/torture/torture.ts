@@ -66,12 +66,14 @@ export async function torture(
   };
   let surveys = 0;
   let runaways = 0;
+  let overlong = 0;
 
   decideUpTo(first);
   for await (const [number, result] of run({ ...scenario, isProbed: true }, series)) {
     const script = scripts.get(number) as Script;
     scripts.delete(number);
     outcome.runs++;
+    if (result.hasRunAway) overlong++;
 
     const reports = findingsIn(result.reports);
     const shown = new Set<Finding | undefined>();
@@ -104,6 +106,7 @@ export async function torture(
     }
     decideUpTo(number + Math.min(LEAD.least + Math.floor(outcome.runs / LEAD.runsForEachMore), LEAD.most));
   }
+  if (overlong > 0) outcome.warnings.push(`${overlong} of the runs went on for too long, and were given up`);
   return outcome;
 }
 

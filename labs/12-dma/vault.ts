@@ -1,3 +1,4 @@
+import { PAGE_SIZE } from 'asm/page';
 import {
   complete,
   completion,
@@ -102,7 +103,8 @@ async function contents_store(dev: device, _attr: device_attribute, text: Ptr, c
 async function contents_show(dev: device, _attr: device_attribute, page: Ptr): Promise<number> {
   const card = vault.at(dev_get_drvdata(dev));
   await mutex_lock(card.lock);
-  const { length } = card;
+  // A show must leave the last byte of its page alone.
+  const length = Math.min(card.length, PAGE_SIZE - 1);
   const buffer = kmalloc(length, GFP_KERNEL);
   let error = buffer ? 0 : -ENOMEM;
   if (!error && length > 0) error = await vault_transfer(dev, buffer, length, false);

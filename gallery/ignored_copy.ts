@@ -4,16 +4,20 @@ import { EFAULT, EINVAL } from 'linux/errno';
 import type { file, file_operations } from 'linux/fs';
 import { MISC_DYNAMIC_MINOR, misc_deregister, misc_register, type miscdevice } from 'linux/miscdevice';
 import { MODULE_DESCRIPTION, MODULE_LICENSE, module_exit, module_init } from 'linux/module';
+import { DEFINE_MUTEX, mutex_lock, mutex_unlock } from 'linux/mutex';
 import { char, static_alloc } from 'linux/types';
 import { copy_from_user, type UserPtr } from 'linux/uaccess';
 
 declare const FIXED: boolean;
 
+const lock = DEFINE_MUTEX('level_lock');
 const level = static_alloc(char(8), 'level');
 
-function level_write(_file: file, from: UserPtr, count: number): number {
+async function level_write(_file: file, from: UserPtr, count: number): Promise<number> {
   if (count >= 8) return -EINVAL;
+  await mutex_lock(lock);
   const left = copy_from_user(level, from, count);
+  mutex_unlock(lock);
   if (FIXED ? left > 0 : left < 0) return -EFAULT;
   return count;
 }

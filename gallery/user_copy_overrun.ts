@@ -4,6 +4,7 @@ import { EFAULT } from 'linux/errno';
 import type { file, file_operations } from 'linux/fs';
 import { MISC_DYNAMIC_MINOR, misc_deregister, misc_register, type miscdevice } from 'linux/miscdevice';
 import { MODULE_DESCRIPTION, MODULE_LICENSE, module_exit, module_init } from 'linux/module';
+import { DEFINE_MUTEX, mutex_lock, mutex_unlock } from 'linux/mutex';
 import { array, sizeof, static_alloc, struct, u8, u32 } from 'linux/types';
 import { copy_from_user, type UserPtr } from 'linux/uaccess';
 
@@ -11,11 +12,15 @@ declare const FIXED: boolean;
 
 const KEY_BYTES = 8;
 const slot = struct('slot', { key: array(u8, KEY_BYTES), flags: u32 });
+const lock = DEFINE_MUTEX('key_lock');
 const first = static_alloc(slot, 'first');
 
-function key_write(_file: file, from: UserPtr, count: number): number {
+async function key_write(_file: file, from: UserPtr, count: number): Promise<number> {
   const length = Math.min(count, FIXED ? KEY_BYTES : sizeof(slot));
-  return copy_from_user(slot.at(first).key, from, length) ? -EFAULT : count;
+  await mutex_lock(lock);
+  const left = copy_from_user(slot.at(first).key, from, length);
+  mutex_unlock(lock);
+  return left ? -EFAULT : count;
 }
 
 const fops: file_operations = { write: key_write };

@@ -25,14 +25,27 @@ const pointer_formats = new Map<string, PointerFormat>();
 const pointer_key = new RandomStream('%p').u32();
 let hash_pointers = true;
 let read_string = (address: number, _limit?: number): string => String(address);
+let write_string: (address: number, text: string) => number;
 
 __setup('no_hash_pointers', () => {
   hash_pointers = false;
   return 1;
 });
 
-/** Formats as `printk` does, and returns the text. */
-export function sprintf(format: string, ...args: unknown[]): string {
+/**
+ * Formats as `printk` does, and returns the text. As in C, `sprintf(buffer, format, ...args)` writes the text and a NUL to
+ * memory instead, and returns the text's length in bytes.
+ */
+export function sprintf(format: string, ...args: unknown[]): string;
+/** Writes the text and a NUL at `buffer`, however long it is. Returns its length in bytes. @added */
+export function sprintf(buffer: number, format: string, ...args: unknown[]): number;
+export function sprintf(first: string | number, ...args: unknown[]): string | number {
+  if (typeof first !== 'number') return formatted(first, args);
+  return write_string(first, formatted(args[0] as string, args.slice(1)));
+}
+EXPORT_SYMBOL(sprintf);
+
+function formatted(format: string, args: unknown[]): string {
   if (!format.includes('%')) return format;
   let next = 0;
   const number = (text: string): number => Math.min(Number(text === '*' ? args[next++] : text) || 0, WIDEST_FIELD);
@@ -56,15 +69,15 @@ export function sprintf(format: string, ...args: unknown[]): string {
     return `${whole}(unsupported)`;
   });
 }
-EXPORT_SYMBOL(sprintf);
 
 export function register_pointer_format(letter: string, format: PointerFormat): void {
   pointer_formats.set(letter, format);
 }
 
-/** Lets `%s` take the address of a C string. */
-export function register_string_reader(reader: typeof read_string): void {
+/** Lets `%s` take the address of a C string, and `sprintf` that of a buffer. */
+export function register_string_access(reader: typeof read_string, writer: typeof write_string): void {
   read_string = reader;
+  write_string = writer;
 }
 
 /** What would print as `[object Object]` or as source code is named, with the likely fix. */

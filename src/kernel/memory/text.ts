@@ -2,11 +2,11 @@
 import { EXPORT_SYMBOL } from 'linux/export';
 import { decodeUtf8, encodeUtf8 } from '../../formats/utf8';
 import { access_hooks } from '../core/hooks';
-import { register_string_reader } from '../core/vsprintf';
+import { register_string_access } from '../core/vsprintf';
 import { check_range, copy_in, copy_out, locate } from './access';
 import { bytes } from './memory';
 
-register_string_reader(read_string);
+register_string_access(read_string, write_with_nul);
 
 /** The C string at an address. With `limit`, at most that many bytes are read, and it needs no NUL. */
 export function read_string(address: number, limit?: number): string {
@@ -29,6 +29,13 @@ export function write_bytes(address: number, source: Uint8Array): void {
   copy_in(address, source);
 }
 EXPORT_SYMBOL(write_bytes);
+
+/** One access, so that an overflow is reported with its whole size. Returns the length without the NUL. */
+function write_with_nul(address: number, text: string): number {
+  const encoded = encodeUtf8(`${text}\0`);
+  write_bytes(address, encoded);
+  return encoded.length - 1;
+}
 
 export function text_of(source: number | string): string {
   return typeof source === 'string' ? source : read_string(source);

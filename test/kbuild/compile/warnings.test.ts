@@ -66,6 +66,8 @@ const WRONG = [
   ['pr_info(FORMAT, 1);', "no argument for '%d'"],
   ["say('%*d', 1);", "no argument for '%\\*d'"],
   ["pr_info('text: ', text);", 'too many arguments.*such as %s'],
+  ["sprintf(kmalloc(8, GFP_KERNEL), '%d %d', 1);", "no argument for '%d'"],
+  ["pr_info('%s', sprintf(kmalloc(8, GFP_KERNEL), '%d', 1));", 'but this argument is a number'],
   ["dev_err(null, '%d%%', 1, 2);", 'too many arguments'],
   ["WARN(p, '%d');", 'no argument'],
   ["snprintf(p, 8, '%d');", 'no argument'],

@@ -59,12 +59,15 @@ export class Meanings {
   }
 
   /** Of the function that a call calls. */
-  traitsOf({ callee }: CallExpression, place: Place, depth = DEPTH): Traits | undefined {
+  traitsOf({ callee, arguments: args }: CallExpression, place: Place, depth = DEPTH): Traits | undefined {
     let meaning = this.of(callee, place);
     const alias = constantOf(meaning);
     if (alias?.node?.type === 'Identifier') meaning = this.of(alias.node, alias);
     if (!meaning) return undefined;
     const known = meaning.kernel === undefined ? undefined : KERNEL_TRAITS.get(meaning.kernel);
+    if (meaning.kernel === 'sprintf' && this.#textIn(args[0], place) === undefined)
+      // The first argument may be a buffer or a format. A conversion in the second tells which.
+      return this.#textIn(args[1], place)?.includes('%') ? { format: [1, 2], returns: 'number' } : {};
     if (known || !meaning.node) return known;
     let traits = this.#traits.get(meaning.node);
     if (!traits) {
@@ -77,6 +80,18 @@ export class Meanings {
   /** The kernel's name for the function that an expression calls. */
   kernelCall(expression: Node | undefined, place: Place): string | undefined {
     return expression?.type === 'CallExpression' ? this.of(expression.callee, place)?.kernel : undefined;
+  }
+
+  /** Some of the text of an expression that is evidently a string. */
+  #textIn(expression: Node | undefined, place: Place, depth = DEPTH): string | undefined {
+    if (!expression || depth === 0) return undefined;
+    const node = withoutTypes(expression);
+    if (node.type === 'Literal') return typeof node.value === 'string' ? node.value : undefined;
+    if (node.type === 'TemplateLiteral') return node.quasis.map(({ value }) => value.raw).join('');
+    if (node.type === 'BinaryExpression' && node.operator === '+')
+      return this.#textIn(node.right, place, depth - 1) ?? this.#textIn(node.left, place, depth - 1);
+    const value = constantOf(this.of(node, place));
+    return value && this.#textIn(value.node, value, depth - 1);
   }
 
   #learn({ file, around, kernel }: Meaning, declaration: Node, depth: number): Traits {

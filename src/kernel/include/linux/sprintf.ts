@@ -1,4 +1,4 @@
-// Formatting without logging. `sprintf` returns a JavaScript string; the others write to memory.
+// Formatting without logging. These write to memory, but `sprintf` with no buffer returns a JavaScript string.
 export { errname } from '../../core/errname';
 export { sprintf } from '../../core/vsprintf';
 export { type Scanned, sscanf } from '../../lib/sscanf';

@@ -29,7 +29,11 @@ export async function set_param(param: ParamRow, text: string | undefined): Prom
   }
   const value = parse_param(param, text);
   if (value instanceof Rejection) return value;
-  param.value = value;
+  if (param.kind === 'array' && param.nump !== undefined) {
+    const given = value as unknown[];
+    param.value.splice(0, given.length, ...given);
+    if (param.nump) param.nump.value = given.length;
+  } else param.value = value;
   return undefined;
 }
 
@@ -38,13 +42,20 @@ export function check_default(param: ParamRow): Rejection | undefined {
   // The text of an array of strings does not say where they end.
   if (param.kind === 'callback' || (param.kind === 'array' && param.type === 'charp')) return undefined;
   const is_unset = param.value === null || (param.kind === 'array' && param.value.length === 0);
-  const parsed = is_unset ? undefined : parse_param(param, get_param(param));
+  const parsed = is_unset ? undefined : parse_param(param, whole_text(param));
   return parsed instanceof Rejection ? parsed : undefined;
 }
 
 /** What sysfs shows, without its newline. */
 export function get_param(param: ParamRow): string {
   if (param.kind === 'callback') return param.ops.get?.() ?? '';
+  if (param.kind !== 'array' || !param.nump) return whole_text(param);
+  return whole_text({ ...param, value: param.value.slice(0, param.nump.value) });
+}
+
+/** Of an array, this has the elements past its count too. */
+export function whole_text(param: ParamRow): string {
+  if (param.kind === 'callback') return get_param(param);
   if (param.kind === 'string') return param.value;
   const values = param.kind === 'array' ? param.value : [param.value];
   return values.map((value) => format_scalar(param.type, value)).join(',');

@@ -8,7 +8,7 @@ import { type BootParameter, boot_parameters } from '../core/cmdline';
 import { section } from '../core/sections';
 import { apply_dyndbg_arg } from './dynamic-debug';
 import type { Module } from './module';
-import { check_default, get_param, set_param } from './param-values';
+import { check_default, set_param, whole_text } from './param-values';
 
 early_initcall(async () => {
   for (const arg of boot_parameters) {
@@ -44,7 +44,7 @@ export function builtin_params(): Map<string, ParamRow[]> {
 function warn_of_default(modname: string, param: ParamRow): void {
   const expected = check_default(param)?.expected;
   if (expected)
-    pr_warn("%s: the default of %s is `%s', but it takes %s\n", modname, param.name, get_param(param), expected);
+    pr_warn("%s: the default of %s is `%s', but it takes %s\n", modname, param.name, whole_text(param), expected);
 }
 
 async function apply_arg(modname: string, params: ParamRow[], { name, value }: BootParameter): Promise<number> {

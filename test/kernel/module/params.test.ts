@@ -98,3 +98,20 @@ it('warns of a default that the parameter would refuse', async () => {
   const warning = "defaults: the default of size is `-5', but it takes an integer from 0 to 4294967295";
   expect([status, log.slice(1)]).toEqual([0, [warning]]);
 });
+
+it("keeps the rest of C's array, and counts what was given", async () => {
+  const modules = await buildModules({
+    arrays: `const given = { value: 0 };
+      const counted = module_param_array('counted', 'int', [7, 8, 9], given, 0o644);
+      const plain = module_param_array('plain', 'int', [7, 8], NULL, 0o644);
+      const list = module_param_array('list', 'int', [7, 8], 2, 0o644);
+      const exit = () => pr_info('> %s %d %s %s\\n', counted.value.join(), given.value, plain.value.join(), list.value.join());`,
+  });
+  const at = '/sys/module/arrays/parameters';
+  const { stdout, log, status, reports } = await (await modules.boot()).run(`
+    insmod arrays.ko; cat ${at}/counted; rmmod arrays
+    insmod arrays.ko counted=1,2 plain=1 list=1; echo 3 > ${at}/counted; cat ${at}/counted ${at}/plain; rmmod arrays
+    ! insmod arrays.ko counted=1,2,3,4`);
+  expect([status, reports, stdout]).toEqual([0, [], '\n3\n1,8\n']);
+  expect(log.filter((line) => line.startsWith('> '))).toEqual(['> 7,8,9 0 7,8 7,8', '> 3,2,9 1 1,8 1']);
+});

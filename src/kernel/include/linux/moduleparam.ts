@@ -40,7 +40,14 @@ interface BoundOps {
 /** A row of the `__param` table. */
 export type ParamRow = { name: string; perm: number } & (
   | { kind: 'scalar'; type: ParamType; value: unknown }
-  | { kind: 'array'; type: ParamType; value: unknown[]; max: number }
+  | {
+      kind: 'array';
+      type: ParamType;
+      value: unknown[];
+      max: number;
+      /** Present for C's array, and absent for a list. @added */
+      nump?: Nullable<Param<number>>;
+    }
   | { kind: 'string'; value: string; size: number }
   | { kind: 'callback'; ops: BoundOps }
 );
@@ -60,43 +67,52 @@ export function module_param(name: string, type: ParamType, initial: unknown, pe
   return add_param({ kind: 'scalar', name, type, value: type === 'charp' && initial === 0 ? null : initial, perm });
 }
 
-/** Declares a parameter that takes up to `max` values, separated by commas. 64-bit elements are always `bigint`. */
+/** C's `nump`, which is a variable for the count or NULL; or else the most values that a list may have. */
+export type ArraySize = Param<number> | number;
+
+/**
+ * Declares a parameter that takes values separated by commas. If `size` is a variable or NULL, it is C's array: it keeps the
+ * length of `initial` and the elements that are not given, and the variable is set to how many were. If `size` is a number, it
+ * is a list of at most so many, which holds only what was given. 64-bit elements are always `bigint`.
+ */
 export function module_param_array(
   name: string,
   type: IntParamType,
   initial: number[],
-  max: number,
+  size: ArraySize,
   perm: number,
 ): Param<number[]>;
 export function module_param_array(
   name: string,
   type: LongParamType,
   initial: bigint[],
-  max: number,
+  size: ArraySize,
   perm: number,
 ): Param<bigint[]>;
 export function module_param_array(
   name: string,
   type: BoolParamType,
   initial: boolean[],
-  max: number,
+  size: ArraySize,
   perm: number,
 ): Param<boolean[]>;
 export function module_param_array(
   name: string,
   type: 'charp',
   initial: string[],
-  max: number,
+  size: ArraySize,
   perm: number,
 ): Param<string[]>;
 export function module_param_array(
   name: string,
   type: ParamType,
   initial: unknown[],
-  max: number,
+  size: ArraySize,
   perm: number,
 ): Param<unknown[]> {
-  return add_param({ kind: 'array', name, type, value: initial, max, perm });
+  const row = { kind: 'array', name, type, value: initial, perm } as const;
+  if (size && typeof size === 'number') return add_param({ ...row, max: size });
+  return add_param({ ...row, max: initial.length, nump: size || 0 } as ParamRow & Param<unknown[]>);
 }
 
 /** Declares a string parameter that must fit in `size` bytes, its terminator included. */

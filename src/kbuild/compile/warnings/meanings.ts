@@ -65,9 +65,11 @@ export class Meanings {
     if (alias?.node?.type === 'Identifier') meaning = this.of(alias.node, alias);
     if (!meaning) return undefined;
     const known = meaning.kernel === undefined ? undefined : KERNEL_TRAITS.get(meaning.kernel);
-    if (meaning.kernel === 'sprintf' && this.#textIn(args[0], place) === undefined)
+    if (meaning.kernel === 'sprintf') {
+      if (this.#textIn(args[0], place) !== undefined) return { format: [0, 1], returns: 'string' };
       // The first argument may be a buffer or a format. A conversion in the second tells which.
       return this.#textIn(args[1], place)?.includes('%') ? { format: [1, 2], returns: 'number' } : {};
+    }
     if (known || !meaning.node) return known;
     let traits = this.#traits.get(meaning.node);
     if (!traits) {

@@ -4,6 +4,8 @@
 
 /** What a kernel call costs, in nanoseconds. */
 const CALL_COST = 50;
+/** How long after a sign of such measuring it is taken to go on, in nanoseconds. */
+const TIMED_FOR = 1e6;
 /** Keeps the countdown a small integer. */
 const LONGEST_GAP = 1 << 20;
 
@@ -14,6 +16,9 @@ let countdown = LONGEST_GAP;
 /** When the next event is due. */
 let alarm = Number.POSITIVE_INFINITY;
 let look_for_interrupts = (): void => {};
+
+/** Until then, someone may be measuring microseconds. */
+let timed_until = 0;
 
 /** When the scheduler last had control. */
 export let slice_started = 0;
@@ -42,6 +47,15 @@ export function spend(nanoseconds: number): void {
 export function advance_to(time: number): void {
   restart_countdown(0);
   base = Math.max(base, time);
+}
+
+/** Says that code is timing a device, or a device its driver, at least until `time`. The clock must not leap meanwhile. */
+export function keep_time_until(time: number): void {
+  timed_until = Math.max(timed_until, time + TIMED_FOR);
+}
+
+export function is_timed(): boolean {
+  return now() < timed_until;
 }
 
 export function begin_slice(): void {

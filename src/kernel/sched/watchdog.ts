@@ -4,7 +4,7 @@
 import { EXPORT_SYMBOL } from 'linux/export';
 import { __setup } from 'linux/init';
 import { TAINT_SOFTLOCKUP } from 'linux/taint';
-import { advance_to, interrupt_point, now, slice_started, spend } from '../core/clock';
+import { advance_to, interrupt_point, is_timed, now, slice_started, spend } from '../core/clock';
 import { this_cpu, this_task } from '../core/context';
 import { host } from '../core/host.h';
 import { printk } from '../core/printk';
@@ -14,6 +14,8 @@ import { print_held_locks } from './held';
 import { relieve_spinner } from './preemption';
 
 const TURNS_PER_CALL = 1000;
+/** Turns are paid for in a lump, which must be too small to hide a pulse from a driver that polls. */
+const TURNS_WHILE_TIMED = 10;
 /** Nanoseconds. */
 const TURN_COST = 40;
 
@@ -22,6 +24,7 @@ export let watchdog_thresh = 10;
 let nmi_watchdog = true;
 let touched_at = 0;
 let last_stuck_slice = -1;
+let unwatched_turns = 0;
 
 __setup('watchdog_thresh', (value) => {
   if (/^\d+$/.test(value)) watchdog_thresh = Number(value);
@@ -45,12 +48,16 @@ export function watches_hard_lockups(): boolean {
 /** Returns how many turns the loop may take before it calls again. */
 export function __loop_watchdog(): number {
   if (panicked) throw new Killed();
-  spend(TURNS_PER_CALL * TURN_COST);
+  const turns = is_timed() ? TURNS_WHILE_TIMED : TURNS_PER_CALL;
+  spend(turns * TURN_COST);
   interrupt_point();
+  unwatched_turns += turns;
+  if (unwatched_turns < TURNS_PER_CALL) return turns;
+  unwatched_turns = 0;
   if (CONFIG_PREEMPT) relieve_spinner();
   const deadline = Math.max(slice_started - this_task.ran, touched_at) + watchdog_thresh * 2.2e9;
   if (watchdog_thresh > 0 && (now() > deadline || host.overran())) soft_lockup(deadline);
-  return TURNS_PER_CALL;
+  return turns;
 }
 EXPORT_SYMBOL(__loop_watchdog);
 

@@ -2,7 +2,7 @@
 import { EXPORT_SYMBOL } from 'linux/export';
 import { jiffies_to_msecs, msecs_to_jiffies } from 'linux/jiffies';
 import { TASK_INTERRUPTIBLE, TASK_UNINTERRUPTIBLE } from 'linux/sched_types';
-import { advance_to, interrupt_point, now } from '../core/clock';
+import { advance_to, interrupt_point, keep_time_until, now } from '../core/clock';
 import { should_fail_call } from '../core/fail-call';
 import { deliver_interrupts } from '../irq/dispatch';
 import { no_result, sleeping } from '../sched/blocking';
@@ -46,6 +46,7 @@ EXPORT_SYMBOL(usleep_range);
 /** Busy-waits for some nanoseconds. Interrupts arrive meanwhile, if they are on, and the task may be preempted as it returns. */
 export function ndelay(nsecs: number): void {
   const end = now() + (Number.isFinite(nsecs) ? nsecs : 0);
+  keep_time_until(end);
   do {
     advance_to(Math.min(next_event_time(), end));
     interrupt_point();

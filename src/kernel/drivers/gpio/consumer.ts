@@ -5,7 +5,7 @@ import { EBUSY, EINVAL, EIO, ENOMEM, EPROBE_DEFER } from 'linux/errno';
 import { EXPORT_SYMBOL_GPL } from 'linux/export';
 import { pr_err } from 'linux/printk';
 import { warn_slowpath_fmt } from '../../core/bug';
-import { interrupt_point, spend } from '../../core/clock';
+import { interrupt_point, keep_time_until, now, spend } from '../../core/clock';
 import { current_owner } from '../../core/context';
 import { should_fail_call } from '../../core/fail-call';
 import { sync_hooks } from '../../core/hooks';
@@ -207,6 +207,7 @@ function drive(desc: Descriptor, value: number | undefined, is_raw: boolean): vo
 /** A number is an error pointer that nobody checked, or the number of a line that there is not. */
 function usable(handle: gpio_desc | number, caller: string): Descriptor | undefined {
   spend(ACCESS_COST);
+  keep_time_until(now());
   interrupt_point();
   if (handle instanceof Descriptor && !handle.is_put) return handle;
   if (handle instanceof Descriptor)

@@ -5,6 +5,7 @@ import { EINVAL, EIO, ENODEV } from 'linux/errno';
 import { HARDIRQ_OFFSET } from 'linux/preempt_types';
 import { publish, type TextFile } from 'linux/publish';
 import { report_exception } from '../../core/bug';
+import { keep_time_until, now } from '../../core/clock';
 import { load_context, save_context } from '../../core/context';
 import { sync_hooks } from '../../core/hooks';
 import { panicked } from '../../core/report';
@@ -70,6 +71,7 @@ export class Model {
   run<T>(call: (device: sim_device) => T, failure: T): T {
     if (models.get(this.device) !== this) return failure;
     if (this.is_running) return call(this.device);
+    keep_time_until(now());
     const outer = save_context();
     const { preempt, spin_depth } = outer;
     load_context({

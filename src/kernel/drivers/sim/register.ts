@@ -5,7 +5,7 @@ import { NR_IRQS } from 'linux/irqreturn';
 import type { ModuleOwner } from 'linux/module_owner';
 import { pr_err } from 'linux/printk';
 import { warn_slowpath_fmt } from '../../core/bug';
-import { now } from '../../core/clock';
+import { keep_time_until, now } from '../../core/clock';
 import { should_fail_call } from '../../core/fail-call';
 import { sync_hooks } from '../../core/hooks';
 import { call_site_save } from '../../core/stacktrace';
@@ -19,6 +19,9 @@ import { add_model, type Model, models, type sim_device } from './model';
 
 /** RAM ends here at the latest, and PCI's addresses begin at the other. */
 const MMIO_SPACE = { start: 0x4000_0000, end: 0xc000_0000 };
+
+/** Nanoseconds. A timer may be cancelled, and must not keep every loop slow for as long as it would have run. */
+const LONGEST_TIMED_WAIT = 1e8;
 
 export function __sim_device_register(owner: ModuleOwner | null, device: sim_device): number {
   might_sleep();
@@ -61,7 +64,9 @@ export function sim_after(device: sim_device, microseconds: number, action: () =
   if (!model) return;
   if (CONFIG_CHECK_SYNC) sync_hooks.released?.(model);
   // Time must pass, or a device that goes on for ever would keep the clock from moving.
-  const timer = add_event(now() + Math.max(microseconds * 1000, 1), () => {
+  const due = now() + Math.max(microseconds * 1000, 1);
+  keep_time_until(Math.min(due, now() + LONGEST_TIMED_WAIT));
+  const timer = add_event(due, () => {
     model.timers.delete(timer);
     model.run(action, undefined);
   });

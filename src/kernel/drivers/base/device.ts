@@ -22,7 +22,7 @@ import { cancel_deferred_probe } from './deferred';
 import { devres_release_all } from './devres';
 import { log_uevent } from './kset';
 import { add_node, clash_in_class, membership_of, remove_node } from './node';
-import { BUILT_IN, buses, classes, type Device, devices, type Membership, type Origin } from './registry';
+import { BUILT_IN, buses, classes, type Device, devices, type Membership, type Origin, type_of } from './registry';
 import { device_files } from './sysfs';
 import { request_driver } from './uevent';
 
@@ -133,7 +133,9 @@ export function drop_device(dev: device): void {
   if (CONFIG_CHECK_SYNC) sync_hooks.finished?.(dev);
   if (--count.references > 0 || has_gone(count.owner)) return;
   if (CONFIG_CHECK_SYNC) sync_hooks.drained?.(dev);
+  const { release } = type_of(dev);
   if (dev.release) dev.release(dev);
+  else if (release) release(dev);
   else if (dev.class?.dev_release) dev.class.dev_release(dev);
   else warn("Device '%s' does not have a release() function, it is broken and must be fixed.");
 }
@@ -152,6 +154,7 @@ async function link_device(dev: device, origin: Origin, { call, undo }: Calls): 
   const subsystem = bus ?? membership?.class;
   const error =
     add_groups(holder_of(device), dev.groups, device, device) ||
+    add_groups(holder_of(device), type_of(dev).groups, device, device) ||
     (subsystem ? add_groups(holder_of(device), subsystem.type.dev_groups, subsystem, device) : 0);
   if (error) {
     await remove_directory(device);

@@ -33,6 +33,10 @@ export async function add_driver(
   undo: string,
   call = undo.replace('unregister', 'register').slice(0, -2),
 ): Promise<number> {
+  if (!drv.bus) {
+    pr_err("Driver '%s' was unable to register because it has no bus: set its .bus first.\n", drv.name);
+    return -EINVAL;
+  }
   const bus = buses.get(drv.bus);
   if (!bus) {
     const format = "Driver '%s' was unable to register with bus_type '%s' because the bus was not initialized.\n";

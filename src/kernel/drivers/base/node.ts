@@ -5,14 +5,17 @@ import type { ModuleOwner } from 'linux/module_owner';
 import { chrdev_node } from '../../fs/cdev';
 import { is_valid_name } from '../../fs/dcache';
 import { components, kernel_directory, lookup } from '../../fs/namei';
-import { type Class, devices, type Membership, members_of } from './registry';
+import { type Class, devices, type Membership, members_of, type_of } from './registry';
 
 export function membership_of(dev: device, name: string, cls: Class): Membership {
   const devt = dev.devt ?? 0;
   const mode = { value: 0 };
-  const devname = (devt && cls.type.devnode?.(dev, mode)) || name.replaceAll('!', '/');
+  const devname = (devt && (type_of(dev).devnode?.(dev, mode) || cls.type.devnode?.(dev, mode))) || name.replaceAll('!', '/');
   const env = { envp: [] as string[] };
-  if (devt) cls.type.dev_uevent?.(dev, env);
+  if (devt) {
+    cls.type.dev_uevent?.(dev, env);
+    type_of(dev).uevent?.(dev, env);
+  }
   const asked = env.envp.find((line) => line.startsWith('DEVMODE='))?.slice('DEVMODE='.length);
   return { class: cls, devt, devname, devmode: (asked ? Number.parseInt(asked, 8) : mode.value) & 0o777 };
 }

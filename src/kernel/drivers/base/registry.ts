@@ -1,6 +1,6 @@
 // The kernel's record of each bus, class, driver and device that is registered. What a module hands in stays its own
 // plain object; the record adds who registered it and where, and what it is bound to.
-import type { bus_type, device, device_class, device_driver } from 'linux/device_types';
+import type { bus_type, device, device_class, device_driver, device_type } from 'linux/device_types';
 import type { dev_t } from 'linux/kdev_t';
 import type { ModuleOwner } from 'linux/module_owner';
 import type { Published } from 'linux/publish';
@@ -83,3 +83,18 @@ export function members_of(cls: device_class): Device[] {
 }
 
 export const BUILT_IN: Origin = { owner: null, site: null };
+
+/** A module may keep something else in `type`, so only what fits a `device_type` counts. */
+export function type_of({ type }: device): device_type {
+  if (!type || typeof type !== 'object') return {};
+  const { name, groups, uevent, devnode, release } = type as device_type;
+  const method = <F extends (...args: never[]) => unknown>(fn: F | undefined): F | undefined =>
+    typeof fn === 'function' ? (fn.bind(type) as F) : undefined;
+  return {
+    name: typeof name === 'string' ? name : undefined,
+    groups: Array.isArray(groups) ? groups : undefined,
+    uevent: method(uevent),
+    devnode: method(devnode),
+    release: method(release),
+  };
+}

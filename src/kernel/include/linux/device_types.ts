@@ -20,7 +20,7 @@ export interface device {
   bus?: bus_type;
   /** Attributes that it has for as long as it is registered. */
   groups?: readonly device_attribute_group[];
-  /** Required. Called when the last reference is dropped. */
+  /** Called when the last reference is dropped. It is required, unless its type or its class has one. */
   release?(dev: device): void;
   /** The kernel sets this, from just before `probe` until just after `remove`. */
   driver?: device_driver;
@@ -36,12 +36,29 @@ export interface device {
   of_node?: device_node;
   /** What the code that made the device has to tell its driver. See `dev_get_platdata`. @added */
   platform_data?: unknown;
+  /** A `device_type`. What is no object is left alone, for an interface that has a `type` of its own. @added */
+  type?: device_type | NonNullable<unknown> | null;
+}
+
+/** What the devices of one kind share, on a bus or in a class that has several kinds. */
+export interface device_type {
+  /** Its devices' `DEVTYPE`. */
+  name?: string;
+  /** Attributes that each has for as long as it is registered. */
+  groups?: readonly device_attribute_group[];
+  /** Adds lines to a device's uevent, after those of its bus or class. Returns 0 or a negative errno. */
+  uevent?(dev: device, env: kobj_uevent_env): number;
+  /** As a class's `devnode`, and asked before it. */
+  devnode?(dev: device, mode: { value: number }): string | null | 0;
+  /** Stands in for the `release` of a device that has none. */
+  release?(dev: device): void;
 }
 
 /** Code that can drive some of the devices on a bus. */
 export interface device_driver {
   name: string;
-  bus: bus_type;
+  /** It must be set by the time of `driver_register`. A bus's own register function usually does that. @relaxed */
+  bus?: bus_type;
   /** Returns 0 to take the device, `-ENODEV` to decline, `-EPROBE_DEFER` to be asked again, or an error. */
   probe?(dev: device): number | Promise<number>;
   /** Undoes a probe that succeeded. Its result is ignored. */

@@ -55,6 +55,11 @@ export function die(title: string, ...lines: string[]): never {
   throw oops(title, lines, stack_trace_save(undefined, die));
 }
 
+/** `die`, with the error code that the CPU gave for a page fault. */
+export function die_of_fault(code: number, title: string, ...lines: string[]): never {
+  throw oops(title, lines, stack_trace_save(undefined, die_of_fault), undefined, code);
+}
+
 /** Reports what a `catch` caught as an oops, unless it has been reported. Throw the result to go on unwinding. */
 export function report_exception(thrown: unknown): Killed {
   if (thrown instanceof Killed) return thrown;
@@ -63,7 +68,7 @@ export function report_exception(thrown: unknown): Killed {
   return oops(overflow ? 'BUG: TASK stack guard page was hit' : `BUG: unhandled exception: ${thrown}`, [], thrown);
 }
 
-function oops(title: string, lines: string[], trace: StackTrace, opening?: string): Killed {
+function oops(title: string, lines: string[], trace: StackTrace, opening?: string, code = 0): Killed {
   report({
     kind: 'oops',
     opening,
@@ -72,7 +77,7 @@ function oops(title: string, lines: string[], trace: StackTrace, opening?: strin
     taint: TAINT_DIE,
     details() {
       for (const line of lines) printk(`${KERN_ALERT}%s\n`, line);
-      printk('Oops: 0000 [#%d] %s SMP\n', ++oops_count, CONFIG_PREEMPT_RT ? 'PREEMPT_RT' : 'PREEMPT');
+      printk('Oops: %04x [#%d] %s SMP\n', code, ++oops_count, CONFIG_PREEMPT_RT ? 'PREEMPT_RT' : 'PREEMPT');
       const frame = site_frame(trace);
       if (frame) printk('RIP: %s\n', format_frame(frame));
     },

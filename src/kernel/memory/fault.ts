@@ -2,7 +2,7 @@
 // Linux; where the address gives the mistake away, the oops names it.
 import { PAGE_SIZE } from 'asm/page';
 import { MAX_ERRNO } from 'linux/err';
-import { die, warn_slowpath_fmt } from '../core/bug';
+import { die, die_of_fault, warn_slowpath_fmt } from '../core/bug';
 import { errname } from '../core/errname';
 import type { Direction } from '../core/hooks';
 import { CACHE_HANDLES, PAGE_HANDLES, PERCPU_HANDLES, USER_START, VMALLOC_START } from './memory-map.h';
@@ -41,12 +41,14 @@ export function page_fault({ direction, size, field }: Access, address: number):
     die(`BUG: invalid address: ${address}`, attempt, 'An address is a whole number: check the arithmetic behind it');
   }
   if (Math.abs(address) >= CANONICAL_LIMIT) protection_fault(address, attempt);
-  die(
+  const code = direction === 'Write' ? 2 : 0;
+  die_of_fault(
+    code,
     address >= 0 && address < PAGE_SIZE
       ? `BUG: kernel NULL pointer dereference, address: ${hex(address)}`
       : `BUG: unable to handle page fault for address: ${hex(address)}`,
     `#PF: supervisor ${direction.toLowerCase()} access in kernel mode`,
-    `#PF: error_code(0x000${direction === 'Write' ? 2 : 0}) - not-present page`,
+    `#PF: error_code(0x000${code}) - not-present page`,
     attempt,
     ...explain_unmapped(address),
   );

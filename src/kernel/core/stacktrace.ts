@@ -18,7 +18,7 @@ const SITE_DEPTH = 24;
 const CALL_FRAMES = 1;
 /** A trace from a deeper recursion does without its awaits. */
 const MOST_ACTIVATIONS = 256;
-const MACHINERY = /^src\/kernel\/sched\/(activation|built-ins|instrumented)\.ts$/;
+const MACHINERY = /^src\/kernel\/(sched\/(activation|built-ins|instrumented)|core\/hooks)\.ts$/;
 
 /** Whether the simulator's own frames are shown, and every report about one object in full. */
 export let verbose_reports = false;

@@ -27,7 +27,7 @@ import { now } from '../core/clock';
 import { set_current_owner } from '../core/context';
 import { access_hooks, type Direction, sync_hooks } from '../core/hooks';
 import { returned_from } from '../core/returns';
-import { type Callee, trace_of_place } from '../core/stacktrace';
+import { type Callee, call_site_save, trace_of_place } from '../core/stacktrace';
 import { locate } from '../memory/access';
 import { bytes_at } from '../memory/memory';
 import { frame_history } from '../mm/page/allocate';
@@ -263,7 +263,7 @@ function drop_pages({ pages }: Mapping): void {
 }
 
 async function locked<T>(run: () => Promise<T>): Promise<T> {
-  the_mmap_lock().enter(null);
+  the_mmap_lock().enter(call_site_save(locked));
   try {
     return await run();
   } finally {

@@ -46,7 +46,8 @@ export function __misc_register(owner: ModuleOwner | null, misc: miscdevice): nu
   if (is_taken(misc.minor)) return refuse(misc, -EBUSY, `minor ${misc.minor} is taken`);
   // A module may have a `parent` of its own that is no device. One that is, and is not registered, has a name at least.
   const parent = misc.parent || undefined;
-  if (parent?.init_name && !parent.kobj) return refuse(misc, -EINVAL, `its parent '${parent.init_name}' is not registered`);
+  if (parent?.init_name && !parent.kobj)
+    return refuse(misc, -EINVAL, `its parent '${parent.init_name}' is not registered`);
   if (CONFIG_FAULT_INJECTION && should_fail_call('misc_register')) return -ENOMEM;
 
   if (is_dynamic) misc.minor = free_minor();
@@ -92,7 +93,9 @@ publish('/sys/class/misc', () =>
   Object.fromEntries(
     [...devices].map(([misc, { home }]) => [
       misc.name,
-      home && !home.removed ? { target: `../..${home.path.slice('/sys'.length)}/misc/${misc.name}` } : () => files_of(misc),
+      home && !home.removed
+        ? { target: `../..${home.path.slice('/sys'.length)}/misc/${misc.name}` }
+        : () => files_of(misc),
     ]),
   ),
 );

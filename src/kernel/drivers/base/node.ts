@@ -10,7 +10,8 @@ import { type Class, devices, type Membership, members_of, type_of } from './reg
 export function membership_of(dev: device, name: string, cls: Class): Membership {
   const devt = dev.devt ?? 0;
   const mode = { value: 0 };
-  const devname = (devt && (type_of(dev).devnode?.(dev, mode) || cls.type.devnode?.(dev, mode))) || name.replaceAll('!', '/');
+  const devname =
+    (devt && (type_of(dev).devnode?.(dev, mode) || cls.type.devnode?.(dev, mode))) || name.replaceAll('!', '/');
   const env = { envp: [] as string[] };
   if (devt) {
     cls.type.dev_uevent?.(dev, env);

@@ -23,7 +23,9 @@ export async function uevent_of({ dev, bus, driver, membership, owner }: Device)
     (bus ? bus.type.uevent?.(dev, env) : membership?.class.type.dev_uevent?.(dev, env)) ?? 0;
   const what = `the uevent of ${bus ? 'bus' : 'class'} ${subsystem.type.name}`;
   if (await call_driver(subsystem.owner, what, describe, -1)) return [];
-  return uevent && (await call_driver(owner, 'the uevent of a device_type', () => uevent(dev, env), -1)) ? [] : env.envp;
+  return uevent && (await call_driver(owner, 'the uevent of a device_type', () => uevent(dev, env), -1))
+    ? []
+    : env.envp;
 }
 
 export async function request_driver(device: Device): Promise<void> {

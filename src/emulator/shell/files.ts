@@ -26,6 +26,8 @@ export interface Place {
   readonly buildDirectory: string;
   /** The directory in the machine that `cd` went to, if it has. */
   directory?: string;
+  /** The kernel's directory that `mount` has put at each path. Subshells share it. */
+  readonly mounts?: Map<string, string>;
 }
 
 const MOUNTS = ['dev', 'proc', 'sys'];
@@ -121,6 +123,10 @@ export class Files {
     if (path === '' || path.includes('\0')) throw new CommandError(`'${path}': No such file or directory`);
     const inMachine = this.machinePath(path);
     if (inMachine === undefined) return { host: resolve(this.place.hostDirectory, path) };
+    for (const [point, source] of this.place.mounts ?? []) {
+      if (`${inMachine}/`.startsWith(`${point}/`))
+        return { kernel: source + inMachine.slice(point.length), host: join(this.place.root, inMachine) };
+    }
     const isKernel = MOUNTS.includes(inMachine.split('/')[1] as string);
     return { kernel: isKernel ? inMachine : undefined, host: join(this.place.root, inMachine) };
   }

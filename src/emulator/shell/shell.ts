@@ -156,7 +156,7 @@ function newScope(machine: Machine, options: ShellOptions): Scope {
   return {
     descriptors: new Map(channels.entries()),
     state,
-    place: { root, hostDirectory, buildDirectory: dirname(machine.image.path) },
+    place: { root, hostDirectory, buildDirectory: dirname(machine.image.path), mounts: new Map() },
     stopsAtFailure: true,
     depth: 0,
     calls: 0,

@@ -26,6 +26,7 @@ import { jobs, kill, pidof, wait } from './job-control.ts';
 import { key } from './key.ts';
 import { ls } from './ls.ts';
 import { lspci } from './lspci.ts';
+import { mount, umount } from './mount.ts';
 import { ln, mkdir, mknod, rm } from './nodes.ts';
 import { chgrp, chmod, chown } from './owners.ts';
 import { basename, dirname } from './path-names.ts';
@@ -116,6 +117,8 @@ export const commands: Readonly<Record<string, Command>> = {
   rm,
   ln,
   mkdir,
+  mount,
+  umount,
   chmod,
   chown,
   chgrp,

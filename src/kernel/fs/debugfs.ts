@@ -10,6 +10,7 @@ import { pr_err } from 'linux/printk';
 import type { TextFile } from 'linux/publish';
 import { S_IWUSR } from 'linux/stat';
 import { bool, type Ptr, s32, u8, u16, u32, u64 } from 'linux/types';
+import { warn_slowpath_fmt } from '../core/bug';
 import { should_fail_call } from '../core/fail-call';
 import { set_place } from '../core/place';
 import { __kstrto, kstrtobool } from '../lib/kstrtox';
@@ -70,12 +71,14 @@ export function debugfs_lookup(name: string, parent: dentry | null): dentry | nu
 EXPORT_SYMBOL_GPL(debugfs_lookup);
 
 export function __debugfs_value_fops(type: DebugfsValue, address: Ptr, mode: number): file_operations {
+  check_address(address);
   const { show, store } = type === 'bool' ? flag_at(address) : integer_at(address, type);
   return text_file({ mode, show: unplaced(show), store: unplaced(store) }).fops;
 }
 EXPORT_SYMBOL_GPL(__debugfs_value_fops);
 
 export function __debugfs_atomic_fops(address: Ptr, mode: number): file_operations {
+  check_address(address);
   const show = (): string => `${s32.load(address)}\n`;
   const store = (text: string): number => __kstrto(s32, Number, text, 0, address);
   return text_file({ mode, show: unplaced(show), store: unplaced(store) }).fops;
@@ -91,6 +94,12 @@ export function __debugfs_blob_fops(blob: { data: Ptr | Uint8Array; size: number
   };
 }
 EXPORT_SYMBOL_GPL(__debugfs_blob_fops);
+
+/** Otherwise the mistake would show only when someone reads the file, and in no module's code. */
+function check_address(address: unknown): void {
+  if (!Number.isInteger(address))
+    warn_slowpath_fmt(false, 'debugfs: a value file needs the address of its value, and was given %s', String(address));
+}
 
 /** Its type is that of an entry, since no caller has to test it. */
 function failure(error: number): dentry {

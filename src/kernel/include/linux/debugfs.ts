@@ -134,3 +134,8 @@ export function debugfs_remove(entry: Nullable<dentry>): void {
 export function debugfs_lookup(name: string, parent: Parent): dentry | null {
   return _debugfs_lookup(name, parent || null);
 }
+
+/** Removes the entry of that name and all below it, if there is one. */
+export function debugfs_lookup_and_remove(name: string, parent: Parent): void {
+  debugfs_remove(debugfs_lookup(name, parent));
+}

@@ -17,6 +17,7 @@ const modules = itLogs(
     ],
   },
   {
+    to_null: `const init = () => sprintf(NULL, '%d', 1);`,
     overflow: `function init() {
       const buffer = kmalloc(4, GFP_KERNEL);
       if (buffer) sprintf(buffer, '%d', 1234);
@@ -30,4 +31,9 @@ it('reports a NUL that does not fit in the buffer', async () => {
   const { reports, log } = await (await modules().boot()).run('insmod overflow.ko');
   expect(reports[0].title).toContain('slab-out-of-bounds in init');
   expect(log.join('\n')).toContain('Write of size 5');
+});
+
+it('oopses for a NULL buffer, with the error code of a write', async () => {
+  const { log } = await (await modules().boot()).run('insmod to_null.ko');
+  expect(log.join('\n')).toMatch(/NULL pointer dereference.*error_code\(0x0002\).*Oops: 0002 /s);
 });

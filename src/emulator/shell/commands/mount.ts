@@ -23,7 +23,8 @@ export const mount: Command = {
       for (const [name, home] of HOMES) {
         const others = [...(files.place.mounts ?? [])].filter(([, source]) => source === home);
         if (type !== undefined && type !== name) continue;
-        for (const point of [home, ...others.map(([path]) => path)]) await print(`${name} on ${point} type ${name} (rw)\n`);
+        for (const point of [home, ...others.map(([path]) => path)])
+          await print(`${name} on ${point} type ${name} (rw)\n`);
       }
       return;
     }

@@ -68,7 +68,7 @@ function fixFor(message: string, line: string): string | undefined {
 const HABITS: [message: RegExp, fix: string][] = [
   [
     /^Property 'attr' does not exist on type '\w+_attribute'/,
-    "an attribute is one object: where C has &name.attr, pass the attribute itself",
+    'an attribute is one object: where C has &name.attr, pass the attribute itself',
   ],
   [
     /^'(cdev|device|miscdevice|kobject|file|inode|task_struct|pci_dev|workqueue_struct)' (only refers to a type|cannot be used as a value)/,

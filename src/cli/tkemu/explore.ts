@@ -1,7 +1,7 @@
 // tkemu --explore: one seed after another, until the kernel makes a report.
 import { LIMITS } from '../../emulator/machine/limits.ts';
 import { DEFAULTS } from '../../emulator/machine/machine.ts';
-import type { Series } from '../../emulator/search/pool.ts';
+import { runTrials, type Series } from '../../emulator/search/pool.ts';
 import type { Scenario, TrialResult } from '../../emulator/search/trial.ts';
 import { fail } from '../../ground/diagnostic.ts';
 import { summarise } from './output.ts';
@@ -20,6 +20,8 @@ interface Findings {
 
 /** Commands that fail in every one of this many schedules are mistyped, not racy. */
 const HOPELESS = 50;
+
+const SHARED_FILES = "Runs share the host's files and the sandbox: if the commands write there, try -j 1.";
 
 export async function explore(scenario: Scenario, count: number, flags: SearchFlags & MachineFlags): Promise<number> {
   const first = scenario.machine.seed ?? DEFAULTS.seed;
@@ -45,9 +47,17 @@ export async function explore(scenario: Scenario, count: number, flags: SearchFl
   } else {
     process.stderr.write(result.complaints);
     console.log(`explore: no report, but a command failed in ${failures} of ${counted(tried, 'schedule')}`);
+    if (failures < tried && !result.hasRunAway && (await passesAlone(scenario, seed)))
+      console.log(`explore: seed ${seed} passes when it is run again alone. ${SHARED_FILES}`);
   }
   console.log(`replay: ${replayCommand(scenario, flags, { seed })}`);
   return report ? KERNEL_REPORTED : COMMAND_FAILED;
+}
+
+async function passesAlone(scenario: Scenario, seed: number): Promise<boolean> {
+  for await (const [, result] of runTrials(scenario, { first: seed, last: seed, trial: () => ({ seed }) }, 1))
+    return !result.hasFailed && result.reports.length === 0;
+  return false;
 }
 
 async function trySeeds(scenario: Scenario, series: Series, flags: SearchFlags): Promise<Findings> {

@@ -30,19 +30,19 @@ it('holds a number of any length to its range', async () => {
   expect(values).toEqual({ A: '2' });
 });
 
-it('enables through a long chain of dependencies, and gives up on a longer one', async () => {
+it('enables through a long chain of dependencies, and through a longer one with the solver', async () => {
   const Kconfig = `${repeat(3000, (n) => `config A${n + 1}\n bool "a"\n depends on A${n}\n`)}config A0\n bool "a"\n`;
   const { config, project } = await open({ Kconfig });
   const enable = (name) => findSettings(wish(new Ways(config), project.option(name)), config, project);
-  expect(enable('A100').settings.size).toBe(101);
-  expect(enable('A3000')).toEqual({ outcome: 'gave up' });
+  expect((await enable('A100')).settings.size).toBe(101);
+  expect((await enable('A3000')).settings.size).toBe(3001);
 });
 
 it('lints a chain of selects that is longer than the call stack', async () => {
   const chain = repeat(10_000, (n) => `config A${n}\n bool\n select A${n + 1}\n`);
   const ends = 'config A0\n default y\nconfig A10000\n bool\nconfig Z\n bool\n depends on A10000\n';
   const { config, project } = await open({ Kconfig: `${chain}${ends}${A} select Z\n` });
-  expect(lintTree(config, project)).toEqual([]);
+  expect(await lintTree(config, project)).toEqual([]);
 });
 
 it('says when a backslash in a value is dropped', async () => {

@@ -4,8 +4,11 @@ import { applied, type Configuration } from '../values/configuration.ts';
 import type { Wire } from './circuit.ts';
 import type { Wiring } from './wiring.ts';
 
+/** Settings tried in all, since leaving each of many out in turn takes their number squared. */
+const MAX_EFFORT = 100_000;
+
 /**
- * Call it when the circuit has just allowed `wires`. It gives settings that the evaluator `accepts`, of which none can be
+ * Call it when the circuit has just allowed `wires`. It gives settings that the evaluator `accepts`, less those that can be
  * left out, or else nothing.
  */
 export function settingsBehind(
@@ -20,7 +23,11 @@ export function settingsBehind(
     all.delete(symbol);
     all.set(symbol, text);
   }
-  const isEnough = (settings: [Sym, string][]): boolean => accepts(applied(new Map(settings), start));
+  let effort = 0;
+  const isEnough = (settings: [Sym, string][]): boolean => {
+    effort += settings.length;
+    return effort <= MAX_EFFORT && accepts(applied(new Map(settings), start));
+  };
   if (!isEnough([...all])) return undefined;
   const needed = fewest([...all], isEnough);
   // A number outside its range stands for the end that it is moved to.

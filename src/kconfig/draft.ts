@@ -6,7 +6,7 @@ import { type Diagnostic, fail, type Report, warning } from '../ground/diagnosti
 import { encodeText, readTextBytes } from '../ground/text.ts';
 import { type Applied, applyAssignments } from './files/apply.ts';
 import type { Assignment } from './files/assignments.ts';
-import { configValue, formatConfig } from './files/dot-config.ts';
+import { configValue, formatConfig, writtenText } from './files/dot-config.ts';
 import { readConfig } from './files/read-config.ts';
 import { warnOfForgottenArchitecture } from './linux/environment.ts';
 import { hasPrompt, type Sym } from './model/model.ts';
@@ -154,7 +154,7 @@ export class Draft {
   refused(applied: readonly Applied[]): Sym[] {
     return [...new Set(applied.flatMap((file) => [...file.requests.keys()]))].filter((symbol) => {
       const request = this.config.request(symbol);
-      return request && request.text !== this.config.verdict(symbol).text;
+      return request && request.text !== writtenText(symbol, this.config);
     });
   }
 

@@ -68,6 +68,12 @@ describe('behaviours', () => {
     expect(await written('esp-idf', Kconfig, '# default:\nCONFIG_N=2\n')).toBe(expected);
   });
 
+  it('does not complain of the 0 that BusyBox writes for a hidden number', async () => {
+    const files = { Kconfig: 'config N\n\tint "n" if n\n', '.config': 'CONFIG_N=0\n' };
+    const { stderr } = await configure(files, 'olddefconfig', { variables: { KCONFIG_DIALECT: 'busybox' } });
+    expect(stderr).not.toContain('warning');
+  });
+
   it('keeps a name with a dot', async () => {
     expect(await written('linux', 'config V2.5\n\tbool "v"\n', 'CONFIG_V2.5=y')).toBe('CONFIG_V2.5=y\n');
   });

@@ -54,9 +54,16 @@ export function configValue(symbol: Sym, text: string, dialect: Dialect = LINUX)
   return symbol.type === 'string' ? quote(text, dialect) : text;
 }
 
+/** A dialect that writes every option gives an `int` with no value as 0. */
+export function writtenText(symbol: Sym, values: Values): string {
+  return (
+    values.verdict(symbol).text || (symbol.type === 'int' && values.model.dialect.writesHidden === 'all' ? '0' : '')
+  );
+}
+
 function configLine(symbol: Sym, values: Values, prefix: string): string {
   const { dialect } = values.model;
   const name = prefix + symbol.name;
-  const text = values.verdict(symbol).text || (symbol.type === 'int' && dialect.writesHidden === 'all' ? '0' : '');
+  const text = writtenText(symbol, values);
   return isLogical(symbol) && text === 'n' ? `# ${name} is not set` : `${name}=${configValue(symbol, text, dialect)}`;
 }

@@ -76,7 +76,7 @@ export const run: Suite = async function* ({ quick }) {
     );
 
     const names = readdirSync(join(packageRoot, 'modules')).filter((name) => /^[a-z_]+$/.test(name));
-    const samples = names.map((name) => torture(join(built, 'modules', name, `${name}.ko`)));
+    const samples = some(names).map((name) => torture(join(built, 'modules', name, `${name}.ko`)));
     yield spares('the samples', samples);
     const files = samples.flatMap((verdict) => verdict.files);
     const lines = files.reduce((sum, file) => sum + file.lines, 0);

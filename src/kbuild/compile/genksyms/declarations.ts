@@ -4,7 +4,7 @@ import type { TypeNode } from '../../../formats/type-description.ts';
 import { isFunction } from '../../../ground/syntax-tree.ts';
 import { describeEnum, describeVariable } from './constants.ts';
 import { describeInitializer } from './initializers.ts';
-import { callable, describeMembers, isTagged, keyName, type MemberSyntax, parameterFields } from './members.ts';
+import { callable, describeMembers, isAdded, keyName, type MemberSyntax, parameterFields } from './members.ts';
 import { declarationsOf } from './names.ts';
 import { atom, member, object, overloaded, propertyName, setOf } from './nodes.ts';
 import type { Declaration, Entity } from './scopes.ts';
@@ -81,7 +81,7 @@ function describeDeclared(entity: Entity, declarations: Declaration[], site: Sit
   if (first?.type === 'TSEnumDeclaration') return describeEnum(entity, first, site);
   if (first?.type === 'ClassDeclaration') return describeClass(entity, first, site);
   const functions = callable(declarations as ts.Function[], (node) => node.body !== null);
-  const versioned = functions.filter((node) => !isTagged('added', node, site));
+  const versioned = functions.filter((node) => !isAdded(node, site));
   return overloaded(versioned.map((node) => describeSignature(node, site)));
 }
 

@@ -20,7 +20,7 @@ export function describeMembers(nodes: readonly MemberSyntax[], site: Site): Typ
   const add = (name: string, type: TypeNode) => types.set(name, [...(types.get(name) ?? []), type]);
   const setters: Method[] = [];
 
-  const versioned = nodes.filter((node) => isVisible(node) && !isTagged('added', node, site));
+  const versioned = nodes.filter((node) => isVisible(node) && !isAdded(node, site));
   for (const node of withoutImplementations(versioned, site)) {
     switch (node.type) {
       case 'TSCallSignatureDeclaration':
@@ -97,13 +97,10 @@ function isVisible(node: MemberSyntax): boolean {
   return !('key' in node) || (node.key.type !== 'PrivateIdentifier' && node.accessibility !== 'private');
 }
 
-/**
- * Whether the doc comment of a member or an overload of the kernel's ends in a tag that keeps a CRC as it was: code built
- * before it was `@added`, or was `@relaxed` into an optional one, agrees with code that is built now.
- */
-export function isTagged(tag: 'added' | 'relaxed', { start }: { start: number }, { scope }: Site): boolean {
+/** A member or an overload of the kernel's whose doc comment ends in `@added`: code built without it agrees with code that has it. */
+export function isAdded({ start }: { start: number }, { scope }: Site): boolean {
   if (!scope.file.path.includes('/src/kernel/')) return false;
-  return /@(\w+)\s*\*\/\s*(export\s+)?$/.exec(scope.file.text.slice(Math.max(start - 80, 0), start))?.[1] === tag;
+  return /@added\s*\*\/\s*(export\s+)?$/.test(scope.file.text.slice(Math.max(start - 80, 0), start));
 }
 
 function signatureOf(node: Method): ts.Function | ts.TSMethodSignature {
@@ -127,8 +124,7 @@ function memberName(node: Keyed, site: Site, isReadonly: boolean): string {
     node.type.startsWith('TSAbstract') && 'abstract',
     isReadonly && 'readonly',
   ];
-  const isOptional = node.optional && !isTagged('relaxed', node, site);
-  return [...modifiers.filter(Boolean), keyName(node, site) + (isOptional ? '?' : '')].join(' ');
+  return [...modifiers.filter(Boolean), keyName(node, site) + (node.optional ? '?' : '')].join(' ');
 }
 
 export function keyName({ key, computed }: Pick<Keyed, 'key' | 'computed'>, site: Site): string {

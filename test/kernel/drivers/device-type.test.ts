@@ -14,7 +14,7 @@ const { run } = await bench({
     const ball: device = { init_name: 'ball', bus, type: round };
     const brick: labelled = { init_name: 'brick', bus, type: 'square', release() {} };
     const node: miscdevice = { minor: 9, name: 'bounce', fops: {}, parent: ball };
-    const driver = { name: 'kick', probe: () => misc_register(node), remove: () => misc_deregister(node) } as device_driver;
+    const driver: device_driver = { name: 'kick', bus: null!, probe: () => misc_register(node), remove: () => misc_deregister(node) };
     async function init() {
       say(await driver_register(driver), misc_register(node));
       driver.bus = bus;

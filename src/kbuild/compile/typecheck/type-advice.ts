@@ -52,7 +52,7 @@ function absenceOf(message: string, token: string, tree: SourceTree): string | u
 
 function fixFor(message: string, line: string): string | undefined {
   if (/^Property 'bus' is missing .* 'device_driver'/.test(message))
-    return "if the bus's register function sets it, write { ... } as device_driver";
+    return "if the bus's register function sets it, write bus: null!";
   if (/\bNULL\b/.test(line) && /^Type '(0|number)' is not assignable|^This comparison .* '(0|number)'/.test(message))
     return 'NULL is the number 0, and this is an object or a function: test it with !. It can be NULL only where its type is written out, and is optional or has | null';
   if (

@@ -57,7 +57,7 @@ export interface device_type {
 /** Code that can drive some of the devices on a bus. */
 export interface device_driver {
   name: string;
-  /** It must be set by the time of `driver_register`. Where the bus's own register function does that, write `{ name } as device_driver`. */
+  /** It must be set by the time of `driver_register`. Where the bus's own register function does that, write `bus: null!`. */
   bus: bus_type;
   /** Returns 0 to take the device, `-ENODEV` to decline, `-EPROBE_DEFER` to be asked again, or an error. */
   probe?(dev: device): number | Promise<number>;

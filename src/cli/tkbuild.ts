@@ -29,6 +29,8 @@ export function main(args: string[]): Promise<number> {
     const { directory, watch, ...options } = flags;
     const { assignments, words } = splitAssignments(operands);
     const { TKBUILD_TYPED_IN: typedIn, ...environment } = process.env;
+    // For tsc and esbuild, which would collect garbage several times in the smallest run. Recipes get `environment`.
+    process.env.GOGC ??= '400';
     // Under `make -C`, paths are still taken from where the command was typed.
     if (typedIn && existsSync(typedIn)) process.chdir(typedIn);
 

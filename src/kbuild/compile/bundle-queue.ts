@@ -2,6 +2,7 @@
 // the next are preprocessed and the last are finished.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Bundle, bundleAll } from './bundle.ts';
+import { startEsbuild } from './esbuild-service.ts';
 import { pause } from './pause.ts';
 import type { Preprocessor } from './preprocess/preprocessor.ts';
 import type { Translation } from './translation.ts';
@@ -36,6 +37,7 @@ export class BundleQueue {
 
   async #serve(): Promise<void> {
     await nextTurn();
+    startEsbuild();
     let size = ENTRIES_IN_FIRST_RUN;
     for (const [preprocessor, requests] of this.#waiting) {
       while (requests.length > 0) {

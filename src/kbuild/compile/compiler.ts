@@ -5,7 +5,6 @@ import { isStackOverflow, tooDeep } from '../../ground/nesting.ts';
 import { diagnosticsOf } from '../../ground/system-error.ts';
 import { BundleQueue } from './bundle-queue.ts';
 import type { CompileJob, CompileResult, CompilerSetup } from './contract.ts';
-import { startEsbuild } from './esbuild-service.ts';
 import { applyWarningFlags, parseFlags } from './flags.ts';
 import { compileHostProgram, type HostProgramResult } from './host-program.ts';
 import { type Unit, writeObjectFile } from './object-file.ts';
@@ -42,7 +41,6 @@ export class Compiler {
   async compile(job: CompileJob): Promise<CompileResult> {
     // A type check that was asked for in this turn starts first: it takes longer, and runs in another process.
     await new Promise(setImmediate);
-    startEsbuild();
     const translations: Translation[] = [];
     let diagnostics: Diagnostic[] = [];
     let object: Uint8Array | undefined;

@@ -28,9 +28,6 @@ interface TscResult {
   declarations: Map<string, string>;
 }
 
-/** For fewer, collecting garbage is a sixth of tsc's time, and frees only megabytes. */
-const FEW_FILES = 50;
-
 const DECLARING = {
   noEmit: false,
   noCheck: true,
@@ -72,7 +69,7 @@ export async function runTsc(
     };
     writeFileSync(join(directory, 'tsconfig.json'), JSON.stringify(config));
     const args = ['--project', directory, '--pretty', 'false', '--listFiles', ...threading()];
-    const { succeeded, output } = await execute(program, args, files.length < FEW_FILES ? { GOGC: '400' } : {});
+    const { succeeded, output } = await execute(program, args);
 
     const diagnostics = parseDiagnostics(output, names);
     const lines = output.split('\n');
@@ -97,17 +94,9 @@ function threading(): string[] {
   return availableParallelism() > 2 ? [] : ['--singleThreaded'];
 }
 
-function execute(
-  program: string,
-  args: string[],
-  tuning: NodeJS.ProcessEnv,
-): Promise<{ succeeded: boolean; output: string }> {
+function execute(program: string, args: string[]): Promise<{ succeeded: boolean; output: string }> {
   return new Promise((done, failed) => {
-    const child = spawn(program, args, {
-      cwd: '/',
-      env: { ...tuning, ...process.env },
-      stdio: ['ignore', 'pipe', 'pipe'],
-    });
+    const child = spawn(program, args, { cwd: '/', stdio: ['ignore', 'pipe', 'pipe'] });
     const chunks: Buffer[] = [];
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk: Buffer) => chunks.push(chunk));
     child.on('error', failed);

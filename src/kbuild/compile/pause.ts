@@ -7,7 +7,7 @@ let turnEnds = 0;
 
 /** For long loops. esbuild asks this process for every file, and can only be answered between turns of the event loop. */
 export async function pause(): Promise<void> {
-  if (performance.now() < turnEnds) return;
+  if (Date.now() < turnEnds) return;
   await nextTurn();
-  turnEnds = performance.now() + TURN_MS;
+  turnEnds = Date.now() + TURN_MS;
 }

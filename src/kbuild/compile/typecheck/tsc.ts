@@ -1,6 +1,6 @@
 // Runs TypeScript's native compiler, directly: its Node wrapper takes longer to start than a small module takes to check.
 import { spawn } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, rmdirSync, rmSync, unlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
@@ -85,6 +85,16 @@ export async function runTsc(
     }
     return { diagnostics, read: read.map((path) => names.real(path)), declarations };
   } finally {
+    remove(directory);
+  }
+}
+
+/** It nearly always holds one file, and Node takes milliseconds to load its recursive removal. */
+function remove(directory: string): void {
+  try {
+    for (const name of readdirSync(directory)) unlinkSync(join(directory, name));
+    rmdirSync(directory);
+  } catch {
     rmSync(directory, { recursive: true, force: true });
   }
 }
